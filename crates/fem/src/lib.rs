@@ -1,0 +1,1 @@
+//! Curved finite elements of any order for electrostatics. Internal to incept.

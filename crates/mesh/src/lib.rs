@@ -1,0 +1,1 @@
+//! Curves, domains and graded triangle meshes. Internal to incept.

@@ -1,0 +1,1 @@
+//! Gases, field lines and the streamer inception criterion. Internal to incept.

@@ -1,0 +1,208 @@
+//! What solving a case gives.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+/// The result of one case. It holds no times or host names, so it depends on the case alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcome {
+    /// Whether the case was solved.
+    pub status: Status,
+    /// Why it was not, or a warning; often empty.
+    pub message: String,
+    /// The assumptions that this case breaks.
+    pub flags: BTreeSet<Flag>,
+    /// The finite numbers that apply to this case.
+    pub quantities: BTreeMap<Quantity, f64>,
+    /// Where the discharge starts, with the features in place.
+    pub ignition: Option<Ignition>,
+}
+
+impl Outcome {
+    /// An outcome with no numbers.
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self {
+            status,
+            message: message.into(),
+            flags: BTreeSet::new(),
+            quantities: BTreeMap::new(),
+            ignition: None,
+        }
+    }
+
+    /// One of the numbers, if it applies.
+    pub fn get(&self, quantity: Quantity) -> Option<f64> {
+        self.quantities.get(&quantity).copied()
+    }
+}
+
+/// Where, and at what voltage, a discharge starts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Ignition {
+    /// The inception voltage.
+    pub inception_v: f64,
+    /// The body on whose surface the critical line starts.
+    pub body: String,
+    /// The start point.
+    pub start_mm: [f64; 2],
+    /// The field strength at the start point, at the inception voltage.
+    pub field_v_per_mm: f64,
+    /// The length of the critical line.
+    pub critical_length_mm: f64,
+}
+
+/// Whether a case was solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    /// Solved.
+    Ok,
+    /// The point's geometry is impossible.
+    Invalid,
+    /// The solve went wrong.
+    Failed,
+}
+
+impl Status {
+    /// The word in the `status` column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Invalid => "invalid",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+/// An assumption that a case breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Flag {
+    /// The exact geometry ignites elsewhere than the simplified one.
+    InceptionMoves,
+    /// The feature is too near the critical line for a first-order estimate.
+    NearCriticalLine,
+    /// The critical line reaches another conductor before the field falls below critical.
+    GapSupercritical,
+    /// A cap on size ended refinement before the tolerance was met.
+    NotConverged,
+    /// The field left the range of the gas table.
+    GasExtrapolated,
+}
+
+impl Flag {
+    /// All of them, in the order in which results list them.
+    pub const ALL: [Self; 5] = [
+        Self::InceptionMoves,
+        Self::NearCriticalLine,
+        Self::GapSupercritical,
+        Self::NotConverged,
+        Self::GasExtrapolated,
+    ];
+
+    /// The word in the `flags` column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::InceptionMoves => "inception_moves",
+            Self::NearCriticalLine => "near_critical_line",
+            Self::GapSupercritical => "gap_supercritical",
+            Self::NotConverged => "not_converged",
+            Self::GasExtrapolated => "gas_extrapolated",
+        }
+    }
+}
+
+/// A number that a solve can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Quantity {
+    /// The inception voltage without the feature, V0.
+    SimplifiedV,
+    /// The inception voltage with the feature, V.
+    ExactV,
+    /// V - V0.
+    ChangeV,
+    /// The change to first order, J(e).
+    FirstOrderV,
+    /// The corrector R.
+    CorrectorV,
+    /// The patch estimate of the change.
+    EstimateV,
+    /// The lower end of the patch estimate's interval.
+    EstimateLowV,
+    /// The upper end of the patch estimate's interval.
+    EstimateHighV,
+    /// The estimator as the paper's theorem states it.
+    BoundV,
+    /// The estimator as the paper tabulates it.
+    PublishedV,
+    /// The patch estimate over the true change.
+    Effectivity,
+    /// The theorem's estimator over the true change.
+    EffectivityBound,
+    /// The tabulated estimator over the true change.
+    EffectivityPublished,
+    /// The energy-norm estimator of the potential's change.
+    H1Primal,
+    /// The energy-norm estimator of the dual's change.
+    H1Dual,
+    /// The energy norm of the potential's change.
+    H1ErrorPrimal,
+    /// The energy norm of the dual's change.
+    H1ErrorDual,
+    /// The solver's estimate of its own error in the change, or in V0 if there is no feature.
+    NumericalErrorV,
+    /// The size of the largest problem solved for this point: a whole number.
+    Unknowns,
+}
+
+impl Quantity {
+    /// All of them, in the order in which results list them.
+    pub const ALL: [Self; 19] = [
+        Self::SimplifiedV,
+        Self::ExactV,
+        Self::ChangeV,
+        Self::FirstOrderV,
+        Self::CorrectorV,
+        Self::EstimateV,
+        Self::EstimateLowV,
+        Self::EstimateHighV,
+        Self::BoundV,
+        Self::PublishedV,
+        Self::Effectivity,
+        Self::EffectivityBound,
+        Self::EffectivityPublished,
+        Self::H1Primal,
+        Self::H1Dual,
+        Self::H1ErrorPrimal,
+        Self::H1ErrorDual,
+        Self::NumericalErrorV,
+        Self::Unknowns,
+    ];
+
+    /// The name of its column.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SimplifiedV => "simplified_v",
+            Self::ExactV => "exact_v",
+            Self::ChangeV => "change_v",
+            Self::FirstOrderV => "first_order_v",
+            Self::CorrectorV => "corrector_v",
+            Self::EstimateV => "estimate_v",
+            Self::EstimateLowV => "estimate_low_v",
+            Self::EstimateHighV => "estimate_high_v",
+            Self::BoundV => "bound_v",
+            Self::PublishedV => "published_v",
+            Self::Effectivity => "effectivity",
+            Self::EffectivityBound => "effectivity_bound",
+            Self::EffectivityPublished => "effectivity_published",
+            Self::H1Primal => "h1_primal",
+            Self::H1Dual => "h1_dual",
+            Self::H1ErrorPrimal => "h1_error_primal",
+            Self::H1ErrorDual => "h1_error_dual",
+            Self::NumericalErrorV => "numerical_error_v",
+            Self::Unknowns => "unknowns",
+        }
+    }
+}
