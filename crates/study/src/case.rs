@@ -1,5 +1,7 @@
 //! One point of a study: everything that a solver needs, and nothing else.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 /// One problem to solve. Equal cases give bit-identical outcomes on one kind of machine.
@@ -42,6 +44,9 @@ pub enum GasModel {
     Air,
     /// The engineering fit for sulphur hexafluoride.
     Sf6,
+    /// At least two rows of E / p in kV/(mm bar), strictly ascending, and the effective alpha / p in
+    /// 1/(mm bar), at 20 C. Some coefficient is positive, and the gas states its streamer constant.
+    Table(Arc<[[f64; 2]]>),
 }
 
 /// The apparatus without its features.
@@ -76,17 +81,19 @@ impl Default for PinPlate {
     }
 }
 
-/// A small protrusion on an electrode.
+/// A small protrusion or dent on a conductor.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Feature {
     /// Its cross-section.
     pub shape: Shape,
     /// Its width at the foot, along the surface.
     pub width_mm: f64,
-    /// How far it stands out into the gas.
+    /// How far it stands out into the gas; negative for a dent.
     pub height_mm: f64,
-    /// Where its middle lies along the surface.
+    /// Where its middle lies, as a length along its body's outline.
     pub centre_mm: f64,
+    /// The name of that body; `None` for the plate of the pin and plate.
+    pub body: Option<String>,
 }
 
 /// The cross-section of a feature.
@@ -94,6 +101,21 @@ pub struct Feature {
 pub enum Shape {
     /// One period of a raised cosine.
     Cosine,
+    /// Half an ellipse.
+    Ellipse,
+    /// A rectangle whose two free corners are rounded.
+    Rectangle {
+        /// Their radius; by default a quarter of the width or the height, whichever is less.
+        radius_mm: Option<f64>,
+    },
+    /// A triangle whose tip is rounded. The height is that of the rounded tip.
+    Triangle {
+        /// The tip's radius; by default a tenth of the width.
+        radius_mm: Option<f64>,
+    },
+    /// At least three distinct points, in units of the width and the height. The first coordinate
+    /// never descends, from -0.5 to 0.5. The second is 0 at both ends, and its largest magnitude is 1.
+    Profile(Arc<[[f64; 2]]>),
 }
 
 /// The method and its accuracy.
@@ -112,8 +134,31 @@ impl Default for Settings {
 }
 
 /// What to solve for each point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Method {
-    /// The simplified and the exact geometry: the estimators and the true change.
+    /// The simplified geometry and a patch around the features: the estimators.
+    Estimate,
+    /// Also the exact geometry: the true change.
     Full,
+    /// The published loop, with linear elements on one adaptively refined mesh.
+    Adaptive(Adaptive),
+}
+
+/// The settings of the adaptive loop.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Adaptive {
+    /// The share of each squared estimate that the marked triangles hold, above 0 and up to 1.
+    pub theta: f64,
+    /// The loop ends with the first mesh that has more unknowns than this.
+    pub max_unknowns: u64,
+    /// The first mesh's edge length away from the electrodes and the critical line.
+    pub initial_size_mm: f64,
+    /// Its edge length on curved electrodes, the feature and the critical line.
+    pub initial_fine_size_mm: f64,
+}
+
+impl Default for Adaptive {
+    fn default() -> Self {
+        Self { theta: 0.5, max_unknowns: 5_000_000, initial_size_mm: 0.5, initial_fine_size_mm: 0.01 }
+    }
 }

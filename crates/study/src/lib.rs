@@ -5,5 +5,5 @@
 mod case;
 mod outcome;
 
-pub use case::{Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
+pub use case::{Adaptive, Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
 pub use outcome::{Flag, Ignition, Outcome, Quantity, Status};

@@ -17,6 +17,8 @@ pub struct Outcome {
     pub quantities: BTreeMap<Quantity, f64>,
     /// Where the discharge starts, with the features in place.
     pub ignition: Option<Ignition>,
+    /// The numbers at every step of the adaptive loop; empty for the other methods.
+    pub history: Vec<BTreeMap<Quantity, f64>>,
 }
 
 impl Outcome {
@@ -28,6 +30,7 @@ impl Outcome {
             flags: BTreeSet::new(),
             quantities: BTreeMap::new(),
             ignition: None,
+            history: Vec::new(),
         }
     }
 
@@ -155,11 +158,31 @@ pub enum Quantity {
     NumericalErrorV,
     /// The size of the largest problem solved for this point: a whole number.
     Unknowns,
+    /// The mollified goal of the change, J_r(e).
+    FirstOrderMollifiedV,
+    /// The dual-weighted residual estimate of the numerical error in J_r(e).
+    DwrErrorV,
+    /// |J(e) - J_r(e)|.
+    MollificationErrorV,
+    /// The width r of the mollifier.
+    MollifierRadiusMm,
+    /// The residual estimate of the numerical error in the exact geometry's potential.
+    ResidualPrimalExact,
+    /// The same for the simplified geometry's potential.
+    ResidualPrimalSimplified,
+    /// The same for the exact geometry's dual.
+    ResidualDualExact,
+    /// The same for the simplified geometry's dual.
+    ResidualDualSimplified,
+    /// The energy-norm estimator of the potential's change over that change.
+    EffectivityH1Primal,
+    /// The same for the dual.
+    EffectivityH1Dual,
 }
 
 impl Quantity {
     /// All of them, in the order in which results list them.
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 29] = [
         Self::SimplifiedV,
         Self::ExactV,
         Self::ChangeV,
@@ -179,6 +202,16 @@ impl Quantity {
         Self::H1ErrorDual,
         Self::NumericalErrorV,
         Self::Unknowns,
+        Self::FirstOrderMollifiedV,
+        Self::DwrErrorV,
+        Self::MollificationErrorV,
+        Self::MollifierRadiusMm,
+        Self::ResidualPrimalExact,
+        Self::ResidualPrimalSimplified,
+        Self::ResidualDualExact,
+        Self::ResidualDualSimplified,
+        Self::EffectivityH1Primal,
+        Self::EffectivityH1Dual,
     ];
 
     /// The name of its column.
@@ -203,6 +236,16 @@ impl Quantity {
             Self::H1ErrorDual => "h1_error_dual",
             Self::NumericalErrorV => "numerical_error_v",
             Self::Unknowns => "unknowns",
+            Self::FirstOrderMollifiedV => "first_order_mollified_v",
+            Self::DwrErrorV => "dwr_error_v",
+            Self::MollificationErrorV => "mollification_error_v",
+            Self::MollifierRadiusMm => "mollifier_radius_mm",
+            Self::ResidualPrimalExact => "residual_primal_exact",
+            Self::ResidualPrimalSimplified => "residual_primal_simplified",
+            Self::ResidualDualExact => "residual_dual_exact",
+            Self::ResidualDualSimplified => "residual_dual_simplified",
+            Self::EffectivityH1Primal => "effectivity_h1_primal",
+            Self::EffectivityH1Dual => "effectivity_h1_dual",
         }
     }
 }
