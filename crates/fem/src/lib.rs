@@ -1,1 +1,38 @@
-//! Curved finite elements of any order for electrostatics. Internal to incept.
+//! Continuous finite elements on curved triangles, for div(eps grad u) = 0. It knows no gas.
+//!
+//! A function is a plain vector of coefficients, which means something together with its [`Space`].
+//! [`Stiffness`] holds the element matrices, and [`System`] adds boundary conditions and the factor.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod basis;
+mod cholesky;
+mod locate;
+mod reference;
+mod space;
+mod stiffness;
+mod system;
+mod unknowns;
+
+pub use basis::{HIGHEST_ORDER, Jet};
+pub use locate::{Location, Walk};
+pub use space::{EdgeNode, Space};
+pub use stiffness::{Medium, Stiffness};
+pub use system::{Source, System};
+pub use unknowns::Condition;
+
+use incept_mesh::Point;
+
+/// Why a problem could not be solved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum FemError {
+    /// The map from the reference triangle folds.
+    #[error("a curved element is inverted near ({:.6}, {:.6}) mm", .0.x, .0.y)]
+    Inverted(Point),
+    /// Some part of the domain touches no fixed potential.
+    #[error("the potential is undetermined in part of the domain")]
+    Singular,
+    /// The factor does not fit in memory.
+    #[error("there is not enough memory to factor a system of {0} unknowns")]
+    OutOfMemory(usize),
+}

@@ -1,0 +1,244 @@
+//! A mesh with curved elements of one order, and the functions on it.
+//!
+//! Coefficients are numbered: vertices, then edge after edge, then the bubbles of each triangle.
+//! Elements are isoparametric: a curved side interpolates the true curve at its Lobatto nodes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use incept_mesh::{Mesh, Point, Vector};
+use nalgebra::Matrix2;
+
+use crate::Location;
+use crate::basis::{self, Jet, barycentric, for_each_bubble, side_functions};
+use crate::reference::Reference;
+
+/// Continuous piecewise polynomials on a mesh.
+pub struct Space {
+    mesh: Arc<Mesh>,
+    order: usize,
+    pub(crate) reference: &'static Reference,
+    /// For each facet, the `order - 1` coefficients of its departure from the chord.
+    bends: Vec<Vector>,
+    curved: Vec<bool>,
+}
+
+/// One of the nodes of an edge, for interpolation and integration along it.
+#[derive(Clone, Copy, Debug)]
+pub struct EdgeNode {
+    /// Where it is.
+    pub point: Point,
+    /// The tangent, from the lower vertex to the higher, scaled by the node's share of the length.
+    pub step: Vector,
+}
+
+impl Space {
+    /// Elements that follow the curves.
+    ///
+    /// # Panics
+    /// If the order is not between 1 and [`crate::HIGHEST_ORDER`].
+    pub fn new(mesh: Arc<Mesh>, order: usize) -> Self {
+        let mut space = Self::straight(mesh.clone(), order);
+        for (index, facet) in mesh.facets().iter().enumerate() {
+            if order == 1 || mesh.domain().boundaries[facet.boundary].curve.is_straight() {
+                continue;
+            }
+            let ascends = facet.vertices[0] < facet.vertices[1];
+            let nodes = space.reference.edge_rule.iter();
+            let points: Vec<_> =
+                nodes.map(|&(t, _)| mesh.facet_point(index, if ascends { t } else { 1.0 - t })).collect();
+            for axis in 0..2 {
+                let values: Vec<_> = points.iter().map(|point| point[axis]).collect();
+                for (j, coefficient) in fit_edge(space.reference, &values).enumerate() {
+                    space.bends[index * (order - 1) + j][axis] = coefficient;
+                }
+            }
+            for (triangle, _) in mesh.beside(index).into_iter().flatten() {
+                space.curved[triangle] = true;
+            }
+        }
+        space
+    }
+
+    /// Elements with straight sides, on the polygon that linear elements see.
+    pub fn straight(mesh: Arc<Mesh>, order: usize) -> Self {
+        let bends = vec![Vector::zeros(); mesh.facets().len() * (order - 1)];
+        let curved = vec![false; mesh.triangles().len()];
+        Self { mesh, order, reference: Reference::of(order), bends, curved }
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Arc<Mesh> {
+        &self.mesh
+    }
+
+    /// The polynomial degree.
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    /// The number of coefficients of a function.
+    pub fn dimension(&self) -> usize {
+        self.bubbles(self.mesh.triangles().len()).start
+    }
+
+    pub(crate) fn is_curved(&self, triangle: usize) -> bool {
+        self.curved[triangle]
+    }
+
+    /// The coefficients that belong to the inside of an edge.
+    pub fn edge_coefficients(&self, edge: usize) -> Range<usize> {
+        let start = self.mesh.vertices().len() + edge * (self.order - 1);
+        start..start + self.order - 1
+    }
+
+    pub(crate) fn bubbles(&self, triangle: usize) -> Range<usize> {
+        let count = basis::count(self.order) - 3 * self.order;
+        let start = self.edge_coefficients(self.mesh.edges().len()).start + triangle * count;
+        start..start + count
+    }
+
+    /// For each reference function of a triangle, its coefficient and the sign that it takes.
+    pub(crate) fn local_coefficients(&self, triangle: usize, list: &mut Vec<(usize, f64)>) {
+        let vertices = self.mesh.triangles()[triangle];
+        list.clear();
+        list.extend(vertices.map(|vertex| (vertex, 1.0)));
+        for (k, edge) in self.mesh.sides(triangle).into_iter().enumerate() {
+            let flipped = vertices[k] > vertices[(k + 1) % 3];
+            let signed = |(j, index): (usize, usize)| (index, if flipped && j % 2 == 1 { -1.0 } else { 1.0 });
+            list.extend(self.edge_coefficients(edge).enumerate().map(signed));
+        }
+        list.extend(self.bubbles(triangle).map(|index| (index, 1.0)));
+    }
+
+    /// The functions of one side of a triangle, oriented as its edge is.
+    #[inline]
+    fn side_functions(&self, triangle: usize, side: usize, at: &[Jet; 3]) -> impl Iterator<Item = Jet> {
+        let (vertices, next) = (self.mesh.triangles()[triangle], (side + 1) % 3);
+        let (from, to) = if vertices[side] < vertices[next] { (side, next) } else { (next, side) };
+        side_functions(at[from], at[to])
+    }
+
+    /// Where a point of the reference triangle lands, and the Jacobian there.
+    #[inline]
+    pub(crate) fn map(&self, triangle: usize, at: Vector) -> (Point, Matrix2<f64>) {
+        let [a, b, c] = self.mesh.corners(triangle);
+        let mut jacobian = Matrix2::from_columns(&[b - a, c - a]);
+        let mut point = a + jacobian * at;
+        if self.curved[triangle] {
+            let coordinates = barycentric(at);
+            for (side, edge) in self.mesh.sides(triangle).into_iter().enumerate() {
+                let Some(facet) = self.mesh.edges()[edge].facet() else { continue };
+                let bends = &self.bends[facet * (self.order - 1)..][..self.order - 1];
+                for (bend, jet) in bends.iter().zip(self.side_functions(triangle, side, &coordinates)) {
+                    point += bend * jet.value;
+                    jacobian += bend * jet.gradient.transpose();
+                }
+            }
+        }
+        (point, jacobian)
+    }
+
+    /// Visits the coefficients that matter at a location, with their functions' reference jets.
+    #[inline]
+    fn for_each_function(&self, location: &Location, mut visit: impl FnMut(usize, Jet)) {
+        let (triangle, coordinates) = (location.triangle, barycentric(location.at));
+        for (vertex, jet) in self.mesh.triangles()[triangle].into_iter().zip(coordinates) {
+            visit(vertex, jet);
+        }
+        for (side, edge) in self.mesh.sides(triangle).into_iter().enumerate() {
+            for (index, jet) in
+                self.edge_coefficients(edge).zip(self.side_functions(triangle, side, &coordinates))
+            {
+                visit(index, jet);
+            }
+        }
+        let first = self.bubbles(triangle).start;
+        for_each_bubble(self.order, coordinates, |index, jet| visit(first + index, jet));
+    }
+
+    /// The values and gradients of several functions at one location.
+    #[inline]
+    pub fn evaluate<const N: usize>(&self, functions: [&[f64]; N], location: &Location) -> [Jet; N] {
+        let mut sums = [Jet::default(); N];
+        self.for_each_function(location, |index, jet| {
+            for (sum, function) in sums.iter_mut().zip(functions) {
+                *sum += jet * function[index];
+            }
+        });
+        sums.map(|sum| Jet { value: sum.value, gradient: location.inverse.tr_mul(&sum.gradient) })
+    }
+
+    /// Adds to a load the functional that takes `v` to `moment . grad v` at a location.
+    pub fn add_dipole(&self, load: &mut [f64], location: &Location, moment: Vector) {
+        let moment = location.inverse * moment;
+        self.for_each_function(location, |index, jet| load[index] += moment.dot(&jet.gradient));
+    }
+
+    /// Adds to a load the functional that takes `v` to `charge * v` at a location.
+    pub fn add_charge(&self, load: &mut [f64], location: &Location, charge: f64) {
+        self.for_each_function(location, |index, jet| load[index] += charge * jet.value);
+    }
+
+    /// A triangle's quadrature points, each with its share of the area.
+    pub fn quadrature(&self, triangle: usize) -> impl Iterator<Item = (Location, Point, f64)> {
+        self.reference.nodes.iter().map(move |node| {
+            let (point, jacobian) = self.map(triangle, node.at);
+            (Location::new(triangle, node.at, &jacobian), point, node.weight * jacobian.determinant())
+        })
+    }
+
+    /// The values of an edge's functions at a fraction of its length.
+    fn edge_functions(fraction: f64) -> impl Iterator<Item = Jet> {
+        let [from, to, _] = barycentric(Vector::new(fraction, 0.0));
+        side_functions(from, to)
+    }
+
+    /// The `order + 1` nodes of an edge, from its lower vertex to its higher.
+    pub fn edge_nodes(&self, edge: usize) -> impl Iterator<Item = EdgeNode> {
+        let edge = &self.mesh.edges()[edge];
+        let [from, to] = edge.vertices().map(|vertex| self.mesh.vertices()[vertex]);
+        let count = self.order - 1;
+        let bends = edge.facet().map_or(&[][..], |facet| &self.bends[facet * count..][..count]);
+        self.reference.edge_rule.iter().map(move |&(t, weight)| {
+            let mut node =
+                EdgeNode { point: if t < 1.0 { from + (to - from) * t } else { to }, step: to - from };
+            for (bend, jet) in bends.iter().zip(Self::edge_functions(t)) {
+                node.point += bend * jet.value;
+                node.step += bend * jet.gradient.x;
+            }
+            EdgeNode { step: node.step * weight, ..node }
+        })
+    }
+
+    /// Makes a function take the given values at an edge's nodes.
+    pub fn interpolate_on_edge(&self, function: &mut [f64], edge: usize, values: &[f64]) {
+        let [from, to] = self.mesh.edges()[edge].vertices();
+        (function[from], function[to]) = (values[0], values[self.order]);
+        for (index, coefficient) in self.edge_coefficients(edge).zip(fit_edge(self.reference, values)) {
+            function[index] = coefficient;
+        }
+    }
+
+    /// Adds to a load the functional that sums `charge * v` over an edge's nodes.
+    pub fn add_edge_charges(&self, load: &mut [f64], edge: usize, charges: &[f64]) {
+        let [from, to] = self.mesh.edges()[edge].vertices();
+        for (&(t, _), charge) in self.reference.edge_rule.iter().zip(charges) {
+            load[from] += charge * (1.0 - t);
+            load[to] += charge * t;
+            for (index, jet) in self.edge_coefficients(edge).zip(Self::edge_functions(t)) {
+                load[index] += charge * jet.value;
+            }
+        }
+    }
+}
+
+/// The coefficients inside an edge that give these values at its nodes.
+fn fit_edge<'a>(reference: &'a Reference, values: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+    let (first, last) = (values[0], values[values.len() - 1]);
+    let excess = move |node: usize| values[node] - first - (last - first) * reference.edge_rule[node].0;
+    reference
+        .edge_fit
+        .row_iter()
+        .map(move |row| row.iter().enumerate().map(|(i, entry)| entry * excess(i + 1)).sum())
+}

@@ -1,0 +1,243 @@
+//! The element matrices of a(u, v), the integral of eps grad u . grad v, with their bubbles eliminated.
+
+use std::sync::Arc;
+
+use incept_mesh::{Point, Symmetry, Vector};
+use nalgebra::{DMatrix, DMatrixViewMut};
+
+use crate::{FemError, Location, Space, basis};
+
+/// What fills the domain.
+#[derive(Clone, Debug)]
+pub struct Medium {
+    /// Planar or axisymmetric.
+    pub symmetry: Symmetry,
+    /// The relative permittivity of each region.
+    pub permittivities: Vec<f64>,
+}
+
+/// The element matrices.
+///
+/// Each is stored after Gaussian elimination of its bubbles, last first. Its leading block is then the
+/// Schur complement S on the vertices and edges, and with r_k the k-th row up to its diagonal d_k,
+/// the matrix itself is S + sum over the bubbles of r_k r_k' / d_k.
+pub struct Stiffness {
+    space: Arc<Space>,
+    medium: Medium,
+    size: usize,
+    matrices: Vec<f64>,
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+#[inline]
+fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+}
+
+impl Stiffness {
+    /// Integrates every element.
+    pub fn new(space: Arc<Space>, medium: &Medium) -> Result<Self, FemError> {
+        let (size, rim) = (basis::count(space.order()), 3 * space.order());
+        let mut matrices = vec![0.0; size * size * space.mesh().triangles().len()];
+        let mut coefficients = Vec::new();
+        let mut gradients = DMatrix::zeros(size, 2 * space.reference.nodes.len());
+        let mut transposed = gradients.transpose();
+        for (triangle, matrix) in matrices.chunks_exact_mut(size * size).enumerate() {
+            let permittivity = medium.permittivities[space.mesh().regions()[triangle]];
+            let weight = |point: Point| permittivity * medium.symmetry.depth(point);
+            if space.is_curved(triangle) {
+                weighted_gradients(&space, triangle, weight, gradients.as_mut_slice())?;
+                gradients.transpose_to(&mut transposed);
+                DMatrixViewMut::from_slice(matrix, size, size).gemm(1.0, &gradients, &transposed, 0.0);
+            } else {
+                integrate_straight(&space, triangle, weight, matrix)?;
+            }
+            space.local_coefficients(triangle, &mut coefficients);
+            for flipped in (0..rim).filter(|&i| coefficients[i].1 < 0.0) {
+                for other in 0..size {
+                    matrix[flipped * size + other] *= -1.0;
+                    matrix[other * size + flipped] *= -1.0;
+                }
+            }
+            for k in (rim..size).rev() {
+                let (above, pivot) = matrix.split_at_mut(k * size);
+                let inverse = pivot[k].recip();
+                for (row, entry) in above.chunks_exact_mut(size).zip(pivot.iter()) {
+                    add_multiple(row, -entry * inverse, &pivot[..k]);
+                }
+            }
+        }
+        Ok(Self { space, medium: medium.clone(), size, matrices })
+    }
+
+    /// The space.
+    pub fn space(&self) -> &Arc<Space> {
+        &self.space
+    }
+
+    /// The factor eps, times the depth, that the integrand of a(u, v) has at a point of a triangle.
+    pub fn weight(&self, triangle: usize, point: Point) -> f64 {
+        self.medium.permittivities[self.space.mesh().regions()[triangle]] * self.medium.symmetry.depth(point)
+    }
+
+    /// A row of a triangle's Schur complement, or a bubble's row up to its diagonal.
+    pub(crate) fn row(&self, triangle: usize, row: usize) -> &[f64] {
+        &self.matrices[(triangle * self.size + row) * self.size..][..(row + 1).max(3 * self.space.order())]
+    }
+
+    /// Adds to `load` the functional `factor * a(function, .)`, over some triangles only.
+    pub fn add_action(
+        &self,
+        load: &mut [f64],
+        factor: f64,
+        function: &[f64],
+        triangles: impl Iterator<Item = usize>,
+    ) {
+        let (mut coefficients, mut local, mut action) = (Vec::new(), Vec::new(), vec![0.0; self.size]);
+        let rim = 3 * self.space.order();
+        for triangle in triangles {
+            self.space.local_coefficients(triangle, &mut coefficients);
+            local.clear();
+            local.extend(coefficients.iter().map(|&(index, _)| function[index]));
+            if local.iter().all(|&value| value == 0.0) {
+                continue;
+            }
+            action.fill(0.0);
+            for k in 0..self.size {
+                let row = self.row(triangle, k);
+                add_multiple(&mut action, if k < rim { local[k] } else { dot(row, &local) / row[k] }, row);
+            }
+            for (&(index, _), action) in coefficients.iter().zip(&action) {
+                load[index] += factor * action;
+            }
+        }
+    }
+
+    /// The functional a(function, .).
+    pub fn action(&self, function: &[f64]) -> Vec<f64> {
+        let mut load = vec![0.0; function.len()];
+        self.add_action(&mut load, 1.0, function, 0..self.space.mesh().triangles().len());
+        load
+    }
+
+    /// a(u, v).
+    pub fn product(&self, u: &[f64], v: &[f64]) -> f64 {
+        dot(&self.action(u), v)
+    }
+
+    /// Moves the bubbles' share of a load onto the vertices and edges.
+    pub(crate) fn condense(&self, load: &mut [f64]) {
+        let mut coefficients = Vec::new();
+        for triangle in 0..self.space.mesh().triangles().len() {
+            if load[self.space.bubbles(triangle)].iter().all(|&value| value == 0.0) {
+                continue;
+            }
+            self.space.local_coefficients(triangle, &mut coefficients);
+            for k in (3 * self.space.order()..self.size).rev() {
+                let row = self.row(triangle, k);
+                let share = load[coefficients[k].0] / row[k];
+                coefficients
+                    .iter()
+                    .zip(&row[..k])
+                    .for_each(|(&(index, _), entry)| load[index] -= share * entry);
+            }
+        }
+    }
+
+    /// Sets the bubbles of a function that is known on the vertices and edges, for a condensed load.
+    pub(crate) fn complete(&self, function: &mut [f64], load: &[f64]) {
+        let (mut coefficients, rim) = (Vec::new(), 3 * self.space.order());
+        for triangle in (0..self.space.mesh().triangles().len()).filter(|_| self.size > rim) {
+            self.space.local_coefficients(triangle, &mut coefficients);
+            for k in rim..self.size {
+                let (row, index) = (self.row(triangle, k), coefficients[k].0);
+                let known: f64 =
+                    coefficients.iter().zip(&row[..k]).map(|(&(i, _), entry)| entry * function[i]).sum();
+                function[index] = (load[index] - known) / row[k];
+            }
+        }
+    }
+
+    /// The energy norm on a triangle of the part of a function that needs the highest degree.
+    ///
+    /// This is the error of the next lower order. It bounds the function's own error wherever raising
+    /// the order helps, and costs no further solve.
+    pub fn roughness(&self, function: &[f64], triangle: usize) -> f64 {
+        let (space, reference) = (&self.space, self.space.reference);
+        let vertices = space.mesh().triangles()[triangle];
+        let odd = space.order() % 2 == 1;
+        let mut top = [0.0; basis::HIGHEST_ORDER + 1];
+        for (k, edge) in space.mesh().sides(triangle).into_iter().enumerate() {
+            let sign = if odd && vertices[k] > vertices[(k + 1) % 3] { -1.0 } else { 1.0 };
+            top[k] = sign * function[space.edge_coefficients(edge).end - 1];
+        }
+        let (count, end) = (reference.top.len(), space.bubbles(triangle).end);
+        top[3..count.max(3)].copy_from_slice(&function[end - count.saturating_sub(3)..end]);
+        let rows = reference.top_energy.as_slice().chunks_exact(count.max(1));
+        let energy: f64 = rows.zip(top).map(|(row, value)| value * dot(row, &top)).sum();
+        let [a, b, c] = space.mesh().corners(triangle);
+        (energy.max(0.0) * self.weight(triangle, a + ((b - a) + (c - a)) / 3.0)).sqrt()
+    }
+
+    /// The root-mean-square error of a function's gradient on a triangle, going by its roughness.
+    pub fn gradient_error(&self, function: &[f64], triangle: usize) -> f64 {
+        let [a, b, c] = self.space.mesh().corners(triangle);
+        let volume = (b - a).perp(&(c - a)) / 2.0 * self.weight(triangle, a + ((b - a) + (c - a)) / 3.0);
+        self.roughness(function, triangle) / volume.sqrt()
+    }
+}
+
+/// On a straight triangle the matrix is a combination of reference matrices, as the weight is linear.
+fn integrate_straight(
+    space: &Space,
+    triangle: usize,
+    weight: impl Fn(Point) -> f64,
+    matrix: &mut [f64],
+) -> Result<(), FemError> {
+    let [a, b, c] = space.mesh().corners(triangle);
+    let (first, second) = (b - a, c - a);
+    let area = first.perp(&second);
+    if area <= 0.0 {
+        return Err(FemError::Inverted(a));
+    }
+    let metric = [second.norm_squared(), -first.dot(&second), first.norm_squared()];
+    let [along_x, along_y] = &space.reference.moments;
+    let terms = [
+        (weight(a), &space.reference.products),
+        (weight(b) - weight(a), along_x),
+        (weight(c) - weight(a), along_y),
+    ];
+    for (factor, products) in terms.into_iter().filter(|term| term.0 != 0.0) {
+        for (product, metric) in products.iter().zip(metric) {
+            add_multiple(matrix, factor * metric / area, product.as_slice());
+        }
+    }
+    Ok(())
+}
+
+/// Fills the matrix G, a column for each quadrature point and axis, whose G G' is the element matrix.
+fn weighted_gradients(
+    space: &Space,
+    triangle: usize,
+    weight: impl Fn(Point) -> f64,
+    gradients: &mut [f64],
+) -> Result<(), FemError> {
+    let size = basis::count(space.order());
+    for (node, columns) in space.reference.nodes.iter().zip(gradients.chunks_exact_mut(2 * size)) {
+        let (point, jacobian) = space.map(triangle, node.at);
+        if jacobian.determinant() <= 0.0 {
+            return Err(FemError::Inverted(point));
+        }
+        let scale = (node.weight * jacobian.determinant() * weight(point)).sqrt();
+        let transform = Location::new(triangle, node.at, &jacobian).inverse.transpose() * scale;
+        let (xs, ys) = columns.split_at_mut(size);
+        for ((x, y), jet) in xs.iter_mut().zip(ys).zip(&node.basis) {
+            let gradient: Vector = transform * jet.gradient;
+            (*x, *y) = (gradient.x, gradient.y);
+        }
+    }
+    Ok(())
+}
