@@ -1,0 +1,112 @@
+//! Cutting placed features into a layout, and cutting a patch out of one.
+
+use std::collections::HashMap;
+
+use incept_mesh::{Boundary, Curve, Point};
+
+use super::{Misfit, Placed, Relief};
+use crate::{Layout, Side};
+
+/// A point as a key. Adding zero makes -0 and +0 the same.
+fn key(point: Point) -> [u64; 2] {
+    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits()]
+}
+
+impl Layout {
+    /// The exact geometry. The mouth of each dent stays, as a line that the mesh follows.
+    pub fn with_features(&self, features: &[&Placed]) -> Result<Self, Misfit> {
+        self.carved(features, false)
+    }
+
+    /// The simplified geometry with each protrusion as a region of its own: the last one.
+    pub fn with_feature_regions(&self, features: &[&Placed]) -> Result<Self, Misfit> {
+        self.carved(features, true)
+    }
+
+    fn carved(&self, features: &[&Placed], filled: bool) -> Result<Self, Misfit> {
+        let mut layout = self.clone();
+        let mut plain = std::mem::take(&mut layout.domain.boundaries);
+        let filling = filled.then_some(layout.permittivities.len());
+        layout.permittivities.extend(filling.map(|_| 1.0));
+        let mut added = Vec::new();
+        let mut taken = vec![Vec::new(); plain.len()];
+        for (index, feature) in features.iter().enumerate() {
+            let [raised, sunk, mouth] =
+                [Side::Feature, Side::Dent, Side::Mouth].map(|side| layout.add_side(side(index)));
+            let left = feature.region;
+            for piece in &feature.pieces {
+                let (right, label) =
+                    if piece.relief == Relief::Raised { (filling, raised) } else { (None, sunk) };
+                added.push(Boundary { curve: piece.curve.clone(), left, right, label });
+            }
+            for stretch in &feature.footprint {
+                let ([from, to], whole) = (stretch.parameters, &plain[stretch.boundary]);
+                let curve = whole.curve.part(from, to);
+                match (stretch.relief, filling) {
+                    (Relief::Sunk, _) => {
+                        added.push(Boundary { curve, left, right: Some(left), label: mouth })
+                    }
+                    (Relief::Raised, Some(left)) => added.push(Boundary { curve, left, ..*whole }),
+                    _ => {}
+                }
+                taken[stretch.boundary].push((stretch.parameters, feature.width));
+            }
+            if let Some([pole, tip]) = feature.pole {
+                added.extend(move_pole(&mut plain, pole, tip, filling));
+            }
+        }
+
+        // A remainder that is only a rounding error is left out, and its two ends become one.
+        let mut merged = HashMap::new();
+        for (boundary, mut taken) in plain.into_iter().zip(taken) {
+            taken.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+            let (mut free, mut width) = (0.0, 0.0);
+            for ([from, to], next_width) in taken.into_iter().chain([([1.0; 2], 0.0)]) {
+                let [start, stop] = [free, from].map(|t| boundary.curve.point(t));
+                if (from - free).abs() < 0.5 && (stop - start).norm() <= 1e-7 * f64::max(width, next_width) {
+                    let (old, new) = if from == 1.0 { (start, stop) } else { (stop, start) };
+                    merged.insert(key(old), new);
+                } else if from < free {
+                    return Err(Misfit::Overlap(stop));
+                } else {
+                    added.push(Boundary { curve: boundary.curve.part(free, from), ..boundary });
+                }
+                (free, width) = (to, next_width);
+            }
+        }
+        for boundary in &mut added {
+            let ends = boundary.curve.ends().map(|end| merged.get(&key(end)).copied().unwrap_or(end));
+            boundary.curve = boundary.curve.clone().pinned(ends);
+        }
+        layout.domain.boundaries = added;
+        Ok(layout)
+    }
+
+    /// The part inside a disc; see [`incept_mesh::Domain::clipped`] for the arguments.
+    pub fn clipped(
+        mut self,
+        centre: Point,
+        radii: &[f64],
+        region_at: impl FnOnce(Point) -> Option<usize>,
+    ) -> Self {
+        let rim = self.add_side(Side::Rim);
+        self.domain = self.domain.clipped(centre, radii, rim, region_at);
+        self
+    }
+}
+
+/// Ends the axis at a feature's tip. Gives the stretch of it inside the feature, if that is meshed.
+fn move_pole(plain: &mut [Boundary], pole: Point, tip: Point, filling: Option<usize>) -> Option<Boundary> {
+    let is_axis = |curve: &Curve| curve.is_straight() && curve.ends().iter().all(|end| end.x == 0.0);
+    let axis = plain
+        .iter_mut()
+        .find(|boundary| is_axis(&boundary.curve) && boundary.curve.ends().contains(&pole))?;
+    // The axis runs downwards, with the domain on its left.
+    let inside = if pole.y > tip.y { Curve::line(pole, tip) } else { Curve::line(tip, pole) };
+    if (axis.curve.point(0.5) - pole).dot(&(tip - pole)) < 0.0 {
+        return Some(Boundary { curve: inside, ..*axis });
+    }
+    let [from, to] = axis.curve.ends().map(|end| if end == pole { tip } else { end });
+    axis.curve = Curve::line(from, to);
+    filling.filter(|_| pole != tip).map(|left| Boundary { curve: inside, left, ..*axis })
+}

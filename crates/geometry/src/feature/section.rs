@@ -1,0 +1,106 @@
+//! The cross-sections of features, on a flat surface: x runs along it from the middle, y is the height.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+
+use incept_mesh::{Curve, Path, Point, Vector, turn_between};
+use incept_study::Shape;
+
+use super::Misfit;
+use crate::spline;
+
+/// A profile has a corner where it turns by more than this at one point, and is smooth elsewhere.
+const CORNER: f64 = FRAC_PI_4 * (1.0 - 1e-9);
+
+/// From the tip to the right foot.
+#[derive(Debug)]
+enum Flank {
+    Cosine { half_width: f64, height: f64 },
+    Ellipse { half_width: f64, height: f64 },
+}
+
+impl Path for Flank {
+    fn point(&self, t: f64) -> Point {
+        match *self {
+            Self::Cosine { half_width, height } => {
+                Point::new(half_width * t, height * (FRAC_PI_2 * t).cos().powi(2))
+            }
+            Self::Ellipse { half_width, height } => {
+                let (sin, cos) = (FRAC_PI_2 * t).sin_cos();
+                Point::new(half_width * sin, height * cos)
+            }
+        }
+    }
+
+    fn velocity(&self, t: f64) -> Vector {
+        match *self {
+            Self::Cosine { half_width, height } => {
+                Vector::new(half_width, -height * FRAC_PI_2 * (PI * t).sin())
+            }
+            Self::Ellipse { half_width, height } => {
+                let (sin, cos) = (FRAC_PI_2 * t).sin_cos();
+                FRAC_PI_2 * Vector::new(half_width * cos, -height * sin)
+            }
+        }
+    }
+}
+
+/// The curves from the left foot to the right, for a positive height. They join exactly.
+pub(super) fn curves(shape: &Shape, width: f64, height: f64) -> Result<Vec<Curve>, Misfit> {
+    let half_width = width / 2.0;
+    let (tip, foot) = (Point::new(0.0, height), Point::new(half_width, 0.0));
+    let radius = |given: &Option<f64>, default: f64, largest: f64| {
+        Some(given.unwrap_or(default))
+            .filter(|&radius| radius > 0.0 && radius <= largest)
+            .ok_or(Misfit::Radius(largest))
+    };
+    // Each symmetric shape is its right flank, and that flank mirrored: `side` is -1 or 1.
+    let both = |flank: &dyn Fn(f64) -> Vec<Curve>| {
+        let left = flank(-1.0).into_iter().rev().map(|curve| curve.reversed());
+        left.chain(flank(1.0)).filter(|curve| curve.ends()[0] != curve.ends()[1]).collect()
+    };
+    let mirrored = |point: Point, side: f64| Point::new(side * point.x, point.y);
+    let whole = |flank: Flank, side: f64| vec![Curve::along(flank).pinned([tip, mirrored(foot, side)])];
+    // A rounding that starts level at `top` and turns down through an angle, then the wall to the foot.
+    let rounded = |top: Point, radius: f64, turn: f64, wall_top: Point, side: f64| {
+        let [top, wall_top, foot] = [top, wall_top, foot].map(|point| mirrored(point, side));
+        let arc = Curve::arc(top - Vector::y() * radius, radius, [FRAC_PI_2, FRAC_PI_2 - side * turn]);
+        vec![Curve::line(tip, top), arc.pinned([top, wall_top]), Curve::line(wall_top, foot)]
+    };
+    Ok(match shape {
+        Shape::Cosine => both(&|side| whole(Flank::Cosine { half_width: side * half_width, height }, side)),
+        Shape::Ellipse => both(&|side| whole(Flank::Ellipse { half_width: side * half_width, height }, side)),
+        Shape::Rectangle { radius_mm } => {
+            let radius = radius(radius_mm, width.min(height) / 4.0, half_width.min(height))?;
+            let (top, wall_top) =
+                (Point::new(half_width - radius, height), Point::new(half_width, height - radius));
+            both(&|side| rounded(top, radius, FRAC_PI_2, wall_top, side))
+        }
+        Shape::Triangle { radius_mm } => {
+            let radius = radius(radius_mm, width / 10.0, 0.45 * width)?;
+            let centre = tip - Vector::y() * radius;
+            let turn = turn_between(foot - centre, Vector::y()) - (radius / (foot - centre).norm()).acos();
+            let touch = centre + radius * Vector::new(turn.sin(), turn.cos());
+            both(&|side| rounded(tip, radius, turn, touch, side))
+        }
+        Shape::Profile(points) => {
+            profile(points.iter().map(|[x, y]| Point::new(x * width, y * height)).collect())
+        }
+    })
+}
+
+/// Splines between a profile's corners. Where it runs along the surface, it is exactly flush.
+fn profile(mut points: Vec<Point>) -> Vec<Curve> {
+    points.dedup();
+    let is_break = |i: usize| {
+        let [before, here, after] = [points[i - 1], points[i], points[i + 1]];
+        let ends_flush_run = here.y == 0.0 && (before.y == 0.0) != (after.y == 0.0);
+        ends_flush_run || turn_between(here - before, after - here).abs() > CORNER
+    };
+    let last = points.len() - 1;
+    let breaks: Vec<_> = (0..=last).filter(|&i| i == 0 || i == last || is_break(i)).collect();
+    let run = |pair: &[usize]| match &points[pair[0]..=pair[1]] {
+        run if run.iter().all(|point| point.y == 0.0) => Curve::line(run[0], run[run.len() - 1]),
+        run => spline::through(run),
+    };
+    breaks.windows(2).map(run).collect()
+}

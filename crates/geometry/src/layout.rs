@@ -1,0 +1,92 @@
+//! An apparatus as the solver sees it: regions, and what each of their boundaries belongs to.
+
+use incept_mesh::{Curve, Domain, Symmetry};
+use incept_study::Geometry;
+
+use crate::pin_plate;
+
+/// What a body is, electrically.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// At the applied voltage.
+    Live,
+    /// At zero.
+    Ground,
+    /// A conductor without net charge.
+    Floating,
+    /// A solid dielectric.
+    Insulator,
+}
+
+/// A named solid. A grounded outer boundary is one too.
+#[derive(Clone, Debug)]
+pub struct Body {
+    /// The user's name for it.
+    pub name: String,
+    /// What it is.
+    pub role: Role,
+    /// The curves along which a feature's position is measured, one after another.
+    pub outline: Vec<Curve>,
+}
+
+/// What a boundary of the domain belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The surface of the body with this index. Between a conductor and an insulator, the conductor's.
+    Body(usize),
+    /// The axis or an insulating outer boundary: no flux crosses it.
+    Mirror,
+    /// An arc so far away that it stands for infinity, where the potential is zero.
+    Open,
+    /// The mouth of a dent in the feature with this index, meshed on both sides.
+    Mouth(usize),
+    /// Where the feature with this index stands out from the plain surface.
+    Feature(usize),
+    /// The rest of that feature's surface.
+    Dent(usize),
+    /// The cut around a patch.
+    Rim,
+}
+
+/// The gas, which is region 0, and the insulators. Conductors are not meshed.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    /// If axisymmetric, x is the radius and y runs along the axis.
+    pub symmetry: Symmetry,
+    /// The label of each boundary is an index into `sides`.
+    pub domain: Domain,
+    /// What each label means.
+    pub sides: Vec<Side>,
+    /// The relative permittivity of each region.
+    pub permittivities: Vec<f64>,
+    /// The bodies.
+    pub bodies: Vec<Body>,
+}
+
+/// Why bodies do not make an apparatus.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum GeometryError {
+    /// A length is not positive, or the pin is wider than its wall.
+    #[error("the pin and plate need positive lengths, and a pin no wider than the span")]
+    PinDoesNotFit,
+}
+
+impl Layout {
+    /// Lays out a geometry.
+    pub fn new(geometry: &Geometry) -> Result<Self, GeometryError> {
+        match geometry {
+            Geometry::PinPlate(sizes) => pin_plate::layout(sizes),
+        }
+    }
+
+    /// What a boundary of the domain belongs to.
+    pub fn side(&self, boundary: usize) -> Side {
+        self.sides[self.domain.boundaries[boundary].label]
+    }
+
+    /// The label that means `side` from now on.
+    pub(crate) fn add_side(&mut self, side: Side) -> usize {
+        self.sides.push(side);
+        self.sides.len() - 1
+    }
+}

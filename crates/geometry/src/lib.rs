@@ -1,0 +1,12 @@
+//! From a study's geometry to a domain that can be meshed: a [`Layout`] of bodies, and the features
+//! that are [`Placed`] on them.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod feature;
+mod layout;
+mod pin_plate;
+mod spline;
+
+pub use feature::{Misfit, Piece, Placed, Relief, Surveyor};
+pub use layout::{Body, GeometryError, Layout, Role, Side};
