@@ -1,0 +1,89 @@
+//! A site of the simplified geometry, about which the inception voltage is linearised.
+
+use std::cell::OnceCell;
+
+use incept_fem::Source;
+use incept_geometry::Placed;
+use incept_mesh::{Point, distance_to_segment};
+use incept_streamer::{Goal, Search, Site};
+
+use crate::simplified::SimplifiedSolution;
+
+pub(crate) struct Anchor {
+    pub site: Site,
+    pub goal: Goal,
+    /// The critical line, less any tail that has no weight in the goal.
+    pub line: Vec<Point>,
+    /// The length of that line.
+    pub length: f64,
+    /// The distance along the surface at which the voltage would double, were it a parabola.
+    pub breadth: f64,
+    /// The size of the elements there.
+    spread: f64,
+    /// Whether it is not a minimum itself, but the place to which some features move one.
+    pub has_moved: bool,
+    dual: OnceCell<Vec<f64>>,
+}
+
+/// A surface counts as uniform if the voltage changes by less than this over an element or two.
+const PLATEAU: f64 = 3e-6;
+
+impl Anchor {
+    /// At a local minimum of the voltage.
+    pub fn new(simplified: &SimplifiedSolution, site: Site) -> Self {
+        let (step, rise) = Search::new(simplified.field(None), &simplified.gas).rise(&site);
+        Self::at(simplified, site, if rise < PLATEAU { f64::INFINITY } else { step / rise.sqrt() }, step)
+    }
+
+    /// At another place of the same valley.
+    pub fn moved_to(&self, simplified: &SimplifiedSolution, site: Site) -> Self {
+        Self { has_moved: true, ..Self::at(simplified, site, self.breadth, self.spread) }
+    }
+
+    fn at(simplified: &SimplifiedSolution, site: Site, breadth: f64, spread: f64) -> Self {
+        let goal = Goal::new(&site, &simplified.gas, simplified.problem.layout.symmetry);
+        let densest = goal.dipoles.iter().map(|dipole| dipole.share / dipole.length).fold(0.0, f64::max);
+        let weighty = goal.dipoles.iter().filter(|dipole| dipole.share / dipole.length > 1e-3 * densest);
+        let length = weighty.clone().map(|dipole| dipole.length).sum();
+        let line = [site.point].into_iter().chain(weighty.map(|dipole| dipole.point)).collect();
+        Self { site, goal, line, length, breadth, spread, has_moved: false, dual: OnceCell::new() }
+    }
+
+    /// Whether its neighbours on the surface ignite at the same voltage, as in a coaxial line.
+    pub fn is_on_plateau(&self) -> bool {
+        self.breadth.is_infinite()
+    }
+
+    /// Whether a start point belongs to this site, and not to another.
+    pub fn is_at(&self, body: usize, point: Point) -> bool {
+        body == self.site.body && (point - self.site.point).norm() <= self.spread.max(0.3 * self.breadth)
+    }
+
+    /// The distance from a feature to the critical line.
+    pub fn gap_to(&self, feature: &Placed) -> f64 {
+        let nearest =
+            self.line.iter().map(|&point| feature.bounds.distance(point)).fold(f64::INFINITY, f64::min);
+        if nearest > 2.0 * feature.bounds.radius + 0.1 * self.length {
+            return nearest;
+        }
+        let to_line = |&point: &Point| {
+            self.line.windows(2).map(move |pair| distance_to_segment(point, [pair[0], pair[1]]))
+        };
+        feature.outline.iter().chain([&feature.bounds.centre]).flat_map(to_line).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether a feature is too close for the first-order change to mean much.
+    pub fn is_near(&self, feature: &Placed) -> bool {
+        self.gap_to(feature) < feature.bounds.radius
+    }
+
+    /// The simplified dual solution z0.
+    pub fn dual(&self, simplified: &SimplifiedSolution) -> &[f64] {
+        self.dual.get_or_init(|| {
+            let problem = &simplified.problem;
+            let load = self.goal.load(problem.space(), problem.terrain.entry());
+            let [dual] = problem.system.solve([&Source { load, ..Source::zero(problem.space()) }]);
+            dual
+        })
+    }
+}

@@ -1,0 +1,280 @@
+//! The change of voltage from a set of patches, refined until a tolerance is met. With the whole
+//! geometry as the one patch this is the `full` method, and with small ones it is `estimate`.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use incept_geometry::Placed;
+use incept_mesh::Disc;
+use incept_streamer::{Overlay, Site};
+use incept_study::Flag;
+
+use crate::SolveError;
+use crate::anchor::Anchor;
+use crate::apparatus::Apparatus;
+use crate::correction::{Correction, Effect, Pole};
+use crate::level::{CORRECTION, SIMPLIFIED};
+use crate::patch::{Patch, WINDOW_ERROR};
+use crate::prediction::Prediction;
+use crate::rival::{Hunt, Rival};
+use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
+
+/// A change below this share of the voltage is not held to a relative tolerance.
+const NEGLIGIBLE: f64 = 1e-7;
+/// A rival within this factor of the predicted voltage is solved for accurately.
+const RIVALRY: f64 = 1.05;
+
+/// What some features do to the inception voltage.
+#[derive(Clone)]
+pub(crate) struct Assessment {
+    pub change: f64,
+    /// How far below and above `change` the truth can lie because patches were cut out.
+    pub cut_errors: [f64; 2],
+    pub numerical_error: f64,
+    /// For the site at which the simplified geometry ignites, unless a feature covers its start.
+    pub effect: Option<Effect>,
+    /// Where the exact geometry ignites. The voltage in it may be that of the simplified geometry.
+    pub site: Site,
+    pub flags: BTreeSet<Flag>,
+    pub unknowns: usize,
+}
+
+/// A case to assess.
+pub(crate) struct Inquiry<'a> {
+    pub apparatus: &'a Apparatus,
+    pub features: &'a [Placed],
+    pub patches: Vec<Patch<'a>>,
+    pub tolerance: f64,
+    /// The level of [`CORRECTION`] to start from.
+    pub first_level: usize,
+}
+
+/// The corrections on all patches, at one level.
+struct Response {
+    predictions: Vec<Prediction>,
+    /// The lowest site that no prediction covers, with its patch.
+    rival: Option<(Site, usize)>,
+    far: Far,
+    unknowns: usize,
+}
+
+/// Where the correction comes from, away from the features.
+enum Far {
+    Poles(Vec<Pole>),
+    OnSimplifiedMesh(Vec<f64>),
+    Whole(Box<Correction>),
+}
+
+impl Far {
+    fn overlay<'a>(&'a mut self, simplified: &'a SimplifiedSolution) -> Overlay<'a> {
+        if let Self::Poles(poles) = self {
+            *self = Self::OnSimplifiedMesh(simplified.far_field(poles));
+        }
+        match self {
+            Self::Whole(correction) => correction.overlay(&correction.change),
+            Self::OnSimplifiedMesh(change) => {
+                Overlay { layer: simplified.problem.layer(change), scale: 1.0, standalone: &[] }
+            }
+            Self::Poles(_) => unreachable!("the poles were just solved for"),
+        }
+    }
+}
+
+impl Inquiry<'_> {
+    fn is_disturbed(&self, anchor: &Anchor) -> bool {
+        self.features.iter().any(|feature| anchor.is_near(feature))
+    }
+
+    /// The sites that can be predicted, and those that cannot.
+    fn sort_out(&self, anchors: &[Rc<Anchor>]) -> (Vec<Rc<Anchor>>, Vec<Rc<Anchor>>) {
+        anchors.iter().cloned().partition(|anchor| !self.is_disturbed(anchor))
+    }
+
+    fn allowed(&self, simplified: &SimplifiedSolution, change: f64) -> f64 {
+        self.tolerance * change.abs().max(NEGLIGIBLE * simplified.voltage())
+    }
+
+    fn respond(
+        &self,
+        simplified: &SimplifiedSolution,
+        anchors: &[Rc<Anchor>],
+        level: usize,
+    ) -> Result<Response, SolveError> {
+        let (predicted, disturbed) = self.sort_out(anchors);
+        let cap = if disturbed.is_empty() { RIVALRY.powi(2) * simplified.voltage() } else { f64::INFINITY };
+        let (mut effects, mut poles, mut whole) = (vec![Effect::default(); anchors.len()], Vec::new(), None);
+        let (mut rival, mut unknowns): (Option<(Site, usize)>, _) = (None, 0);
+        for (index, patch) in self.patches.iter().enumerate() {
+            let patch = &widened(patch, &disturbed);
+            let problem = patch.problem(simplified, &CORRECTION[level], &[])?;
+            unknowns = unknowns.max(problem.space().dimension());
+            let mut correction =
+                Correction::new(problem, simplified, &patch.features, patch.counted.clone(), anchors);
+            for (sum, effect) in effects.iter_mut().zip(&mut correction.effects) {
+                if patch.counted.len() < patch.features.len() {
+                    effect.cut_error += WINDOW_ERROR * effect.first_order.abs();
+                }
+                *sum = [*sum, *effect].into_iter().sum();
+            }
+            let cap = rival.as_ref().map_or(cap, |(site, _)| site.voltage);
+            let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
+            rival = hunt.lowest(&correction, 1e-2).map(|site| (site, index)).or(rival);
+            poles.append(&mut correction.poles);
+            whole = (self.patches.len() == 1 && !correction.problem.has_rim()).then(|| Box::new(correction));
+        }
+        let strengths: Vec<_> =
+            self.features.iter().map(|feature| simplified.strength_under(feature)).collect();
+        let predict = |(anchor, effect): (&Rc<Anchor>, _)| {
+            Prediction::first_order(anchor.clone(), effect, self.features, &strengths)
+        };
+        let predictions = anchors.iter().zip(effects).map(predict).collect();
+        Ok(Response { predictions, rival, far: whole.map_or(Far::Poles(poles), Far::Whole), unknowns })
+    }
+
+    /// The response at sites that have followed the features, with each remainder that matters measured.
+    fn predict(&self, simplified: &SimplifiedSolution, level: usize) -> Result<Response, SolveError> {
+        let mut response = self.respond(simplified, &simplified.anchors, level)?;
+        let needs_care = |predictions: &[Prediction]| -> Vec<(usize, f64)> {
+            let sound = || predictions.iter().enumerate().filter(|(_, p)| !self.is_disturbed(&p.anchor));
+            let lowest =
+                sound().map(|(_, p)| p.change(simplified) + p.remainder_error).fold(f64::INFINITY, f64::min);
+            let may_win = |p: &Prediction| {
+                p.anchor.is_on_plateau() || p.change(simplified) - p.remainder_error <= lowest
+            };
+            sound()
+                .filter(|(_, p)| may_win(p))
+                .map(|(i, p)| (i, 0.3 * self.allowed(simplified, p.change(simplified))))
+                .collect()
+        };
+        let mut anchors = simplified.anchors.clone();
+        for (i, allowed) in needs_care(&response.predictions) {
+            let prediction = &response.predictions[i];
+            if prediction.may_move(allowed) {
+                let moved = prediction.follow(simplified, response.far.overlay(simplified));
+                anchors[i] = moved.map_or_else(|| anchors[i].clone(), Rc::new);
+            }
+        }
+        if anchors.iter().any(|anchor| anchor.has_moved) {
+            response = self.respond(simplified, &anchors, level)?;
+        }
+        for (i, allowed) in needs_care(&response.predictions) {
+            if response.predictions[i].remainder_error > allowed {
+                response.predictions[i].measure_remainder(simplified, response.far.overlay(simplified));
+            }
+        }
+        Ok(response)
+    }
+
+    fn best<'a>(&self, simplified: &SimplifiedSolution, response: &'a Response) -> Option<&'a Prediction> {
+        let sound = response.predictions.iter().filter(|prediction| !self.is_disturbed(&prediction.anchor));
+        sound.min_by(|a, b| a.change(simplified).total_cmp(&b.change(simplified)))
+    }
+
+    /// Refines whichever mesh holds more of the error, until the error is small enough or neither can be.
+    pub fn assess(&self) -> Result<Assessment, SolveError> {
+        let (mut level, mut background) = (self.first_level, 0);
+        loop {
+            let simplified = self.apparatus.simplified(background)?;
+            let response = self.predict(simplified, level)?;
+            if let Some(best) = self.best(simplified, &response) {
+                let Effect { mesh_error, background_error, .. } = best.effect;
+                let allowed = self.allowed(simplified, best.change(simplified)) / best.leverage();
+                let refine_mesh = mesh_error > 0.3 * allowed && level + 1 < CORRECTION.len();
+                let refine_background = background_error > 0.3 * allowed && background + 1 < SIMPLIFIED.len();
+                if mesh_error + background_error > 0.9 * allowed && (refine_mesh || refine_background) {
+                    level += usize::from(refine_mesh);
+                    background += usize::from(refine_background);
+                    continue;
+                }
+            }
+            return self.conclude(simplified, &response);
+        }
+    }
+
+    fn conclude(
+        &self,
+        simplified: &SimplifiedSolution,
+        response: &Response,
+    ) -> Result<Assessment, SolveError> {
+        let anchors: Vec<_> =
+            response.predictions.iter().map(|prediction| prediction.anchor.clone()).collect();
+        let (predicted, disturbed) = self.sort_out(&anchors);
+        let best = self.best(simplified, response);
+        let to_beat = best.map_or(f64::INFINITY, |best| simplified.voltage() + best.change(simplified));
+        let mut rival = None;
+        if let Some((site, patch)) =
+            response.rival.clone().filter(|(site, _)| site.voltage < RIVALRY * to_beat)
+        {
+            let (patch, cap) = (&widened(&self.patches[patch], &disturbed), 1.5 * site.voltage);
+            let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
+            rival = hunt.refine(site, self.tolerance)?.filter(|rival| rival.site.voltage < to_beat);
+        }
+
+        let is_first = |anchor: &Rc<Anchor>| {
+            let original = anchors.iter().position(|other| Rc::ptr_eq(other, anchor));
+            original.is_some_and(|i| simplified.handicap(&simplified.anchors[i]) == 0.0)
+        };
+        let mut assessment = match (&rival, best) {
+            (Some(rival), _) => self.of_rival(simplified, rival),
+            (None, Some(best)) => self.of_prediction(simplified, best),
+            (None, None) => return Err(SolveError::NoInception),
+        };
+        let (site, flags) = (&assessment.site, &mut assessment.flags);
+        let stays = match (&rival, best) {
+            (None, Some(best)) => is_first(&best.anchor),
+            _ => {
+                rival.as_ref().is_some_and(|rival| !rival.on_feature)
+                    && anchors.iter().any(|anchor| is_first(anchor) && anchor.is_at(site.body, site.point))
+            }
+        };
+        let is_near = disturbed.iter().any(|anchor| is_first(anchor) || rival.is_some());
+        flags.extend(
+            [(!stays).then_some(Flag::InceptionMoves), is_near.then_some(Flag::NearCriticalLine)]
+                .into_iter()
+                .flatten(),
+        );
+        let first = best.filter(|best| is_first(&best.anchor)).unwrap_or(&response.predictions[0]);
+        let is_clear = |feature: &Placed| first.anchor.gap_to(feature) > 0.1 * feature.bounds.radius;
+        assessment.effect = self.features.iter().all(is_clear).then_some(first.effect);
+        assessment.unknowns = assessment.unknowns.max(response.unknowns);
+        Ok(assessment)
+    }
+
+    fn of_prediction(&self, simplified: &SimplifiedSolution, best: &Prediction) -> Assessment {
+        let (change, effect) = (best.change(simplified), &best.effect);
+        let error = best.leverage() * (effect.mesh_error + effect.background_error + best.remainder_error);
+        let converged = best.leverage() * (effect.mesh_error + effect.background_error)
+            <= self.allowed(simplified, change);
+        Assessment {
+            change,
+            cut_errors: [best.leverage() * effect.cut_error; 2],
+            numerical_error: error + change.abs() * simplified.goal_error(),
+            effect: None,
+            site: best.anchor.site.clone(),
+            flags: (!converged).then_some(Flag::NotConverged).into_iter().collect(),
+            unknowns: 0,
+        }
+    }
+
+    fn of_rival(&self, simplified: &SimplifiedSolution, rival: &Rival) -> Assessment {
+        let (voltage, change) = (rival.site.voltage, rival.site.voltage - simplified.voltage());
+        let converged = rival.error <= self.allowed(simplified, change) + 2.0 * TRACING_ERROR * voltage;
+        Assessment {
+            change,
+            cut_errors: rival.range.map(|bound| (bound - voltage).abs()),
+            numerical_error: rival.error + simplified.error(),
+            effect: None,
+            site: rival.site.clone(),
+            flags: (!converged).then_some(Flag::NotConverged).into_iter().collect(),
+            unknowns: rival.unknowns,
+        }
+    }
+}
+
+/// A patch that also holds the critical lines that its features disturb.
+fn widened<'a>(patch: &Patch<'a>, disturbed: &[Rc<Anchor>]) -> Patch<'a> {
+    let own = disturbed.iter().filter(|anchor| patch.counted().iter().any(|feature| anchor.is_near(feature)));
+    let discs = own.map(|anchor| Disc { centre: anchor.site.point, radius: 2.0 * anchor.length });
+    let disc = patch.disc.map(|disc| discs.fold(disc, Disc::union));
+    Patch { features: patch.features.clone(), counted: patch.counted.clone(), disc }
+}

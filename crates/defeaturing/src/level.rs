@@ -1,0 +1,98 @@
+//! Levels of resolution, and the mesh sizes that each asks of a layout.
+
+use std::f64::consts::PI;
+
+use incept_geometry::{Layout, Placed, Side};
+use incept_mesh::{Detail, Domain, Point, Sizing, Spot};
+
+/// An order of the elements with a fineness of the mesh. Each level of a ladder is ten to a hundred
+/// times as accurate as the one before.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Level {
+    pub order: usize,
+    /// The angle through which an edge turns on the surfaces that matter most.
+    turn: f64,
+    /// The same on other bodies. A correction is small and smooth there.
+    remote_turn: f64,
+    /// The factor on either angle in a hollow.
+    hollow: f64,
+    growth: f64,
+    /// The share of the energy around a sharp corner that may be missed.
+    corner_error: f64,
+}
+
+const fn level(
+    order: usize,
+    turn: f64,
+    remote_turn: f64,
+    hollow: f64,
+    growth: f64,
+    corner_error: f64,
+) -> Level {
+    Level { order, turn, remote_turn, hollow, growth, corner_error }
+}
+
+/// For finding the critical lines, before the simplified geometry is meshed around them.
+pub(crate) const SURVEY: Level = level(4, 0.5, 0.5, 3.0, 0.7, 1e-3);
+
+/// For the simplified geometry. It is solved once for many points, so it starts high.
+pub(crate) const SIMPLIFIED: [Level; 3] = [
+    level(7, 0.4, 0.4, 3.0, 0.55, 1e-6),
+    level(9, 0.3, 0.3, 2.0, 0.4, 1e-7),
+    level(10, 0.2, 0.2, 2.0, 0.25, 1e-8),
+];
+
+/// For the corrections, on the exact geometry or a patch of it.
+pub(crate) const CORRECTION: [Level; 5] = [
+    level(3, 0.7, 1.0, 3.0, 0.8, 1e-3),
+    level(4, 0.7, 1.0, 3.0, 0.8, 1e-4),
+    level(6, 0.55, 0.8, 2.0, 0.7, 1e-5),
+    level(8, 0.4, 0.5, 2.0, 0.55, 1e-6),
+    level(10, 0.3, 0.3, 1.5, 0.4, 1e-8),
+];
+
+impl Level {
+    /// The sizes for a layout that has these features in it, and is to resolve these lines.
+    pub fn sizing(&self, layout: &Layout, features: &[&Placed], lines: &[Vec<Point>]) -> Sizing {
+        let detail = |turn: f64, longest: f64| Detail { turn, hollow_turn: turn * self.hollow, longest };
+        let details = (0..layout.domain.boundaries.len()).map(|boundary| match layout.side(boundary) {
+            Side::Feature(index) | Side::Dent(index) | Side::Mouth(index) => {
+                detail(self.turn, self.turn * features[index].bounds.radius)
+            }
+            Side::Rim | Side::Open => Detail { turn: 1.0, hollow_turn: 1.0, longest: f64::INFINITY },
+            _ if features.is_empty() || !lines.is_empty() => detail(self.turn, f64::INFINITY),
+            _ => detail(self.remote_turn, f64::INFINITY),
+        });
+        let mut spots = self.corner_spots(layout);
+        for line in lines {
+            let length: f64 = line.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+            spots.extend(line.iter().map(|&point| Spot { point, size: self.turn * length }));
+        }
+        Sizing { details: details.collect(), spots, growth: self.growth, longest: f64::INFINITY }
+    }
+
+    /// Near a corner the potential goes as r^exponent, and an element of size h misses a share
+    /// h^(2 exponent) of the energy, unless the exponent is a whole number.
+    fn corner_spots(&self, layout: &Layout) -> Vec<Spot> {
+        let real =
+            layout.domain.boundaries.iter().filter(|b| !matches!(layout.sides[b.label], Side::Mouth(_)));
+        let domain = Domain { boundaries: real.cloned().collect() };
+        let spots = domain.corners().into_iter().filter_map(|corner| {
+            let pair = corner.boundaries.map(|boundary| &domain.boundaries[boundary]);
+            let sides = pair.map(|boundary| layout.sides[boundary.label]);
+            let [first, second] = [0, 1].map(|i| pair[i].right.is_some() || sides[i] == Side::Mirror);
+            // An interface acts at worst like a wall without flux.
+            let exponent = (if first == second { PI } else { PI / 2.0 } / corner.angle).max(0.5);
+            let strength = ((PI * exponent).sin() / PI).powi(2);
+            let matters = exponent < 2.0 && strength > self.corner_error && !sides.contains(&Side::Rim);
+            matters.then(|| {
+                let length = pair[0].curve.length().min(pair[1].curve.length());
+                Spot {
+                    point: corner.point,
+                    size: length * (self.corner_error / strength).powf(0.5 / exponent).max(1e-7),
+                }
+            })
+        });
+        spots.collect()
+    }
+}

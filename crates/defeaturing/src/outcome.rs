@@ -1,0 +1,55 @@
+//! The columns of a result, from what was solved.
+
+use incept_streamer::Site;
+use incept_study::{Flag, Ignition, Outcome, Quantity};
+
+use crate::apparatus::Apparatus;
+
+/// Sets a quantity, unless it is not a finite number, as a ratio over zero is not.
+pub(crate) fn set(outcome: &mut Outcome, values: impl IntoIterator<Item = (Quantity, f64)>) {
+    outcome.quantities.extend(values.into_iter().filter(|(_, value)| value.is_finite()));
+}
+
+/// The paper's estimators, from R and the squared norms on the protrusions of V_D - phi0 and z0,
+/// each with that of its tangential derivative.
+pub(crate) fn set_estimators(outcome: &mut Outcome, corrector: f64, squares: [[f64; 2]; 2]) {
+    let [primal, dual] = squares.map(|[values, slopes]| (2.0 * (values * slopes).sqrt()).sqrt());
+    set(
+        outcome,
+        [
+            (Quantity::CorrectorV, corrector),
+            (Quantity::H1Primal, primal),
+            (Quantity::H1Dual, dual),
+            (Quantity::PublishedV, primal * dual),
+            (Quantity::BoundV, 2.0 * primal * dual + corrector.abs()),
+        ],
+    );
+}
+
+/// The true change, and every estimator that has been set over it.
+pub(crate) fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
+    set(outcome, [(Quantity::ExactV, simplified + change), (Quantity::ChangeV, change)]);
+    for (effectivity, estimator) in [
+        (Quantity::Effectivity, Quantity::EstimateV),
+        (Quantity::EffectivityBound, Quantity::BoundV),
+        (Quantity::EffectivityPublished, Quantity::PublishedV),
+    ] {
+        set(outcome, outcome.get(estimator).map(|estimate| (effectivity, (estimate / change).abs())));
+    }
+}
+
+/// Where the discharge starts, and the flags that its line raises.
+pub(crate) fn set_ignition(outcome: &mut Outcome, apparatus: &Apparatus, site: &Site, inception_v: f64) {
+    let (gas, line) = (&apparatus.gas, &site.line);
+    let critical_length_mm = line.critical_length(gas, site.voltage);
+    let extrapolates = gas.extrapolates(line.peak_strength() * site.voltage, critical_length_mm);
+    outcome.flags.extend(line.bridges_gap(gas, site.voltage).then_some(Flag::GapSupercritical));
+    outcome.flags.extend(extrapolates.then_some(Flag::GasExtrapolated));
+    outcome.ignition = Some(Ignition {
+        inception_v,
+        body: apparatus.layout.bodies[site.body].name.clone(),
+        start_mm: site.point.into(),
+        field_v_per_mm: site.strength * site.voltage,
+        critical_length_mm,
+    });
+}

@@ -1,0 +1,88 @@
+//! A layout, meshed and factored.
+
+use std::sync::Arc;
+
+use incept_fem::{Condition, Location, Medium, Space, Stiffness, System};
+use incept_geometry::{Layout, Placed, Role, Side};
+use incept_mesh::{Point, Sizing, triangulate};
+use incept_streamer::{Layer, Place, Terrain, Wall};
+
+use crate::SolveError;
+
+/// The field problem on one mesh, ready for any source.
+pub(crate) struct Problem {
+    pub layout: Layout,
+    pub terrain: Terrain,
+    pub system: System,
+}
+
+impl Problem {
+    /// `features` are those that were cut into the layout.
+    pub fn new(
+        layout: Layout,
+        features: &[&Placed],
+        sizing: &Sizing,
+        order: usize,
+    ) -> Result<Self, SolveError> {
+        let space = Arc::new(Space::new(Arc::new(triangulate(&layout.domain, sizing)?), order));
+        let medium = Medium { symmetry: layout.symmetry, permittivities: layout.permittivities.clone() };
+        let stiffness = Arc::new(Stiffness::new(space.clone(), &medium)?);
+        let (conditions, walls): (Vec<_>, _) = meanings(&layout, features).unzip();
+        Ok(Self { system: System::new(stiffness, &conditions)?, terrain: Terrain::new(space, walls), layout })
+    }
+
+    pub fn space(&self) -> &Space {
+        self.terrain.space()
+    }
+
+    pub fn stiffness(&self) -> &Stiffness {
+        self.system.stiffness()
+    }
+
+    pub fn has_rim(&self) -> bool {
+        has_rim(&self.layout)
+    }
+
+    /// Each facet with what it belongs to.
+    pub fn facets(&self) -> impl Iterator<Item = (usize, Side)> {
+        self.space().mesh().facets().iter().map(|facet| self.layout.side(facet.boundary)).enumerate()
+    }
+
+    pub fn is_on_feature(&self, place: Place) -> bool {
+        matches!(self.layout.side(self.terrain.boundary_at(place)), Side::Feature(_) | Side::Dent(_))
+    }
+
+    /// Where a point of a region is, when no triangle near it is known.
+    pub fn find(&self, region: usize, point: Point) -> Location {
+        let start = self.space().mesh().regions().iter().position(|&other| other == region).unwrap_or(0);
+        self.space().locate(start, point)
+    }
+
+    /// A potential on this problem's terrain.
+    pub fn layer<'a>(&'a self, potential: &'a [f64]) -> Layer<'a> {
+        Layer { terrain: &self.terrain, potential }
+    }
+}
+
+fn has_rim(layout: &Layout) -> bool {
+    (0..layout.domain.boundaries.len()).any(|boundary| layout.side(boundary) == Side::Rim)
+}
+
+/// What each boundary is to the potential, and to a field line.
+pub(crate) fn meanings(layout: &Layout, features: &[&Placed]) -> impl Iterator<Item = (Condition, Wall)> {
+    // To hold a floating conductor with the rim is on the safe side, even if it lies wholly inside.
+    let beyond_rim = has_rim(layout);
+    let of_body = move |body: usize| match layout.bodies[body].role {
+        Role::Live | Role::Ground => (Condition::Fixed, Wall::Conductor(body)),
+        Role::Floating => (Condition::Floating { conductor: body, beyond_rim }, Wall::Conductor(body)),
+        Role::Insulator => (Condition::Natural, Wall::Insulator(body)),
+    };
+    (0..layout.domain.boundaries.len()).map(move |boundary| match layout.side(boundary) {
+        Side::Body(body) => of_body(body),
+        Side::Feature(index) | Side::Dent(index) => of_body(features[index].body),
+        Side::Mirror => (Condition::Natural, Wall::Mirror),
+        Side::Open => (Condition::Fixed, Wall::Open),
+        Side::Mouth(_) => (Condition::Natural, Wall::Open),
+        Side::Rim => (Condition::Rim, Wall::Open),
+    })
+}

@@ -1,0 +1,117 @@
+//! Start points that no linearisation covers: on a feature itself, or on a line that passes close to one.
+//! Their voltage is read directly from the corrected field.
+
+use std::rc::Rc;
+
+use incept_mesh::Point;
+use incept_streamer::{Search, Site};
+
+use crate::SolveError;
+use crate::anchor::Anchor;
+use crate::correction::Correction;
+use crate::level::CORRECTION;
+use crate::patch::Patch;
+use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
+
+/// A feature raises the field noticeably only within this many of its radii.
+const INFLUENCE: f64 = 4.0;
+
+/// What to search.
+pub(crate) struct Hunt<'a> {
+    pub simplified: &'a SimplifiedSolution,
+    pub patch: &'a Patch<'a>,
+    /// The sites that have a prediction, and so are no rivals.
+    pub predicted: &'a [Rc<Anchor>],
+    /// The sites that are too near a feature for one.
+    pub disturbed: &'a [Rc<Anchor>],
+    /// Higher voltages are of no interest.
+    pub cap: f64,
+}
+
+/// A site of the exact geometry.
+pub(crate) struct Rival {
+    pub site: Site,
+    /// Whether it is on a feature, and not on the plain surface.
+    pub on_feature: bool,
+    /// The range of voltages that the cut around the patch leaves open.
+    pub range: [f64; 2],
+    pub error: f64,
+    pub unknowns: usize,
+}
+
+impl Hunt<'_> {
+    fn is_influenced(&self, point: Point) -> bool {
+        self.patch
+            .counted()
+            .iter()
+            .any(|feature| feature.bounds.distance(point) < INFLUENCE * feature.bounds.radius)
+    }
+
+    fn is_predicted(&self, body: usize, point: Point) -> bool {
+        let holds = |anchor: &Rc<Anchor>| anchor.is_at(body, point);
+        self.predicted.iter().any(holds) && !self.is_influenced(point)
+    }
+
+    /// The lowest site, starting from every peak of the surface field.
+    pub fn lowest(&self, correction: &Correction, flatness: f64) -> Option<Site> {
+        let (terrain, has_rim) = (&correction.problem.terrain, correction.problem.has_rim());
+        let field = self.simplified.field(Some(correction.overlay(&correction.change)));
+        let mut search = Search::new(field, &self.simplified.gas);
+        let mut best: Option<Site> = None;
+        for place in search.peaks(self.cap, |_| true) {
+            let (point, Some(body)) = (terrain.point_at(place), terrain.wall_at(place).body()) else {
+                continue;
+            };
+            // Near the rim a patch is wrong, and far from the features the predictions hold.
+            let wanted =
+                !has_rim || self.is_influenced(point) || self.disturbed.iter().any(|a| a.is_at(body, point));
+            if !wanted || self.is_predicted(body, point) {
+                continue;
+            }
+            let cap = best.as_ref().map_or(self.cap, |best| self.cap.min(1.1 * best.voltage));
+            let found = search.ignite(place, cap).map(|site| search.descend(site, flatness));
+            let found = found.filter(|site| !self.is_predicted(site.body, site.point));
+            best = best.into_iter().chain(found).min_by(|a, b| a.voltage.total_cmp(&b.voltage));
+        }
+        best
+    }
+
+    /// Solves on ever finer meshes until two agree on the lowest voltage, to a share of its change.
+    pub fn refine(&self, mut last: Site, tolerance: f64) -> Result<Option<Rival>, SolveError> {
+        let (gas, mut rival) = (&self.simplified.gas, None);
+        let features = &self.patch.features;
+        for level in &CORRECTION[2..] {
+            let problem = self.patch.problem(
+                self.simplified,
+                level,
+                &[last.line.critical_points(gas, last.voltage)],
+            )?;
+            let correction = Correction::new(problem, self.simplified, features, 0..0, &[]);
+            let Some(site) = self.lowest(&correction, 1e-3) else { break };
+            let mut range = [site.voltage; 2];
+            for bound in &correction.bounds {
+                let mut search = Search::new(self.simplified.field(Some(correction.overlay(bound))), gas);
+                let voltage =
+                    search.ignite(site.place, 2.0 * site.voltage).map_or(2.0 * site.voltage, |s| s.voltage);
+                range = [range[0].min(voltage), range[1].max(voltage)];
+            }
+            let error = (site.voltage - last.voltage).abs() + TRACING_ERROR * site.voltage;
+            let on_feature = correction.problem.is_on_feature(site.place);
+            last = site.clone();
+            rival = Some(Rival {
+                site,
+                on_feature,
+                range,
+                error,
+                unknowns: correction.problem.space().dimension(),
+            });
+            if error
+                <= tolerance * (last.voltage - self.simplified.voltage()).abs()
+                    + 2.0 * TRACING_ERROR * last.voltage
+            {
+                break;
+            }
+        }
+        Ok(rival)
+    }
+}
