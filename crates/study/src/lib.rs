@@ -2,8 +2,32 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod axis;
 mod case;
+mod error;
 mod outcome;
+mod parameter;
+mod parse;
+mod points;
+mod section;
+mod shard;
+mod source;
+mod study;
+mod sweep;
+mod table;
+mod text;
 
 pub use case::{Adaptive, Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
+pub use error::InputError;
 pub use outcome::{Flag, Ignition, Outcome, Quantity, Status};
+pub use shard::Shard;
+pub use source::{Source, study_files};
+pub use study::{Attempt, Coordinates, Limits, Record, Study};
+pub use text::read_text;
+
+/// The largest study file, in bytes.
+pub const MAX_STUDY_BYTES: u64 = 1 << 20;
+/// The largest other input file, in bytes.
+pub const MAX_FILE_BYTES: u64 = 64 << 20;
+/// The most points in one study.
+pub const MAX_POINTS: u64 = 10_000_000;

@@ -1,0 +1,86 @@
+//! The numbers of a study file that can be swept: each one's key, its valid values and its place in a case.
+
+use crate::{Case, Feature, Geometry, PinPlate};
+
+/// A number that can be an axis of a sweep.
+#[derive(Debug)]
+pub(crate) struct Parameter {
+    /// As `section.key`.
+    pub path: &'static str,
+    pub domain: Domain,
+    pub apply: fn(&mut Case, f64),
+}
+
+/// They are applied in this order, so one may build on those above it.
+pub(crate) static PARAMETERS: &[Parameter] = &[
+    parameter("gas.pressure_bar", Domain::Positive, |case, value| case.gas.pressure_bar = value),
+    parameter("gas.temperature_c", Domain::Celsius, |case, value| case.gas.temperature_c = value),
+    parameter("gas.streamer_constant", Domain::Positive, |case, value| {
+        case.gas.streamer_constant = Some(value);
+    }),
+    parameter("geometry.pin_height_mm", Domain::Positive, |case, value| preset(case).pin_height_mm = value),
+    parameter("geometry.pin_width_mm", Domain::Positive, |case, value| preset(case).pin_width_mm = value),
+    parameter("geometry.gap_mm", Domain::Positive, |case, value| preset(case).gap_mm = value),
+    parameter("geometry.span_mm", Domain::Positive, |case, value| {
+        preset(case).span_mm = value;
+        // The feature stays opposite the pin, unless `centre_mm` moves it.
+        feature(case, |feature| feature.centre_mm = value / 2.0);
+    }),
+    parameter(WIDTH, Domain::Positive, |case, value| feature(case, |feature| feature.width_mm = value)),
+    parameter(HEIGHT, Domain::Positive, |case, value| feature(case, |feature| feature.height_mm = value)),
+    parameter(ASPECT, Domain::Positive, |case, value| {
+        feature(case, |feature| feature.height_mm = value * feature.width_mm);
+    }),
+    parameter(CENTRE, Domain::Finite, |case, value| feature(case, |feature| feature.centre_mm = value)),
+    parameter("solver.tolerance", Domain::Fraction, |case, value| case.solver.tolerance = value),
+];
+
+pub(crate) const WIDTH: &str = "feature.width_mm";
+pub(crate) const HEIGHT: &str = "feature.height_mm";
+pub(crate) const ASPECT: &str = "feature.aspect";
+pub(crate) const CENTRE: &str = "feature.centre_mm";
+
+const fn parameter(path: &'static str, domain: Domain, apply: fn(&mut Case, f64)) -> Parameter {
+    Parameter { path, domain, apply }
+}
+
+fn preset(case: &mut Case) -> &mut PinPlate {
+    let Geometry::PinPlate(preset) = &mut case.geometry;
+    preset
+}
+
+fn feature(case: &mut Case, change: impl FnMut(&mut Feature)) {
+    case.features.iter_mut().for_each(change);
+}
+
+impl Parameter {
+    pub fn section(&self) -> &'static str {
+        self.path.split_once('.').map_or("", |(section, _)| section)
+    }
+
+    pub fn key(&self) -> &'static str {
+        self.path.split_once('.').map_or(self.path, |(_, key)| key)
+    }
+}
+
+/// The values that a number may take.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Domain {
+    Finite,
+    Positive,
+    Fraction,
+    Celsius,
+}
+
+impl Domain {
+    /// The remedy, if `value` lies outside.
+    pub fn refuse(self, value: f64) -> Option<&'static str> {
+        let (inside, remedy) = match self {
+            Self::Finite => (true, "give a finite number"),
+            Self::Positive => (value > 0.0, "give a finite, positive number"),
+            Self::Fraction => (value > 0.0 && value < 1.0, "give a number between 0 and 1, such as 1e-3"),
+            Self::Celsius => (value > -273.15, "give a finite temperature above -273.15"),
+        };
+        (!(inside && value.is_finite())).then_some(remedy)
+    }
+}

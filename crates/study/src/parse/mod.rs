@@ -1,0 +1,170 @@
+//! The study file's sections and words. Its numbers are listed in `parameter`, and combined in `layout`.
+
+mod layout;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::time::Duration;
+
+use crate::axis::number_in;
+use crate::error::{shorten, suggest};
+use crate::parameter::{ASPECT, Domain, HEIGHT, PARAMETERS, WIDTH};
+use crate::points::Points;
+use crate::section::{Document, Section, Value};
+use crate::sweep::Dimension;
+use crate::{Case, Feature, GasModel, Geometry, InputError, Limits, Method, PinPlate, Shape, Source, Study};
+
+/// Each section, with those of its keys that cannot be swept.
+const SECTIONS: &[(&str, &[&str])] = &[
+    ("gas", &["model"]),
+    ("geometry", &["kind"]),
+    ("feature", &["shape"]),
+    ("sweep", &["mode", "samples", "seed", "points"]),
+    ("solver", &["method"]),
+    ("limits", &["timeout_s", "memory_mb"]),
+];
+
+/// The files in a results folder start with these, so no study's folder may.
+const RESERVED_NAMES: [&str; 4] = ["ledger.sqlite", "access.toml", "coordinator.key", "coordinator.lock"];
+
+/// Gives the text of a file from its name as the study writes it, and its path.
+type Fetch<'a> = dyn FnMut(&str, &Path) -> Result<String, InputError> + 'a;
+
+pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Study, InputError> {
+    let document = Document::parse(path, &text)?;
+    let root = document.root();
+    check_keys(&root)?;
+    let name = name(&root, path)?;
+
+    let mut files = Files { study: path, fetch, attachments: BTreeMap::new() };
+    let listed = root.section("sweep")?.get("points");
+    let table = listed.as_ref().map(|name| files.read(name, Points::parse)).transpose()?;
+    let warnings = table.iter().filter(|table| !table.ignored.is_empty()).map(|table| {
+        format!("these columns of the points file name no key and are ignored: {}", table.ignored.join(", "))
+    });
+    let warnings = warnings.collect();
+    let (dimensions, points) = layout::dimensions(&root, table)?;
+
+    let mut base = Case::default();
+    let models = [("air", GasModel::Air), ("sf6", GasModel::Sf6)];
+    base.gas.model = root.section("gas")?.choice("model", &models)?.unwrap_or(base.gas.model);
+    let kinds = [("pin-plate", Geometry::PinPlate(PinPlate::default()))];
+    base.geometry = root.section("geometry")?.choice("kind", &kinds)?.unwrap_or(base.geometry);
+    let methods = [("full", Method::Full)];
+    base.solver.method = root.section("solver")?.choice("method", &methods)?.unwrap_or(base.solver.method);
+    base.features.extend(feature(&root.section("feature")?, listed.as_ref(), &dimensions)?);
+
+    let limits = limits(&root.section("limits")?)?;
+    let source = Source { path: path.to_owned(), attachments: files.attachments, text };
+    Ok(Study { name, source, base, dimensions, points, limits, warnings })
+}
+
+/// Reads the files that a study names, and keeps their text so that it travels with the study.
+struct Files<'a, 'f> {
+    study: &'a Path,
+    fetch: &'a mut Fetch<'f>,
+    attachments: BTreeMap<String, String>,
+}
+
+impl Files<'_, '_> {
+    fn read<T>(
+        &mut self,
+        value: &Value,
+        parse: impl FnOnce(&Path, &str) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        let name = value.text()?;
+        let file = self.study.parent().unwrap_or(Path::new("")).join(name);
+        if !self.attachments.contains_key(name) {
+            let text = (self.fetch)(name, &file).map_err(|error| {
+                value.error(format!("names {}: {}", file.display(), error.problem), error.remedy)
+            })?;
+            self.attachments.insert(name.to_owned(), text);
+        }
+        parse(&file, &self.attachments[name])
+    }
+}
+
+fn keys_of(section: &str, fixed: &[&'static str]) -> Vec<&'static str> {
+    let swept = PARAMETERS.iter().filter(|parameter| parameter.section() == section);
+    fixed.iter().copied().chain(swept.map(|parameter| parameter.key())).collect()
+}
+
+fn check_keys(root: &Section) -> Result<(), InputError> {
+    let check = |section: &Section, known: &[&str]| {
+        let Some(key) = section.unknown_key(known) else { return Ok(()) };
+        let remedy = match SECTIONS.iter().find(|(name, fixed)| keys_of(name, fixed).contains(&key)) {
+            Some((home, _)) => format!("move it under [{home}]"),
+            None if key == "name" => "move it to the top of the file".to_owned(),
+            None => suggest(key, known),
+        };
+        Err(section.unknown(key, remedy))
+    };
+    let top: Vec<&str> = ["name"].into_iter().chain(SECTIONS.iter().map(|(name, _)| *name)).collect();
+    check(root, &top)?;
+    SECTIONS.iter().try_for_each(|(name, fixed)| check(&root.section(name)?, &keys_of(name, fixed)))
+}
+
+fn name(root: &Section, path: &Path) -> Result<String, InputError> {
+    let given = root.get("name");
+    let name = match &given {
+        Some(value) => value.text()?.to_owned(),
+        None => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+    };
+    let is_plain = (1..=200).contains(&name.len())
+        && name.trim() == name
+        && !name.starts_with('.')
+        && !name.contains(|c: char| c == '/' || c == '\\' || c.is_control())
+        && !RESERVED_NAMES.iter().any(|reserved| name.to_lowercase().starts_with(reserved));
+    if is_plain {
+        return Ok(name);
+    }
+    let problem = format!("\"{}\" cannot be the name of the study's results folder", shorten(&name));
+    let remedy = "give a plain name, without slashes or a leading dot, as in name = \"burrs\"";
+    Err(given
+        .map_or_else(|| root.error(&problem, remedy), |value| value.error(format!("= {problem}"), remedy)))
+}
+
+/// The feature, if there is one. Its size is left to the dimensions.
+fn feature(
+    section: &Section,
+    listed: Option<&Value>,
+    dimensions: &[Dimension],
+) -> Result<Option<Feature>, InputError> {
+    let has = |path| dimensions.iter().any(|dimension| dimension.parameter.path == path);
+    if !section.is_present() && dimensions.iter().all(|dimension| dimension.parameter.section() != "feature")
+    {
+        return Ok(None);
+    }
+    let error = |problem: &str, remedy| match listed {
+        Some(file) => file.error(format!("and [feature] together give {problem}"), remedy),
+        None => section.error(format!("[feature] gives {problem}"), remedy),
+    };
+    if has(HEIGHT) && has(ASPECT) {
+        let remedy = "keep one of them: aspect is height over width";
+        let keys = section.get("height_mm").zip(section.get("aspect"));
+        return Err(match keys {
+            Some((height, aspect)) if height.offset() < aspect.offset() => {
+                aspect.error("and `height_mm` are both given", remedy)
+            }
+            Some((height, _)) => height.error("and `aspect` are both given", remedy),
+            None => error("both `height_mm` and `aspect`", remedy),
+        });
+    }
+    if !has(WIDTH) {
+        return Err(error("no width", "add `width_mm`"));
+    }
+    if !has(HEIGHT) && !has(ASPECT) {
+        return Err(error("no height", "add `height_mm`, or `aspect` for height over width"));
+    }
+    let shape = section.choice("shape", &[("cosine", Shape::Cosine)])?.unwrap_or(Shape::Cosine);
+    Ok(Some(Feature { shape, width_mm: 0.0, height_mm: 0.0, centre_mm: PinPlate::default().span_mm / 2.0 }))
+}
+
+fn limits(section: &Section) -> Result<Limits, InputError> {
+    let timeout = section.get("timeout_s").map(|value| number_in(&value, Domain::Positive)).transpose()?;
+    Ok(Limits {
+        // A time too long to represent is no limit.
+        timeout: timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+        memory_mb: section.get("memory_mb").map(|value| value.whole(1)).transpose()?,
+    })
+}

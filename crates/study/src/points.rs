@@ -1,0 +1,55 @@
+//! A table of points: each column gives one key of the study, and each row one point.
+
+use std::path::Path;
+
+use crate::InputError;
+use crate::error::{nearest, shorten};
+use crate::parameter::{PARAMETERS, Parameter};
+use crate::table::Table;
+
+pub(crate) struct Points {
+    pub rows: u64,
+    pub columns: Vec<(&'static Parameter, Vec<f64>)>,
+    /// The columns that give no key, such as notes or measured values.
+    pub ignored: Vec<String>,
+}
+
+impl Points {
+    pub fn parse(file: &Path, text: &str) -> Result<Self, InputError> {
+        let known: Vec<&str> = PARAMETERS.iter().flat_map(|known| [known.key(), known.path]).collect();
+        let table = Table::parse(file, text, &known)?;
+        if table.rows() == 0 {
+            return Err(table.header_error("the table has no rows", "give at least one point"));
+        }
+        let mut points = Self { rows: table.rows() as u64, columns: Vec::new(), ignored: Vec::new() };
+        for (column, name) in table.columns().iter().enumerate() {
+            let Some(parameter) = PARAMETERS.iter().find(|known| known.key() == name || known.path == name)
+            else {
+                // To ignore a misspelt key would solve the wrong points without a word.
+                if let Some(key) = nearest(name, known.iter().copied()) {
+                    let remedy = format!("did you mean `{key}`? If not, give it a name less like that");
+                    return Err(table.header_error(format!("unknown column `{}`", shorten(name)), remedy));
+                }
+                points.ignored.extend((!name.is_empty()).then(|| shorten(name)));
+                continue;
+            };
+            if points.gives(parameter.path) {
+                return Err(
+                    table.header_error(format!("two columns give `{}`", parameter.path), "remove one")
+                );
+            }
+            let values = table.numbers(column)?;
+            for (row, &value) in values.iter().enumerate() {
+                if let Some(remedy) = parameter.domain.refuse(value) {
+                    return Err(table.cell_error(row, column, &format!("cannot be {value}"), remedy));
+                }
+            }
+            points.columns.push((parameter, values));
+        }
+        Ok(points)
+    }
+
+    pub fn gives(&self, path: &str) -> bool {
+        self.columns.iter().any(|(parameter, _)| parameter.path == path)
+    }
+}

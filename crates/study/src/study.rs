@@ -1,0 +1,152 @@
+//! A validated study, which gives the case and the coordinates of any point on demand.
+
+use std::path::Path;
+use std::time::Duration;
+
+use crate::parameter::{ASPECT, CENTRE, HEIGHT, WIDTH};
+use crate::sweep::Dimension;
+use crate::{Case, InputError, MAX_FILE_BYTES, MAX_STUDY_BYTES, Outcome, Source, parse, read_text};
+
+/// A named sweep of cases.
+#[derive(Clone, Debug)]
+pub struct Study {
+    pub(crate) name: String,
+    pub(crate) source: Source,
+    pub(crate) base: Case,
+    /// In the order in which they apply.
+    pub(crate) dimensions: Vec<Dimension>,
+    pub(crate) points: u64,
+    pub(crate) limits: Limits,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// What one point may use. Limits are no part of a case, so changing them keeps all results.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Limits {
+    /// A solve that takes longer is stopped.
+    pub timeout: Option<Duration>,
+    /// The memory to set aside for a solve, in place of the coordinator's estimate.
+    pub memory_mb: Option<u64>,
+}
+
+/// Where a point lies in its sweep.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coordinates {
+    /// The values of [`Coordinates::FEATURE`], if the study has a feature.
+    pub feature: Option<[f64; 4]>,
+    /// The values of [`Study::swept_keys`].
+    pub swept: Vec<f64>,
+}
+
+impl Coordinates {
+    /// The columns that describe the feature.
+    pub const FEATURE: [&str; 4] = ["width_mm", "height_mm", "aspect", "centre_mm"];
+
+    /// The feature's values, `None` without one, and then the swept keys'.
+    pub fn values(&self) -> impl Iterator<Item = Option<f64>> {
+        let feature = self.feature.map_or([None; 4], |feature| feature.map(Some));
+        feature.into_iter().chain(self.swept.iter().copied().map(Some))
+    }
+}
+
+/// A finished point.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Record {
+    /// Its index in the study.
+    pub point: u64,
+    /// What it gave.
+    pub outcome: Outcome,
+    /// How it came about.
+    pub attempt: Attempt,
+}
+
+/// Who solved a case, and when. None of this affects the outcome.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Attempt {
+    /// The worker's name.
+    pub worker: String,
+    /// How long the solve took.
+    pub seconds: f64,
+    /// How many solver processes died of this case first.
+    pub crashes: u32,
+    /// When it was stored, in seconds since 1970.
+    pub finished_unix_s: f64,
+}
+
+impl Study {
+    /// Reads a study file and the files that it names.
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        Self::parse(path, read_text(path, MAX_STUDY_BYTES)?)
+    }
+
+    /// Reads `text` as if it stood in the file `path`.
+    pub fn parse(path: &Path, text: String) -> Result<Self, InputError> {
+        parse::study(path, text, &mut |_, file| read_text(file, MAX_FILE_BYTES))
+    }
+
+    /// Reads a study that was sent or stored. It opens no file.
+    pub fn from_source(source: Source) -> Result<Self, InputError> {
+        let Source { path, text, mut attachments } = source;
+        parse::study(&path, text, &mut |name, file| {
+            let missing =
+                || InputError::new(file, "this file did not come with the study", "submit it again");
+            attachments.remove(name).ok_or_else(missing)
+        })
+    }
+
+    /// Its name, which is safe as the name of a folder.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it was read from.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The number of points: at least one.
+    pub fn points(&self) -> u64 {
+        self.points
+    }
+
+    /// What each point may use.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// What is allowed but may not be meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The case of a point below [`Study::points`].
+    pub fn case(&self, point: u64) -> Case {
+        let mut case = self.base.clone();
+        for dimension in &self.dimensions {
+            (dimension.parameter.apply)(&mut case, dimension.value(point));
+        }
+        case
+    }
+
+    /// The keys that vary, apart from the feature's own, as `section.key`.
+    pub fn swept_keys(&self) -> impl Iterator<Item = &'static str> {
+        self.swept().map(|dimension| dimension.parameter.path)
+    }
+
+    /// Where a point lies.
+    pub fn coordinates(&self, point: u64) -> Coordinates {
+        // An aspect that was given is repeated exactly, not as a quotient that rounds.
+        let given = self.dimensions.iter().find(|dimension| dimension.parameter.path == ASPECT);
+        let feature = self.case(point).features.first().map(|feature| {
+            let aspect = given.map_or(feature.height_mm / feature.width_mm, |aspect| aspect.value(point));
+            [feature.width_mm, feature.height_mm, aspect, feature.centre_mm]
+        });
+        Coordinates { feature, swept: self.swept().map(|dimension| dimension.value(point)).collect() }
+    }
+
+    fn swept(&self) -> impl Iterator<Item = &Dimension> {
+        self.dimensions.iter().filter(|dimension| {
+            dimension.axis.is_swept() && ![WIDTH, HEIGHT, ASPECT, CENTRE].contains(&dimension.parameter.path)
+        })
+    }
+}

@@ -1,0 +1,202 @@
+//! The one reader for tables, as spreadsheets save them: any separator, decimal commas, a title above
+//! the header, headers in any case, and empty rows.
+
+use std::path::Path;
+
+use csv::{ReaderBuilder, StringRecord};
+
+use crate::InputError;
+use crate::error::shorten;
+
+/// How many lines of title may stand above the header.
+const TITLE_LINES: usize = 100;
+
+/// A header and the rows below it.
+pub(crate) struct Table<'a> {
+    file: &'a Path,
+    header_line: usize,
+    separator: u8,
+    columns: Vec<String>,
+    /// Row after row, each as long as `columns`.
+    cells: StringRecord,
+    lines: Vec<usize>,
+}
+
+impl<'a> Table<'a> {
+    /// Reads decoded text. The header is the line that names the most of the `known` columns.
+    pub fn parse(file: &'a Path, text: &str, known: &[&str]) -> Result<Self, InputError> {
+        let Some(Header { line: header_line, offset, separator, columns }) = find_header(text, known) else {
+            let remedy = format!("name the columns in the first line; the choices are: {}", known.join(", "));
+            return Err(InputError::new(file, "no line names a known column", remedy).at(1));
+        };
+        let mut table =
+            Self { file, header_line, separator, columns, cells: StringRecord::new(), lines: Vec::new() };
+        for name in known {
+            if table.columns.iter().filter(|column| column == name).count() > 1 {
+                return Err(table.header_error(format!("two columns are named `{name}`"), "remove one"));
+            }
+        }
+        table.read_rows(&text[offset..])?;
+        Ok(table)
+    }
+
+    fn read_rows(&mut self, body: &str) -> Result<(), InputError> {
+        let mut reader = reader(body, self.separator);
+        let mut row = StringRecord::new();
+        let (mut line, mut counted) = (self.header_line + 1, 0);
+        loop {
+            // The reader's own line numbers point at the empty lines before a row.
+            let after = reader.position().byte() as usize;
+            let start = body.len() - body[after..].trim_start_matches('\n').len();
+            line += body[counted..start].matches('\n').count();
+            counted = start;
+            let error = |problem: String, remedy| InputError::new(self.file, problem, remedy).at(line);
+            if !reader.read_record(&mut row).map_err(|e| error(e.to_string(), "save the file as CSV"))? {
+                return Ok(());
+            }
+            if row.iter().all(|cell| cell.trim().is_empty()) {
+                continue;
+            }
+            if row.iter().skip(self.columns.len()).any(|cell| !cell.trim().is_empty()) {
+                return Err(error(
+                    format!("this row has {} cells, but the header has {}", row.len(), self.columns.len()),
+                    "with decimal commas, separate the cells by semicolons or tabs",
+                ));
+            }
+            for column in 0..self.columns.len() {
+                self.cells.push_field(row.get(column).unwrap_or("").trim());
+            }
+            self.lines.push(line);
+        }
+    }
+
+    /// The header's names, in lower case with underscores: `Width (mm)` is `width_mm`.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        &self.cells[row * self.columns.len() + column]
+    }
+
+    /// A column of numbers, all with decimal points or all with decimal commas.
+    pub fn numbers(&self, column: usize) -> Result<Vec<f64>, InputError> {
+        let cells = || (0..self.rows()).map(|row| self.cell(row, column));
+        let has_points = cells().any(|cell| cell.contains('.'));
+        let number = |(row, cell): (usize, &str)| {
+            let error = |problem: &str, remedy| {
+                self.cell_error(row, column, &format!("`{}` {problem}", shorten(cell)), remedy)
+            };
+            let parsed = match cell.split_once(',') {
+                _ if cell.is_empty() => {
+                    return Err(self.cell_error(row, column, "the cell is empty", "give a number"));
+                }
+                None => cell.parse(),
+                Some((whole, rest)) => {
+                    // Where commas separate cells, a quoted "1,250" is how a thousand is written.
+                    if has_points || (self.separator == b',' && rest.len() == 3 && whole != "0") {
+                        return Err(error(
+                            "is ambiguous: its comma may mark decimals or thousands",
+                            "use one decimal mark throughout, and no thousands separators",
+                        ));
+                    }
+                    format!("{whole}.{rest}").parse()
+                }
+            };
+            parsed.map_err(|_| error("is not a number", "write a plain number, without its unit"))
+        };
+        cells().enumerate().map(number).collect()
+    }
+
+    pub fn header_error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> InputError {
+        InputError::new(self.file, problem, remedy).at(self.header_line)
+    }
+
+    pub fn cell_error(&self, row: usize, column: usize, problem: &str, remedy: &str) -> InputError {
+        let problem = format!("column `{}`: {problem}", self.columns[column]);
+        InputError::new(self.file, problem, remedy).at(self.lines[row])
+    }
+}
+
+struct Header {
+    line: usize,
+    /// Where the rows start.
+    offset: usize,
+    separator: u8,
+    columns: Vec<String>,
+}
+
+fn find_header(text: &str, known: &[&str]) -> Option<Header> {
+    let (mut best, mut best_score, mut offset) = (None, 0, 0);
+    for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
+        offset += line.len();
+        // The comma comes last, so that a table of one column may have decimal commas.
+        for separator in [b';', b'\t', b','] {
+            let Some(Ok(cells)) = reader(line, separator).records().next() else { continue };
+            let mut columns: Vec<String> = cells.iter().map(column_name).collect();
+            while columns.pop_if(|name| name.is_empty()).is_some() {}
+            let score = columns.iter().filter(|name| known.contains(&name.as_str())).count();
+            let splits_more =
+                |best: &Header| best.line == index + 1 && cells.len() > best.columns.len().max(1);
+            if score > best_score || (score == best_score && best.as_ref().is_some_and(splits_more)) {
+                best = Some(Header { line: index + 1, offset, separator, columns });
+                best_score = score;
+            }
+        }
+    }
+    best
+}
+
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes())
+}
+
+fn column_name(cell: &str) -> String {
+    let words = cell.split(|c: char| c.is_whitespace() || "_-/()[]\"#".contains(c));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn widths(text: &str) -> Result<Vec<f64>, InputError> {
+        let table = Table::parse(Path::new("t.csv"), text, &["width_mm", "height_mm"])?;
+        table.numbers(table.columns().iter().position(|name| name == "width_mm").unwrap())
+    }
+
+    #[test]
+    fn every_dialect_gives_the_same_numbers() {
+        for text in [
+            "width_mm,height_mm\n0.5,1\n0.015,2\n",
+            "Burrs, second batch\n\nHeight (mm); Width mm ;\n1;0,5;\n;;\n\n2;1,5E-02",
+            "note\tWIDTH_MM\n\"two\nlines\"\t0,5\nb\t0,015\n",
+            "width_mm\n0,5\n0,015\n",
+            "width_mm,\n0.5,\n0.015,\n",
+            "height_mm, width_mm\n1,\"0,5\"\n2,\"0,015\"\n",
+        ] {
+            assert_eq!(widths(text), Ok(vec![0.5, 0.015]), "{text}");
+        }
+    }
+
+    #[test]
+    fn faults_name_their_line() {
+        for (text, line, problem) in [
+            ("a,b\n1,2\n", 1, "no line names"),
+            ("title\nwidth_mm,Width mm\n", 2, "two columns"),
+            ("width_mm,height_mm\n1,2\n\n\n0,5,1,5\n", 5, "4 cells"),
+            ("title\nwidth_mm;height_mm\n\n1.5;1\n1,250;1\n", 5, "ambiguous"),
+            ("width_mm,height_mm\n\"1,250\",1\n", 2, "ambiguous"),
+            ("width_mm,height_mm\n1,1\n2 mm,1\n", 3, "`2 mm` is not a number"),
+            ("height_mm,width_mm\n1\n", 2, "empty"),
+        ] {
+            let error = widths(text).unwrap_err();
+            assert_eq!(error.line, Some(line), "{error}");
+            assert!(error.problem.contains(problem), "{error}");
+        }
+    }
+}
