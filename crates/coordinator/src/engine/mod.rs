@@ -1,0 +1,156 @@
+//! The one thread that owns the scheduler and the ledger.
+//!
+//! It works in rounds: take in all waiting events, expand studies, deal out tasks, commit, and only
+//! then acknowledge. So one sync covers every result that arrived during the last one.
+
+mod progress;
+mod publisher;
+mod studies;
+mod workers;
+
+use std::collections::BTreeMap;
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::{Duration, Instant};
+
+use incept_proto::Key;
+use incept_proto::wire::{StatusReply, Version};
+use incept_study::{Shard, Study};
+use tokio::sync::{oneshot, watch};
+
+use self::publisher::Publisher;
+use self::studies::Entry;
+pub(crate) use self::workers::{Report, Session};
+use crate::ledger::Ledger;
+use crate::scheduler::{Scheduler, StudyId, WorkerId};
+use crate::{Config, Error, Role};
+
+/// A round stops taking in events after this long, so that a flood cannot delay acknowledgements.
+const INTAKE: Duration = Duration::from_millis(200);
+
+pub(crate) enum Event {
+    Joined { id: WorkerId, session: Session, holding: Vec<(Key, u64)> },
+    Reported { id: WorkerId, report: Report },
+    Left { id: WorkerId },
+    Request(Request),
+    Published { study: StudyId, tables: Result<String, String> },
+    Stop,
+}
+
+/// A reply of `None` means that no study has that name.
+pub(crate) enum Request {
+    Submit { study: Box<Study>, shard: Shard, reply: oneshot::Sender<()> },
+    Status { reply: oneshot::Sender<StatusReply> },
+    Tables { name: String, reply: oneshot::Sender<Option<String>> },
+    Cancel { name: String, reply: oneshot::Sender<Option<()>> },
+}
+
+pub(crate) struct Engine {
+    scheduler: Scheduler,
+    studies: BTreeMap<StudyId, Entry>,
+    next_study: StudyId,
+    sessions: BTreeMap<WorkerId, Session>,
+    /// What must wait until this round is on disk.
+    after_commit: Vec<Box<dyn FnOnce() + Send>>,
+    version: Version,
+    lease: Duration,
+    role: Role,
+    ended: watch::Sender<()>,
+    /// Dropped before the ledger, so that the folder stays locked until it has been written.
+    publisher: Publisher,
+    ledger: Ledger,
+}
+
+impl Engine {
+    pub fn new(
+        ledger: Ledger,
+        config: Config,
+        events: Sender<Event>,
+        ended: watch::Sender<()>,
+    ) -> Result<Self, Error> {
+        let mut engine = Self {
+            scheduler: Scheduler::default(),
+            studies: BTreeMap::new(),
+            next_study: 0,
+            sessions: BTreeMap::new(),
+            after_commit: Vec::new(),
+            version: Version::with_solver(config.solver_version),
+            lease: config.lease,
+            role: config.role,
+            ended,
+            publisher: Publisher::start(config.folder, config.publish, events),
+            ledger,
+        };
+        if engine.role == Role::Lasting {
+            engine.ledger.begin()?;
+            engine.resume()?;
+            engine.ledger.commit()?;
+        }
+        Ok(engine)
+    }
+
+    /// Serves until told to stop, or until the ledger cannot be written.
+    pub fn run(mut self, inbox: &Receiver<Event>) -> Result<(), Error> {
+        let mut patience = Duration::ZERO;
+        loop {
+            let mut event = inbox.recv_timeout(patience).ok();
+            let (started, mut stopping) = (Instant::now(), false);
+            self.ledger.begin()?;
+            while let Some(current) = event {
+                stopping |= matches!(current, Event::Stop);
+                self.on_event(current)?;
+                event = (started.elapsed() < INTAKE).then(|| inbox.try_recv().ok()).flatten();
+            }
+            // A worker is not silent while its messages wait here unread.
+            if started.elapsed() < INTAKE {
+                self.evict_silent(started);
+            }
+            self.expand()?;
+            self.dispatch();
+            self.fail_oversized()?;
+            self.end_complete();
+            self.ledger.commit()?;
+
+            self.acknowledge();
+            self.after_commit.drain(..).for_each(|action| action());
+            if stopping {
+                if self.role != Role::Lasting {
+                    self.dismiss();
+                }
+                return Ok(());
+            }
+            patience = if self.wants_expanding() { Duration::ZERO } else { self.lease / 8 };
+        }
+    }
+
+    fn on_event(&mut self, event: Event) -> Result<(), Error> {
+        match event {
+            Event::Joined { id, session, holding } => self.on_join(id, session, &holding),
+            Event::Reported { id, report } => self.on_report(id, report)?,
+            Event::Left { id } => self.on_leave(id, "left"),
+            Event::Published { study, tables } => self.on_published(study, tables)?,
+            Event::Request(Request::Submit { study, shard, reply }) => {
+                self.on_submit(*study, shard)?;
+                self.reply(reply, ());
+            }
+            Event::Request(Request::Status { reply }) => {
+                let (studies, workers) = (self.study_statuses()?, self.worker_statuses());
+                self.reply(reply, StatusReply { version: Some(self.version.clone()), studies, workers });
+            }
+            Event::Request(Request::Tables { name, reply }) => {
+                let tables =
+                    self.named(&name).map(|id| self.ledger.tables(self.studies[&id].row)).transpose()?;
+                self.reply(reply, tables);
+            }
+            Event::Request(Request::Cancel { name, reply }) => {
+                let found = self.named(&name).map(|id| self.on_cancel(id)).transpose()?;
+                self.reply(reply, found);
+            }
+            Event::Stop => {}
+        }
+        Ok(())
+    }
+
+    fn reply<T: Send + 'static>(&mut self, to: oneshot::Sender<T>, answer: T) {
+        self.after_commit.push(Box::new(move || drop(to.send(answer))));
+    }
+}

@@ -1,0 +1,266 @@
+//! The life of a study in the engine: submitted or resumed, expanded bit by bit, ended, written.
+
+use std::time::SystemTime;
+
+use incept_proto::Key;
+use incept_proto::wire::{self, Failure, StudyState, StudyStatus};
+use incept_study::{Attempt, Outcome, Shard, Status, Study};
+
+use super::Engine;
+use super::progress::Progress;
+use crate::demand::Demand;
+use crate::scheduler::{Point, StudyId, Task};
+use crate::{Error, Role};
+
+/// The most points of one study that a round looks up, so that workers are served in between.
+const EXPANSION_STEP: usize = 8192;
+
+/// A study that the engine knows. Each submission makes a new one.
+pub(super) struct Entry {
+    /// Its id in the ledger.
+    pub row: i64,
+    name: String,
+    phase: Phase,
+    progress: Progress,
+}
+
+enum Phase {
+    Running(Box<Running>),
+    /// With the state that follows.
+    Writing(StudyState),
+    Ended(StudyState),
+    /// With the reason.
+    Unwritten(String),
+}
+
+struct Running {
+    study: Study,
+    shard: Shard,
+    /// Which of the shard's points were finished when it started.
+    finished: Vec<bool>,
+    /// How many of the shard's points have been looked at.
+    expanded: usize,
+}
+
+impl Engine {
+    pub(super) fn named(&self, name: &str) -> Option<StudyId> {
+        self.studies.iter().find(|(_, entry)| entry.name == name).map(|(&id, _)| id)
+    }
+
+    /// Takes up the ledger's studies where the last coordinator left them.
+    pub(super) fn resume(&mut self) -> Result<(), Error> {
+        for stored in self.ledger.studies()? {
+            if stored.state == StudyState::Running {
+                // Put again, in case the solver's version has changed since.
+                let study = Study::from_source(self.ledger.source(stored.id)?)?;
+                let row = self.ledger.put_study(&study, stored.shard, &self.version)?;
+                self.start(row, study, stored.shard)?;
+            } else {
+                let (progress, _) = self.recount(stored.id, stored.points, stored.shard)?;
+                self.add(Entry {
+                    row: stored.id,
+                    name: stored.name,
+                    phase: Phase::Ended(stored.state),
+                    progress,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn on_submit(&mut self, study: Study, shard: Shard) -> Result<(), Error> {
+        if let Some(old) = self.named(study.name()) {
+            self.scheduler.on_study_end(old);
+            self.studies.remove(&old);
+        }
+        let row = self.ledger.put_study(&study, shard, &self.version)?;
+        self.ledger.forget_failures(row)?;
+        self.start(row, study, shard)
+    }
+
+    fn start(&mut self, row: i64, study: Study, shard: Shard) -> Result<(), Error> {
+        let (progress, finished) = self.recount(row, study.points(), shard)?;
+        let name = study.name().to_owned();
+        tracing::info!("study {name} started, with {} points", finished.len());
+        let phase = Phase::Running(Box::new(Running { study, shard, finished, expanded: 0 }));
+        let id = self.add(Entry { row, name, phase, progress });
+        self.scheduler.on_study(id);
+        Ok(())
+    }
+
+    fn add(&mut self, entry: Entry) -> StudyId {
+        self.next_study += 1;
+        self.studies.insert(self.next_study, entry);
+        self.next_study
+    }
+
+    fn recount(&self, row: i64, points: u64, shard: Shard) -> Result<(Progress, Vec<bool>), Error> {
+        let mut progress = Progress::new(shard.size(points));
+        let mut finished = vec![false; shard.size(points) as usize];
+        self.ledger.points(row, |point, result| {
+            if let Some(finished) = shard.position(point).and_then(|nth| finished.get_mut(nth as usize)) {
+                *finished = true;
+                progress.reuse(point, result);
+            }
+        })?;
+        Ok((progress, finished))
+    }
+
+    /// Turns points into tasks as far as the scheduler wants, unless the ledger has their results.
+    pub(super) fn expand(&mut self) -> Result<(), Error> {
+        for (&id, entry) in &mut self.studies {
+            let Phase::Running(running) = &mut entry.phase else { continue };
+            let (mut wanted, mut budget) = (self.scheduler.wanted(id), EXPANSION_STEP);
+            while wanted > 0
+                && budget > 0
+                && let Some(&finished) = running.finished.get(running.expanded)
+            {
+                let index = running.shard.point(running.expanded as u64);
+                running.expanded += 1;
+                if finished {
+                    continue;
+                }
+                budget -= 1;
+                let case = running.study.case(index);
+                let key = Key::of(&(&case).into(), self.version.solver);
+                if let Some(result) = self.ledger.find(key)? {
+                    self.ledger.put_point(entry.row, index, result)?;
+                    entry.progress.reuse(index, result);
+                } else {
+                    let demand = Demand::of(&case, running.study.limits());
+                    self.scheduler.on_point(Point { study: id, index }, key, demand);
+                    wanted -= 1;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn wants_expanding(&self) -> bool {
+        self.studies.iter().any(|(&id, entry)| match &entry.phase {
+            Phase::Running(running) => {
+                running.expanded < running.finished.len() && self.scheduler.wanted(id) > 0
+            }
+            _ => false,
+        })
+    }
+
+    /// The message that has a worker solve a point of a running study.
+    pub(super) fn task(&mut self, point: Point, key: Key, memory_mb: u64) -> Option<wire::Task> {
+        let entry = self.studies.get_mut(&point.study)?;
+        let Phase::Running(running) = &entry.phase else { return None };
+        entry.progress.start();
+        let case = Some((&running.study.case(point.index)).into());
+        let timeout_s = running.study.limits().timeout.map(|timeout| timeout.as_secs_f64());
+        Some(wire::Task { key: key.into(), case, memory_mb, timeout_s })
+    }
+
+    /// Stores an outcome, for the points of `task` if any still wait for it.
+    pub(super) fn store(
+        &mut self,
+        key: Option<Key>,
+        task: Option<Task>,
+        outcome: Outcome,
+        mut attempt: Attempt,
+    ) -> Result<(), Error> {
+        attempt.crashes = task.as_ref().map_or(0, |task| task.crashes);
+        attempt.finished_unix_s = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+        let result = self.ledger.put_result(key, &outcome.into(), &attempt)?;
+        for point in task.into_iter().flat_map(|task| task.points) {
+            if let Some(entry) = self.studies.get_mut(&point.study) {
+                self.ledger.put_point(entry.row, point.index, result)?;
+                entry.progress.solve(point.index, result);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn fail_oversized(&mut self) -> Result<(), Error> {
+        if self.role != Role::LocalRun {
+            return Ok(());
+        }
+        for id in self.studies.keys().copied().collect::<Vec<_>>() {
+            while let Some(oversized) = self.scheduler.oversized(id) {
+                let task = self.scheduler.give_up(&oversized);
+                self.store(
+                    None,
+                    task,
+                    Outcome::new(Status::Failed, oversized.to_string()),
+                    Attempt::default(),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn on_cancel(&mut self, id: StudyId) -> Result<(), Error> {
+        if let Some(Entry { row, phase: Phase::Running(_), .. }) = self.studies.get(&id) {
+            self.ledger.end_study(*row, StudyState::Cancelled, "")?;
+            self.end(id, StudyState::Cancelled);
+        }
+        Ok(())
+    }
+
+    /// In the ledger a study stays running until its folder is written, so a restart writes it again.
+    pub(super) fn end_complete(&mut self) {
+        let is_complete =
+            |entry: &Entry| matches!(entry.phase, Phase::Running(_)) && entry.progress.is_complete();
+        while let Some((&id, _)) = self.studies.iter().find(|(_, entry)| is_complete(entry)) {
+            self.end(id, StudyState::Finished);
+        }
+    }
+
+    fn end(&mut self, id: StudyId, state: StudyState) {
+        let Some(entry) = self.studies.get_mut(&id) else { return };
+        entry.phase = Phase::Writing(state);
+        self.scheduler.on_study_end(id);
+        self.after_commit.push(self.publisher.job(id, entry.name.clone()));
+    }
+
+    pub(super) fn on_published(&mut self, id: StudyId, tables: Result<String, String>) -> Result<(), Error> {
+        let Some(entry) = self.studies.get_mut(&id) else { return Ok(()) };
+        let Phase::Writing(state) = entry.phase else { return Ok(()) };
+        entry.phase = match tables {
+            Ok(tables) => {
+                self.ledger.end_study(entry.row, state, &tables)?;
+                tracing::info!("study {} is {}", entry.name, state.name());
+                Phase::Ended(state)
+            }
+            Err(reason) => {
+                tracing::info!("study {} has ended, but: {reason}", entry.name);
+                Phase::Unwritten(reason)
+            }
+        };
+        self.ended.send_replace(());
+        Ok(())
+    }
+
+    pub(super) fn study_statuses(&self) -> Result<Vec<StudyStatus>, Error> {
+        let leased = self.scheduler.leased();
+        let statuses = self.studies.iter().map(|(&id, entry)| {
+            let (state, note) = match &entry.phase {
+                Phase::Running(_) if self.sessions.is_empty() => {
+                    (StudyState::Running, Some("waiting for a worker".to_owned()))
+                }
+                Phase::Running(_) => {
+                    (StudyState::Running, self.scheduler.oversized(id).map(|o| o.to_string()))
+                }
+                Phase::Writing(_) => (StudyState::Writing, None),
+                Phase::Ended(state) => (*state, None),
+                Phase::Unwritten(reason) => (StudyState::Unwritten, Some(reason.clone())),
+            };
+            let failures = entry.progress.failures.iter();
+            let failures =
+                failures.map(|&(point, result)| Ok(Failure { point, message: self.ledger.message(result)? }));
+            Ok(StudyStatus {
+                name: entry.name.clone(),
+                state: state.into(),
+                leased: leased.get(&id).copied().unwrap_or_default(),
+                note: note.unwrap_or_default(),
+                failures: failures.collect::<Result<_, Error>>()?,
+                ..entry.progress.status(state == StudyState::Running)
+            })
+        });
+        statuses.collect()
+    }
+}

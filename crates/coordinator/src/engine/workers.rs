@@ -1,0 +1,154 @@
+//! The engine's side of each worker's session: its reports in, its orders out.
+
+use std::time::Instant;
+
+use incept_proto::wire::{Crash, Orders, Task, WorkerStatus};
+use incept_proto::{Key, take_batch};
+use incept_study::{Attempt, Outcome, Status};
+use tokio::sync::{mpsc, oneshot};
+
+use super::Engine;
+use crate::Error;
+use crate::scheduler::{Action, Capacity, MAX_CRASHES, WorkerId};
+
+/// A worker's report, checked.
+pub(crate) struct Report {
+    /// With the seconds that each took.
+    pub solved: Vec<(Key, Outcome, f64)>,
+    pub crashes: Vec<(Key, Crash)>,
+    pub returned: Vec<Key>,
+    pub draining: bool,
+}
+
+type Outbox = mpsc::UnboundedSender<Result<Orders, tonic::Status>>;
+
+/// One connection of one worker. Dropping it closes the connection.
+pub(crate) struct Session {
+    name: String,
+    capacity: Capacity,
+    outbox: Outbox,
+    _open: oneshot::Sender<()>,
+    solved: u64,
+    draining: bool,
+    /// The results to acknowledge after this round, if it has spoken in it.
+    owed: Option<u32>,
+    cancelled: Vec<Vec<u8>>,
+    assigned: Vec<Task>,
+}
+
+impl Session {
+    pub fn new(name: String, capacity: Capacity, outbox: Outbox, open: oneshot::Sender<()>) -> Self {
+        let (cancelled, assigned) = (Vec::new(), Vec::new());
+        Self {
+            name,
+            capacity,
+            outbox,
+            _open: open,
+            solved: 0,
+            draining: false,
+            owed: Some(0),
+            cancelled,
+            assigned,
+        }
+    }
+
+    /// If the connection has gone, `Event::Left` is on its way.
+    fn send(&self, orders: Orders) {
+        self.outbox.send(Ok(orders)).ok();
+    }
+}
+
+impl Engine {
+    pub(super) fn on_join(&mut self, id: WorkerId, session: Session, holding: &[(Key, u64)]) {
+        let Capacity { cores, memory_mb } = session.capacity;
+        tracing::info!("worker {} joined, with {cores} jobs and {memory_mb} MB", session.name);
+        self.scheduler.on_join(id, session.capacity, holding, Instant::now());
+        self.sessions.insert(id, session);
+    }
+
+    pub(super) fn on_leave(&mut self, id: WorkerId, how: &str) {
+        if let Some(session) = self.sessions.remove(&id) {
+            tracing::info!("worker {} {how}, holding {} tasks", session.name, self.scheduler.held_by(id));
+            self.scheduler.on_leave(id);
+        }
+    }
+
+    pub(super) fn evict_silent(&mut self, now: Instant) {
+        for id in self.scheduler.silent(self.lease, now) {
+            self.on_leave(id, "went silent");
+        }
+    }
+
+    pub(super) fn on_report(&mut self, id: WorkerId, report: Report) -> Result<(), Error> {
+        // A worker that was evicted gets no acknowledgement, and so sends its results again.
+        let Some(session) = self.sessions.get_mut(&id) else { return Ok(()) };
+        *session.owed.get_or_insert(0) += report.solved.len() as u32;
+        session.solved += report.solved.len() as u64;
+        session.draining |= report.draining;
+        let by = Attempt { worker: session.name.clone(), ..Attempt::default() };
+
+        self.scheduler.on_heard(id, report.draining, Instant::now());
+        for (key, outcome, seconds) in report.solved {
+            let task = self.scheduler.on_result(id, key, seconds);
+            self.store(Some(key), task, outcome, Attempt { seconds, ..by.clone() })?;
+        }
+        for (key, Crash { cause, out_of_memory, .. }) in report.crashes {
+            if let Some(task) = self.scheduler.on_crash(id, key, out_of_memory) {
+                let message = format!("gave up after {MAX_CRASHES} tries; the last solver process {cause}");
+                self.store(Some(key), Some(task), Outcome::new(Status::Failed, message), by.clone())?;
+            }
+        }
+        report.returned.into_iter().for_each(|key| self.scheduler.on_return(id, key));
+        Ok(())
+    }
+
+    /// Tasks need not be durable, so they go out before the commit and workers solve during it.
+    pub(super) fn dispatch(&mut self) {
+        for action in self.scheduler.dispatch() {
+            match action {
+                Action::Assign { worker, key, point, memory_mb } => {
+                    tracing::debug!("leased {key}");
+                    let task = self.task(point, key, memory_mb);
+                    self.sessions.entry(worker).and_modify(|session| session.assigned.extend(task));
+                }
+                Action::Cancel { worker, key } => {
+                    self.sessions.entry(worker).and_modify(|session| session.cancelled.push(key.into()));
+                }
+            }
+        }
+        let lease_s = self.lease.as_secs_f64();
+        for session in self.sessions.values_mut() {
+            let mut assigned = std::mem::take(&mut session.assigned).into_iter();
+            while assigned.len() > 0 || !session.cancelled.is_empty() {
+                let (cancelled, tasks) = (std::mem::take(&mut session.cancelled), take_batch(&mut assigned));
+                session.send(Orders { lease_s, cancelled, tasks, ..Orders::default() });
+            }
+        }
+    }
+
+    pub(super) fn acknowledge(&mut self) {
+        for session in self.sessions.values_mut() {
+            if let Some(acknowledged) = session.owed.take() {
+                session.send(Orders { lease_s: self.lease.as_secs_f64(), acknowledged, ..Orders::default() });
+            }
+        }
+    }
+
+    pub(super) fn dismiss(&self) {
+        for session in self.sessions.values() {
+            session.send(Orders { lease_s: self.lease.as_secs_f64(), dismissed: true, ..Orders::default() });
+        }
+    }
+
+    pub(super) fn worker_statuses(&self) -> Vec<WorkerStatus> {
+        let status = |(&id, session): (&WorkerId, &Session)| WorkerStatus {
+            name: session.name.clone(),
+            cores: session.capacity.cores as u32,
+            memory_mb: session.capacity.memory_mb,
+            leased: self.scheduler.held_by(id) as u64,
+            solved: session.solved,
+            draining: session.draining,
+        };
+        self.sessions.iter().map(status).collect()
+    }
+}

@@ -1,0 +1,18 @@
+//! Expands studies into tasks, deals them to workers over gRPC, and keeps the results in a ledger.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod credentials;
+mod demand;
+mod engine;
+mod error;
+mod handle;
+mod ledger;
+mod scheduler;
+mod server;
+mod service;
+
+pub use error::Error;
+pub use handle::{Handle, RequestError};
+pub use ledger::{Archive, StoredStudy};
+pub use server::{Config, Coordinator, DEFAULT_LEASE, Publish, Role};

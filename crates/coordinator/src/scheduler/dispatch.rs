@@ -1,0 +1,105 @@
+//! The scheduler's policy: idle cores first, then batches, always from the study that has had least.
+
+use incept_proto::Key;
+
+use super::queue::Queue;
+use super::worker::{Lease, Worker};
+use super::{Point, Scheduler, StudyId, Task, WorkerId};
+
+/// Studies are expanded this many tasks ahead, and more for each core, up to a bound on memory.
+/// "Longest first" and the size of batches both see only so far.
+const WINDOW: usize = 4096;
+const WINDOW_PER_CORE: usize = 64;
+const MAX_WINDOW: usize = 1 << 17;
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Action {
+    Assign { worker: WorkerId, key: Key, point: Point, memory_mb: u64 },
+    Cancel { worker: WorkerId, key: Key },
+}
+
+/// A task that no connected worker has the memory for.
+#[derive(Debug, thiserror::Error)]
+#[error("a point is expected to need {needed_mb} MB of memory, but the largest worker has {largest_mb} MB")]
+pub(crate) struct Oversized {
+    key: Key,
+    pub needed_mb: u64,
+    pub largest_mb: u64,
+}
+
+impl Scheduler {
+    /// How many more points of a study the scheduler would like to know.
+    pub fn wanted(&self, study: StudyId) -> usize {
+        let window = (WINDOW + WINDOW_PER_CORE * self.cores()).min(MAX_WINDOW);
+        self.queues
+            .get(&study)
+            .map_or(0, |queue| window.div_ceil(self.queues.len()).saturating_sub(queue.len()))
+    }
+
+    /// What to tell the workers after the latest events.
+    pub fn dispatch(&mut self) -> Vec<Action> {
+        let mut actions = Vec::new();
+        for key in std::mem::take(&mut self.abandoned) {
+            let holders = self.holders.get(&key).filter(|_| !self.tasks.contains_key(&key));
+            for worker in holders.cloned().unwrap_or_default() {
+                self.release(worker, key);
+                actions.push(Action::Cancel { worker, key });
+            }
+        }
+        // Batches take at most half of what waits, so they shrink towards the end and all cores
+        // finish together.
+        let waiting: usize = self.queues.values().map(Queue::len).sum();
+        let depth = waiting.div_ceil(2 * self.cores().max(1));
+        self.deal(&mut actions, Worker::can_start);
+        self.deal(&mut actions, |worker, lease| worker.can_batch(lease, depth));
+        actions
+    }
+
+    pub fn oversized(&self, study: StudyId) -> Option<Oversized> {
+        let largest_mb = self.serving().map(|(_, worker)| worker.capacity.memory_mb).max()?;
+        let (key, demand) = self.queues.get(&study)?.first(|memory_mb| memory_mb > largest_mb)?;
+        Some(Oversized { key, needed_mb: demand.memory_mb, largest_mb })
+    }
+
+    /// Ends a task that cannot run.
+    pub fn give_up(&mut self, oversized: &Oversized) -> Option<Task> {
+        self.remove(oversized.key)
+    }
+
+    /// Goes round the workers, one task each, until none accepts another.
+    fn deal(&mut self, actions: &mut Vec<Action>, accepts: impl Fn(&Worker, &Lease) -> bool) {
+        let mut open: Vec<WorkerId> = self.serving().map(|(&id, _)| id).collect();
+        while !open.is_empty() {
+            open.retain(|&id| {
+                // A worker that cannot take the next task yet gets no other in its place. Otherwise
+                // short or small tasks would keep long or large ones out for ever.
+                let worker = &self.workers[&id];
+                let next = self.next_within(worker.capacity.memory_mb);
+                let Some((key, lease)) = next.filter(|(_, lease)| accepts(worker, lease)) else {
+                    return false;
+                };
+                let point = self.tasks[&key].points[0];
+                self.lease(id, key, lease);
+                actions.push(Action::Assign { worker: id, key, point, memory_mb: lease.memory_mb });
+                true
+            });
+        }
+    }
+
+    fn next_within(&self, limit_mb: u64) -> Option<(Key, Lease)> {
+        let heads = self.queues.iter().filter_map(|(&study, queue)| {
+            queue.first(|memory_mb| memory_mb <= limit_mb).map(|head| (study, queue, head))
+        });
+        let (study, queue, (key, demand)) = heads.min_by(|a, b| a.1.served_s.total_cmp(&b.1.served_s))?;
+        let expected_s = queue.expected_s(demand);
+        Some((key, Lease { memory_mb: demand.memory_mb, expected_s, charged: Some(study) }))
+    }
+
+    fn serving(&self) -> impl Iterator<Item = (&WorkerId, &Worker)> {
+        self.workers.iter().filter(|(_, worker)| !worker.draining)
+    }
+
+    fn cores(&self) -> usize {
+        self.serving().map(|(_, worker)| worker.capacity.cores).sum()
+    }
+}

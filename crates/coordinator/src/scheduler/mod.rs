@@ -1,0 +1,219 @@
+//! Which worker solves which task. A synchronous state machine with no sockets, disk or clock of its
+//! own: events come in as calls, and `dispatch` says what to do.
+//!
+//! A task is one key that one or more points wait for. It is in its first point's queue exactly when
+//! no worker holds it. Workers may also hold keys that are no task, as after a restart.
+
+mod dispatch;
+mod queue;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::{Duration, Instant};
+
+use incept_proto::Key;
+
+pub(crate) use self::dispatch::Action;
+use self::queue::Queue;
+pub(crate) use self::worker::Capacity;
+use self::worker::{Lease, Worker};
+use crate::demand::Demand;
+
+/// One crash may be bad luck, and two may be one bad machine.
+pub(crate) const MAX_CRASHES: u32 = 3;
+
+pub(crate) type StudyId = u64;
+pub(crate) type WorkerId = u64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Point {
+    pub study: StudyId,
+    pub index: u64,
+}
+
+/// Work that points wait for. The scheduler hands it back once, when it ends.
+#[derive(Debug)]
+pub(crate) struct Task {
+    /// Never empty.
+    pub points: Vec<Point>,
+    pub crashes: u32,
+    demand: Demand,
+}
+
+#[derive(Default)]
+pub(crate) struct Scheduler {
+    tasks: HashMap<Key, Task>,
+    queues: BTreeMap<StudyId, Queue>,
+    workers: BTreeMap<WorkerId, Worker>,
+    /// More than one only when a worker that was given up for lost comes back.
+    holders: HashMap<Key, Vec<WorkerId>>,
+    /// Held keys whose tasks have gone. An edited study may yet claim them before the next dispatch.
+    abandoned: Vec<Key>,
+}
+
+impl Scheduler {
+    /// A new study starts level with the one that has had least, so it neither waits nor takes over.
+    pub fn on_study(&mut self, study: StudyId) {
+        let busy = self.queues.values().filter(|queue| queue.len() > 0);
+        let served_s = busy.map(|queue| queue.served_s).reduce(f64::min);
+        let most = self.queues.values().map(|queue| queue.served_s).fold(0.0, f64::max);
+        self.queues.entry(study).or_default().served_s = served_s.unwrap_or(most);
+    }
+
+    /// Forgets a study. Tasks that others share stay.
+    pub fn on_study_end(&mut self, study: StudyId) {
+        let involved = |task: &Task| task.points.iter().any(|point| point.study == study);
+        let keys: Vec<Key> =
+            self.tasks.iter().filter(|(_, task)| involved(task)).map(|(key, _)| *key).collect();
+        for key in keys {
+            let Some(mut task) = self.remove(key) else { continue };
+            task.points.retain(|point| point.study != study);
+            if !task.points.is_empty() {
+                self.tasks.insert(key, task);
+                self.enqueue(key);
+            }
+        }
+        self.queues.remove(&study);
+    }
+
+    pub fn on_point(&mut self, point: Point, key: Key, demand: Demand) {
+        if let Some(task) = self.tasks.get_mut(&key) {
+            return task.points.push(point);
+        }
+        self.tasks.insert(key, Task { points: vec![point], crashes: 0, demand });
+        self.enqueue(key);
+    }
+
+    /// A worker connects, perhaps `holding` keys (with their memory) from an earlier session.
+    pub fn on_join(&mut self, id: WorkerId, capacity: Capacity, holding: &[(Key, u64)], now: Instant) {
+        self.workers.insert(id, Worker::new(capacity, now));
+        for &(key, memory_mb) in holding {
+            self.lease(id, key, Lease::inherited(memory_mb));
+        }
+    }
+
+    /// Any word from a worker renews all its leases.
+    pub fn on_heard(&mut self, id: WorkerId, draining: bool, now: Instant) {
+        if let Some(worker) = self.workers.get_mut(&id) {
+            worker.heard = now;
+            worker.draining |= draining;
+        }
+    }
+
+    /// A worker has gone. Its tasks wait again, and it is not held against them.
+    pub fn on_leave(&mut self, id: WorkerId) {
+        let keys: Vec<Key> = self.workers.get(&id).into_iter().flat_map(Worker::keys).collect();
+        keys.into_iter().for_each(|key| self.on_return(id, key));
+        self.workers.remove(&id);
+    }
+
+    pub fn on_return(&mut self, id: WorkerId, key: Key) {
+        if let Some(worker) = self.release(id, key) {
+            worker.stalled = true;
+            self.enqueue(key);
+        }
+    }
+
+    /// The first result ends a task, whoever sends it. Later ones give `None`.
+    pub fn on_result(&mut self, id: WorkerId, key: Key, seconds: f64) -> Option<Task> {
+        if let Some(worker) = self.release(id, key) {
+            worker.stalled = false;
+        }
+        let task = self.remove(key)?;
+        if let Some(queue) = self.queues.get_mut(&task.points[0].study) {
+            queue.measure(task.demand, seconds);
+        }
+        Some(task)
+    }
+
+    /// Gives the task if this crash was its last chance.
+    pub fn on_crash(&mut self, id: WorkerId, key: Key, out_of_memory: bool) -> Option<Task> {
+        let memory_mb = self.release(id, key)?.capacity.memory_mb;
+        let task = self.tasks.get_mut(&key)?;
+        task.crashes += 1;
+        if task.crashes >= MAX_CRASHES {
+            return self.remove(key);
+        }
+        if out_of_memory {
+            // Four times the room each time, so that it has fewer neighbours, up to the whole machine.
+            task.demand.memory_mb = task.demand.memory_mb.saturating_mul(4).min(memory_mb);
+        }
+        self.enqueue(key);
+        None
+    }
+
+    /// The workers that have been silent for longer than `lease`.
+    pub fn silent(&self, lease: Duration, now: Instant) -> Vec<WorkerId> {
+        let silent = self.workers.iter().filter(|(_, worker)| now.duration_since(worker.heard) > lease);
+        silent.map(|(&id, _)| id).collect()
+    }
+
+    /// How many keys a worker holds.
+    pub fn held_by(&self, id: WorkerId) -> usize {
+        self.workers.get(&id).map_or(0, |worker| worker.keys().len())
+    }
+
+    /// How many of each study's tasks are in workers' hands.
+    pub fn leased(&self) -> HashMap<StudyId, u64> {
+        let mut leased = HashMap::new();
+        for task in self.holders.keys().filter_map(|key| self.tasks.get(key)) {
+            *leased.entry(task.points[0].study).or_default() += 1;
+        }
+        leased
+    }
+
+    fn enqueue(&mut self, key: Key) {
+        if let Some(task) = self.tasks.get(&key).filter(|_| !self.holders.contains_key(&key))
+            && let Some(queue) = self.queues.get_mut(&task.points[0].study)
+        {
+            queue.insert(task.demand, task.points[0].index, key);
+        }
+    }
+
+    fn dequeue(&mut self, key: Key) {
+        if let Some(task) = self.tasks.get(&key)
+            && let Some(queue) = self.queues.get_mut(&task.points[0].study)
+        {
+            queue.remove(task.demand, task.points[0].index);
+        }
+    }
+
+    fn remove(&mut self, key: Key) -> Option<Task> {
+        self.dequeue(key);
+        if self.holders.contains_key(&key) {
+            self.abandoned.push(key);
+        }
+        self.tasks.remove(&key)
+    }
+
+    fn lease(&mut self, id: WorkerId, key: Key, lease: Lease) {
+        let Some(worker) = self.workers.get_mut(&id) else { return };
+        worker.take(key, lease);
+        let holders = self.holders.entry(key).or_default();
+        if !holders.contains(&id) {
+            holders.push(id);
+        }
+        if let Some(queue) = lease.charged.and_then(|study| self.queues.get_mut(&study)) {
+            queue.served_s += lease.expected_s;
+        }
+        self.dequeue(key);
+    }
+
+    /// Gives the worker if it held the key.
+    fn release(&mut self, id: WorkerId, key: Key) -> Option<&mut Worker> {
+        let worker = self.workers.get_mut(&id)?;
+        let lease = worker.release(key)?;
+        if let Some(queue) = lease.charged.and_then(|study| self.queues.get_mut(&study)) {
+            queue.served_s -= lease.expected_s;
+        }
+        if let Some(holders) = self.holders.get_mut(&key) {
+            holders.retain(|&holder| holder != id);
+            if holders.is_empty() {
+                self.holders.remove(&key);
+            }
+        }
+        Some(worker)
+    }
+}

@@ -1,0 +1,192 @@
+//! Starts and stops a coordinator: its ledger, credentials, listening socket and engine.
+
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use incept_proto::wire::Version;
+use incept_proto::wire::coordinator_server::CoordinatorServer;
+use incept_proto::{DESCRIPTORS, MAX_MESSAGE_BYTES};
+use tokio::net::{TcpListener, TcpSocket};
+use tokio::sync::{oneshot, watch};
+use tokio::task::JoinHandle;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::server::{Router, TcpIncoming};
+use tonic::transport::{Identity, Server, ServerTlsConfig};
+
+use crate::credentials::Credentials;
+use crate::engine::{Engine, Event};
+use crate::ledger::Ledger;
+use crate::service::{Service, require_token};
+use crate::{Error, Handle, StoredStudy};
+
+/// Long enough for a busy network or file server, and short beside a night.
+pub const DEFAULT_LEASE: Duration = Duration::from_secs(30);
+
+/// How long last messages may take to leave. A frozen worker would otherwise delay the exit.
+const FAREWELL: Duration = Duration::from_secs(1);
+
+/// Writes the results folder of a study that has ended, and gives its printed tables.
+pub type Publish = Box<dyn Fn(&StoredStudy) -> Result<String, Box<dyn std::error::Error>> + Send>;
+
+/// How a coordinator is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It resumes the folder's unfinished studies, and its workers wait for it when it stops.
+    Lasting,
+    /// It serves one run, with workers that come and go, and dismisses them when it stops.
+    Run,
+    /// As `Run`, but no larger worker will come, so a task that fits in none fails at once.
+    LocalRun,
+}
+
+/// What a coordinator needs to start.
+pub struct Config {
+    /// The results folder.
+    pub folder: PathBuf,
+    /// Where to listen; loopback if `None`. Port 0 means the folder's last port, or else any.
+    pub listen: Option<SocketAddr>,
+    /// The host, or `host:port`, by which workers reach it.
+    pub advertise: Option<String>,
+    /// How long a worker may be silent before its tasks go to others.
+    pub lease: Duration,
+    /// Part of every key, and required of every worker.
+    pub solver_version: u32,
+    /// How it is used.
+    pub role: Role,
+    /// Called on a thread of its own.
+    pub publish: Publish,
+}
+
+/// A running coordinator.
+pub struct Coordinator {
+    handle: Handle,
+    access_file: PathBuf,
+    address: String,
+    engine: JoinHandle<Result<(), Error>>,
+    server: JoinHandle<()>,
+    close: oneshot::Sender<()>,
+}
+
+impl Coordinator {
+    /// Takes the folder, writes its access file and starts to serve.
+    pub async fn start(config: Config) -> Result<Self, Error> {
+        let ledger = Ledger::open(&config.folder)?;
+        let mut credentials = Credentials::load_or_generate(&config.folder)?;
+        let wanted = config.listen.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
+        let (listener, bound) =
+            listen(wanted, credentials.port()).map_err(|cause| Error::Listen { address: wanted, cause })?;
+        let address = advertised(bound, config.advertise.as_deref());
+        let access_file = credentials.publish(&config.folder, address.clone())?;
+
+        let (events, inbox) = std::sync::mpsc::channel();
+        let (ended, endings) = watch::channel(());
+        let handle = Handle { events: events.clone(), endings };
+        let router = router(&credentials, &config, handle.clone()).await?;
+        let engine = Engine::new(ledger, config, events, ended)?;
+        let engine = tokio::task::spawn_blocking(move || engine.run(&inbox));
+
+        let (close, closing) = oneshot::channel();
+        let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
+        let server = tokio::spawn(async move {
+            let closing = async { closing.await.unwrap_or_default() };
+            if let Err(error) = router.serve_with_incoming_shutdown(incoming, closing).await {
+                tracing::error!("the gRPC server stopped: {error}");
+            }
+        });
+        Ok(Self { handle, access_file, address, engine, server, close })
+    }
+
+    /// A way to make requests.
+    pub fn handle(&self) -> Handle {
+        self.handle.clone()
+    }
+
+    /// The file that admits workers and clients.
+    pub fn access_file(&self) -> &std::path::Path {
+        &self.access_file
+    }
+
+    /// The address in that file.
+    pub fn address(&self) -> &str {
+        &self.address
+    }
+
+    /// Stores what has arrived and stops. It must be called, and gives the fault if one came first.
+    pub async fn stop(self) -> Result<(), Error> {
+        self.handle.send(Event::Stop).ok();
+        let result = self.engine.await.unwrap_or_else(|panic| std::panic::resume_unwind(panic.into_panic()));
+        drop(self.close);
+        tokio::time::timeout(FAREWELL, self.server).await.ok();
+        result
+    }
+}
+
+/// Health and reflection need no token: they tell nothing of the studies, and probes carry none.
+async fn router(credentials: &Credentials, config: &Config, handle: Handle) -> Result<Router, Error> {
+    let identity = Identity::from_pem(&credentials.access.certificate, &credentials.private_key);
+    let service = Service::new(handle, Version::with_solver(config.solver_version));
+    let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let (reporter, health) = tonic_health::server::health_reporter();
+    reporter.set_serving::<CoordinatorServer<Service>>().await;
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    const BUILT_IN: &str = "the descriptors were checked when they were built";
+    Ok(Server::builder()
+        .tls_config(ServerTlsConfig::new().identity(identity).timeout(DEFAULT_LEASE))
+        .map_err(|error| Error::Tls(error.into()))?
+        .http2_keepalive_interval(Some(config.lease))
+        .http2_keepalive_timeout(Some(config.lease))
+        .add_service(InterceptedService::new(service, require_token(&credentials.access.token)))
+        .add_service(health)
+        .add_service(reflection().build_v1().expect(BUILT_IN))
+        .add_service(reflection().build_v1alpha().expect(BUILT_IN)))
+}
+
+fn listen(wanted: SocketAddr, last_port: Option<u16>) -> std::io::Result<(TcpListener, SocketAddr)> {
+    let bind = |address: SocketAddr| {
+        let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+        socket.set_reuseaddr(true)?;
+        socket.bind(address)?;
+        // After a restart, all the workers call at once.
+        let listener = socket.listen(4096)?;
+        listener.local_addr().map(|bound| (listener, bound))
+    };
+    let Some(port) = last_port.filter(|_| wanted.port() == 0) else { return bind(wanted) };
+    bind(SocketAddr::new(wanted.ip(), port)).or_else(|_| {
+        bind(wanted)
+            .inspect(|_| tracing::warn!("port {port} is taken, so copies of the access file are stale"))
+    })
+}
+
+fn advertised(bound: SocketAddr, advertise: Option<&str>) -> String {
+    let port = bound.port();
+    match advertise {
+        Some(host) if host.parse::<Ipv6Addr>().is_ok() => format!("[{host}]:{port}"),
+        Some(host) if host.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok()) => {
+            host.into()
+        }
+        Some(host) => format!("{host}:{port}"),
+        None if bound.ip().is_unspecified() => format!("{}:{port}", gethostname::gethostname().display()),
+        None => bound.to_string(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_advertised_address_is_apart_from_the_bound_one() {
+        for (advertise, address) in [
+            (None, "127.0.0.1:7"),
+            (Some("login-ib"), "login-ib:7"),
+            (Some("gateway:443"), "gateway:443"),
+            (Some("::1"), "[::1]:7"),
+            (Some("[::1]"), "[::1]:7"),
+        ] {
+            assert_eq!(super::advertised(([127, 0, 0, 1], 7).into(), advertise), address);
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The gRPC service: checks tokens, versions and messages, and passes them on to the engine.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use incept_proto::wire::worker_message::Kind;
+use incept_proto::wire::{self, Version, WorkerMessage, coordinator_server};
+use incept_proto::{Key, Upload, WireError};
+use incept_study::{Outcome, Shard, Study};
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::service::Interceptor;
+use tonic::{Request, Response, Status, Streaming};
+
+use crate::engine::{Event, Report, Session};
+use crate::scheduler::{Capacity, WorkerId};
+use crate::{Handle, RequestError};
+
+pub(crate) fn require_token(token: &str) -> impl Interceptor + Clone + use<> {
+    // Hashes compare in constant time.
+    let expected = blake3::hash(format!("Bearer {token}").as_bytes());
+    move |request: Request<()>| match request.metadata().get("authorization") {
+        Some(given) if blake3::hash(given.as_bytes()) == expected => Ok(request),
+        Some(_) => Err(Status::unauthenticated("the token is wrong: use this coordinator's access.toml")),
+        None => Err(Status::unauthenticated("no token: send the header `authorization: Bearer TOKEN`")),
+    }
+}
+
+impl From<RequestError> for Status {
+    fn from(error: RequestError) -> Self {
+        match error {
+            RequestError::Stopped => Self::unavailable(error.to_string()),
+            RequestError::UnknownStudy(_) => Self::not_found(error.to_string()),
+        }
+    }
+}
+
+pub(crate) struct Service {
+    handle: Handle,
+    version: Version,
+    sessions: AtomicU64,
+}
+
+impl Service {
+    pub fn new(handle: Handle, version: Version) -> Self {
+        Self { handle, version, sessions: AtomicU64::new(0) }
+    }
+}
+
+type Reply<T> = Result<Response<T>, Status>;
+
+#[tonic::async_trait]
+impl coordinator_server::Coordinator for Service {
+    type WorkStream = UnboundedReceiverStream<Result<wire::Orders, Status>>;
+
+    async fn work(&self, request: Request<Streaming<WorkerMessage>>) -> Reply<Self::WorkStream> {
+        let mut messages = request.into_inner();
+        let Some(Kind::Hello(hello)) = messages.message().await?.and_then(|message| message.kind) else {
+            return Err(WireError("hello").into());
+        };
+        let name: String = hello.name.chars().filter(|c| !c.is_control()).take(100).collect();
+        let theirs = hello.version.unwrap_or_default();
+        if theirs != self.version {
+            return Err(Status::failed_precondition(format!(
+                "version mismatch: the coordinator is {}, but worker {name} is {theirs}; \
+                 install the same release on both",
+                self.version
+            )));
+        }
+        let holding = hello.holding.iter().map(|held| Ok((Key::try_from(&*held.key)?, held.memory_mb)));
+        let holding = holding.collect::<Result<_, WireError>>()?;
+
+        let id = self.sessions.fetch_add(1, Ordering::Relaxed);
+        // Unbounded, because a worker is sent no more than it has room for, and one reply per report.
+        let (orders, stream) = mpsc::unbounded_channel();
+        let (open, closed) = oneshot::channel();
+        let capacity = Capacity { cores: hello.cores as usize, memory_mb: hello.memory_mb };
+        let session = Session::new(name, capacity, orders.clone(), open);
+        self.handle.send(Event::Joined { id, session, holding })?;
+        let handle = self.handle.clone();
+        tokio::spawn(async move {
+            tokio::select! {
+                Err(status) = relay(id, messages, &handle) => drop(orders.send(Err(status))),
+                _ = closed => {}
+            }
+            handle.send(Event::Left { id }).ok();
+        });
+        Ok(Response::new(stream.into()))
+    }
+
+    async fn submit(&self, request: Request<Streaming<wire::SubmitRequest>>) -> Reply<wire::SubmitReply> {
+        let (mut pieces, mut upload) = (request.into_inner(), Upload::default());
+        while let Some(piece) = pieces.message().await? {
+            upload.push(piece)?;
+        }
+        let study = tokio::task::spawn_blocking(|| Study::from_source(upload.finish()))
+            .await
+            .map_err(|error| Status::internal(error.to_string()))?
+            .map_err(|error| Status::invalid_argument(error.to_string()))?;
+        let reply = wire::SubmitReply { name: study.name().to_owned(), points: study.points() };
+        self.handle.submit(study, Shard::WHOLE).await?;
+        Ok(Response::new(reply))
+    }
+
+    async fn get_status(&self, _: Request<wire::StatusRequest>) -> Reply<wire::StatusReply> {
+        Ok(Response::new(self.handle.status().await?))
+    }
+
+    async fn get_tables(&self, request: Request<wire::StudyName>) -> Reply<wire::Tables> {
+        Ok(Response::new(wire::Tables { text: self.handle.tables(&request.get_ref().name).await? }))
+    }
+
+    async fn cancel(&self, request: Request<wire::StudyName>) -> Reply<wire::CancelReply> {
+        self.handle.cancel(&request.get_ref().name).await?;
+        Ok(Response::new(wire::CancelReply {}))
+    }
+}
+
+/// Passes a worker's reports on, until the stream ends or breaks the protocol.
+async fn relay(
+    id: WorkerId,
+    mut messages: Streaming<WorkerMessage>,
+    handle: &Handle,
+) -> Result<std::convert::Infallible, Status> {
+    loop {
+        let message = messages.message().await?.ok_or_else(|| Status::cancelled("the worker has left"))?;
+        let Some(Kind::Report(report)) = message.kind else { return Err(WireError("report").into()) };
+        handle.send(Event::Reported { id, report: check(report)? })?;
+    }
+}
+
+fn check(report: wire::Report) -> Result<Report, WireError> {
+    let solved = report.solved.into_iter().map(|solved| {
+        let outcome = Outcome::try_from(solved.outcome.unwrap_or_default())?;
+        if !(solved.seconds >= 0.0 && solved.seconds.is_finite()) {
+            return Err(WireError("time"));
+        }
+        Ok((Key::try_from(&*solved.key)?, outcome, solved.seconds))
+    });
+    let crashes = report.crashes.into_iter().map(|crash| Ok((Key::try_from(&*crash.key)?, crash)));
+    Ok(Report {
+        solved: solved.collect::<Result<_, _>>()?,
+        crashes: crashes.collect::<Result<_, WireError>>()?,
+        returned: report.returned.iter().map(|key| Key::try_from(&**key)).collect::<Result<_, _>>()?,
+        draining: report.draining,
+    })
+}
