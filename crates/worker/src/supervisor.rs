@@ -1,0 +1,196 @@
+//! The worker's main loop: orders go to the pool, results to the outbox, and it decides when to
+//! report and when to exit.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use incept_proto::wire::{Hello, Orders, Version};
+use incept_proto::{Access, ClientError};
+use tokio::sync::mpsc;
+use tokio::task::JoinSet;
+use tokio::time::MissedTickBehavior;
+
+use crate::outbox::Outbox;
+use crate::pool::{End, Pool};
+use crate::{Config, Error, Event, Stop, link};
+
+/// No result waits longer than this to be sent, which is all that a killed worker loses.
+const TICK: Duration = Duration::from_millis(200);
+
+/// A batch is meant to last half a second. A task still waiting after this long is stuck behind a
+/// slow one, and goes back for another worker to take.
+const STUCK: Duration = Duration::from_secs(2);
+
+/// How long an exiting worker waits for its last results to be acknowledged.
+const DELIVERY: Duration = Duration::from_secs(4);
+
+/// Several may then be late without the lease running out.
+const HEARTBEATS_PER_LEASE: u32 = 5;
+
+/// Works until it is stopped, dismissed, refused or idle for too long.
+pub async fn run(config: Config, mut stops: mpsc::UnboundedReceiver<Stop>) -> Result<(), Error> {
+    let access = Access::load(&config.access_file)?;
+    let (events, mut inbox) = mpsc::unbounded_channel();
+    // A set aborts its tasks when it is dropped.
+    let mut link = JoinSet::new();
+    link.spawn(link::maintain(config.access_file.clone(), access, events.clone()));
+    let config = Arc::new(config);
+    let mut worker = Supervisor {
+        pool: Pool::new(Arc::clone(&config), events),
+        config,
+        outbox: Outbox::new(),
+        lease: link::FIRST_LEASE,
+        outage: None,
+        last_busy: Instant::now(),
+        draining: None,
+        dismissed: false,
+        crashes: 0,
+    };
+    let mut ticks = tokio::time::interval(TICK);
+    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    loop {
+        tokio::select! {
+            Some(event) = inbox.recv() => worker.on_event(event)?,
+            Some(stop) = stops.recv() => worker.on_stop(stop),
+            _ = ticks.tick() => worker.on_tick()?,
+        }
+        if let Some(result) = worker.exit() {
+            return result;
+        }
+    }
+}
+
+struct Supervisor {
+    config: Arc<Config>,
+    pool: Pool,
+    outbox: Outbox,
+    lease: Duration,
+    /// Why the coordinator is out of reach, while it is.
+    outage: Option<String>,
+    last_busy: Instant,
+    /// Since when, and how long running tasks have from then.
+    draining: Option<(Instant, Duration)>,
+    dismissed: bool,
+    crashes: u64,
+}
+
+impl Supervisor {
+    fn on_event(&mut self, event: Event) -> Result<(), Error> {
+        match event {
+            Event::Connected(session) => {
+                let hello = Hello {
+                    version: Some(Version::with_solver(self.config.solver_version)),
+                    name: self.config.name.clone(),
+                    cores: u32::try_from(self.config.jobs).unwrap_or(u32::MAX),
+                    memory_mb: self.config.memory_mb,
+                    holding: self.pool.holding().collect(),
+                };
+                self.outbox.open(session, hello);
+                self.report();
+            }
+            Event::Orders(orders) => self.on_orders(orders),
+            Event::Disconnected(reason) => {
+                // Once for each outage, however long, so that the log stays small.
+                if self.outage.is_none() {
+                    tracing::warn!("cannot reach the coordinator, and will keep trying: {reason}");
+                }
+                self.outage = Some(reason);
+                self.outbox.close();
+                // The coordinator gives these to others. Running tasks go on, and are claimed again.
+                self.pool.take_back(Duration::ZERO);
+            }
+            Event::Ended { slot, end } => self.on_end(slot, end),
+            Event::Fatal(error) => return Err(error),
+        }
+        self.pool.fill(self.lease);
+        // Reporting once half of the batch is used brings the next one before the cores run dry.
+        if !self.outbox.crashes.is_empty() || self.outbox.unsent() >= self.pool.waiting().max(1) {
+            self.report();
+        }
+        Ok(())
+    }
+
+    fn on_orders(&mut self, orders: Orders) {
+        if self.outage.take().is_some() {
+            tracing::info!("reached the coordinator");
+        }
+        self.lease = link::lease(&orders);
+        self.dismissed |= orders.dismissed;
+        self.outbox.acknowledge(orders.acknowledged as usize);
+        if !orders.cancelled.is_empty() {
+            let cancelled: HashSet<_> = orders.cancelled.into_iter().collect();
+            self.pool.cancel(|key| cancelled.contains(key));
+        }
+        if self.draining.is_some() {
+            self.outbox.returned.extend(orders.tasks.into_iter().map(|task| task.key));
+        } else {
+            self.pool.add(orders.tasks);
+        }
+    }
+
+    fn on_end(&mut self, slot: usize, end: End) {
+        self.last_busy = Instant::now();
+        match (self.pool.free(slot), end) {
+            (_, End::Solved(solved)) => self.outbox.push(solved),
+            (true, End::Crashed(crash)) => {
+                // Ever more rarely, since a whole study may crash. The results have every cause.
+                self.crashes += 1;
+                if self.crashes.is_power_of_two() {
+                    tracing::warn!("a solver process {} ({} so far)", crash.cause, self.crashes);
+                }
+                self.outbox.crashes.push(crash);
+            }
+            (false, End::Crashed(_)) | (_, End::Cancelled) => {}
+        }
+    }
+
+    fn on_stop(&mut self, stop: Stop) {
+        if stop == Stop::Now {
+            self.pool.cancel(|_| true);
+            self.draining = Some((Instant::now(), Duration::ZERO));
+        } else if self.draining.is_none() {
+            tracing::info!("draining");
+            self.draining = Some((Instant::now(), self.config.grace));
+        }
+        self.outbox.returned.extend(self.pool.take_back(Duration::ZERO));
+        self.report();
+    }
+
+    fn on_tick(&mut self) -> Result<(), Error> {
+        if self.draining.is_some_and(|(since, grace)| since.elapsed() >= grace) {
+            self.pool.cancel(|_| true);
+        }
+        if self.pool.is_idle()
+            && self.config.idle_timeout.is_some_and(|idle| self.last_busy.elapsed() >= idle)
+        {
+            if let Some(reason) = self.outage.take() {
+                return Err(ClientError::Unreachable(reason).into());
+            }
+            self.on_stop(Stop::Drain);
+        }
+        self.outbox.returned.extend(self.pool.take_back(STUCK));
+        let has_news = self.outbox.unsent() > 0 || !self.outbox.returned.is_empty();
+        if has_news || self.outbox.last_report.elapsed() + TICK >= self.lease / HEARTBEATS_PER_LEASE {
+            self.report();
+        }
+        Ok(())
+    }
+
+    fn report(&mut self) {
+        self.outbox.report(self.draining.is_some());
+    }
+
+    fn exit(&self) -> Option<Result<(), Error>> {
+        if self.dismissed {
+            return Some(Ok(()));
+        }
+        let (since, _) = self.draining.filter(|_| self.pool.is_idle())?;
+        match self.outbox.unacknowledged() {
+            0 => Some(Ok(())),
+            left => {
+                (since.max(self.last_busy).elapsed() >= DELIVERY).then_some(Err(Error::Undelivered(left)))
+            }
+        }
+    }
+}
