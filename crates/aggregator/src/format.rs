@@ -1,0 +1,42 @@
+//! Numbers and columns as a person reads them.
+
+use std::io::Write;
+
+use tabwriter::{Alignment, TabWriter};
+
+/// A number to `digits` significant digits.
+pub fn significant(value: f64, digits: i32) -> String {
+    match value.abs().log10().floor() {
+        _ if value == 0.0 => "0".to_owned(),
+        magnitude @ -4.0..=8.0 => format!("{value:.*}", (digits - 1 - magnitude as i32).max(0) as usize),
+        _ => format!("{value:.*e}", (digits - 1) as usize),
+    }
+}
+
+/// A number that the user chose, without trailing zeros.
+pub(crate) fn coordinate(value: f64) -> String {
+    let rounded = significant(value, 5).parse().unwrap_or(value);
+    format!("{rounded:?}").trim_end_matches(".0").to_owned()
+}
+
+/// Equal for values that differ only by rounding, and ordered as positive values are.
+pub(crate) fn bucket(value: f64) -> u64 {
+    (value as f32).to_bits().into()
+}
+
+/// A count with its noun, as in "1 point" and "2 points".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Rows of cells, aligned to the right. Each row's last cell is a remark, and is not padded.
+pub fn align(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    const IN_MEMORY: &str = "writing to memory cannot fail";
+    let mut table = TabWriter::new(Vec::new()).alignment(Alignment::Right).minwidth(0).padding(2);
+    for row in rows {
+        let cells: Vec<String> = row.iter().map(|cell| cell.replace(char::is_control, " ")).collect();
+        writeln!(table, "{}", cells.join("\t")).expect(IN_MEMORY);
+    }
+    let text = table.into_inner().expect(IN_MEMORY);
+    String::from_utf8_lossy(&text).lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+}
