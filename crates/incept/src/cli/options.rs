@@ -1,0 +1,46 @@
+//! Arguments that several commands share, and how they are read.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use incept_study::{InputError, Study, study_files};
+
+use super::exit::Failure;
+use super::output;
+
+#[derive(Args)]
+pub struct Studies {
+    /// Study files, or folders of them
+    #[arg(required = true, value_name = "STUDY")]
+    paths: Vec<PathBuf>,
+}
+
+impl Studies {
+    /// Reads them all, so that a fault in any is found before anything starts.
+    pub fn load(&self) -> Result<Vec<Study>, Failure> {
+        let mut studies: Vec<Study> = Vec::new();
+        for path in &self.paths {
+            for file in study_files(path)? {
+                let study = Study::load(&file)?;
+                // Some file systems take names that differ only in case for one folder.
+                let name = study.name().to_lowercase();
+                if let Some(twin) = studies.iter().find(|other| other.name().to_lowercase() == name) {
+                    let problem = format!("{} is also named `{}`", twin.source().path.display(), twin.name());
+                    return Err(InputError::new(&file, problem, "give each study its own `name`").into());
+                }
+                for warning in study.warnings() {
+                    output::note(format_args!("warning: {}: {warning}", file.display()));
+                }
+                studies.push(study);
+            }
+        }
+        Ok(studies)
+    }
+}
+
+/// Reads a time in seconds. The bound keeps every later sum of times from overflowing.
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give a number of seconds, such as 30".to_owned())
+}

@@ -1,0 +1,94 @@
+//! Follows some studies to their end: a bar on a terminal, and ever rarer plain lines in a log.
+
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use incept_aggregator::counted;
+use incept_proto::wire::{StatusReply, StudyState, StudyStatus};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::exit::{Exit, Failure};
+use super::output;
+
+/// How often to ask for the status.
+pub const REFRESH: Duration = Duration::from_millis(250);
+
+/// Plain lines start this far apart and thin out with time, so that a night makes about fifty.
+const FIRST_LINE: Duration = Duration::from_secs(5);
+
+pub struct Progress {
+    names: Vec<String>,
+    bar: ProgressBar,
+    started: Instant,
+    next_line: Duration,
+}
+
+impl Progress {
+    pub fn new(names: Vec<String>) -> Self {
+        let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is valid");
+        let bar =
+            output::show(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear));
+        Self { names, bar, started: Instant::now(), next_line: FIRST_LINE }
+    }
+
+    /// Shows the status. Gives that of the followed studies once they have all ended.
+    pub fn update(&mut self, status: StatusReply) -> Option<Vec<StudyStatus>> {
+        let named = |name: &String| status.studies.iter().find(|study| study.name == *name).cloned();
+        let studies: Vec<StudyStatus> = self.names.iter().filter_map(named).collect();
+        let sum = |count: fn(&StudyStatus) -> u64| studies.iter().map(count).sum::<u64>();
+        let (done, points, reused) =
+            (sum(|study| study.done), sum(|study| study.points), sum(|study| study.reused));
+        if studies.iter().all(|study| study.state().has_ended()) {
+            self.bar.finish_and_clear();
+            let seconds = self.started.elapsed().as_secs_f64();
+            let done = counted(done, "point");
+            output::note(format_args!(
+                "{done} done in {seconds:.2} s, {reused} of them reused from the ledger"
+            ));
+            return Some(studies);
+        }
+
+        let mut parts = vec![format!("{done}/{points} points")];
+        let rate: f64 = studies.iter().map(|study| study.points_per_s).sum();
+        if rate > 0.0 {
+            parts.push(format!("{}, {} left", per_second(rate), time_left((points - done) as f64 / rate)));
+        }
+        parts.push(counted(status.workers.len() as u64, "worker"));
+        let unsolved = sum(|study| study.invalid + study.failed);
+        parts.extend((unsolved > 0).then(|| format!("{unsolved} invalid or failed")));
+        let waiting =
+            studies.iter().find(|study| study.state() == StudyState::Running && !study.note.is_empty());
+        parts.extend(waiting.map(|study| study.note.clone()));
+
+        let line = parts.join(", ");
+        if std::io::stderr().is_terminal() {
+            self.bar.set_length(points);
+            self.bar.set_position(done);
+            self.bar.set_message(line);
+        } else if self.started.elapsed() >= self.next_line {
+            output::note(line);
+            self.next_line = self.started.elapsed().mul_f64(1.15) + FIRST_LINE;
+        }
+        None
+    }
+}
+
+/// Prints the tables of studies that have ended.
+pub fn conclude(ended: &[(StudyStatus, String)]) -> Result<Exit, Failure> {
+    let is_written = |status: &StudyStatus| status.state() != StudyState::Unwritten;
+    let tables: Vec<&str> =
+        ended.iter().filter(|(status, _)| is_written(status)).map(|(_, text)| &**text).collect();
+    output::print(tables.join("\n"))?;
+    match ended.iter().find(|(status, _)| !is_written(status)) {
+        Some((status, _)) => Err(Failure::other(&status.note)),
+        None => Ok(Exit::success_if(ended.iter().all(|(status, _)| status.ok == status.points))),
+    }
+}
+
+pub fn per_second(rate: f64) -> String {
+    format!("{}/s", incept_aggregator::significant(rate, 3))
+}
+
+pub fn time_left(seconds: f64) -> String {
+    Duration::try_from_secs_f64(seconds).map(|left| HumanDuration(left).to_string()).unwrap_or_default()
+}

@@ -1,0 +1,77 @@
+//! `incept solve`: one point, solved in this process, with nothing written.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use incept_aggregator::significant;
+use incept_defeaturing::Solver;
+use incept_study::{InputError, Outcome, Quantity, Status, Study};
+use serde_json::json;
+
+use super::exit::{Exit, Failure};
+use super::output;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A study file with one point
+    study: PathBuf,
+    /// Print JSON, with full precision
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
+    let study = Study::load(&arguments.study)?;
+    if study.points() > 1 {
+        let problem = format!("this study has {} points, and `solve` takes one", study.points());
+        let remedy = "give each key a single value, or sweep it with `incept run`";
+        return Err(InputError::new(&arguments.study, problem, remedy).into());
+    }
+    let outcome =
+        incept_worker::solve_caught(&mut None, Solver::default, |solver| solver.solve(&study.case(0)));
+    if arguments.json {
+        output::print(format_args!("{:#}\n", to_json(&outcome)))?;
+    } else if outcome.status == Status::Ok {
+        output::print(to_text(&outcome))?;
+    }
+    match outcome.status {
+        Status::Ok => Ok(Exit::Success),
+        status => Err(Failure::other(format!("{}: {}", status.name(), outcome.message))),
+    }
+}
+
+/// One flat object: the ignition, and the columns of results.csv that apply.
+fn to_json(outcome: &Outcome) -> serde_json::Value {
+    let mut object = outcome.ignition.as_ref().map_or_else(|| json!({}), |ignition| json!(ignition));
+    object["status"] = json!(outcome.status);
+    object["message"] = json!(outcome.message);
+    object["flags"] = json!(outcome.flags);
+    for (&quantity, &value) in &outcome.quantities {
+        object[quantity.name()] =
+            if quantity == Quantity::Unknowns { json!(value as u64) } else { json!(value) };
+    }
+    object
+}
+
+fn to_text(outcome: &Outcome) -> String {
+    let mut lines = Vec::new();
+    if let Some(ignition) = &outcome.ignition {
+        let [x, y] = ignition.start_mm;
+        lines.extend([
+            ("inception_v", significant(ignition.inception_v, 7)),
+            ("body", ignition.body.clone()),
+            ("start_mm", format!("{x:.4}, {y:.4}")),
+            ("field_v_per_mm", significant(ignition.field_v_per_mm, 5)),
+            ("critical_length_mm", significant(ignition.critical_length_mm, 4)),
+        ]);
+    }
+    lines.extend(outcome.quantities.iter().map(|(&quantity, &value)| {
+        (
+            quantity.name(),
+            if quantity == Quantity::Unknowns { value.to_string() } else { significant(value, 7) },
+        )
+    }));
+    lines.extend(outcome.flags.iter().map(|flag| ("flag", flag.name().to_owned())));
+    lines.extend((!outcome.message.is_empty()).then(|| ("message", outcome.message.clone())));
+    lines.iter().map(|(name, value)| format!("{name:<22} {value}\n")).collect()
+}
