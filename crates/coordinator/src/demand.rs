@@ -1,6 +1,15 @@
 //! What a case is expected to need, before it has been solved.
 
-use incept_study::{Case, Limits, Method};
+use incept_study::{Adaptive, Case, Limits, Method};
+
+/// A solver process with its simplified solutions.
+const BASE_MB: f64 = 48.0;
+
+/// The adaptive loop's peak memory, for each unknown of `max_unknowns`.
+const BYTES_PER_UNKNOWN: f64 = 2000.0;
+
+/// The adaptive loop's time grows in step with `max_unknowns`.
+const UNKNOWNS_PER_COST: f64 = 1000.0;
 
 /// The expected needs of one task. They order by time first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,11 +22,15 @@ pub(crate) struct Demand {
 impl Demand {
     pub fn of(case: &Case, limits: Limits) -> Self {
         let (cost, memory_mb) = match case.solver.method {
-            Method::Full => {
+            Method::Adaptive(Adaptive { max_unknowns, .. }) => {
+                let unknowns = max_unknowns as f64;
+                (unknowns / UNKNOWNS_PER_COST, BASE_MB + unknowns * BYTES_PER_UNKNOWN / f64::from(1 << 20))
+            }
+            Method::Estimate | Method::Full => {
                 // With high-order elements, each further digit about doubles the work.
                 let digits = (-case.solver.tolerance.log10()).clamp(3.0, 8.0);
                 let work = (digits - 3.0).exp2() * case.features.len().max(1) as f64;
-                (work, 48.0 + 16.0 * work)
+                (work, BASE_MB + 16.0 * work)
             }
         };
         Self { cost: cost.ceil() as u32, memory_mb: limits.memory_mb.unwrap_or(memory_mb.ceil() as u64) }

@@ -157,7 +157,8 @@ fn feature(
         return Err(error("no height", "add `height_mm`, or `aspect` for height over width"));
     }
     let shape = section.choice("shape", &[("cosine", Shape::Cosine)])?.unwrap_or(Shape::Cosine);
-    Ok(Some(Feature { shape, width_mm: 0.0, height_mm: 0.0, centre_mm: PinPlate::default().span_mm / 2.0 }))
+    let centre_mm = PinPlate::default().span_mm / 2.0;
+    Ok(Some(Feature { shape, width_mm: 0.0, height_mm: 0.0, centre_mm, body: None }))
 }
 
 fn limits(section: &Section) -> Result<Limits, InputError> {
