@@ -17,12 +17,19 @@ pub struct Arguments {
     #[command(flatten)]
     studies: options::Studies,
     #[command(flatten)]
+    options: Options,
+}
+
+/// Where and how to solve. `rank` takes them too.
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
     resources: worker::Resources,
     /// Solve only every Nth point, starting from point I; `incept report` merges the folders
     #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    pub shard: Option<Shard>,
     #[command(flatten)]
-    coordinator: coordinator::Arguments,
+    pub coordinator: coordinator::Arguments,
 }
 
 /// The studies as they ended, each with its tables, or `None` after an interruption.
@@ -30,24 +37,34 @@ type Ending = Option<Vec<(StudyStatus, String)>>;
 
 pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let studies = arguments.studies.load()?;
-    let mut signals = Signals::catch()?;
-    let role = if arguments.coordinator.listen.is_some() { Role::Run } else { Role::LocalRun };
-    let coordinator = arguments.coordinator.start(role).await?;
+    let ending = execute(studies, &arguments.options, &mut Signals::catch()?).await?;
+    let Some(ended) = ending else { return Ok(interrupted()) };
+    let exit = progress::conclude(&ended)?;
+    output::note(format_args!("Results are in {}", arguments.options.coordinator.out.display()));
+    Ok(exit)
+}
+
+/// Solves every point of the studies, and writes their folders.
+pub async fn execute(
+    studies: Vec<Study>,
+    options: &Options,
+    signals: &mut Signals,
+) -> Result<Ending, Failure> {
+    let role = if options.coordinator.listen.is_some() { Role::Run } else { Role::LocalRun };
+    let coordinator = options.coordinator.start(role).await?;
 
     let (finish, finished) = oneshot::channel();
-    let following = follow(coordinator.handle(), studies, arguments.shard.unwrap_or(Shard::WHOLE));
-    let workers = local_worker(&arguments.resources, &coordinator, finished);
-    let ending = supervise(following, workers, finish, &mut signals).await;
+    let following = follow(coordinator.handle(), studies, options.shard.unwrap_or(Shard::WHOLE));
+    let workers = local_worker(&options.resources, &coordinator, finished);
+    let ending = supervise(following, workers, finish, signals).await;
     // The coordinator's own fault comes first, since any other follows from it.
     coordinator.stop().await?;
+    ending
+}
 
-    let Some(ended) = ending? else {
-        output::note("Interrupted. All finished points are kept: run the same command to resume.");
-        return Ok(Exit::Interrupted);
-    };
-    let exit = progress::conclude(&ended)?;
-    output::note(format_args!("Results are in {}", arguments.coordinator.out.display()));
-    Ok(exit)
+pub fn interrupted() -> Exit {
+    output::note("Interrupted. All finished points are kept: run the same command to resume.");
+    Exit::Interrupted
 }
 
 /// Drives the run and its workers together. `workers` goes on until `finish` is dropped, and then
