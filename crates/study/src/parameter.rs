@@ -1,6 +1,6 @@
 //! The numbers of a study file that can be swept: each one's key, its valid values and its place in a case.
 
-use crate::{Case, Feature, Geometry, PinPlate};
+use crate::{Adaptive, Case, Feature, Geometry, Method, PinPlate, Shape};
 
 /// A number that can be an axis of a sweep.
 #[derive(Debug)]
@@ -27,18 +27,38 @@ pub(crate) static PARAMETERS: &[Parameter] = &[
         feature(case, |feature| feature.centre_mm = value / 2.0);
     }),
     parameter(WIDTH, Domain::Positive, |case, value| feature(case, |feature| feature.width_mm = value)),
-    parameter(HEIGHT, Domain::Positive, |case, value| feature(case, |feature| feature.height_mm = value)),
-    parameter(ASPECT, Domain::Positive, |case, value| {
+    parameter(HEIGHT, Domain::Height, |case, value| feature(case, |feature| feature.height_mm = value)),
+    parameter(ASPECT, Domain::Height, |case, value| {
         feature(case, |feature| feature.height_mm = value * feature.width_mm);
     }),
     parameter(CENTRE, Domain::Finite, |case, value| feature(case, |feature| feature.centre_mm = value)),
+    parameter(RADIUS, Domain::Positive, |case, value| {
+        feature(case, |feature| {
+            if let Shape::Rectangle { radius_mm } | Shape::Triangle { radius_mm } = &mut feature.shape {
+                *radius_mm = Some(value);
+            }
+        });
+    }),
     parameter("solver.tolerance", Domain::Fraction, |case, value| case.solver.tolerance = value),
+    parameter(ADAPTIVE_KEYS[0], Domain::Share, |case, value| adaptive(case, |to| to.theta = value)),
+    parameter(ADAPTIVE_KEYS[1], Domain::Unknowns, |case, value| {
+        adaptive(case, |to| to.max_unknowns = value.round() as u64);
+    }),
+    parameter(ADAPTIVE_KEYS[2], Domain::Positive, |case, value| {
+        adaptive(case, |to| to.initial_size_mm = value);
+    }),
+    parameter(ADAPTIVE_KEYS[3], Domain::Positive, |case, value| {
+        adaptive(case, |to| to.initial_fine_size_mm = value);
+    }),
 ];
 
 pub(crate) const WIDTH: &str = "feature.width_mm";
 pub(crate) const HEIGHT: &str = "feature.height_mm";
 pub(crate) const ASPECT: &str = "feature.aspect";
 pub(crate) const CENTRE: &str = "feature.centre_mm";
+pub(crate) const RADIUS: &str = "feature.radius_mm";
+pub(crate) const ADAPTIVE_KEYS: [&str; 4] =
+    ["solver.theta", "solver.max_unknowns", "solver.initial_size_mm", "solver.initial_fine_size_mm"];
 
 const fn parameter(path: &'static str, domain: Domain, apply: fn(&mut Case, f64)) -> Parameter {
     Parameter { path, domain, apply }
@@ -51,6 +71,12 @@ fn preset(case: &mut Case) -> &mut PinPlate {
 
 fn feature(case: &mut Case, change: impl FnMut(&mut Feature)) {
     case.features.iter_mut().for_each(change);
+}
+
+fn adaptive(case: &mut Case, change: impl FnOnce(&mut Adaptive)) {
+    if let Method::Adaptive(settings) = &mut case.solver.method {
+        change(settings);
+    }
 }
 
 impl Parameter {
@@ -70,6 +96,9 @@ pub(crate) enum Domain {
     Positive,
     Fraction,
     Celsius,
+    Height,
+    Share,
+    Unknowns,
 }
 
 impl Domain {
@@ -80,6 +109,9 @@ impl Domain {
             Self::Positive => (value > 0.0, "give a finite, positive number"),
             Self::Fraction => (value > 0.0 && value < 1.0, "give a number between 0 and 1, such as 1e-3"),
             Self::Celsius => (value > -273.15, "give a finite temperature above -273.15"),
+            Self::Height => (value != 0.0, "give a finite number: positive, or negative for a dent"),
+            Self::Share => (value > 0.0 && value <= 1.0, "give a number above 0 and up to 1, such as 0.5"),
+            Self::Unknowns => ((1.0..=1e9).contains(&value), "give a count from 1 to 1e9, such as 200000"),
         };
         (!(inside && value.is_finite())).then_some(remedy)
     }

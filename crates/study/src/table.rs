@@ -1,15 +1,19 @@
 //! The one reader for tables, as spreadsheets save them: any separator, decimal commas, a title above
 //! the header, headers in any case, and empty rows.
 
+use std::cell::OnceCell;
 use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord};
 
 use crate::InputError;
-use crate::error::shorten;
+use crate::error::{nearest, shorten};
 
 /// How many lines of title may stand above the header.
 const TITLE_LINES: usize = 100;
+
+/// The comma comes last, so that a table of one column may have decimal commas.
+const SEPARATORS: [u8; 4] = [b';', b'\t', b'|', b','];
 
 /// A header and the rows below it.
 pub(crate) struct Table<'a> {
@@ -20,6 +24,7 @@ pub(crate) struct Table<'a> {
     /// Row after row, each as long as `columns`.
     cells: StringRecord,
     lines: Vec<usize>,
+    decimal_commas: OnceCell<bool>,
 }
 
 impl<'a> Table<'a> {
@@ -29,8 +34,7 @@ impl<'a> Table<'a> {
             let remedy = format!("name the columns in the first line; the choices are: {}", known.join(", "));
             return Err(InputError::new(file, "no line names a known column", remedy).at(1));
         };
-        let mut table =
-            Self { file, header_line, separator, columns, cells: StringRecord::new(), lines: Vec::new() };
+        let mut table = Self::empty(file, header_line, separator, columns);
         for name in known {
             if table.columns.iter().filter(|column| column == name).count() > 1 {
                 return Err(table.header_error(format!("two columns are named `{name}`"), "remove one"));
@@ -38,6 +42,31 @@ impl<'a> Table<'a> {
         }
         table.read_rows(&text[offset..])?;
         Ok(table)
+    }
+
+    /// As [`Table::parse`], but a table that starts with a row of numbers has the `assumed` columns.
+    pub fn parse_or_assume(
+        file: &'a Path,
+        text: &str,
+        known: &[&str],
+        assumed: &[&str],
+    ) -> Result<Self, InputError> {
+        let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
+        let splits = |separator: &u8| {
+            let numbers = first.split(char::from(*separator)).map(|cell| parse_number(cell.trim()));
+            numbers.map(|number| number.is_some()).eq(assumed.iter().map(|_| true))
+        };
+        let Some(separator) = SEPARATORS.into_iter().find(splits) else {
+            return Self::parse(file, text, known);
+        };
+        let mut table = Self::empty(file, 0, separator, assumed.iter().map(|&name| name.into()).collect());
+        table.read_rows(text)?;
+        Ok(Self { header_line: 1, ..table })
+    }
+
+    fn empty(file: &'a Path, header_line: usize, separator: u8, columns: Vec<String>) -> Self {
+        let (cells, lines, decimal_commas) = Default::default();
+        Self { file, header_line, separator, columns, cells, lines, decimal_commas }
     }
 
     fn read_rows(&mut self, body: &str) -> Result<(), InputError> {
@@ -75,6 +104,22 @@ impl<'a> Table<'a> {
         &self.columns
     }
 
+    /// The first column that has one of these names.
+    pub fn column(&self, names: &[&str]) -> Option<usize> {
+        self.columns.iter().position(|column| names.contains(&column.as_str()))
+    }
+
+    /// The same, for a column that must be there. The first name is the usual one.
+    pub fn require(&self, names: &[&str]) -> Result<usize, InputError> {
+        self.column(names).ok_or_else(|| {
+            let remedy = match self.columns.iter().find(|column| nearest(column, [names[0]]).is_some()) {
+                Some(alike) => format!("if `{}` is meant, rename it, and mind the unit", shorten(alike)),
+                None => "add it to the header".to_owned(),
+            };
+            self.header_error(format!("the column `{}` is missing", names[0]), remedy)
+        })
+    }
+
     pub fn rows(&self) -> usize {
         self.lines.len()
     }
@@ -83,33 +128,57 @@ impl<'a> Table<'a> {
         &self.cells[row * self.columns.len() + column]
     }
 
-    /// A column of numbers, all with decimal points or all with decimal commas.
-    pub fn numbers(&self, column: usize) -> Result<Vec<f64>, InputError> {
+    /// A column of numbers, some of which may be left out.
+    pub fn optional_numbers(&self, column: usize) -> Result<Vec<Option<f64>>, InputError> {
         let cells = || (0..self.rows()).map(|row| self.cell(row, column));
         let has_points = cells().any(|cell| cell.contains('.'));
         let number = |(row, cell): (usize, &str)| {
             let error = |problem: &str, remedy| {
                 self.cell_error(row, column, &format!("`{}` {problem}", shorten(cell)), remedy)
             };
-            let parsed = match cell.split_once(',') {
-                _ if cell.is_empty() => {
-                    return Err(self.cell_error(row, column, "the cell is empty", "give a number"));
-                }
-                None => cell.parse(),
-                Some((whole, rest)) => {
-                    // Where commas separate cells, a quoted "1,250" is how a thousand is written.
-                    if has_points || (self.separator == b',' && rest.len() == 3 && whole != "0") {
-                        return Err(error(
-                            "is ambiguous: its comma may mark decimals or thousands",
-                            "use one decimal mark throughout, and no thousands separators",
-                        ));
-                    }
-                    format!("{whole}.{rest}").parse()
-                }
-            };
-            parsed.map_err(|_| error("is not a number", "write a plain number, without its unit"))
+            if cell.is_empty() {
+                return Ok(None);
+            }
+            // Where commas separate cells, a quoted "1,250" is how a thousand is written.
+            if (has_points && cell.contains(','))
+                || (self.separator == b',' && may_be_thousands(cell, ','))
+                || (may_be_thousands(cell, '.') && self.has_decimal_commas())
+            {
+                return Err(error(
+                    "is ambiguous: the table uses its mark for decimals or for thousands",
+                    "use one decimal mark throughout, and no thousands separators",
+                ));
+            }
+            let number = parse_number(cell);
+            number.map(Some).ok_or_else(|| error("is not a number", "write a plain number, without its unit"))
         };
         cells().enumerate().map(number).collect()
+    }
+
+    fn has_decimal_commas(&self) -> bool {
+        let is_decimal = |cell: &str| cell.contains(',') && parse_number(cell).is_some();
+        *self.decimal_commas.get_or_init(|| self.separator != b',' && self.cells.iter().any(is_decimal))
+    }
+
+    /// A column of numbers, all with decimal points or all with decimal commas.
+    pub fn numbers(&self, column: usize) -> Result<Vec<f64>, InputError> {
+        let empty = |row| self.cell_error(row, column, "the cell is empty", "give a number");
+        let numbers = self.optional_numbers(column)?.into_iter().enumerate();
+        numbers.map(|(row, number)| number.ok_or_else(|| empty(row))).collect()
+    }
+
+    /// The same, without infinities or NaN.
+    pub fn finite_numbers(&self, column: usize) -> Result<Vec<f64>, InputError> {
+        let numbers = self.numbers(column)?;
+        match numbers.iter().position(|number| !number.is_finite()) {
+            Some(row) => Err(self.cell_error(
+                row,
+                column,
+                &format!("cannot be {}", numbers[row]),
+                "give a finite number",
+            )),
+            None => Ok(numbers),
+        }
     }
 
     pub fn header_error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> InputError {
@@ -120,6 +189,18 @@ impl<'a> Table<'a> {
         let problem = format!("column `{}`: {problem}", self.columns[column]);
         InputError::new(self.file, problem, remedy).at(self.lines[row])
     }
+}
+
+/// Reads a number with either decimal mark, and with the minus sign that word processors write.
+pub(crate) fn parse_number(text: &str) -> Option<f64> {
+    text.parse().or_else(|_| text.replacen(',', ".", 1).replace('\u{2212}', "-").parse()).ok()
+}
+
+/// Whether a number reads as thousands if `mark` separates them, as 1,250 does and 0,250 does not.
+fn may_be_thousands(text: &str, mark: char) -> bool {
+    text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
+    })
 }
 
 struct Header {
@@ -134,8 +215,7 @@ fn find_header(text: &str, known: &[&str]) -> Option<Header> {
     let (mut best, mut best_score, mut offset) = (None, 0, 0);
     for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
         offset += line.len();
-        // The comma comes last, so that a table of one column may have decimal commas.
-        for separator in [b';', b'\t', b','] {
+        for separator in SEPARATORS {
             let Some(Ok(cells)) = reader(line, separator).records().next() else { continue };
             let mut columns: Vec<String> = cells.iter().map(column_name).collect();
             while columns.pop_if(|name| name.is_empty()).is_some() {}
@@ -157,7 +237,12 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
 
 fn column_name(cell: &str) -> String {
     let words = cell.split(|c: char| c.is_whitespace() || "_-/()[]\"#".contains(c));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
+    words
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
+        .to_lowercase()
+        .replace("center", "centre")
 }
 
 #[cfg(test)]

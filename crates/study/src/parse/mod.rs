@@ -1,6 +1,8 @@
 //! The study file's sections and words. Its numbers are listed in `parameter`, and combined in `layout`.
 
+mod feature;
 mod layout;
+mod solver;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,17 +10,16 @@ use std::time::Duration;
 
 use crate::axis::number_in;
 use crate::error::{shorten, suggest};
-use crate::parameter::{ASPECT, Domain, HEIGHT, PARAMETERS, WIDTH};
+use crate::parameter::{Domain, PARAMETERS};
 use crate::points::Points;
 use crate::section::{Document, Section, Value};
-use crate::sweep::Dimension;
-use crate::{Case, Feature, GasModel, Geometry, InputError, Limits, Method, PinPlate, Shape, Source, Study};
+use crate::{Case, GasModel, Geometry, InputError, Limits, PinPlate, Source, Study};
 
 /// Each section, with those of its keys that cannot be swept.
 const SECTIONS: &[(&str, &[&str])] = &[
     ("gas", &["model"]),
     ("geometry", &["kind"]),
-    ("feature", &["shape"]),
+    ("feature", &["shape", "file", "body"]),
     ("sweep", &["mode", "samples", "seed", "points"]),
     ("solver", &["method"]),
     ("limits", &["timeout_s", "memory_mb"]),
@@ -50,9 +51,12 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
     base.gas.model = root.section("gas")?.choice("model", &models)?.unwrap_or(base.gas.model);
     let kinds = [("pin-plate", Geometry::PinPlate(PinPlate::default()))];
     base.geometry = root.section("geometry")?.choice("kind", &kinds)?.unwrap_or(base.geometry);
-    let methods = [("full", Method::Full)];
-    base.solver.method = root.section("solver")?.choice("method", &methods)?.unwrap_or(base.solver.method);
-    base.features.extend(feature(&root.section("feature")?, listed.as_ref(), &dimensions)?);
+    let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
+    base.solver.method = solver::method(&root.section("solver")?, has)?;
+    let feature = root.section("feature")?;
+    if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
+        base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files)?);
+    }
 
     let limits = limits(&root.section("limits")?)?;
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
@@ -122,43 +126,6 @@ fn name(root: &Section, path: &Path) -> Result<String, InputError> {
     let remedy = "give a plain name, without slashes or a leading dot, as in name = \"burrs\"";
     Err(given
         .map_or_else(|| root.error(&problem, remedy), |value| value.error(format!("= {problem}"), remedy)))
-}
-
-/// The feature, if there is one. Its size is left to the dimensions.
-fn feature(
-    section: &Section,
-    listed: Option<&Value>,
-    dimensions: &[Dimension],
-) -> Result<Option<Feature>, InputError> {
-    let has = |path| dimensions.iter().any(|dimension| dimension.parameter.path == path);
-    if !section.is_present() && dimensions.iter().all(|dimension| dimension.parameter.section() != "feature")
-    {
-        return Ok(None);
-    }
-    let error = |problem: &str, remedy| match listed {
-        Some(file) => file.error(format!("and [feature] together give {problem}"), remedy),
-        None => section.error(format!("[feature] gives {problem}"), remedy),
-    };
-    if has(HEIGHT) && has(ASPECT) {
-        let remedy = "keep one of them: aspect is height over width";
-        let keys = section.get("height_mm").zip(section.get("aspect"));
-        return Err(match keys {
-            Some((height, aspect)) if height.offset() < aspect.offset() => {
-                aspect.error("and `height_mm` are both given", remedy)
-            }
-            Some((height, _)) => height.error("and `aspect` are both given", remedy),
-            None => error("both `height_mm` and `aspect`", remedy),
-        });
-    }
-    if !has(WIDTH) {
-        return Err(error("no width", "add `width_mm`"));
-    }
-    if !has(HEIGHT) && !has(ASPECT) {
-        return Err(error("no height", "add `height_mm`, or `aspect` for height over width"));
-    }
-    let shape = section.choice("shape", &[("cosine", Shape::Cosine)])?.unwrap_or(Shape::Cosine);
-    let centre_mm = PinPlate::default().span_mm / 2.0;
-    Ok(Some(Feature { shape, width_mm: 0.0, height_mm: 0.0, centre_mm, body: None }))
 }
 
 fn limits(section: &Section) -> Result<Limits, InputError> {

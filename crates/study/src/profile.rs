@@ -1,0 +1,67 @@
+//! A feature's cross-section from a table of points.
+
+use std::path::Path;
+
+use crate::table::Table;
+use crate::{InputError, Shape};
+
+/// The names of the column along the surface, and of the one across it.
+const ALONG: [&str; 4] = ["x_mm", "s_mm", "position_mm", "x"];
+const ACROSS: [&str; 6] = ["y_mm", "h_mm", "z_mm", "height_mm", "y", "h"];
+
+/// Each point becomes at least one edge of the mesh, at every point of the study.
+const MAX_POINTS: usize = 10_000;
+
+/// The two ends may differ in level by this share of the height, as rounded numbers do.
+const LEVEL: f64 = 1e-4;
+
+#[derive(Clone)]
+pub(crate) struct Profile {
+    pub shape: Shape,
+    /// Its width and height as drawn. The height is negative if its extreme is a depth.
+    pub size_mm: [f64; 2],
+}
+
+impl Profile {
+    pub fn parse(file: &Path, text: &str) -> Result<Self, InputError> {
+        let table = Table::parse_or_assume(file, text, &[&ALONG[..], &ACROSS].concat(), &["x_mm", "y_mm"])?;
+        let columns = [table.require(&ALONG)?, table.require(&ACROSS)?];
+        if table.rows() > MAX_POINTS {
+            let problem = format!("the profile has {} points, past the limit of {MAX_POINTS}", table.rows());
+            return Err(table.header_error(problem, "smooth it, and keep fewer points"));
+        }
+        let [x, y] = [table.finite_numbers(columns[0])?, table.finite_numbers(columns[1])?];
+        let mut points: Vec<[f64; 2]> = x.iter().zip(&y).map(|(&x, &y)| [x, y]).collect();
+        points.dedup();
+        let &[first, _, .., last] = points.as_slice() else {
+            return Err(
+                table.header_error("the profile has fewer than 3 points", "give both feet and the tip")
+            );
+        };
+
+        let width = last[0] - first[0];
+        if let Some(row) = (1..x.len()).find(|&row| (x[row] - x[row - 1]) * width.signum() < 0.0) {
+            let remedy = "list the points from one foot to the other, without overhangs";
+            return Err(table.cell_error(row, columns[0], "the profile turns back here", remedy));
+        }
+        let heights = points.iter().map(|point| point[1] - first[1]);
+        let height = heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or_default();
+        if !(width.is_normal() && height.is_normal()) {
+            return Err(table.header_error("the profile has no width or no height", "check both columns"));
+        }
+        if ((last[1] - first[1]) / height).abs() > LEVEL {
+            let problem = format!("the profile ends at {}, but starts at {}", last[1], first[1]);
+            let remedy = "start and end it on the plain surface: level it, or add a point at each foot";
+            return Err(table.cell_error(x.len() - 1, columns[1], &problem, remedy));
+        }
+
+        points.last_mut().into_iter().for_each(|end| end[1] = first[1]);
+        if width < 0.0 {
+            points.reverse();
+        }
+        let left = points[0][0];
+        // Adding zero turns the -0 at the feet of a dent into 0.
+        let unit = |&[x, y]: &[f64; 2]| [(x - left) / width.abs() - 0.5, (y - first[1]) / height + 0.0];
+        Ok(Self { shape: Shape::Profile(points.iter().map(unit).collect()), size_mm: [width.abs(), height] })
+    }
+}
