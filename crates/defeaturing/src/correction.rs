@@ -8,7 +8,7 @@ use std::iter::Sum;
 use std::ops::Range;
 use std::rc::Rc;
 
-use incept_fem::{Location, Source};
+use incept_fem::{Location, Source, dot};
 use incept_geometry::{Placed, Side};
 use incept_mesh::Vector;
 use incept_streamer::Overlay;
@@ -77,10 +77,6 @@ pub(crate) struct Correction {
 /// The roughness is the error of the next lower order. On these meshes one more order divides an
 /// energy's error by 5 to 30, so this share of it is on the safe side.
 const GAIN_OF_LAST_ORDER: f64 = 0.25;
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
 
 /// A correction with the rim free and, if there is a rim, held; each with its functional a(u, .).
 struct Solved {

@@ -35,6 +35,9 @@ const fn level(
 /// For finding the critical lines, before the simplified geometry is meshed around them.
 pub(crate) const SURVEY: Level = level(4, 0.5, 0.5, 3.0, 0.7, 1e-3);
 
+/// For drawing a field.
+pub(crate) const PICTURE: Level = level(5, 0.4, 0.4, 2.0, 0.45, 1e-3);
+
 /// For the simplified geometry. It is solved once for many points, so it starts high.
 pub(crate) const SIMPLIFIED: [Level; 3] = [
     level(7, 0.4, 0.4, 3.0, 0.55, 1e-6),

@@ -2,11 +2,13 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod adaptive;
 mod anchor;
 mod apparatus;
 mod assessment;
 mod correction;
 mod error;
+mod field_map;
 mod imprint;
 mod level;
 mod methods;
@@ -21,12 +23,22 @@ use incept_study::{Case, Method, Outcome};
 
 use apparatus::Apparatus;
 pub use error::SolveError;
+pub use field_map::FieldMap;
 
 /// Part of every result's key. Raise it with any change that alters a result.
 pub const SOLVER_VERSION: u32 = 1;
 
 /// How many pairs of gas and geometry are kept, at some megabytes each.
 const KEPT: usize = 4;
+
+/// A step of the adaptive loop that is about to be solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Step {
+    /// From 1.
+    pub number: u32,
+    /// The size of its mesh.
+    pub unknowns: u64,
+}
 
 /// Solves cases, and keeps the simplified solutions that they share.
 #[derive(Default)]
@@ -38,7 +50,25 @@ pub struct Solver {
 impl Solver {
     /// Solves one case. The outcome does not depend on what was solved before.
     pub fn solve(&mut self, case: &Case) -> Outcome {
-        self.try_solve(case).unwrap_or_else(Outcome::from)
+        self.solve_with_progress(case, &mut |_| ())
+    }
+
+    /// The same, announcing each step of a long solve.
+    pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(Step)) -> Outcome {
+        self.try_solve(case, progress).unwrap_or_else(Outcome::from)
+    }
+
+    /// The field of a case, whatever its method.
+    pub fn field_map(&mut self, case: &Case) -> Result<FieldMap, SolveError> {
+        let (apparatus, tolerance) = (self.apparatus(case)?, case.solver.tolerance);
+        let features = apparatus.place(&case.features)?;
+        let (outcome, site) = match features.is_empty() {
+            true => methods::simplified(apparatus, tolerance)?,
+            false => {
+                methods::change(apparatus, &features, tolerance, case.solver.method != Method::Estimate)?
+            }
+        };
+        FieldMap::new(apparatus, &features, &site, outcome.ignition.ok_or(SolveError::NoInception)?)
     }
 
     fn apparatus(&mut self, case: &Case) -> Result<&Apparatus, SolveError> {
@@ -50,13 +80,16 @@ impl Solver {
         Ok(self.recent.push_mut(apparatus))
     }
 
-    fn try_solve(&mut self, case: &Case) -> Result<Outcome, SolveError> {
+    fn try_solve(&mut self, case: &Case, progress: &mut dyn FnMut(Step)) -> Result<Outcome, SolveError> {
         let (apparatus, tolerance) = (self.apparatus(case)?, case.solver.tolerance);
         let features = apparatus.place(&case.features)?;
-        match case.solver.method {
-            _ if features.is_empty() => methods::simplified(apparatus, tolerance),
-            Method::Estimate => methods::change(apparatus, &features, tolerance, false),
-            Method::Full | Method::Adaptive(_) => methods::change(apparatus, &features, tolerance, true),
-        }
+        Ok(match &case.solver.method {
+            _ if features.is_empty() => methods::simplified(apparatus, tolerance)?.0,
+            Method::Estimate => methods::change(apparatus, &features, tolerance, false)?.0,
+            Method::Full => methods::change(apparatus, &features, tolerance, true)?.0,
+            Method::Adaptive(settings) => {
+                adaptive::change(apparatus, &features, tolerance, settings, progress)?
+            }
+        })
     }
 }

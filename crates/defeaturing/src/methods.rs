@@ -1,12 +1,14 @@
 //! The `estimate` and `full` methods, and the plain inception voltage of a case without features.
+//! Each gives the outcome, and the site that ignites.
 
 use incept_geometry::Placed;
+use incept_streamer::Site;
 use incept_study::{Flag, Outcome, Quantity, Status};
 
 use crate::SolveError;
 use crate::apparatus::Apparatus;
 use crate::assessment::{Assessment, Inquiry};
-use crate::outcome::{set, set_change, set_estimators, set_ignition};
+use crate::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
 use crate::patch::Patch;
 
 /// The share of the tolerance to which the simplified voltage is held.
@@ -15,7 +17,7 @@ const SIMPLIFIED_SHARE: f64 = 0.1;
 const PATCH_SHARE: f64 = 4.0;
 
 /// An outcome with the simplified voltage alone. Without features, that is the result.
-pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<Outcome, SolveError> {
+pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<(Outcome, Site), SolveError> {
     let solution = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?;
     let (mut outcome, voltage) = (Outcome::new(Status::Ok, ""), solution.voltage());
     let unknowns = solution.problem.space().dimension() as f64;
@@ -29,7 +31,7 @@ pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<Outcom
     );
     outcome.flags.extend((solution.error() > tolerance * voltage).then_some(Flag::NotConverged));
     set_ignition(&mut outcome, apparatus, &solution.anchors[0].site, voltage);
-    Ok(outcome)
+    Ok((outcome, solution.anchors[0].site.clone()))
 }
 
 /// The patch estimate and, if `exact`, the true change.
@@ -38,7 +40,7 @@ pub(crate) fn change(
     features: &[Placed],
     tolerance: f64,
     exact: bool,
-) -> Result<Outcome, SolveError> {
+) -> Result<(Outcome, Site), SolveError> {
     let voltage = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?.voltage();
     // The interval's width goes as the inverse square of the patch's radius.
     let factor = (10.0 * (1e-3 / tolerance).sqrt()).clamp(6.0, 40.0);
@@ -71,14 +73,14 @@ pub(crate) fn change(
         if !features.iter().any(Placed::has_dent) {
             set_estimators(&mut outcome, effect.corrector, effect.squares);
         }
-        let errors =
-            [Quantity::H1ErrorPrimal, Quantity::H1ErrorDual].into_iter().zip(effect.energies.map(f64::sqrt));
-        set(&mut outcome, errors.filter(|_| exact));
+        if exact {
+            set_energy_errors(&mut outcome, effect.energies);
+        }
     }
     if exact {
         set_change(&mut outcome, voltage, best.change);
     }
     outcome.flags = &best.flags | &estimate.flags;
     set_ignition(&mut outcome, apparatus, &best.site, voltage + best.change);
-    Ok(outcome)
+    Ok((outcome, best.site.clone()))
 }

@@ -26,6 +26,18 @@ pub(crate) fn set_estimators(outcome: &mut Outcome, corrector: f64, squares: [[f
     );
 }
 
+/// The true energy-norm errors, from a(e, e) and a(zeta, zeta), and their estimators over them.
+pub(crate) fn set_energy_errors(outcome: &mut Outcome, energies: [f64; 2]) {
+    let columns = [
+        [Quantity::H1ErrorPrimal, Quantity::H1Primal, Quantity::EffectivityH1Primal],
+        [Quantity::H1ErrorDual, Quantity::H1Dual, Quantity::EffectivityH1Dual],
+    ];
+    for ([error, estimator, effectivity], norm) in columns.into_iter().zip(energies.map(f64::sqrt)) {
+        set(outcome, [(error, norm)]);
+        set(outcome, outcome.get(estimator).map(|estimate| (effectivity, estimate / norm)));
+    }
+}
+
 /// The true change, and every estimator that has been set over it.
 pub(crate) fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
     set(outcome, [(Quantity::ExactV, simplified + change), (Quantity::ChangeV, change)]);

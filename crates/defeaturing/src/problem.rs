@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use incept_fem::{Condition, Location, Medium, Space, Stiffness, System};
+use incept_fem::{Condition, Location, Medium, Source, Space, Stiffness, System};
 use incept_geometry::{Layout, Placed, Role, Side};
 use incept_mesh::{Point, Sizing, triangulate};
 use incept_streamer::{Layer, Place, Terrain, Wall};
@@ -85,4 +85,16 @@ pub(crate) fn meanings(layout: &Layout, features: &[&Placed]) -> impl Iterator<I
         Side::Mouth(_) => (Condition::Natural, Wall::Open),
         Side::Rim => (Condition::Rim, Wall::Open),
     })
+}
+
+/// The source that puts one volt on the live electrodes, and on their features.
+pub(crate) fn one_volt(layout: &Layout, features: &[&Placed], space: &Space) -> Source {
+    let walls: Vec<_> = meanings(layout, features).map(|meaning| meaning.1).collect();
+    let mut source = Source::zero(space);
+    for facet in space.mesh().facets() {
+        if walls[facet.boundary].body().is_some_and(|body| layout.bodies[body].role == Role::Live) {
+            facet.vertices.into_iter().for_each(|vertex| source.values[vertex] = 1.0);
+        }
+    }
+    source
 }

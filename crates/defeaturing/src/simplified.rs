@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use incept_fem::Source;
-use incept_geometry::{Layout, Placed, Role, Side};
+use incept_geometry::{Layout, Placed};
 use incept_mesh::Point;
 use incept_streamer::{Field, Gas, Overlay, Search};
 
@@ -12,7 +12,7 @@ use crate::SolveError;
 use crate::anchor::Anchor;
 use crate::correction::Pole;
 use crate::level::{Level, SURVEY};
-use crate::problem::Problem;
+use crate::problem::{Problem, one_volt};
 
 /// Sites within this factor of the lowest voltage are followed through every change. A small feature
 /// shifts a site by more only from close by, where the search around the feature finds it.
@@ -37,20 +37,9 @@ pub(crate) struct SimplifiedSolution {
     error: OnceCell<f64>,
 }
 
-/// The source that puts one volt on the live electrodes.
-pub(crate) fn one_volt(layout: &Layout, space: &incept_fem::Space) -> Source {
-    let mut source = Source::zero(space);
-    for facet in space.mesh().facets() {
-        if matches!(layout.side(facet.boundary), Side::Body(body) if layout.bodies[body].role == Role::Live) {
-            facet.vertices.into_iter().for_each(|vertex| source.values[vertex] = 1.0);
-        }
-    }
-    source
-}
-
 fn solve(layout: &Layout, level: &Level, lines: &[Vec<Point>]) -> Result<(Problem, Vec<f64>), SolveError> {
     let problem = Problem::new(layout.clone(), &[], &level.sizing(layout, &[], lines), level.order)?;
-    let [potential] = problem.system.solve([&one_volt(layout, problem.space())]);
+    let [potential] = problem.system.solve([&one_volt(layout, &[], problem.space())]);
     Ok((problem, potential))
 }
 

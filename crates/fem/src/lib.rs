@@ -7,19 +7,25 @@
 
 mod basis;
 mod cholesky;
+mod flux;
 mod locate;
 mod reference;
+mod residual;
 mod space;
 mod stiffness;
 mod system;
 mod unknowns;
+mod weighted;
 
 pub use basis::{HIGHEST_ORDER, Jet};
+pub use flux::Flux;
 pub use locate::{Location, Walk};
+pub use residual::{linear_gradient, mark};
 pub use space::{EdgeNode, Space};
 pub use stiffness::{Medium, Stiffness};
 pub use system::{Source, System};
 pub use unknowns::Condition;
+pub use weighted::WeightedResidual;
 
 use incept_mesh::Point;
 
@@ -35,4 +41,10 @@ pub enum FemError {
     /// The factor does not fit in memory.
     #[error("there is not enough memory to factor a system of {0} unknowns")]
     OutOfMemory(usize),
+}
+
+/// The value of a load on a function, both given by their coefficients.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use incept_mesh::{Point, Symmetry, Vector};
 use nalgebra::{DMatrix, DMatrixViewMut};
 
-use crate::{FemError, Location, Space, basis};
+use crate::{FemError, Location, Space, basis, dot};
 
 /// What fills the domain.
 #[derive(Clone, Debug)]
@@ -26,10 +26,6 @@ pub struct Stiffness {
     medium: Medium,
     size: usize,
     matrices: Vec<f64>,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[inline]
@@ -178,20 +174,20 @@ impl Stiffness {
         top[3..count.max(3)].copy_from_slice(&function[end - count.saturating_sub(3)..end]);
         let rows = reference.top_energy.as_slice().chunks_exact(count.max(1));
         let energy: f64 = rows.zip(top).map(|(row, value)| value * dot(row, &top)).sum();
-        let [a, b, c] = space.mesh().corners(triangle);
-        (energy.max(0.0) * self.weight(triangle, a + ((b - a) + (c - a)) / 3.0)).sqrt()
+        (energy.max(0.0) * self.weight(triangle, space.mesh().centroid(triangle))).sqrt()
     }
 
     /// The root-mean-square error of a function's gradient on a triangle, going by its roughness.
     pub fn gradient_error(&self, function: &[f64], triangle: usize) -> f64 {
-        let [a, b, c] = self.space.mesh().corners(triangle);
-        let volume = (b - a).perp(&(c - a)) / 2.0 * self.weight(triangle, a + ((b - a) + (c - a)) / 3.0);
+        let mesh = self.space.mesh();
+        let volume = mesh.area(triangle) * self.weight(triangle, mesh.centroid(triangle));
         self.roughness(function, triangle) / volume.sqrt()
     }
 }
 
 /// On a straight triangle the matrix is a combination of reference matrices, as the weight is linear.
-fn integrate_straight(
+#[inline]
+pub(crate) fn integrate_straight(
     space: &Space,
     triangle: usize,
     weight: impl Fn(Point) -> f64,

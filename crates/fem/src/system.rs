@@ -25,6 +25,8 @@ impl Source {
 /// The stiffness with its boundary conditions, factored.
 pub struct System {
     stiffness: Arc<Stiffness>,
+    conditions: Vec<Condition>,
+    left_out: Option<usize>,
     unknowns: Unknowns,
     factor: Factor,
 }
@@ -32,13 +34,59 @@ pub struct System {
 impl System {
     /// Assembles and factors, with one condition for each boundary of the domain.
     pub fn new(stiffness: Arc<Stiffness>, conditions: &[Condition]) -> Result<Self, FemError> {
-        let unknowns = Unknowns::new(stiffness.space(), conditions)?;
+        Self::build(stiffness, conditions, None)
+    }
+
+    /// The same on the rest of the mesh, with the given values all over one region.
+    pub fn without_region(
+        stiffness: Arc<Stiffness>,
+        conditions: &[Condition],
+        region: usize,
+    ) -> Result<Self, FemError> {
+        Self::build(stiffness, conditions, Some(region))
+    }
+
+    fn build(
+        stiffness: Arc<Stiffness>,
+        conditions: &[Condition],
+        left_out: Option<usize>,
+    ) -> Result<Self, FemError> {
+        let unknowns = Unknowns::new(stiffness.space(), conditions, left_out)?;
         let mut matrix = unknowns.assemble(&stiffness);
         // With a free rim, a patch may touch no fixed potential. This fixes its arbitrary constant.
         for unknown in unknowns.inside_rim..unknowns.count {
             matrix[[unknown, unknown]] *= 1.0 + 1e-9;
         }
-        Ok(Self { factor: Factor::new(&matrix)?, stiffness, unknowns })
+        Ok(Self {
+            factor: Factor::new(&matrix)?,
+            stiffness,
+            conditions: conditions.to_vec(),
+            left_out,
+            unknowns,
+        })
+    }
+
+    /// The triangles on which it is posed.
+    pub(crate) fn triangles(&self) -> impl Iterator<Item = usize> {
+        let regions = self.stiffness.space().mesh().regions().iter().enumerate();
+        regions.filter(|&(_, &region)| Some(region) != self.left_out).map(|entry| entry.0)
+    }
+
+    /// The edges of conductors.
+    pub(crate) fn held_edges(&self) -> impl Iterator<Item = usize> {
+        let mesh = self.stiffness.space().mesh();
+        let is_held = |&facet: &usize| self.conditions[mesh.facets()[facet].boundary] > Condition::Rim;
+        (0..mesh.facets().len()).filter(is_held).map(|facet| mesh.edge_of(facet))
+    }
+
+    /// Solves for a load without bubbles, and with zero boundary values.
+    pub(crate) fn invert(&self, load: &[f64], solution: &mut [f64]) {
+        let (space, mut column) = (self.stiffness.space(), vec![0.0; self.unknowns.count]);
+        self.unknowns.pairs(space).for_each(|(index, unknown)| column[unknown] += load[index]);
+        self.factor.forward(&mut column);
+        self.factor.backward(&mut column);
+        solution.fill(0.0);
+        self.unknowns.pairs(space).for_each(|(index, unknown)| solution[index] = column[unknown]);
     }
 
     /// The element matrices.

@@ -42,7 +42,7 @@ pub(crate) struct Unknowns {
 }
 
 impl Unknowns {
-    pub fn new(space: &Space, conditions: &[Condition]) -> Result<Self, FemError> {
+    pub fn new(space: &Space, conditions: &[Condition], left_out: Option<usize>) -> Result<Self, FemError> {
         let mesh = space.mesh();
         let (vertices, per_edge) = (mesh.vertices().len(), space.order() - 1);
         let edges = if per_edge > 0 { mesh.edges() } else { &[] };
@@ -62,6 +62,11 @@ impl Unknowns {
                         .or_insert(condition);
                 }
             }
+        }
+        for triangle in (0..mesh.triangles().len()).filter(|&t| Some(mesh.regions()[t]) == left_out) {
+            let edges = mesh.sides(triangle).map(|edge| vertices + edge).into_iter().filter(|_| per_edge > 0);
+            special
+                .extend(mesh.triangles()[triangle].into_iter().chain(edges).map(|b| (b, Condition::Fixed)));
         }
 
         let rank = minimum_degree(vertices, mesh.edges().iter().map(|edge| edge.vertices()))?;

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod bisection;
 mod clip;
 mod curve;
 mod domain;
@@ -12,6 +13,7 @@ mod scalar;
 mod sizing;
 mod triangulate;
 
+pub use bisection::Bisection;
 pub use clip::Disc;
 pub use curve::{Curve, Path};
 pub use domain::{Boundary, Corner, Domain, Symmetry};

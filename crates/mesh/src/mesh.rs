@@ -136,6 +136,18 @@ impl Mesh {
         self.triangles[triangle].map(|vertex| self.vertices[vertex])
     }
 
+    /// The mean of a triangle's vertices.
+    pub fn centroid(&self, triangle: usize) -> Point {
+        let [a, b, c] = self.corners(triangle);
+        a + ((b - a) + (c - a)) / 3.0
+    }
+
+    /// The area between a triangle's vertices.
+    pub fn area(&self, triangle: usize) -> f64 {
+        let [a, b, c] = self.corners(triangle);
+        (b - a).perp(&(c - a)) / 2.0
+    }
+
     /// The length of a triangle's longest side.
     pub fn diameter(&self, triangle: usize) -> f64 {
         let [a, b, c] = self.corners(triangle);

@@ -8,7 +8,7 @@
 use incept_fem::Space;
 use incept_mesh::{Point, Symmetry, Vector, left_of, turn_between};
 
-use crate::line::{Branch, Node, parabola};
+use crate::line::{Branch, Node};
 use crate::{Gas, Site};
 
 /// One term `moment . grad v` of the functional.
@@ -82,9 +82,8 @@ fn terms(branch: &Branch, gas: &Gas, voltage: f64, symmetry: Symmetry) -> Vec<Di
     let (mut onward, mut slide) = (0.0, None);
     for Node { step, fraction, length, strength } in nodes.into_iter().rev() {
         let point = step.point_at(fraction);
-        let along: Vector =
-            parabola(fraction).iter().zip(step.fields).map(|(weight, field)| field * *weight).sum();
-        let (along, (alpha, kappa)) = (along.normalize(), gas.ionisation(voltage * strength));
+        let (along, (alpha, kappa)) =
+            (step.field_at(fraction).normalize(), gas.ionisation(voltage * strength));
         let (mut moment, depth) = (along * (voltage * kappa * length), symmetry.depth(point));
         if step.sliding {
             // The surface absorbs any shift.

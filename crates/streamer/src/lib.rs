@@ -7,6 +7,7 @@ mod field;
 mod gas;
 mod goal;
 mod line;
+mod mollifier;
 mod search;
 mod terrain;
 mod trace;

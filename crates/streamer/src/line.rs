@@ -1,5 +1,6 @@
 //! A traced field line, its streamer integral, and the voltage at which that reaches K.
 
+use incept_fem::{Space, linear_gradient};
 use incept_mesh::{Point, Vector, root_between};
 
 use crate::Gas;
@@ -39,7 +40,7 @@ pub(crate) struct Node<'a> {
 }
 
 /// The weights of the samples at 0, 1/2 and 1 in their parabola.
-pub(crate) fn parabola(t: f64) -> [f64; 3] {
+fn parabola(t: f64) -> [f64; 3] {
     [(1.0 - t) * (1.0 - 2.0 * t), 4.0 * t * (1.0 - t), t * (2.0 * t - 1.0)]
 }
 
@@ -51,6 +52,10 @@ impl Step {
     pub fn point_at(&self, t: f64) -> Point {
         let ([start, middle, end], weights) = (self.points, parabola(t));
         start + (middle - start) * weights[1] + (end - start) * weights[2]
+    }
+
+    pub fn field_at(&self, t: f64) -> Vector {
+        parabola(t).iter().zip(self.fields).map(|(weight, field)| field * *weight).sum()
     }
 
     fn strength_at(&self, t: f64) -> f64 {
@@ -112,6 +117,32 @@ impl FieldLine {
             branch.for_each_node(gas, voltage, |node| sum += term(node));
         }
         sum
+    }
+
+    /// The same path, with the strength of a piecewise linear potential in place of its own.
+    /// `hint` is any triangle of the gas.
+    pub fn in_linear_field(&self, space: &Space, potential: &[f64], mut hint: usize) -> Self {
+        /// The length of a piece over the diameter of its triangle.
+        const PIECE: f64 = 0.125;
+        let resample = |branch: &Branch| {
+            let mut steps = Vec::new();
+            for step in &branch.steps {
+                let mut from = 0.0;
+                while from < 1.0 {
+                    hint = space.locate(hint, step.point_at(from)).triangle;
+                    let to = from + PIECE * space.mesh().diameter(hint) / step.length;
+                    let to = if to + (to - from) / 2.0 > 1.0 { 1.0 } else { to };
+                    let points = [from, (from + to) / 2.0, to].map(|t| step.point_at(t));
+                    let triangle = space.locate(hint, points[1]).triangle;
+                    let strength = linear_gradient(space.mesh(), potential, triangle).norm();
+                    let field = step.field_at((from + to) / 2.0).normalize() * strength;
+                    steps.push(Step::new(points, [field; 3], (to - from) * step.length, step.sliding));
+                    from = to;
+                }
+            }
+            Branch { steps, ..*branch }
+        };
+        Self { branches: self.branches.iter().map(resample).collect() }
     }
 
     /// The strongest field along it, for one volt.
