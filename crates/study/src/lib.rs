@@ -3,6 +3,8 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod axis;
+mod budget;
+mod candidates;
 mod case;
 mod error;
 mod outcome;
@@ -10,6 +12,7 @@ mod parameter;
 mod parse;
 mod points;
 mod profile;
+mod ranking;
 mod section;
 mod shape;
 mod shard;
@@ -19,9 +22,12 @@ mod sweep;
 mod table;
 mod text;
 
+pub use budget::Budget;
+pub use candidates::Candidate;
 pub use case::{Adaptive, Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
 pub use error::InputError;
 pub use outcome::{Flag, Ignition, Outcome, Quantity, Status};
+pub use ranking::Ranking;
 pub use shard::Shard;
 pub use source::{Source, study_files};
 pub use study::{Attempt, Coordinates, Limits, Record, Study};
@@ -33,3 +39,5 @@ pub const MAX_STUDY_BYTES: u64 = 1 << 20;
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
 /// The most points in one study.
 pub const MAX_POINTS: u64 = 10_000_000;
+/// The most candidates in one ranking.
+const MAX_CANDIDATES: u64 = 100_000;

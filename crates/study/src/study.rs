@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::parameter::{ASPECT, CENTRE, HEIGHT, WIDTH};
 use crate::sweep::Dimension;
-use crate::{Case, InputError, MAX_FILE_BYTES, MAX_STUDY_BYTES, Outcome, Source, parse, read_text};
+use crate::{Case, InputError, MAX_FILE_BYTES, MAX_STUDY_BYTES, Outcome, Ranking, Source, parse, read_text};
 
 /// A named sweep of cases.
 #[derive(Clone, Debug)]
@@ -18,6 +18,7 @@ pub struct Study {
     pub(crate) points: u64,
     pub(crate) limits: Limits,
     pub(crate) warnings: Vec<String>,
+    pub(crate) ranking: Option<Ranking>,
 }
 
 /// What one point may use. Limits are no part of a case, so changing them keeps all results.
@@ -91,7 +92,8 @@ impl Study {
             let missing =
                 || InputError::new(file, "this file did not come with the study", "submit it again");
             attachments.remove(name).ok_or_else(missing)
-        })
+        })?
+        .with_attached_candidates(attachments)
     }
 
     /// Its name, which is safe as the name of a folder.
@@ -125,7 +127,18 @@ impl Study {
         for dimension in &self.dimensions {
             (dimension.parameter.apply)(&mut case, dimension.value(point));
         }
+        let candidate = self.ranking.as_ref().map(|ranking| &ranking.candidates[point as usize]);
+        case.features.extend(candidate.map(|candidate| candidate.feature.clone()));
         case
+    }
+
+    /// The columns of results.csv whose values the study lists, rather than derives or fixes.
+    pub fn axes(&self) -> impl Iterator<Item = &str> {
+        let swept = self.dimensions.iter().filter(|dimension| dimension.axis.is_swept());
+        swept.map(|dimension| match dimension.parameter.path {
+            WIDTH | HEIGHT | ASPECT | CENTRE => dimension.parameter.key(),
+            path => path,
+        })
     }
 
     /// The keys that vary, apart from the feature's own, as `section.key`.

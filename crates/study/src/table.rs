@@ -6,11 +6,13 @@ use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use crate::InputError;
 use crate::error::{nearest, shorten};
+use crate::{InputError, MAX_POINTS};
 
 /// How many lines of title may stand above the header.
 const TITLE_LINES: usize = 100;
+
+const MAX_ROWS: (u64, &str) = (MAX_POINTS, "10 million rows");
 
 /// The comma comes last, so that a table of one column may have decimal commas.
 const SEPARATORS: [u8; 4] = [b';', b'\t', b'|', b','];
@@ -30,6 +32,16 @@ pub(crate) struct Table<'a> {
 impl<'a> Table<'a> {
     /// Reads decoded text. The header is the line that names the most of the `known` columns.
     pub fn parse(file: &'a Path, text: &str, known: &[&str]) -> Result<Self, InputError> {
+        Self::parse_at_most(file, text, known, MAX_ROWS)
+    }
+
+    /// The same, but it stops at once past a number of rows, which the `limit` also gives in words.
+    pub fn parse_at_most(
+        file: &'a Path,
+        text: &str,
+        known: &[&str],
+        limit: (u64, &str),
+    ) -> Result<Self, InputError> {
         let Some(Header { line: header_line, offset, separator, columns }) = find_header(text, known) else {
             let remedy = format!("name the columns in the first line; the choices are: {}", known.join(", "));
             return Err(InputError::new(file, "no line names a known column", remedy).at(1));
@@ -40,7 +52,7 @@ impl<'a> Table<'a> {
                 return Err(table.header_error(format!("two columns are named `{name}`"), "remove one"));
             }
         }
-        table.read_rows(&text[offset..])?;
+        table.read_rows(&text[offset..], limit)?;
         Ok(table)
     }
 
@@ -60,7 +72,7 @@ impl<'a> Table<'a> {
             return Self::parse(file, text, known);
         };
         let mut table = Self::empty(file, 0, separator, assumed.iter().map(|&name| name.into()).collect());
-        table.read_rows(text)?;
+        table.read_rows(text, MAX_ROWS)?;
         Ok(Self { header_line: 1, ..table })
     }
 
@@ -69,7 +81,7 @@ impl<'a> Table<'a> {
         Self { file, header_line, separator, columns, cells, lines, decimal_commas }
     }
 
-    fn read_rows(&mut self, body: &str) -> Result<(), InputError> {
+    fn read_rows(&mut self, body: &str, (most, in_words): (u64, &str)) -> Result<(), InputError> {
         let mut reader = reader(body, self.separator);
         let mut row = StringRecord::new();
         let (mut line, mut counted) = (self.header_line + 1, 0);
@@ -91,6 +103,9 @@ impl<'a> Table<'a> {
                     format!("this row has {} cells, but the header has {}", row.len(), self.columns.len()),
                     "with decimal commas, separate the cells by semicolons or tabs",
                 ));
+            }
+            if self.rows() as u64 == most {
+                return Err(error(format!("the table goes past the limit of {in_words}"), "split it"));
             }
             for column in 0..self.columns.len() {
                 self.cells.push_field(row.get(column).unwrap_or("").trim());
@@ -181,12 +196,17 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// The line on which a row starts, which is also its number in a spreadsheet.
+    pub fn line(&self, row: usize) -> usize {
+        self.lines[row]
+    }
+
     pub fn header_error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> InputError {
         InputError::new(self.file, problem, remedy).at(self.header_line)
     }
 
     pub fn cell_error(&self, row: usize, column: usize, problem: &str, remedy: &str) -> InputError {
-        let problem = format!("column `{}`: {problem}", self.columns[column]);
+        let problem = format!("row {}, column `{}`: {problem}", self.line(row), self.columns[column]);
         InputError::new(self.file, problem, remedy).at(self.lines[row])
     }
 }
@@ -197,7 +217,7 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
 }
 
 /// Whether a number reads as thousands if `mark` separates them, as 1,250 does and 0,250 does not.
-fn may_be_thousands(text: &str, mark: char) -> bool {
+pub(crate) fn may_be_thousands(text: &str, mark: char) -> bool {
     text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(whole, rest)| {
         (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
     })

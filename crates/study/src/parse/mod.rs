@@ -60,7 +60,7 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
 
     let limits = limits(&root.section("limits")?)?;
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
-    Ok(Study { name, source, base, dimensions, points, limits, warnings })
+    Ok(Study { name, source, base, dimensions, points, limits, warnings, ranking: None })
 }
 
 /// Reads the files that a study names, and keeps their text so that it travels with the study.

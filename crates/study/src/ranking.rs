@@ -1,0 +1,106 @@
+//! A study whose points are candidates for leaving out. The candidates and the command's options are
+//! attached to its source, so it is stored, resumed and merged like any other.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use crate::profile::Profile;
+use crate::{Budget, Candidate, Geometry, InputError, MAX_FILE_BYTES, Method, Study, candidates, read_text};
+
+// The names of the attachments. No file's name ends in a slash, so they cannot clash with a study's own.
+const CANDIDATES: &str = "rank/candidates/";
+const BUDGET: &str = "rank/budget/";
+const VERIFY: &str = "rank/verify/";
+
+fn profile_key(name: &str) -> String {
+    format!("rank/profile/{name}/")
+}
+
+/// What `incept rank` was asked.
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    /// One for each point of the study.
+    pub candidates: Vec<Candidate>,
+    /// The error that the dropped ones may cause together.
+    pub budget: Budget,
+    /// Whether to check the recommendation on the exact geometry.
+    pub verify: bool,
+}
+
+impl Study {
+    /// The same gas and geometry, with one point for each candidate in `file`.
+    pub fn with_candidates(self, file: &Path, budget: Budget, verify: bool) -> Result<Self, InputError> {
+        let text = read_text(file, MAX_FILE_BYTES)?;
+        self.ranked(file, text, budget, verify, |_, profile| read_text(profile, MAX_FILE_BYTES))
+    }
+
+    /// The ranking that a stored study's `attachments` describe, if they describe one.
+    pub(crate) fn with_attached_candidates(
+        self,
+        mut attachments: BTreeMap<String, String>,
+    ) -> Result<Self, InputError> {
+        let Some(text) = attachments.remove(CANDIDATES) else { return Ok(self) };
+        let missing =
+            |file: &Path| InputError::new(file, "this did not come with the study", "rank it again");
+        let budget = attachments.get(BUDGET).and_then(|budget| budget.parse().ok());
+        let (budget, verify) =
+            (budget.ok_or_else(|| missing("--budget".as_ref()))?, attachments.contains_key(VERIFY));
+        self.ranked("--candidates".as_ref(), text, budget, verify, |name, profile| {
+            attachments.remove(&profile_key(name)).ok_or_else(|| missing(profile))
+        })
+    }
+
+    fn ranked(
+        mut self,
+        file: &Path,
+        text: String,
+        budget: Budget,
+        verify: bool,
+        mut fetch: impl FnMut(&str, &Path) -> Result<String, InputError>,
+    ) -> Result<Self, InputError> {
+        if let Some(key) = self.swept_keys().find(|key| !key.starts_with("feature.")) {
+            let problem = format!("`{key}` is swept, and a ranking is for one gas and one geometry");
+            return Err(InputError::new(&self.source.path, problem, "give it a single value"));
+        }
+        self.base = self.case(0);
+        self.base.solver.method = Method::Estimate;
+        self.dimensions.clear();
+        if !std::mem::take(&mut self.base.features).is_empty() {
+            self.warnings.push("[feature] is ignored: the candidates take its place".to_owned());
+        }
+
+        let (attachments, mut profiles) = (&mut self.source.attachments, HashMap::<String, Profile>::new());
+        let needs_body = !matches!(self.base.geometry, Geometry::PinPlate(_));
+        let candidates = candidates::parse(file, &text, needs_body, |name| {
+            if !profiles.contains_key(name) {
+                let path = file.parent().unwrap_or(Path::new("")).join(name);
+                let points = fetch(name, &path)?;
+                profiles.insert(name.to_owned(), Profile::parse(&path, &points)?);
+                attachments.insert(profile_key(name), points);
+            }
+            Ok(profiles[name].clone())
+        })?;
+        attachments.extend([(CANDIDATES.to_owned(), text), (BUDGET.to_owned(), budget.to_string())]);
+        attachments.extend(verify.then(|| (VERIFY.to_owned(), String::new())));
+        self.points = candidates.len() as u64;
+        self.ranking = Some(Ranking { candidates, budget, verify });
+        Ok(self)
+    }
+
+    /// Its candidates, if it is a ranking.
+    pub fn ranking(&self) -> Option<&Ranking> {
+        self.ranking.as_ref()
+    }
+
+    /// The text of each file that it was read from besides the study file, with a name to show.
+    pub fn attached_files(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.source.attachments.iter().filter_map(|(name, text)| match name.as_str() {
+            BUDGET | VERIFY => None,
+            CANDIDATES => Some(("candidates.csv", text.as_str())),
+            name => {
+                let profile = name.strip_prefix("rank/profile/").and_then(|name| name.strip_suffix('/'));
+                Some((profile.unwrap_or(name), text.as_str()))
+            }
+        })
+    }
+}
