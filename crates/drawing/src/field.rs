@@ -1,0 +1,93 @@
+//! A field's strength in bands of colour, with its equipotentials and its critical line.
+
+use incept_mesh::Point;
+use maud::{Markup, html};
+
+use crate::colour::{INK, VERMILION, along};
+use crate::contour::Surface;
+use crate::frame::{Axis, ColourBar, Frame};
+use crate::path::{PathData, rounded};
+use crate::scale::Scale;
+
+const BANDS: usize = 24;
+const EQUIPOTENTIALS: usize = 10;
+/// The field vanishes in corners, so the colours span no more than this factor.
+const RANGE: f64 = 300.0;
+
+/// A field at the inception voltage, on straight triangles.
+pub struct Field {
+    /// The triangles' corners.
+    pub points: Vec<Point>,
+    /// Anticlockwise.
+    pub triangles: Vec<[usize; 3]>,
+    /// At each point, in any unit.
+    pub potential: Vec<f64>,
+    /// At each point, in kV/mm.
+    pub strength: Vec<f64>,
+    /// The stretch of field line on which the avalanche grows.
+    pub critical_line: Vec<Point>,
+    /// Where the discharge starts.
+    pub start: Point,
+}
+
+impl Field {
+    /// Colours for the strengths at the points that are `shown`.
+    pub(crate) fn colour_bar(&self, shown: impl Fn(Point) -> bool) -> ColourBar<'static> {
+        let strengths =
+            || self.points.iter().zip(&self.strength).filter(|(at, _)| shown(**at)).map(|(_, e)| *e);
+        let most = strengths().fold(0.0, f64::max);
+        let least = strengths().fold(most / 1.1, f64::min).max(most / RANGE);
+        ColourBar {
+            axis: Axis { label: "Field strength (kV/mm)", scale: Scale::fit([least, most]) },
+            colours: (0..BANDS)
+                .map(|band| along(colorous::VIRIDIS, band as f64 / (BANDS - 1) as f64))
+                .collect(),
+        }
+    }
+
+    /// What lies under the outlines of the bodies.
+    pub(crate) fn background(&self, frame: &Frame, bar: &ColourBar) -> Markup {
+        let pixels: Vec<_> = self.points.iter().map(|&point| frame.pixel(point.into())).collect();
+        let is_shown = |triangle: &[usize; 3]| {
+            let along = |axis: usize| triangle.map(|corner| pixels[corner][axis]);
+            (0..2).all(|axis| {
+                along(axis).iter().any(|&at| at > 0.0) && along(axis).iter().any(|&at| at < frame.size[axis])
+            })
+        };
+        let triangles: Vec<_> = self.triangles.iter().copied().filter(is_shown).collect();
+        let potentials = Scale::fit(triangles.iter().flatten().map(|&corner| self.potential[corner]));
+        let potentials = Scale::linear(potentials.value(0.0), potentials.value(1.0));
+        let surface = Surface::new(pixels, triangles);
+        let shares: Vec<f64> = self.strength.iter().map(|&e| bar.axis.scale.fraction(e).max(-1.0)).collect();
+        let floor = |band: usize| if band == 0 { f64::MIN } else { band as f64 / BANDS as f64 };
+        let levels = (1..EQUIPOTENTIALS).map(|step| potentials.value(step as f64 / EQUIPOTENTIALS as f64));
+        let lines: String = levels.map(|level| surface.lines(&self.potential, level)).collect();
+        html! {
+            @for (band, colour) in bar.colours.iter().enumerate() {
+                path d=(surface.area(&shares, floor(band))) fill=(colour) {}
+            }
+            path d=(lines) fill="none" stroke="#fff" stroke-opacity="0.55" stroke-width="0.7" {}
+        }
+    }
+
+    /// What lies over them.
+    pub(crate) fn foreground(&self, frame: &mut Frame) -> Markup {
+        let line = |data: &str| {
+            html! {
+                path d=(data) fill="none" stroke="#fff" stroke-width="4.5" stroke-linecap="round" {}
+                path d=(data) fill="none" stroke=(INK) stroke-width="2" stroke-linecap="round" {}
+            }
+        };
+        let start = |[x, y]: [f64; 2]| {
+            html! {
+                circle cx=(rounded(x)) cy=(rounded(y)) r="4" fill="#fff" stroke=(VERMILION) stroke-width="2" {}
+            }
+        };
+        frame.legend.add("critical line", line("M0 0h22"));
+        frame.legend.add("inception point", start([16.0, 0.0]));
+        let swatch = html! { path d="M4 -6h18v12h-18z" fill=(along(colorous::VIRIDIS, 0.4)) {} path d="M4 0h18" stroke="#fff" {} };
+        frame.legend.add("equipotential", swatch);
+        let data = PathData::through(self.critical_line.iter().map(|&point| frame.pixel(point.into())));
+        html! { (line(&data)) (start(frame.pixel(self.start.into()))) }
+    }
+}

@@ -1,0 +1,53 @@
+//! Texts beside the things that they name, wherever there is room.
+
+use incept_mesh::{Point, Vector};
+use maud::{Markup, html};
+
+use crate::frame::{Frame, plain, text_width};
+use crate::path::{Pixel, rounded};
+
+const LINE: f64 = 13.0;
+
+/// The labels of one picture. One that would cover an earlier one is left out.
+pub(crate) struct Labels<'a> {
+    frame: &'a Frame<'a>,
+    /// The middle, half the width and the text of each.
+    placed: Vec<(Pixel, f64, String)>,
+}
+
+impl<'a> Labels<'a> {
+    pub fn new(frame: &'a Frame) -> Self {
+        Self { frame, placed: Vec::new() }
+    }
+
+    /// Tries some places in turn: each a point, and the direction from it in which the text is to lie.
+    pub fn add(&mut self, text: &str, places: impl IntoIterator<Item = (Point, Vector)>) {
+        let (text, [width, height]) = (plain(text, 18), self.frame.size);
+        let half = text_width(&text) / 2.0 + 2.0;
+        let mut middles = places.into_iter().map(|(at, towards)| {
+            let ([x, y], towards) = (self.frame.pixel(at.into()), towards.normalize());
+            [x + towards.x * (half + 6.0), y - towards.y * LINE]
+        });
+        let has_room = |&[x, y]: &Pixel| {
+            let is_clear = |(at, other, _): &(Pixel, f64, _)| {
+                (x - at[0]).abs() > half + other || (y - at[1]).abs() > LINE
+            };
+            (half..width - half).contains(&x)
+                && (7.0..height - 7.0).contains(&y)
+                && self.placed.iter().all(is_clear)
+        };
+        if let Some(middle) = middles.find(has_room).filter(|_| !text.is_empty()) {
+            self.placed.push((middle, half, text));
+        }
+    }
+
+    pub fn draw(&self) -> Markup {
+        html! {
+            g text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke" {
+                @for ([x, y], _, label) in &self.placed {
+                    text x=(rounded(*x)) y=(rounded(*y)) dy="4" { (label) }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Charts, geometries and fields as SVG. Each picture stands alone as a file or inline in a page, and its
+//! size is bounded by its pixels, not by its data.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod bars;
+mod chart;
+pub mod colour;
+mod contour;
+mod field;
+mod frame;
+mod heat;
+mod labels;
+mod legend;
+mod path;
+mod scale;
+mod scene;
+
+pub use bars::{Bar, Bars};
+pub use chart::{Chart, Series};
+pub use field::Field;
+pub use frame::SIGNATURE;
+pub use heat::{Cell, HeatMap, Shading};
+pub use scale::Scale;
+pub use scene::{Mark, Scene};

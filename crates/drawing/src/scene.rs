@@ -1,0 +1,270 @@
+//! An apparatus to scale, with its bodies, its features and its field.
+
+use incept_geometry::{Layout, Placed, Role, Side};
+use incept_mesh::{Boundary, Curve, Point, Symmetry, Vector, left_of};
+use maud::{Markup, html};
+
+use crate::colour::{BLUE, GREEN, INK, ORANGE, PURPLE, VERMILION, VOID};
+use crate::field::Field;
+use crate::frame::{Axis, Frame};
+use crate::labels::Labels;
+use crate::path::{PathData, Pixel, chains, rounded};
+use crate::scale::Scale;
+
+/// How far a curve turns between the points that draw it, in radians.
+const TURN: f64 = 0.04;
+const INSULATOR: &str = "#d3eee5";
+/// The plot area is no flatter or taller than these, in pixels.
+const HEIGHTS: [f64; 2] = [180.0, 440.0];
+
+/// A feature in a [`Scene`].
+pub struct Mark<'a> {
+    /// The feature.
+    pub placed: &'a Placed,
+    /// Written beside it if there is room. May be empty.
+    pub name: &'a str,
+    /// Its colour, and what that means.
+    pub class: (&'a str, &'a str),
+}
+
+/// A picture of an apparatus.
+pub struct Scene<'a> {
+    layout: &'a Layout,
+    title: &'a str,
+    marks: Vec<Mark<'a>>,
+    field: Option<&'a Field>,
+    window: Option<[Point; 2]>,
+    positions: bool,
+    corners: &'a [Point],
+}
+
+fn points(curve: &Curve) -> impl Iterator<Item = Point> {
+    curve.breaks(TURN).into_iter().map(|t| curve.point(t))
+}
+
+/// The box around some points, larger on every side by a share of its longer side.
+fn bounds(points: impl Iterator<Item = Point>, margin: f64) -> Option<[Point; 2]> {
+    let [low, high] = points.map(|at| [at; 2]).reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])?;
+    let margin = (high - low).map(|_| margin * (high - low).max());
+    Some([low - margin, high + margin])
+}
+
+impl<'a> Scene<'a> {
+    /// The bodies of a layout, in the colours of their roles.
+    pub fn new(layout: &'a Layout) -> Self {
+        Self {
+            layout,
+            title: "Geometry",
+            marks: Vec::new(),
+            field: None,
+            window: None,
+            positions: false,
+            corners: &[],
+        }
+    }
+
+    /// With another title.
+    pub fn title(self, title: &'a str) -> Self {
+        Self { title, ..self }
+    }
+
+    /// With some features, all alike.
+    pub fn features(self, features: &'a [Placed]) -> Self {
+        self.marks(
+            features.iter().map(|placed| Mark { placed, name: "", class: (ORANGE, "feature") }).collect(),
+        )
+    }
+
+    /// With some features in colours of their own. Earlier ones lie on top.
+    pub fn marks(self, marks: Vec<Mark<'a>>) -> Self {
+        Self { marks, ..self }
+    }
+
+    /// With marks from which to read off positions along each conductor.
+    pub fn positions(self) -> Self {
+        Self { positions: true, ..self }
+    }
+
+    /// With a ring around each of these sharp corners.
+    pub fn corners(self, corners: &'a [Point]) -> Self {
+        Self { corners, ..self }
+    }
+
+    /// With a field in place of the plain gas.
+    pub fn field(self, field: &'a Field) -> Self {
+        Self { field: Some(field), ..self }
+    }
+
+    /// Only the surroundings of some points.
+    pub fn close_up(self, on: impl IntoIterator<Item = Point>) -> Self {
+        Self { window: bounds(on.into_iter(), 0.6).filter(|[low, high]| low != high), ..self }
+    }
+
+    fn boundaries(&self) -> impl Iterator<Item = (Side, &Boundary)> {
+        self.layout.domain.boundaries.iter().map(|boundary| (self.layout.sides[boundary.label], boundary))
+    }
+
+    /// Everything, or in open space the bodies that do not reach out to infinity.
+    fn whole(&self) -> [Point; 2] {
+        let open = self.boundaries().filter(|(side, _)| *side == Side::Open);
+        let far: Vec<Point> = open.flat_map(|(_, boundary)| boundary.curve.ends()).collect();
+        let near = self.boundaries().filter(|(_, b)| b.curve.ends().iter().all(|end| !far.contains(end)));
+        let margin = if far.is_empty() { 0.04 } else { 0.2 };
+        let window = bounds(near.flat_map(|(_, boundary)| points(&boundary.curve)), margin);
+        window.unwrap_or([Point::new(0.0, 0.0), Point::new(1.0, 1.0)])
+    }
+
+    /// The picture.
+    pub fn svg(&self) -> String {
+        let [low, high] = self.window.unwrap_or_else(|| self.whole());
+        let is_shown = |at: Point| at.inf(&low) == low && at.sup(&high) == high;
+        let labels = match self.layout.symmetry {
+            Symmetry::Planar => ["x (mm)", "y (mm)"],
+            Symmetry::Axisymmetric => ["Radius (mm)", "Along the axis (mm)"],
+        };
+        let axis = |index: usize, length: f64| {
+            let middle = low[index].midpoint(high[index]);
+            Axis { label: labels[index], scale: Scale::linear(middle - length / 2.0, middle + length / 2.0) }
+        };
+        let bar = self.field.map(|field| field.colour_bar(is_shown));
+        let mut frame = Frame::new(self.title, axis(0, 1.0), None, bar);
+        // A millimetre is as long across as it is up.
+        let size = high - low;
+        let zoom = (frame.size[0] / size.x).min(HEIGHTS[1] / size.y);
+        let width = (zoom * size.x).max(HEIGHTS[0]).round();
+        frame.left += ((frame.size[0] - width) / 2.0).round();
+        frame.size = [width, (zoom * size.y).max(HEIGHTS[0]).round()];
+        (frame.x, frame.y) = (axis(0, frame.size[0] / zoom), Some(axis(1, frame.size[1] / zoom)));
+
+        let background = match self.field.zip(frame.colour_bar.as_ref()) {
+            Some((field, bar)) => field.background(&frame, bar),
+            None => self.regions(&frame),
+        };
+        let plot = html! {
+            rect width=(frame.size[0]) height=(frame.size[1]) fill=(VOID) {}
+            (background)
+            (self.outlines(&mut frame))
+            (self.marked(&mut frame))
+            @if let Some(field) = self.field { (field.foreground(&mut frame)) }
+            (self.annotations(&mut frame))
+        };
+        frame.svg(plot, html! {})
+    }
+
+    fn regions(&self, frame: &Frame) -> Markup {
+        let outline = |region: usize| {
+            let sides = self.layout.domain.boundaries.iter().flat_map(|boundary| {
+                let right = (boundary.right == Some(region)).then(|| boundary.curve.reversed());
+                (boundary.left == region).then(|| boundary.curve.clone()).into_iter().chain(right)
+            });
+            let key = |end: Point| [(end.x + 0.0).to_bits(), (end.y + 0.0).to_bits()];
+            let mut path = PathData::default();
+            for chain in chains(sides.map(|curve| (curve.ends().map(key), curve))) {
+                path.line(chain.iter().flat_map(points).map(|point| frame.pixel(point.into())));
+            }
+            path.0
+        };
+        html! {
+            @for region in 0..self.layout.permittivities.len() {
+                path d=(outline(region)) fill=(if region == 0 { "#fff" } else { INSULATOR }) {}
+            }
+        }
+    }
+
+    fn outlines(&self, frame: &mut Frame) -> Markup {
+        // A colour has one meaning in a picture.
+        let is_plain = self.marks.iter().any(|mark| [BLUE, VERMILION].contains(&mark.class.0));
+        let style = |side| match side {
+            Side::Body(_) if is_plain => Some(("", INK, "none")),
+            Side::Body(body) => Some(match self.layout.bodies[body].role {
+                Role::Live => ("live", VERMILION, "none"),
+                Role::Ground => ("ground", BLUE, "none"),
+                Role::Floating => ("floating", PURPLE, "none"),
+                Role::Insulator => ("insulator", GREEN, "none"),
+            }),
+            Side::Mirror => Some(("axis or insulating wall", "#6b7280", "5 3")),
+            Side::Feature(_) | Side::Dent(_) => Some(("feature", ORANGE, "none")),
+            _ => None,
+        };
+        let styled = self.boundaries().filter_map(|(side, boundary)| Some((style(side)?, &boundary.curve)));
+        let paths = styled.map(|((label, colour, dashes), curve)| {
+            frame.legend.line(label, colour, dashes);
+            let data = PathData::through(points(curve).map(|point| frame.pixel(point.into())));
+            html! { path d=(data) stroke=(colour) stroke-dasharray=(dashes) {} }
+        });
+        html! { g fill="none" stroke-width="1.6" { @for path in paths { (path) } } }
+    }
+
+    fn marked(&self, frame: &mut Frame) -> Markup {
+        self.marks.iter().for_each(|mark| frame.legend.patch(mark.class.1, mark.class.0));
+        let shape = |mark: &Mark| {
+            let mut pixels: Vec<Pixel> =
+                mark.placed.outline.iter().map(|&at| frame.pixel(at.into())).collect();
+            let [x, y] = frame.pixel(mark.placed.bounds.centre.into()).map(rounded);
+            let is_tiny = pixels.iter().all(|pixel| (pixel[0] - x).hypot(pixel[1] - y) < 4.0);
+            pixels.dedup_by(|a, b| (a[0] - b[0]).hypot(a[1] - b[1]) < 0.5);
+            pixels.push([x, y]);
+            html! {
+                @if is_tiny { circle cx=(x) cy=(y) r="3.5" fill=(mark.class.0) {} }
+                @else { path d={ (PathData::through(pixels)) "z" } fill=(mark.class.0) stroke=(mark.class.0) stroke-width="2" {} }
+            }
+        };
+        html! { @for mark in self.marks.iter().rev() { (shape(mark)) } }
+    }
+
+    /// Round lengths along each conductor's outline, each with its point and the outline's direction there.
+    fn milestones(&self) -> Vec<(String, Point, Vector)> {
+        let conductors =
+            self.layout.bodies.iter().filter(|body| self.positions && body.role != Role::Insulator);
+        let along = |outline: &[Curve], mut length: f64| {
+            outline.iter().find_map(|curve| {
+                length -= curve.length();
+                let t = (length < 1e-9).then(|| curve.parameter_at(length + curve.length()))?;
+                Some((curve.point(t), curve.velocity(t)))
+            })
+        };
+        let milestones = conductors.flat_map(|body| {
+            let ticks = Scale::linear(0.0, body.outline.iter().map(Curve::length).sum()).ticks(6).into_iter();
+            ticks.filter_map(move |(length, label)| {
+                along(&body.outline, length).map(|(at, on)| (label, at, on))
+            })
+        });
+        milestones.collect()
+    }
+
+    /// Rings and milestones, and the names of features and bodies.
+    fn annotations(&self, frame: &mut Frame) -> Markup {
+        let dot = |[x, y]: Pixel| html! { circle cx=(rounded(x)) cy=(rounded(y)) r="2.5" {} };
+        let ring = |[x, y]: Pixel| html! { circle cx=(rounded(x)) cy=(rounded(y)) r="7" fill="none" stroke=(INK) {} };
+        if self.positions {
+            frame.legend.add("centre_mm along the outline", dot([16.0, 0.0]));
+        }
+        if !self.corners.is_empty() {
+            frame.legend.add("sharp corner", ring([16.0, 0.0]));
+        }
+        let (mut labels, milestones) = (Labels::new(frame), self.milestones());
+        for Mark { placed, name, .. } in &self.marks {
+            let feet = placed.outline.first().zip(placed.outline.last());
+            let outwards = feet.and_then(|(first, last)| left_of(last - first).try_normalize(0.0));
+            let height = if placed.has_dent() { 0.0 } else { placed.height };
+            labels.add(name, outwards.map(|outwards| (placed.bounds.centre + height * outwards, outwards)));
+        }
+        for (label, at, heading) in &milestones {
+            labels.add(label, [1.0, -1.0].map(|side| (*at, side * left_of(*heading))));
+        }
+        for (index, body) in self.layout.bodies.iter().enumerate() {
+            let own = self.boundaries().filter(|(side, _)| *side == Side::Body(index));
+            let mut curves: Vec<_> = own.map(|(_, own)| (own.curve.length(), &own.curve)).collect();
+            curves.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let beside = |(_, curve): (f64, &Curve)| {
+                [0.5, 0.3, 0.7, 0.1, 0.9].map(|t| (curve.point(t), left_of(curve.velocity(t))))
+            };
+            labels.add(&body.name, curves.into_iter().take(4).flat_map(beside));
+        }
+        html! {
+            @for (_, at, _) in milestones { (dot(frame.pixel(at.into()))) }
+            @for &at in self.corners { (ring(frame.pixel(at.into()))) }
+            (labels.draw())
+        }
+    }
+}
