@@ -153,12 +153,12 @@ pub struct Adaptive {
     pub max_unknowns: u64,
     /// The first mesh's edge length away from the electrodes and the critical line.
     pub initial_size_mm: f64,
-    /// Its edge length on curved electrodes, the feature and the critical line.
+    /// Its edge length on the critical line, which sets the first width of the mollifier.
     pub initial_fine_size_mm: f64,
 }
 
 impl Default for Adaptive {
     fn default() -> Self {
-        Self { theta: 0.5, max_unknowns: 5_000_000, initial_size_mm: 0.5, initial_fine_size_mm: 0.01 }
+        Self { theta: 0.5, max_unknowns: 5_000_000, initial_size_mm: 0.5, initial_fine_size_mm: 0.001 }
     }
 }

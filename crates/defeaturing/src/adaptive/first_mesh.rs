@@ -21,7 +21,7 @@ pub(super) fn new(
     let fine = settings.initial_fine_size_mm;
     let details = layout.domain.boundaries.iter().map(|boundary| {
         let longest = match layout.sides[boundary.label] {
-            Side::Feature(index) => fine.min(TURN * features[index].bounds.radius),
+            Side::Feature(index) => 0.5 * TURN * features[index].bounds.radius,
             _ => f64::INFINITY,
         };
         Detail { turn: TURN, hollow_turn: 3.0 * TURN, longest }
