@@ -47,8 +47,8 @@ pub(crate) const SIMPLIFIED: [Level; 3] = [
 
 /// For the corrections, on the exact geometry or a patch of it.
 pub(crate) const CORRECTION: [Level; 5] = [
-    level(3, 0.7, 1.0, 3.0, 0.8, 1e-3),
-    level(4, 0.7, 1.0, 3.0, 0.8, 1e-4),
+    level(3, 0.7, 1.3, 3.0, 1.0, 1e-3),
+    level(4, 0.7, 1.3, 3.0, 1.0, 1e-4),
     level(6, 0.55, 0.8, 2.0, 0.7, 1e-5),
     level(8, 0.4, 0.5, 2.0, 0.55, 1e-6),
     level(10, 0.3, 0.3, 1.5, 0.4, 1e-8),

@@ -48,7 +48,8 @@ impl AddAssign for Jet {
 }
 
 /// The number of functions of an order.
-pub(crate) fn count(order: usize) -> usize {
+#[inline]
+pub(crate) const fn count(order: usize) -> usize {
     (order + 1) * (order + 2) / 2
 }
 

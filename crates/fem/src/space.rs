@@ -87,28 +87,36 @@ impl Space {
     }
 
     /// The coefficients that belong to the inside of an edge.
+    #[inline]
     pub fn edge_coefficients(&self, edge: usize) -> Range<usize> {
         let start = self.mesh.vertices().len() + edge * (self.order - 1);
         start..start + self.order - 1
     }
 
+    #[inline]
     pub(crate) fn bubbles(&self, triangle: usize) -> Range<usize> {
         let count = basis::count(self.order) - 3 * self.order;
         let start = self.edge_coefficients(self.mesh.edges().len()).start + triangle * count;
         start..start + count
     }
 
-    /// For each reference function of a triangle, its coefficient and the sign that it takes.
-    pub(crate) fn local_coefficients(&self, triangle: usize, list: &mut Vec<(usize, f64)>) {
-        let vertices = self.mesh.triangles()[triangle];
-        list.clear();
-        list.extend(vertices.map(|vertex| (vertex, 1.0)));
-        for (k, edge) in self.mesh.sides(triangle).into_iter().enumerate() {
-            let flipped = vertices[k] > vertices[(k + 1) % 3];
-            let signed = |(j, index): (usize, usize)| (index, if flipped && j % 2 == 1 { -1.0 } else { 1.0 });
-            list.extend(self.edge_coefficients(edge).enumerate().map(signed));
+    /// Visits the coefficients of a triangle's vertices and edges, with their local numbers.
+    /// `order` is the space's own, for callers that know it when they are compiled.
+    #[inline(always)]
+    pub(crate) fn for_each_on_rim(&self, order: usize, triangle: usize, mut visit: impl FnMut(usize, usize)) {
+        let (vertices, sides) = (self.mesh.triangles()[triangle], self.mesh.sides(triangle));
+        for k in 0..3 {
+            visit(k, vertices[k]);
+            let first = self.mesh.vertices().len() + sides[k] * (order - 1);
+            (0..order - 1).for_each(|j| visit(3 + k * (order - 1) + j, first + j));
         }
-        list.extend(self.bubbles(triangle).map(|index| (index, 1.0)));
+    }
+
+    /// The local numbers of the reference functions that are minus the edge functions of this triangle.
+    pub(crate) fn flipped(&self, triangle: usize) -> impl Iterator<Item = usize> {
+        let (vertices, per_edge) = (self.mesh.triangles()[triangle], self.order - 1);
+        let backwards = (0..3).filter(move |&k| vertices[k] > vertices[(k + 1) % 3]);
+        backwards.flat_map(move |k| (1..per_edge).step_by(2).map(move |j| 3 + k * per_edge + j))
     }
 
     /// The functions of one side of a triangle, oriented as its edge is.

@@ -28,17 +28,44 @@ pub struct Stiffness {
     matrices: Vec<f64>,
 }
 
-#[inline]
+#[inline(always)]
 fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+}
+
+/// Runs an inlined body with the common orders as constants. Its short loops are then unrolled,
+/// which makes them some three times as fast.
+#[inline(always)]
+fn at_order<T>(order: usize, mut body: impl FnMut(usize) -> T) -> T {
+    match order {
+        1 => body(1),
+        3 => body(3),
+        4 => body(4),
+        other => body(other),
+    }
+}
+
+/// Room for the coefficients of one triangle.
+type Local = [f64; basis::count(basis::HIGHEST_ORDER)];
+
+/// Eliminates the bubbles of an element matrix, last first.
+#[inline(always)]
+fn eliminate(order: usize, matrix: &mut [f64]) {
+    let size = basis::count(order);
+    for k in (3 * order..size).rev() {
+        let (above, pivot) = matrix[..size * size].split_at_mut(k * size);
+        let inverse = pivot[k].recip();
+        for (i, row) in above.chunks_exact_mut(size).enumerate() {
+            add_multiple(row, -pivot[i] * inverse, &pivot[..(i + 1).max(3 * order)]);
+        }
+    }
 }
 
 impl Stiffness {
     /// Integrates every element.
     pub fn new(space: Arc<Space>, medium: &Medium) -> Result<Self, FemError> {
-        let (size, rim) = (basis::count(space.order()), 3 * space.order());
+        let size = basis::count(space.order());
         let mut matrices = vec![0.0; size * size * space.mesh().triangles().len()];
-        let mut coefficients = Vec::new();
         let mut gradients = DMatrix::zeros(size, 2 * space.reference.nodes.len());
         let mut transposed = gradients.transpose();
         for (triangle, matrix) in matrices.chunks_exact_mut(size * size).enumerate() {
@@ -51,19 +78,14 @@ impl Stiffness {
             } else {
                 integrate_straight(&space, triangle, weight, matrix)?;
             }
-            space.local_coefficients(triangle, &mut coefficients);
-            for flipped in (0..rim).filter(|&i| coefficients[i].1 < 0.0) {
-                for other in 0..size {
-                    matrix[flipped * size + other] *= -1.0;
-                    matrix[other * size + flipped] *= -1.0;
-                }
-            }
-            for k in (rim..size).rev() {
-                let (above, pivot) = matrix.split_at_mut(k * size);
-                let inverse = pivot[k].recip();
-                for (row, entry) in above.chunks_exact_mut(size).zip(pivot.iter()) {
-                    add_multiple(row, -entry * inverse, &pivot[..k]);
-                }
+            at_order(
+                space.order(),
+                #[inline(always)]
+                |order| eliminate(order, matrix),
+            );
+            for flipped in space.flipped(triangle) {
+                matrix[flipped * size..][..size].iter_mut().for_each(|entry| *entry = -*entry);
+                matrix[flipped..].iter_mut().step_by(size).for_each(|entry| *entry = -*entry);
             }
         }
         Ok(Self { space, medium: medium.clone(), size, matrices })
@@ -79,82 +101,91 @@ impl Stiffness {
         self.medium.permittivities[self.space.mesh().regions()[triangle]] * self.medium.symmetry.depth(point)
     }
 
-    /// A row of a triangle's Schur complement, or a bubble's row up to its diagonal.
+    /// A row of a triangle's Schur complement.
+    #[inline]
     pub(crate) fn row(&self, triangle: usize, row: usize) -> &[f64] {
-        &self.matrices[(triangle * self.size + row) * self.size..][..(row + 1).max(3 * self.space.order())]
+        &self.matrices[(triangle * self.size + row) * self.size..][..3 * self.space.order()]
     }
 
-    /// Adds to `load` the functional `factor * a(function, .)`, over some triangles only.
-    pub fn add_action(
-        &self,
-        load: &mut [f64],
-        factor: f64,
-        function: &[f64],
-        triangles: impl Iterator<Item = usize>,
-    ) {
-        let (mut coefficients, mut local, mut action) = (Vec::new(), Vec::new(), vec![0.0; self.size]);
-        let rim = 3 * self.space.order();
-        for triangle in triangles {
-            self.space.local_coefficients(triangle, &mut coefficients);
-            local.clear();
-            local.extend(coefficients.iter().map(|&(index, _)| function[index]));
-            if local.iter().all(|&value| value == 0.0) {
-                continue;
-            }
-            action.fill(0.0);
-            for k in 0..self.size {
-                let row = self.row(triangle, k);
-                add_multiple(&mut action, if k < rim { local[k] } else { dot(row, &local) / row[k] }, row);
-            }
-            for (&(index, _), action) in coefficients.iter().zip(&action) {
-                load[index] += factor * action;
-            }
-        }
+    /// Visits each triangle with its matrix, the order, and room for its coefficients.
+    #[inline(always)]
+    fn for_each_element(&self, mut visit: impl FnMut(usize, &[f64], usize, &mut [f64])) {
+        let mut local: Local = [0.0; _];
+        at_order(
+            self.space.order(),
+            #[inline(always)]
+            |order| {
+                let size = basis::count(order);
+                for (triangle, matrix) in self.matrices.chunks_exact(size * size).enumerate() {
+                    visit(triangle, matrix, order, &mut local[..size]);
+                }
+            },
+        );
     }
 
-    /// The functional a(function, .).
-    pub fn action(&self, function: &[f64]) -> Vec<f64> {
-        let mut load = vec![0.0; function.len()];
-        self.add_action(&mut load, 1.0, function, 0..self.space.mesh().triangles().len());
+    /// Adds to `load` the functional `factor * a(u, .)`, where u is `function` on the vertices and
+    /// edges, and has the bubbles that give it the least energy. A solution for a load without
+    /// bubbles is such a function.
+    pub(crate) fn add_action(&self, load: &mut [f64], factor: f64, function: &[f64]) {
+        self.for_each_element(
+            #[inline(always)]
+            |triangle, matrix, order, local| {
+                let (action, mut is_zero) = (&mut local[..3 * order], true);
+                self.space.for_each_on_rim(order, triangle, |_, index| is_zero &= function[index] == 0.0);
+                if !is_zero {
+                    action.fill(0.0);
+                    let size = basis::count(order);
+                    self.space.for_each_on_rim(order, triangle, |k, index| {
+                        add_multiple(action, function[index], &matrix[k * size..][..3 * order]);
+                    });
+                    self.space.for_each_on_rim(order, triangle, |k, index| load[index] += factor * action[k]);
+                }
+            },
+        );
+    }
+
+    /// The functional a(solution, .), for the solution to a load without bubbles.
+    pub fn action(&self, solution: &[f64]) -> Vec<f64> {
+        let mut load = vec![0.0; solution.len()];
+        self.add_action(&mut load, 1.0, solution);
         load
-    }
-
-    /// a(u, v).
-    pub fn product(&self, u: &[f64], v: &[f64]) -> f64 {
-        dot(&self.action(u), v)
     }
 
     /// Moves the bubbles' share of a load onto the vertices and edges.
     pub(crate) fn condense(&self, load: &mut [f64]) {
-        let mut coefficients = Vec::new();
-        for triangle in 0..self.space.mesh().triangles().len() {
-            if load[self.space.bubbles(triangle)].iter().all(|&value| value == 0.0) {
-                continue;
-            }
-            self.space.local_coefficients(triangle, &mut coefficients);
-            for k in (3 * self.space.order()..self.size).rev() {
-                let row = self.row(triangle, k);
-                let share = load[coefficients[k].0] / row[k];
-                coefficients
-                    .iter()
-                    .zip(&row[..k])
-                    .for_each(|(&(index, _), entry)| load[index] -= share * entry);
-            }
+        if load[self.space.bubbles(0).start..].iter().all(|&value| value == 0.0) {
+            return;
         }
+        self.for_each_element(|triangle, matrix, order, local| {
+            let (bubbles, size) = (self.space.bubbles(triangle), local.len());
+            if load[bubbles.clone()].iter().any(|&value| value != 0.0) {
+                local.fill(0.0);
+                local[3 * order..].copy_from_slice(&load[bubbles.clone()]);
+                for k in (3 * order..size).rev() {
+                    let share = local[k] / matrix[k * size + k];
+                    add_multiple(local, -share, &matrix[k * size..][..k]);
+                }
+                load[bubbles].copy_from_slice(&local[3 * order..]);
+                self.space.for_each_on_rim(order, triangle, |k, index| load[index] += local[k]);
+            }
+        });
     }
 
     /// Sets the bubbles of a function that is known on the vertices and edges, for a condensed load.
     pub(crate) fn complete(&self, function: &mut [f64], load: &[f64]) {
-        let (mut coefficients, rim) = (Vec::new(), 3 * self.space.order());
-        for triangle in (0..self.space.mesh().triangles().len()).filter(|_| self.size > rim) {
-            self.space.local_coefficients(triangle, &mut coefficients);
-            for k in rim..self.size {
-                let (row, index) = (self.row(triangle, k), coefficients[k].0);
-                let known: f64 =
-                    coefficients.iter().zip(&row[..k]).map(|(&(i, _), entry)| entry * function[i]).sum();
-                function[index] = (load[index] - known) / row[k];
-            }
-        }
+        self.for_each_element(
+            #[inline(always)]
+            |triangle, matrix, order, local| {
+                let (first, size) = (self.space.bubbles(triangle).start, local.len());
+                self.space.for_each_on_rim(order, triangle, |k, index| local[k] = function[index]);
+                for (k, index) in (3 * order..size).zip(first..) {
+                    let (row, rim) = (&matrix[k * size..][..=k], 3 * order);
+                    local[k] =
+                        (load[index] - dot(&row[..rim], local) - dot(&row[rim..k], &local[rim..])) / row[k];
+                    function[index] = local[k];
+                }
+            },
+        );
     }
 
     /// The energy norm on a triangle of the part of a function that needs the highest degree.

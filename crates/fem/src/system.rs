@@ -114,7 +114,7 @@ impl System {
         let (space, count) = (self.stiffness.space(), self.unknowns.count);
         let loads = sources.map(|source| {
             let mut load = source.load.clone();
-            self.stiffness.add_action(&mut load, -1.0, &source.values, 0..space.mesh().triangles().len());
+            self.stiffness.add_action(&mut load, -1.0, &source.values);
             self.stiffness.condense(&mut load);
             load
         });
@@ -132,11 +132,9 @@ impl System {
         self.factor.backward(&mut columns);
         std::array::from_fn(|way| {
             std::array::from_fn(|i| {
-                let (column, mut solution) =
-                    (&columns[(way * N + i) * count..], vec![0.0; space.dimension()]);
-                self.unknowns.pairs(space).for_each(|(index, unknown)| solution[index] = column[unknown]);
+                let (column, mut solution) = (&columns[(way * N + i) * count..], sources[i].values.clone());
+                self.unknowns.pairs(space).for_each(|(index, unknown)| solution[index] += column[unknown]);
                 self.stiffness.complete(&mut solution, &loads[i]);
-                solution.iter_mut().zip(&sources[i].values).for_each(|(sum, value)| *sum += value);
                 solution
             })
         })

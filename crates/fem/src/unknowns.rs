@@ -119,6 +119,7 @@ impl Unknowns {
     }
 
     /// The blocks of a triangle that are unknown: first unknown, first local row, and width.
+    #[inline]
     fn blocks(&self, space: &Space, triangle: usize) -> impl Iterator<Item = (usize, usize, usize)> + Clone {
         let (mesh, per_edge) = (space.mesh(), space.order() - 1);
         let (vertices, sides) = (mesh.triangles()[triangle], mesh.sides(triangle));
@@ -145,7 +146,10 @@ impl Unknowns {
             }
         }
 
-        let (mut pointers, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+        // Half of a triangle's entries are in the upper triangle, and it shares some of those.
+        let entries = space.mesh().triangles().len() * (3 * space.order()).pow(2) * 4 / 9;
+        let (mut pointers, mut rows, mut values) =
+            (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
         let (mut earlier, mut offsets) = (Vec::new(), vec![0; self.count]);
         for first in (0..self.count).filter(|&first| starts[first] < starts[first + 1]) {
             let touching = &touching[starts[first]..starts[first + 1]];
@@ -154,7 +158,7 @@ impl Unknowns {
                 let blocks = self.blocks(space, triangle as usize).filter(|block| block.0 <= first);
                 earlier.extend(blocks.map(|block| (block, triangle as usize, row as usize)));
             }
-            earlier.sort_unstable();
+            earlier.sort_unstable_by_key(|entry| entry.0.0);
             let (start, mut last) = (rows.len(), None);
             for &((other, _, width), ..) in earlier.iter().filter(|entry| entry.0.0 < first) {
                 if last.replace(other) != Some(other) {

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
-use incept_fem::{Condition, Jet, Medium, Source, Space, Stiffness, System};
+use incept_fem::{Condition, Jet, Medium, Source, Space, Stiffness, System, dot};
 use incept_mesh::{Boundary, Curve, Detail, Domain, Mesh, Point, Sizing, Symmetry, Vector, triangulate};
 
 fn boundary(curve: Curve) -> Boundary {
@@ -109,7 +109,7 @@ fn a_coating_and_a_floating_shell_are_capacitors_in_series() {
     let system = system(mesh(&domain, 0.5), 6, &medium, &conditions);
     let [potential] = system.solve([&source(system.stiffness().space(), 1, |_| 1.0)]);
     let capacitance = TAU / (1.5f64.ln() / 4.0 + (2.0f64 / 1.5).ln() + (4.0f64 / 2.5).ln());
-    assert!((system.stiffness().product(&potential, &potential) / capacitance - 1.0).abs() < 1e-9);
+    assert!((dot(&system.stiffness().action(&potential), &potential) / capacitance - 1.0).abs() < 1e-9);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn one_factor_solves_with_the_rim_free_and_held() {
     let [[free], [held]] = system.solve_free_and_held([&source(space, 1, |point| point.x)]);
     // The solutions are (r + 4 / r) cos / 5 and (4 / r - r) cos / 3.
     for (solution, energy) in [(&free, PI * 3.0 / 5.0), (&held, PI * 5.0 / 3.0)] {
-        assert!((system.stiffness().product(solution, solution) / energy - 1.0).abs() < 1e-6);
+        assert!((dot(&system.stiffness().action(solution), solution) / energy - 1.0).abs() < 1e-6);
     }
 
     // Reciprocity checks a load on the bubbles: the dual's product with a function is its gradient.
@@ -129,5 +129,5 @@ fn one_factor_solves_with_the_rim_free_and_held() {
     let [dual] = system.solve([&dipole]);
     let difference: Vec<_> = free.iter().zip(&held).map(|(a, b)| a - b).collect();
     let [direct] = space.evaluate([&difference], &location);
-    assert!((system.stiffness().product(&dual, &difference) - direct.gradient.x).abs() < 1e-6);
+    assert!((dot(&system.stiffness().action(&difference), &dual) - direct.gradient.x).abs() < 1e-6);
 }

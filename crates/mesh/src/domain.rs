@@ -86,7 +86,8 @@ impl Domain {
             };
             // A line inside one region would otherwise meet its own other side.
             let is_inner = self.boundaries[*index].right == Some(self.boundaries[*index].left);
-            let candidates = arriving.get(&(key(point), *region))?.iter().filter(|side| !is_inner || side.0 != *index);
+            let candidates =
+                arriving.get(&(key(point), *region))?.iter().filter(|side| !is_inner || side.0 != *index);
             let (rough, (other, before)) =
                 candidates.map(|side| (chord_angle(side.1), side)).min_by(|a, b| a.0.total_cmp(&b.0))?;
             let exact = turn_between(leaving.velocity(0.0), -before.velocity(1.0));

@@ -28,6 +28,7 @@ pub type Point = nalgebra::Point2<f64>;
 pub type Vector = nalgebra::Vector2<f64>;
 
 /// `vector` turned a quarter turn anticlockwise.
+#[inline]
 pub fn left_of(vector: Vector) -> Vector {
     Vector::new(-vector.y, vector.x)
 }

@@ -29,16 +29,19 @@ fn present(index: u32) -> Option<usize> {
 
 impl Edge {
     /// Its ends, the lower index first.
+    #[inline]
     pub fn vertices(&self) -> [usize; 2] {
         self.vertices.map(|vertex| vertex as usize)
     }
 
     /// The triangles on its left and right.
+    #[inline]
     pub fn triangles(&self) -> [Option<usize>; 2] {
         self.triangles.map(present)
     }
 
     /// Its facet, if it follows a boundary.
+    #[inline]
     pub fn facet(&self) -> Option<usize> {
         present(self.facet)
     }
@@ -102,16 +105,19 @@ impl Mesh {
     }
 
     /// Where the vertices are.
+    #[inline]
     pub fn vertices(&self) -> &[Point] {
         &self.vertices
     }
 
     /// The vertices of each triangle.
+    #[inline]
     pub fn triangles(&self) -> &[[usize; 3]] {
         &self.triangles
     }
 
     /// The region of each triangle.
+    #[inline]
     pub fn regions(&self) -> &[usize] {
         &self.regions
     }
@@ -122,27 +128,32 @@ impl Mesh {
     }
 
     /// All edges.
+    #[inline]
     pub fn edges(&self) -> &[Edge] {
         &self.edges
     }
 
     /// The edge on each side of a triangle.
+    #[inline]
     pub fn sides(&self, triangle: usize) -> [usize; 3] {
         self.sides[triangle].map(|edge| edge as usize)
     }
 
     /// Where a triangle's vertices are.
+    #[inline]
     pub fn corners(&self, triangle: usize) -> [Point; 3] {
         self.triangles[triangle].map(|vertex| self.vertices[vertex])
     }
 
     /// The mean of a triangle's vertices.
+    #[inline]
     pub fn centroid(&self, triangle: usize) -> Point {
         let [a, b, c] = self.corners(triangle);
         a + ((b - a) + (c - a)) / 3.0
     }
 
     /// The area between a triangle's vertices.
+    #[inline]
     pub fn area(&self, triangle: usize) -> f64 {
         let [a, b, c] = self.corners(triangle);
         (b - a).perp(&(c - a)) / 2.0
@@ -155,6 +166,7 @@ impl Mesh {
     }
 
     /// The triangle across one side of another.
+    #[inline]
     pub fn neighbour(&self, triangle: usize, side: usize) -> Option<usize> {
         let [left, right] = self.edges[self.sides[triangle][side] as usize].triangles;
         present(if left as usize == triangle { right } else { left })

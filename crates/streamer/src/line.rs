@@ -120,13 +120,13 @@ impl FieldLine {
     }
 
     /// The same path, with the strength of a piecewise linear potential in place of its own.
-    /// `hint` is any triangle of the gas.
-    pub fn in_linear_field(&self, space: &Space, potential: &[f64], mut hint: usize) -> Self {
+    /// It ends where its own strength falls below `floor`. `hint` is any triangle of the gas.
+    pub fn in_linear_field(&self, space: &Space, potential: &[f64], floor: f64, mut hint: usize) -> Self {
         /// The length of a piece over the diameter of its triangle.
         const PIECE: f64 = 0.125;
         let resample = |branch: &Branch| {
             let mut steps = Vec::new();
-            for step in &branch.steps {
+            for step in branch.steps.iter().take_while(|step| step.strengths[0] >= floor) {
                 let mut from = 0.0;
                 while from < 1.0 {
                     hint = space.locate(hint, step.point_at(from)).triangle;

@@ -16,6 +16,9 @@ use crate::{SolveError, Step, methods};
 use marking::Demands;
 use stage::Setting;
 
+/// The known line is followed as far as it would be critical at this many times its voltage.
+const LINE_MARGIN: f64 = 1.1;
+
 /// Refuses what breaks the paper's assumptions. `estimate` is the patch estimate's outcome.
 fn check_covered(apparatus: &Apparatus, features: &[Placed], estimate: &Outcome) -> Result<(), SolveError> {
     let layout = &apparatus.layout;
@@ -46,7 +49,7 @@ pub(crate) fn change(
     check_covered(apparatus, features, &estimate)?;
     let features: Vec<_> = features.iter().collect();
     let layout = apparatus.layout.with_feature_regions(&features)?;
-    let line = site.line.critical_points(&apparatus.gas, site.voltage);
+    let line = site.line.critical_points(&apparatus.gas, LINE_MARGIN * site.voltage);
     let mut mesh = Arc::new(first_mesh::new(&layout, &features, &line, settings)?);
     let setting = Setting { apparatus, layout, features, site, estimate };
 

@@ -11,6 +11,7 @@ use incept_mesh::Mesh;
 use incept_streamer::{GAS, Goal, Site};
 use incept_study::{Outcome, Quantity};
 
+use super::LINE_MARGIN;
 use super::marking::Indicators;
 use crate::SolveError;
 use crate::apparatus::Apparatus;
@@ -45,13 +46,18 @@ fn sum(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
-fn entry(mesh: &Mesh) -> usize {
-    mesh.regions().iter().position(|&region| region == GAS).unwrap_or(0)
-}
-
 impl Setting<'_> {
     fn filling(&self) -> usize {
         self.layout.permittivities.len() - 1
+    }
+
+    /// A triangle of the gas at the start of the line.
+    fn entry(&self, mesh: &Mesh) -> usize {
+        let distance = |facet: usize| {
+            (mesh.vertices()[mesh.facets()[facet].vertices[0]] - self.site.point).norm_squared()
+        };
+        let nearest = (0..mesh.facets().len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        nearest.and_then(|facet| mesh.beside(facet)[0]).map_or(0, |beside| beside.0)
     }
 
     fn exact_conditions(&self) -> Vec<Condition> {
@@ -60,7 +66,8 @@ impl Setting<'_> {
 
     /// The known line in the field of a linear potential.
     fn ignite(&self, space: &Space, potential: &[f64]) -> Result<Site, SolveError> {
-        let line = self.site.line.in_linear_field(space, potential, entry(space.mesh()));
+        let floor = self.apparatus.gas.critical_field() / (LINE_MARGIN * self.site.voltage);
+        let line = self.site.line.in_linear_field(space, potential, floor, self.entry(space.mesh()));
         let voltage =
             line.inception_voltage(&self.apparatus.gas, f64::INFINITY).ok_or(SolveError::NoInception)?;
         Ok(Site { strength: line.peak_strength(), line, voltage, ..self.site.clone() })
@@ -77,8 +84,8 @@ impl Setting<'_> {
         let [potential] = system.solve([&one_volt(&self.layout, &self.features, space)]);
         let site = self.ignite(space, &potential)?;
         let goal = Goal::new(&site, &self.apparatus.gas, self.layout.symmetry);
-        let radius = 2.0 * goal.mesh_size(space, entry(space.mesh()));
-        let mollified = goal.mollified(space, entry(space.mesh()), radius);
+        let radius = 2.0 * goal.mesh_size(space, self.entry(space.mesh()));
+        let mollified = goal.mollified(space, self.entry(space.mesh()), radius);
         let [dual] = system.solve([&Source { load: mollified.load().to_vec(), ..Source::zero(space) }]);
         let indicators = [
             system.residual_indicators(&potential, None),
@@ -139,7 +146,7 @@ impl Setting<'_> {
             goal: weighted.indicators,
         };
 
-        let terms = plain.goal.gradients(&space, &change, entry(mesh));
+        let terms = plain.goal.gradients(&space, &change, self.entry(mesh));
         let first_order: f64 = terms.map(|(dipole, gradient)| dipole.moment.dot(&gradient)).sum();
         let mollification_error = (first_order - plain.mollified.of(&change)).abs();
         let estimate = |squares: &[f64]| squares.iter().sum::<f64>().sqrt();
