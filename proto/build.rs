@@ -11,7 +11,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), descriptors.encode_to_vec())?;
 
     // These are also what `incept status --json` prints.
-    let printed = ["StatusReply", "StudyStatus", "WorkerStatus", "Failure", "Version"];
+    let printed = ["StatusReply", "StudyStatus", "WorkerStatus", "Failure", "PointStep", "Version"];
     let builder = printed.iter().fold(tonic_prost_build::configure(), |builder, message| {
         builder.message_attribute(format!(".incept.v1.{message}"), "#[derive(serde::Serialize)]")
     });

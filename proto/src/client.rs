@@ -10,7 +10,7 @@ use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
 use tonic::{Code, Request, Status};
 
 use crate::wire::coordinator_client::CoordinatorClient;
-use crate::{Access, MAX_MESSAGE_BYTES, SERVER_NAME};
+use crate::{Access, MAX_CASE_BYTES, MAX_MESSAGE_BYTES, SERVER_NAME};
 
 /// A healthy network connects in far less, and a firewall that drops packets never does.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -57,7 +57,7 @@ pub async fn connect(access: &Access) -> Result<Client, ClientError> {
         .map_err(|error| unusable("token", &error))?;
     header.set_sensitive(true);
     let client = CoordinatorClient::with_interceptor(access.channel().await?, Bearer(header));
-    Ok(client.max_decoding_message_size(MAX_MESSAGE_BYTES))
+    Ok(client.max_decoding_message_size(MAX_CASE_BYTES + MAX_MESSAGE_BYTES))
 }
 
 impl Access {

@@ -24,8 +24,11 @@ pub mod wire {
 /// The encoded `.proto` files, for gRPC reflection.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
-/// The largest message that either side accepts.
+/// The largest message that a coordinator accepts.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+
+/// The largest case that can be a task. It carries its gas table, profile and geometry.
+pub const MAX_CASE_BYTES: usize = 256 << 20;
 
 /// A batch is closed at this size, which leaves room for its last item below [`MAX_MESSAGE_BYTES`].
 pub const BATCH_BYTES: usize = 1 << 20;

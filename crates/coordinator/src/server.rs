@@ -24,7 +24,7 @@ use crate::{Error, Handle, StoredStudy};
 pub const DEFAULT_LEASE: Duration = Duration::from_secs(30);
 
 /// How long last messages may take to leave. A frozen worker would otherwise delay the exit.
-const FAREWELL: Duration = Duration::from_secs(1);
+const FAREWELL: Duration = Duration::from_millis(500);
 
 /// Writes the results folder of a study that has ended, and gives its printed tables.
 pub type Publish = Box<dyn Fn(&StoredStudy) -> Result<String, Box<dyn std::error::Error>> + Send>;
@@ -36,8 +36,9 @@ pub enum Role {
     Lasting,
     /// It serves one run, with workers that come and go, and dismisses them when it stops.
     Run,
-    /// As `Run`, but no larger worker will come, so a task that fits in none fails at once.
-    LocalRun,
+    /// As `Run`, but it starts all its workers itself. No larger one will come, so a task that fits in
+    /// none fails when nothing else is left to do.
+    ClosedRun,
 }
 
 /// What a coordinator needs to start.
@@ -63,6 +64,7 @@ pub struct Coordinator {
     handle: Handle,
     access_file: PathBuf,
     address: String,
+    identity: String,
     engine: JoinHandle<Result<(), Error>>,
     server: JoinHandle<()>,
     close: oneshot::Sender<()>,
@@ -94,7 +96,8 @@ impl Coordinator {
                 tracing::error!("the gRPC server stopped: {error}");
             }
         });
-        Ok(Self { handle, access_file, address, engine, server, close })
+        let identity = blake3::hash(credentials.access.certificate.as_bytes()).to_hex()[..10].to_owned();
+        Ok(Self { handle, access_file, address, identity, engine, server, close })
     }
 
     /// A way to make requests.
@@ -110,6 +113,11 @@ impl Coordinator {
     /// The address in that file.
     pub fn address(&self) -> &str {
         &self.address
+    }
+
+    /// A short word that is the same for every coordinator of this folder, and for no other. It is no secret.
+    pub fn identity(&self) -> &str {
+        &self.identity
     }
 
     /// Stores what has arrived and stops. It must be called, and gives the fault if one came first.

@@ -137,7 +137,9 @@ fn check(report: wire::Report) -> Result<Report, WireError> {
         Ok((Key::try_from(&*solved.key)?, outcome, solved.seconds))
     });
     let crashes = report.crashes.into_iter().map(|crash| Ok((Key::try_from(&*crash.key)?, crash)));
+    let steps = report.steps.into_iter().map(|step| Ok((Key::try_from(&*step.key)?, step)));
     Ok(Report {
+        steps: steps.collect::<Result<_, WireError>>()?,
         solved: solved.collect::<Result<_, _>>()?,
         crashes: crashes.collect::<Result<_, WireError>>()?,
         returned: report.returned.iter().map(|key| Key::try_from(&**key)).collect::<Result<_, _>>()?,

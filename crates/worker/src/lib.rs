@@ -15,7 +15,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub use child::{serve, solve_caught};
+pub use child::{OnStep, serve, solve_caught};
 pub use machine::{cores, default_name, memory_mb};
 pub use supervisor::run;
 
@@ -73,6 +73,7 @@ enum Event {
     Connected(tokio::sync::mpsc::UnboundedSender<incept_proto::wire::WorkerMessage>),
     Orders(incept_proto::wire::Orders),
     Disconnected(String),
+    Stepped { slot: usize, step: incept_proto::wire::Step },
     Ended { slot: usize, end: pool::End },
     Fatal(Error),
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use incept_proto::wire::Orders;
-use incept_proto::{Access, ClientError, connect};
+use incept_proto::{Access, Client, ClientError, connect};
 use tokio::sync::mpsc;
 use tokio::time::{sleep, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -25,15 +25,24 @@ pub(crate) fn lease(orders: &Orders) -> Duration {
 }
 
 pub(crate) async fn maintain(file: PathBuf, mut access: Access, events: Events) {
-    let (mut pause, mut lease) = (FIRST_PAUSE, FIRST_LEASE);
+    let (mut pause, mut lease, mut has_connected) = (FIRST_PAUSE, FIRST_LEASE, false);
     loop {
         let on_orders = |orders| {
             pause = FIRST_PAUSE;
             events.send(Event::Orders(orders)).ok();
         };
-        match session(&access, &mut lease, &events, on_orders).await {
-            Err(ClientError::Unreachable(reason)) => drop(events.send(Event::Disconnected(reason))),
-            Err(refusal) => return drop(events.send(Event::Fatal(refusal.into()))),
+        let Err(error) = match connect(&access).await {
+            Ok(client) => {
+                has_connected = true;
+                session(client, &access.address, &mut lease, &events, on_orders).await
+            }
+            // While the coordinator is away, another server may have its port.
+            Err(ClientError::Refused(reason)) if has_connected => Err(ClientError::Unreachable(reason)),
+            Err(error) => Err(error),
+        };
+        match error {
+            ClientError::Unreachable(reason) => drop(events.send(Event::Disconnected(reason))),
+            refusal => return drop(events.send(Event::Fatal(refusal.into()))),
         }
         // Workers that lost the coordinator together should not all call again together.
         let chance = RandomState::new().hash_one(pause) as f64 / u64::MAX as f64;
@@ -45,13 +54,13 @@ pub(crate) async fn maintain(file: PathBuf, mut access: Access, events: Events) 
 }
 
 async fn session(
-    access: &Access,
+    mut client: Client,
+    address: &str,
     patience: &mut Duration,
     events: &Events,
     mut on_orders: impl FnMut(Orders),
 ) -> Result<Infallible, ClientError> {
-    let broken = |how: &str| ClientError::Unreachable(format!("{} {how}", access.address));
-    let mut client = connect(access).await?;
+    let broken = |how: &str| ClientError::Unreachable(format!("{address} {how}"));
     let (sender, messages) = mpsc::unbounded_channel();
     events.send(Event::Connected(sender)).ok();
     let call = timeout(*patience, client.work(UnboundedReceiverStream::new(messages))).await;

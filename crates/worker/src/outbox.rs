@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use incept_proto::wire::worker_message::Kind;
-use incept_proto::wire::{Crash, Hello, Holding, Report, Solved, WorkerMessage};
+use incept_proto::wire::{Crash, Hello, Holding, Report, Solved, Step, WorkerMessage};
 use incept_proto::{Key, take_batch};
 use tokio::sync::mpsc::UnboundedSender;
 
@@ -17,6 +17,7 @@ pub(crate) struct Outbox {
     pub crashes: Vec<Crash>,
     pub returned: Vec<Vec<u8>>,
     pub last_report: Instant,
+    pub last_steps: Vec<Step>,
 }
 
 impl Outbox {
@@ -29,6 +30,7 @@ impl Outbox {
             crashes,
             returned,
             last_report: Instant::now(),
+            last_steps: Vec::new(),
         }
     }
 
@@ -66,12 +68,13 @@ impl Outbox {
     }
 
     /// Sends all there is to say, or else a heartbeat.
-    pub fn report(&mut self, draining: bool) {
+    pub fn report(&mut self, draining: bool, steps: Vec<Step>) {
         let Some(session) = &self.session else { return };
         let mut unsent = self.results.range(self.sent..).cloned();
         loop {
             let (crashes, returned) = (std::mem::take(&mut self.crashes), std::mem::take(&mut self.returned));
-            let report = Report { solved: take_batch(&mut unsent), crashes, returned, draining };
+            let report =
+                Report { solved: take_batch(&mut unsent), crashes, returned, draining, steps: steps.clone() };
             session.send(WorkerMessage { kind: Some(Kind::Report(report)) }).ok();
             if unsent.len() == 0 {
                 break;
@@ -79,5 +82,6 @@ impl Outbox {
         }
         self.sent = self.results.len();
         self.last_report = Instant::now();
+        self.last_steps = steps;
     }
 }

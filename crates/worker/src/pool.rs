@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use incept_proto::wire::{Crash, Holding, Solved, Task};
+use incept_proto::wire::{Crash, Holding, Solved, Step, Task};
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinSet;
 
@@ -35,6 +35,7 @@ struct Slot {
 
 struct Running {
     holding: Holding,
+    step: Option<Step>,
     /// Taken to cancel the task. The slot stays busy until its process has gone.
     wanted: Option<oneshot::Sender<()>>,
 }
@@ -69,6 +70,17 @@ impl Pool {
     /// The running tasks that will be reported on.
     pub fn holding(&self) -> impl Iterator<Item = Holding> {
         self.running().filter(|running| running.wanted.is_some()).map(|running| running.holding.clone())
+    }
+
+    /// How far the running tasks have said that they are.
+    pub fn steps(&self) -> Vec<Step> {
+        self.running().filter_map(|running| running.step.clone()).collect()
+    }
+
+    pub fn on_step(&mut self, slot: usize, step: Step) {
+        if let Some(running) = &mut self.slots[slot].running {
+            running.step = Some(step);
+        }
     }
 
     pub fn add(&mut self, tasks: Vec<Task>) {
@@ -110,7 +122,7 @@ impl Pool {
                 self.slots.iter().position(|slot| slot.running.is_none()).unwrap_or_else(|| self.grow());
             let (wanted, cancelled) = oneshot::channel();
             let holding = Holding { key: task.key.clone(), memory_mb: task.memory_mb };
-            self.slots[index].running = Some(Running { holding, wanted: Some(wanted) });
+            self.slots[index].running = Some(Running { holding, step: None, wanted: Some(wanted) });
             self.slots[index].jobs.send(Job { task, patience, cancelled }).ok();
         }
     }
@@ -126,8 +138,9 @@ impl Pool {
 async fn tend(slot: usize, mut jobs: mpsc::UnboundedReceiver<Job>, config: Arc<Config>, events: Events) {
     let mut kept = None;
     while let Some(Job { task, patience, cancelled }) = jobs.recv().await {
+        let on_step = |step| drop(events.send(Event::Stepped { slot, step }));
         let end = tokio::select! {
-            end = attempt(&mut kept, &config, &task, patience) => end,
+            end = attempt(&mut kept, &config, &task, patience, on_step) => end,
             _ = cancelled => Ok(End::Cancelled),
         };
         events.send(end.map_or_else(Event::Fatal, |end| Event::Ended { slot, end })).ok();
@@ -140,13 +153,14 @@ async fn attempt(
     config: &Config,
     task: &Task,
     patience: Duration,
+    on_step: impl Fn(Step),
 ) -> Result<End, Error> {
     // One that died while idle is no fault of this task.
     let mut process = match kept.take_if(Process::is_alive) {
         Some(process) => process,
         None => start(config).await?,
     };
-    match process.solve(task, patience).await {
+    match process.solve(task, patience, on_step).await {
         Ok(solved) => {
             *kept = Some(process);
             Ok(End::Solved(solved))

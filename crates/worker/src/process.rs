@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use incept_proto::MAX_MESSAGE_BYTES;
 use incept_proto::wire::child_message::Kind;
-use incept_proto::wire::{ChildMessage, Crash, Solved, Task, Version};
+use incept_proto::wire::{ChildMessage, Crash, Solved, Step, Task, Version};
 use prost::Message;
 use signal_hook::consts::SIGKILL;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
@@ -71,12 +71,19 @@ impl Process {
     }
 
     /// Has it solve a task. It counts as frozen if it gives no sign of life for `patience`.
-    pub async fn solve(&mut self, task: &Task, patience: Duration) -> Result<Solved, Fault> {
+    pub async fn solve(
+        &mut self,
+        task: &Task,
+        patience: Duration,
+        on_step: impl Fn(Step),
+    ) -> Result<Solved, Fault> {
         let solving = async {
             self.input.write_all(&frame(task)).await.map_err(|_| Fault::Died)?;
             loop {
-                if let Some(Kind::Solved(solved)) = self.receive(patience.max(4 * PULSE)).await? {
-                    return Ok(solved);
+                match self.receive(patience.max(4 * PULSE)).await? {
+                    Some(Kind::Solved(solved)) => return Ok(solved),
+                    Some(Kind::Step(step)) => on_step(step),
+                    Some(Kind::Ready(_)) | None => {}
                 }
             }
         };

@@ -45,6 +45,7 @@ pub async fn run(config: Config, mut stops: mpsc::UnboundedReceiver<Stop>) -> Re
         last_busy: Instant::now(),
         draining: None,
         dismissed: false,
+        abandoned: false,
         crashes: 0,
     };
     let mut ticks = tokio::time::interval(TICK);
@@ -72,6 +73,8 @@ struct Supervisor {
     /// Since when, and how long running tasks have from then.
     draining: Option<(Instant, Duration)>,
     dismissed: bool,
+    /// The coordinator has gone for good.
+    abandoned: bool,
     crashes: u64,
 }
 
@@ -90,6 +93,7 @@ impl Supervisor {
                 self.report();
             }
             Event::Orders(orders) => self.on_orders(orders),
+            Event::Disconnected(_) if self.dismissed => self.abandoned = true,
             Event::Disconnected(reason) => {
                 // Once for each outage, however long, so that the log stays small.
                 if self.outage.is_none() {
@@ -100,6 +104,7 @@ impl Supervisor {
                 // The coordinator gives these to others. Running tasks go on, and are claimed again.
                 self.pool.take_back(Duration::ZERO);
             }
+            Event::Stepped { slot, step } => self.pool.on_step(slot, step),
             Event::Ended { slot, end } => self.on_end(slot, end),
             Event::Fatal(error) => return Err(error),
         }
@@ -116,7 +121,10 @@ impl Supervisor {
             tracing::info!("reached the coordinator");
         }
         self.lease = link::lease(&orders);
-        self.dismissed |= orders.dismissed;
+        if orders.dismissed {
+            self.dismissed = true;
+            self.on_stop(Stop::Now);
+        }
         self.outbox.acknowledge(orders.acknowledged as usize);
         if !orders.cancelled.is_empty() {
             let cancelled: HashSet<_> = orders.cancelled.into_iter().collect();
@@ -170,7 +178,9 @@ impl Supervisor {
             self.on_stop(Stop::Drain);
         }
         self.outbox.returned.extend(self.pool.take_back(STUCK));
-        let has_news = self.outbox.unsent() > 0 || !self.outbox.returned.is_empty();
+        let has_news = self.outbox.unsent() > 0
+            || !self.outbox.returned.is_empty()
+            || self.outbox.last_steps != self.pool.steps();
         if has_news || self.outbox.last_report.elapsed() + TICK >= self.lease / HEARTBEATS_PER_LEASE {
             self.report();
         }
@@ -178,11 +188,11 @@ impl Supervisor {
     }
 
     fn report(&mut self) {
-        self.outbox.report(self.draining.is_some());
+        self.outbox.report(self.draining.is_some(), self.pool.steps());
     }
 
     fn exit(&self) -> Option<Result<(), Error>> {
-        if self.dismissed {
+        if self.abandoned {
             return Some(Ok(()));
         }
         let (since, _) = self.draining.filter(|_| self.pool.is_idle())?;

@@ -27,6 +27,9 @@ use crate::{Config, Error, Role};
 /// A round stops taking in events after this long, so that a flood cannot delay acknowledgements.
 const INTAKE: Duration = Duration::from_millis(200);
 
+/// How long dismissed workers have to deliver their last results.
+const DISMISSAL: Duration = Duration::from_secs(2);
+
 pub(crate) enum Event {
     Joined { id: WorkerId, session: Session, holding: Vec<(Key, u64)> },
     Reported { id: WorkerId, report: Report },
@@ -54,6 +57,8 @@ pub(crate) struct Engine {
     version: Version,
     lease: Duration,
     role: Role,
+    /// When it was told to stop.
+    stopping: Option<Instant>,
     ended: watch::Sender<()>,
     /// Dropped before the ledger, so that the folder stays locked until it has been written.
     publisher: Publisher,
@@ -76,6 +81,7 @@ impl Engine {
             version: Version::with_solver(config.solver_version),
             lease: config.lease,
             role: config.role,
+            stopping: None,
             ended,
             publisher: Publisher::start(config.folder, config.publish, events),
             ledger,
@@ -93,10 +99,9 @@ impl Engine {
         let mut patience = Duration::ZERO;
         loop {
             let mut event = inbox.recv_timeout(patience).ok();
-            let (started, mut stopping) = (Instant::now(), false);
+            let started = Instant::now();
             self.ledger.begin()?;
             while let Some(current) = event {
-                stopping |= matches!(current, Event::Stop);
                 self.on_event(current)?;
                 event = (started.elapsed() < INTAKE).then(|| inbox.try_recv().ok()).flatten();
             }
@@ -104,21 +109,27 @@ impl Engine {
             if started.elapsed() < INTAKE {
                 self.evict_silent(started);
             }
-            self.expand()?;
-            self.dispatch();
-            self.fail_oversized()?;
-            self.end_complete();
+            if self.stopping.is_none() {
+                self.expand()?;
+                self.dispatch();
+                self.review_oversized()?;
+                self.end_complete();
+            }
             self.ledger.commit()?;
 
             self.acknowledge();
             self.after_commit.drain(..).for_each(|action| action());
-            if stopping {
-                if self.role != Role::Lasting {
-                    self.dismiss();
+            patience = match self.stopping.map(|since| DISMISSAL.saturating_sub(since.elapsed())) {
+                None if self.wants_expanding() => Duration::ZERO,
+                None => self.lease / 8,
+                Some(left) if left.is_zero() || self.sessions.is_empty() || self.role == Role::Lasting => {
+                    return Ok(());
                 }
-                return Ok(());
-            }
-            patience = if self.wants_expanding() { Duration::ZERO } else { self.lease / 8 };
+                Some(left) => {
+                    self.dismiss();
+                    left
+                }
+            };
         }
     }
 
@@ -145,7 +156,7 @@ impl Engine {
                 let found = self.named(&name).map(|id| self.on_cancel(id)).transpose()?;
                 self.reply(reply, found);
             }
-            Event::Stop => {}
+            Event::Stop => self.stopping = Some(Instant::now()),
         }
         Ok(())
     }

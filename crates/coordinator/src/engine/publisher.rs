@@ -1,5 +1,6 @@
 //! Writes results folders on a thread of its own, one at a time, so that workers are not kept waiting.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
 use std::thread::{self, JoinHandle};
@@ -25,7 +26,10 @@ impl Publisher {
                     let stored = studies.iter().find(|stored| stored.name() == name);
                     publish(stored.ok_or("the study is no longer in the ledger")?)
                 };
-                let tables = write().map_err(|error| error.to_string());
+                // Without an answer, the study would be "writing" for ever.
+                let tables = catch_unwind(AssertUnwindSafe(write))
+                    .unwrap_or_else(|_| Err("writing the results folder panicked".into()))
+                    .map_err(|error| error.to_string());
                 events.send(Event::Published { study, tables }).ok();
             }
         });

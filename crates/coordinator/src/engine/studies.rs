@@ -1,10 +1,11 @@
 //! The life of a study in the engine: submitted or resumed, expanded bit by bit, ended, written.
 
-use std::time::SystemTime;
+use std::time::{Duration, Instant, SystemTime};
 
-use incept_proto::Key;
 use incept_proto::wire::{self, Failure, StudyState, StudyStatus};
+use incept_proto::{Key, MAX_CASE_BYTES};
 use incept_study::{Attempt, Outcome, Shard, Status, Study};
+use prost::Message;
 
 use super::Engine;
 use super::progress::Progress;
@@ -12,8 +13,8 @@ use crate::demand::Demand;
 use crate::scheduler::{Point, StudyId, Task};
 use crate::{Error, Role};
 
-/// The most points of one study that a round looks up, so that workers are served in between.
-const EXPANSION_STEP: usize = 8192;
+/// How long a round may spend on looking up points, so that workers are served in between.
+const EXPANSION_TIME: Duration = Duration::from_millis(100);
 
 /// A study that the engine knows. Each submission makes a new one.
 pub(super) struct Entry {
@@ -40,6 +41,8 @@ struct Running {
     finished: Vec<bool>,
     /// How many of the shard's points have been looked at.
     expanded: usize,
+    /// Whether the log has said that a point fits in no worker.
+    has_warned: bool,
 }
 
 impl Engine {
@@ -82,7 +85,8 @@ impl Engine {
         let (progress, finished) = self.recount(row, study.points(), shard)?;
         let name = study.name().to_owned();
         tracing::info!("study {name} started, with {} points", finished.len());
-        let phase = Phase::Running(Box::new(Running { study, shard, finished, expanded: 0 }));
+        let phase =
+            Phase::Running(Box::new(Running { study, shard, finished, expanded: 0, has_warned: false }));
         let id = self.add(Entry { row, name, phase, progress });
         self.scheduler.on_study(id);
         Ok(())
@@ -108,11 +112,12 @@ impl Engine {
 
     /// Turns points into tasks as far as the scheduler wants, unless the ledger has their results.
     pub(super) fn expand(&mut self) -> Result<(), Error> {
+        let running = self.studies.values().filter(|entry| matches!(entry.phase, Phase::Running(_)));
+        let share = EXPANSION_TIME / running.count().max(1) as u32;
         for (&id, entry) in &mut self.studies {
             let Phase::Running(running) = &mut entry.phase else { continue };
-            let (mut wanted, mut budget) = (self.scheduler.wanted(id), EXPANSION_STEP);
+            let (mut wanted, started) = (self.scheduler.wanted(id), Instant::now());
             while wanted > 0
-                && budget > 0
                 && let Some(&finished) = running.finished.get(running.expanded)
             {
                 let index = running.shard.point(running.expanded as u64);
@@ -120,16 +125,27 @@ impl Engine {
                 if finished {
                     continue;
                 }
-                budget -= 1;
                 let case = running.study.case(index);
-                let key = Key::of(&(&case).into(), self.version.solver);
-                if let Some(result) = self.ledger.find(key)? {
+                let message = wire::Case::from(&case);
+                let key = Key::of(&message, self.version.solver);
+                let result = if message.encoded_len() > MAX_CASE_BYTES {
+                    let reason =
+                        format!("its tables and geometry are past the limit of {} MiB", MAX_CASE_BYTES >> 20);
+                    let outcome = Outcome::new(Status::Invalid, reason).into();
+                    Some(self.ledger.put_result(Some(key), &outcome, &Attempt::default())?)
+                } else {
+                    self.ledger.find(key)?
+                };
+                if let Some(result) = result {
                     self.ledger.put_point(entry.row, index, result)?;
                     entry.progress.reuse(index, result);
                 } else {
                     let demand = Demand::of(&case, running.study.limits());
                     self.scheduler.on_point(Point { study: id, index }, key, demand);
                     wanted -= 1;
+                }
+                if started.elapsed() > share {
+                    break;
                 }
             }
         }
@@ -175,19 +191,24 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn fail_oversized(&mut self) -> Result<(), Error> {
-        if self.role != Role::LocalRun {
+    /// Warns of points that fit in no worker, and fails them if no larger one can come.
+    pub(super) fn review_oversized(&mut self) -> Result<(), Error> {
+        let mut affected = Vec::new();
+        for (&id, entry) in &mut self.studies {
+            let Phase::Running(running) = &mut entry.phase else { continue };
+            let Some(oversized) = self.scheduler.oversized(id) else { continue };
+            if !std::mem::replace(&mut running.has_warned, true) {
+                tracing::warn!("study {}: {oversized}", entry.name);
+            }
+            affected.push(id);
+        }
+        if self.role != Role::ClosedRun || !self.scheduler.is_idle() {
             return Ok(());
         }
-        for id in self.studies.keys().copied().collect::<Vec<_>>() {
+        for id in affected {
             while let Some(oversized) = self.scheduler.oversized(id) {
-                let task = self.scheduler.give_up(&oversized);
-                self.store(
-                    None,
-                    task,
-                    Outcome::new(Status::Failed, oversized.to_string()),
-                    Attempt::default(),
-                )?;
+                let (task, reason) = (self.scheduler.give_up(&oversized), oversized.to_string());
+                self.store(None, task, Outcome::new(Status::Failed, reason), Attempt::default())?;
             }
         }
         Ok(())
@@ -236,7 +257,7 @@ impl Engine {
     }
 
     pub(super) fn study_statuses(&self) -> Result<Vec<StudyStatus>, Error> {
-        let leased = self.scheduler.leased();
+        let (leased, mut steps) = (self.scheduler.leased(), self.steps());
         let statuses = self.studies.iter().map(|(&id, entry)| {
             let (state, note) = match &entry.phase {
                 Phase::Running(_) if self.sessions.is_empty() => {
@@ -257,6 +278,7 @@ impl Engine {
                 state: state.into(),
                 leased: leased.get(&id).copied().unwrap_or_default(),
                 note: note.unwrap_or_default(),
+                steps: steps.remove(&id).unwrap_or_default(),
                 failures: failures.collect::<Result<_, Error>>()?,
                 ..entry.progress.status(state == StudyState::Running)
             })

@@ -1,15 +1,16 @@
 //! The engine's side of each worker's session: its reports in, its orders out.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
-use incept_proto::wire::{Crash, Orders, Task, WorkerStatus};
+use incept_proto::wire::{Crash, Orders, PointStep, Step, Task, WorkerStatus};
 use incept_proto::{Key, take_batch};
 use incept_study::{Attempt, Outcome, Status};
 use tokio::sync::{mpsc, oneshot};
 
 use super::Engine;
 use crate::Error;
-use crate::scheduler::{Action, Capacity, MAX_CRASHES, WorkerId};
+use crate::scheduler::{Action, Capacity, MAX_CRASHES, StudyId, WorkerId};
 
 /// A worker's report, checked.
 pub(crate) struct Report {
@@ -18,6 +19,7 @@ pub(crate) struct Report {
     pub crashes: Vec<(Key, Crash)>,
     pub returned: Vec<Key>,
     pub draining: bool,
+    pub steps: Vec<(Key, Step)>,
 }
 
 type Outbox = mpsc::UnboundedSender<Result<Orders, tonic::Status>>;
@@ -30,6 +32,8 @@ pub(crate) struct Session {
     _open: oneshot::Sender<()>,
     solved: u64,
     draining: bool,
+    is_dismissed: bool,
+    steps: Vec<(Key, Step)>,
     /// The results to acknowledge after this round, if it has spoken in it.
     owed: Option<u32>,
     cancelled: Vec<Vec<u8>>,
@@ -46,6 +50,8 @@ impl Session {
             _open: open,
             solved: 0,
             draining: false,
+            is_dismissed: false,
+            steps: Vec::new(),
             owed: Some(0),
             cancelled,
             assigned,
@@ -85,6 +91,7 @@ impl Engine {
         *session.owed.get_or_insert(0) += report.solved.len() as u32;
         session.solved += report.solved.len() as u64;
         session.draining |= report.draining;
+        session.steps = report.steps;
         let by = Attempt { worker: session.name.clone(), ..Attempt::default() };
 
         self.scheduler.on_heard(id, report.draining, Instant::now());
@@ -134,10 +141,31 @@ impl Engine {
         }
     }
 
-    pub(super) fn dismiss(&self) {
-        for session in self.sessions.values() {
+    pub(super) fn dismiss(&mut self) {
+        for session in self.sessions.values_mut().filter(|session| !session.is_dismissed) {
+            session.is_dismissed = true;
             session.send(Orders { lease_s: self.lease.as_secs_f64(), dismissed: true, ..Orders::default() });
         }
+    }
+
+    /// How far each study's running points are, for those that tell.
+    pub(super) fn steps(&self) -> BTreeMap<StudyId, Vec<PointStep>> {
+        let mut steps: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for session in self.sessions.values() {
+            for &(key, Step { number: step, unknowns, .. }) in &session.steps {
+                for point in self.scheduler.points(key) {
+                    let worker = session.name.clone();
+                    steps.entry(point.study).or_default().push(PointStep {
+                        point: point.index,
+                        worker,
+                        step,
+                        unknowns,
+                    });
+                }
+            }
+        }
+        steps.values_mut().for_each(|steps| steps.sort_by_key(|step| step.point));
+        steps
     }
 
     pub(super) fn worker_statuses(&self) -> Vec<WorkerStatus> {

@@ -20,7 +20,10 @@ pub(crate) enum Action {
 
 /// A task that no connected worker has the memory for.
 #[derive(Debug, thiserror::Error)]
-#[error("a point is expected to need {needed_mb} MB of memory, but the largest worker has {largest_mb} MB")]
+#[error(
+    "a point is expected to need {needed_mb} MB of memory, but the largest worker has {largest_mb} MB; \
+     lower `max_unknowns` or `limits.memory_mb`, or use a worker with more"
+)]
 pub(crate) struct Oversized {
     key: Key,
     pub needed_mb: u64,

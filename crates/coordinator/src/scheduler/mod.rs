@@ -155,6 +155,16 @@ impl Scheduler {
         self.workers.get(&id).map_or(0, |worker| worker.keys().len())
     }
 
+    /// Whether no worker holds anything.
+    pub fn is_idle(&self) -> bool {
+        self.holders.is_empty()
+    }
+
+    /// The points that wait for a key.
+    pub fn points(&self, key: Key) -> &[Point] {
+        self.tasks.get(&key).map_or(&[], |task| &task.points)
+    }
+
     /// How many of each study's tasks are in workers' hands.
     pub fn leased(&self) -> HashMap<StudyId, u64> {
         let mut leased = HashMap::new();

@@ -13,13 +13,14 @@ use super::exit::{Exit, Failure};
 use super::signals::Signals;
 use super::{options, report};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[group(skip)]
 pub struct Arguments {
     /// The results folder
     #[arg(long, value_name = "DIR", default_value = "results")]
     pub out: PathBuf,
-    /// Where to listen, as ADDRESS or ADDRESS:PORT [default: loopback, on the folder's last port]
+    /// Where to listen, as ADDRESS or ADDRESS:PORT [default: the folder's last port, on loopback, or
+    /// with --slurm on every interface]
     #[arg(long, value_name = "ADDR", value_parser = listen)]
     pub listen: Option<SocketAddr>,
     /// The HOST or HOST:PORT by which workers reach this machine

@@ -49,6 +49,12 @@ impl From<incept_coordinator::Error> for Failure {
     }
 }
 
+impl From<incept_cluster::Error> for Failure {
+    fn from(error: incept_cluster::Error) -> Self {
+        if error.is_bad_input() { Self::bad_input(error) } else { Self::other(error) }
+    }
+}
+
 impl From<incept_coordinator::RequestError> for Failure {
     fn from(error: incept_coordinator::RequestError) -> Self {
         Self::other(error)

@@ -10,6 +10,7 @@ mod progress;
 mod report;
 mod run;
 mod signals;
+mod slurm;
 mod solve;
 mod status;
 mod submit;
@@ -19,7 +20,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use clap::{ArgAction, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use self::exit::{Exit, Failure};
@@ -69,6 +70,14 @@ enum Command {
     /// Stop a study and keep its finished points
     #[command(after_help = "Example: incept cancel size --access results/access.toml")]
     Cancel(submit::CancelArguments),
+    /// Print the completion script for a shell
+    #[command(
+        after_help = "Example: incept completions bash > ~/.local/share/bash-completion/completions/incept"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// What a worker starts for each of its jobs
     #[command(name = worker::SOLVER_COMMAND, hide = true)]
     SolverProcess,
@@ -89,6 +98,7 @@ pub fn main() -> ExitCode {
         Command::Submit(arguments) => block_on(submit::run(arguments)),
         Command::Status(arguments) => block_on(status::run(arguments)),
         Command::Cancel(arguments) => block_on(submit::cancel(arguments)),
+        Command::Completions { shell } => completions(shell),
         Command::SolverProcess => worker::serve(),
     });
     let exit = result.unwrap_or_else(|Failure { exit, message }| {
@@ -96,6 +106,12 @@ pub fn main() -> ExitCode {
         exit
     });
     ExitCode::from(exit as u8)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "incept", &mut script);
+    output::print(String::from_utf8_lossy(&script)).map(|()| Exit::Success)
 }
 
 fn prepare_for_limits() -> Result<(), Failure> {

@@ -31,8 +31,8 @@ impl Progress {
         Self { names, bar, started: Instant::now(), next_line: FIRST_LINE }
     }
 
-    /// Shows the status. Gives that of the followed studies once they have all ended.
-    pub fn update(&mut self, status: StatusReply) -> Option<Vec<StudyStatus>> {
+    /// Shows the status and a remark, if that is not empty. Gives that of the followed studies once they have all ended.
+    pub fn update(&mut self, status: StatusReply, remark: &str) -> Option<Vec<StudyStatus>> {
         let named = |name: &String| status.studies.iter().find(|study| study.name == *name).cloned();
         let studies: Vec<StudyStatus> = self.names.iter().filter_map(named).collect();
         let sum = |count: fn(&StudyStatus) -> u64| studies.iter().map(count).sum::<u64>();
@@ -59,6 +59,9 @@ impl Progress {
         let waiting =
             studies.iter().find(|study| study.state() == StudyState::Running && !study.note.is_empty());
         parts.extend(waiting.map(|study| study.note.clone()));
+        let furthest = studies.iter().flat_map(|study| &study.steps).max_by_key(|step| step.unknowns);
+        parts.extend(furthest.map(|step| format!("point {} at {} unknowns", step.point, step.unknowns)));
+        parts.extend((!remark.is_empty()).then(|| remark.to_owned()));
 
         let line = parts.join(", ");
         if std::io::stderr().is_terminal() {

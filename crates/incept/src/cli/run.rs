@@ -1,16 +1,17 @@
 //! `incept run`: a coordinator for these studies alone, its workers, and the tables at the end.
 
+use std::net::Ipv4Addr;
+
 use clap::Args;
 use incept_coordinator::{Coordinator, Handle, Role};
 use incept_proto::wire::StudyStatus;
 use incept_study::{Shard, Study};
-use incept_worker::Stop;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{mpsc, watch};
 
 use super::exit::{Exit, Failure};
 use super::progress::{self, Progress};
 use super::signals::Signals;
-use super::{coordinator, options, output, worker};
+use super::{coordinator, options, output, slurm, worker};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -30,6 +31,8 @@ pub struct Options {
     pub shard: Option<Shard>,
     #[command(flatten)]
     pub coordinator: coordinator::Arguments,
+    #[command(flatten)]
+    slurm: slurm::Arguments,
 }
 
 /// The studies as they ended, each with its tables, or `None` after an interruption.
@@ -50,15 +53,27 @@ pub async fn execute(
     options: &Options,
     signals: &mut Signals,
 ) -> Result<Ending, Failure> {
-    let role = if options.coordinator.listen.is_some() { Role::Run } else { Role::LocalRun };
-    let coordinator = options.coordinator.start(role).await?;
-
-    let (finish, finished) = oneshot::channel();
-    let following = follow(coordinator.handle(), studies, options.shard.unwrap_or(Shard::WHOLE));
-    let workers = local_worker(&options.resources, &coordinator, finished);
-    let ending = supervise(following, workers, finish, signals).await;
-    // The coordinator's own fault comes first, since any other follows from it.
-    coordinator.stop().await?;
+    let coordinator = start_coordinator(options).await?;
+    let (remarks, remark) = watch::channel(String::new());
+    let mut workers = std::pin::pin!(start_workers(options, &coordinator, remarks));
+    let following = follow(coordinator.handle(), studies, options.shard.unwrap_or(Shard::WHOLE), remark);
+    let (ending, have_workers_ended) = tokio::select! {
+        biased;
+        ended = following => (ended.map(Some), false),
+        _ = signals.next() => (Ok(None), false),
+        result = &mut workers => (result.and(Err(Failure::other("the workers stopped early"))), true),
+    };
+    let cleaning_up = async {
+        // By now the outcome of the run is settled, and a fault in cleaning up does not change it.
+        if !have_workers_ended && let Err(failure) = workers.await {
+            output::note(format_args!("warning: {failure}"));
+        }
+    };
+    tokio::select! {
+        // The coordinator's own fault comes first, since any other follows from it.
+        (stopped, ()) = async { tokio::join!(coordinator.stop(), cleaning_up) } => stopped?,
+        _ = signals.next() => {}
+    }
     ending
 }
 
@@ -67,33 +82,43 @@ pub fn interrupted() -> Exit {
     Exit::Interrupted
 }
 
-/// Drives the run and its workers together. `workers` goes on until `finish` is dropped, and then
-/// cleans up; if it ends before that, it has given up.
-async fn supervise(
-    following: impl Future<Output = Result<Vec<(StudyStatus, String)>, Failure>>,
-    workers: impl Future<Output = Result<(), Failure>>,
-    finish: oneshot::Sender<()>,
-    signals: &mut Signals,
-) -> Result<Ending, Failure> {
-    let mut workers = std::pin::pin!(workers);
-    let ending = tokio::select! {
-        ended = following => ended.map(Some),
-        _ = signals.next() => Ok(None),
-        result = &mut workers => return result.and(Err(Failure::other("the workers stopped early"))),
-    };
-    drop(finish);
-    tokio::select! {
-        // By now the outcome of the run is settled, and a fault in cleaning up does not change it.
-        result = workers => result.unwrap_or_else(|failure| output::note(format_args!("warning: {failure}"))),
-        _ = signals.next() => {}
+async fn start_coordinator(options: &Options) -> Result<Coordinator, Failure> {
+    let mut arguments = options.coordinator.clone();
+    if options.slurm.slurm {
+        incept_cluster::check_installed()?;
+        arguments.listen.get_or_insert((Ipv4Addr::UNSPECIFIED, 0).into());
     }
-    ending
+    let invites_others = arguments.listen.is_some() && !options.slurm.slurm;
+    arguments.start(if invites_others { Role::Run } else { Role::ClosedRun }).await
+}
+
+/// Provides workers until the coordinator stops, and then cleans up. To end sooner is to give up.
+fn start_workers<'a>(
+    options: &'a Options,
+    coordinator: &Coordinator,
+    remarks: watch::Sender<String>,
+) -> impl Future<Output = Result<(), Failure>> + use<'a> {
+    let (mut handle, identity) = (coordinator.handle(), coordinator.identity().to_owned());
+    let access_file = coordinator.access_file().to_owned();
+    async move {
+        if options.slurm.slurm {
+            let config = options.slurm.config(&options.resources, &access_file, &identity)?;
+            return slurm::tend(config, handle, remarks).await;
+        }
+        let (_stop, stops) = mpsc::unbounded_channel();
+        tokio::select! {
+            biased;
+            () = handle.stopped() => Ok(()),
+            result = incept_worker::run(options.resources.config(&access_file)?, stops) => Ok(result?),
+        }
+    }
 }
 
 async fn follow(
     mut handle: Handle,
     studies: Vec<Study>,
     shard: Shard,
+    remark: watch::Receiver<String>,
 ) -> Result<Vec<(StudyStatus, String)>, Failure> {
     let names: Vec<String> = studies.iter().map(|study| study.name().to_owned()).collect();
     for study in studies {
@@ -101,7 +126,8 @@ async fn follow(
     }
     let mut progress = Progress::new(names);
     let statuses = loop {
-        if let Some(statuses) = progress.update(handle.status().await?) {
+        let status = handle.status().await?;
+        if let Some(statuses) = progress.update(status, &remark.borrow()) {
             break statuses;
         }
         tokio::time::timeout(progress::REFRESH, handle.study_ended()).await.unwrap_or(Ok(()))?;
@@ -112,22 +138,4 @@ async fn follow(
         ended.push((status, tables));
     }
     Ok(ended)
-}
-
-async fn local_worker(
-    resources: &worker::Resources,
-    coordinator: &Coordinator,
-    finished: oneshot::Receiver<()>,
-) -> Result<(), Failure> {
-    let (stop, stops) = mpsc::unbounded_channel();
-    let mut working = std::pin::pin!(incept_worker::run(resources.config(coordinator.access_file())?, stops));
-    let mut handle = coordinator.handle();
-    tokio::select! {
-        biased;
-        // With no coordinator, there is no one to deliver to.
-        () = handle.stopped() => return Ok(()),
-        result = &mut working => return Ok(result?),
-        _ = finished => stop.send(Stop::Now).ok(),
-    };
-    Ok(working.await?)
 }

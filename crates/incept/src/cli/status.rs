@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use incept_aggregator::{align, counted};
-use incept_proto::wire::{StatusReply, StatusRequest, StudyStatus, WorkerStatus};
+use incept_proto::wire::{PointStep, StatusReply, StatusRequest, StudyStatus, WorkerStatus};
 
 use super::client::Remote;
 use super::exit::{Exit, Failure};
@@ -15,8 +15,8 @@ use super::signals::Signals;
 
 const REFRESH: Duration = Duration::from_secs(1);
 
-/// More would push the studies off the screen. `--json` has them all.
-const LISTED_WORKERS: usize = 20;
+/// More workers or steps would push the studies off the screen. `--json` has them all.
+const LISTED: usize = 20;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -70,15 +70,19 @@ fn render(StatusReply { studies, workers, .. }: &StatusReply) -> String {
         for failure in &study.failures {
             text += &format!("{}, point {}: {}\n", study.name, failure.point, failure.message);
         }
+        for PointStep { point, worker, step, unknowns } in study.steps.iter().take(LISTED) {
+            text +=
+                &format!("{}, point {point}: step {step}, {unknowns} unknowns, on {worker}\n", study.name);
+        }
     }
     let jobs = workers.iter().map(|worker| u64::from(worker.cores)).sum();
     text += &format!("\n{}, {}\n", counted(workers.len() as u64, "worker"), counted(jobs, "job"));
     if !workers.is_empty() {
         let names = ["worker", "jobs", "memory_mb", "leased", "solved", ""];
-        text += &align(header(&names).chain(workers.iter().take(LISTED_WORKERS).map(worker_row)));
+        text += &align(header(&names).chain(workers.iter().take(LISTED).map(worker_row)));
     }
-    if workers.len() > LISTED_WORKERS {
-        text += &format!("and {} more; --json lists them all\n", workers.len() - LISTED_WORKERS);
+    if workers.len() > LISTED {
+        text += &format!("and {} more; --json lists them all\n", workers.len() - LISTED);
     }
     text
 }

@@ -56,7 +56,7 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
 async fn wait(remote: &Remote, mut client: Client, names: Vec<String>) -> Result<Exit, Failure> {
     let (count, mut progress) = (names.len(), Progress::new(names));
     let statuses = loop {
-        if let Some(statuses) = progress.update(remote.patient_status(&mut client).await?) {
+        if let Some(statuses) = progress.update(remote.patient_status(&mut client).await?, "") {
             break statuses;
         }
         tokio::time::sleep(progress::REFRESH).await;

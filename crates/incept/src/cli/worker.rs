@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, value_parser};
 use incept_defeaturing::{SOLVER_VERSION, Solver};
-use incept_worker::{Config, Stop};
+use incept_study::Case;
+use incept_worker::{Config, OnStep, Stop};
 use tokio::signal::unix::SignalKind;
 use tokio::sync::mpsc;
 
@@ -35,7 +36,7 @@ pub struct Arguments {
 
 #[derive(Args)]
 pub struct Resources {
-    /// How many points to solve at once [default: all cores]
+    /// How many points to solve at once on each machine [default: all its cores]
     #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     pub jobs: Option<u16>,
     /// The memory that they may share [default: the machine's, or its job's or container's]
@@ -84,7 +85,7 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
 pub fn serve() -> Result<Exit, Failure> {
     incept_worker::serve(SOLVER_VERSION, || {
         let mut solver = Solver::default();
-        move |case| solver.solve(case)
+        move |case: &Case, _: OnStep| solver.solve(case)
     })?;
     Ok(Exit::Success)
 }
