@@ -6,7 +6,9 @@ use incept_tests::{Sandbox, Signal, children_of, is_running, wait_until};
 fn the_published_sweeps_run_away_from_the_repository() {
     let sandbox = Sandbox::default();
     sandbox.run("init paper").exits(0).says("incept run paper");
-    let first = sandbox.run("run paper").exits(0).prints("Size exponent: 2.").says("12 points done");
+    let first = sandbox.run("run paper").exits(0).says("12 points done");
+    let exponent = first.stdout.split("Size exponent: ").nth(1).and_then(|rest| rest.split(' ').next());
+    assert!((exponent.unwrap().parse::<f64>().unwrap() - 2.0).abs() < 0.01, "{}", first.stdout);
     for name in ["size", "height", "width"] {
         let rows = sandbox.table(&format!("results/{name}/results.csv"));
         assert_eq!(rows.len(), 4);

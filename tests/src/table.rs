@@ -14,6 +14,11 @@ impl Row {
         self.0.get(column).unwrap_or_else(|| panic!("no column {column} in {self:?}"))
     }
 
+    /// Each column's name with its cell.
+    pub fn cells(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(column, cell)| (&**column, &**cell))
+    }
+
     /// A cell that must hold a number.
     #[track_caller]
     pub fn number(&self, column: &str) -> f64 {

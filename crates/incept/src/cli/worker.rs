@@ -85,7 +85,9 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
 pub fn serve() -> Result<Exit, Failure> {
     incept_worker::serve(SOLVER_VERSION, || {
         let mut solver = Solver::default();
-        move |case: &Case, _: OnStep| solver.solve(case)
+        move |case: &Case, on_step: OnStep| {
+            solver.solve_with_progress(case, &mut |step| on_step(step.number, step.unknowns))
+        }
     })?;
     Ok(Exit::Success)
 }
