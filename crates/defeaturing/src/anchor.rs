@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use incept_fem::Source;
 use incept_geometry::Placed;
 use incept_mesh::{Point, distance_to_segment};
-use incept_streamer::{Goal, Search, Site};
+use incept_streamer::{Goal, Site};
 
 use crate::simplified::SimplifiedSolution;
 
@@ -20,8 +20,6 @@ pub(crate) struct Anchor {
     pub breadth: f64,
     /// The size of the elements there.
     spread: f64,
-    /// Whether it is not a minimum itself, but the place to which some features move one.
-    pub has_moved: bool,
     dual: OnceCell<Vec<f64>>,
 }
 
@@ -31,13 +29,13 @@ const PLATEAU: f64 = 3e-6;
 impl Anchor {
     /// At a local minimum of the voltage.
     pub fn new(simplified: &SimplifiedSolution, site: Site) -> Self {
-        let (step, rise) = Search::new(simplified.field(None), &simplified.gas).rise(&site);
+        let (step, rise) = simplified.search(&simplified.potential).rise(&site);
         Self::at(simplified, site, if rise < PLATEAU { f64::INFINITY } else { step / rise.sqrt() }, step)
     }
 
-    /// At another place of the same valley.
+    /// At another place of the same plateau.
     pub fn moved_to(&self, simplified: &SimplifiedSolution, site: Site) -> Self {
-        Self { has_moved: true, ..Self::at(simplified, site, self.breadth, self.spread) }
+        Self::at(simplified, site, self.breadth, self.spread)
     }
 
     fn at(simplified: &SimplifiedSolution, site: Site, breadth: f64, spread: f64) -> Self {
@@ -46,7 +44,7 @@ impl Anchor {
         let weighty = goal.dipoles.iter().filter(|dipole| dipole.share / dipole.length > 1e-3 * densest);
         let length = weighty.clone().map(|dipole| dipole.length).sum();
         let line = [site.point].into_iter().chain(weighty.map(|dipole| dipole.point)).collect();
-        Self { site, goal, line, length, breadth, spread, has_moved: false, dual: OnceCell::new() }
+        Self { site, goal, line, length, breadth, spread, dual: OnceCell::new() }
     }
 
     /// Whether its neighbours on the surface ignite at the same voltage, as in a coaxial line.
@@ -74,7 +72,7 @@ impl Anchor {
 
     /// Whether a feature is too close for the first-order change to mean much.
     pub fn is_near(&self, feature: &Placed) -> bool {
-        self.gap_to(feature) < feature.bounds.radius
+        self.gap_to(feature) < feature.reach
     }
 
     /// The simplified dual solution z0.

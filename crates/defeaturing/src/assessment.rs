@@ -1,12 +1,13 @@
 //! The change of voltage from a set of patches, refined until a tolerance is met. With the whole
 //! geometry as the one patch this is the `full` method, and with small ones it is `estimate`.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use incept_geometry::Placed;
 use incept_mesh::Disc;
-use incept_streamer::{Overlay, Site};
+use incept_streamer::Site;
 use incept_study::Flag;
 
 use crate::SolveError;
@@ -23,13 +24,15 @@ use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
 const NEGLIGIBLE: f64 = 1e-7;
 /// A rival within this factor of the predicted voltage is solved for accurately.
 const RIVALRY: f64 = 1.05;
+/// The factor on the radius of a rival's patch. The cut shows in its whole voltage, not only in a change.
+const RIVAL_ROOM: f64 = 3.0;
 
 /// What some features do to the inception voltage.
 #[derive(Clone)]
 pub(crate) struct Assessment {
     pub change: f64,
-    /// How far below and above `change` the truth can lie because patches were cut out.
-    pub cut_errors: [f64; 2],
+    /// How far from `change` the truth can lie because patches were cut out.
+    pub cut_error: f64,
     pub numerical_error: f64,
     /// For the site at which the simplified geometry ignites, unless a feature covers its start.
     pub effect: Option<Effect>,
@@ -54,30 +57,8 @@ struct Response {
     predictions: Vec<Prediction>,
     /// The lowest site that no prediction covers, with its patch.
     rival: Option<(Site, usize)>,
-    far: Far,
+    poles: Vec<Pole>,
     unknowns: usize,
-}
-
-/// Where the correction comes from, away from the features.
-enum Far {
-    Poles(Vec<Pole>),
-    OnSimplifiedMesh(Vec<f64>),
-    Whole(Box<Correction>),
-}
-
-impl Far {
-    fn overlay<'a>(&'a mut self, simplified: &'a SimplifiedSolution) -> Overlay<'a> {
-        if let Self::Poles(poles) = self {
-            *self = Self::OnSimplifiedMesh(simplified.far_field(poles));
-        }
-        match self {
-            Self::Whole(correction) => correction.overlay(&correction.change),
-            Self::OnSimplifiedMesh(change) => {
-                Overlay { layer: simplified.problem.layer(change), scale: 1.0, standalone: &[] }
-            }
-            Self::Poles(_) => unreachable!("the poles were just solved for"),
-        }
-    }
 }
 
 impl Inquiry<'_> {
@@ -102,7 +83,7 @@ impl Inquiry<'_> {
     ) -> Result<Response, SolveError> {
         let (predicted, disturbed) = self.sort_out(anchors);
         let cap = if disturbed.is_empty() { RIVALRY.powi(2) * simplified.voltage() } else { f64::INFINITY };
-        let (mut effects, mut poles, mut whole) = (vec![Effect::default(); anchors.len()], Vec::new(), None);
+        let (mut effects, mut poles) = (vec![Effect::default(); anchors.len()], Vec::new());
         let (mut rival, mut unknowns): (Option<(Site, usize)>, _) = (None, 0);
         for (index, patch) in self.patches.iter().enumerate() {
             let patch = &widened(patch, &disturbed);
@@ -120,7 +101,6 @@ impl Inquiry<'_> {
             let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
             rival = hunt.lowest(&correction, 1e-2).map(|site| (site, index)).or(rival);
             poles.append(&mut correction.poles);
-            whole = (self.patches.len() == 1 && !correction.problem.has_rim()).then(|| Box::new(correction));
         }
         let strengths: Vec<_> =
             self.features.iter().map(|feature| simplified.strength_under(feature)).collect();
@@ -128,38 +108,33 @@ impl Inquiry<'_> {
             Prediction::first_order(anchor.clone(), effect, self.features, &strengths)
         };
         let predictions = anchors.iter().zip(effects).map(predict).collect();
-        Ok(Response { predictions, rival, far: whole.map_or(Far::Poles(poles), Far::Whole), unknowns })
+        Ok(Response { predictions, rival, poles, unknowns })
     }
 
     /// The response at sites that have followed the features, with each remainder that matters measured.
     fn predict(&self, simplified: &SimplifiedSolution, level: usize) -> Result<Response, SolveError> {
         let mut response = self.respond(simplified, &simplified.anchors, level)?;
-        let needs_care = |predictions: &[Prediction]| -> Vec<(usize, f64)> {
-            let sound = || predictions.iter().enumerate().filter(|(_, p)| !self.is_disturbed(&p.anchor));
-            let lowest =
-                sound().map(|(_, p)| p.change(simplified) + p.remainder_error).fold(f64::INFINITY, f64::min);
-            let may_win = |p: &Prediction| {
-                p.anchor.is_on_plateau() || p.change(simplified) - p.remainder_error <= lowest
+        // The correction on the simplified mesh. Near the lines it is smoother than on its own.
+        let (poles, far) = (std::mem::take(&mut response.poles), OnceCell::new());
+        let far = || far.get_or_init(|| simplified.far_field(&poles));
+        let is_sound = |prediction: &Prediction| !self.is_disturbed(&prediction.anchor);
+        let roams = |prediction: &Prediction| prediction.anchor.is_on_plateau() && is_sound(prediction);
+        if response.predictions.iter().any(roams) {
+            let follow = |prediction: &Prediction| {
+                let moved = roams(prediction).then(|| prediction.follow(simplified, far())).flatten();
+                moved.map_or_else(|| prediction.anchor.clone(), Rc::new)
             };
-            sound()
-                .filter(|(_, p)| may_win(p))
-                .map(|(i, p)| (i, 0.3 * self.allowed(simplified, p.change(simplified))))
-                .collect()
-        };
-        let mut anchors = simplified.anchors.clone();
-        for (i, allowed) in needs_care(&response.predictions) {
-            let prediction = &response.predictions[i];
-            if prediction.may_move(allowed) {
-                let moved = prediction.follow(simplified, response.far.overlay(simplified));
-                anchors[i] = moved.map_or_else(|| anchors[i].clone(), Rc::new);
-            }
-        }
-        if anchors.iter().any(|anchor| anchor.has_moved) {
+            let anchors: Vec<_> = response.predictions.iter().map(follow).collect();
             response = self.respond(simplified, &anchors, level)?;
         }
-        for (i, allowed) in needs_care(&response.predictions) {
-            if response.predictions[i].remainder_error > allowed {
-                response.predictions[i].measure_remainder(simplified, response.far.overlay(simplified));
+        let mut sound: Vec<_> = response.predictions.iter_mut().filter(|p| is_sound(p)).collect();
+        let lowest =
+            sound.iter().map(|p| p.change(simplified) + p.remainder_error).fold(f64::INFINITY, f64::min);
+        sound.retain(|prediction| prediction.change(simplified) - prediction.remainder_error <= lowest);
+        for prediction in sound {
+            let allowed = 0.3 * self.allowed(simplified, prediction.change(simplified));
+            if prediction.remainder_error > allowed {
+                prediction.measure_remainder(simplified, far(), allowed / 2.0);
             }
         }
         Ok(response)
@@ -187,7 +162,15 @@ impl Inquiry<'_> {
                     continue;
                 }
             }
-            return self.conclude(simplified, &response);
+            let assessment = self.conclude(simplified, &response)?;
+            // A rival's voltage does not share the error of the simplified one, as a prediction does.
+            let allowed = self.allowed(simplified, assessment.change);
+            let is_limit = assessment.numerical_error > allowed.max(simplified.error())
+                && simplified.error() > 0.3 * allowed;
+            if !is_limit || background + 1 == SIMPLIFIED.len() {
+                return Ok(assessment);
+            }
+            background += 1;
         }
     }
 
@@ -205,9 +188,11 @@ impl Inquiry<'_> {
         if let Some((site, patch)) =
             response.rival.clone().filter(|(site, _)| site.voltage < RIVALRY * to_beat)
         {
-            let (patch, cap) = (&widened(&self.patches[patch], &disturbed), 1.5 * site.voltage);
+            let (mut patch, cap) = (widened(&self.patches[patch], &disturbed), 1.5 * site.voltage);
+            patch.disc = patch.disc.map(|disc| Disc { radius: RIVAL_ROOM * disc.radius, ..disc });
+            let patch = &patch;
             let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
-            rival = hunt.refine(site, self.tolerance)?.filter(|rival| rival.site.voltage < to_beat);
+            rival = hunt.refine(site, 0.7 * self.tolerance)?.filter(|rival| rival.site.voltage < to_beat);
         }
 
         let is_first = |anchor: &Rc<Anchor>| {
@@ -247,10 +232,10 @@ impl Inquiry<'_> {
             <= self.allowed(simplified, change);
         Assessment {
             change,
-            cut_errors: [best.leverage() * effect.cut_error; 2],
+            cut_error: best.leverage() * effect.cut_error,
             numerical_error: error + change.abs() * simplified.goal_error(),
             effect: None,
-            site: best.anchor.site.clone(),
+            site: best.site.as_ref().unwrap_or(&best.anchor.site).clone(),
             flags: (!converged).then_some(Flag::NotConverged).into_iter().collect(),
             unknowns: 0,
         }
@@ -261,7 +246,8 @@ impl Inquiry<'_> {
         let converged = rival.error <= self.allowed(simplified, change) + 2.0 * TRACING_ERROR * voltage;
         Assessment {
             change,
-            cut_errors: rival.range.map(|bound| (bound - voltage).abs()),
+            // The two rims bracket an energy, but only roughly a field.
+            cut_error: rival.range.map(|bound| 2.0 * (bound - voltage).abs()).into_iter().fold(0.0, f64::max),
             numerical_error: rival.error + simplified.error(),
             effect: None,
             site: rival.site.clone(),

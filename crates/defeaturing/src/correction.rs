@@ -74,14 +74,13 @@ pub(crate) struct Correction {
     pub sunk: Vec<bool>,
 }
 
-/// The roughness is the error of the next lower order. On these meshes one more order divides an
-/// energy's error by 5 to 30, so this share of it is on the safe side.
+/// The share of the simplified gradients' roughness that is taken as their error.
 const GAIN_OF_LAST_ORDER: f64 = 0.25;
 
 /// A correction with the rim free and, if there is a rim, held; each with its functional a(u, .).
 struct Solved {
     ways: Vec<(Vec<f64>, Vec<f64>)>,
-    roughness: Vec<f64>,
+    errors: Vec<f64>,
 }
 
 impl Solved {
@@ -90,14 +89,13 @@ impl Solved {
             true => problem.system.solve_free_and_held(sources).to_vec(),
             false => vec![problem.system.solve(sources)],
         };
-        let (stiffness, triangles) = (problem.stiffness(), problem.space().mesh().triangles().len());
+        let stiffness = problem.stiffness();
         std::array::from_fn(|i| {
-            let roughness =
-                (0..triangles).map(|triangle| stiffness.roughness(&ways[0][i], triangle)).collect();
+            let errors = problem.errors(&ways[0][i]);
             let with_action = |function: Vec<f64>| (stiffness.action(&function), function);
             Self {
                 ways: ways.iter_mut().map(|way| with_action(std::mem::take(&mut way[i]))).collect(),
-                roughness,
+                errors,
             }
         })
     }
@@ -154,7 +152,7 @@ impl Correction {
 
     /// A function on this mesh, to lay over the simplified potential.
     pub fn overlay<'a>(&'a self, change: &'a [f64]) -> Overlay<'a> {
-        Overlay { layer: self.problem.layer(change), scale: 1.0, standalone: &self.sunk }
+        Overlay { layer: self.problem.layer(change), standalone: &self.sunk }
     }
 }
 
@@ -171,7 +169,7 @@ fn effect(footing: &Footing, [primal, dual]: [&Imprint; 2], [change, zeta]: [&So
     Effect {
         first_order: corrector - (free + held) / 2.0,
         cut_error: (change.spread() * zeta.spread()).sqrt() / 2.0,
-        mesh_error: GAIN_OF_LAST_ORDER * dot(&change.roughness, &zeta.roughness),
+        mesh_error: dot(&change.errors, &zeta.errors),
         background_error: GAIN_OF_LAST_ORDER * scale * (primal.uncertainty + dual.uncertainty),
         corrector,
         squares: [primal.squares, dual.squares],

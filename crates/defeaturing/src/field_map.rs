@@ -9,7 +9,7 @@ use incept_study::Ignition;
 use crate::SolveError;
 use crate::apparatus::Apparatus;
 use crate::level::PICTURE;
-use crate::problem::{Problem, one_volt};
+use crate::problem::one_volt;
 
 /// Each curved element is drawn as the square of this many triangles.
 const DIVISIONS: usize = 4;
@@ -59,8 +59,7 @@ impl FieldMap {
         let (gas, features): (_, Vec<_>) = (&apparatus.gas, features.iter().collect());
         let (layout, line) =
             (apparatus.layout.with_features(&features)?, site.line.critical_points(gas, site.voltage));
-        let sizing = PICTURE.sizing(&layout, &features, std::slice::from_ref(&line));
-        let problem = Problem::new(layout, &features, &sizing, PICTURE.order)?;
+        let problem = PICTURE.problem(layout, &features, std::slice::from_ref(&line))?;
         let (space, mesh) = (problem.space(), problem.space().mesh());
         let [potential] = problem.system.solve([&one_volt(&problem.layout, &features, space)]);
         let mut search = Search::new(Field { base: problem.layer(&potential), overlay: None }, gas);

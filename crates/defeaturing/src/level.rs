@@ -1,15 +1,20 @@
 //! Levels of resolution, and the mesh sizes that each asks of a layout.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
+use incept_fem::Space;
 use incept_geometry::{Layout, Placed, Side};
-use incept_mesh::{Detail, Domain, Point, Sizing, Spot};
+use incept_mesh::{Detail, Domain, Point, Sizing, Spot, triangulate};
+
+use crate::SolveError;
+use crate::problem::Problem;
 
 /// An order of the elements with a fineness of the mesh. Each level of a ladder is ten to a hundred
 /// times as accurate as the one before.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Level {
-    pub order: usize,
+    order: usize,
     /// The angle through which an edge turns on the surfaces that matter most.
     turn: f64,
     /// The same on other bodies. A correction is small and smooth there.
@@ -55,8 +60,13 @@ pub(crate) const CORRECTION: [Level; 5] = [
 ];
 
 impl Level {
-    /// The sizes for a layout that has these features in it, and is to resolve these lines.
-    pub fn sizing(&self, layout: &Layout, features: &[&Placed], lines: &[Vec<Point>]) -> Sizing {
+    /// Meshes and factors a layout that has these features in it, resolving these lines.
+    pub fn problem(
+        &self,
+        layout: Layout,
+        features: &[&Placed],
+        lines: &[Vec<Point>],
+    ) -> Result<Problem, SolveError> {
         let detail = |turn: f64, longest: f64| Detail { turn, hollow_turn: turn * self.hollow, longest };
         let details = (0..layout.domain.boundaries.len()).map(|boundary| match layout.side(boundary) {
             Side::Feature(index) | Side::Dent(index) | Side::Mouth(index) => {
@@ -66,17 +76,21 @@ impl Level {
             _ if features.is_empty() || !lines.is_empty() => detail(self.turn, f64::INFINITY),
             _ => detail(self.remote_turn, f64::INFINITY),
         });
-        let mut spots = self.corner_spots(layout);
+        let mut spots = self.corner_spots(&layout, features);
+        let corners = spots.iter().map(|spot| spot.point).collect();
         for line in lines {
             let length: f64 = line.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
             spots.extend(line.iter().map(|&point| Spot { point, size: self.turn * length }));
         }
-        Sizing { details: details.collect(), spots, growth: self.growth, longest: f64::INFINITY }
+        let sizing =
+            Sizing { details: details.collect(), spots, growth: self.growth, longest: f64::INFINITY };
+        let mesh = triangulate(&layout.domain, &sizing)?;
+        Problem::new(layout, features, Space::new(Arc::new(mesh), self.order), corners)
     }
 
     /// Near a corner the potential goes as r^exponent, and an element of size h misses a share
     /// h^(2 exponent) of the energy, unless the exponent is a whole number.
-    fn corner_spots(&self, layout: &Layout) -> Vec<Spot> {
+    fn corner_spots(&self, layout: &Layout, features: &[&Placed]) -> Vec<Spot> {
         let real =
             layout.domain.boundaries.iter().filter(|b| !matches!(layout.sides[b.label], Side::Mouth(_)));
         let domain = Domain { boundaries: real.cloned().collect() };
@@ -89,7 +103,11 @@ impl Level {
             let strength = ((PI * exponent).sin() / PI).powi(2);
             let matters = exponent < 2.0 && strength > self.corner_error && !sides.contains(&Side::Rim);
             matters.then(|| {
-                let length = pair[0].curve.length().min(pair[1].curve.length());
+                let widths = sides.into_iter().filter_map(|side| match side {
+                    Side::Feature(index) | Side::Dent(index) => Some(features[index].width),
+                    _ => None,
+                });
+                let length = widths.fold(pair[0].curve.length().min(pair[1].curve.length()), f64::min);
                 Spot {
                     point: corner.point,
                     size: length * (self.corner_error / strength).powf(0.5 / exponent).max(1e-7),

@@ -55,15 +55,15 @@ pub(crate) fn change(
     let truth = exact.then(whole).transpose()?;
 
     let mut outcome = Outcome::new(Status::Ok, "");
-    let Assessment { change, cut_errors: [below, above], numerical_error, .. } = estimate;
+    let Assessment { change, cut_error, numerical_error, .. } = estimate;
     let best = truth.as_ref().unwrap_or(&estimate);
     set(
         &mut outcome,
         [
             (Quantity::SimplifiedV, voltage),
             (Quantity::EstimateV, change),
-            (Quantity::EstimateLowV, change - below - numerical_error),
-            (Quantity::EstimateHighV, change + above + numerical_error),
+            (Quantity::EstimateLowV, change - cut_error - numerical_error),
+            (Quantity::EstimateHighV, change + cut_error + numerical_error),
             (Quantity::NumericalErrorV, best.numerical_error),
             (Quantity::Unknowns, best.unknowns as f64),
         ],

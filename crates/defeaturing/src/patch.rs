@@ -34,7 +34,10 @@ impl<'a> Patch<'a> {
 
     /// Patches that count each feature once. `factor` is a patch's radius over its feature's.
     pub fn around(features: &'a [Placed], factor: f64) -> Vec<Self> {
-        let disc = |feature: &Placed| Disc { radius: factor * feature.bounds.radius, ..feature.bounds };
+        let disc = |feature: &Placed| Disc {
+            radius: (factor * feature.reach).max(1.5 * feature.bounds.radius),
+            ..feature.bounds
+        };
         if features.len() > WINDOW + NEIGHBOURS {
             return (0..features.len())
                 .step_by(WINDOW)
@@ -94,7 +97,6 @@ impl<'a> Patch<'a> {
             let radii = [1.0, 0.93, 1.07, 0.86, 1.15].map(|factor| factor * radius);
             layout = layout.clipped(centre, &radii, |point| simplified.problem.space().region_at(point));
         }
-        let sizing = level.sizing(&layout, &self.features, lines);
-        Problem::new(layout, &self.features, &sizing, level.order)
+        level.problem(layout, &self.features, lines)
     }
 }

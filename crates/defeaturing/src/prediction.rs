@@ -6,27 +6,31 @@
 use std::rc::Rc;
 
 use incept_geometry::Placed;
-use incept_streamer::{Overlay, Search};
+use incept_streamer::Site;
 
 use crate::anchor::Anchor;
 use crate::correction::Effect;
-use crate::simplified::SimplifiedSolution;
+use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
 
 /// To measure q, the correction is scaled until it changes the field by this much. That lifts q above
-/// the noise of tracing, while the third order stays near a tenth of it.
-const AMPLIFIED: f64 = 0.08;
+/// the noise of tracing, while the third order stays far below it.
+const AMPLIFIED: f64 = 0.02;
 
 /// The inception voltage of one site, with the features in place.
 #[derive(Clone)]
 pub(crate) struct Prediction {
     pub anchor: Rc<Anchor>,
     pub effect: Effect,
+    /// Where it ignites, if that was traced in the true field.
+    pub site: Option<Site>,
     /// q.
     remainder: f64,
     /// A bound on the error of q, in volts.
     pub remainder_error: f64,
-    /// The part of that bound that is due to the start point moving; zero once it has been moved.
+    /// The part of that bound that is due to the start point moving.
     shift_error: f64,
+    /// The breadth of the site over the distance to the features, or zero if it cannot move.
+    mobility: f64,
 }
 
 impl Prediction {
@@ -37,16 +41,16 @@ impl Prediction {
             anchor.goal.dipoles.iter().map(|dipole| dipole.share * dipole.field.norm()).sum::<f64>();
         let (mut change, mut nearest) = (0.0, f64::INFINITY);
         for (feature, strength) in features.iter().zip(strengths) {
-            let distance = anchor.gap_to(feature) + feature.bounds.radius;
-            change +=
-                2.0 * strength / on_line * feature.height * feature.bounds.radius / (distance * distance);
+            let distance = anchor.gap_to(feature) + feature.reach;
+            change += 2.0 * strength / on_line * feature.height.min(feature.reach) * feature.reach
+                / distance.powi(2);
             nearest = nearest.min(distance);
         }
         let square = voltage * change.max(effect.first_order.abs() / voltage).powi(2);
-        let stays = anchor.has_moved || anchor.is_on_plateau();
-        let shift_error = if stays { 0.0 } else { square * (anchor.breadth / nearest).powi(2) };
-        let uneven = square * (0.1 + 5.0 * (anchor.length / nearest).min(1.0).powi(2));
-        Self { anchor, effect, remainder: 0.0, remainder_error: uneven + shift_error, shift_error }
+        let mobility = if anchor.is_on_plateau() { 0.0 } else { anchor.breadth / nearest };
+        let shift_error = square * mobility.powi(2);
+        let remainder_error = shift_error + square * (0.1 + 5.0 * (anchor.length / nearest).min(1.0).powi(2));
+        Self { anchor, effect, site: None, remainder: 0.0, remainder_error, shift_error, mobility }
     }
 
     /// The voltage, less the lowest of the simplified geometry.
@@ -61,16 +65,11 @@ impl Prediction {
         (1.0 - self.effect.first_order / self.anchor.site.voltage).max(0.1).powi(-2)
     }
 
-    /// Whether the start point may move enough to change the voltage by `allowed`.
-    pub fn may_move(&self, allowed: f64) -> bool {
-        self.anchor.is_on_plateau() || self.shift_error > allowed
-    }
-
-    /// The overlay's own J, and the size of the relative change of the field along the line.
-    fn along_line(&self, overlay: &Overlay) -> (f64, f64) {
-        let (terrain, mut sums) = (overlay.layer.terrain, (0.0, 0.0));
+    /// The J of a function on the simplified mesh, and the size of its field relative to the line's.
+    fn along_line(&self, simplified: &SimplifiedSolution, change: &[f64]) -> (f64, f64) {
+        let (terrain, mut sums) = (&simplified.problem.terrain, (0.0, 0.0));
         for (dipole, gradient) in
-            self.anchor.goal.gradients(terrain.space(), overlay.layer.potential, terrain.entry())
+            self.anchor.goal.gradients(terrain.space(), change, terrain.triangle_at(self.anchor.site.place))
         {
             sums.0 += dipole.moment.dot(&gradient);
             sums.1 += dipole.share * gradient.norm() / dipole.field.norm();
@@ -78,36 +77,39 @@ impl Prediction {
         sums
     }
 
-    /// The site to which the start point moves under a correction that covers the whole geometry.
-    pub fn follow(&self, simplified: &SimplifiedSolution, overlay: Overlay) -> Option<Anchor> {
-        let (site, terrain, flat) = (&self.anchor.site, overlay.layer.terrain, self.anchor.is_on_plateau());
-        // On a plateau the size of the correction does not matter to the place, so it can be lifted above noise.
-        let change = self.along_line(&overlay).1;
-        let scale = if flat { (0.01 / change).clamp(1.0, 100.0) } else { 1.0 };
-        let mut search = Search::new(simplified.field(Some(Overlay { scale, ..overlay })), &simplified.gas);
-        let start = match flat {
-            true => *search
-                .peaks(f64::INFINITY, |place| terrain.wall_at(place).body() == Some(site.body))
-                .first()?,
-            false => terrain.place_near(site.point, site.body)?,
-        };
-        let start = search.ignite(start, 2.0 * site.voltage)?;
-        let moved = search.descend(start, (0.1 * scale * change).clamp(1e-5, 1e-3));
-        let place = simplified.problem.terrain.place_near(moved.point, moved.body)?;
-        let site = Search::new(simplified.field(None), &simplified.gas).ignite(place, 2.0 * site.voltage)?;
+    /// The place on a plateau that a correction singles out. `change` is on the simplified mesh.
+    pub fn follow(&self, simplified: &SimplifiedSolution, change: &[f64]) -> Option<Anchor> {
+        let (site, terrain) = (&self.anchor.site, &simplified.problem.terrain);
+        // The size of the correction does not matter to the place, so it can be lifted above noise.
+        let potential = simplified
+            .perturbed(change, (AMPLIFIED / self.along_line(simplified, change).1).clamp(1.0, 100.0));
+        let mut search = simplified.search(&potential);
+        let peaks = search.peaks(f64::INFINITY, |place| terrain.wall_at(place).body() == Some(site.body));
+        let start = search.ignite(*peaks.first()?, 2.0 * site.voltage)?;
+        let place = search.descend(start, 1e-4).place;
+        let site = simplified.search(&simplified.potential).ignite(place, 2.0 * site.voltage)?;
         Some(self.anchor.moved_to(simplified, site))
     }
 
-    /// Measures q by tracing the line again under a correction that covers the whole geometry.
-    pub fn measure_remainder(&mut self, simplified: &SimplifiedSolution, overlay: Overlay) {
-        let (site, (first_order, change)) = (&self.anchor.site, self.along_line(&overlay));
-        let scale = (AMPLIFIED / change).clamp(1.0, 1e4);
-        let mut search = Search::new(simplified.field(Some(Overlay { scale, ..overlay })), &simplified.gas);
-        let place = overlay.layer.terrain.place_near(site.point, site.body);
-        if let Some(traced) = place.and_then(|place| search.ignite(place, 1.25 * site.voltage)) {
-            self.remainder =
-                (site.voltage / traced.voltage - 1.0 + scale * first_order / site.voltage) / (scale * scale);
-            self.remainder_error = 0.3 * self.remainder.abs() * site.voltage + self.shift_error;
+    /// Measures q by tracing the line again, under a correction on the simplified mesh. The start point
+    /// is left where it is, if moving it would change the voltage by less than `allowed`.
+    pub fn measure_remainder(&mut self, simplified: &SimplifiedSolution, change: &[f64], allowed: f64) {
+        let (site, (first_order, size)) = (&self.anchor.site, self.along_line(simplified, change));
+        let moves = self.shift_error > allowed;
+        let size = size * if moves { self.mobility.max(1.0) } else { 1.0 };
+        let scale = (AMPLIFIED / size).clamp(1.0, 1e4);
+        let potential = simplified.perturbed(change, scale);
+        let mut search = simplified.search(&potential);
+        let Some(mut traced) = search.ignite(site.place, 1.25 * site.voltage) else { return };
+        if moves {
+            traced = search.descend(traced, 1e-3 / self.mobility.max(1.0).powi(2));
         }
+        self.remainder =
+            (site.voltage / traced.voltage - 1.0 + scale * first_order / site.voltage) / scale.powi(2);
+        let third_order = 0.02 + 10.0 * (scale - 1.0) * size;
+        self.remainder_error = site.voltage
+            * (third_order * self.remainder.abs() + TRACING_ERROR / scale.powi(2))
+            + if moves { 0.0 } else { self.shift_error };
+        self.site = (scale == 1.0).then_some(traced);
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use incept_fem::{Condition, Location, Medium, Source, Space, Stiffness, System};
 use incept_geometry::{Layout, Placed, Role, Side};
-use incept_mesh::{Point, Sizing, triangulate};
+use incept_mesh::Point;
 use incept_streamer::{Layer, Place, Terrain, Wall};
 
 use crate::SolveError;
@@ -14,6 +14,8 @@ pub(crate) struct Problem {
     pub layout: Layout,
     pub terrain: Terrain,
     pub system: System,
+    /// The vertices at which the field is singular.
+    corners: Vec<Point>,
 }
 
 impl Problem {
@@ -21,14 +23,19 @@ impl Problem {
     pub fn new(
         layout: Layout,
         features: &[&Placed],
-        sizing: &Sizing,
-        order: usize,
+        space: Space,
+        corners: Vec<Point>,
     ) -> Result<Self, SolveError> {
-        let space = Arc::new(Space::new(Arc::new(triangulate(&layout.domain, sizing)?), order));
+        let space = Arc::new(space);
         let medium = Medium { symmetry: layout.symmetry, permittivities: layout.permittivities.clone() };
         let stiffness = Arc::new(Stiffness::new(space.clone(), &medium)?);
         let (conditions, walls): (Vec<_>, _) = meanings(&layout, features).unzip();
-        Ok(Self { system: System::new(stiffness, &conditions)?, terrain: Terrain::new(space, walls), layout })
+        Ok(Self {
+            system: System::new(stiffness, &conditions)?,
+            terrain: Terrain::new(space, walls),
+            layout,
+            corners,
+        })
     }
 
     pub fn space(&self) -> &Space {
@@ -37,6 +44,21 @@ impl Problem {
 
     pub fn stiffness(&self) -> &Stiffness {
         self.system.stiffness()
+    }
+
+    /// For each triangle, an estimate of the energy norm of a solution's error there.
+    ///
+    /// The roughness is the error of the next lower order. On these meshes one more order divides an
+    /// energy's error by 5 to 30, so a quarter of it is on the safe side. At a singular corner the error
+    /// falls only as a power of the order, and is some multiple of what the last order gained.
+    pub fn errors(&self, solution: &[f64]) -> Vec<f64> {
+        let (mesh, at_corner) = (self.space().mesh(), (self.space().order() as f64).sqrt());
+        let is_corner: Vec<_> = mesh.vertices().iter().map(|vertex| self.corners.contains(vertex)).collect();
+        let error = |(triangle, vertices): (usize, &[usize; 3])| {
+            let factor = if vertices.iter().any(|&vertex| is_corner[vertex]) { at_corner } else { 0.5 };
+            factor * self.stiffness().roughness(solution, triangle)
+        };
+        mesh.triangles().iter().enumerate().map(error).collect()
     }
 
     pub fn has_rim(&self) -> bool {

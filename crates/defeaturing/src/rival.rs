@@ -3,8 +3,9 @@
 
 use std::rc::Rc;
 
+use incept_geometry::Placed;
 use incept_mesh::Point;
-use incept_streamer::{Search, Site};
+use incept_streamer::Site;
 
 use crate::SolveError;
 use crate::anchor::Anchor;
@@ -40,31 +41,31 @@ pub(crate) struct Rival {
 }
 
 impl Hunt<'_> {
-    fn is_influenced(&self, point: Point) -> bool {
-        self.patch
-            .counted()
-            .iter()
-            .any(|feature| feature.bounds.distance(point) < INFLUENCE * feature.bounds.radius)
+    /// The features that raise the field at a point.
+    fn influences(&self, point: Point) -> impl Iterator<Item = &&Placed> {
+        let is_close = move |f: &&&Placed| f.bounds.distance(point) < INFLUENCE * f.reach;
+        self.patch.counted().iter().filter(is_close)
     }
 
+    /// A feature can make a new minimum on its own body, however broad the site around it is.
     fn is_predicted(&self, body: usize, point: Point) -> bool {
         let holds = |anchor: &Rc<Anchor>| anchor.is_at(body, point);
-        self.predicted.iter().any(holds) && !self.is_influenced(point)
+        self.predicted.iter().any(holds) && self.influences(point).all(|feature| feature.body != body)
     }
 
     /// The lowest site, starting from every peak of the surface field.
     pub fn lowest(&self, correction: &Correction, flatness: f64) -> Option<Site> {
         let (terrain, has_rim) = (&correction.problem.terrain, correction.problem.has_rim());
-        let field = self.simplified.field(Some(correction.overlay(&correction.change)));
-        let mut search = Search::new(field, &self.simplified.gas);
+        let mut search = self.simplified.search_under(correction.overlay(&correction.change));
         let mut best: Option<Site> = None;
         for place in search.peaks(self.cap, |_| true) {
             let (point, Some(body)) = (terrain.point_at(place), terrain.wall_at(place).body()) else {
                 continue;
             };
             // Near the rim a patch is wrong, and far from the features the predictions hold.
-            let wanted =
-                !has_rim || self.is_influenced(point) || self.disturbed.iter().any(|a| a.is_at(body, point));
+            let wanted = !has_rim
+                || self.influences(point).next().is_some()
+                || self.disturbed.iter().any(|a| a.is_at(body, point));
             if !wanted || self.is_predicted(body, point) {
                 continue;
             }
@@ -90,7 +91,7 @@ impl Hunt<'_> {
             let Some(site) = self.lowest(&correction, 1e-3) else { break };
             let mut range = [site.voltage; 2];
             for bound in &correction.bounds {
-                let mut search = Search::new(self.simplified.field(Some(correction.overlay(bound))), gas);
+                let mut search = self.simplified.search_under(correction.overlay(bound));
                 let voltage =
                     search.ignite(site.place, 2.0 * site.voltage).map_or(2.0 * site.voltage, |s| s.voltage);
                 range = [range[0].min(voltage), range[1].max(voltage)];

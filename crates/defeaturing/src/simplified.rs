@@ -38,7 +38,7 @@ pub(crate) struct SimplifiedSolution {
 }
 
 fn solve(layout: &Layout, level: &Level, lines: &[Vec<Point>]) -> Result<(Problem, Vec<f64>), SolveError> {
-    let problem = Problem::new(layout.clone(), &[], &level.sizing(layout, &[], lines), level.order)?;
+    let problem = level.problem(layout.clone(), &[], lines)?;
     let [potential] = problem.system.solve([&one_volt(layout, &[], problem.space())]);
     Ok((problem, potential))
 }
@@ -70,7 +70,7 @@ impl SimplifiedSolution {
             if anchors.iter().any(|anchor| anchor.is_on_plateau() && anchor.site.body == lead.body) {
                 continue;
             }
-            let mut search = Search::new(solution.field(None), gas);
+            let mut search = solution.search(&solution.potential);
             let place = solution.problem.terrain.place_near(lead.start, lead.body);
             let Some(site) = place.and_then(|place| search.ignite(place, f64::INFINITY)) else { continue };
             let site = search.descend(site, 1e-3);
@@ -91,8 +91,7 @@ impl SimplifiedSolution {
     /// How far a site's voltage lies above the lowest; zero if it may be only their errors that differ.
     pub fn handicap(&self, anchor: &Anchor) -> f64 {
         let excess = anchor.site.voltage - self.voltage();
-        let is_twin = !anchor.has_moved || anchor.is_on_plateau();
-        if is_twin && excess.abs() < 3.0 * self.error() { 0.0 } else { excess }
+        if excess.abs() < 3.0 * self.error() { 0.0 } else { excess }
     }
 
     /// The field strength at the middle of a feature's foot.
@@ -112,9 +111,19 @@ impl SimplifiedSolution {
         potential
     }
 
-    /// Its field, with a correction laid over it or without.
-    pub fn field<'a>(&'a self, overlay: Option<Overlay<'a>>) -> Field<'a> {
-        Field { base: self.problem.layer(&self.potential), overlay }
+    /// The potential plus a multiple of another function on its mesh.
+    pub fn perturbed(&self, change: &[f64], scale: f64) -> Vec<f64> {
+        self.potential.iter().zip(change).map(|(plain, change)| plain + scale * change).collect()
+    }
+
+    /// A search in a potential on its mesh.
+    pub fn search<'a>(&'a self, potential: &'a [f64]) -> Search<'a> {
+        Search::new(Field { base: self.problem.layer(potential), overlay: None }, &self.gas)
+    }
+
+    /// A search in its potential, with a correction from another mesh laid over it.
+    pub fn search_under<'a>(&'a self, overlay: Overlay<'a>) -> Search<'a> {
+        Search::new(Field { base: self.problem.layer(&self.potential), overlay: Some(overlay) }, &self.gas)
     }
 
     /// The relative error of the goal functional. Its weights follow the field and the voltage, some

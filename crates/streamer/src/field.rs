@@ -19,8 +19,6 @@ pub struct Layer<'a> {
 pub struct Overlay<'a> {
     /// The correction.
     pub layer: Layer<'a>,
-    /// A factor on it.
-    pub scale: f64,
     /// The triangles in which it is the whole potential and not a correction; may be empty.
     pub standalone: &'a [bool],
 }
@@ -84,7 +82,7 @@ impl<'a> Field<'a> {
             return Probe { field: self.base.field_at(&location), location, cursor, behind };
         };
         let mut cursor = Cursor { overlay: Some(location.triangle), ..cursor };
-        let mut field = overlay.scale * overlay.layer.field_at(&location);
+        let mut field = overlay.layer.field_at(&location);
         if overlay.standalone.get(location.triangle) != Some(&true) {
             let below = self.base.terrain.space().locate(cursor.base, point);
             cursor.base = below.triangle;

@@ -150,6 +150,11 @@ impl Terrain {
         self.frame_at(place).0
     }
 
+    /// The triangle of the gas at a place.
+    pub fn triangle_at(&self, place: Place) -> usize {
+        self.link_at(place).triangle
+    }
+
     /// The boundary of the domain on which a place lies.
     pub fn boundary_at(&self, place: Place) -> usize {
         self.space.mesh().facets()[self.link_at(place).facet].boundary

@@ -39,6 +39,8 @@ pub struct Placed {
     pub region: usize,
     /// About the middle of its foot, and just large enough to hold it.
     pub bounds: Disc,
+    /// The radius of the part that shapes the field: all of a protrusion, but only the mouth of a deep dent.
+    pub reach: f64,
     /// Its width.
     pub width: f64,
     /// Its height or depth.

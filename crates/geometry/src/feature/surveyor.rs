@@ -6,7 +6,7 @@ use incept_mesh::{Curve, Disc, Point, Symmetry, Vector, turn_between};
 use incept_study::Feature;
 
 use super::track::{Leg, bend};
-use super::{Misfit, Placed, section};
+use super::{Misfit, Placed, Relief, section};
 use crate::pin_plate::PLATE;
 use crate::{Layout, Role, Side};
 
@@ -96,8 +96,11 @@ impl Surveyor {
         let bounds =
             Disc { centre, radius: outline.iter().map(|point| (point - centre).norm()).fold(0.0, f64::max) };
         let region = layout.domain.boundaries[boundary].left;
+        let raised = pieces.iter().filter(|piece| piece.relief == Relief::Raised);
+        let tops = raised.flat_map(|piece| polyline(&piece.curve, 4.0 * SAMPLING_TURN));
+        let reach = tops.map(|point| (point - centre).norm()).fold(size.x / 2.0, f64::max);
         let placed =
-            Placed { body, region, bounds, width: size.x, height: size.y, pieces, outline, footprint, pole };
+            Placed { body, region, bounds, reach, width: size.x, height: size.y, pieces, outline, footprint, pole };
         self.check_room(layout, &placed).map(|()| placed)
     }
 
