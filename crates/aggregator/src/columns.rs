@@ -1,41 +1,85 @@
-//! The columns of results.csv and tasks.csv.
+//! The files with a row for each point: results.csv, tasks.csv and history.csv.
 
-use incept_study::{Coordinates, Outcome, Quantity, Record, Study};
+use std::collections::BTreeMap;
+use std::io;
+use std::path::Path;
+
+use incept_study::{Coordinates, Method, Outcome, Quantity, Record, Study};
+
+use crate::files::{self, Csv};
 
 /// Columns of results.csv that follow the quantities.
-const IGNITION: [&str; 3] = ["start_body", "start_x_mm", "start_y_mm"];
+const IGNITION: [&str; 4] = ["inception_v", "start_body", "start_x_mm", "start_y_mm"];
 
-pub(crate) const TASKS: [&str; 6] = ["point", "status", "worker", "seconds", "crashes", "finished_unix_s"];
+const TASKS: [&str; 6] = ["point", "status", "worker", "seconds", "crashes", "finished_unix_s"];
 
-pub(crate) fn results_header(study: &Study) -> Vec<&'static str> {
-    let coordinates = Coordinates::FEATURE.into_iter().chain(study.swept_keys());
-    let quantities = Quantity::ALL.map(Quantity::name);
-    coordinates.chain(["status", "message", "flags"]).chain(quantities).chain(IGNITION).collect()
+pub(crate) struct Sheets<'a> {
+    study: &'a Study,
+    results: Csv,
+    tasks: Csv,
+    history: Option<Csv>,
 }
 
-pub(crate) fn results_row(at: &Coordinates, outcome: &Outcome) -> impl Iterator<Item = String> {
-    let coordinates = at.values().map(|value| value.map(exact).unwrap_or_default());
-    let words = [outcome.status.name().to_owned(), text(&outcome.message), flags(outcome)];
-    let quantities = Quantity::ALL.map(|quantity| match outcome.get(quantity) {
+impl<'a> Sheets<'a> {
+    pub fn create(folder: &Path, study: &'a Study) -> io::Result<Self> {
+        let coordinates: Vec<&str> = Coordinates::FEATURE.into_iter().chain(study.swept_keys()).collect();
+        let name = study.ranking().map(|_| "name");
+        let quantities = Quantity::ALL.map(Quantity::name);
+        let results =
+            [&coordinates, name.as_slice(), &["status", "message", "flags"], &quantities, &IGNITION];
+        let history = match study.case(0).solver.method {
+            Method::Adaptive(_) => {
+                let header = [&["point"][..], &coordinates, &["step"], &quantities].concat();
+                Some(Csv::create(folder.join("history.csv"), &header)?)
+            }
+            _ => files::remove(&folder.join("history.csv")).map(|()| None)?,
+        };
+        Ok(Self {
+            study,
+            results: Csv::create(folder.join("results.csv"), &results.concat())?,
+            tasks: Csv::create(folder.join("tasks.csv"), &TASKS)?,
+            history,
+        })
+    }
+
+    pub fn push(&mut self, at: &Coordinates, Record { point, outcome, attempt }: &Record) -> io::Result<()> {
+        let coordinates = || at.values().map(cell);
+        let name = self.study.ranking().map(|ranking| text(&ranking.candidates[*point as usize].name));
+        let words = [outcome.status.name().to_owned(), text(&outcome.message), flags(outcome)];
+        let ignition: Option<[String; IGNITION.len()]> = outcome.ignition.as_ref().map(|start| {
+            let [x, y] = start.start_mm.map(Some).map(cell);
+            [cell(Some(start.inception_v)), text(&start.body), x, y]
+        });
+        let numbers = quantities(&outcome.quantities).chain(ignition.unwrap_or_default());
+        self.results.push(coordinates().chain(name).chain(words).chain(numbers))?;
+
+        if let Some(history) = &mut self.history {
+            for (step, numbers) in outcome.history.iter().enumerate() {
+                let place = [point.to_string()].into_iter().chain(coordinates()).chain([step.to_string()]);
+                history.push(place.chain(quantities(numbers)))?;
+            }
+        }
+        self.tasks.push([
+            point.to_string(),
+            outcome.status.name().to_owned(),
+            text(&attempt.worker),
+            format!("{:.6}", attempt.seconds),
+            attempt.crashes.to_string(),
+            format!("{:.3}", attempt.finished_unix_s),
+        ])
+    }
+
+    /// results.csv comes last, so that whoever sees it finds the others.
+    pub fn finish(self) -> io::Result<()> {
+        self.history.into_iter().chain([self.tasks, self.results]).try_for_each(Csv::finish)
+    }
+}
+
+fn quantities(numbers: &BTreeMap<Quantity, f64>) -> impl Iterator<Item = String> {
+    Quantity::ALL.into_iter().map(|quantity| match numbers.get(&quantity) {
         Some(count) if quantity == Quantity::Unknowns => format!("{count:.0}"),
-        value => value.map(exact).unwrap_or_default(),
-    });
-    let ignition: Option<[String; IGNITION.len()]> = outcome
-        .ignition
-        .as_ref()
-        .map(|start| [text(&start.body), exact(start.start_mm[0]), exact(start.start_mm[1])]);
-    coordinates.chain(words).chain(quantities).chain(ignition.unwrap_or_default())
-}
-
-pub(crate) fn tasks_row(Record { point, outcome, attempt }: &Record) -> [String; TASKS.len()] {
-    [
-        point.to_string(),
-        outcome.status.name().to_owned(),
-        text(&attempt.worker),
-        format!("{:.6}", attempt.seconds),
-        attempt.crashes.to_string(),
-        format!("{:.3}", attempt.finished_unix_s),
-    ]
+        value => cell(value.copied()),
+    })
 }
 
 pub(crate) fn flags(outcome: &Outcome) -> String {
@@ -43,11 +87,11 @@ pub(crate) fn flags(outcome: &Outcome) -> String {
 }
 
 /// The shortest digits that read back as the same number.
-fn exact(value: f64) -> String {
-    format!("{value:?}")
+pub(crate) fn cell(value: Option<f64>) -> String {
+    value.map(|value| format!("{value:?}")).unwrap_or_default()
 }
 
 /// Text that a spreadsheet will not run as a formula.
-fn text(text: &str) -> String {
+pub(crate) fn text(text: &str) -> String {
     if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.to_owned() }
 }

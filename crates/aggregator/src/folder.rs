@@ -1,14 +1,14 @@
-//! Writes a study's results folder. Each file is replaced whole or not at all.
+//! Writes a study's results folder from its records.
 
-use std::fs::{self, Permissions};
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use incept_study::{Record, Shard, Study};
-use tempfile::NamedTempFile;
+use incept_drawing::Field;
+use incept_study::{Budget, Case, Outcome, Record, Shard, Study};
 
-use crate::{Summary, columns};
+use crate::columns::Sheets;
+use crate::ranking::{self, Standings};
+use crate::sweep::Sweep;
 
 /// A results folder that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -21,54 +21,97 @@ pub struct WriteError {
     cause: io::Error,
 }
 
+/// Solves the few cases that are no points of the study.
+pub trait Solve {
+    /// For the joint effects of a ranking.
+    fn solve(&mut self, case: &Case) -> Outcome;
+    /// For the report's picture, which is left out if this fails.
+    fn field(&mut self, case: &Case) -> Option<Field>;
+}
+
+/// How far a study has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// Points are still being solved. Only report.html is written.
+    Running,
+    /// No more will be. Every file is written, except for a ranking's recommendation.
+    Solved,
+    /// A ranking's joint cases are to be solved as well.
+    Concluded,
+}
+
+/// What to write.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The points to expect.
+    pub shard: Shard,
+    /// For a sweep's design rules, or in place of a ranking's own.
+    pub budget: Option<Budget>,
+    /// How far the study has come.
+    pub stage: Stage,
+}
+
+/// What is printed for one study.
+pub struct Summary {
+    /// Its tables and warnings.
+    pub text: String,
+    /// Whether every point of the whole study is `ok`, and any verification has passed.
+    pub is_all_ok: bool,
+}
+
 /// A results folder that is being written.
 pub struct Folder<'a> {
     study: &'a Study,
     path: PathBuf,
-    results: csv::Writer<NamedTempFile>,
-    tasks: csv::Writer<NamedTempFile>,
-    summary: Summary,
+    stage: Stage,
+    sheets: Option<Sheets<'a>>,
+    digest: Digest<'a>,
+}
+
+enum Digest<'a> {
+    Sweep(Box<Sweep<'a>>),
+    Ranking(Box<Standings<'a>>),
 }
 
 impl<'a> Folder<'a> {
-    /// Starts the study's folder in `out`, for the records of `shard`.
-    pub fn create(out: &Path, study: &'a Study, shard: Shard) -> Result<Self, WriteError> {
+    /// Starts the study's folder in `out`.
+    pub fn create(out: &Path, study: &'a Study, options: Options) -> Result<Self, WriteError> {
         let path = out.join(study.name());
-        let start = |header: &[&str]| {
-            fs::create_dir_all(&path)?;
-            // The umask applies, as for any other new file.
-            let file =
-                tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(&path)?;
-            let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(file);
-            writer.write_record(header)?;
-            Ok(writer)
+        let sheets = (options.stage != Stage::Running).then(|| Sheets::create(&path, study));
+        let sheets = sheets.transpose().map_err(fault(&path))?;
+        let digest = match study.ranking() {
+            Some(ranking) => Digest::Ranking(Box::new(Standings::new(study, ranking, options))),
+            None => Digest::Sweep(Box::new(Sweep::new(study, options))),
         };
-        let results = start(&columns::results_header(study)).map_err(fault(&path))?;
-        let tasks = start(&columns::TASKS).map_err(fault(&path))?;
-        Ok(Self { study, path, results, tasks, summary: Summary::new(study, shard) })
+        Ok(Self { study, path, stage: options.stage, sheets, digest })
     }
 
     /// Adds the next finished point.
     pub fn push(&mut self, record: &Record) -> Result<(), WriteError> {
         let at = self.study.coordinates(record.point);
-        self.summary.add(&at, &record.outcome);
-        self.results
-            .write_record(columns::results_row(&at, &record.outcome))
-            .and_then(|()| self.tasks.write_record(columns::tasks_row(record)))
-            .map_err(|error| fault(&self.path)(error.into()))
+        match &mut self.digest {
+            Digest::Sweep(sweep) => sweep.add(record.point, &at, &record.outcome),
+            Digest::Ranking(standings) => standings.add(record.point, &record.outcome),
+        }
+        self.sheets.iter_mut().try_for_each(|sheets| sheets.push(&at, record)).map_err(fault(&self.path))
     }
 
     /// Puts the files in place.
-    pub fn finish(self) -> Result<Summary, WriteError> {
-        let keep = |writer: csv::Writer<NamedTempFile>, name| {
-            let file = writer.into_inner().map_err(csv::IntoInnerError::into_error)?;
-            file.as_file().sync_all()?;
-            Ok(file.persist(self.path.join(name))?)
+    pub fn finish(self, solver: &mut dyn Solve) -> Result<Summary, WriteError> {
+        let Self { study, path, stage, sheets, digest } = self;
+        let write = || {
+            if let Some(sheets) = sheets {
+                // The recommendation of an earlier run must not stand beside these results.
+                ranking::remove_files(&path)?;
+                sheets.finish()?;
+            }
+            let (report, summary) = match digest {
+                Digest::Sweep(sweep) => (sweep.report(solver), sweep.summary()),
+                Digest::Ranking(standings) => standings.finish(&path, solver)?,
+            };
+            report.write(&path, study, stage).map(|()| summary)
         };
-        keep(self.tasks, "tasks.csv")
-            .and_then(|_| keep(self.results, "results.csv"))
-            .map_err(fault(&self.path))?;
-        Ok(self.summary)
+        write().map_err(fault(&path))
     }
 }
 

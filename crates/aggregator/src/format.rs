@@ -29,12 +29,17 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A user's text without the characters that break lines or steer a terminal.
+pub(crate) fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// Rows of cells, aligned to the right. Each row's last cell is a remark, and is not padded.
 pub fn align(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     const IN_MEMORY: &str = "writing to memory cannot fail";
     let mut table = TabWriter::new(Vec::new()).alignment(Alignment::Right).minwidth(0).padding(2);
     for row in rows {
-        let cells: Vec<String> = row.iter().map(|cell| cell.replace(char::is_control, " ")).collect();
+        let cells: Vec<String> = row.iter().map(|cell| one_line(cell)).collect();
         writeln!(table, "{}", cells.join("\t")).expect(IN_MEMORY);
     }
     let text = table.into_inner().expect(IN_MEMORY);

@@ -1,16 +1,19 @@
-//! Turns a study's records into its results folder and its printed tables, in one pass and in
-//! bounded memory.
+//! Turns a study's records into its results folder, its report and its printed tables, in one pass.
+//! A sweep of any size takes bounded memory.
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod columns;
+mod effect;
+mod files;
 mod folder;
 mod format;
-mod listing;
-mod size_law;
-mod spread;
-mod summary;
+mod ranking;
+mod report;
+mod sweep;
+mod table;
+mod tally;
 
-pub use folder::{Folder, WriteError};
+pub use folder::{Folder, Options, Solve, Stage, Summary, WriteError};
 pub use format::{align, counted, significant};
-pub use summary::Summary;
+pub use incept_drawing::Field;

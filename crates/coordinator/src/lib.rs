@@ -15,4 +15,4 @@ mod service;
 pub use error::Error;
 pub use handle::{Handle, RequestError};
 pub use ledger::{Archive, StoredStudy};
-pub use server::{Config, Coordinator, DEFAULT_LEASE, Publish, Role};
+pub use server::{Config, Coordinator, DEFAULT_LEASE, Occasion, Publish, Role};

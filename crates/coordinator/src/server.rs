@@ -26,8 +26,20 @@ pub const DEFAULT_LEASE: Duration = Duration::from_secs(30);
 /// How long last messages may take to leave. A frozen worker would otherwise delay the exit.
 const FAREWELL: Duration = Duration::from_millis(500);
 
-/// Writes the results folder of a study that has ended, and gives its printed tables.
-pub type Publish = Box<dyn Fn(&StoredStudy) -> Result<String, Box<dyn std::error::Error>> + Send>;
+/// Writes the results folder of a study, and gives its printed tables.
+pub type Publish = Box<dyn Fn(&StoredStudy, Occasion) -> Result<String, Box<dyn std::error::Error>> + Send>;
+
+/// Why a study is published.
+#[derive(Clone, Copy)]
+pub enum Occasion<'a> {
+    /// It has ended.
+    End,
+    /// It is still running.
+    Refresh {
+        /// Whether to stop at once, for something more urgent.
+        give_way: &'a dyn Fn() -> bool,
+    },
+}
 
 /// How a coordinator is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,7 @@
 //! A field's strength in bands of colour, with its equipotentials and its critical line.
 
+use std::collections::HashMap;
+
 use incept_mesh::Point;
 use maud::{Markup, html};
 
@@ -15,22 +17,47 @@ const EQUIPOTENTIALS: usize = 10;
 const RANGE: f64 = 300.0;
 
 /// A field at the inception voltage, on straight triangles.
+#[derive(Default)]
 pub struct Field {
-    /// The triangles' corners.
-    pub points: Vec<Point>,
-    /// Anticlockwise.
-    pub triangles: Vec<[usize; 3]>,
-    /// At each point, in any unit.
-    pub potential: Vec<f64>,
-    /// At each point, in kV/mm.
-    pub strength: Vec<f64>,
+    points: Vec<Point>,
+    triangles: Vec<[usize; 3]>,
+    potential: Vec<f64>,
+    /// In kV/mm.
+    strength: Vec<f64>,
     /// The stretch of field line on which the avalanche grows.
-    pub critical_line: Vec<Point>,
+    pub critical_line: Vec<[f64; 2]>,
     /// Where the discharge starts.
-    pub start: Point,
+    pub start: [f64; 2],
 }
 
 impl Field {
+    /// From anticlockwise triangles, each with its region, and the potential and the field in V/mm at
+    /// each point. Points of one region that coincide become one, so that the colours join up.
+    pub fn new(
+        points: &[[f64; 2]],
+        triangles: impl IntoIterator<Item = ([usize; 3], usize)>,
+        potential: &[f64],
+        vectors: &[[f64; 2]],
+    ) -> Self {
+        let grain = 1e-10 * points.as_flattened().iter().fold(0.0, |most, along| along.abs().max(most));
+        let (mut field, mut known, mut welded) = (Self::default(), HashMap::new(), vec![None; points.len()]);
+        for (corners, region) in triangles {
+            let [a, b, c] = corners.map(|corner| {
+                *welded[corner].get_or_insert_with(|| {
+                    let place = points[corner].map(|along| (along / grain).round() as i64);
+                    *known.entry((region, place)).or_insert_with(|| {
+                        field.points.push(points[corner].into());
+                        field.potential.push(potential[corner]);
+                        field.strength.push(vectors[corner][0].hypot(vectors[corner][1]) / 1000.0);
+                        field.points.len() - 1
+                    })
+                })
+            });
+            field.triangles.extend((a != b && b != c && c != a).then_some([a, b, c]));
+        }
+        field
+    }
+
     /// Colours for the strengths at the points that are `shown`.
     pub(crate) fn colour_bar(&self, shown: impl Fn(Point) -> bool) -> ColourBar<'static> {
         let strengths =
@@ -87,7 +114,7 @@ impl Field {
         frame.legend.add("inception point", start([16.0, 0.0]));
         let swatch = html! { path d="M4 -6h18v12h-18z" fill=(along(colorous::VIRIDIS, 0.4)) {} path d="M4 0h18" stroke="#fff" {} };
         frame.legend.add("equipotential", swatch);
-        let data = PathData::through(self.critical_line.iter().map(|&point| frame.pixel(point.into())));
-        html! { (line(&data)) (start(frame.pixel(self.start.into()))) }
+        let data = PathData::through(self.critical_line.iter().map(|&point| frame.pixel(point)));
+        html! { (line(&data)) (start(frame.pixel(self.start))) }
     }
 }

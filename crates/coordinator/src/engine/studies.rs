@@ -84,6 +84,7 @@ impl Engine {
     fn start(&mut self, row: i64, study: Study, shard: Shard) -> Result<(), Error> {
         let (progress, finished) = self.recount(row, study.points(), shard)?;
         let name = study.name().to_owned();
+        self.publisher.watch(name.clone());
         tracing::info!("study {name} started, with {} points", finished.len());
         let phase =
             Phase::Running(Box::new(Running { study, shard, finished, expanded: 0, has_warned: false }));

@@ -41,9 +41,7 @@ impl Arguments {
             lease: self.lease.unwrap_or(DEFAULT_LEASE),
             solver_version: SOLVER_VERSION,
             role,
-            publish: Box::new(move |stored| {
-                Ok(report::write(&out, &[stored], stored.shard(), |_| ())?.to_string())
-            }),
+            publish: Box::new(move |stored, occasion| Ok(report::publish(&out, stored, occasion)?)),
         };
         Ok(Coordinator::start(config).await?)
     }

@@ -4,9 +4,11 @@ mod client;
 mod coordinator;
 mod exit;
 mod init;
+mod local_solver;
 mod options;
 mod output;
 mod progress;
+mod rank;
 mod report;
 mod run;
 mod signals;
@@ -44,10 +46,15 @@ enum Command {
     /// Run studies and print their tables; run again, it resumes
     #[command(after_help = "Example: incept run study.toml --out results --jobs 4")]
     Run(run::Arguments),
+    /// Rank features by their effect, and recommend which to leave out
+    #[command(
+        after_help = "Example: incept rank ranking.toml --candidates ranking-candidates.csv --budget 0.5%"
+    )]
+    Rank(rank::Arguments),
     /// Solve one geometry: its inception voltage, start point and field
     #[command(after_help = "Example: incept solve point.toml --json")]
     Solve(solve::Arguments),
-    /// Rebuild the tables of results folders, merging several
+    /// Rebuild the tables and reports of results folders, merging several
     #[command(after_help = "Example: incept report shards/* --out results")]
     Report(report::Arguments),
     /// Write a commented study file
@@ -90,6 +97,7 @@ pub fn main() -> ExitCode {
     output::start_logging(verbose, is_service);
     let result = prepare_for_limits().and_then(|()| match command {
         Command::Run(arguments) => block_on(run::run(arguments)),
+        Command::Rank(arguments) => block_on(rank::run(arguments)),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),

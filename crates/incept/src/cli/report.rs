@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use incept_aggregator::{Folder, Summary, counted};
-use incept_coordinator::{Archive, StoredStudy};
-use incept_study::{Shard, Status};
+use incept_aggregator::{Folder, Options, Stage, Summary, counted};
+use incept_coordinator::{Archive, Occasion, StoredStudy};
+use incept_study::{Budget, Shard, Status};
 
 use super::exit::{Exit, Failure};
+use super::local_solver::LocalSolver;
 use super::output;
 
 /// How many missing stretches or shards to name before the rest become "...".
@@ -23,9 +24,12 @@ pub struct Arguments {
     /// Where to write the tables [default: the folder itself, or `results` for several]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// An acceptable error, such as 0.5% or 50V: a sweep gets design rules, and a ranking is decided anew
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    budget: Option<Budget>,
 }
 
-pub fn run(Arguments { folders, out }: &Arguments) -> Result<Exit, Failure> {
+pub fn run(Arguments { folders, out, budget }: &Arguments) -> Result<Exit, Failure> {
     let out = match (out, folders.as_slice()) {
         (Some(out), _) | (None, [out]) => out,
         (None, _) => Path::new("results"),
@@ -55,23 +59,38 @@ pub fn run(Arguments { folders, out }: &Arguments) -> Result<Exit, Failure> {
     let mut all_ok = true;
     for (index, (name, (_, parts))) in by_name.iter().enumerate() {
         let mut missing = Missing::new(parts[0].shard());
-        let summary = write(out, parts, Shard::WHOLE, |gap| missing.add(gap))?;
-        output::print(format_args!("{}{summary}", if index == 0 { "" } else { "\n" }))?;
+        let options = Options { shard: Shard::WHOLE, budget: *budget, stage: Stage::Concluded };
+        let summary = write(out, parts, options, |gap| missing.add(gap))?;
+        output::print(format_args!("{}{}", if index == 0 { "" } else { "\n" }, summary.text))?;
         missing.tell(name);
-        all_ok &= summary.is_all_ok();
+        all_ok &= summary.is_all_ok;
     }
     Ok(Exit::success_if(all_ok))
+}
+
+/// What a coordinator does with one of its studies. Gives the printed tables of one that has ended.
+pub fn publish(out: &Path, stored: &StoredStudy, occasion: Occasion) -> Result<String, Failure> {
+    let options = |stage| Options { shard: stored.shard(), budget: None, stage };
+    let Occasion::Refresh { give_way } = occasion else {
+        return Ok(write(out, &[stored], options(Stage::Solved), |_| ())?.text);
+    };
+    let study = stored.study()?;
+    let mut folder = Folder::create(out, &study, options(Stage::Running))?;
+    for record in stored.records().take_while(|_| !give_way()) {
+        folder.push(&record?)?;
+    }
+    Ok(if give_way() { String::new() } else { folder.finish(&mut LocalSolver)?.text })
 }
 
 /// Writes one study's folder from one or more `parts` of it, telling each stretch of points that none has.
 pub fn write(
     out: &Path,
     parts: &[&StoredStudy],
-    shard: Shard,
+    options: Options,
     mut on_gap: impl FnMut(Range<u64>),
 ) -> Result<Summary, Failure> {
     let study = parts[0].study()?;
-    let mut folder = Folder::create(out, &study, shard)?;
+    let mut folder = Folder::create(out, &study, options)?;
     let mut streams: Vec<_> = parts.iter().map(|part| part.records()).collect();
     // Each part's next record. Where parts overlap, an answer sorts before a failure and wins.
     let mut heads = BTreeMap::new();
@@ -92,7 +111,7 @@ pub fn write(
         advance(&mut heads, part)?;
     }
     on_gap(next..study.points());
-    Ok(folder.finish()?)
+    Ok(folder.finish(&mut LocalSolver)?)
 }
 
 /// The points that no folder has.

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Coordinates, Flag, Outcome, Quantity};
+use incept_study::{Coordinates, Flag, Outcome};
 use nalgebra::{Matrix2, Vector2};
 
+use super::extent::Extent;
+use crate::effect::Effect;
 use crate::format::{bucket, coordinate, counted};
 
 /// In a sampled study every point is a family of its own, so their number needs a bound.
 const MAX_FAMILIES: usize = 10_000;
 
 /// More fits than this are printed as one range.
-const LISTED: usize = 8;
+const LISTED: usize = 4;
 
 #[derive(Default)]
 pub(crate) struct SizeLaws {
@@ -29,7 +31,8 @@ struct Family {
 
 impl SizeLaws {
     pub fn add(&mut self, at: &Coordinates, outcome: &Outcome) {
-        let (Some([width, _, aspect, centre]), Some(change)) = (at.feature, outcome.get(Quantity::ChangeV))
+        let (Some([width, _, aspect, centre]), Some(Effect { value: change, .. })) =
+            (at.feature, Effect::best(outcome))
         else {
             return;
         };
@@ -49,25 +52,28 @@ impl SizeLaws {
         family.moments += basis * change.abs().ln();
     }
 
-    pub fn render(&self) -> String {
+    fn fits(&self) -> Vec<(&Family, f64)> {
         let exponent = |family: &Family| Some((family.normal.try_inverse()? * family.moments)[1]);
-        let fits: Vec<(&Family, f64)> =
-            self.families.values().filter_map(|family| Some((family, exponent(family)?))).collect();
+        self.families.values().filter_map(|family| Some((family, exponent(family)?))).collect()
+    }
+
+    pub fn extent(&self) -> Extent {
+        Extent::of(self.fits().into_iter().map(|(_, exponent)| exponent))
+    }
+
+    pub fn sentences(&self) -> Vec<String> {
+        let fits = self.fits();
         let shares_aspect = fits.windows(2).any(|pair| bucket(pair[0].0.aspect) == bucket(pair[1].0.aspect));
-        if fits.len() > LISTED || shares_aspect {
-            let exponents = || fits.iter().map(|&(_, exponent)| exponent);
-            let (least, most) = (exponents().fold(f64::MAX, f64::min), exponents().fold(f64::MIN, f64::max));
-            return format!(
-                "Size exponent: {least:.3} to {most:.3}, over {} families of one shape\n",
+        if let Some((least, most)) = self.extent().0.filter(|_| fits.len() > LISTED || shares_aspect) {
+            return vec![format!(
+                "Size exponent: {least:.3} to {most:.3}, over {} families of one shape.",
                 fits.len()
-            );
+            )];
         }
         let line = |&(family, exponent): &(&Family, f64)| {
             let (aspect, points) =
                 (coordinate(family.aspect), counted(family.normal[(0, 0)] as u64, "point"));
-            format!(
-                "Size exponent: {exponent:.3} (|change_v| against width, at aspect {aspect}, from {points})\n"
-            )
+            format!("Size exponent: {exponent:.3} (error against width, at aspect {aspect}, from {points}).")
         };
         fits.iter().map(line).collect()
     }

@@ -1,0 +1,135 @@
+//! The recommendation: which candidates to drop, and what that does to the inception voltage.
+
+use std::cmp::Ordering;
+
+use incept_study::{Case, Feature, Method, Outcome, Settings, Status};
+
+use super::Entry;
+use super::search::most_to_drop;
+use crate::Solve;
+use crate::effect::Effect;
+
+/// The effect of the dropped features is a difference of two joint cases, each of which may be many
+/// times larger. They are solved to this share of the study's tolerance.
+const JOINT_TOLERANCE: f64 = 0.1;
+/// Footprints that share less than this part of a width only touch.
+const TOUCHING: f64 = 1e-7;
+
+pub(super) struct Decision {
+    /// Indices of entries, smallest effect first.
+    pub dropped: Vec<usize>,
+    /// The voltage with every feature, less that with only the kept ones.
+    pub effect: Effect,
+    pub basis: Basis,
+}
+
+/// What a decision rests on.
+pub(super) enum Basis {
+    /// Solves of all the features together. This is the one with none dropped.
+    Joint(Box<Outcome>),
+    /// The sum of the dropped candidates' magnitudes, for this reason.
+    Summed { magnitude: f64, reason: String },
+}
+
+/// The true effect of the dropped features, and the voltages with all features and with the kept ones.
+pub(super) struct Verification {
+    pub effect: Effect,
+    pub inception_v: [Option<f64>; 2],
+}
+
+/// Solves sets of candidates together.
+pub(super) struct Panel<'a> {
+    /// The gas and the geometry.
+    pub base: Case,
+    pub entries: &'a [Entry<'a>],
+    pub solver: &'a mut dyn Solve,
+}
+
+impl Panel<'_> {
+    /// The outcome and change of all solved candidates but the `dropped`. The error says why there is none.
+    fn without(&mut self, dropped: &[usize], method: Method) -> Result<(Outcome, Effect), String> {
+        let mut is_present: Vec<bool> = self.entries.iter().map(|entry| entry.effect.is_some()).collect();
+        dropped.iter().for_each(|&index| is_present[index] = false);
+        let present = self.entries.iter().zip(is_present).filter(|(_, is_present)| *is_present);
+        let features: Vec<Feature> = present.map(|(entry, _)| entry.candidate.feature.clone()).collect();
+        let solver = Settings { method, tolerance: JOINT_TOLERANCE * self.base.solver.tolerance };
+        let case = Case { features, solver, ..self.base.clone() };
+        let outcome = self.solver.solve(&case);
+        let effect = if case.features.is_empty() { Some(Effect::default()) } else { Effect::best(&outcome) };
+        match effect.filter(|_| outcome.status == Status::Ok) {
+            Some(effect) => Ok((outcome, effect)),
+            None => Err(outcome.message),
+        }
+    }
+
+    pub fn decide(&mut self, budget_v: f64) -> Decision {
+        // Entries are ranked largest first.
+        let droppable: Vec<(usize, Effect)> = (self.entries.iter().enumerate().rev())
+            .filter_map(|(index, entry)| Some((index, entry.effect.filter(|_| entry.is_reliable)?)))
+            .collect();
+        let reason = match overlap(self.entries) {
+            Some([first, second]) => {
+                format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives")
+            }
+            None => match self.jointly(&droppable, budget_v) {
+                Ok(decision) => return decision,
+                Err(cause) => format!(
+                    "The candidates cannot be solved together ({cause}), so they count as alternatives"
+                ),
+            },
+        };
+        summed(&droppable, budget_v, reason)
+    }
+
+    fn jointly(&mut self, droppable: &[(usize, Effect)], budget_v: f64) -> Result<Decision, String> {
+        let (mut dropped, singles): (Vec<usize>, Vec<f64>) =
+            droppable.iter().map(|(index, own)| (index, own.value)).unzip();
+        let (outcome, all) = self.without(&[], Method::Estimate)?;
+        let joint = |count| self.without(&dropped[..count], Method::Estimate).map(|(_, kept)| all - kept);
+        let (count, effect) = most_to_drop(&singles, budget_v, joint)?;
+        dropped.truncate(count);
+        Ok(Decision { dropped, effect, basis: Basis::Joint(Box::new(outcome)) })
+    }
+
+    pub fn verify(&mut self, dropped: &[usize]) -> Result<Verification, String> {
+        let all = self.without(&[], Method::Full)?;
+        let kept = if dropped.is_empty() { None } else { Some(self.without(dropped, Method::Full)?) };
+        let voltage =
+            |(outcome, _): &(Outcome, Effect)| outcome.ignition.as_ref().map(|start| start.inception_v);
+        Ok(Verification {
+            effect: kept.as_ref().map(|kept| all.1 - kept.1).unwrap_or_default(),
+            inception_v: [voltage(&all), voltage(kept.as_ref().unwrap_or(&all))],
+        })
+    }
+}
+
+/// Whichever of the dropped candidates are really there, the sum of their effects lies in the interval.
+fn summed(droppable: &[(usize, Effect)], budget_v: f64, reason: String) -> Decision {
+    let (mut dropped, mut effect, mut magnitude) = (Vec::new(), Effect::default(), 0.0);
+    for &(index, own) in droppable {
+        if magnitude + own.reach() > budget_v {
+            break;
+        }
+        dropped.push(index);
+        magnitude += own.reach();
+        effect.value += own.value;
+        effect.low += own.low.min(0.0);
+        effect.high += own.high.max(0.0);
+    }
+    Decision { dropped, effect, basis: Basis::Summed { magnitude, reason } }
+}
+
+/// The names of two solved candidates whose footprints overlap, if any do.
+fn overlap<'a>(entries: &[Entry<'a>]) -> Option<[&'a str; 2]> {
+    let left = |feature: &Feature| feature.centre_mm - feature.width_mm / 2.0;
+    let order =
+        |a: &Feature, b: &Feature| -> Ordering { a.body.cmp(&b.body).then(left(a).total_cmp(&left(b))) };
+    let mut sorted: Vec<_> =
+        entries.iter().filter(|entry| entry.effect.is_some()).map(|entry| entry.candidate).collect();
+    sorted.sort_by(|a, b| order(&a.feature, &b.feature));
+    let overlaps = |a: &Feature, b: &Feature| {
+        a.body == b.body && left(a) + a.width_mm - left(b) > TOUCHING * a.width_mm.max(b.width_mm)
+    };
+    let pair = sorted.windows(2).find(|pair| overlaps(&pair[0].feature, &pair[1].feature))?;
+    Some([&pair[0].name, &pair[1].name])
+}

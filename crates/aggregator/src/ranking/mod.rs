@@ -1,0 +1,146 @@
+//! A ranking: the candidates in order of their effects, and a recommendation of which to drop.
+
+mod decision;
+mod figures;
+mod search;
+mod sheet;
+mod words;
+
+use std::io;
+use std::path::Path;
+
+use incept_study::{Budget, Candidate, Flag, Outcome, Quantity, Ranking, Status, Study};
+
+use self::decision::{Basis, Decision, Panel, Verification};
+pub(crate) use self::sheet::remove_files;
+use crate::columns::flags;
+use crate::effect::{Effect, is_reliable};
+use crate::report::{Report, merge};
+use crate::tally::Tally;
+use crate::{Options, Solve, Stage, Summary};
+
+/// How many rows of a long ranking are printed, and how many go into the report.
+const PRINTED: usize = 40;
+const REPORTED: usize = 1000;
+
+/// The candidates that have been solved so far, each on its own.
+pub(crate) struct Standings<'a> {
+    study: &'a Study,
+    ranking: &'a Ranking,
+    budget: Budget,
+    stage: Stage,
+    tally: Tally,
+    entries: Vec<Entry<'a>>,
+    simplified_v: Option<f64>,
+    /// The lowest voltage at which a candidate moves the inception, and that candidate's name.
+    first_to_ignite: Option<(f64, &'a str)>,
+}
+
+struct Entry<'a> {
+    candidate: &'a Candidate,
+    /// `None` unless its status is `ok`.
+    effect: Option<Effect>,
+    is_reliable: bool,
+    status: Status,
+    flags: String,
+    message: String,
+}
+
+/// A decision, and what it was held to.
+struct Recommendation {
+    budget_v: f64,
+    /// The voltage of which a budget in percent is a share.
+    reference_v: f64,
+    decision: Decision,
+    /// For each entry.
+    is_dropped: Vec<bool>,
+    /// If it was asked for. The error says why it could not be done.
+    verification: Option<Result<Verification, String>>,
+}
+
+impl Recommendation {
+    /// Whether a verification that was asked for and can be done has failed, or has found too large an error.
+    fn is_refuted(&self) -> bool {
+        self.verification
+            .as_ref()
+            .is_some_and(|done| done.as_ref().map_or(true, |truth| truth.effect.least() > self.budget_v))
+    }
+}
+
+impl<'a> Standings<'a> {
+    pub fn new(study: &'a Study, ranking: &'a Ranking, options: Options) -> Self {
+        Self {
+            study,
+            ranking,
+            budget: options.budget.unwrap_or(ranking.budget),
+            stage: options.stage,
+            tally: Tally::new("candidate", study.points(), options.shard),
+            entries: Vec::new(),
+            simplified_v: None,
+            first_to_ignite: None,
+        }
+    }
+
+    pub fn add(&mut self, point: u64, outcome: &Outcome) {
+        let candidate = &self.ranking.candidates[point as usize];
+        self.tally.add(outcome);
+        self.simplified_v = self.simplified_v.or(outcome.get(Quantity::SimplifiedV));
+        if let Some(ignition) =
+            outcome.ignition.as_ref().filter(|_| outcome.flags.contains(&Flag::InceptionMoves))
+            && self.first_to_ignite.map(|first| first.0).or(self.simplified_v) > Some(ignition.inception_v)
+        {
+            self.first_to_ignite = Some((ignition.inception_v, &candidate.name));
+        }
+        self.entries.push(Entry {
+            candidate,
+            effect: Effect::estimated(outcome).filter(|_| outcome.status == Status::Ok),
+            is_reliable: is_reliable(outcome),
+            status: outcome.status,
+            flags: flags(outcome),
+            message: outcome.message.clone(),
+        });
+    }
+
+    fn recommend(&self, solver: &mut dyn Solve) -> Recommendation {
+        let reference_v = self.first_to_ignite.map(|first| first.0).or(self.simplified_v).unwrap_or_default();
+        let budget_v = self.budget.volts(reference_v);
+        let mut panel = Panel { base: self.study.case(0), entries: &self.entries, solver };
+        let decision = panel.decide(budget_v);
+        let can_verify = self.ranking.verify && matches!(decision.basis, Basis::Joint(_));
+        let verification = can_verify.then(|| panel.verify(&decision.dropped));
+        let mut is_dropped = vec![false; self.entries.len()];
+        decision.dropped.iter().for_each(|&index| is_dropped[index] = true);
+        Recommendation { budget_v, reference_v, decision, is_dropped, verification }
+    }
+
+    /// Recommends and writes the ranking's own files, if every candidate has an outcome and the stage asks for it.
+    pub fn finish(mut self, folder: &Path, solver: &mut dyn Solve) -> io::Result<(Report, Summary)> {
+        let size = |entry: &Entry| entry.effect.map_or(-1.0, |effect| effect.value.abs());
+        self.entries.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        let advice =
+            (self.stage == Stage::Concluded && self.tally.is_complete()).then(|| self.recommend(solver));
+        let advice = advice.as_ref();
+        let (answer, warnings) = (self.answer(advice), self.warnings(advice));
+        let mut figures = self.tally.json();
+        if let Some(advice) = advice {
+            merge(&mut figures, self.write_files(folder, advice, &warnings)?);
+        }
+
+        let lines = |lines: &[String]| {
+            lines.iter().map(|line| crate::format::one_line(line) + "\n").collect::<String>()
+        };
+        let table = if self.entries.is_empty() { String::new() } else { self.table(advice, PRINTED).text() };
+        let parts = [
+            lines(&[format!("{}: {}", self.study.name(), self.tally.headline())]),
+            table,
+            lines(&answer),
+            lines(&warnings),
+        ];
+        let summary = Summary {
+            text: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"),
+            is_all_ok: self.tally.is_all_ok() && !advice.is_some_and(Recommendation::is_refuted),
+        };
+        let (sections, tables) = (self.sections(advice, solver), vec![self.table(advice, REPORTED)]);
+        Ok((Report { headline: self.tally.headline(), answer, warnings, sections, tables, figures }, summary))
+    }
+}

@@ -1,0 +1,156 @@
+//! The ranking as a table: ranking.csv, ranking.json, and an excerpt to read.
+
+use std::io;
+use std::path::Path;
+
+use incept_study::Status;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{Basis, Recommendation, Standings};
+use crate::columns::{cell, text};
+use crate::files::{self, Csv};
+use crate::format::significant;
+use crate::table::Table;
+
+const COLUMNS: [&str; 9] = [
+    "rank",
+    "name",
+    "estimate_v",
+    "estimate_low_v",
+    "estimate_high_v",
+    "decision",
+    "flags",
+    "status",
+    "message",
+];
+
+pub(crate) fn remove_files(folder: &Path) -> io::Result<()> {
+    ["ranking.csv", "ranking.json"].into_iter().try_for_each(|name| files::remove(&folder.join(name)))
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    rank: usize,
+    name: &'a str,
+    estimate_v: Option<f64>,
+    estimate_low_v: Option<f64>,
+    estimate_high_v: Option<f64>,
+    decision: &'static str,
+    /// A candidate that was not solved has its status here too, since that is why it is kept.
+    flags: Vec<&'a str>,
+    status: &'static str,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    #[serde(flatten)]
+    totals: &'a Value,
+    warnings: &'a [String],
+    candidates: &'a [Row<'a>],
+}
+
+impl Standings<'_> {
+    fn row(&self, index: usize, advice: Option<&Recommendation>) -> Row<'_> {
+        let entry = &self.entries[index];
+        let unsolved = (entry.status != Status::Ok).then(|| entry.status.name());
+        Row {
+            rank: index + 1,
+            name: &entry.candidate.name,
+            estimate_v: entry.effect.map(|effect| effect.value),
+            estimate_low_v: entry.effect.map(|effect| effect.low),
+            estimate_high_v: entry.effect.map(|effect| effect.high),
+            decision: advice.map_or("", |advice| if advice.is_dropped[index] { "drop" } else { "keep" }),
+            flags: entry.flags.split_whitespace().chain(unsolved).collect(),
+            status: entry.status.name(),
+            message: &entry.message,
+        }
+    }
+
+    /// Gives the totals of ranking.json.
+    pub(super) fn write_files(
+        &self,
+        folder: &Path,
+        advice: &Recommendation,
+        warnings: &[String],
+    ) -> io::Result<Value> {
+        let rows: Vec<Row> = (0..self.entries.len()).map(|index| self.row(index, Some(advice))).collect();
+        let mut sheet = Csv::create(folder.join("ranking.csv"), &COLUMNS)?;
+        for row in &rows {
+            let numbers = [row.estimate_v, row.estimate_low_v, row.estimate_high_v].map(cell);
+            let words =
+                [row.decision.to_owned(), row.flags.join(" "), row.status.to_owned(), text(row.message)];
+            sheet.push([row.rank.to_string(), text(row.name)].into_iter().chain(numbers).chain(words))?;
+        }
+        sheet.finish()?;
+
+        let (decision, truth) =
+            (&advice.decision, advice.verification.as_ref().and_then(|done| done.as_ref().ok()));
+        let (basis, magnitude) = match decision.basis {
+            Basis::Joint(_) => ("joint", None),
+            Basis::Summed { magnitude, .. } => ("summed", Some(magnitude)),
+        };
+        let totals = json!({
+            "simplified_v": self.simplified_v,
+            "budget": self.budget.to_string(),
+            "budget_v": advice.budget_v,
+            "basis": basis,
+            "kept": rows.len() - decision.dropped.len(),
+            "dropped": decision.dropped.len(),
+            "dropped_estimate_v": decision.effect.value,
+            "dropped_estimate_low_v": decision.effect.low,
+            "dropped_estimate_high_v": decision.effect.high,
+            "dropped_magnitude_v": magnitude,
+            "dropped_true_v": truth.map(|truth| truth.effect.value),
+            "exact_all_v": truth.and_then(|truth| truth.inception_v[0]),
+            "exact_kept_v": truth.and_then(|truth| truth.inception_v[1]),
+        });
+        let document =
+            serde_json::to_string_pretty(&Document { totals: &totals, warnings, candidates: &rows })?;
+        files::replace(&folder.join("ranking.json"), document + "\n").map(|()| totals)
+    }
+
+    /// Up to `most` entries: the largest, those on either side of the cut, and some that were not solved.
+    pub(super) fn excerpt(&self, advice: Option<&Recommendation>, most: usize) -> Vec<usize> {
+        let count = self.entries.len();
+        let cut = advice.and_then(|advice| advice.decision.dropped.last()).map_or(0, |&first| first);
+        let around_cut = cut.saturating_sub(most / 8)..(cut + most / 8).min(count);
+        let unsolved = (0..count).filter(|&index| self.entries[index].effect.is_none()).take(most / 8);
+        let mut shown: std::collections::BTreeSet<usize> = around_cut.chain(unsolved).collect();
+        for index in 0..count {
+            if shown.len() < most {
+                shown.insert(index);
+            }
+        }
+        shown.into_iter().collect()
+    }
+
+    pub(super) fn table(&self, advice: Option<&Recommendation>, most_rows: usize) -> Table {
+        let cells = |index| {
+            let row = self.row(index, advice);
+            let numbers = [row.estimate_v, row.estimate_low_v, row.estimate_high_v];
+            let numbers =
+                numbers.map(|number| number.map(|number| significant(number, 4)).unwrap_or_default());
+            let remark = [&row.flags.join(" "), row.message]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(": ");
+            let start = [row.rank.to_string(), row.name.chars().take(60).collect()];
+            start.into_iter().chain(numbers).chain([row.decision.to_owned(), remark]).collect()
+        };
+        let table = Table::new(
+            "Ranking",
+            &COLUMNS[..6],
+            self.excerpt(advice, most_rows).into_iter().map(cells).collect(),
+        );
+        let file = if advice.is_some() { "ranking.csv" } else { "results.csv" };
+        match self.entries.len() {
+            count if count > most_rows => {
+                table.with_note(format!("{most_rows} of {count} are shown; {file} has them all."))
+            }
+            _ => table,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! A ranking's recommendation and its caveats, in sentences.
+
+use incept_study::{Budget, Flag};
+
+use super::{Basis, Recommendation, Standings};
+use crate::format::{counted, significant};
+
+/// The kept candidates are named if there are no more than this.
+const NAMED: usize = 12;
+/// An interval that takes up this share of the budget is worth a remark.
+const WIDE: f64 = 0.25;
+
+fn volts(value: f64) -> String {
+    significant(value, 4)
+}
+
+impl Standings<'_> {
+    pub(super) fn answer(&self, advice: Option<&Recommendation>) -> Vec<String> {
+        let plain = self
+            .simplified_v
+            .map(|plain| format!("The inception voltage is {plain:.1} V without any candidate"));
+        let Some(advice) = advice else {
+            let pending = "There is no recommendation until every candidate is solved. For shards, `incept report` \
+                           merges their folders and gives one.";
+            return plain.map(|plain| plain + ".").into_iter().chain([pending.to_owned()]).collect();
+        };
+        let (decision, budget) = (&advice.decision, self.budget_in_words(advice));
+        let all = match &decision.basis {
+            Basis::Joint(all) => {
+                all.ignition.as_ref().map(|all| format!(", and {:.1} V with all of them", all.inception_v))
+            }
+            Basis::Summed { .. } => None,
+        };
+        let mut sentences = Vec::from_iter(plain.map(|plain| format!("{plain}{}.", all.unwrap_or_default())));
+
+        let kept = self.entries.iter().zip(&advice.is_dropped).filter(|(_, is_dropped)| !**is_dropped);
+        let kept: Vec<&str> = kept.map(|(entry, _)| entry.candidate.name.as_str()).collect();
+        let names =
+            if (1..=NAMED).contains(&kept.len()) { format!(": {}", kept.join(", ")) } else { String::new() };
+        let dropped = counted(decision.dropped.len() as u64, "candidate");
+        sentences.push(format!("Recommendation: drop {dropped} and keep {}{names}.", kept.len()));
+        let [effect, low, high] =
+            [decision.effect.value, decision.effect.low, decision.effect.high].map(volts);
+        sentences.push(match &decision.basis {
+            _ if decision.dropped.is_empty() => format!("None can be shown to stay inside the budget of {budget}."),
+            Basis::Joint(_) => format!(
+                "Together the dropped ones change the voltage by an estimated {effect} V ({low} to {high} V), inside the \
+                 budget of {budget}."
+            ),
+            Basis::Summed { magnitude, .. } => {
+                format!("The magnitudes of the dropped ones sum to {} V, inside the budget of {budget}.", volts(*magnitude))
+            }
+        });
+        if let Some(Ok(truth)) = &advice.verification {
+            let [all, kept] = truth.inception_v.map(|voltage| format!("{:.2}", voltage.unwrap_or_default()));
+            let verdict = if advice.is_refuted() { "OUTSIDE the budget" } else { "inside the budget" };
+            sentences.push(format!(
+                "Verified on the exact geometry: {all} V with all features and {kept} V with the kept ones. The true error \
+                 is {} V beside the estimate of {effect} V, and {verdict}.",
+                volts(truth.effect.value)
+            ));
+        }
+        sentences
+    }
+
+    fn budget_in_words(&self, advice: &Recommendation) -> String {
+        match self.budget {
+            Budget::Volts(budget) => format!("{budget} V"),
+            percent => format!("{} V ({percent} of {:.0} V)", volts(advice.budget_v), advice.reference_v),
+        }
+    }
+
+    pub(super) fn warnings(&self, advice: Option<&Recommendation>) -> Vec<String> {
+        let mut warnings: Vec<String> = self.tally.warnings().collect();
+        let Some(advice) = advice else { return warnings };
+        let mut warn = |applies: bool, text: &str| warnings.extend(applies.then(|| text.to_owned()));
+        warn(
+            self.entries.iter().any(|entry| entry.effect.is_some() && !entry.is_reliable),
+            "A candidate whose flag makes its estimate unsafe is kept, however small that estimate.",
+        );
+        warn(
+            self.entries.iter().any(|entry| entry.effect.is_none()),
+            "A candidate that is invalid or failed is kept, but its effect is unknown and is in none of these figures.",
+        );
+        if let Some((voltage, name)) = self.first_to_ignite {
+            warn(true, &format!("With \"{name}\" alone, the discharge starts elsewhere, at {voltage:.0} V."));
+        }
+        match &advice.decision.basis {
+            Basis::Joint(all) => {
+                warn(
+                    self.first_to_ignite.is_none() && all.flags.contains(&Flag::InceptionMoves),
+                    "With all the candidates together, the discharge starts elsewhere. The joint effect allows for that.",
+                );
+                let effect = advice.decision.effect;
+                warn(
+                    effect.high - effect.low > 2.0 * WIDE * advice.budget_v,
+                    "The interval takes up much of the budget, because the kept features' effect is so much larger. A \
+                     smaller solver.tolerance may let more be dropped.",
+                );
+            }
+            Basis::Summed { reason, .. } => {
+                warn(
+                    true,
+                    &format!(
+                        "{reason}: each is ranked singly, and the decision is by summed magnitudes, without shielding."
+                    ),
+                );
+                warn(
+                    self.first_to_ignite.is_some(),
+                    "Those magnitudes are for the discharge of the plain geometry. If a candidate that moves it is really \
+                     there, rank again without the alternatives.",
+                );
+                warn(
+                    self.ranking.verify,
+                    "Nothing was verified, since no exact geometry holds all the alternatives.",
+                );
+            }
+        }
+        match &advice.verification {
+            Some(Err(cause)) => warn(true, &format!("The verification failed: {cause}")),
+            _ => warn(
+                advice.is_refuted(),
+                "The true error exceeds the budget: do not follow this recommendation.",
+            ),
+        }
+        warnings
+    }
+}

@@ -1,0 +1,51 @@
+//! The geometry with its field, critical line and inception point.
+
+use incept_drawing::Scene;
+use incept_geometry::{Layout, Placed, Surveyor};
+use incept_study::{Case, Feature, Method, Settings};
+
+use super::Section;
+use crate::Solve;
+
+/// Accurate enough for the eye.
+const SETTINGS: Settings = Settings { method: Method::Estimate, tolerance: 1e-2 };
+
+/// A geometry on which features can be placed.
+pub(crate) struct Site {
+    pub layout: Layout,
+    surveyor: Surveyor,
+}
+
+impl Site {
+    pub fn of(case: &Case) -> Option<Self> {
+        let layout = Layout::new(&case.geometry).ok()?;
+        Some(Self { surveyor: Surveyor::new(&layout), layout })
+    }
+
+    pub fn place(&self, feature: &Feature) -> Option<Placed> {
+        self.surveyor.place(&self.layout, feature).ok()
+    }
+}
+
+/// `which` completes "The field at the inception voltage".
+pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<Section> {
+    let site = Site::of(&case)?;
+    let features: Vec<Placed> =
+        case.features.iter().map(|feature| site.place(feature)).collect::<Option<_>>()?;
+    let exact = site.layout.with_features(&features.iter().collect::<Vec<_>>()).ok()?;
+    let field = solver.field(&Case { solver: SETTINGS, ..case })?;
+    let scene = |title| Scene::new(&exact).field(&field).title(title);
+    let on_feature =
+        |placed: &Placed| scene("Around the feature").close_up(placed.outline.iter().copied()).svg();
+    let line = field.critical_line.iter().map(|&point| point.into());
+    let plots = [
+        ("field", Some(scene("Field at inception").svg())),
+        ("field-inception", Some(scene("Where the discharge starts").close_up(line).svg())),
+        ("field-feature", features.first().map(on_feature)),
+    ];
+    let caption = format!(
+        "The field at the inception voltage{which}. The critical line is the stretch of field line on which \
+         the avalanche grows."
+    );
+    Some(Section::new("Field", caption, plots))
+}

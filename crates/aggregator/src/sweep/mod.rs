@@ -1,0 +1,161 @@
+//! What is learnt from a sweep, point by point: its ranges, fitted laws and design rules, and a sample to plot.
+
+mod extent;
+mod grid;
+mod listing;
+mod maps;
+mod panels;
+mod ranges;
+mod rules;
+mod sample;
+mod size_law;
+mod spread;
+#[cfg(test)]
+mod tests;
+
+use incept_study::{Coordinates, Outcome, Study};
+use serde_json::json;
+
+use self::listing::Listing;
+use self::ranges::Ranges;
+use self::rules::Rules;
+use self::sample::Sample;
+use self::size_law::SizeLaws;
+use self::spread::Spreads;
+use crate::effect::is_underestimated;
+use crate::format::{coordinate, counted, one_line};
+use crate::report::{Report, field_section, merge};
+use crate::table::Table;
+use crate::tally::Tally;
+use crate::{Options, Solve, Summary};
+
+/// How many rows of a long table are printed, and how many go into the report.
+const PRINTED: usize = 40;
+const REPORTED: usize = 200;
+
+pub(crate) struct Sweep<'a> {
+    study: &'a Study,
+    tally: Tally,
+    underestimated: u64,
+    ranges: Ranges,
+    listing: Listing<'a>,
+    size_laws: SizeLaws,
+    spreads: Spreads,
+    rules: Option<Rules>,
+    sample: Sample<'a>,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(study: &'a Study, options: Options) -> Self {
+        Self {
+            study,
+            tally: Tally::new("point", study.points(), options.shard),
+            underestimated: 0,
+            ranges: Ranges::default(),
+            listing: Listing::new(study.swept_keys()),
+            size_laws: SizeLaws::default(),
+            spreads: Spreads::default(),
+            rules: options.budget.map(Rules::new),
+            sample: Sample::new(study, options.budget),
+        }
+    }
+
+    pub fn add(&mut self, point: u64, at: &Coordinates, outcome: &Outcome) {
+        self.tally.add(outcome);
+        self.underestimated += u64::from(is_underestimated(outcome));
+        self.ranges.add(point, outcome);
+        self.listing.add(at, outcome);
+        self.size_laws.add(at, outcome);
+        self.spreads.add(at, outcome);
+        self.rules.iter_mut().for_each(|rules| rules.add(at, outcome));
+        self.sample.add(point, at, outcome);
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let low = (self.underestimated > 0).then(|| {
+            format!(
+                "published_v is below the true error at {}. It only reproduces the paper: decide by estimate_v \
+                 and its interval.",
+                counted(self.underestimated, "point")
+            )
+        });
+        low.into_iter().chain(self.tally.warnings()).collect()
+    }
+
+    pub fn summary(&self) -> Summary {
+        let lines = |lines: Vec<String>| lines.iter().map(|line| one_line(line) + "\n").collect::<String>();
+        let titled = |table: Table| format!("{}:\n{}", table.title, table.text());
+        let (constants, points) = (self.listing.constants(), self.listing.table(PRINTED));
+        let parts = [
+            lines(
+                [format!("{}: {}", self.study.name(), self.tally.headline())]
+                    .into_iter()
+                    .chain(constants)
+                    .collect(),
+            ),
+            if points.rows.is_empty() { String::new() } else { points.text() },
+            lines(self.size_laws.sentences()),
+            self.spreads.table().map(titled).unwrap_or_default(),
+            self.rules
+                .as_ref()
+                .and_then(|rules| rules.table(&self.sample, REPORTED))
+                .map(titled)
+                .unwrap_or_default(),
+            lines(self.rules.iter().filter_map(Rules::sentence).collect()),
+            lines(self.warnings()),
+        ];
+        let parts: Vec<String> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+        Summary { text: parts.join("\n"), is_all_ok: self.tally.is_all_ok() }
+    }
+
+    /// The values that set a point apart from the others, as in "width_mm = 1, aspect = 2".
+    fn place(&self, point: u64) -> String {
+        let at = self.study.coordinates(point);
+        let named = Coordinates::FEATURE.into_iter().chain(self.study.swept_keys()).zip(at.values());
+        let axes = named.filter(|(name, _)| self.study.axes().any(|axis| axis == *name));
+        let values: Vec<String> =
+            axes.filter_map(|(name, value)| Some(format!("{name} = {}", coordinate(value?)))).collect();
+        values.join(", ")
+    }
+
+    pub fn report(&self, solver: &mut dyn Solve) -> Report {
+        let mut answer = self.ranges.sentences(|point| self.place(point));
+        answer.extend(self.size_laws.sentences());
+        answer.extend(self.rules.iter().filter_map(Rules::sentence));
+
+        let mut sections = Vec::from_iter(maps::section(&self.sample));
+        sections.extend(panels::sections(&self.sample));
+        sections.extend(self.ranges.worst_point().and_then(|point| {
+            let place = self.place(point);
+            let which = if place.is_empty() { place } else { format!(", for the worst point: {place}") };
+            field_section(self.study.case(point), &which, solver)
+        }));
+
+        let points = self.listing.table(REPORTED);
+        let note =
+            self.listing.constants().into_iter().map(|line| line + ". ").collect::<String>() + &points.note;
+        let rules = self.rules.as_ref().and_then(|rules| rules.table(&self.sample, REPORTED));
+        let tables = [rules, Some(points.with_note(note.trim_end())), self.spreads.table()];
+
+        let mut figures = self.tally.json();
+        merge(&mut figures, self.ranges.json());
+        merge(
+            &mut figures,
+            json!({
+                "published_below_true_error": self.underestimated,
+                "size_exponent": self.size_laws.extent(),
+                "budget": self.rules.as_ref().map(|rules| rules.budget.to_string()),
+                "design_rules": self.rules.as_ref().map(|rules| rules.by_width(&self.sample)),
+            }),
+        );
+        let tables = tables.into_iter().flatten().collect();
+        Report {
+            headline: self.tally.headline(),
+            answer,
+            warnings: self.warnings(),
+            sections,
+            tables,
+            figures,
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Sweeps of made-up outcomes whose laws are known.
+
+use incept_study::{Flag, Outcome, Quantity, Shard, Status, Study};
+
+use super::Sweep;
+use crate::{Options, Stage};
+
+/// The tables for a change of -3 W^0.5 H out of 100 V, an effectivity of `aspect + W`, and a flag at H = 0.2.
+fn tables(feature: &str, budget: &str) -> String {
+    let study = Study::parse("s.toml".as_ref(), format!("[feature]\n{feature}")).unwrap();
+    let mut sweep = Sweep::new(
+        &study,
+        Options { shard: Shard::WHOLE, budget: budget.parse().ok(), stage: Stage::Solved },
+    );
+    for (point, at) in (0..study.points()).map(|point| (point, study.coordinates(point))) {
+        let [width, height, aspect, _] = at.feature.unwrap();
+        let (mut outcome, error) = (Outcome::new(Status::Ok, ""), 3.0 * width.sqrt() * height);
+        outcome.quantities.extend([
+            (Quantity::SimplifiedV, 100.0),
+            (Quantity::ChangeV, -error),
+            (Quantity::PublishedV, (aspect + width) * error),
+            (Quantity::EffectivityPublished, aspect + width),
+        ]);
+        outcome.flags.extend((width == 0.01 && height == 0.2).then_some(Flag::NearCriticalLine));
+        sweep.add(point, &at, &outcome);
+    }
+    sweep.summary().text
+}
+
+#[test]
+fn a_known_law_and_spread_are_recovered() {
+    let text = tables("width_mm = [0.1, 0.3, 2]\naspect = 0.5", "");
+    assert!(text.contains("Size exponent: 1.500 "), "{text}");
+    assert!(text.contains("0.6000 to 2.500"), "{text}");
+    assert_eq!(text.lines().filter(|line| line.ends_with("below the true error")).count(), 2, "{text}");
+}
+
+#[test]
+fn one_size_gives_no_law() {
+    assert!(!tables("width_mm = [0.3, 0.3, 0.3]\naspect = [1, 2]", "").contains("exponent"));
+}
+
+#[test]
+fn a_large_study_prints_a_short_summary() {
+    let text =
+        tables("width_mm = { from = 1, to = 2, count = 70 }\naspect = { from = 1, to = 9, count = 70 }", "");
+    assert!(text.lines().count() < 60 && text.contains("1.500 to 1.500, over 70 families"), "{text}");
+}
+
+#[test]
+fn a_design_rule_stops_below_the_first_height_that_must_stay() {
+    let text = tables("width_mm = [0.01, 0.25, 1, 100]\nheight_mm = [0.4, 0.1, 0.3, 0.2, -0.3, -0.5]", "1%");
+    let rules = text.lines().skip_while(|line| !line.starts_with("Design rules")).skip(2).take(8);
+    let rules: Vec<String> =
+        rules.map(|line| line.split_whitespace().take(3).collect::<Vec<_>>().join(" ")).collect();
+    let protrusions = ["0.01 0.1 0.2", "0.25 0.4 every", "1 0.3 0.4", "100 0.1 no"];
+    let dents = ["0.01 -0.5 every", "0.25 -0.5 every", "1 -0.3 -0.5", "100 -0.3 no"];
+    assert_eq!(rules, [protrusions, dents].concat(), "{text}");
+}
