@@ -2,6 +2,7 @@
 
 mod faults;
 mod local;
+mod manual;
 mod namespaces;
 mod security;
 mod service;

@@ -10,41 +10,88 @@ use clap::builder::PossibleValuesParser;
 use super::exit::{Exit, Failure};
 use super::output;
 
-/// Each example's name, with the paths and texts of its files.
-const EXAMPLES: &[(&str, &[(&str, &str)])] = &[
-    ("study", &[("study.toml", include_str!("../../configs/examples/study.toml"))]),
-    ("point", &[("point.toml", include_str!("../../configs/examples/point.toml"))]),
-    ("size", &[("size.toml", SIZE)]),
-    ("height", &[("height.toml", HEIGHT)]),
-    ("width", &[("width.toml", WIDTH)]),
-    ("paper", &[("paper/size.toml", SIZE), ("paper/height.toml", HEIGHT), ("paper/width.toml", WIDTH)]),
-];
+/// A file's path and content.
+type Content = (&'static str, &'static [u8]);
 
-const SIZE: &str = include_str!("../../configs/paper/size.toml");
-const HEIGHT: &str = include_str!("../../configs/paper/height.toml");
-const WIDTH: &str = include_str!("../../configs/paper/width.toml");
+/// Every file under `configs`.
+const CONFIGS: &[Content] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
+
+/// Each study in these folders is an example by itself.
+const SINGLES: [&str; 2] = ["examples", "paper"];
 
 #[derive(Args)]
 pub struct Arguments {
     /// Which example to write
-    #[arg(default_value = "study", value_parser = PossibleValuesParser::new(EXAMPLES.iter().map(|(name, _)| name)))]
+    #[arg(default_value = "study", value_parser = PossibleValuesParser::new(names()))]
     example: String,
 }
 
 pub fn run(Arguments { example }: &Arguments) -> Result<Exit, Failure> {
-    let files = || EXAMPLES.iter().filter(|(name, _)| name == example).flat_map(|(_, files)| *files);
-    if let Some((path, _)) = files().find(|(path, _)| Path::new(path).exists()) {
+    let mut files = files(example);
+    // Examples may share a table or a drawing.
+    files.retain(|&(path, content)| is_study(path) || !fs::read(path).is_ok_and(|there| there == content));
+    if let Some((path, _)) = files.iter().find(|(path, _)| Path::new(path).exists()) {
         return Err(Failure::bad_input(format!("{path} exists already\n  help: rename or delete it first")));
     }
-    for (path, text) in files() {
+    for (path, content) in &files {
         Path::new(path)
             .parent()
             .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| File::create_new(path)?.write_all(text.as_bytes()))
+            .and_then(|()| File::create_new(path)?.write_all(content))
             .map_err(|error| Failure::other(format!("cannot write {path}: {error}")))?;
         output::note(format_args!("Wrote {path}"));
     }
-    let suffix = if Path::new(example).is_dir() && files().count() > 1 { "" } else { ".toml" };
-    output::note(format_args!("Next: incept run {example}{suffix}"));
+    output::note(format_args!("Next: {}", next_command(example, &files)));
     Ok(Exit::Success)
+}
+
+fn is_study(path: &str) -> bool {
+    path.ends_with(".toml")
+}
+
+/// The files of one folder, with their paths from there.
+fn folder(name: &str) -> impl Iterator<Item = Content> {
+    CONFIGS
+        .iter()
+        .filter_map(move |&(path, content)| Some((path.strip_prefix(name)?.strip_prefix('/')?, content)))
+}
+
+/// The single studies, and the other folders as wholes.
+fn names() -> Vec<&'static str> {
+    let singles = SINGLES.into_iter().flat_map(folder).filter_map(|(path, _)| path.strip_suffix(".toml"));
+    let folders = CONFIGS.iter().filter_map(|(path, _)| Some(path.split_once('/')?.0));
+    let mut names: Vec<_> = singles.chain(folders.filter(|&name| name != "examples")).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+/// A whole folder, or a study followed by the files that it mentions, and those that they mention.
+fn files(example: &str) -> Vec<Content> {
+    let single = SINGLES.into_iter().find_map(|home| {
+        folder(home).find(|(path, _)| path.strip_suffix(".toml") == Some(example)).map(|study| (home, study))
+    });
+    let Some((home, study)) = single else {
+        return CONFIGS.iter().copied().filter(|(path, _)| Path::new(path).starts_with(example)).collect();
+    };
+    let mut files = vec![study];
+    while let Some(file) = folder(home).find(|file| {
+        let mentions = |(_, content): &Content| String::from_utf8_lossy(content).contains(file.0);
+        !is_study(file.0) && !files.contains(file) && files.iter().any(mentions)
+    }) {
+        files.push(file);
+    }
+    files
+}
+
+/// The command that a single study gives in a comment of its own, or else `run`.
+fn next_command(example: &str, files: &[Content]) -> String {
+    let study = format!("{example}.toml");
+    let Some((_, text)) = files.iter().find(|(path, _)| *path == study) else {
+        return format!("incept run {example}");
+    };
+    let text = String::from_utf8_lossy(text);
+    let mut comments = text.lines().filter_map(|line| Some(line.strip_prefix('#')?.trim()));
+    let given = comments.find(|line| line.starts_with("incept ") && line.contains(&study));
+    given.map_or_else(|| format!("incept run {study}"), str::to_owned)
 }
