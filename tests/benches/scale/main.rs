@@ -1,0 +1,37 @@
+//! What the orchestration costs: a local run's overhead, two jobs against two runs, and a coordinator's
+//! throughput and memory with a solver that does nothing. docs/cluster.md has the command.
+//!
+//! Arguments choose among `local`, `throughput` and `million`; with none, all three run.
+
+mod coordinator;
+mod idle_solver;
+mod local;
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    if arguments.first().is_some_and(|first| first == idle_solver::COMMAND) {
+        return idle_solver::serve(arguments[1].parse().unwrap());
+    }
+    let parts: [(&str, fn()); 3] = [
+        ("local", local::measure),
+        ("throughput", coordinator::throughput),
+        ("million", coordinator::million),
+    ];
+    for (name, measure) in parts {
+        if arguments.is_empty() || arguments.iter().any(|chosen| chosen == name) {
+            measure();
+        }
+    }
+}
+
+/// The most memory that a process has held, in MB of 10^6 bytes, unless it has ended.
+fn peak_mb(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
+    Some(kib.parse::<f64>().ok()? * 1024.0 / 1e6)
+}
+
+/// A study of so many points, all different.
+fn study(points: u64) -> String {
+    format!("[feature]\nwidth_mm = {{ from = 0.1, to = 1, count = {points} }}\naspect = 0.5")
+}
