@@ -182,7 +182,7 @@ fn jobs_that_are_refused_wait_for_ever_or_keep_failing_are_explained() {
         .exits(2)
         .says("Invalid partition");
 
-    let mut run = cluster.incept(&format!("{RUN} --jobs 3"));
+    let mut run = cluster.incept(&format!("{RUN} --jobs 64"));
     run.wait_for_log("may never start");
     run.wait_for_log("1 job pending (PartitionConfig)");
     cluster.interrupt(run);
