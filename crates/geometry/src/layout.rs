@@ -3,7 +3,7 @@
 use incept_mesh::{Curve, Domain, Symmetry};
 use incept_study::Geometry;
 
-use crate::pin_plate;
+use crate::{GeometryError, assembly, pin_plate};
 
 /// What a body is, electrically.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,19 +63,12 @@ pub struct Layout {
     pub bodies: Vec<Body>,
 }
 
-/// Why bodies do not make an apparatus.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum GeometryError {
-    /// A length is not positive, or the pin is wider than its wall.
-    #[error("the pin and plate need positive lengths, and a pin no wider than the span")]
-    PinDoesNotFit,
-}
-
 impl Layout {
     /// Lays out a geometry.
     pub fn new(geometry: &Geometry) -> Result<Self, GeometryError> {
         match geometry {
             Geometry::PinPlate(sizes) => pin_plate::layout(sizes),
+            Geometry::Assembly(bodies) => assembly::layout(bodies),
         }
     }
 

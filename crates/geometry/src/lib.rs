@@ -3,10 +3,17 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod assembly;
+mod bounds;
+mod corners;
+mod error;
 mod feature;
 mod layout;
 mod pin_plate;
+mod review;
 mod spline;
 
+pub use error::{Fault, GeometryError};
 pub use feature::{Misfit, Piece, Placed, Relief, Surveyor};
-pub use layout::{Body, GeometryError, Layout, Role, Side};
+pub use layout::{Body, Layout, Role, Side};
+pub use review::Review;

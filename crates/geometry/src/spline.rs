@@ -2,7 +2,18 @@
 
 use incept_mesh::{Curve, Path, Point, Vector};
 
-/// Parametrised by chord length, with a parabola on the first and last spans.
+/// What settles a spline's shape at one end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum End {
+    /// The last span is a parabola.
+    Parabola,
+    /// The curvature is zero.
+    Natural,
+    /// The spline runs in the direction of this unit vector.
+    Heading(Vector),
+}
+
+/// Parametrised by chord length.
 #[derive(Debug)]
 struct Spline {
     points: Vec<Point>,
@@ -14,33 +25,66 @@ struct Spline {
 
 /// The smooth curve through at least two points, no two neighbours of which are equal.
 pub(crate) fn through(points: &[Point]) -> Curve {
-    let last = points.len() - 1;
-    if last == 1 {
-        return Curve::line(points[0], points[1]);
+    let ends = [points[0], points[points.len() - 1]];
+    if points.len() == 2 {
+        return Curve::line(ends[0], ends[1]);
     }
-    let mut knots = vec![0.0];
-    for (i, pair) in points.windows(2).enumerate() {
-        knots.push(knots[i] + (pair[1] - pair[0]).norm());
-    }
-    let knots: Vec<_> = knots.iter().map(|knot| knot / knots[last]).collect();
-    let span = |i: usize| knots[i + 1] - knots[i];
-    let slope = |i: usize| (points[i + 1] - points[i]) / span(i);
+    Curve::along(Spline::new(points, [End::Parabola; 2])).pinned(ends)
+}
 
-    // A tridiagonal system. After the forward sweep, bend[i] = known[i] - share[i] * bend[i + 1].
-    let (mut shares, mut bends) = (vec![-1.0], vec![Vector::zeros()]);
-    for i in 1..last {
-        let pivot = 2.0 * (span(i - 1) + span(i)) - span(i - 1) * shares[i - 1];
-        bends.push((6.0 * (slope(i) - slope(i - 1)) - span(i - 1) * bends[i - 1]) / pivot);
-        shares.push(span(i) / pivot);
-    }
-    bends.push(bends[last - 1] / (1.0 + shares[last - 1]));
-    for i in (0..last).rev() {
-        bends[i] = bends[i] - shares[i] * bends[i + 1];
-    }
-    Curve::along(Spline { points: points.to_vec(), knots, bends }).pinned([points[0], points[last]])
+/// A spline through such points, as one curve from each point to the next.
+pub(crate) fn spans(points: &[Point], ends: [End; 2]) -> Vec<Curve> {
+    let spline = Spline::new(points, ends);
+    let span = |i: usize| {
+        let (ends, scale) = ([points[i], points[i + 1]], (spline.knots[i + 1] - spline.knots[i]).powi(2));
+        let bends = vec![spline.bends[i] * scale, spline.bends[i + 1] * scale];
+        Curve::along(Spline { points: ends.into(), knots: vec![0.0, 1.0], bends }).pinned(ends)
+    };
+    (0..points.len() - 1).map(span).collect()
+}
+
+/// The same for points that end where they start, and smooth there too.
+pub(crate) fn closed_spans(points: &[Point]) -> Vec<Curve> {
+    // An end's influence at least halves with each span, so after this many it is a rounding error.
+    const RUN_UP: usize = 53;
+    let count = points.len() - 1;
+    let wound = (0..=count + 2 * RUN_UP).map(|i| points[(i + (count - 1) * RUN_UP) % count]);
+    spans(&wound.collect::<Vec<_>>(), [End::Natural; 2])[RUN_UP..RUN_UP + count].into()
 }
 
 impl Spline {
+    fn new(points: &[Point], ends: [End; 2]) -> Self {
+        let last = points.len() - 1;
+        let mut knots = vec![0.0];
+        for (i, pair) in points.windows(2).enumerate() {
+            knots.push(knots[i] + (pair[1] - pair[0]).norm());
+        }
+        let length = knots[last];
+        let knots: Vec<_> = knots.iter().map(|knot| knot / length).collect();
+        let span = |i: usize| knots[i + 1] - knots[i];
+        let slope = |i: usize| (points[i + 1] - points[i]) / span(i);
+        // At an end, its bend = known - share * its neighbour's bend.
+        let condition = |end: End, i: usize, sign: f64| match end {
+            End::Parabola if last > 1 => (-1.0, Vector::zeros()),
+            End::Parabola | End::Natural => (0.0, Vector::zeros()),
+            End::Heading(heading) => (0.5, 3.0 * sign * (slope(i) - heading * length) / span(i)),
+        };
+
+        // A tridiagonal system. After the forward sweep, bend[i] = known[i] - share[i] * bend[i + 1].
+        let (mut shares, mut bends): (Vec<_>, Vec<_>) = [condition(ends[0], 0, 1.0)].into_iter().unzip();
+        for i in 1..last {
+            let pivot = 2.0 * (span(i - 1) + span(i)) - span(i - 1) * shares[i - 1];
+            bends.push((6.0 * (slope(i) - slope(i - 1)) - span(i - 1) * bends[i - 1]) / pivot);
+            shares.push(span(i) / pivot);
+        }
+        let (share, known) = condition(ends[1], last - 1, -1.0);
+        bends.push((known - share * bends[last - 1]) / (1.0 - share * shares[last - 1]));
+        for i in (0..last).rev() {
+            bends[i] = bends[i] - shares[i] * bends[i + 1];
+        }
+        Self { points: points.to_vec(), knots, bends }
+    }
+
     /// The index of the span at `t`, its length, and the fractions of it behind and ahead of `t`.
     fn span_at(&self, t: f64) -> (usize, f64, f64, f64) {
         let i = self.knots.partition_point(|&knot| knot <= t).clamp(1, self.knots.len() - 1) - 1;
@@ -66,6 +110,10 @@ impl Path for Spline {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
+    use incept_mesh::turn_between;
+
     use super::*;
 
     #[test]
@@ -75,5 +123,20 @@ mod tests {
         let curve = through(&points);
         assert!((0..=100).all(|i| (curve.point(f64::from(i) / 100.0).coords.norm() - 1.0).abs() < 1e-5));
         assert!((curve.length() - 3.0).abs() < 1e-5);
+    }
+
+    #[test]
+    fn a_spline_keeps_its_headings_and_a_closed_one_has_no_corner() {
+        let mut points = [[0.0, 0.0], [3.0, 1.0], [4.0, 4.0], [-1.0, 2.0]].map(Point::from).to_vec();
+        let open = spans(&points, [End::Heading(Vector::y()), End::Heading(-Vector::x())]);
+        assert!((open[0].velocity(0.0).normalize() - Vector::y()).norm() < 1e-12);
+        assert!((open[2].velocity(1.0).normalize() + Vector::x()).norm() < 1e-12);
+
+        points.push(points[0]);
+        let closed = closed_spans(&points);
+        assert_eq!(closed[0].ends(), [points[0], points[1]]);
+        assert!((0..4).all(|i| {
+            turn_between(closed[i].velocity(1.0), closed[(i + 1) % 4].velocity(0.0)).abs() < 1e-12 * TAU
+        }));
     }
 }

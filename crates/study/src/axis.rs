@@ -1,6 +1,7 @@
-//! The values of one key: a number, a list or a range. A range is never spelt out in memory.
+//! The values of one key: a number, a list, a range or a formula. A range is never spelt out in memory.
 
 use crate::InputError;
+use crate::formula::Formula;
 use crate::parameter::Domain;
 use crate::section::{Section, Value};
 
@@ -10,6 +11,8 @@ pub(crate) enum Axis {
     Fixed(f64),
     List(Vec<f64>),
     Range(Range),
+    /// It follows the named parameters, and adds no points of its own.
+    Formula(Formula),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,20 +38,21 @@ impl Axis {
     }
 
     pub fn is_swept(&self) -> bool {
-        !matches!(self, Self::Fixed(_))
+        matches!(self, Self::List(_) | Self::Range(_))
     }
 
     pub fn len(&self) -> u64 {
         match self {
-            Self::Fixed(_) => 1,
+            Self::Fixed(_) | Self::Formula(_) => 1,
             Self::List(values) => values.len() as u64,
             Self::Range(range) => range.count,
         }
     }
 
-    pub fn nth(&self, index: u64) -> f64 {
+    pub fn nth(&self, index: u64, variables: &[f64]) -> f64 {
         match self {
             Self::Fixed(value) => *value,
+            Self::Formula(formula) => formula.value(variables),
             Self::List(values) => values[index as usize],
             Self::Range(range) if index == 0 => range.from,
             Self::Range(range) if index + 1 == range.count => range.to,
@@ -60,7 +64,7 @@ impl Axis {
     pub fn sample(&self, fraction: f64) -> f64 {
         match self {
             Self::Range(range) => range.between(fraction),
-            _ => self.nth(((fraction * self.len() as f64) as u64).min(self.len() - 1)),
+            _ => self.nth(((fraction * self.len() as f64) as u64).min(self.len() - 1), &[]),
         }
     }
 }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::assembly::Assembly;
+
 /// One problem to solve. Equal cases give bit-identical outcomes on one kind of machine.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Case {
@@ -54,6 +56,8 @@ pub enum GasModel {
 pub enum Geometry {
     /// The published benchmark.
     PinPlate(PinPlate),
+    /// Bodies of any shape.
+    Assembly(Arc<Assembly>),
 }
 
 impl Default for Geometry {

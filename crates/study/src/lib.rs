@@ -2,17 +2,22 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+pub mod assembly;
 mod axis;
 mod budget;
 mod candidates;
 mod case;
+mod dxf;
 mod error;
+mod formula;
+mod gas_table;
 mod outcome;
 mod parameter;
 mod parse;
 mod points;
 mod profile;
 mod ranking;
+mod recipe;
 mod section;
 mod shape;
 mod shard;

@@ -1,14 +1,24 @@
 //! The numbers of a study file that can be swept: each one's key, its valid values and its place in a case.
 
+use std::borrow::Cow;
+
 use crate::{Adaptive, Case, Feature, Geometry, Method, PinPlate, Shape};
 
 /// A number that can be an axis of a sweep.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Parameter {
     /// As `section.key`.
-    pub path: &'static str,
+    pub path: Cow<'static, str>,
     pub domain: Domain,
-    pub apply: fn(&mut Case, f64),
+    pub target: Target,
+}
+
+/// Where a number goes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Target {
+    Case(fn(&mut Case, f64)),
+    /// The variable with this index, to which formulas refer.
+    Variable(usize),
 }
 
 /// They are applied in this order, so one may build on those above it.
@@ -18,11 +28,15 @@ pub(crate) static PARAMETERS: &[Parameter] = &[
     parameter("gas.streamer_constant", Domain::Positive, |case, value| {
         case.gas.streamer_constant = Some(value);
     }),
-    parameter("geometry.pin_height_mm", Domain::Positive, |case, value| preset(case).pin_height_mm = value),
-    parameter("geometry.pin_width_mm", Domain::Positive, |case, value| preset(case).pin_width_mm = value),
-    parameter("geometry.gap_mm", Domain::Positive, |case, value| preset(case).gap_mm = value),
+    parameter("geometry.pin_height_mm", Domain::Positive, |case, value| {
+        preset(case, |to| to.pin_height_mm = value)
+    }),
+    parameter("geometry.pin_width_mm", Domain::Positive, |case, value| {
+        preset(case, |to| to.pin_width_mm = value)
+    }),
+    parameter("geometry.gap_mm", Domain::Positive, |case, value| preset(case, |to| to.gap_mm = value)),
     parameter("geometry.span_mm", Domain::Positive, |case, value| {
-        preset(case).span_mm = value;
+        preset(case, |to| to.span_mm = value);
         // The feature stays opposite the pin, unless `centre_mm` moves it.
         feature(case, |feature| feature.centre_mm = value / 2.0);
     }),
@@ -61,12 +75,13 @@ pub(crate) const ADAPTIVE_KEYS: [&str; 4] =
     ["solver.theta", "solver.max_unknowns", "solver.initial_size_mm", "solver.initial_fine_size_mm"];
 
 const fn parameter(path: &'static str, domain: Domain, apply: fn(&mut Case, f64)) -> Parameter {
-    Parameter { path, domain, apply }
+    Parameter { path: Cow::Borrowed(path), domain, target: Target::Case(apply) }
 }
 
-fn preset(case: &mut Case) -> &mut PinPlate {
-    let Geometry::PinPlate(preset) = &mut case.geometry;
-    preset
+fn preset(case: &mut Case, change: impl FnOnce(&mut PinPlate)) {
+    if let Geometry::PinPlate(preset) = &mut case.geometry {
+        change(preset);
+    }
 }
 
 fn feature(case: &mut Case, change: impl FnMut(&mut Feature)) {
@@ -80,12 +95,17 @@ fn adaptive(case: &mut Case, change: impl FnOnce(&mut Adaptive)) {
 }
 
 impl Parameter {
-    pub fn section(&self) -> &'static str {
+    pub fn section(&self) -> &str {
         self.path.split_once('.').map_or("", |(section, _)| section)
     }
 
-    pub fn key(&self) -> &'static str {
-        self.path.split_once('.').map_or(self.path, |(_, key)| key)
+    /// Whether it is a length of the geometry or the feature, and so may be arithmetic.
+    pub fn takes_formula(&self) -> bool {
+        matches!(self.section(), "geometry" | "feature") && self.path.ends_with("_mm")
+    }
+
+    pub fn key(&self) -> &str {
+        self.path.split_once('.').map_or(&self.path, |(_, key)| key)
     }
 }
 
@@ -94,6 +114,8 @@ impl Parameter {
 pub(crate) enum Domain {
     Finite,
     Positive,
+    NotNegative,
+    Permittivity,
     Fraction,
     Celsius,
     Height,
@@ -107,6 +129,8 @@ impl Domain {
         let (inside, remedy) = match self {
             Self::Finite => (true, "give a finite number"),
             Self::Positive => (value > 0.0, "give a finite, positive number"),
+            Self::NotNegative => (value >= 0.0, "give a finite, positive number, or 0 for none"),
+            Self::Permittivity => ((1.0..=1e6).contains(&value), "give a relative permittivity, from 1 up"),
             Self::Fraction => (value > 0.0 && value < 1.0, "give a number between 0 and 1, such as 1e-3"),
             Self::Celsius => (value > -273.15, "give a finite temperature above -273.15"),
             Self::Height => (value != 0.0, "give a finite number: positive, or negative for a dent"),

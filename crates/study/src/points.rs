@@ -5,26 +5,29 @@ use std::path::Path;
 use crate::InputError;
 use crate::error::{nearest, shorten};
 use crate::parameter::{PARAMETERS, Parameter};
-use crate::table::Table;
+use crate::table::{Table, column_name};
 
 pub(crate) struct Points {
     pub rows: u64,
-    pub columns: Vec<(&'static Parameter, Vec<f64>)>,
+    pub columns: Vec<(Parameter, Vec<f64>)>,
     /// The columns that give no key, such as notes or measured values.
     pub ignored: Vec<String>,
 }
 
 impl Points {
-    pub fn parse(file: &Path, text: &str) -> Result<Self, InputError> {
-        let known: Vec<&str> = PARAMETERS.iter().flat_map(|known| [known.key(), known.path]).collect();
+    /// The study's own `named` parameters go before other keys of the same name.
+    pub fn parse(file: &Path, text: &str, named: &[&Parameter]) -> Result<Self, InputError> {
+        let parameters = || named.iter().copied().chain(PARAMETERS);
+        let names = |parameter: &Parameter| [parameter.key(), &parameter.path].map(column_name);
+        let known: Vec<String> = parameters().flat_map(names).collect();
+        let known: Vec<&str> = known.iter().map(String::as_str).collect();
         let table = Table::parse(file, text, &known)?;
         if table.rows() == 0 {
             return Err(table.header_error("the table has no rows", "give at least one point"));
         }
         let mut points = Self { rows: table.rows() as u64, columns: Vec::new(), ignored: Vec::new() };
         for (column, name) in table.columns().iter().enumerate() {
-            let Some(parameter) = PARAMETERS.iter().find(|known| known.key() == name || known.path == name)
-            else {
+            let Some(parameter) = parameters().find(|known| names(known).contains(name)) else {
                 // To ignore a misspelt key would solve the wrong points without a word.
                 if let Some(key) = nearest(name, known.iter().copied()) {
                     let remedy = format!("did you mean `{key}`? If not, give it a name less like that");
@@ -33,7 +36,7 @@ impl Points {
                 points.ignored.extend((!name.is_empty()).then(|| shorten(name)));
                 continue;
             };
-            if points.gives(parameter.path) {
+            if points.gives(&parameter.path) {
                 return Err(
                     table.header_error(format!("two columns give `{}`", parameter.path), "remove one")
                 );
@@ -44,7 +47,7 @@ impl Points {
                     return Err(table.cell_error(row, column, &format!("cannot be {value}"), remedy));
                 }
             }
-            points.columns.push((parameter, values));
+            points.columns.push((parameter.clone(), values));
         }
         Ok(points)
     }

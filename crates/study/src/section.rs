@@ -1,5 +1,6 @@
 //! Typed reading of a TOML document, in which every fault names its line.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use toml::Spanned;
@@ -37,7 +38,7 @@ impl<'a> Document<'a> {
     }
 }
 
-fn line_at(text: &str, offset: usize) -> usize {
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
@@ -57,6 +58,36 @@ impl<'a> Section<'a> {
     pub fn get(&self, key: &str) -> Option<Value<'a>> {
         let value = self.table?.get(key)?;
         Some(Value { document: self.document, key: self.qualified(key), value })
+    }
+
+    /// Where it starts in the file, in bytes.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// Every key with its value, in the file's order.
+    pub fn entries(&self) -> Vec<(&'a str, Value<'a>)> {
+        let mut keys: Vec<_> = self.table.into_iter().flat_map(|table| table.keys()).collect();
+        keys.sort_by_key(|key| key.span().start);
+        keys.iter().filter_map(|key| Some((key.get_ref().as_ref(), self.get(key.get_ref())?))).collect()
+    }
+
+    /// Whichever of some keys that exclude each other is given.
+    pub fn one_of<'k>(&self, keys: &[&'k str]) -> Result<Option<(&'k str, Value<'a>)>, InputError> {
+        let mut given = keys.iter().filter_map(|&key| Some((key, self.get(key)?)));
+        match (given.next(), given.next()) {
+            (Some((first, _)), Some((_, second))) => {
+                Err(second.error(format!("and `{first}` are both given"), "keep one of them"))
+            }
+            (first, _) => Ok(first),
+        }
+    }
+
+    /// Refuses some keys, since what they go with is absent.
+    pub fn refuse(&self, keys: &[&str], needed: &str) -> Result<(), InputError> {
+        let given = keys.iter().find_map(|key| self.get(key));
+        given
+            .map_or(Ok(()), |value| Err(value.error("does not apply here", format!("it goes with {needed}"))))
     }
 
     pub fn require(&self, key: &str, remedy: &str) -> Result<Value<'a>, InputError> {
@@ -126,7 +157,29 @@ impl<'a> Value<'a> {
         self.document.error(self.offset(), format!("`{}` {}", self.key, problem.as_ref()), remedy)
     }
 
-    fn expected(&self, kind: &str, remedy: impl Into<String>) -> InputError {
+    /// Its key, with those of the tables around it.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// An item of a list, under a name of its own.
+    pub fn part(self, name: impl Display) -> Self {
+        Self { key: format!("{}.{name}", self.key), ..self }
+    }
+
+    /// The items of a list, named by their places from 1; none if it is no list.
+    pub fn numbered(&self) -> impl Iterator<Item = Self> {
+        self.as_list().into_iter().flatten().zip(1..).map(|(item, place)| item.part(place))
+    }
+
+    pub fn truth(&self) -> Result<bool, InputError> {
+        self.value
+            .get_ref()
+            .as_bool()
+            .ok_or_else(|| self.expected("true or false", "write it without quotes"))
+    }
+
+    pub fn expected(&self, kind: &str, remedy: impl Into<String>) -> InputError {
         let written = shorten(self.document.text.get(self.value.span()).unwrap_or_default());
         self.error(format!("must be {kind}, not `{written}`"), remedy)
     }

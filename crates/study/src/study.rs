@@ -1,11 +1,18 @@
 //! A validated study, which gives the case and the coordinates of any point on demand.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::parameter::{ASPECT, CENTRE, HEIGHT, WIDTH};
+use crate::assembly::Assembly;
+use crate::formula::Formula;
+use crate::parameter::{ASPECT, CENTRE, HEIGHT, Target, WIDTH};
+use crate::recipe::Recipe;
+use crate::section::line_at;
 use crate::sweep::Dimension;
-use crate::{Case, InputError, MAX_FILE_BYTES, MAX_STUDY_BYTES, Outcome, Ranking, Source, parse, read_text};
+use crate::{
+    Case, Geometry, InputError, MAX_FILE_BYTES, MAX_STUDY_BYTES, Outcome, Ranking, Source, parse, read_text,
+};
 
 /// A named sweep of cases.
 #[derive(Clone, Debug)]
@@ -15,10 +22,24 @@ pub struct Study {
     pub(crate) base: Case,
     /// In the order in which they apply.
     pub(crate) dimensions: Vec<Dimension>,
+    pub(crate) drafting: Drafting,
     pub(crate) points: u64,
     pub(crate) limits: Limits,
     pub(crate) warnings: Vec<String>,
     pub(crate) ranking: Option<Ranking>,
+}
+
+/// How the bodies follow from the dimensions.
+#[derive(Clone, Debug)]
+pub(crate) struct Drafting {
+    /// How many variables there are.
+    pub variables: usize,
+    /// Those that are formulas in the others, in the order in which they can be worked out.
+    pub derived: Vec<(usize, Formula)>,
+    /// Unless the base case holds the geometry of every point.
+    pub assembly: Option<Recipe<Assembly>>,
+    /// Where each body's section starts in the study file, and under the empty name the geometry's.
+    pub offsets: Vec<(String, usize)>,
 }
 
 /// What one point may use. Limits are no part of a case, so changing them keeps all results.
@@ -123,27 +144,69 @@ impl Study {
 
     /// The case of a point below [`Study::points`].
     pub fn case(&self, point: u64) -> Case {
-        let mut case = self.base.clone();
+        let (mut case, variables) = (self.base.clone(), self.variables(point));
+        if let Some(assembly) = &self.drafting.assembly {
+            case.geometry = Geometry::Assembly(Arc::new(assembly.at(&variables)));
+        }
         for dimension in &self.dimensions {
-            (dimension.parameter.apply)(&mut case, dimension.value(point));
+            if let Target::Case(apply) = dimension.parameter.target {
+                apply(&mut case, dimension.value(point, &variables));
+            }
         }
         let candidate = self.ranking.as_ref().map(|ranking| &ranking.candidates[point as usize]);
         case.features.extend(candidate.map(|candidate| candidate.feature.clone()));
         case
     }
 
+    fn variables(&self, point: u64) -> Vec<f64> {
+        let mut variables = vec![0.0; self.drafting.variables];
+        for dimension in &self.dimensions {
+            if let Target::Variable(index) = dimension.parameter.target {
+                variables[index] = dimension.value(point, &[]);
+            }
+        }
+        for (index, formula) in &self.drafting.derived {
+            variables[*index] = formula.value(&variables);
+        }
+        variables
+    }
+
+    /// Whether the geometry may differ from point to point.
+    pub fn sweeps_geometry(&self) -> bool {
+        self.swept().any(|dimension| {
+            matches!(dimension.parameter.target, Target::Variable(_))
+                || dimension.parameter.section() == "geometry"
+        })
+    }
+
+    /// The same study, whose cases share their bodies if those never vary.
+    pub(crate) fn settled(mut self) -> Self {
+        if !self.sweeps_geometry() {
+            self.base.geometry = self.case(0).geometry;
+            self.drafting.assembly = None;
+        }
+        self
+    }
+
+    /// A fault in the geometry, at the line of the body with some name.
+    pub fn geometry_error(&self, body: Option<&str>, problem: String, remedy: &str) -> InputError {
+        let section = self.drafting.offsets.iter().find(|(name, _)| name == body.unwrap_or_default());
+        let line = section.map(|&(_, offset)| line_at(&self.source.text, offset));
+        InputError { line, ..InputError::new(&self.source.path, problem, remedy) }
+    }
+
     /// The columns of results.csv whose values the study lists, rather than derives or fixes.
     pub fn axes(&self) -> impl Iterator<Item = &str> {
         let swept = self.dimensions.iter().filter(|dimension| dimension.axis.is_swept());
-        swept.map(|dimension| match dimension.parameter.path {
+        swept.map(|dimension| match &*dimension.parameter.path {
             WIDTH | HEIGHT | ASPECT | CENTRE => dimension.parameter.key(),
             path => path,
         })
     }
 
     /// The keys that vary, apart from the feature's own, as `section.key`.
-    pub fn swept_keys(&self) -> impl Iterator<Item = &'static str> {
-        self.swept().map(|dimension| dimension.parameter.path)
+    pub fn swept_keys(&self) -> impl Iterator<Item = &str> {
+        self.swept().map(|dimension| &*dimension.parameter.path)
     }
 
     /// Where a point lies.
@@ -151,15 +214,17 @@ impl Study {
         // An aspect that was given is repeated exactly, not as a quotient that rounds.
         let given = self.dimensions.iter().find(|dimension| dimension.parameter.path == ASPECT);
         let feature = self.case(point).features.first().map(|feature| {
-            let aspect = given.map_or(feature.height_mm / feature.width_mm, |aspect| aspect.value(point));
+            let aspect =
+                given.map_or(feature.height_mm / feature.width_mm, |aspect| aspect.value(point, &[]));
             [feature.width_mm, feature.height_mm, aspect, feature.centre_mm]
         });
-        Coordinates { feature, swept: self.swept().map(|dimension| dimension.value(point)).collect() }
+        Coordinates { feature, swept: self.swept().map(|dimension| dimension.value(point, &[])).collect() }
     }
 
     fn swept(&self) -> impl Iterator<Item = &Dimension> {
         self.dimensions.iter().filter(|dimension| {
-            dimension.axis.is_swept() && ![WIDTH, HEIGHT, ASPECT, CENTRE].contains(&dimension.parameter.path)
+            dimension.axis.is_swept()
+                && ![WIDTH, HEIGHT, ASPECT, CENTRE].contains(&&*dimension.parameter.path)
         })
     }
 }

@@ -6,7 +6,7 @@ use crate::parameter::Parameter;
 /// One key of the study, and the value that it takes at each point.
 #[derive(Clone, Debug)]
 pub(crate) struct Dimension {
-    pub parameter: &'static Parameter,
+    pub parameter: Parameter,
     pub axis: Axis,
     pub walk: Walk,
 }
@@ -29,9 +29,10 @@ impl Walk {
 }
 
 impl Dimension {
-    pub fn value(&self, index: u64) -> f64 {
+    /// Only a formula needs the `variables`.
+    pub fn value(&self, index: u64, variables: &[f64]) -> f64 {
         match self.walk {
-            Walk::Cycle { stride } => self.axis.nth(index / stride % self.axis.len()),
+            Walk::Cycle { stride } => self.axis.nth(index / stride % self.axis.len(), variables),
             Walk::Latin { samples, seed } => {
                 let within = (mix(mix(seed) ^ index) >> 11) as f64 / (1u64 << 53) as f64;
                 self.axis.sample((shuffle(index, samples, seed) as f64 + within) / samples as f64)

@@ -255,7 +255,7 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
     ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }
 
-fn column_name(cell: &str) -> String {
+pub(crate) fn column_name(cell: &str) -> String {
     let words = cell.split(|c: char| c.is_whitespace() || "_-/()[]\"#".contains(c));
     words
         .filter(|word| !word.is_empty())

@@ -1,5 +1,7 @@
 //! A case on the wire.
 
+use std::sync::Arc;
+
 use incept_study::{Adaptive, Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
 
 use super::{WireError, pairs};
@@ -84,6 +86,7 @@ impl From<&Geometry> for wire::case::Geometry {
             Geometry::PinPlate(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm }) => {
                 Self::PinPlate(wire::PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm })
             }
+            Geometry::Assembly(ref assembly) => Self::Assembly(assembly.as_ref().into()),
         }
     }
 }
@@ -93,6 +96,7 @@ impl TryFrom<wire::case::Geometry> for Geometry {
 
     fn try_from(geometry: wire::case::Geometry) -> Result<Self, WireError> {
         match geometry {
+            wire::case::Geometry::Assembly(assembly) => Ok(Self::Assembly(Arc::new(assembly.try_into()?))),
             wire::case::Geometry::PinPlate(preset) => {
                 let wire::PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm } = preset;
                 Ok(Self::PinPlate(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm }))

@@ -1,6 +1,7 @@
 //! Between the wire types and the study types. Every struct is taken apart in full, so that a new
 //! field does not compile until it travels.
 
+mod assembly;
 mod case;
 mod outcome;
 

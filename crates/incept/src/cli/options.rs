@@ -1,10 +1,11 @@
 //! Arguments that several commands share, and how they are read.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use incept_study::{InputError, Study, study_files};
+use incept_geometry::Review;
+use incept_study::{Geometry, InputError, Study, study_files};
 
 use super::exit::Failure;
 use super::output;
@@ -22,20 +23,33 @@ impl Studies {
         let mut studies: Vec<Study> = Vec::new();
         for path in &self.paths {
             for file in study_files(path)? {
-                let study = Study::load(&file)?;
+                let study = study(&file)?;
                 // Some file systems take names that differ only in case for one folder.
                 let name = study.name().to_lowercase();
                 if let Some(twin) = studies.iter().find(|other| other.name().to_lowercase() == name) {
                     let problem = format!("{} is also named `{}`", twin.source().path.display(), twin.name());
                     return Err(InputError::new(&file, problem, "give each study its own `name`").into());
                 }
-                for warning in study.warnings() {
-                    output::note(format_args!("warning: {}: {warning}", file.display()));
-                }
                 studies.push(study);
             }
         }
         Ok(studies)
+    }
+}
+
+/// Reads a study, refuses bodies that make no apparatus, and shows what may not be meant.
+pub fn study(file: &Path) -> Result<Study, Failure> {
+    let study = Study::load(file)?;
+    warn(file, study.warnings());
+    if let Geometry::Assembly(_) = study.case(0).geometry {
+        warn(file, &Review::of(&study)?.warnings);
+    }
+    Ok(study)
+}
+
+fn warn(file: &Path, warnings: &[String]) {
+    for warning in warnings {
+        output::note(format_args!("warning: {}: {warning}", file.display()));
     }
 }
 

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use incept_aggregator::significant;
 use incept_defeaturing::Solver;
-use incept_study::{InputError, Outcome, Quantity, Status, Study};
+use incept_study::{InputError, Outcome, Quantity, Status};
 use serde_json::json;
 
 use super::exit::{Exit, Failure};
-use super::output;
+use super::{options, output};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -21,7 +21,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
-    let study = Study::load(&arguments.study)?;
+    let study = options::study(&arguments.study)?;
     if study.points() > 1 {
         let problem = format!("this study has {} points, and `solve` takes one", study.points());
         let remedy = "give each key a single value, or sweep it with `incept run`";

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::scope::Scope;
 use crate::axis::Axis;
 use crate::parameter::{PARAMETERS, Parameter};
 use crate::points::Points;
@@ -23,16 +24,32 @@ struct Written<'a> {
 }
 
 /// Every number that the study gives, in the order in which they apply, and the number of points.
-pub(super) fn dimensions(root: &Section, table: Option<Points>) -> Result<(Vec<Dimension>, u64), InputError> {
+pub(super) fn dimensions<'a>(
+    root: &Section<'a>,
+    table: Option<Points>,
+    scope: &mut Scope<'a>,
+) -> Result<(Vec<Dimension>, u64), InputError> {
     let sweep = root.section("sweep")?;
     let mode = mode(&sweep)?;
     let mut written = Vec::new();
+    let mut given = std::mem::take(&mut scope.given);
     for parameter in PARAMETERS {
-        let Some(value) = root.section(parameter.section())?.get(parameter.key()) else { continue };
-        if table.as_ref().is_some_and(|table| table.gives(parameter.path)) {
+        given.extend(
+            root.section(parameter.section())?.get(parameter.key()).map(|value| (parameter.clone(), value)),
+        );
+    }
+    for (parameter, value) in given {
+        let axis = match value.text() {
+            Ok(_) if parameter.takes_formula() => Axis::Formula(scope.formula(&value, parameter.domain)?),
+            _ => Axis::parse(&value, parameter.domain, mode == Mode::Latin)?,
+        };
+        if table.as_ref().is_some_and(|table| table.gives(&parameter.path)) {
+            // A named parameter needs some value to exist at all, and the table's column replaces it.
+            if parameter.section() == "parameters" && !axis.is_swept() {
+                continue;
+            }
             return Err(value.error("is also a column of the points file", "give it in one place only"));
         }
-        let axis = Axis::parse(&value, parameter.domain, mode == Mode::Latin)?;
         written.push(Written { value, dimension: in_step(parameter, axis) });
     }
 
@@ -58,7 +75,7 @@ pub(super) fn dimensions(root: &Section, table: Option<Points>) -> Result<(Vec<D
     Ok((dimensions, points))
 }
 
-fn in_step(parameter: &'static Parameter, axis: Axis) -> Dimension {
+fn in_step(parameter: Parameter, axis: Axis) -> Dimension {
     Dimension { parameter, axis, walk: Walk::Cycle { stride: 1 } }
 }
 
@@ -89,7 +106,7 @@ fn zip(last_first: &[&mut Written]) -> Result<u64, InputError> {
     let Some(first) = last_first.last() else { return Ok(1) };
     let points = first.dimension.axis.len();
     if let Some(other) = last_first.iter().rfind(|key| key.dimension.axis.len() != points) {
-        let (length, path) = (other.dimension.axis.len(), first.dimension.parameter.path);
+        let (length, path) = (other.dimension.axis.len(), &first.dimension.parameter.path);
         let problem = format!("has {length} values, but `{path}` has {points}");
         return Err(other.value.error(problem, "with mode = \"zip\", give every list the same length"));
     }
@@ -106,7 +123,7 @@ fn latin(swept: Vec<&mut Written>, sweep: &Section) -> Result<u64, InputError> {
         );
     }
     for key in swept {
-        key.dimension.walk = Walk::latin(samples, seed, key.dimension.parameter.path);
+        key.dimension.walk = Walk::latin(samples, seed, &key.dimension.parameter.path);
     }
     Ok(samples)
 }

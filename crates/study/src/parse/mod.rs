@@ -1,24 +1,30 @@
 //! The study file's sections and words. Its numbers are listed in `parameter`, and combined in `layout`.
 
+mod bodies;
 mod feature;
+mod gas;
 mod layout;
+mod outline;
+mod scope;
 mod solver;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
+use self::scope::Scope;
 use crate::axis::number_in;
 use crate::error::{shorten, suggest};
-use crate::parameter::{Domain, PARAMETERS};
+use crate::parameter::{CENTRE, Domain, PARAMETERS};
 use crate::points::Points;
 use crate::section::{Document, Section, Value};
-use crate::{Case, GasModel, Geometry, InputError, Limits, PinPlate, Source, Study};
+use crate::study::Drafting;
+use crate::{Case, InputError, Limits, Source, Study};
 
 /// Each section, with those of its keys that cannot be swept.
 const SECTIONS: &[(&str, &[&str])] = &[
-    ("gas", &["model"]),
-    ("geometry", &["kind"]),
+    ("gas", &["model", "file", "table_pressure_bar", "table_temperature_c"]),
+    ("geometry", &["kind", "file", "file_unit", "snap_mm"]),
     ("feature", &["shape", "file", "body"]),
     ("sweep", &["mode", "samples", "seed", "points"]),
     ("solver", &["method"]),
@@ -38,29 +44,41 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
     let name = name(&root, path)?;
 
     let mut files = Files { study: path, fetch, attachments: BTreeMap::new() };
+    let mut scope = Scope::parse(&root.section("parameters")?)?;
+    let bodies = bodies::parse(&root, &mut scope, &mut files)?;
     let listed = root.section("sweep")?.get("points");
-    let table = listed.as_ref().map(|name| files.read(name, Points::parse)).transpose()?;
+    let named: Vec<_> = scope.named().collect();
+    let table = listed
+        .as_ref()
+        .map(|name| files.read(name, |file, text| Points::parse(file, text, &named)))
+        .transpose()?;
     let warnings = table.iter().filter(|table| !table.ignored.is_empty()).map(|table| {
         format!("these columns of the points file name no key and are ignored: {}", table.ignored.join(", "))
     });
-    let warnings = warnings.collect();
-    let (dimensions, points) = layout::dimensions(&root, table)?;
+    let mut warnings: Vec<_> = warnings.collect();
+    let (dimensions, points) = layout::dimensions(&root, table, &mut scope)?;
+    warnings.extend(scope.unused().map(|name| format!("nothing uses the parameter `{}`", shorten(name))));
 
     let mut base = Case::default();
-    let models = [("air", GasModel::Air), ("sf6", GasModel::Sf6)];
-    base.gas.model = root.section("gas")?.choice("model", &models)?.unwrap_or(base.gas.model);
-    let kinds = [("pin-plate", Geometry::PinPlate(PinPlate::default()))];
-    base.geometry = root.section("geometry")?.choice("kind", &kinds)?.unwrap_or(base.geometry);
     let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
+    base.gas.model = gas::model(&root.section("gas")?, has("gas.streamer_constant"), &mut files)?;
     base.solver.method = solver::method(&root.section("solver")?, has)?;
     let feature = root.section("feature")?;
     if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
         base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files)?);
+        bodies::check_feature(bodies.as_ref(), &feature, has(CENTRE))?;
     }
 
     let limits = limits(&root.section("limits")?)?;
+    let (variables, derived) = (scope.variables(), scope.derived);
+    let (assembly, offsets) = bodies.map_or((None, Vec::new()), |bodies| {
+        warnings.extend(bodies.warnings);
+        (Some(bodies.assembly), bodies.offsets)
+    });
+    let offsets = offsets.into_iter().chain([(String::new(), root.section("geometry")?.offset())]).collect();
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
-    Ok(Study { name, source, base, dimensions, points, limits, warnings, ranking: None })
+    let drafting = Drafting { variables, derived, assembly, offsets };
+    Ok(Study { name, source, base, dimensions, drafting, points, limits, warnings, ranking: None }.settled())
 }
 
 /// Reads the files that a study names, and keeps their text so that it travels with the study.
@@ -103,7 +121,10 @@ fn check_keys(root: &Section) -> Result<(), InputError> {
         };
         Err(section.unknown(key, remedy))
     };
-    let top: Vec<&str> = ["name"].into_iter().chain(SECTIONS.iter().map(|(name, _)| *name)).collect();
+    let top: Vec<&str> = ["name", "parameters", "boundary", "body"]
+        .into_iter()
+        .chain(SECTIONS.iter().map(|(name, _)| *name))
+        .collect();
     check(root, &top)?;
     SECTIONS.iter().try_for_each(|(name, fixed)| check(&root.section(name)?, &keys_of(name, fixed)))
 }

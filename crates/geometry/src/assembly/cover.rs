@@ -1,0 +1,59 @@
+//! Which shapes cover a point: those whose outlines a ray from it crosses an odd number of times.
+
+use std::collections::BTreeSet;
+
+use incept_mesh::{Curve, Point, root_between};
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use super::network::Edge;
+use crate::bounds::Bounds;
+
+/// The parameters of both ends, and of where one coordinate turns back.
+pub(super) fn extremes(curve: &Curve, coordinate: usize) -> impl Iterator<Item = f64> + use<> {
+    let turning = |&range: &[f64; 2]| root_between(range, 1e-15, |t| curve.velocity(t)[coordinate]);
+    let inner: Vec<_> = curve.breaks(0.4).array_windows().filter_map(turning).collect();
+    [0.0].into_iter().chain(inner).chain([1.0])
+}
+
+/// The index of an edge, and a range of its parameter in which neither coordinate turns back.
+type Slope = GeomWithData<Rectangle<[f64; 2]>, (usize, [f64; 2])>;
+
+pub(super) struct Cover<'a> {
+    edges: &'a [Edge],
+    slopes: RTree<Slope>,
+}
+
+impl<'a> Cover<'a> {
+    pub fn new(edges: &'a [Edge]) -> Self {
+        let mut slopes = Vec::new();
+        for (index, Edge { curve, .. }) in edges.iter().enumerate() {
+            let mut cuts: Vec<_> = extremes(curve, 0).chain(extremes(curve, 1)).collect();
+            cuts.sort_by(f64::total_cmp);
+            cuts.dedup();
+            slopes.extend(cuts.array_windows().map(|&range: &[f64; 2]| {
+                Slope::new(Bounds::around(range.map(|t| curve.point(t))).envelope().into(), (index, range))
+            }));
+        }
+        Self { edges, slopes: RTree::bulk_load(slopes) }
+    }
+
+    pub fn at(&self, point: Point) -> BTreeSet<usize> {
+        let ray = Bounds { low: point, high: Point::new(f64::MAX, point.y) };
+        let mut inside = BTreeSet::new();
+        for slope in self.slopes.locate_in_envelope_intersecting(ray.envelope()) {
+            let (Edge { curve, owners, .. }, range) = (&self.edges[slope.data.0], slope.data.1);
+            let crossing = || root_between(range, 0.0, |t| curve.point(t).y - point.y);
+            // A slope has its lower end but not its upper one, so a ray through a vertex counts once.
+            let is_crossed = point.y < slope.geom().upper()[1]
+                && (point.x < slope.geom().lower()[0]
+                    || crossing().is_some_and(|t| curve.point(t).x > point.x));
+            for &owner in owners.iter().filter(|_| is_crossed) {
+                if !inside.remove(&owner) {
+                    inside.insert(owner);
+                }
+            }
+        }
+        inside
+    }
+}

@@ -1,0 +1,155 @@
+//! All outlines as one set of edges that meet only at their ends.
+
+use std::collections::HashMap;
+
+use incept_mesh::{Curve, Point};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::contact::{Index, nearest};
+use super::{Shape, is_on_axis, step};
+use crate::{Fault, GeometryError};
+
+/// Each round finds one more point of contact between any two curves.
+const ROUNDS: usize = 8;
+
+/// A stretch of one outline, or of several that run together.
+pub(super) struct Edge {
+    pub curve: Curve,
+    pub vertices: [usize; 2],
+    /// The shapes that it bounds.
+    pub owners: Vec<usize>,
+    pub is_axis: bool,
+}
+
+pub(super) struct Network {
+    pub vertices: Vec<Point>,
+    pub edges: Vec<Edge>,
+    pub tolerance: f64,
+}
+
+/// Points, of which any two within the tolerance are one.
+struct Vertices {
+    points: Vec<Point>,
+    tree: RTree<GeomWithData<[f64; 2], usize>>,
+    axisymmetric: bool,
+    tolerance: f64,
+}
+
+impl Vertices {
+    fn at(&mut self, mut point: Point) -> usize {
+        if self.axisymmetric && point.x.abs() <= self.tolerance {
+            point.x = 0.0;
+        }
+        let near = self.tree.locate_within_distance(point.into(), self.tolerance.powi(2));
+        near.map(|vertex| vertex.data).min().unwrap_or_else(|| {
+            self.tree.insert(GeomWithData::new(point.into(), self.points.len()));
+            self.points.push(point);
+            self.points.len() - 1
+        })
+    }
+}
+
+impl Network {
+    pub fn new(shapes: &[Shape], axisymmetric: bool, tolerance: f64) -> Result<Self, GeometryError> {
+        let mut vertices = Vertices { points: Vec::new(), tree: RTree::new(), axisymmetric, tolerance };
+        let (mut curves, mut strokes) = (Vec::new(), Vec::new());
+        for (owner, shape) in shapes.iter().enumerate() {
+            for ring in &shape.rings {
+                let starts: Vec<_> = ring.curves().map(|curve| vertices.at(curve.ends()[0])).collect();
+                if starts.iter().all(|&start| start == starts[0]) {
+                    return Err(Fault::Empty(vertices.points[starts[0]]).of(shape.name));
+                }
+                curves.extend(ring.curves().cloned());
+                strokes
+                    .extend((0..starts.len()).map(|k| (owner, [starts[k], starts[(k + 1) % starts.len()]])));
+            }
+        }
+        let index = Index::new(&curves, tolerance);
+        let mut round = 0;
+        loop {
+            let network = Self::cut(&curves, &strokes, &index, &vertices);
+            let edges: Vec<_> = network.edges.iter().map(|edge| edge.curve.clone()).collect();
+            let contacts = Index::new(&edges, tolerance).contacts();
+            round += 1;
+            match contacts.last() {
+                None => return network.check_simple(shapes).map(|()| network),
+                Some(last) if !last.is_tangent || round == ROUNDS => {
+                    let owners = last.curves.map(|edge| &network.edges[edge].owners[..]);
+                    return Err(crossing(shapes, owners, last.point));
+                }
+                Some(_) => contacts.iter().for_each(|contact| _ = vertices.at(contact.point)),
+            }
+        }
+    }
+
+    /// Cuts each curve at the vertices on it, and merges the stretches that run together. A stroke
+    /// is a curve's owner and the vertices at its ends.
+    fn cut(curves: &[Curve], strokes: &[(usize, [usize; 2])], index: &Index, vertices: &Vertices) -> Self {
+        let (mut points, tolerance) = (vertices.points.clone(), vertices.tolerance);
+        let mut stops: Vec<_> = strokes.iter().map(|&(_, [from, to])| vec![(0.0, from), (1.0, to)]).collect();
+        for (vertex, point) in points.iter_mut().enumerate() {
+            let mut hosts = index.through(*point);
+            hosts.retain(|&(curve, _)| !strokes[curve].1.contains(&vertex));
+            // The vertex moves onto the curve, so that the curve gets no kink.
+            if let Some(&(curve, t)) = hosts.first().filter(|_| !vertices.axisymmetric || point.x != 0.0) {
+                *point = curves[curve].point(t);
+            }
+            for (curve, t) in hosts {
+                stops[curve].insert(1, (t, vertex));
+            }
+        }
+
+        let mut edges: Vec<Edge> = Vec::new();
+        let mut between: HashMap<_, Vec<usize>> = HashMap::new();
+        for ((whole, &(owner, _)), mut stops) in curves.iter().zip(strokes).zip(stops) {
+            stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for &[(start, from), (stop, to)] in stops.array_windows().filter(|[a, b]| a.1 != b.1) {
+                let curve = step::refitted(&whole.part(start, stop), [points[from], points[to]]);
+                let siblings = between.entry((from.min(to), from.max(to))).or_default();
+                let runs_along = |&&edge: &&usize| {
+                    let gap = |t: f64| nearest(&edges[edge].curve, curve.point(t)).1;
+                    [0.2, 0.5, 0.8].into_iter().all(|t| gap(t) <= 2.0 * tolerance)
+                };
+                if let Some(&edge) = siblings.iter().find(runs_along) {
+                    edges[edge].owners.push(owner);
+                } else {
+                    siblings.push(edges.len());
+                    let is_axis = vertices.axisymmetric && is_on_axis(&curve, 0.0);
+                    edges.push(Edge { curve, vertices: [from, to], owners: vec![owner], is_axis });
+                }
+            }
+        }
+        Self { vertices: points, edges, tolerance }
+    }
+
+    /// Checks that no shape's outlines pass twice through one place. On the axis, the outlines of a
+    /// hollow shape do run together.
+    fn check_simple(&self, shapes: &[Shape]) -> Result<(), GeometryError> {
+        let mut visits = HashMap::new();
+        for edge in self.edges.iter().filter(|edge| !edge.is_axis) {
+            for (k, &owner) in edge.owners.iter().enumerate() {
+                for vertex in edge.vertices {
+                    let count = visits.entry((owner, vertex)).or_insert(0);
+                    *count += 1;
+                    if *count > 2 || edge.owners[..k].contains(&owner) {
+                        return Err(Fault::CrossesItself(self.vertices[vertex]).of(shapes[owner].name));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The fault where two edges with these owners cross.
+fn crossing(shapes: &[Shape], [first, second]: [&[usize]; 2], at: Point) -> GeometryError {
+    if let Some(&both) = first.iter().find(|owner| second.contains(owner)) {
+        return Fault::CrossesItself(at).of(shapes[both].name);
+    }
+    let (earlier, later) = (first[0].min(second[0]), first[0].max(second[0]));
+    if later + 1 == shapes.len() {
+        return Fault::Outside(at).of(shapes[earlier].name);
+    }
+    Fault::Overlaps(shapes[earlier].name.to_owned(), at).of(shapes[later].name)
+}

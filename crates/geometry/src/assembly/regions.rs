@@ -1,0 +1,177 @@
+//! What fills each side of each edge, and from that the layout.
+
+use std::collections::{BTreeSet, HashMap};
+
+use incept_mesh::{Boundary, Domain, Point, Symmetry};
+use incept_study::assembly::{self, Assembly, Material};
+
+use super::Shape;
+use super::cover::Cover;
+use super::network::Network;
+use crate::{Body, Fault, GeometryError, Layout, Role, Side};
+
+/// What lies on one side of an edge.
+#[derive(Clone, Copy, PartialEq)]
+enum Filling {
+    Gas,
+    /// The body with this index. Beyond the outer boundary, that of the boundary's shape.
+    Solid(usize),
+}
+
+pub(super) fn layout(
+    assembly: &Assembly,
+    shapes: &[Shape],
+    network: &Network,
+) -> Result<Layout, GeometryError> {
+    let mut materials: Vec<_> = assembly.bodies.iter().map(|body| body.material).collect();
+    materials
+        .extend(matches!(assembly.boundary, assembly::Boundary::Grounded(_)).then_some(Material::Grounded));
+    let mut layout = Layout {
+        symmetry: if assembly.axisymmetric { Symmetry::Axisymmetric } else { Symmetry::Planar },
+        domain: Domain::default(),
+        sides: (0..materials.len()).map(Side::Body).collect(),
+        permittivities: vec![1.0],
+        bodies: Vec::new(),
+    };
+    let mut regions = HashMap::new();
+    for (index, (material, shape)) in materials.iter().zip(shapes).enumerate() {
+        let role = match *material {
+            Material::Live => Role::Live,
+            Material::Grounded => Role::Ground,
+            Material::Floating => Role::Floating,
+            Material::Insulator(permittivity) if (1.0..=1e6).contains(&permittivity) => {
+                regions.insert(index, layout.permittivities.len());
+                layout.permittivities.push(permittivity);
+                Role::Insulator
+            }
+            Material::Insulator(other) => {
+                return Err(Fault::Dimension("permittivity", other, "from 1 to 1e6").of(shape.name));
+            }
+        };
+        layout.bodies.push(Body {
+            name: shape.name.to_owned(),
+            role,
+            outline: shape.curves().cloned().collect(),
+        });
+    }
+    let fillings = fillings(&layout.bodies, shapes, network)?;
+    check_contacts(&layout.bodies, network)?;
+
+    let mirror = layout.add_side(Side::Mirror);
+    let beyond =
+        if assembly.boundary == assembly::Boundary::Open { layout.add_side(Side::Open) } else { mirror };
+    let region = |filling| match filling {
+        Filling::Gas => Some(0),
+        Filling::Solid(body) => regions.get(&body).copied(),
+    };
+    for (edge, mut sides) in network.edges.iter().zip(fillings) {
+        let mut curve = edge.curve.clone();
+        // The gas goes on the left, and what is not meshed on the right.
+        if region(sides[1]).unwrap_or(usize::MAX) < region(sides[0]).unwrap_or(usize::MAX) {
+            sides.reverse();
+            curve = curve.reversed();
+        }
+        if let (Some(left), Filling::Solid(body)) = (region(sides[0]), sides[1]) {
+            let label = if edge.is_axis {
+                mirror
+            } else if body < materials.len() {
+                body
+            } else {
+                beyond
+            };
+            layout.domain.boundaries.push(Boundary { curve, left, right: region(sides[1]), label });
+        }
+    }
+    check_complete(&layout).map(|()| layout)
+}
+
+/// What lies to the left and right of each edge.
+fn fillings(
+    bodies: &[Body],
+    shapes: &[Shape],
+    network: &Network,
+) -> Result<Vec<[Filling; 2]>, GeometryError> {
+    let cover = Cover::new(&network.edges);
+    let outer = shapes.len() - 1;
+    let mut sides: Vec<(Point, BTreeSet<usize>)> = Vec::new();
+    for edge in &network.edges {
+        let middle = edge.curve.point(0.5);
+        let step = edge.curve.normal(0.5) * (0.01 * network.tolerance).max(1e-13 * middle.coords.amax());
+        sides.extend([middle + step, middle - step].map(|beside| (middle, cover.at(beside))));
+    }
+    // Every face of the drawing lies beside some edge. So a shape is wholly inside those that cover
+    // every side that it covers.
+    let mut holders: HashMap<usize, BTreeSet<usize>> = HashMap::new();
+    for (_, covering) in &sides {
+        for &shape in covering {
+            holders.entry(shape).or_insert_with(|| covering.clone()).retain(|other| covering.contains(other));
+        }
+    }
+    let filling = |(at, covering): &(Point, BTreeSet<usize>)| {
+        let solids = || covering.iter().copied().filter(|&shape| shape != outer);
+        let embeds = |host: usize, guest: usize| {
+            bodies[host].role == Role::Insulator
+                && holders[&guest].contains(&host)
+                && !holders[&host].contains(&guest)
+        };
+        match (solids().max_by_key(|shape| holders[shape].len()), covering.contains(&outer)) {
+            (None, true) => Ok(Filling::Gas),
+            (None, false) => Ok(Filling::Solid(outer)),
+            (Some(body), false) => Err(Fault::Outside(*at).of(shapes[body].name)),
+            (Some(inner), true) => match solids().find(|&other| other != inner && !embeds(other, inner)) {
+                Some(other) => {
+                    Err(Fault::Overlaps(shapes[other].name.to_owned(), *at).of(shapes[inner].name))
+                }
+                None => Ok(Filling::Solid(inner)),
+            },
+        }
+    };
+    let fillings = sides.as_chunks().0.iter().map(|[left, right]| Ok([filling(left)?, filling(right)?]));
+    let fillings = fillings.collect::<Result<_, _>>()?;
+    match shapes.iter().enumerate().find(|(index, _)| !holders.contains_key(index)) {
+        Some((_, shape)) => {
+            Err(Fault::Empty(shape.curves().next().map_or(Point::origin(), |curve| curve.ends()[0]))
+                .of(shape.name))
+        }
+        None => Ok(fillings),
+    }
+}
+
+/// Checks that only conductors that are both live, or both grounded, touch.
+fn check_contacts(bodies: &[Body], network: &Network) -> Result<(), GeometryError> {
+    let mut first_at = HashMap::new();
+    for edge in network.edges.iter().filter(|edge| !edge.is_axis) {
+        let conducts = |&owner: &usize| bodies.get(owner).is_some_and(|body| body.role != Role::Insulator);
+        for (this, vertex) in
+            edge.owners.iter().copied().filter(conducts).flat_map(|o| edge.vertices.map(|v| (o, v)))
+        {
+            let other = *first_at.entry(vertex).or_insert(this);
+            if other != this
+                && (bodies[other].role != bodies[this].role || bodies[this].role == Role::Floating)
+            {
+                let fault = Fault::Shorts(bodies[this].name.clone(), network.vertices[vertex]);
+                return Err(fault.of(&bodies[other].name));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_complete(layout: &Layout) -> Result<(), GeometryError> {
+    let boundaries = &layout.domain.boundaries;
+    let has = |role: Role| {
+        (0..boundaries.len()).any(|boundary| match layout.side(boundary) {
+            Side::Body(body) => layout.bodies[body].role == role,
+            side => side == Side::Open && role == Role::Ground,
+        })
+    };
+    if boundaries.iter().all(|boundary| boundary.left != 0) {
+        Err(GeometryError::NoGas)
+    } else if !has(Role::Live) {
+        Err(GeometryError::NoLiveElectrode)
+    } else if !has(Role::Ground) {
+        Err(GeometryError::NoGround)
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! The corners at which the field in the gas has no finite value.
+
+use std::collections::BTreeMap;
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use incept_mesh::{Corner, Point};
+
+use crate::{Layout, Role, Side};
+
+/// A surface that turns by more than this at one point has a corner, in radians. At two degrees
+/// the field still grows by only 8% over three decades of distance.
+pub(crate) const SHARP: f64 = 2.0 * PI / 180.0;
+
+/// A place where the field is infinite.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SharpCorner {
+    pub point: Point,
+    pub body: usize,
+    /// By how much its angle differs from one that gives a finite field, in radians.
+    pub excess: f64,
+    /// The insulator that meets the body at a slant there, if that is the cause.
+    pub junction: Option<usize>,
+    /// The shortest of the curves that meet there.
+    pub room: f64,
+}
+
+impl Layout {
+    pub(crate) fn sharp_corners(&self) -> Vec<SharpCorner> {
+        let mut wedges: BTreeMap<_, Vec<Corner>> = BTreeMap::new();
+        for corner in self.domain.corners() {
+            wedges
+                .entry([corner.point.x, corner.point.y].map(|x| (x + 0.0).to_bits()))
+                .or_default()
+                .push(corner);
+        }
+        let mut corners: Vec<_> = wedges.values().filter_map(|wedges| self.sharpness(wedges)).collect();
+        corners.sort_by(|a, b| a.point.x.total_cmp(&b.point.x).then(a.point.y.total_cmp(&b.point.y)));
+        corners
+    }
+
+    /// Judges a point by the wedges of gas and insulator around it.
+    fn sharpness(&self, wedges: &[Corner]) -> Option<SharpCorner> {
+        let gas = wedges.iter().find(|wedge| wedge.region == 0)?;
+        let boundaries = || wedges.iter().flat_map(|wedge| wedge.boundaries);
+        let body = |insulates: bool| {
+            boundaries().find_map(|boundary| match self.side(boundary) {
+                Side::Body(body) if (self.bodies[body].role == Role::Insulator) == insulates => Some(body),
+                _ => None,
+            })
+        };
+        // At a mirror, the other half of each angle lies behind it.
+        let at_mirror = boundaries().any(|boundary| self.side(boundary) == Side::Mirror);
+        let share = if at_mirror { 2.0 } else { 1.0 };
+        let open: f64 = share * wedges.iter().map(|wedge| wedge.angle).sum::<f64>();
+        let (body, excess, junction) = match (body(false), body(true)) {
+            (Some(conductor), _) if open > PI + SHARP => (conductor, open - PI, None),
+            // A wedge of gas between metal and insulator concentrates the field, unless it is a cusp.
+            (Some(conductor), Some(insulator)) if open > PI - SHARP && gas.angle > SHARP => {
+                (conductor, FRAC_PI_2 - gas.angle, Some(insulator))
+            }
+            (None, Some(insulator)) if gas.angle > SHARP => (insulator, (share * gas.angle - PI).abs(), None),
+            _ => return None,
+        };
+        let lengths = boundaries().map(|boundary| self.domain.boundaries[boundary].curve.length());
+        let room = lengths.fold(f64::INFINITY, f64::min);
+        (excess > SHARP).then_some(SharpCorner { point: gas.point, body, excess, junction, room })
+    }
+}

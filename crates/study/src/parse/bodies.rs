@@ -1,0 +1,247 @@
+//! The `[geometry]`, `[boundary]` and `[body.NAME]` sections.
+
+use super::scope::Scope;
+use super::{Files, outline};
+use crate::InputError;
+use crate::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
+use crate::axis::number_in;
+use crate::dxf::{self, Drawing};
+use crate::error::{shorten, suggest};
+use crate::parameter::Domain;
+use crate::recipe::Recipe;
+use crate::section::{Section, Value};
+
+/// With those of an outline, the keys that bodies and the boundary share.
+const FIGURE_KEYS: [&str; 7] =
+    ["outlines", "layer", "fillet_mm", "fillet_in", "rotate_deg", "shift_mm", "shift_in"];
+
+pub(super) fn body_keys() -> Vec<&'static str> {
+    [&["role", "permittivity"][..], &outline::KEYS, &FIGURE_KEYS].concat()
+}
+
+pub(super) fn boundary_keys() -> Vec<&'static str> {
+    [&["kind", "name"][..], &outline::KEYS, &FIGURE_KEYS].concat()
+}
+
+/// A geometry of bodies.
+pub(super) struct Bodies {
+    pub assembly: Recipe<Assembly>,
+    /// Each name, with where its section starts in the file.
+    pub offsets: Vec<(String, usize)>,
+    /// The names of those that can carry a feature.
+    conductors: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+/// `None` for the pin and plate.
+pub(super) fn parse<'a>(
+    root: &Section<'a>,
+    scope: &mut Scope<'a>,
+    files: &mut Files,
+) -> Result<Option<Bodies>, InputError> {
+    let geometry = root.section("geometry")?;
+    let kinds = [("pin-plate", None), ("planar", Some(false)), ("axisymmetric", Some(true))];
+    let Some(axisymmetric) = geometry.choice("kind", &kinds)?.flatten() else {
+        let general = "a [geometry] of kind = \"planar\" or \"axisymmetric\"";
+        geometry.refuse(&["file", "file_unit", "snap_mm"], general)?;
+        return root.refuse(&["boundary", "body"], general).map(|()| None);
+    };
+    geometry.refuse(&["pin_height_mm", "pin_width_mm", "gap_mm", "span_mm"], "kind = \"pin-plate\"")?;
+    let snap = geometry.get("snap_mm").map(|value| number_in(&value, Domain::Positive)).transpose()?;
+    let unit = geometry.choice("file_unit", &dxf::UNITS.map(|(name, _, mm)| (name, mm)))?;
+    let drawing = match geometry.get("file") {
+        Some(file) => {
+            Some(files.read(&file, |file, text| Drawing::parse(file, text, unit, snap, axisymmetric))?)
+        }
+        None => geometry.refuse(&["file_unit"], "a `file`").map(|()| None)?,
+    };
+
+    let mut reader = Reader { scope, drawing, offsets: Vec::new(), conductors: Vec::new() };
+    let sections = root.section("body")?.entries();
+    if sections.is_empty() {
+        return Err(geometry.error("this geometry has no bodies", "add a section like [body.rod] for each"));
+    }
+    let bodies = sections.iter().map(|(name, value)| reader.body(name, value));
+    let bodies = Recipe::all(bodies.collect::<Result<_, _>>()?);
+    let boundary = reader.boundary(root, axisymmetric)?;
+
+    let Reader { drawing, offsets, conductors, .. } = reader;
+    // Where a drawing has gaps within its outlines, it has them between outlines too.
+    let snap_mm = snap.or(drawing.as_ref().map(|drawing| 2.0 * drawing.widest_gap())).unwrap_or(0.0);
+    let assembly = Recipe::new(move |v| Assembly {
+        axisymmetric,
+        boundary: boundary.at(v),
+        bodies: bodies.at(v),
+        snap_mm,
+    });
+    Ok(Some(Bodies {
+        assembly,
+        offsets,
+        conductors,
+        warnings: drawing.map_or(Vec::new(), Drawing::warnings),
+    }))
+}
+
+/// Checks that a feature says where it is. `has` tells whether the study gives a number.
+pub(super) fn check_feature(
+    bodies: Option<&Bodies>,
+    feature: &Section,
+    has_centre: bool,
+) -> Result<(), InputError> {
+    let conductors: Vec<&str> =
+        bodies.map_or(vec!["pin", "plate"], |bodies| bodies.conductors.iter().map(String::as_str).collect());
+    if bodies.is_some() {
+        let remedy = format!("name the conductor that carries it: {}", conductors.join(", "));
+        feature.require("body", &remedy)?;
+        if !has_centre {
+            feature
+                .require("centre_mm", "give its position along the outline, as `incept check` draws it")?;
+        }
+    }
+    match feature.get("body") {
+        Some(body) if !conductors.contains(&body.text()?) => {
+            let name = body.text()?;
+            Err(body.error(
+                format!("names `{}`, which is no conductor", shorten(name)),
+                suggest(name, &conductors),
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+struct Reader<'s, 'a> {
+    scope: &'s mut Scope<'a>,
+    drawing: Option<Drawing>,
+    offsets: Vec<(String, usize)>,
+    conductors: Vec<String>,
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn body(&mut self, name: &str, value: &Value<'a>) -> Result<Recipe<Body>, InputError> {
+        let section = value.as_section();
+        let section =
+            section.ok_or_else(|| value.expected("a section", "start each body like [body.rod]"))?;
+        section.allow(&body_keys())?;
+        section.require("role", "the choices are: live, grounded, floating, insulator")?;
+        let roles = [
+            ("live", Some(Material::Live)),
+            ("grounded", Some(Material::Grounded)),
+            ("floating", Some(Material::Floating)),
+            ("insulator", None),
+        ];
+        let material = if let Some(conductor) = section.choice("role", &roles)?.flatten() {
+            section.refuse(&["permittivity"], "role = \"insulator\"")?;
+            self.conductors.push(name.to_owned());
+            Recipe::fixed(conductor)
+        } else {
+            let permittivity =
+                section.require("permittivity", "give the relative permittivity, such as 4")?;
+            self.scope.number(permittivity, Domain::Permittivity, 1.0)?.map(Material::Insulator)
+        };
+        let figure = self.figure(name, &section)?;
+        Ok(Recipe::new(move |v| Body { material: material.at(v), figure: figure.at(v) }))
+    }
+
+    fn boundary(&mut self, root: &Section<'a>, axisymmetric: bool) -> Result<Recipe<Boundary>, InputError> {
+        const KINDS: &str = "add a [boundary] with kind = \"grounded\", \"insulating\" or \"open\"";
+        let section = root.section("boundary")?;
+        section.allow(&boundary_keys())?;
+        let kind = section.require("kind", KINDS)?;
+        let kinds = [("grounded", Some(true)), ("insulating", Some(false)), ("open", None)];
+        let Some(is_grounded) = section.choice("kind", &kinds)?.flatten() else {
+            if !axisymmetric {
+                let remedy =
+                    "a line charge's potential never falls to zero: draw a grounded boundary far away";
+                return Err(kind.error("cannot be \"open\" in a planar geometry", remedy));
+            }
+            section.refuse(&boundary_keys()[1..], "a grounded or insulating boundary")?;
+            return Ok(Recipe::fixed(Boundary::Open));
+        };
+        let name = section.get("name").map_or(Ok("boundary"), |name| name.text())?;
+        if self.offsets.iter().any(|(body, _)| body == name) {
+            let problem = format!("the boundary and a body are both named `{}`", shorten(name));
+            return Err(section.error(problem, "give the boundary another `name`"));
+        }
+        self.conductors.extend(is_grounded.then(|| name.to_owned()));
+        Ok(self.figure(name, &section)?.map(if is_grounded {
+            Boundary::Grounded
+        } else {
+            Boundary::Insulating
+        }))
+    }
+
+    fn figure(&mut self, name: &str, section: &Section<'a>) -> Result<Recipe<Figure>, InputError> {
+        if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
+            let problem = format!("\"{}\" cannot be the name of a body", shorten(name));
+            return Err(section.error(problem, "give a short name on one line"));
+        }
+        self.offsets.push((name.to_owned(), section.offset()));
+        let outlines = self.outlines(name, section)?;
+        let fillet = match section.one_of(&["fillet_mm", "fillet_in"])? {
+            Some((key, radius)) => self.scope.number(radius, Domain::NotNegative, outline::unit_of(key))?,
+            None => Recipe::fixed(0.0),
+        };
+        let rotation = self.scope.or_zero(section.get("rotate_deg"), Domain::Finite, 1.0)?;
+        let shift = match section.one_of(&["shift_mm", "shift_in"])? {
+            Some((key, shift)) => self.scope.pair(&shift, outline::unit_of(key))?,
+            None => Recipe::fixed([0.0; 2]),
+        };
+        let name = name.to_owned();
+        Ok(Recipe::new(move |v| Figure {
+            name: name.clone(),
+            outlines: outlines.at(v),
+            fillet_mm: fillet.at(v),
+            rotate_deg: rotation.at(v),
+            shift_mm: shift.at(v),
+        }))
+    }
+
+    fn outlines(&mut self, name: &str, section: &Section<'a>) -> Result<Recipe<Vec<Outline>>, InputError> {
+        const SEVERAL: &str =
+            "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
+        match section.one_of(&[&outline::KEYS[..], &["outlines", "layer"]].concat())? {
+            Some(("layer", layer)) => {
+                self.layer(layer.text()?, |problem, remedy| layer.error(problem, remedy))
+            }
+            Some(("outlines", list)) => {
+                let item = |item: Value<'a>| {
+                    let wrong = || item.expected("one outline", SEVERAL);
+                    let table = item.as_section().ok_or_else(wrong)?;
+                    table.allow(&outline::KEYS)?;
+                    let (key, value) = table.one_of(&outline::KEYS)?.ok_or_else(wrong)?;
+                    outline::outline(key, &value, self.scope)
+                };
+                let outlines: Vec<_> = list.numbered().map(item).collect::<Result<_, _>>()?;
+                if outlines.is_empty() {
+                    Err(list.expected("a list", SEVERAL))
+                } else {
+                    Ok(Recipe::all(outlines))
+                }
+            }
+            Some((key, value)) => Ok(Recipe::all(vec![outline::outline(key, &value, self.scope)?])),
+            None if self.drawing.is_some() => {
+                self.layer(name, |problem, remedy| section.error(format!("`{name}` {problem}"), remedy))
+            }
+            None => Err(section.error(
+                format!("`{name}` has no outline"),
+                "add `circle_mm`, `rectangle_mm` or `path_mm`, or name a DXF `file` under [geometry]",
+            )),
+        }
+    }
+
+    fn layer(
+        &mut self,
+        layer: &str,
+        error: impl Fn(String, String) -> InputError,
+    ) -> Result<Recipe<Vec<Outline>>, InputError> {
+        let Some(drawing) = &mut self.drawing else {
+            return Err(error("needs a drawing".to_owned(), "name a DXF `file` under [geometry]".to_owned()));
+        };
+        let outlines = drawing.outlines(layer)?.ok_or_else(|| {
+            let problem = format!("needs the layer `{}`, on which nothing is drawn", shorten(layer));
+            error(problem, suggest(layer, &drawing.layers()))
+        })?;
+        Ok(Recipe::fixed(outlines))
+    }
+}

@@ -1,0 +1,119 @@
+//! The `[parameters]` section, and the numbers that may refer to it.
+//!
+//! Each named parameter is a variable, and so is each list or range that stands in a body's dimensions.
+
+use crate::InputError;
+use crate::assembly::Pair;
+use crate::axis::number_in;
+use crate::formula::Formula;
+use crate::parameter::{Domain, Parameter, Target};
+use crate::recipe::Recipe;
+use crate::section::{Section, Value};
+
+/// Far more than any drawing has, and few enough to look up one by one.
+const MOST_NAMES: usize = 1000;
+
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    /// Those of the first variables.
+    names: Vec<&'a str>,
+    /// For each variable, whether any formula refers to it.
+    used: Vec<bool>,
+    /// The variables that are numbers, lists or ranges.
+    pub given: Vec<(Parameter, Value<'a>)>,
+    /// The others, in order. Each refers only to those before it.
+    pub derived: Vec<(usize, Formula)>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn parse(section: &Section<'a>) -> Result<Self, InputError> {
+        let mut scope = Self::default();
+        for (name, value) in section.entries() {
+            if !Formula::is_name(name) {
+                let remedy = "use letters, digits and underscores; `pi` and `deg` are taken";
+                return Err(value.error("cannot be the name of a parameter", remedy));
+            } else if scope.names.len() == MOST_NAMES {
+                return Err(value.error(format!("is past the limit of {MOST_NAMES} parameters"), "use fewer"));
+            }
+            if value.text().is_ok() {
+                let formula = scope.formula(&value, Domain::Finite)?;
+                scope.derived.push((scope.used.len(), formula));
+                scope.used.push(false);
+            } else {
+                scope.add_variable(value, Domain::Finite);
+            }
+            scope.names.push(name);
+        }
+        Ok(scope)
+    }
+
+    fn add_variable(&mut self, value: Value<'a>, domain: Domain) -> usize {
+        let index = self.used.len();
+        let path = value.key().to_owned().into();
+        self.given.push((Parameter { path, domain, target: Target::Variable(index) }, value));
+        self.used.push(false);
+        index
+    }
+
+    pub fn variables(&self) -> usize {
+        self.used.len()
+    }
+
+    /// The named parameters that a table of points may give.
+    pub fn named(&self) -> impl Iterator<Item = &Parameter> {
+        self.given
+            .iter()
+            .map(|(parameter, _)| parameter)
+            .filter(|parameter| parameter.section() == "parameters")
+    }
+
+    pub fn unused(&self) -> impl Iterator<Item = &'a str> {
+        self.names.iter().zip(&self.used).filter(|(_, used)| !**used).map(|(name, _)| *name)
+    }
+
+    /// Reads arithmetic in quotes.
+    pub fn formula(&mut self, value: &Value, domain: Domain) -> Result<Formula, InputError> {
+        let formula = Formula::parse(value.text()?, &self.names);
+        let formula = formula.map_err(|(problem, remedy)| value.error(problem, remedy))?;
+        formula.variables().for_each(|index| self.used[index] = true);
+        if formula.variables().next().is_none()
+            && let Some(remedy) = domain.refuse(formula.value(&[]))
+        {
+            return Err(value.error(format!("cannot be {}", formula.value(&[])), remedy));
+        }
+        Ok(formula)
+    }
+
+    /// Reads a number, arithmetic, a list or a range, and multiplies it by `unit`.
+    pub fn number(&mut self, value: Value<'a>, domain: Domain, unit: f64) -> Result<Recipe<f64>, InputError> {
+        let formula = if value.text().is_ok() {
+            self.formula(&value, domain)?
+        } else if value.as_list().is_some() || value.as_section().is_some() {
+            Formula::variable(self.add_variable(value, domain))
+        } else {
+            return Ok(Recipe::fixed(number_in(&value, domain)? * unit));
+        };
+        Ok(formula.times(unit).into())
+    }
+
+    /// The same for a number that is zero if it is left out.
+    pub fn or_zero(
+        &mut self,
+        value: Option<Value<'a>>,
+        domain: Domain,
+        unit: f64,
+    ) -> Result<Recipe<f64>, InputError> {
+        value.map_or(Ok(Recipe::fixed(0.0)), |value| self.number(value, domain, unit))
+    }
+
+    /// Reads `[x, y]`, each of which is any of those.
+    pub fn pair(&mut self, value: &Value<'a>, unit: f64) -> Result<Recipe<Pair>, InputError> {
+        let items: Vec<_> = value.as_list().into_iter().flatten().collect();
+        let Ok([x, y]) = <[_; 2]>::try_from(items) else {
+            return Err(value.expected("a pair of coordinates", "write it like [0, 12.5]"));
+        };
+        let x = self.number(x.part("x"), Domain::Finite, unit)?;
+        let y = self.number(y.part("y"), Domain::Finite, unit)?;
+        Ok(Recipe::new(move |variables| [x.at(variables), y.at(variables)]))
+    }
+}
