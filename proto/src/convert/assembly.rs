@@ -5,7 +5,7 @@ use incept_study::assembly::{
 };
 
 use super::WireError;
-use crate::wire::{self, assembly, outline, step};
+use crate::wire::{self, assembly, outline, stretch};
 
 impl From<Pair> for wire::Pair {
     fn from([x, y]: Pair) -> Self {
@@ -137,50 +137,60 @@ impl TryFrom<wire::Outline> for Outline {
     }
 }
 
-impl From<&Step> for wire::Step {
+impl From<&Step> for wire::Stretch {
     fn from(Step { to, course, fillet }: &Step) -> Self {
         let course = match course.clone() {
             Course::Line => None,
-            Course::Bulge(bulge) => Some(step::Course::Bulge(bulge)),
-            Course::Through(point) => Some(step::Course::Through(point.into())),
+            Course::Bulge(bulge) => Some(stretch::Course::Bulge(bulge)),
+            Course::Through(point) => Some(stretch::Course::Through(point.into())),
             Course::About { centre, clockwise } => {
-                Some(step::Course::About(step::About { centre: Some(centre.into()), clockwise }))
+                Some(stretch::Course::About(stretch::About { centre: Some(centre.into()), clockwise }))
             }
             Course::Radius { radius, clockwise } => {
-                Some(step::Course::Radius(step::Radius { radius, clockwise }))
+                Some(stretch::Course::Radius(stretch::Radius { radius, clockwise }))
             }
             Course::Spline(Spline { through, directions, natural }) => {
                 let [start_direction, end_direction] = directions.map(|end| end.map(Into::into));
                 let through = each(through);
-                Some(step::Course::Spline(step::Spline { through, start_direction, end_direction, natural }))
+                Some(stretch::Course::Spline(stretch::Spline {
+                    through,
+                    start_direction,
+                    end_direction,
+                    natural,
+                }))
             }
             Course::Nurbs(Nurbs { knots, controls, weights }) => {
-                Some(step::Course::Nurbs(step::Nurbs { knots, controls: each(controls), weights }))
+                Some(stretch::Course::Nurbs(stretch::Nurbs { knots, controls: each(controls), weights }))
             }
         };
         Self { to: Some((*to).into()), fillet: *fillet, course }
     }
 }
 
-impl TryFrom<wire::Step> for Step {
+impl TryFrom<wire::Stretch> for Step {
     type Error = WireError;
 
-    fn try_from(wire::Step { to, fillet, course }: wire::Step) -> Result<Self, WireError> {
+    fn try_from(wire::Stretch { to, fillet, course }: wire::Stretch) -> Result<Self, WireError> {
         let course = match course {
             None => Course::Line,
-            Some(step::Course::Bulge(bulge)) => Course::Bulge(bulge),
-            Some(step::Course::Through(point)) => Course::Through(point.into()),
-            Some(step::Course::About(step::About { centre, clockwise })) => {
+            Some(stretch::Course::Bulge(bulge)) => Course::Bulge(bulge),
+            Some(stretch::Course::Through(point)) => Course::Through(point.into()),
+            Some(stretch::Course::About(stretch::About { centre, clockwise })) => {
                 Course::About { centre: required(centre)?, clockwise }
             }
-            Some(step::Course::Radius(step::Radius { radius, clockwise })) => {
+            Some(stretch::Course::Radius(stretch::Radius { radius, clockwise })) => {
                 Course::Radius { radius, clockwise }
             }
-            Some(step::Course::Spline(step::Spline { through, start_direction, end_direction, natural })) => {
+            Some(stretch::Course::Spline(stretch::Spline {
+                through,
+                start_direction,
+                end_direction,
+                natural,
+            })) => {
                 let directions = [start_direction, end_direction].map(|end| end.map(Into::into));
                 Course::Spline(Spline { through: each(through), directions, natural })
             }
-            Some(step::Course::Nurbs(step::Nurbs { knots, controls, weights })) => {
+            Some(stretch::Course::Nurbs(stretch::Nurbs { knots, controls, weights })) => {
                 Course::Nurbs(Nurbs { knots, controls: each(controls), weights })
             }
         };

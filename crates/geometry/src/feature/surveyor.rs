@@ -99,8 +99,18 @@ impl Surveyor {
         let raised = pieces.iter().filter(|piece| piece.relief == Relief::Raised);
         let tops = raised.flat_map(|piece| polyline(&piece.curve, 4.0 * SAMPLING_TURN));
         let reach = tops.map(|point| (point - centre).norm()).fold(size.x / 2.0, f64::max);
-        let placed =
-            Placed { body, region, bounds, reach, width: size.x, height: size.y, pieces, outline, footprint, pole };
+        let placed = Placed {
+            body,
+            region,
+            bounds,
+            reach,
+            width: size.x,
+            height: size.y,
+            pieces,
+            outline,
+            footprint,
+            pole,
+        };
         self.check_room(layout, &placed).map(|()| placed)
     }
 

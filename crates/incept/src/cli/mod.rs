@@ -1,5 +1,6 @@
 //! The command line. Each command has a module with its `Arguments` and the function that runs it.
 
+mod check;
 mod client;
 mod coordinator;
 mod exit;
@@ -16,6 +17,7 @@ mod slurm;
 mod solve;
 mod status;
 mod submit;
+mod vtu;
 mod worker;
 
 use std::process::ExitCode;
@@ -54,6 +56,9 @@ enum Command {
     /// Solve one geometry: its inception voltage, start point and field
     #[command(after_help = "Example: incept solve point.toml --json")]
     Solve(solve::Arguments),
+    /// Validate a study, count its points and draw its geometry, without solving
+    #[command(after_help = "Example: incept check busbar.toml --candidates busbar-candidates.csv")]
+    Check(check::Arguments),
     /// Rebuild the tables and reports of results folders, merging several
     #[command(after_help = "Example: incept report shards/* --out results")]
     Report(report::Arguments),
@@ -99,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => block_on(run::run(arguments)),
         Command::Rank(arguments) => block_on(rank::run(arguments)),
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Check(arguments) => check::run(arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Coordinator(arguments) => block_on(coordinator::run(arguments)),

@@ -1,6 +1,6 @@
 //! Arguments that several commands share, and how they are read.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
@@ -23,7 +23,7 @@ impl Studies {
         let mut studies: Vec<Study> = Vec::new();
         for path in &self.paths {
             for file in study_files(path)? {
-                let study = study(&file)?;
+                let study = reviewed(Study::load(&file)?)?;
                 // Some file systems take names that differ only in case for one folder.
                 let name = study.name().to_lowercase();
                 if let Some(twin) = studies.iter().find(|other| other.name().to_lowercase() == name) {
@@ -37,19 +37,18 @@ impl Studies {
     }
 }
 
-/// Reads a study, refuses bodies that make no apparatus, and shows what may not be meant.
-pub fn study(file: &Path) -> Result<Study, Failure> {
-    let study = Study::load(file)?;
-    warn(file, study.warnings());
+/// Refuses bodies that make no apparatus, and shows what may not be meant.
+pub fn reviewed(study: Study) -> Result<Study, Failure> {
+    warn(&study, study.warnings());
     if let Geometry::Assembly(_) = study.case(0).geometry {
-        warn(file, &Review::of(&study)?.warnings);
+        warn(&study, &Review::of(&study)?.warnings);
     }
     Ok(study)
 }
 
-fn warn(file: &Path, warnings: &[String]) {
+pub fn warn(study: &Study, warnings: &[String]) {
     for warning in warnings {
-        output::note(format_args!("warning: {}: {warning}", file.display()));
+        output::note(format_args!("warning: {}: {warning}", study.source().path.display()));
     }
 }
 

@@ -9,6 +9,7 @@ use incept_proto::wire::StudyState;
 use incept_study::{Budget, Shard, Study};
 
 use super::exit::{Exit, Failure};
+use super::options::reviewed;
 use super::signals::Signals;
 use super::{output, progress, report, run};
 
@@ -32,10 +33,7 @@ pub struct Arguments {
 pub async fn run(
     Arguments { study: file, candidates, budget, verify, options }: Arguments,
 ) -> Result<Exit, Failure> {
-    let study = Study::load(&file)?.with_candidates(&candidates, budget, verify)?;
-    for warning in study.warnings() {
-        output::note(format_args!("warning: {}: {warning}", file.display()));
-    }
+    let study = reviewed(Study::load(&file)?.with_candidates(&candidates, budget, verify)?)?;
     let (out, name, mut signals) =
         (options.coordinator.out.clone(), study.name().to_owned(), Signals::catch()?);
     let folder = out.join(&name);

@@ -1,15 +1,16 @@
-//! `incept solve`: one point, solved in this process, with nothing written.
+//! `incept solve`: one point, solved in this process.
 
+use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
 use incept_aggregator::significant;
 use incept_defeaturing::Solver;
-use incept_study::{InputError, Outcome, Quantity, Status};
+use incept_study::{InputError, Outcome, Quantity, Status, Study};
 use serde_json::json;
 
 use super::exit::{Exit, Failure};
-use super::{options, output};
+use super::{options, output, vtu};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -18,21 +19,36 @@ pub struct Arguments {
     /// Print JSON, with full precision
     #[arg(long)]
     json: bool,
+    /// Write the mesh, potential, field and dual at the inception voltage, for ParaView
+    #[arg(long, value_name = "FILE")]
+    vtu: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
-    let study = options::study(&arguments.study)?;
+    let study = options::reviewed(Study::load(&arguments.study)?)?;
     if study.points() > 1 {
         let problem = format!("this study has {} points, and `solve` takes one", study.points());
         let remedy = "give each key a single value, or sweep it with `incept run`";
         return Err(InputError::new(&arguments.study, problem, remedy).into());
     }
-    let outcome =
-        incept_worker::solve_caught(&mut None, Solver::default, |solver| solver.solve(&study.case(0)));
+    let (case, mut map) = (study.case(0), None);
+    let outcome = incept_worker::solve_caught(&mut None, Solver::default, |solver| {
+        let outcome = solver.solve(&case);
+        map = arguments
+            .vtu
+            .as_ref()
+            .filter(|_| outcome.status == Status::Ok)
+            .map(|file| (file, solver.field_map(&case)));
+        outcome
+    });
     if arguments.json {
         output::print(format_args!("{:#}\n", to_json(&outcome)))?;
     } else if outcome.status == Status::Ok {
         output::print(to_text(&outcome))?;
+    }
+    if let Some((file, map)) = map {
+        let written = map.map_err(io::Error::other).and_then(|map| vtu::write(file, &map));
+        written.map_err(|error| Failure::other(format!("cannot write {}: {error}", file.display())))?;
     }
     match outcome.status {
         Status::Ok => Ok(Exit::Success),

@@ -1,0 +1,108 @@
+//! `incept check`: validates a study, counts its points and draws its geometry, without solving.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::PathBuf;
+
+use clap::Args;
+use incept_aggregator::significant;
+use incept_drawing::Scene;
+use incept_geometry::{Layout, Placed, Review, Role, Surveyor};
+use incept_study::{Budget, Study};
+
+use super::exit::{Exit, Failure};
+use super::{options, output};
+
+/// Of a larger sweep, an even sample of so many features is placed and drawn.
+const MOST_FEATURES: u64 = 200;
+/// How many features that do not fit are named.
+const LISTED: usize = 10;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A study file
+    study: PathBuf,
+    /// Where to write the drawing [default: the study's name, with .svg]
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// Also place and draw the candidates of a ranking
+    #[arg(long, value_name = "FILE")]
+    candidates: Option<PathBuf>,
+}
+
+pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit, Failure> {
+    let mut study = Study::load(&file)?;
+    if let Some(candidates) = candidates {
+        // No budget affects where the candidates are.
+        study = study.with_candidates(&candidates, Budget::Volts(1.0), false)?;
+    }
+    options::warn(&study, study.warnings());
+    let Review { point, layout, sharp_corners, warnings } = Review::of(&study)?;
+    options::warn(&study, &warnings);
+    let (features, misfits) = place(&study, point, &layout);
+    options::warn(&study, &misfits[..misfits.len().min(LISTED)]);
+
+    let scene =
+        Scene::new(&layout).title(study.name()).features(&features).positions().corners(&sharp_corners);
+    let svg = svg.unwrap_or_else(|| format!("{}.svg", study.name()).into());
+    fs::write(&svg, scene.svg())
+        .map_err(|error| Failure::other(format!("cannot write {}: {error}", svg.display())))?;
+
+    let mut text =
+        format!("{}: {} point{}", study.name(), study.points(), if study.points() == 1 { "" } else { "s" });
+    let axes: Vec<_> = study.axes().collect();
+    if !axes.is_empty() {
+        write!(text, ", over {}", axes.join(", ")).ok();
+    }
+    if !misfits.is_empty() {
+        write!(
+            text,
+            "; of {} features tried, {} cannot be placed",
+            features.len() + misfits.len(),
+            misfits.len()
+        )
+        .ok();
+    }
+    output::print(format_args!("{text}\n\n{}", bodies(&layout)))?;
+    output::note(format_args!("Wrote {}", svg.display()));
+    Ok(Exit::Success)
+}
+
+/// The features of the points that share the geometry of the `drawn` one, and why any do not fit.
+fn place(study: &Study, drawn: u64, layout: &Layout) -> (Vec<Placed>, Vec<String>) {
+    let (surveyor, geometry) = (Surveyor::new(layout), study.case(drawn).geometry);
+    let (mut features, mut misfits) = (Vec::new(), Vec::new());
+    for point in (drawn..study.points()).step_by(study.points().div_ceil(MOST_FEATURES) as usize) {
+        let case = study.case(point);
+        for feature in case.features.iter().filter(|_| case.geometry == geometry) {
+            let name =
+                study.ranking().map(|ranking| format!("`{}`", ranking.candidates[point as usize].name));
+            match surveyor.place(layout, feature) {
+                Ok(placed) => features.push(placed),
+                Err(misfit) => {
+                    misfits.push(format!("{} is invalid: {misfit}", name.unwrap_or(format!("point {point}"))))
+                }
+            }
+        }
+    }
+    (features, misfits)
+}
+
+/// Each body, with the length of its outline and where that starts.
+fn bodies(layout: &Layout) -> String {
+    let width = layout.bodies.iter().map(|body| body.name.chars().count()).fold(4, usize::max);
+    let mut table = format!("{:width$}  {:9}  {:>10}  starts_at_mm\n", "body", "role", "outline_mm");
+    for body in &layout.bodies {
+        let role = match body.role {
+            Role::Live => "live",
+            Role::Ground => "grounded",
+            Role::Floating => "floating",
+            Role::Insulator => "insulator",
+        };
+        let length = significant(body.outline.iter().map(|curve| curve.length()).sum(), 6);
+        let start = body.outline.first().map(|curve| curve.ends()[0].map(|x| (x * 1e4).round() / 1e4 + 0.0));
+        let start = start.map_or(String::new(), |start| format!("{}, {}", start.x, start.y));
+        writeln!(table, "{:width$}  {role:9}  {length:>10}  {start}", body.name).ok();
+    }
+    table
+}
