@@ -5,8 +5,9 @@ use std::cell::OnceCell;
 use incept_fem::Source;
 use incept_geometry::Placed;
 use incept_mesh::{Point, distance_to_segment};
-use incept_streamer::{Goal, Site};
+use incept_streamer::{Flanks, Goal, Site};
 
+use crate::correction::Pole;
 use crate::simplified::SimplifiedSolution;
 
 pub(crate) struct Anchor {
@@ -20,7 +21,11 @@ pub(crate) struct Anchor {
     pub breadth: f64,
     /// The size of the elements there.
     spread: f64,
+    /// The sites at that distance to either side, if it is free to move between them.
+    flanks: Option<[Site; 2]>,
     dual: OnceCell<Vec<f64>>,
+    /// The difference of the duals of the flanks.
+    tilt: OnceCell<Vec<f64>>,
 }
 
 /// A surface counts as uniform if the voltage changes by less than this over an element or two.
@@ -29,8 +34,11 @@ const PLATEAU: f64 = 3e-6;
 impl Anchor {
     /// At a local minimum of the voltage.
     pub fn new(simplified: &SimplifiedSolution, site: Site) -> Self {
-        let (step, rise) = simplified.search(&simplified.potential).rise(&site);
-        Self::at(simplified, site, if rise < PLATEAU { f64::INFINITY } else { step / rise.sqrt() }, step)
+        let Flanks { step, rise, sites } = simplified.search(&simplified.potential).flanks(&site);
+        if rise < PLATEAU {
+            return Self::at(simplified, site, f64::INFINITY, step);
+        }
+        Self { flanks: sites.try_into().ok(), ..Self::at(simplified, site, step / rise.sqrt(), step) }
     }
 
     /// At another place of the same plateau.
@@ -44,7 +52,17 @@ impl Anchor {
         let weighty = goal.dipoles.iter().filter(|dipole| dipole.share / dipole.length > 1e-3 * densest);
         let length = weighty.clone().map(|dipole| dipole.length).sum();
         let line = [site.point].into_iter().chain(weighty.map(|dipole| dipole.point)).collect();
-        Self { site, goal, line, length, breadth, spread, dual: OnceCell::new() }
+        Self {
+            site,
+            goal,
+            line,
+            length,
+            breadth,
+            spread,
+            flanks: None,
+            dual: OnceCell::new(),
+            tilt: OnceCell::new(),
+        }
     }
 
     /// Whether its neighbours on the surface ignite at the same voltage, as in a coaxial line.
@@ -77,11 +95,30 @@ impl Anchor {
 
     /// The simplified dual solution z0.
     pub fn dual(&self, simplified: &SimplifiedSolution) -> &[f64] {
-        self.dual.get_or_init(|| {
-            let problem = &simplified.problem;
-            let load = self.goal.load(problem.space(), problem.terrain.entry());
-            let [dual] = problem.system.solve([&Source { load, ..Source::zero(problem.space()) }]);
-            dual
-        })
+        self.dual.get_or_init(|| dual_of(&self.goal, simplified))
     }
+
+    /// About how far the voltage falls because the start point moves, under the field of some poles.
+    /// They tilt the parabola of the voltage along the surface, and so lower its vertex.
+    pub fn fall_by_moving(&self, simplified: &SimplifiedSolution, poles: &[Pole]) -> f64 {
+        let Some(flanks) = &self.flanks else { return 0.0 };
+        let tilt = self.tilt.get_or_init(|| {
+            let goal = |site: &Site| Goal::new(site, &simplified.gas, simplified.problem.layout.symmetry);
+            let [before, after] = flanks.each_ref().map(|site| dual_of(&goal(site), simplified));
+            after.iter().zip(before).map(|(after, before)| after - before).collect()
+        });
+        let difference = poles.iter().map(|pole| {
+            let [jet] = simplified.problem.space().evaluate([tilt], &pole.location);
+            pole.charge * jet.value + pole.moment.dot(&jet.gradient)
+        });
+        let slope = difference.sum::<f64>() / (2.0 * self.spread);
+        (slope * self.breadth).powi(2) / (4.0 * self.site.voltage)
+    }
+}
+
+fn dual_of(goal: &Goal, simplified: &SimplifiedSolution) -> Vec<f64> {
+    let problem = &simplified.problem;
+    let load = goal.load(problem.space(), problem.terrain.entry());
+    let [dual] = problem.system.solve([&Source { load, ..Source::zero(problem.space()) }]);
+    dual
 }

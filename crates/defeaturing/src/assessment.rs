@@ -18,10 +18,12 @@ use crate::level::{CORRECTION, SIMPLIFIED};
 use crate::patch::{Patch, WINDOW_ERROR};
 use crate::prediction::Prediction;
 use crate::rival::{Hunt, Rival};
-use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
+use crate::simplified::SimplifiedSolution;
 
 /// A change below this share of the voltage is not held to a relative tolerance.
 const NEGLIGIBLE: f64 = 1e-7;
+/// The same for a rival. Its change is the difference of two voltages, each with an error of its own.
+const NEGLIGIBLE_FOR_RIVAL: f64 = 0.05;
 /// A rival within this factor of the predicted voltage is solved for accurately.
 const RIVALRY: f64 = 1.05;
 /// The factor on the radius of a rival's patch. The cut shows in its whole voltage, not only in a change.
@@ -34,6 +36,10 @@ pub(crate) struct Assessment {
     /// How far from `change` the truth can lie because patches were cut out.
     pub cut_error: f64,
     pub numerical_error: f64,
+    /// The part of that which is due to the simplified solutions.
+    background_error: f64,
+    /// What the tolerance allows it to be.
+    allowed: f64,
     /// For the site at which the simplified geometry ignites, unless a feature covers its start.
     pub effect: Option<Effect>,
     /// Where the exact geometry ignites. The voltage in it may be that of the simplified geometry.
@@ -75,6 +81,11 @@ impl Inquiry<'_> {
         self.tolerance * change.abs().max(NEGLIGIBLE * simplified.voltage())
     }
 
+    fn allowed_for_rival(&self, simplified: &SimplifiedSolution, voltage: f64) -> f64 {
+        self.tolerance
+            * (voltage - simplified.voltage()).abs().max(NEGLIGIBLE_FOR_RIVAL * simplified.voltage())
+    }
+
     fn respond(
         &self,
         simplified: &SimplifiedSolution,
@@ -102,10 +113,8 @@ impl Inquiry<'_> {
             rival = hunt.lowest(&correction, 1e-2).map(|site| (site, index)).or(rival);
             poles.append(&mut correction.poles);
         }
-        let strengths: Vec<_> =
-            self.features.iter().map(|feature| simplified.strength_under(feature)).collect();
         let predict = |(anchor, effect): (&Rc<Anchor>, _)| {
-            Prediction::first_order(anchor.clone(), effect, self.features, &strengths)
+            Prediction::first_order(simplified, anchor.clone(), effect, self.features, &poles)
         };
         let predictions = anchors.iter().zip(effects).map(predict).collect();
         Ok(Response { predictions, rival, poles, unknowns })
@@ -147,27 +156,28 @@ impl Inquiry<'_> {
 
     /// Refines whichever mesh holds more of the error, until the error is small enough or neither can be.
     pub fn assess(&self) -> Result<Assessment, SolveError> {
-        let (mut level, mut background) = (self.first_level, 0);
+        // Along a whole gap the changes of the field nearly cancel, which magnifies the goal's errors.
+        let first = &self.apparatus.simplified(0)?.anchors[0].site;
+        let bridges = first.line.bridges_gap(&self.apparatus.gas, first.voltage);
+        let (mut level, mut background) = (self.first_level, usize::from(bridges));
         loop {
             let simplified = self.apparatus.simplified(background)?;
             let response = self.predict(simplified, level)?;
-            if let Some(best) = self.best(simplified, &response) {
-                let Effect { mesh_error, background_error, .. } = best.effect;
-                let allowed = self.allowed(simplified, best.change(simplified)) / best.leverage();
-                let refine_mesh = mesh_error > 0.3 * allowed && level + 1 < CORRECTION.len();
-                let refine_background = background_error > 0.3 * allowed && background + 1 < SIMPLIFIED.len();
-                if mesh_error + background_error > 0.9 * allowed && (refine_mesh || refine_background) {
-                    level += usize::from(refine_mesh);
-                    background += usize::from(refine_background);
-                    continue;
-                }
+            let is_coarse = |best: &Prediction| {
+                best.leverage() * best.effect.mesh_error
+                    > 0.6 * self.allowed(simplified, best.change(simplified))
+            };
+            if self.best(simplified, &response).is_some_and(is_coarse) && level + 1 < CORRECTION.len() {
+                level += 1;
+                continue;
             }
-            let assessment = self.conclude(simplified, &response)?;
-            // A rival's voltage does not share the error of the simplified one, as a prediction does.
-            let allowed = self.allowed(simplified, assessment.change);
-            let is_limit = assessment.numerical_error > allowed.max(simplified.error())
-                && simplified.error() > 0.3 * allowed;
-            if !is_limit || background + 1 == SIMPLIFIED.len() {
+            let mut assessment = self.conclude(simplified, &response, level)?;
+            let Assessment { numerical_error, background_error, allowed, .. } = assessment;
+            if numerical_error <= allowed
+                || background_error < 0.1 * allowed
+                || background + 1 == SIMPLIFIED.len()
+            {
+                assessment.flags.extend((numerical_error > allowed).then_some(Flag::NotConverged));
                 return Ok(assessment);
             }
             background += 1;
@@ -178,6 +188,7 @@ impl Inquiry<'_> {
         &self,
         simplified: &SimplifiedSolution,
         response: &Response,
+        level: usize,
     ) -> Result<Assessment, SolveError> {
         let anchors: Vec<_> =
             response.predictions.iter().map(|prediction| prediction.anchor.clone()).collect();
@@ -192,7 +203,8 @@ impl Inquiry<'_> {
             patch.disc = patch.disc.map(|disc| Disc { radius: RIVAL_ROOM * disc.radius, ..disc });
             let patch = &patch;
             let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
-            rival = hunt.refine(site, 0.7 * self.tolerance)?.filter(|rival| rival.site.voltage < to_beat);
+            let allowed = |voltage: f64| 0.6 * self.allowed_for_rival(simplified, voltage);
+            rival = hunt.refine(site, level, to_beat, allowed)?.filter(|rival| rival.site.voltage < to_beat);
         }
 
         let is_first = |anchor: &Rc<Anchor>| {
@@ -227,31 +239,33 @@ impl Inquiry<'_> {
 
     fn of_prediction(&self, simplified: &SimplifiedSolution, best: &Prediction) -> Assessment {
         let (change, effect) = (best.change(simplified), &best.effect);
-        let error = best.leverage() * (effect.mesh_error + effect.background_error + best.remainder_error);
-        let converged = best.leverage() * (effect.mesh_error + effect.background_error)
-            <= self.allowed(simplified, change);
+        let background_error =
+            best.leverage() * effect.background_error + change.abs() * simplified.goal_error();
         Assessment {
             change,
             cut_error: best.leverage() * effect.cut_error,
-            numerical_error: error + change.abs() * simplified.goal_error(),
+            numerical_error: best.leverage() * (effect.mesh_error + best.remainder_error) + background_error,
+            background_error,
+            allowed: self.allowed(simplified, change),
             effect: None,
             site: best.site.as_ref().unwrap_or(&best.anchor.site).clone(),
-            flags: (!converged).then_some(Flag::NotConverged).into_iter().collect(),
+            flags: BTreeSet::new(),
             unknowns: 0,
         }
     }
 
     fn of_rival(&self, simplified: &SimplifiedSolution, rival: &Rival) -> Assessment {
         let (voltage, change) = (rival.site.voltage, rival.site.voltage - simplified.voltage());
-        let converged = rival.error <= self.allowed(simplified, change) + 2.0 * TRACING_ERROR * voltage;
         Assessment {
             change,
             // The two rims bracket an energy, but only roughly a field.
             cut_error: rival.range.map(|bound| 2.0 * (bound - voltage).abs()).into_iter().fold(0.0, f64::max),
             numerical_error: rival.error + simplified.error(),
+            background_error: simplified.error(),
+            allowed: self.allowed_for_rival(simplified, voltage),
             effect: None,
             site: rival.site.clone(),
-            flags: (!converged).then_some(Flag::NotConverged).into_iter().collect(),
+            flags: BTreeSet::new(),
             unknowns: rival.unknowns,
         }
     }

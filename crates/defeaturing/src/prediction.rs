@@ -9,11 +9,11 @@ use incept_geometry::Placed;
 use incept_streamer::Site;
 
 use crate::anchor::Anchor;
-use crate::correction::Effect;
-use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
+use crate::correction::{Effect, Pole};
+use crate::simplified::SimplifiedSolution;
 
-/// To measure q, the correction is scaled until it changes the field by this much. That lifts q above
-/// the noise of tracing, while the third order stays far below it.
+/// A small correction is scaled up to lift q above the noise of tracing, but only until it changes
+/// the field by this much, so that the third order stays far below q.
 const AMPLIFIED: f64 = 0.02;
 
 /// The inception voltage of one site, with the features in place.
@@ -29,28 +29,32 @@ pub(crate) struct Prediction {
     pub remainder_error: f64,
     /// The part of that bound that is due to the start point moving.
     shift_error: f64,
-    /// The breadth of the site over the distance to the features, or zero if it cannot move.
-    mobility: f64,
 }
 
 impl Prediction {
     /// With q taken as zero, and bounded by treating each feature as a dipole in the field at its foot.
-    pub fn first_order(anchor: Rc<Anchor>, effect: Effect, features: &[Placed], strengths: &[f64]) -> Self {
+    pub fn first_order(
+        simplified: &SimplifiedSolution,
+        anchor: Rc<Anchor>,
+        effect: Effect,
+        features: &[Placed],
+        poles: &[Pole],
+    ) -> Self {
         let voltage = anchor.site.voltage;
         let on_line =
             anchor.goal.dipoles.iter().map(|dipole| dipole.share * dipole.field.norm()).sum::<f64>();
         let (mut change, mut nearest) = (0.0, f64::INFINITY);
-        for (feature, strength) in features.iter().zip(strengths) {
+        for feature in features {
+            let strength = simplified.strength_under(feature);
             let distance = anchor.gap_to(feature) + feature.reach;
             change += 2.0 * strength / on_line * feature.height.min(feature.reach) * feature.reach
                 / distance.powi(2);
             nearest = nearest.min(distance);
         }
         let square = voltage * change.max(effect.first_order.abs() / voltage).powi(2);
-        let mobility = if anchor.is_on_plateau() { 0.0 } else { anchor.breadth / nearest };
-        let shift_error = square * mobility.powi(2);
+        let shift_error = 1.5 * anchor.fall_by_moving(simplified, poles);
         let remainder_error = shift_error + square * (0.1 + 5.0 * (anchor.length / nearest).min(1.0).powi(2));
-        Self { anchor, effect, site: None, remainder: 0.0, remainder_error, shift_error, mobility }
+        Self { anchor, effect, site: None, remainder: 0.0, remainder_error, shift_error }
     }
 
     /// The voltage, less the lowest of the simplified geometry.
@@ -96,19 +100,20 @@ impl Prediction {
     pub fn measure_remainder(&mut self, simplified: &SimplifiedSolution, change: &[f64], allowed: f64) {
         let (site, (first_order, size)) = (&self.anchor.site, self.along_line(simplified, change));
         let moves = self.shift_error > allowed;
-        let size = size * if moves { self.mobility.max(1.0) } else { 1.0 };
-        let scale = (AMPLIFIED / size).clamp(1.0, 1e4);
+        let size = size.max((self.shift_error / site.voltage).sqrt());
+        let noise = simplified.tracing_error() * site.voltage;
+        let scale = (3.0 * noise / allowed).sqrt().min(AMPLIFIED / size).clamp(1.0, 1e4);
         let potential = simplified.perturbed(change, scale);
         let mut search = simplified.search(&potential);
         let Some(mut traced) = search.ignite(site.place, 1.25 * site.voltage) else { return };
         if moves {
-            traced = search.descend(traced, 1e-3 / self.mobility.max(1.0).powi(2));
+            traced = search.descend(traced, 1e-3);
         }
         self.remainder =
             (site.voltage / traced.voltage - 1.0 + scale * first_order / site.voltage) / scale.powi(2);
         let third_order = 0.02 + 10.0 * (scale - 1.0) * size;
-        self.remainder_error = site.voltage
-            * (third_order * self.remainder.abs() + TRACING_ERROR / scale.powi(2))
+        self.remainder_error = site.voltage * third_order * self.remainder.abs()
+            + noise / scale.powi(2)
             + if moves { 0.0 } else { self.shift_error };
         self.site = (scale == 1.0).then_some(traced);
     }

@@ -12,7 +12,7 @@ use crate::anchor::Anchor;
 use crate::correction::Correction;
 use crate::level::CORRECTION;
 use crate::patch::Patch;
-use crate::simplified::{SimplifiedSolution, TRACING_ERROR};
+use crate::simplified::SimplifiedSolution;
 
 /// A feature raises the field noticeably only within this many of its radii.
 const INFLUENCE: f64 = 4.0;
@@ -77,11 +77,18 @@ impl Hunt<'_> {
         best
     }
 
-    /// Solves on ever finer meshes until two agree on the lowest voltage, to a share of its change.
-    pub fn refine(&self, mut last: Site, tolerance: f64) -> Result<Option<Rival>, SolveError> {
+    /// Solves on ever finer meshes, until two agree on the lowest voltage to what is `allowed` at that
+    /// voltage, or it is clearly above the one `to_beat`. `last` was found at this `level`.
+    pub fn refine(
+        &self,
+        mut last: Site,
+        level: usize,
+        to_beat: f64,
+        allowed: impl Fn(f64) -> f64,
+    ) -> Result<Option<Rival>, SolveError> {
         let (gas, mut rival) = (&self.simplified.gas, None);
         let features = &self.patch.features;
-        for level in &CORRECTION[2..] {
+        for level in &CORRECTION[(level + 1).clamp(2, CORRECTION.len() - 1)..] {
             let problem = self.patch.problem(
                 self.simplified,
                 level,
@@ -96,7 +103,7 @@ impl Hunt<'_> {
                     search.ignite(site.place, 2.0 * site.voltage).map_or(2.0 * site.voltage, |s| s.voltage);
                 range = [range[0].min(voltage), range[1].max(voltage)];
             }
-            let error = (site.voltage - last.voltage).abs() + TRACING_ERROR * site.voltage;
+            let error = (site.voltage - last.voltage).abs() + self.simplified.tracing_error() * site.voltage;
             let on_feature = correction.problem.is_on_feature(site.place);
             last = site.clone();
             rival = Some(Rival {
@@ -106,13 +113,43 @@ impl Hunt<'_> {
                 error,
                 unknowns: correction.problem.space().dimension(),
             });
-            if error
-                <= tolerance * (last.voltage - self.simplified.voltage()).abs()
-                    + 2.0 * TRACING_ERROR * last.voltage
-            {
+            if error <= allowed(last.voltage) || last.voltage - 3.0 * error > to_beat {
                 break;
             }
         }
         Ok(rival)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use incept_mesh::Point;
+    use incept_streamer::{Field, Search};
+    use incept_study::{Case, Feature, Shape};
+
+    use crate::apparatus::Apparatus;
+    use crate::level::SIMPLIFIED;
+    use crate::problem::one_volt;
+
+    /// The boundary-integral value for this needle is that of the line from its tip. Alpha saturates
+    /// there, so a line from just behind the tip gains more by its length than it loses in strength.
+    /// tests/peer/ngsolve_needle.py finds both voltages too.
+    #[test]
+    fn a_needle_ignites_just_behind_its_tip() {
+        let apparatus = Apparatus::new(&Case::default()).unwrap();
+        let needle =
+            Feature { shape: Shape::Cosine, width_mm: 0.125, height_mm: 2.5, centre_mm: 5.0, body: None };
+        let placed = apparatus.place(&[needle]).unwrap();
+        let (features, tip) = ([&placed[0]], Point::new(7.5, 5.0));
+        let layout = apparatus.layout.with_features(&features).unwrap();
+        let problem = SIMPLIFIED[0].problem(layout, &features, &[vec![tip, Point::new(7.0, 5.0)]]).unwrap();
+        let [potential] = problem.system.solve([&one_volt(&problem.layout, &features, problem.space())]);
+        let mut search =
+            Search::new(Field { base: problem.layer(&potential), overlay: None }, &apparatus.gas);
+        let place = problem.terrain.place_near(tip, placed[0].body).unwrap();
+        let on_axis = search.ignite(place, f64::INFINITY).unwrap();
+        assert!((on_axis.voltage / 11591.2 - 1.0).abs() < 1e-4, "{}", on_axis.voltage);
+        let lowest = search.descend(on_axis, 1e-4);
+        assert!((lowest.voltage / 11539.0 - 1.0).abs() < 1e-4, "{}", lowest.voltage);
     }
 }

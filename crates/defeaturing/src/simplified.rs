@@ -126,6 +126,11 @@ impl SimplifiedSolution {
         Search::new(Field { base: self.problem.layer(&self.potential), overlay: Some(overlay) }, &self.gas)
     }
 
+    /// The relative error of a voltage from the steps along its line.
+    pub fn tracing_error(&self) -> f64 {
+        self.problem.terrain.tracing_error()
+    }
+
     /// The relative error of the goal functional. Its weights follow the field and the voltage, some
     /// ten times as steeply, and are summed with one order less than the streamer integral.
     pub fn goal_error(&self) -> f64 {
@@ -153,10 +158,7 @@ impl SimplifiedSolution {
             };
             error
                 + others.map(|(triangle, _)| carried(triangle)).sum::<f64>()
-                + TRACING_ERROR * self.voltage()
+                + self.tracing_error() * self.voltage()
         })
     }
 }
-
-/// The relative error of a voltage from the steps along its line.
-pub(crate) const TRACING_ERROR: f64 = 1e-6;

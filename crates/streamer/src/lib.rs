@@ -16,5 +16,5 @@ pub use field::{Field, Layer, Overlay};
 pub use gas::Gas;
 pub use goal::{Dipole, Goal};
 pub use line::FieldLine;
-pub use search::{Search, Site};
+pub use search::{Flanks, Search, Site};
 pub use terrain::{GAS, Place, Terrain, Wall};

@@ -25,6 +25,16 @@ pub struct Site {
     pub spacing: f64,
 }
 
+/// The surroundings of a minimum of the voltage.
+pub struct Flanks {
+    /// How far along the surface they were sampled.
+    pub step: f64,
+    /// The mean relative rise of the voltage there.
+    pub rise: f64,
+    /// The sites there: fewer than two at the end of a surface, or beside a sharp corner.
+    pub sites: Vec<Site>,
+}
+
 /// Searches one field in one gas.
 pub struct Search<'a> {
     field: Field<'a>,
@@ -95,18 +105,26 @@ impl<'a> Search<'a> {
         Site { spacing, ..site }
     }
 
-    /// A step along the surface, and the mean relative rise of the voltage at that step to either side.
-    pub fn rise(&mut self, site: &Site) -> (f64, f64) {
+    /// The sites one element to either side of a minimum, and how the voltage rises towards them.
+    pub fn flanks(&mut self, site: &Site) -> Flanks {
         const STEEPEST: f64 = 0.1;
         let terrain = self.field.terrain();
-        let step = terrain.link_at(site.place).length;
-        let sides = [-step, step].map(|by| terrain.shifted(site.place, by));
-        let rises: Vec<_> =
-            (sides.into_iter().filter(|place| (place.along - site.place.along).abs() > step / 2.0))
-                .map(|place| self.ignite(place, (1.0 + STEEPEST) * site.voltage))
-                .map(|side| side.map_or(STEEPEST, |side| side.voltage / site.voltage - 1.0))
-                .collect();
-        (step, rises.iter().map(|rise| rise.abs()).sum::<f64>() / rises.len().max(1) as f64)
+        let mut step = terrain.link_at(site.place).length;
+        loop {
+            let sides = [-step, step].map(|by| terrain.shifted(site.place, by));
+            let sides = sides.into_iter().filter(|place| (place.along - site.place.along).abs() > step / 2.0);
+            let sites: Vec<_> =
+                sides.map(|place| self.ignite(place, (1.0 + STEEPEST) * site.voltage)).collect();
+            if sites.iter().any(Option::is_none) && step > 0.1 * terrain.link_at(site.place).length {
+                step /= 2.0;
+                continue;
+            }
+            let rise = |side: &Option<Site>| {
+                side.as_ref().map_or(STEEPEST, |s| (s.voltage / site.voltage - 1.0).abs())
+            };
+            let rise = sites.iter().map(rise).sum::<f64>() / sites.len().max(1) as f64;
+            return Flanks { step, rise, sites: sites.into_iter().flatten().collect() };
+        }
     }
 
     /// Places at the ends and the middle of every facet of each surface, with their field strengths.

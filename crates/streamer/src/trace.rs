@@ -6,9 +6,6 @@ use crate::field::{Cursor, Probe};
 use crate::line::{Branch, Step};
 use crate::{Field, FieldLine, Place, Terrain, Wall};
 
-/// The relative change of the field over a step. Integrals over it are of fourth order, which
-/// leaves an error near 1e-6.
-const CHANGE: f64 = 0.12;
 /// A line that needs more steps is circling a point where the field vanishes.
 const MOST_STEPS: usize = 5000;
 /// A line stops on an insulator where the tangential share of the field is below this. The direction
@@ -16,6 +13,18 @@ const MOST_STEPS: usize = 5000;
 const LEAST_TANGENTIAL: f64 = 1e-3;
 /// A sliding line lifts off where the normal share of the field exceeds this.
 const LIFT_OFF: f64 = 1e-4;
+
+impl Terrain {
+    /// The relative change of the field over a step. Only the highest orders deserve short steps.
+    fn step_change(&self) -> f64 {
+        if self.space().order() > 7 { 0.04 } else { 0.12 }
+    }
+
+    /// The relative error of a voltage from the steps along its line, whose integrals are of fourth order.
+    pub fn tracing_error(&self) -> f64 {
+        0.01 * self.step_change().powi(4)
+    }
+}
 
 /// Traces the line through a place until its strength is below `floor`, or it ends.
 pub(crate) fn trace(field: &Field, start: Place, cursor: Cursor, floor: f64) -> FieldLine {
@@ -122,9 +131,17 @@ impl Tracer<'_> {
     fn accept(&mut self, step: Step, probe: Probe) -> bool {
         let [start, middle, end] = step.fields;
         let change = ((middle - start).norm() + (end - middle).norm()) / step.strengths[0];
+        // Where the field levels out, a step can be long for its curvature though the change is small.
+        // This is the change that would give a power law the same error.
+        let sag =
+            (step.strengths[1] - (step.strengths[0] + step.strengths[2]) / 2.0).abs() / step.strengths[0];
+        let is_long = step.length > 0.1 * self.element_size() && change > 0.0;
+        let change =
+            if is_long { change.max((19.0 * sag.powi(3) / change.powi(2)).sqrt().sqrt()) } else { change };
         let shortest = 1e-2 * self.element_size();
-        let taken = change < 2.0 * CHANGE || step.length <= shortest;
-        self.stride = (step.length * CHANGE / change).min(2.0 * self.stride).max(shortest);
+        let aim = self.field.base.terrain.step_change();
+        let taken = change < 2.0 * aim || step.length <= shortest;
+        self.stride = (step.length * aim / change).min(2.0 * self.stride).max(shortest);
         if taken {
             (self.point, self.probe) = (step.points[2], probe);
             self.branch.steps.push(step);

@@ -1,14 +1,11 @@
 //! The elements against known solutions on an annulus, or the spherical shell that it sweeps.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
-use std::sync::Arc;
 
-use incept_fem::{Condition, Jet, Medium, Source, Space, Stiffness, System, dot};
-use incept_mesh::{Boundary, Curve, Detail, Domain, Mesh, Point, Sizing, Symmetry, Vector, triangulate};
+use incept_fem::{Condition, Jet, Medium, Source, dot};
+use incept_mesh::{Boundary, Curve, Domain, Point, Symmetry, Vector};
 
-fn boundary(curve: Curve) -> Boundary {
-    Boundary { curve, left: 0, right: None, label: 0 }
-}
+use crate::{boundary, mesh, source, system};
 
 fn circle(radius: f64, sweep: f64) -> Curve {
     Curve::arc(Point::origin(), radius, [0.0, sweep]).pinned([Point::new(radius, 0.0); 2])
@@ -26,28 +23,6 @@ fn shell(symmetry: Symmetry) -> Domain {
         Symmetry::Axisymmetric => vec![half(1.0).reversed(), half(2.0), axis(2.0, 1.0), axis(-1.0, -2.0)],
     };
     Domain { boundaries: curves.into_iter().map(boundary).collect() }
-}
-
-fn mesh(domain: &Domain, size: f64) -> Arc<Mesh> {
-    let details = vec![Detail { turn: 1.0, hollow_turn: 1.0, longest: size }; domain.boundaries.len()];
-    Arc::new(triangulate(domain, &Sizing { details, spots: Vec::new(), growth: 0.3, longest: size }).unwrap())
-}
-
-fn system(mesh: Arc<Mesh>, order: usize, medium: &Medium, conditions: &[Condition]) -> System {
-    let stiffness = Stiffness::new(Arc::new(Space::new(mesh, order)), medium).unwrap();
-    System::new(Arc::new(stiffness), conditions).unwrap()
-}
-
-fn source(space: &Space, boundaries: usize, value: impl Fn(Point) -> f64) -> Source {
-    let mut source = Source::zero(space);
-    for (index, _) in
-        space.mesh().facets().iter().enumerate().filter(|(_, facet)| facet.boundary < boundaries)
-    {
-        let edge = space.mesh().edge_of(index);
-        let values: Vec<_> = space.edge_nodes(edge).map(|node| value(node.point)).collect();
-        space.interpolate_on_edge(&mut source.values, edge, &values);
-    }
-    source
 }
 
 /// A line charge, or a point charge on the axis, off the centre of the hole.
