@@ -62,7 +62,8 @@ fn small_half_ellipses_have_their_known_polarisability() {
 #[test]
 fn a_patch_shows_that_a_needle_ignites_first() {
     let outcome = solved(&mut Solver::default(), &case(Method::Estimate, [cosine(0.125, 2.5, 5.0)]));
-    check(&outcome, SimplifiedV, 11591.0 - outcome.get(EstimateV).unwrap(), 0.02 * 11591.0 / 14313.0);
+    let voltage = outcome.get(SimplifiedV).unwrap() + outcome.get(EstimateV).unwrap();
+    assert!((voltage / 11591.0 - 1.0).abs() < 0.02, "{voltage}");
     assert!(outcome.flags.contains(&Flag::InceptionMoves));
 }
 

@@ -37,10 +37,14 @@ fn charge(symmetry: Symmetry, point: Point) -> Jet {
 }
 
 /// The logarithms of the mean element size, the errors in value and gradient, and the roughness.
-fn errors(symmetry: Symmetry, order: usize, size: f64) -> [f64; 4] {
+fn errors(symmetry: Symmetry, order: usize, halvings: usize) -> [f64; 4] {
     let conditions = [Condition::Fixed, Condition::Fixed, Condition::Natural, Condition::Natural];
     let medium = Medium { symmetry, permittivities: vec![1.0] };
-    let system = system(mesh(&shell(symmetry), size), order, &medium, &conditions);
+    let mut mesh = mesh(&shell(symmetry), 0.7);
+    for _ in 0..halvings {
+        mesh = mesh.bisection(0..mesh.triangles().len()).apply().into();
+    }
+    let system = system(mesh, order, &medium, &conditions);
     let space = system.stiffness().space();
     let [solution] = system.solve([&source(space, 2, |point| charge(symmetry, point).value)]);
     let triangles = space.mesh().triangles().len();
@@ -59,12 +63,19 @@ fn errors(symmetry: Symmetry, order: usize, size: f64) -> [f64; 4] {
 #[test]
 fn errors_fall_at_the_rates_of_theory() {
     for symmetry in [Symmetry::Planar, Symmetry::Axisymmetric] {
-        for order in 1..=8 {
-            let sizes = if order < 6 { [0.2, 0.05] } else { [0.45, 0.2] };
-            let [coarse, fine] = sizes.map(|size| errors(symmetry, order, size));
+        for order in 1..=10 {
+            // As fine as possible, with errors that stay above rounding.
+            let finest = match order {
+                1..=4 => 4,
+                5..=7 => 3,
+                _ => 2,
+            };
+            let [coarse, fine] = [finest - 1, finest].map(|halvings| errors(symmetry, order, halvings));
             let [value, gradient] = [1, 2].map(|i| (coarse[i] - fine[i]) / (coarse[0] - fine[0]));
             println!("{symmetry:?}, order {order}: slopes {value:.2} and {gradient:.2}");
-            let within = |slope: f64, theory: usize| (slope / theory as f64 - 1.0).abs() < 0.12;
+            // Above order 7, rounding is reached before the slopes have quite settled.
+            let slack = if order <= 7 { 0.04 } else { 0.12 };
+            let within = |slope: f64, theory: usize| (slope / theory as f64 - 1.0).abs() < slack;
             assert!(within(value, order + 1) && within(gradient, order), "{symmetry:?}, order {order}");
             assert!(fine[3] > fine[2], "the roughness must bound the error at order {order}");
         }
