@@ -54,6 +54,8 @@ impl Prediction {
         let square = voltage * change.max(effect.first_order.abs() / voltage).powi(2);
         let shift_error = 1.5 * anchor.fall_by_moving(simplified, poles);
         let remainder_error = shift_error + square * (0.1 + 5.0 * (anchor.length / nearest).min(1.0).powi(2));
+        let slides = anchor.site.line.slides(&simplified.gas, voltage);
+        let remainder_error = remainder_error + if slides { 10.0 * (square * voltage).sqrt() } else { 0.0 };
         Self { anchor, effect, site: None, remainder: 0.0, remainder_error, shift_error }
     }
 
@@ -99,18 +101,37 @@ impl Prediction {
     /// is left where it is, if moving it would change the voltage by less than `allowed`.
     pub fn measure_remainder(&mut self, simplified: &SimplifiedSolution, change: &[f64], allowed: f64) {
         let (site, (first_order, size)) = (&self.anchor.site, self.along_line(simplified, change));
-        let moves = self.shift_error > allowed;
+        let slides = |site: &Site| site.line.slides(&simplified.gas, site.voltage);
+        let moves = self.shift_error > allowed || slides(site);
+        // What J leaves of the change under a multiple of the correction, with the site that ignites.
+        let measure = |scale: f64| {
+            let potential = simplified.perturbed(change, scale);
+            let mut search = simplified.search(&potential);
+            let mut traced = search.ignite(site.place, 1.25 * site.voltage)?;
+            if moves {
+                traced = search.descend(traced, 1e-3);
+            }
+            Some((site.voltage / traced.voltage - 1.0 + scale * first_order / site.voltage, traced))
+        };
         let size = size.max((self.shift_error / site.voltage).sqrt());
         let noise = simplified.tracing_error() * site.voltage;
-        let scale = (3.0 * noise / allowed).sqrt().min(AMPLIFIED / size).clamp(1.0, 1e4);
-        let potential = simplified.perturbed(change, scale);
-        let mut search = simplified.search(&potential);
-        let Some(mut traced) = search.ignite(site.place, 1.25 * site.voltage) else { return };
-        if moves {
-            traced = search.descend(traced, 1e-3);
+        let mut scale = (3.0 * noise / allowed).sqrt().min(AMPLIFIED / size).clamp(1.0, 1e4);
+        if slides(site) {
+            // The ends of a slide move at first order, which J leaves out. Two traces tell the orders apart.
+            scale = (0.25 * AMPLIFIED / size).max(1.0);
+            if let [Some((ahead, _)), Some((behind, _))] = [scale, -scale].map(measure) {
+                self.remainder = (ahead - behind) / (2.0 * scale) + (ahead + behind) / (2.0 * scale * scale);
+                self.remainder_error = 3.0 * noise / scale + 1e-3 * self.remainder.abs() * site.voltage;
+            }
+            return;
         }
-        self.remainder =
-            (site.voltage / traced.voltage - 1.0 + scale * first_order / site.voltage) / scale.powi(2);
+        let mut measured = measure(scale);
+        if measured.as_ref().is_some_and(|(_, traced)| slides(traced)) {
+            // Only the true field may set a line sliding.
+            (scale, measured) = (1.0, measure(1.0));
+        }
+        let Some((rest, traced)) = measured else { return };
+        self.remainder = rest / scale.powi(2);
         let third_order = 0.02 + 10.0 * (scale - 1.0) * size;
         self.remainder_error = site.voltage * third_order * self.remainder.abs()
             + noise / scale.powi(2)

@@ -191,6 +191,11 @@ impl FieldLine {
         points
     }
 
+    /// Whether any of the supercritical stretch slides along an insulator.
+    pub fn slides(&self, gas: &Gas, voltage: f64) -> bool {
+        self.sum(gas, voltage, |node| if node.step.sliding { node.length } else { 0.0 }) > 0.0
+    }
+
     /// Whether the field stays above critical all the way to a conductor.
     pub fn bridges_gap(&self, gas: &Gas, voltage: f64) -> bool {
         self.branches

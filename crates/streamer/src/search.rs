@@ -71,6 +71,8 @@ impl<'a> Search<'a> {
     pub fn descend(&mut self, mut site: Site, flatness: f64) -> Site {
         const NOISE: f64 = 1e-7;
         let terrain = self.field.terrain();
+        // The minimum of a sliding line is a kink, to which no parabola leads.
+        let flatness = if site.line.slides(self.gas, site.voltage) { flatness.powi(2) } else { flatness };
         let mut spacing = site.spacing;
         for _ in 0..60 {
             let (centre, voltage, cap) = (site.place, site.voltage, 1.1 * site.voltage);
@@ -97,7 +99,7 @@ impl<'a> Search<'a> {
                     worth_it.then(|| self.ignite(terrain.shifted(centre, share * spacing), cap)).flatten();
                 site = better.filter(|better| better.voltage < voltage * (1.0 + NOISE)).unwrap_or(site);
             }
-            if most < flatness || spacing < 1e-3 * terrain.link_at(centre).length {
+            if most < flatness || spacing < flatness.min(1e-3) * terrain.link_at(centre).length {
                 break;
             }
             spacing *= (0.5 * flatness / most).sqrt().clamp(0.1, 0.5);

@@ -1,6 +1,6 @@
 //! Following the field from a surface: through the gas by Runge-Kutta steps, and along insulators.
 
-use incept_mesh::{Point, Vector, left_of};
+use incept_mesh::{Point, Vector, left_of, root_between};
 
 use crate::field::{Cursor, Probe};
 use crate::line::{Branch, Step};
@@ -8,8 +8,8 @@ use crate::{Field, FieldLine, Place, Terrain, Wall};
 
 /// A line that needs more steps is circling a point where the field vanishes.
 const MOST_STEPS: usize = 5000;
-/// A line stops on an insulator where the tangential share of the field is below this. The direction
-/// of sliding would be set by discretisation error there, as on a concentric coating.
+/// A line does not begin to slide on an insulator unless the tangential share of the field reaches this
+/// close by. The direction would be set by discretisation error otherwise, as on a concentric coating.
 const LEAST_TANGENTIAL: f64 = 1e-3;
 /// A sliding line lifts off where the normal share of the field exceeds this.
 const LIFT_OFF: f64 = 1e-4;
@@ -189,6 +189,21 @@ impl Tracer<'_> {
         place.map_or(State::Ended, State::Landed)
     }
 
+    /// The share of the line's direction that runs along the surface at a place.
+    fn pull(&self, place: Place) -> f64 {
+        let (_, tangent, probe) = self.field.on_surface(place, self.probe.cursor);
+        self.direction(&probe).dot(&tangent)
+    }
+
+    /// The way in which a line at rest begins to slide. A weak pull is trusted if it is strong nearby.
+    fn first_heading(&self, place: Place) -> Option<f64> {
+        let terrain = self.field.terrain_at(self.probe.cursor);
+        let (pull, length) = (self.pull(place), terrain.link_at(place).length);
+        let is_strong = |by: f64| self.pull(terrain.shifted(place, by * length)).abs() > LEAST_TANGENTIAL;
+        (pull.abs() > LEAST_TANGENTIAL || [1.0, -1.0, 3.0, -3.0].into_iter().any(is_strong))
+            .then_some(pull.signum())
+    }
+
     fn slide(&mut self, place: Place, heading: Option<f64>, may_lift: bool) -> State {
         let terrain = self.field.terrain_at(self.probe.cursor);
         let (point, tangent, probe) = self.field.on_surface(place, self.probe.cursor);
@@ -197,21 +212,23 @@ impl Tracer<'_> {
         if may_lift && direction.dot(&left_of(tangent)) > LIFT_OFF {
             return State::Flying;
         }
-        let pull = direction.dot(&tangent);
-        let heading = heading.unwrap_or(pull.signum());
-        if pull * heading < LEAST_TANGENTIAL {
-            return State::Ended;
-        }
-        // A step ends with its facet, and shortens as the pull fades, so as not to overshoot the end.
+        let Some(heading) = heading.or_else(|| self.first_heading(place)) else { return State::Ended };
+        // A step ends with its facet.
         let link = terrain.link_at(terrain.shifted(place, heading * 1e-6 * terrain.link_at(place).length));
         let surface = &terrain.surfaces[place.surface];
         let limit = if heading > 0.0 { link.start + link.length } else { link.start };
         let room = (heading * (limit - place.along))
             .rem_euclid(surface.length.max(2.0 * link.length))
             .min(link.length);
-        let stride = self.stride.min(room).min(link.length * (0.02 + pull.abs()));
+        let mut stride = self.stride.min(room);
+        let is_last = heading * self.pull(terrain.shifted(place, heading * stride)) <= 0.0;
+        if is_last {
+            let pull = |by: f64| self.pull(terrain.shifted(place, heading * by));
+            let Some(end) = root_between([0.0, stride], 1e-6 * stride, pull) else { return State::Ended };
+            stride = end;
+        }
         let places = [0.5, 1.0].map(|t| terrain.shifted(place, heading * t * stride));
-        if (places[1].along - place.along).abs() < 1e-7 * link.length {
+        if (places[1].along - place.along).abs() < 1e-7 * link.length && !is_last {
             self.branch.ends_on_conductor = surface.meets_conductor[usize::from(heading > 0.0)];
             return if self.branch.ends_on_conductor || !may_lift { State::Ended } else { State::Flying };
         }
@@ -221,6 +238,7 @@ impl Tracer<'_> {
         let length = (4.0 * ((halfway - point).norm() + (end - halfway).norm()) - (end - point).norm()) / 3.0;
         let step = Step::new([point, halfway, end], [probe.field, middle.field, last.field], length, true);
         match self.accept(step, last) {
+            true if is_last => State::Ended,
             true => State::Sliding { place: places[1], heading: Some(heading) },
             false if may_lift => State::Sliding { place, heading: Some(heading) },
             false => State::Landed(place),
