@@ -157,9 +157,11 @@ impl Inquiry<'_> {
     /// Refines whichever mesh holds more of the error, until the error is small enough or neither can be.
     pub fn assess(&self) -> Result<Assessment, SolveError> {
         // Along a whole gap the changes of the field nearly cancel, which magnifies the goal's errors.
-        let first = &self.apparatus.simplified(0)?.anchors[0].site;
-        let bridges = first.line.bridges_gap(&self.apparatus.gas, first.voltage);
-        let (mut level, mut background) = (self.first_level, usize::from(bridges));
+        // A sliding line's change is measured by tracing, which must be as fine.
+        let (Site { line, voltage, .. }, gas) =
+            (&self.apparatus.simplified(0)?.anchors[0].site, &self.apparatus.gas);
+        let is_delicate = line.bridges_gap(gas, *voltage) || line.slides(gas, *voltage);
+        let (mut level, mut background) = (self.first_level, usize::from(is_delicate));
         loop {
             let simplified = self.apparatus.simplified(background)?;
             let response = self.predict(simplified, level)?;
@@ -217,14 +219,14 @@ impl Inquiry<'_> {
             (None, None) => return Err(SolveError::NoInception),
         };
         let (site, flags) = (&assessment.site, &mut assessment.flags);
-        let stays = match (&rival, best) {
-            (None, Some(best)) => is_first(&best.anchor),
-            _ => {
-                rival.as_ref().is_some_and(|rival| !rival.on_feature)
-                    && anchors.iter().any(|anchor| is_first(anchor) && anchor.is_at(site.body, site.point))
+        let is_near = disturbed.iter().any(|anchor| is_first(anchor) || rival.is_some());
+        let stays = match &rival {
+            None => best.is_some_and(|best| is_first(&best.anchor)),
+            Some(rival) => {
+                let holds = |anchor: &Rc<Anchor>| is_first(anchor) && anchor.is_at(site.body, site.point);
+                !rival.on_feature && disturbed.iter().any(holds)
             }
         };
-        let is_near = disturbed.iter().any(|anchor| is_first(anchor) || rival.is_some());
         flags.extend(
             [(!stays).then_some(Flag::InceptionMoves), is_near.then_some(Flag::NearCriticalLine)]
                 .into_iter()

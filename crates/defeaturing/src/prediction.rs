@@ -118,7 +118,9 @@ impl Prediction {
         let mut scale = (3.0 * noise / allowed).sqrt().min(AMPLIFIED / size).clamp(1.0, 1e4);
         if slides(site) {
             // The ends of a slide move at first order, which J leaves out. Two traces tell the orders apart.
+            // They weigh the field's direction, on which a patch's cut tells several times as much.
             scale = (0.25 * AMPLIFIED / size).max(1.0);
+            self.effect.cut_error *= 5.0;
             if let [Some((ahead, _)), Some((behind, _))] = [scale, -scale].map(measure) {
                 self.remainder = (ahead - behind) / (2.0 * scale) + (ahead + behind) / (2.0 * scale * scale);
                 self.remainder_error = 3.0 * noise / scale + 1e-3 * self.remainder.abs() * site.voltage;
