@@ -7,7 +7,7 @@ mod table;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-pub use process::{Output, Process, children_of, is_running, send_signal};
+pub use process::{Output, Process, children_of, is_running, peak_mb, send_signal};
 pub use rustix::process::Signal;
 pub use sandbox::Sandbox;
 pub use table::{Row, read_table};

@@ -143,3 +143,10 @@ pub fn children_of(parent: u32) -> Vec<u32> {
         fs::read_dir("/proc").unwrap().filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
     ids.filter(|&id| state(id).is_some_and(|(state, of)| state != 'Z' && of == parent)).collect()
 }
+
+/// The most memory that a process has held, in MB of 10^6 bytes, unless it has ended.
+pub fn peak_mb(process: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
+    Some(kib.parse::<f64>().ok()? * 1024.0 / 1e6)
+}

@@ -1,4 +1,4 @@
-//! The residual estimator of the energy error for linear elements (Verfuerth, 1996), and Doerfler's marking.
+//! The residual estimator of the energy error for linear elements, and Doerfler's marking.
 
 use incept_mesh::{Mesh, Vector, left_of};
 

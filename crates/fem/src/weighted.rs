@@ -1,4 +1,4 @@
-//! The dual-weighted residual of a linear solution, with a quadratic dual (Becker and Rannacher, 2001).
+//! The dual-weighted residual of a linear solution, with a quadratic dual.
 //!
 //! The quadratic system has four times the unknowns, and is neither stored nor factored. In the
 //! hierarchical basis its linear block with the diagonal of the rest is a preconditioner whose quality

@@ -1,4 +1,4 @@
-//! Conforming refinement by longest-edge bisection (Rivara, 1984).
+//! Conforming refinement by longest-edge bisection.
 //!
 //! A triangle with any edge cut has its longest edge cut first. No angle then ever falls below half
 //! the smallest of the first mesh, and the slivers in a cusp are cut across and never along.

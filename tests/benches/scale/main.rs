@@ -7,6 +7,8 @@ mod coordinator;
 mod idle_solver;
 mod local;
 
+use incept_tests::peak_mb;
+
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     if arguments.first().is_some_and(|first| first == idle_solver::COMMAND) {
@@ -22,13 +24,6 @@ fn main() {
             measure();
         }
     }
-}
-
-/// The most memory that a process has held, in MB of 10^6 bytes, unless it has ended.
-fn peak_mb(process: u32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
-    Some(kib.parse::<f64>().ok()? * 1024.0 / 1e6)
 }
 
 /// A study of so many points, all different.
