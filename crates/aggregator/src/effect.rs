@@ -51,15 +51,16 @@ impl Sub for Effect {
     }
 }
 
-/// Whether a flag forbids leaving the feature out. The others describe the gas and the gap, which are
-/// the same with the feature and without it.
-pub(crate) fn is_unsafe(flag: Flag) -> bool {
-    matches!(flag, Flag::InceptionMoves | Flag::NearCriticalLine | Flag::NotConverged)
-}
-
 /// Whether a decision to leave a feature out may rest on this outcome.
 pub(crate) fn is_reliable(outcome: &Outcome) -> bool {
-    outcome.status == Status::Ok && !outcome.flags.iter().copied().any(is_unsafe)
+    let is_unsafe = |flag: &Flag| match flag {
+        Flag::InceptionMoves | Flag::NearCriticalLine => true,
+        // The adaptive loop always ends at its cap, and measures the error that is left.
+        Flag::NotConverged => outcome.history.is_empty(),
+        // These describe the gas and the gap, which are the same with the feature and without it.
+        Flag::GapSupercritical | Flag::GasExtrapolated => false,
+    };
+    outcome.status == Status::Ok && !outcome.flags.iter().any(is_unsafe)
 }
 
 /// Whether the paper's estimator is smaller than the error that it estimates.

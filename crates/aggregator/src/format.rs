@@ -6,7 +6,9 @@ use tabwriter::{Alignment, TabWriter};
 
 /// A number to `digits` significant digits.
 pub fn significant(value: f64, digits: i32) -> String {
-    match value.abs().log10().floor() {
+    // Rounded first, so that 0.99999 becomes 1.000 and not 1.0000.
+    let rounded: f64 = format!("{value:.*e}", (digits - 1) as usize).parse().unwrap_or(value);
+    match rounded.abs().log10().floor() {
         _ if value == 0.0 => "0".to_owned(),
         magnitude @ -4.0..=8.0 => format!("{value:.*}", (digits - 1 - magnitude as i32).max(0) as usize),
         _ => format!("{value:.*e}", (digits - 1) as usize),
@@ -32,6 +34,16 @@ pub fn counted(count: u64, noun: &str) -> String {
 /// A user's text without the characters that break lines or steer a terminal.
 pub(crate) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// Each text on a line of its own.
+pub(crate) fn lines(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    texts.into_iter().map(|text| one_line(text.as_ref()) + "\n").collect()
+}
+
+/// Blocks of lines, with an empty line between those that are not empty.
+pub(crate) fn paragraphs(blocks: impl IntoIterator<Item = String>) -> String {
+    blocks.into_iter().filter(|block| !block.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
 /// Rows of cells, aligned to the right. Each row's last cell is a remark, and is not padded.

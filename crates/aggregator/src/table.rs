@@ -39,8 +39,11 @@ impl Table {
         columns.map(|column| self.rows.iter().all(|row| is_number(&row[column]))).collect()
     }
 
-    /// Without the title.
+    /// Without the title, and empty if there are no rows.
     pub fn text(&self) -> String {
+        if self.rows.is_empty() {
+            return String::new();
+        }
         let note = if self.note.is_empty() { String::new() } else { format!("{}\n", self.note) };
         align([&self.header].into_iter().chain(&self.rows).cloned()) + &note
     }

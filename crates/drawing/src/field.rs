@@ -14,7 +14,7 @@ use crate::scale::Scale;
 const BANDS: usize = 24;
 const EQUIPOTENTIALS: usize = 10;
 /// The field vanishes in corners, so the colours span no more than this factor.
-const RANGE: f64 = 300.0;
+const RANGE: f64 = 50.0;
 
 /// A field at the inception voltage, on straight triangles.
 #[derive(Default)]

@@ -13,11 +13,13 @@ pub(crate) struct Labels<'a> {
     frame: &'a Frame<'a>,
     /// The middle, half the width and the text of each.
     placed: Vec<(Pixel, f64, String)>,
+    /// Those from this index on are in bold.
+    bold_from: usize,
 }
 
 impl<'a> Labels<'a> {
     pub fn new(frame: &'a Frame) -> Self {
-        Self { frame, placed: Vec::new() }
+        Self { frame, placed: Vec::new(), bold_from: usize::MAX }
     }
 
     /// Tries some places in turn: each a point, and the direction from it in which the text is to lie.
@@ -41,11 +43,17 @@ impl<'a> Labels<'a> {
         }
     }
 
+    /// Sets the labels that follow apart from those so far.
+    pub fn embolden(&mut self) {
+        self.bold_from = self.placed.len();
+    }
+
     pub fn draw(&self) -> Markup {
         html! {
             g text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke" {
-                @for ([x, y], _, label) in &self.placed {
-                    text x=(rounded(*x)) y=(rounded(*y)) dy="4" { (label) }
+                @for (index, ([x, y], _, label)) in self.placed.iter().enumerate() {
+                    @let weight = (index >= self.bold_from).then_some("bold");
+                    text x=(rounded(*x)) y=(rounded(*y)) dy="4" font-weight=[weight] { (label) }
                 }
             }
         }

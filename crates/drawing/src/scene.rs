@@ -97,7 +97,11 @@ impl<'a> Scene<'a> {
 
     /// Only the surroundings of some points.
     pub fn close_up(self, on: impl IntoIterator<Item = Point>) -> Self {
-        Self { window: bounds(on.into_iter(), 0.6).filter(|[low, high]| low != high), ..self }
+        let square = |[low, high]: [Point; 2]| {
+            let half = Vector::repeat(1.1 * (high - low).max());
+            [-half, half].map(|half| low + (high - low) / 2.0 + half)
+        };
+        Self { window: bounds(on.into_iter(), 0.0).filter(|[low, high]| low != high).map(square), ..self }
     }
 
     fn boundaries(&self) -> impl Iterator<Item = (Side, &Boundary)> {
@@ -252,6 +256,7 @@ impl<'a> Scene<'a> {
         for (label, at, heading) in &milestones {
             labels.add(label, [1.0, -1.0].map(|side| (*at, side * left_of(*heading))));
         }
+        labels.embolden();
         for (index, body) in self.layout.bodies.iter().enumerate() {
             let own = self.boundaries().filter(|(side, _)| *side == Side::Body(index));
             let mut curves: Vec<_> = own.map(|(_, own)| (own.curve.length(), &own.curve)).collect();

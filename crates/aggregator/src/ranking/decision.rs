@@ -1,10 +1,9 @@
 //! The recommendation: which candidates to drop, and what that does to the inception voltage.
 
-use std::cmp::Ordering;
-
 use incept_study::{Case, Feature, Method, Outcome, Settings, Status};
 
 use super::Entry;
+use super::overlap::Compatible;
 use super::search::most_to_drop;
 use crate::Solve;
 use crate::effect::Effect;
@@ -12,8 +11,6 @@ use crate::effect::Effect;
 /// The effect of the dropped features is a difference of two joint cases, each of which may be many
 /// times larger. They are solved to this share of the study's tolerance.
 const JOINT_TOLERANCE: f64 = 0.1;
-/// Footprints that share less than this part of a width only touch.
-const TOUCHING: f64 = 1e-7;
 
 pub(super) struct Decision {
     /// Indices of entries, smallest effect first.
@@ -42,13 +39,14 @@ pub(super) struct Panel<'a> {
     /// The gas and the geometry.
     pub base: Case,
     pub entries: &'a [Entry<'a>],
+    pub compatible: Compatible<'a>,
     pub solver: &'a mut dyn Solve,
 }
 
 impl Panel<'_> {
-    /// The outcome and change of all solved candidates but the `dropped`. The error says why there is none.
+    /// The outcome and change of the compatible candidates but the `dropped`. The error says why there is none.
     fn without(&mut self, dropped: &[usize], method: Method) -> Result<(Outcome, Effect), String> {
-        let mut is_present: Vec<bool> = self.entries.iter().map(|entry| entry.effect.is_some()).collect();
+        let mut is_present = self.compatible.is_member.clone();
         dropped.iter().for_each(|&index| is_present[index] = false);
         let present = self.entries.iter().zip(is_present).filter(|(_, is_present)| *is_present);
         let features: Vec<Feature> = present.map(|(entry, _)| entry.candidate.feature.clone()).collect();
@@ -62,12 +60,13 @@ impl Panel<'_> {
         }
     }
 
-    pub fn decide(&mut self, budget_v: f64) -> Decision {
+    /// `inception_moves` if some candidate ignites before the plain geometry does.
+    pub fn decide(&mut self, budget_v: f64, inception_moves: bool) -> Decision {
         // Entries are ranked largest first.
         let droppable: Vec<(usize, Effect)> = (self.entries.iter().enumerate().rev())
             .filter_map(|(index, entry)| Some((index, entry.effect.filter(|_| entry.is_reliable)?)))
             .collect();
-        let reason = match overlap(self.entries) {
+        let reason = match self.compatible.clash {
             Some([first, second]) => {
                 format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives")
             }
@@ -78,12 +77,17 @@ impl Panel<'_> {
                 ),
             },
         };
-        summed(&droppable, budget_v, reason)
+        let mut count = summed(&droppable, budget_v, "").dropped.len();
+        if inception_moves {
+            // The single effects are on another discharge, and say nothing of what shields this one.
+            count = self.jointly(&droppable[..count], budget_v).map_or(0, |joint| joint.dropped.len());
+        }
+        summed(&droppable[..count], budget_v, &reason)
     }
 
     fn jointly(&mut self, droppable: &[(usize, Effect)], budget_v: f64) -> Result<Decision, String> {
-        let (mut dropped, singles): (Vec<usize>, Vec<f64>) =
-            droppable.iter().map(|(index, own)| (index, own.value)).unzip();
+        let single = |&(index, own): &(usize, Effect)| (index, if self.compatible.is_member[index] { own.value } else { 0.0 });
+        let (mut dropped, singles): (Vec<usize>, Vec<f64>) = droppable.iter().map(single).unzip();
         let (outcome, all) = self.without(&[], Method::Estimate)?;
         let joint = |count| self.without(&dropped[..count], Method::Estimate).map(|(_, kept)| all - kept);
         let (count, effect) = most_to_drop(&singles, budget_v, joint)?;
@@ -104,7 +108,7 @@ impl Panel<'_> {
 }
 
 /// Whichever of the dropped candidates are really there, the sum of their effects lies in the interval.
-fn summed(droppable: &[(usize, Effect)], budget_v: f64, reason: String) -> Decision {
+fn summed(droppable: &[(usize, Effect)], budget_v: f64, reason: &str) -> Decision {
     let (mut dropped, mut effect, mut magnitude) = (Vec::new(), Effect::default(), 0.0);
     for &(index, own) in droppable {
         if magnitude + own.reach() > budget_v {
@@ -116,20 +120,5 @@ fn summed(droppable: &[(usize, Effect)], budget_v: f64, reason: String) -> Decis
         effect.low += own.low.min(0.0);
         effect.high += own.high.max(0.0);
     }
-    Decision { dropped, effect, basis: Basis::Summed { magnitude, reason } }
-}
-
-/// The names of two solved candidates whose footprints overlap, if any do.
-fn overlap<'a>(entries: &[Entry<'a>]) -> Option<[&'a str; 2]> {
-    let left = |feature: &Feature| feature.centre_mm - feature.width_mm / 2.0;
-    let order =
-        |a: &Feature, b: &Feature| -> Ordering { a.body.cmp(&b.body).then(left(a).total_cmp(&left(b))) };
-    let mut sorted: Vec<_> =
-        entries.iter().filter(|entry| entry.effect.is_some()).map(|entry| entry.candidate).collect();
-    sorted.sort_by(|a, b| order(&a.feature, &b.feature));
-    let overlaps = |a: &Feature, b: &Feature| {
-        a.body == b.body && left(a) + a.width_mm - left(b) > TOUCHING * a.width_mm.max(b.width_mm)
-    };
-    let pair = sorted.windows(2).find(|pair| overlaps(&pair[0].feature, &pair[1].feature))?;
-    Some([&pair[0].name, &pair[1].name])
+    Decision { dropped, effect, basis: Basis::Summed { magnitude, reason: reason.to_owned() } }
 }

@@ -2,6 +2,7 @@
 
 mod decision;
 mod figures;
+mod overlap;
 mod search;
 mod sheet;
 mod words;
@@ -12,9 +13,11 @@ use std::path::Path;
 use incept_study::{Budget, Candidate, Flag, Outcome, Quantity, Ranking, Status, Study};
 
 use self::decision::{Basis, Decision, Panel, Verification};
+use self::overlap::Compatible;
 pub(crate) use self::sheet::remove_files;
 use crate::columns::flags;
 use crate::effect::{Effect, is_reliable};
+use crate::format::{lines, paragraphs};
 use crate::report::{Report, merge};
 use crate::tally::Tally;
 use crate::{Options, Solve, Stage, Summary};
@@ -104,8 +107,8 @@ impl<'a> Standings<'a> {
     fn recommend(&self, solver: &mut dyn Solve) -> Recommendation {
         let reference_v = self.first_to_ignite.map(|first| first.0).or(self.simplified_v).unwrap_or_default();
         let budget_v = self.budget.volts(reference_v);
-        let mut panel = Panel { base: self.study.case(0), entries: &self.entries, solver };
-        let decision = panel.decide(budget_v);
+        let mut panel = Panel { base: self.study.case(0), entries: &self.entries, compatible: Compatible::among(&self.entries), solver };
+        let decision = panel.decide(budget_v, self.first_to_ignite.is_some());
         let can_verify = self.ranking.verify && matches!(decision.basis, Basis::Joint(_));
         let verification = can_verify.then(|| panel.verify(&decision.dropped));
         let mut is_dropped = vec![false; self.entries.len()];
@@ -126,18 +129,14 @@ impl<'a> Standings<'a> {
             merge(&mut figures, self.write_files(folder, advice, &warnings)?);
         }
 
-        let lines = |lines: &[String]| {
-            lines.iter().map(|line| crate::format::one_line(line) + "\n").collect::<String>()
-        };
-        let table = if self.entries.is_empty() { String::new() } else { self.table(advice, PRINTED).text() };
-        let parts = [
-            lines(&[format!("{}: {}", self.study.name(), self.tally.headline())]),
-            table,
-            lines(&answer),
-            lines(&warnings),
-        ];
+        let headline = format!("{}: {}", self.study.name(), self.tally.headline());
         let summary = Summary {
-            text: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"),
+            text: paragraphs([
+                lines([headline]),
+                self.table(advice, PRINTED).text(),
+                lines(&answer),
+                lines(&warnings),
+            ]),
             is_all_ok: self.tally.is_all_ok() && !advice.is_some_and(Recommendation::is_refuted),
         };
         let (sections, tables) = (self.sections(advice, solver), vec![self.table(advice, REPORTED)]);

@@ -107,8 +107,8 @@ impl Standings<'_> {
                 );
                 warn(
                     self.first_to_ignite.is_some(),
-                    "Those magnitudes are for the discharge of the plain geometry. If a candidate that moves it is really \
-                     there, rank again without the alternatives.",
+                    "Those magnitudes are for the discharge of the plain geometry. Since a candidate moves it, the \
+                     recommendation was also held to the joint effect of the largest ones that fit together.",
                 );
                 warn(
                     self.ranking.verify,

@@ -38,7 +38,7 @@ pub(super) fn page(report: &Report, study: &Study, stage: Stage) -> Markup {
                 }
                 main {
                     section #answer {
-                        @for sentence in &report.answer { p { (sentence) } }
+                        @for sentence in &report.answer { p { (typeset(sentence)) } }
                         @if report.warnings.is_empty() { p { "Nothing is flagged, and nothing failed." } }
                     }
                     @if !report.warnings.is_empty() {
@@ -60,6 +60,13 @@ pub(super) fn page(report: &Report, study: &Study, stage: Stage) -> Markup {
             }
         }
     }
+}
+
+/// Keeps each voltage on one line with its unit.
+fn typeset(sentence: &str) -> String {
+    ["V ", "V,", "V.", "V)"]
+        .iter()
+        .fold(sentence.to_owned(), |text, unit| text.replace(&format!(" {unit}"), &format!("\u{a0}{unit}")))
 }
 
 fn quoted(text: &str, most: usize) -> Markup {

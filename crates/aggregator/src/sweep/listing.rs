@@ -8,28 +8,44 @@ use crate::effect::is_underestimated;
 use crate::format::{coordinate, significant};
 use crate::table::Table;
 
-/// The quantities to show where they apply, with their significant digits.
-const SHOWN: [(Quantity, i32); 14] = [
-    (Quantity::SimplifiedV, 7),
-    (Quantity::ChangeV, 5),
-    (Quantity::EstimateV, 5),
-    (Quantity::EstimateLowV, 5),
-    (Quantity::EstimateHighV, 5),
-    (Quantity::PublishedV, 5),
-    (Quantity::BoundV, 5),
-    (Quantity::Effectivity, 4),
-    (Quantity::EffectivityPublished, 4),
-    (Quantity::EffectivityBound, 4),
-    (Quantity::FirstOrderMollifiedV, 5),
-    (Quantity::DwrErrorV, 2),
-    (Quantity::MollificationErrorV, 2),
-    (Quantity::Unknowns, 1),
-];
+/// A table's title, the quantities to show where they apply with their significant digits, and its remarks.
+pub(crate) struct Contents(&'static str, &'static [(Quantity, i32)], fn(&Outcome) -> String);
+
+pub(crate) const POINTS: Contents = Contents(
+    "Points",
+    &[
+        (Quantity::SimplifiedV, 7),
+        (Quantity::ChangeV, 5),
+        (Quantity::EstimateV, 5),
+        (Quantity::EstimateLowV, 5),
+        (Quantity::EstimateHighV, 5),
+        (Quantity::PublishedV, 5),
+        (Quantity::BoundV, 5),
+        (Quantity::Effectivity, 4),
+        (Quantity::EffectivityPublished, 4),
+        (Quantity::EffectivityBound, 4),
+    ],
+    remark,
+);
+
+pub(crate) const ADAPTIVE: Contents = Contents(
+    "The last step of the adaptive loop",
+    &[
+        (Quantity::Unknowns, 1),
+        (Quantity::FirstOrderMollifiedV, 5),
+        (Quantity::DwrErrorV, 2),
+        (Quantity::MollificationErrorV, 2),
+        (Quantity::EffectivityH1Primal, 4),
+        (Quantity::EffectivityH1Dual, 4),
+    ],
+    |outcome| outcome.message.clone(),
+);
 
 /// Columns that are stated once beside the table if every point has the same value.
 const OFTEN_CONSTANT: [&str; 2] = ["centre_mm", "simplified_v"];
 
 pub(crate) struct Listing<'a> {
+    contents: Contents,
     names: Vec<&'a str>,
     rows: Vec<Vec<String>>,
     seen: u64,
@@ -40,10 +56,10 @@ pub(crate) struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(swept: impl Iterator<Item = &'a str>) -> Self {
-        let shown = SHOWN.map(|(quantity, _)| quantity.name());
+    pub fn new(contents: Contents, swept: impl Iterator<Item = &'a str>) -> Self {
+        let shown = contents.1.iter().map(|(quantity, _)| quantity.name());
         let names = Coordinates::FEATURE.into_iter().chain(swept).chain(shown).collect();
-        Self { names, rows: Vec::new(), seen: 0, stride: 1, constants: Default::default() }
+        Self { contents, names, rows: Vec::new(), seen: 0, stride: 1, constants: Default::default() }
     }
 
     pub fn add(&mut self, at: &Coordinates, outcome: &Outcome) {
@@ -53,7 +69,7 @@ impl<'a> Listing<'a> {
             *varies |= value.is_some_and(|value| (*first.get_or_insert(value) / value - 1.0).abs() > 1e-7);
         }
         if self.seen.is_multiple_of(self.stride) {
-            self.rows.push(cells(at, outcome));
+            self.rows.push(self.cells(at, outcome));
             if self.rows.len() > REPORTED {
                 self.rows = self.rows.drain(..).step_by(2).collect();
                 self.stride *= 2;
@@ -79,30 +95,29 @@ impl<'a> Listing<'a> {
     pub fn table(&self, most_rows: usize) -> Table {
         let step = self.rows.len().div_ceil(most_rows).max(1);
         let mut rows: Vec<Vec<String>> = self.rows.iter().step_by(step).cloned().collect();
-        // A lone voltage is the table.
+        // Without a feature, the voltage is all that the table has to show.
         for (column, _) in self.constant_columns().filter(|_| self.constants[0].0.is_some()) {
             rows.iter_mut().for_each(|row| row[column].clear());
         }
-        let table = Table::new("Points", &self.names, rows);
+        let table = Table::new(self.contents.0, &self.names, rows);
         match self.stride * step as u64 {
             1 => table,
             stride => table.with_note(format!("One point in {stride} is shown; results.csv has them all.")),
         }
     }
-}
 
-fn cells(at: &Coordinates, outcome: &Outcome) -> Vec<String> {
-    let is_shown = |quantity| match quantity {
-        // Beside the true change, the interval and the size of a tuned mesh only widen the table.
-        Quantity::EstimateLowV | Quantity::EstimateHighV => outcome.get(Quantity::ChangeV).is_none(),
-        Quantity::Unknowns => !outcome.history.is_empty(),
-        _ => true,
-    };
-    let quantities = SHOWN.map(|(quantity, digits)| {
-        outcome.get(quantity).filter(|_| is_shown(quantity)).map(|value| significant(value, digits))
-    });
-    let numbers = at.values().map(|value| value.map(coordinate)).chain(quantities);
-    numbers.map(Option::unwrap_or_default).chain([remark(outcome)]).collect()
+    fn cells(&self, at: &Coordinates, outcome: &Outcome) -> Vec<String> {
+        let Contents(_, shown, remark) = self.contents;
+        let quantities = shown.iter().map(|&(quantity, digits)| match quantity {
+            // Beside the true change, the interval only widens the table.
+            Quantity::EstimateLowV | Quantity::EstimateHighV if outcome.get(Quantity::ChangeV).is_some() => {
+                None
+            }
+            _ => outcome.get(quantity).map(|value| significant(value, digits)),
+        });
+        let numbers = at.values().map(|value| value.map(coordinate)).chain(quantities);
+        numbers.map(Option::unwrap_or_default).chain([remark(outcome)]).collect()
+    }
 }
 
 fn remark(outcome: &Outcome) -> String {
@@ -110,6 +125,7 @@ fn remark(outcome: &Outcome) -> String {
         return format!("{}: {}", outcome.status.name(), outcome.message);
     }
     let low = if is_underestimated(outcome) { "published_v is below the true error" } else { "" };
-    let remarks = [low, &flags(outcome), &outcome.message];
+    let message = if outcome.history.is_empty() { &outcome.message } else { "" };
+    let remarks = [low, &flags(outcome), message];
     remarks.into_iter().filter(|remark| !remark.is_empty()).collect::<Vec<_>>().join("; ")
 }

@@ -23,7 +23,7 @@ use self::sample::Sample;
 use self::size_law::SizeLaws;
 use self::spread::Spreads;
 use crate::effect::is_underestimated;
-use crate::format::{coordinate, counted, one_line};
+use crate::format::{coordinate, counted, lines, paragraphs};
 use crate::report::{Report, field_section, merge};
 use crate::table::Table;
 use crate::tally::Tally;
@@ -39,6 +39,7 @@ pub(crate) struct Sweep<'a> {
     underestimated: u64,
     ranges: Ranges,
     listing: Listing<'a>,
+    adaptive: Listing<'a>,
     size_laws: SizeLaws,
     spreads: Spreads,
     rules: Option<Rules>,
@@ -52,7 +53,8 @@ impl<'a> Sweep<'a> {
             tally: Tally::new("point", study.points(), options.shard),
             underestimated: 0,
             ranges: Ranges::default(),
-            listing: Listing::new(study.swept_keys()),
+            listing: Listing::new(listing::POINTS, study.swept_keys()),
+            adaptive: Listing::new(listing::ADAPTIVE, study.swept_keys()),
             size_laws: SizeLaws::default(),
             spreads: Spreads::default(),
             rules: options.budget.map(Rules::new),
@@ -65,6 +67,9 @@ impl<'a> Sweep<'a> {
         self.underestimated += u64::from(is_underestimated(outcome));
         self.ranges.add(point, outcome);
         self.listing.add(at, outcome);
+        if !outcome.history.is_empty() {
+            self.adaptive.add(at, outcome);
+        }
         self.size_laws.add(at, outcome);
         self.spreads.add(at, outcome);
         self.rules.iter_mut().for_each(|rules| rules.add(at, outcome));
@@ -82,30 +87,21 @@ impl<'a> Sweep<'a> {
         low.into_iter().chain(self.tally.warnings()).collect()
     }
 
+    /// The tables that follow the one of the points.
+    fn further_tables(&self, most_rows: usize) -> impl Iterator<Item = Table> {
+        let rules = self.rules.as_ref().and_then(|rules| rules.table(&self.sample, REPORTED));
+        let tables = [Some(self.adaptive.table(most_rows)), self.spreads.table(), rules];
+        tables.into_iter().flatten().filter(|table| !table.rows.is_empty())
+    }
+
     pub fn summary(&self) -> Summary {
-        let lines = |lines: Vec<String>| lines.iter().map(|line| one_line(line) + "\n").collect::<String>();
-        let titled = |table: Table| format!("{}:\n{}", table.title, table.text());
-        let (constants, points) = (self.listing.constants(), self.listing.table(PRINTED));
-        let parts = [
-            lines(
-                [format!("{}: {}", self.study.name(), self.tally.headline())]
-                    .into_iter()
-                    .chain(constants)
-                    .collect(),
-            ),
-            if points.rows.is_empty() { String::new() } else { points.text() },
-            lines(self.size_laws.sentences()),
-            self.spreads.table().map(titled).unwrap_or_default(),
-            self.rules
-                .as_ref()
-                .and_then(|rules| rules.table(&self.sample, REPORTED))
-                .map(titled)
-                .unwrap_or_default(),
-            lines(self.rules.iter().filter_map(Rules::sentence).collect()),
-            lines(self.warnings()),
-        ];
-        let parts: Vec<String> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-        Summary { text: parts.join("\n"), is_all_ok: self.tally.is_all_ok() }
+        let headline = format!("{}: {}", self.study.name(), self.tally.headline());
+        let points = self.listing.table(PRINTED).text();
+        let mut parts = vec![lines([headline].into_iter().chain(self.listing.constants())), points];
+        parts.push(lines(self.size_laws.sentences()));
+        parts.extend(self.further_tables(PRINTED).map(|table| format!("{}:\n{}", table.title, table.text())));
+        parts.extend([lines(self.rules.iter().filter_map(Rules::sentence)), lines(self.warnings())]);
+        Summary { text: paragraphs(parts), is_all_ok: self.tally.is_all_ok() }
     }
 
     /// The values that set a point apart from the others, as in "width_mm = 1, aspect = 2".
@@ -134,8 +130,8 @@ impl<'a> Sweep<'a> {
         let points = self.listing.table(REPORTED);
         let note =
             self.listing.constants().into_iter().map(|line| line + ". ").collect::<String>() + &points.note;
-        let rules = self.rules.as_ref().and_then(|rules| rules.table(&self.sample, REPORTED));
-        let tables = [rules, Some(points.with_note(note.trim_end())), self.spreads.table()];
+        let tables =
+            [points.with_note(note.trim_end())].into_iter().chain(self.further_tables(REPORTED)).collect();
 
         let mut figures = self.tally.json();
         merge(&mut figures, self.ranges.json());
@@ -148,7 +144,6 @@ impl<'a> Sweep<'a> {
                 "design_rules": self.rules.as_ref().map(|rules| rules.by_width(&self.sample)),
             }),
         );
-        let tables = tables.into_iter().flatten().collect();
         Report {
             headline: self.tally.headline(),
             answer,

@@ -19,6 +19,7 @@ pub(super) const EFFECTIVITIES: [Curve; 3] = [
     (EffectivityPublished, "published estimator", 2),
     (EffectivityBound, "bound", 3),
 ];
+const READING: &str = "The error is the change of the inception voltage, as a magnitude. An effectivity below 1 is an underestimate.";
 const RATIO: &str = "Estimator / true error";
 const VOLTS: &str = "Magnitude (V)";
 const PRIMAL: &str = "Energy norm (per volt applied)";
@@ -63,8 +64,8 @@ const CONVERGENCE: [(Quantity, &str, &str); 8] = [
     (ResidualDualExact, "Residual estimate: dual", DUAL),
 ];
 
-/// A second axis with up to this many values is drawn as a family of lines.
-const FAMILY: usize = 7;
+/// With two axes, lines are drawn for up to this many values of the second.
+const FAMILY: usize = 6;
 /// How many axes of a larger sweep get a chart each.
 const SCATTERED: usize = 6;
 
@@ -85,7 +86,8 @@ pub(super) fn sections(sample: &Sample) -> Vec<Section> {
             vec![along_each_axis(sample, &axes)]
         };
     }
-    sections.extend([by_aspect(sample), convergence(sample, &axes)]);
+    sections.iter_mut().take(1).for_each(|section| section.plots.extend(by_aspect(sample)));
+    sections.push(convergence(sample, &axes));
     sections
 }
 
@@ -134,12 +136,9 @@ fn along_one_axis(sample: &Sample, axis: usize, points: &[&Point]) -> Vec<Sectio
         voltages.push(series(points, axis, "without it", 1, |point| Some(point.get(SimplifiedV)? / 1000.0)));
     }
     let voltage = chart("Inception voltage", sample.label(axis), "Voltage (kV)", voltages).svg();
-    let caption = "The error is the change of the inception voltage, as a magnitude. An effectivity below 1 is an \
-                   underestimate.";
-    let mut sections = vec![
-        Section::new("Error and estimators", caption.to_owned() + &sample.note(), VOLTAGE_PANELS.map(panel)),
-        Section::new("Inception voltage", sample.note(), [("inception", voltage)]),
-    ];
+    let plots = VOLTAGE_PANELS.map(panel).into_iter().chain([("inception", voltage)]);
+    let caption = if sample.has_feature() { READING } else { "" };
+    let mut sections = vec![Section::new("Along the sweep", caption.to_owned() + &sample.note(), plots)];
     if !sample.histories.is_empty() {
         let caption =
             "The change of the potential and of the dual in the energy norm, on each point's last mesh.";
@@ -156,26 +155,31 @@ fn along_each_axis(sample: &Sample, axes: &[usize]) -> Section {
     let plot = |(index, &axis): (usize, &usize)| {
         let points = sorted_along(sample, axis);
         let other = (axes.len() == 2).then(|| axes[1 - index]).map(|other| (other, sample.values(other)));
-        let family = other.filter(|(_, values)| values.len() <= FAMILY).map(|(other, values)| {
+        let is_grid = |(_, values): &(usize, Vec<f64>)| {
+            (values.len() * sample.values(axis).len()) as u64 <= sample.study_points * 3 / 2
+        };
+        let family = other.filter(is_grid).map(|(other, values)| {
+            let count = values.len().min(FAMILY);
+            let chosen = (0..count).map(|index| &values[index * (values.len() - 1) / (count - 1)]);
             let member = |(style, &fixed): (usize, &f64)| {
                 let label = sample.equation(other, fixed);
                 series(&points, axis, &label, style, |point| {
                     value(point).filter(|_| point.at[other] == fixed)
                 })
             };
-            values.iter().enumerate().map(member).collect()
+            chosen.enumerate().map(member).collect()
         });
         let joined = family.is_some();
         let all = family.unwrap_or_else(|| vec![series(&points, axis, "", 1, value)]);
         let chart = Chart { joined, rule: budget_rule(sample), ..chart(title, sample.label(axis), y, all) };
         (format!("axis-{}", index + 1), chart.svg())
     };
-    let caption = "Every point against each swept key in turn.".to_owned() + &sample.note();
+    let caption = if sample.has_feature() { READING } else { "" }.to_owned() + &sample.note();
     Section::new("Along each axis", caption, axes.iter().take(SCATTERED).enumerate().map(plot))
 }
 
 /// Effectivity depends on the shape and hardly on the size, so all points fall near one curve.
-fn by_aspect(sample: &Sample) -> Section {
+fn by_aspect(sample: &Sample) -> Option<(String, String)> {
     // Where the discharge starts elsewhere, the paper's estimators describe another voltage.
     let points: Vec<&Point> = sample.points.iter().filter(|point| !point.inception_moves).collect();
     let curve =
@@ -189,9 +193,10 @@ fn by_aspect(sample: &Sample) -> Section {
     });
     let chart = chart("Effectivity against aspect ratio", sample.label(ASPECT), RATIO, curves.into());
     let varies = aspects.is_some_and(|(least, most)| most - least > 1e-6 * most.abs());
-    let svg = Chart { joined: false, warning, ..chart }.svg().filter(|_| varies);
-    let caption = "Each estimator over the true error, except where the discharge starts elsewhere.";
-    Section::new("Effectivity and shape", caption.to_owned() + &sample.note(), [("effectivity-aspect", svg)])
+    Some((
+        "effectivity-aspect".to_owned(),
+        Chart { joined: false, warning, ..chart }.svg().filter(|_| varies)?,
+    ))
 }
 
 fn convergence(sample: &Sample, axes: &[usize]) -> Section {

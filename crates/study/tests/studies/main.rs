@@ -1,5 +1,7 @@
 //! Study files expand into the points that they describe, and bad ones are refused by line.
 
+mod features;
+
 use std::path::Path;
 
 use incept_study::{GasModel, InputError, MAX_STUDY_BYTES, Shard, Source, Study};
