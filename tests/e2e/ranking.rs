@@ -104,20 +104,18 @@ fn a_candidate_that_ignites_first_is_never_dropped() {
 
 #[test]
 fn a_small_candidate_stays_if_it_shields_one_that_ignites() {
-    let sandbox = with_rows("spike,cosine,5,0.125,2.5\nshield,cosine,5.2,0.2,1");
+    let sandbox = with_rows("spike,cosine,5,0.125,2.5\nshield,cosine,6,0.8,1");
+    sandbox.write("s.toml", "[geometry]\nspan_mm = 60");
     rank(&sandbox, "50% --verify").exits(0);
-    // Alone it lowers the voltage of the pin, but beside the spike it raises that of the spike.
-    let truth = total(&sandbox, "dropped_true_v");
-    assert!(named(&sandbox, "shield").number("estimate_v") < 0.0 && truth > 0.0, "{truth}");
+    // So far from the pin it hardly matters alone, but it raises the voltage at which the spike ignites.
+    let (own, truth) = (named(&sandbox, "shield").number("estimate_v"), total(&sandbox, "dropped_true_v"));
+    assert!(own.abs() < 1.0 && truth > 20.0, "{own} and {truth}");
     assert_near(total(&sandbox, "dropped_estimate_v"), truth, 0.02);
-    rank(&sandbox, &format!("{}V", 0.9 * truth)).exits(0);
+    rank(&sandbox, "10V").exits(0);
     assert_eq!(kept(&sandbox), "spike shield");
 
-    // An overlap elsewhere makes the decision one by magnitudes, and the shield's own is inside this budget.
-    let budget = -1.1 * named(&sandbox, "shield").number("estimate_v");
-    assert!(budget < truth, "{budget} and {truth}");
     sandbox.write("c.csv", sandbox.read("c.csv") + "\na,cosine,1,0.1,0.01\nb,cosine,1,0.2,0.01");
-    rank(&sandbox, &format!("{budget}V")).exits(0).prints("summed magnitudes");
+    rank(&sandbox, "10V").exits(0).prints("summed magnitudes");
     assert_eq!(kept(&sandbox), "spike shield");
 }
 

@@ -10,7 +10,7 @@ use incept_tests::{Process, Sandbox, repository};
 use crate::{idle_solver, peak_mb, study};
 
 /// Times are in seconds from the start of `incept submit`.
-struct Figures {
+pub struct Figures {
     first_task_s: f64,
     /// A status counts a result only once it is on disk.
     stored_s: f64,
@@ -38,9 +38,13 @@ pub fn million() {
     println!("  coordinator's peak memory {peak_mb:.0} MB");
 }
 
+fn measure(points: u64, workers: usize) -> Figures {
+    measure_study(&Sandbox::with("s.toml", study(points)), points, workers)
+}
+
+/// Runs the sandbox's `s.toml`.
 #[tokio::main(flavor = "current_thread")]
-async fn measure(points: u64, workers: usize) -> Figures {
-    let sandbox = Sandbox::with("s.toml", study(points));
+pub async fn measure_study(sandbox: &Sandbox, points: u64, workers: usize) -> Figures {
     let mut coordinator = sandbox.start("coordinator");
     coordinator.wait_for_log("serving at");
     let access_file = sandbox.path("results/access.toml");

@@ -15,10 +15,13 @@ pub const COMMAND: &str = "idle-solver";
 pub fn serve(solver_version: u32) {
     incept_worker::serve(solver_version, || {
         |case: &Case, _: OnStep| {
-            let value = case.features[0].width_mm / 3.0;
+            let value = case.features[0].width_mm / 3.0 + case.features[0].height_mm;
             let mut outcome = Outcome::new(Status::Ok, "");
             let of_full = Quantity::ALL.into_iter().filter(|&quantity| quantity <= Quantity::Unknowns);
-            outcome.quantities = of_full.map(|quantity| (quantity, value)).collect();
+            // They scatter, so that no plot of them is simple.
+            let scattered =
+                |quantity: Quantity| 0.2 + (value * f64::from(1_000_003 + 7919 * quantity as i32)).fract();
+            outcome.quantities = of_full.map(|quantity| (quantity, scattered(quantity))).collect();
             outcome.ignition = Some(Ignition {
                 inception_v: value,
                 body: "pin".to_owned(),

@@ -1,11 +1,14 @@
 //! What the orchestration costs: a local run's overhead, two jobs against two runs, and a coordinator's
 //! throughput and memory with a solver that does nothing. docs/cluster.md has the command.
 //!
-//! Arguments choose among `local`, `throughput` and `million`; with none, all three run.
+//! Also what a report costs; see docs/results.md.
+//!
+//! Arguments choose among `local`, `throughput`, `million` and `report`; with none, all run.
 
 mod coordinator;
 mod idle_solver;
 mod local;
+mod report;
 
 use incept_tests::peak_mb;
 
@@ -14,10 +17,11 @@ fn main() {
     if arguments.first().is_some_and(|first| first == idle_solver::COMMAND) {
         return idle_solver::serve(arguments[1].parse().unwrap());
     }
-    let parts: [(&str, fn()); 3] = [
+    let parts: [(&str, fn()); 4] = [
         ("local", local::measure),
         ("throughput", coordinator::throughput),
         ("million", coordinator::million),
+        ("report", report::measure),
     ];
     for (name, measure) in parts {
         if arguments.is_empty() || arguments.iter().any(|chosen| chosen == name) {

@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use incept_tests::Sandbox;
+
 use crate::coordinator::measure_study;
 
 const POINTS: u64 = 100_000;
@@ -22,10 +24,14 @@ const STUDIES: [(&str, &str); 3] = [
 
 pub fn measure() {
     for (name, study) in STUDIES {
-        let (sandbox, _) = measure_study(study, POINTS, 2);
+        let sandbox = Sandbox::with("s.toml", study);
+        measure_study(&sandbox, POINTS, 2);
         let started = Instant::now();
         sandbox.run("report results --budget 0.5V").exits(0);
         let (seconds, bytes) = (started.elapsed().as_secs_f64(), sandbox.read("results/s/report.html").len());
-        println!("report on {name}: all files in {seconds:.2} s; report.html has {:.2} MB", bytes as f64 / 1e6);
+        println!(
+            "report on {name}: all files in {seconds:.2} s; report.html has {:.2} MB",
+            bytes as f64 / 1e6
+        );
     }
 }

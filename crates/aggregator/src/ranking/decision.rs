@@ -86,7 +86,9 @@ impl Panel<'_> {
     }
 
     fn jointly(&mut self, droppable: &[(usize, Effect)], budget_v: f64) -> Result<Decision, String> {
-        let single = |&(index, own): &(usize, Effect)| (index, if self.compatible.is_member[index] { own.value } else { 0.0 });
+        let single = |&(index, own): &(usize, Effect)| {
+            (index, if self.compatible.is_member[index] { own.value } else { 0.0 })
+        };
         let (mut dropped, singles): (Vec<usize>, Vec<f64>) = droppable.iter().map(single).unzip();
         let (outcome, all) = self.without(&[], Method::Estimate)?;
         let joint = |count| self.without(&dropped[..count], Method::Estimate).map(|(_, kept)| all - kept);

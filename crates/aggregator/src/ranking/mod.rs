@@ -107,7 +107,12 @@ impl<'a> Standings<'a> {
     fn recommend(&self, solver: &mut dyn Solve) -> Recommendation {
         let reference_v = self.first_to_ignite.map(|first| first.0).or(self.simplified_v).unwrap_or_default();
         let budget_v = self.budget.volts(reference_v);
-        let mut panel = Panel { base: self.study.case(0), entries: &self.entries, compatible: Compatible::among(&self.entries), solver };
+        let mut panel = Panel {
+            base: self.study.case(0),
+            entries: &self.entries,
+            compatible: Compatible::among(&self.entries),
+            solver,
+        };
         let decision = panel.decide(budget_v, self.first_to_ignite.is_some());
         let can_verify = self.ranking.verify && matches!(decision.basis, Basis::Joint(_));
         let verification = can_verify.then(|| panel.verify(&decision.dropped));

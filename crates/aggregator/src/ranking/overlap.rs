@@ -29,16 +29,20 @@ impl<'a> Compatible<'a> {
         let mut admit = |candidate: &'a Candidate| {
             // A solved candidate's position is not negative, so it sorts as its bits do.
             let place = (&candidate.feature.body, candidate.feature.centre_mm.abs().to_bits());
-            let neighbours = [members.range(..place).next_back(), members.range(place..).next()];
-            match neighbours.into_iter().flatten().find(|(_, other)| overlap(&other.feature, &candidate.feature)) {
-                Some((_, other)) => {
+            let neighbours =
+                members.range(..place).next_back().into_iter().chain(members.range(place..).next());
+            let rival =
+                neighbours.map(|(_, other)| *other).find(|other| overlap(&other.feature, &candidate.feature));
+            match rival {
+                Some(other) => {
                     clash.get_or_insert([other.name.as_str(), &candidate.name]);
                     false
                 }
                 None => members.insert(place, candidate).is_none(),
             }
         };
-        let is_member = entries.iter().map(|entry| entry.effect.is_some() && admit(entry.candidate)).collect();
+        let is_member =
+            entries.iter().map(|entry| entry.effect.is_some() && admit(entry.candidate)).collect();
         Self { is_member, clash }
     }
 }
