@@ -2,12 +2,11 @@
 
 use std::cell::OnceCell;
 
-use incept_fem::Source;
+use incept_fem::dot;
 use incept_geometry::Placed;
 use incept_mesh::{Point, distance_to_segment};
 use incept_streamer::{Flanks, Goal, Site};
 
-use crate::correction::Pole;
 use crate::simplified::SimplifiedSolution;
 
 pub(crate) struct Anchor {
@@ -95,30 +94,19 @@ impl Anchor {
 
     /// The simplified dual solution z0.
     pub fn dual(&self, simplified: &SimplifiedSolution) -> &[f64] {
-        self.dual.get_or_init(|| dual_of(&self.goal, simplified))
+        self.dual.get_or_init(|| simplified.problem.dual_of(&self.goal))
     }
 
-    /// About how far the voltage falls because the start point moves, under the field of some poles.
-    /// They tilt the parabola of the voltage along the surface, and so lower its vertex.
-    pub fn fall_by_moving(&self, simplified: &SimplifiedSolution, poles: &[Pole]) -> f64 {
+    /// About how far the voltage falls because the start point moves, under the field of a load.
+    /// It tilts the parabola of the voltage along the surface, and so lowers its vertex.
+    pub fn fall_by_moving(&self, simplified: &SimplifiedSolution, far_load: &[f64]) -> f64 {
         let Some(flanks) = &self.flanks else { return 0.0 };
         let tilt = self.tilt.get_or_init(|| {
             let goal = |site: &Site| Goal::new(site, &simplified.gas, simplified.problem.layout.symmetry);
-            let [before, after] = flanks.each_ref().map(|site| dual_of(&goal(site), simplified));
+            let [before, after] = flanks.each_ref().map(|site| simplified.problem.dual_of(&goal(site)));
             after.iter().zip(before).map(|(after, before)| after - before).collect()
         });
-        let difference = poles.iter().map(|pole| {
-            let [jet] = simplified.problem.space().evaluate([tilt], &pole.location);
-            pole.charge * jet.value + pole.moment.dot(&jet.gradient)
-        });
-        let slope = difference.sum::<f64>() / (2.0 * self.spread);
+        let slope = dot(far_load, tilt) / (2.0 * self.spread);
         (slope * self.breadth).powi(2) / (4.0 * self.site.voltage)
     }
-}
-
-fn dual_of(goal: &Goal, simplified: &SimplifiedSolution) -> Vec<f64> {
-    let problem = &simplified.problem;
-    let load = goal.load(problem.space(), problem.terrain.entry());
-    let [dual] = problem.system.solve([&Source { load, ..Source::zero(problem.space()) }]);
-    dual
 }

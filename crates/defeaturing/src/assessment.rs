@@ -13,7 +13,7 @@ use incept_study::Flag;
 use crate::SolveError;
 use crate::anchor::Anchor;
 use crate::apparatus::Apparatus;
-use crate::correction::{Correction, Effect, Pole};
+use crate::correction::{Correction, Effect};
 use crate::level::{CORRECTION, SIMPLIFIED};
 use crate::patch::{Patch, WINDOW_ERROR};
 use crate::prediction::Prediction;
@@ -63,7 +63,8 @@ struct Response {
     predictions: Vec<Prediction>,
     /// The lowest site that no prediction covers, with its patch.
     rival: Option<(Site, usize)>,
-    poles: Vec<Pole>,
+    /// The load on the simplified mesh whose solution is the correction, away from the features.
+    far_load: Vec<f64>,
     unknowns: usize,
 }
 
@@ -94,7 +95,8 @@ impl Inquiry<'_> {
     ) -> Result<Response, SolveError> {
         let (predicted, disturbed) = self.sort_out(anchors);
         let cap = if disturbed.is_empty() { RIVALRY.powi(2) * simplified.voltage() } else { f64::INFINITY };
-        let (mut effects, mut poles) = (vec![Effect::default(); anchors.len()], Vec::new());
+        let (mut effects, mut far_load) =
+            (vec![Effect::default(); anchors.len()], vec![0.0; simplified.potential.len()]);
         let (mut rival, mut unknowns): (Option<(Site, usize)>, _) = (None, 0);
         for (index, patch) in self.patches.iter().enumerate() {
             let patch = &widened(patch, &disturbed);
@@ -111,21 +113,21 @@ impl Inquiry<'_> {
             let cap = rival.as_ref().map_or(cap, |(site, _)| site.voltage);
             let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
             rival = hunt.lowest(&correction, 1e-2).map(|site| (site, index)).or(rival);
-            poles.append(&mut correction.poles);
+            correction.add_far_load(simplified, &mut far_load);
         }
         let predict = |(anchor, effect): (&Rc<Anchor>, _)| {
-            Prediction::first_order(simplified, anchor.clone(), effect, self.features, &poles)
+            Prediction::first_order(simplified, anchor.clone(), effect, self.features, &far_load)
         };
         let predictions = anchors.iter().zip(effects).map(predict).collect();
-        Ok(Response { predictions, rival, poles, unknowns })
+        Ok(Response { predictions, rival, far_load, unknowns })
     }
 
     /// The response at sites that have followed the features, with each remainder that matters measured.
     fn predict(&self, simplified: &SimplifiedSolution, level: usize) -> Result<Response, SolveError> {
         let mut response = self.respond(simplified, &simplified.anchors, level)?;
         // The correction on the simplified mesh. Near the lines it is smoother than on its own.
-        let (poles, far) = (std::mem::take(&mut response.poles), OnceCell::new());
-        let far = || far.get_or_init(|| simplified.far_field(&poles));
+        let (far_load, far) = (std::mem::take(&mut response.far_load), OnceCell::new());
+        let far = || far.get_or_init(|| simplified.problem.response_to(far_load.clone()));
         let is_sound = |prediction: &Prediction| !self.is_disturbed(&prediction.anchor);
         let roams = |prediction: &Prediction| prediction.anchor.is_on_plateau() && is_sound(prediction);
         if response.predictions.iter().any(roams) {

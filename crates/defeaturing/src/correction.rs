@@ -53,11 +53,10 @@ impl Sum for Effect {
 }
 
 /// A point source in the simplified mesh. Together, those of a feature have its far field.
-#[derive(Clone, Copy)]
-pub(crate) struct Pole {
-    pub location: Location,
-    pub charge: f64,
-    pub moment: Vector,
+struct Pole {
+    location: Location,
+    charge: f64,
+    moment: Vector,
 }
 
 /// The change of the potential on one mesh.
@@ -69,7 +68,7 @@ pub(crate) struct Correction {
     pub bounds: Vec<Vec<f64>>,
     /// One for each site that was asked for.
     pub effects: Vec<Effect>,
-    pub poles: Vec<Pole>,
+    poles: Vec<Pole>,
     /// The triangles inside dents, where the simplified potential is constant.
     pub sunk: Vec<bool>,
 }
@@ -148,6 +147,13 @@ impl Correction {
             Vec::new()
         };
         Self { change: mean, bounds, effects, poles, sunk: sunk_triangles(&problem), problem }
+    }
+
+    /// Adds to a load on the simplified mesh the one whose solution is e, away from the features.
+    pub fn add_far_load(&self, simplified: &SimplifiedSolution, load: &mut [f64]) {
+        for pole in &self.poles {
+            simplified.problem.space().add_pole(load, &pole.location, pole.charge, pole.moment);
+        }
     }
 
     /// A function on this mesh, to lay over the simplified potential.

@@ -1,6 +1,5 @@
 //! The field of a case on small straight triangles, for drawing.
 
-use incept_fem::Source;
 use incept_geometry::{Placed, Side};
 use incept_mesh::{Disc, Vector};
 use incept_streamer::{Field, Goal, Search, Site};
@@ -66,8 +65,7 @@ impl FieldMap {
         let place = problem.terrain.place_near(site.point, site.body);
         let traced = place.and_then(|place| search.ignite(place, 2.0 * ignition.inception_v));
         let goal = Goal::new(traced.as_ref().unwrap_or(site), gas, problem.layout.symmetry);
-        let load = goal.load(space, problem.terrain.entry());
-        let [dual] = problem.system.solve([&Source { load, ..Source::zero(space) }]);
+        let dual = problem.dual_of(&goal);
 
         let solid = problem.facets().filter(|(_, side)| matches!(side, Side::Body(_)));
         let dots = solid.map(|(facet, _)| Disc { centre: mesh.facet_point(facet, 0.0), radius: 0.0 });

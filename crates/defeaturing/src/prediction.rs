@@ -9,7 +9,7 @@ use incept_geometry::Placed;
 use incept_streamer::Site;
 
 use crate::anchor::Anchor;
-use crate::correction::{Effect, Pole};
+use crate::correction::Effect;
 use crate::simplified::SimplifiedSolution;
 
 /// A small correction is scaled up to lift q above the noise of tracing, but only until it changes
@@ -38,7 +38,7 @@ impl Prediction {
         anchor: Rc<Anchor>,
         effect: Effect,
         features: &[Placed],
-        poles: &[Pole],
+        far_load: &[f64],
     ) -> Self {
         let voltage = anchor.site.voltage;
         let on_line =
@@ -52,7 +52,7 @@ impl Prediction {
             nearest = nearest.min(distance);
         }
         let square = voltage * change.max(effect.first_order.abs() / voltage).powi(2);
-        let shift_error = 1.5 * anchor.fall_by_moving(simplified, poles);
+        let shift_error = 1.5 * anchor.fall_by_moving(simplified, far_load);
         let remainder_error = shift_error + square * (0.1 + 5.0 * (anchor.length / nearest).min(1.0).powi(2));
         let slides = anchor.site.line.slides(&simplified.gas, voltage);
         let remainder_error = remainder_error + if slides { 10.0 * (square * voltage).sqrt() } else { 0.0 };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use incept_fem::{Condition, Location, Medium, Source, Space, Stiffness, System};
 use incept_geometry::{Layout, Placed, Role, Side};
 use incept_mesh::Point;
-use incept_streamer::{Layer, Place, Terrain, Wall};
+use incept_streamer::{Goal, Layer, Place, Terrain, Wall};
 
 use crate::SolveError;
 
@@ -59,6 +59,17 @@ impl Problem {
             factor * self.stiffness().roughness(solution, triangle)
         };
         mesh.triangles().iter().enumerate().map(error).collect()
+    }
+
+    /// The solution for a load, with zero on the electrodes.
+    pub fn response_to(&self, load: Vec<f64>) -> Vec<f64> {
+        let [solution] = self.system.solve([&Source { load, ..Source::zero(self.space()) }]);
+        solution
+    }
+
+    /// The dual solution of a goal.
+    pub fn dual_of(&self, goal: &Goal) -> Vec<f64> {
+        self.response_to(goal.load(self.space(), self.terrain.entry()))
     }
 
     pub fn has_rim(&self) -> bool {

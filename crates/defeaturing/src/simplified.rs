@@ -3,14 +3,12 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use incept_fem::Source;
 use incept_geometry::{Layout, Placed};
 use incept_mesh::Point;
 use incept_streamer::{Field, Gas, Overlay, Search};
 
 use crate::SolveError;
 use crate::anchor::Anchor;
-use crate::correction::Pole;
 use crate::level::{Level, SURVEY};
 use crate::problem::{Problem, one_volt};
 
@@ -98,17 +96,6 @@ impl SimplifiedSolution {
     pub fn strength_under(&self, feature: &Placed) -> f64 {
         let location = self.problem.find(feature.region, feature.bounds.centre);
         self.problem.space().evaluate([&self.potential], &location)[0].gradient.norm()
-    }
-
-    /// The potential of some poles. Far from their features it is the correction e.
-    pub fn far_field(&self, poles: &[Pole]) -> Vec<f64> {
-        let (space, mut source) = (self.problem.space(), Source::zero(self.problem.space()));
-        for pole in poles {
-            space.add_charge(&mut source.load, &pole.location, pole.charge);
-            space.add_dipole(&mut source.load, &pole.location, pole.moment);
-        }
-        let [potential] = self.problem.system.solve([&source]);
-        potential
     }
 
     /// The potential plus a multiple of another function on its mesh.

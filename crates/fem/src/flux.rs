@@ -33,7 +33,7 @@ impl Flux {
         let (mut area, mut sum, mut magnitude, mut square) = (0.0, Vector::zeros(), 0.0, 0.0);
         for (location, point, share) in self.quadratic.quadrature(triangle) {
             let value = field(point);
-            self.quadratic.add_dipole(&mut self.load, &location, value * share);
+            self.quadratic.add_pole(&mut self.load, &location, 0.0, value * share);
             (area, sum) = (area + share, sum + value * share);
             (magnitude, square) = (magnitude + value.norm() * share, square + value.norm_squared() * share);
         }

@@ -177,15 +177,12 @@ impl Space {
         sums.map(|sum| Jet { value: sum.value, gradient: location.inverse.tr_mul(&sum.gradient) })
     }
 
-    /// Adds to a load the functional that takes `v` to `moment . grad v` at a location.
-    pub fn add_dipole(&self, load: &mut [f64], location: &Location, moment: Vector) {
+    /// Adds to a load the functional that takes `v` to `charge * v + moment . grad v` at a location.
+    pub fn add_pole(&self, load: &mut [f64], location: &Location, charge: f64, moment: Vector) {
         let moment = location.inverse * moment;
-        self.for_each_function(location, |index, jet| load[index] += moment.dot(&jet.gradient));
-    }
-
-    /// Adds to a load the functional that takes `v` to `charge * v` at a location.
-    pub fn add_charge(&self, load: &mut [f64], location: &Location, charge: f64) {
-        self.for_each_function(location, |index, jet| load[index] += charge * jet.value);
+        self.for_each_function(location, |index, jet| {
+            load[index] += charge * jet.value + moment.dot(&jet.gradient)
+        });
     }
 
     /// A triangle's quadrature points, each with its share of the area.

@@ -58,7 +58,7 @@ pub struct Corner {
 }
 
 /// A point as a key. Adding zero makes -0 and +0 the same.
-pub(crate) fn key(point: Point) -> [u64; 2] {
+pub fn key(point: Point) -> [u64; 2] {
     [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits()]
 }
 

@@ -16,7 +16,7 @@ mod triangulate;
 pub use bisection::Bisection;
 pub use clip::Disc;
 pub use curve::{Curve, Path};
-pub use domain::{Boundary, Corner, Domain, Symmetry};
+pub use domain::{Boundary, Corner, Domain, Symmetry, key};
 pub use mesh::{Edge, Facet, Mesh};
 pub use scalar::{gauss_legendre, gauss_lobatto, root_between};
 pub use sizing::{Detail, Sizing, Spot};

@@ -52,7 +52,7 @@ impl Goal {
         let mut load = vec![0.0; space.dimension()];
         for dipole in &self.dipoles {
             let location = space.locate(hint, dipole.point);
-            space.add_dipole(&mut load, &location, dipole.moment);
+            space.add_pole(&mut load, &location, 0.0, dipole.moment);
             hint = location.triangle;
         }
         load

@@ -111,7 +111,7 @@ fn one_factor_solves_with_the_rim_free_and_held() {
 
     // Reciprocity checks a load on the bubbles: the dual's product with a function is its gradient.
     let (location, mut dipole) = (space.locate(0, Point::new(-1.2, 0.7)), Source::zero(space));
-    space.add_dipole(&mut dipole.load, &location, Vector::x());
+    space.add_pole(&mut dipole.load, &location, 0.0, Vector::x());
     let [dual] = system.solve([&dipole]);
     let difference: Vec<_> = free.iter().zip(&held).map(|(a, b)| a - b).collect();
     let [direct] = space.evaluate([&difference], &location);

@@ -2,15 +2,10 @@
 
 use std::collections::HashMap;
 
-use incept_mesh::{Boundary, Curve, Point};
+use incept_mesh::{Boundary, Curve, Point, key};
 
 use super::{Misfit, Placed, Relief};
 use crate::{Layout, Side};
-
-/// A point as a key. Adding zero makes -0 and +0 the same.
-fn key(point: Point) -> [u64; 2] {
-    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits()]
-}
 
 impl Layout {
     /// The exact geometry. The mouth of each dent stays, as a line that the mesh follows.
