@@ -1,6 +1,7 @@
 //! The program as its users meet it: real processes, files and sockets.
 
 mod faults;
+mod geometry;
 mod local;
 mod manual;
 mod namespaces;

@@ -11,6 +11,8 @@ mod network;
 mod regions;
 mod ring;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use std::f64::consts::FRAC_PI_2;
 

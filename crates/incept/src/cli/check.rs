@@ -5,7 +5,6 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
-use incept_aggregator::significant;
 use incept_drawing::Scene;
 use incept_geometry::{Layout, Placed, Review, Role, Surveyor};
 use incept_study::{Budget, Study};
@@ -17,6 +16,8 @@ use super::{options, output};
 const MOST_FEATURES: u64 = 200;
 /// How many features that do not fit are named.
 const LISTED: usize = 10;
+/// How many positions are listed along one outline.
+const MOST_MARKS: usize = 16;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -88,10 +89,11 @@ fn place(study: &Study, drawn: u64, layout: &Layout) -> (Vec<Placed>, Vec<String
     (features, misfits)
 }
 
-/// Each body, with the length of its outline and where that starts.
+/// Each body, and for a conductor the positions at which the curves of its outline start.
 fn bodies(layout: &Layout) -> String {
     let width = layout.bodies.iter().map(|body| body.name.chars().count()).fold(4, usize::max);
-    let mut table = format!("{:width$}  {:9}  {:>10}  starts_at_mm\n", "body", "role", "outline_mm");
+    let mut table =
+        format!("{:width$}  {:9}  {:>9}  {:>9}  {:>9}\n", "body", "role", "centre_mm", "x_mm", "y_mm");
     for body in &layout.bodies {
         let role = match body.role {
             Role::Live => "live",
@@ -99,10 +101,19 @@ fn bodies(layout: &Layout) -> String {
             Role::Floating => "floating",
             Role::Insulator => "insulator",
         };
-        let length = significant(body.outline.iter().map(|curve| curve.length()).sum(), 6);
-        let start = body.outline.first().map(|curve| curve.ends()[0].map(|x| (x * 1e4).round() / 1e4 + 0.0));
-        let start = start.map_or(String::new(), |start| format!("{}, {}", start.x, start.y));
-        writeln!(table, "{:width$}  {role:9}  {length:>10}  {start}", body.name).ok();
+        let (mut marks, mut position) = (Vec::new(), 0.0);
+        for curve in body.outline.iter().filter(|_| body.role != Role::Insulator) {
+            marks.push((position, curve.ends()[0]));
+            position += curve.length();
+        }
+        let end = body.outline.last().filter(|_| !marks.is_empty()).map(|last| (position, last.ends()[1]));
+        let mut head = format!("{:width$}  {role:9}", body.name);
+        for (position, at) in marks.iter().step_by(marks.len().div_ceil(MOST_MARKS).max(1)).chain(&end) {
+            let [position, x, y] = [*position, at.x, at.y].map(|length| (length * 1e3).round() / 1e3 + 0.0);
+            writeln!(table, "{:1$}  {position:9.3}  {x:9.3}  {y:9.3}", std::mem::take(&mut head), width + 11)
+                .ok();
+        }
+        table.extend((!head.is_empty()).then(|| head + "\n"));
     }
     table
 }

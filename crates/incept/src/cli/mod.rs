@@ -90,6 +90,9 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Print the JSON Schema of study files, for editors
+    #[command(after_help = "Example: incept schema > study.schema.json")]
+    Schema,
     /// What a worker starts for each of its jobs
     #[command(name = worker::SOLVER_COMMAND, hide = true)]
     SolverProcess,
@@ -113,6 +116,9 @@ pub fn main() -> ExitCode {
         Command::Status(arguments) => block_on(status::run(arguments)),
         Command::Cancel(arguments) => block_on(submit::cancel(arguments)),
         Command::Completions { shell } => completions(shell),
+        Command::Schema => {
+            output::print(include_str!("../../configs/study.schema.json")).map(|()| Exit::Success)
+        }
         Command::SolverProcess => worker::serve(),
     });
     let exit = result.unwrap_or_else(|Failure { exit, message }| {

@@ -15,11 +15,11 @@ use crate::section::{Section, Value};
 const FIGURE_KEYS: [&str; 7] =
     ["outlines", "layer", "fillet_mm", "fillet_in", "rotate_deg", "shift_mm", "shift_in"];
 
-pub(super) fn body_keys() -> Vec<&'static str> {
+fn body_keys() -> Vec<&'static str> {
     [&["role", "permittivity"][..], &outline::KEYS, &FIGURE_KEYS].concat()
 }
 
-pub(super) fn boundary_keys() -> Vec<&'static str> {
+fn boundary_keys() -> Vec<&'static str> {
     [&["kind", "name"][..], &outline::KEYS, &FIGURE_KEYS].concat()
 }
 

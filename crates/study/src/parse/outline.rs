@@ -10,9 +10,9 @@ use crate::section::{Section, Value};
 /// The keys that hold one outline.
 pub(super) const KEYS: [&str; 6] =
     ["circle_mm", "rectangle_mm", "path_mm", "circle_in", "rectangle_in", "path_in"];
-pub(super) const CIRCLE_KEYS: &[&str] = &["centre", "radius", "diameter"];
-pub(super) const RECTANGLE_KEYS: &[&str] = &["from", "to", "radius"];
-pub(super) const STEP_KEYS: &[&str] = &[
+const CIRCLE_KEYS: &[&str] = &["centre", "radius", "diameter"];
+const RECTANGLE_KEYS: &[&str] = &["from", "to", "radius"];
+const STEP_KEYS: &[&str] = &[
     "to",
     "fillet",
     "through",
