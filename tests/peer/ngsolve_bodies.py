@@ -156,9 +156,9 @@ def busbar() -> Apparatus:
 
 
 APPARATUS: dict[str, Callable[[], Apparatus]] = {
-    "asymmetric": lambda: duct(circle(14 + 11j, 2), circle(8 + 17j, 2.5)),
-    "rod-ridge": lambda: duct(circle(14 + 11j, 2), ridged(8 + 17j, 2.5, 290, 1.5, 0.4)),
-    "wire-groove": lambda: duct(ridged(14 + 11j, 2, 130, 1, -0.2), circle(8 + 17j, 2.5)),
+    "asymmetric": lambda: duct(circle(14 + 11j, 1.5), circle(7 + 19j, 2.5)),
+    "rod-ridge": lambda: duct(circle(14 + 11j, 1.5), ridged(7 + 19j, 2.5, 290, 1.5, 0.4)),
+    "wire-groove": lambda: duct(ridged(14 + 11j, 1.5, 200, 1, -0.2), circle(7 + 19j, 2.5)),
     "barrier": barrier,
     "corona-ring": lambda: open_space(circle(60 + 100j, 8)),
     "ring-ridge": lambda: open_space(ridged(60 + 100j, 8, 300, 3, 0.4)),

@@ -48,7 +48,7 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
             (distance(key).min(distance(stem(key)) + 1), key)
         })
         .filter(|(distance, key)| *distance <= key.len().div_ceil(3).min(3))
-        .min()
+        .min_by_key(|&(distance, _)| distance)
         .map(|(_, key)| key)
 }
 

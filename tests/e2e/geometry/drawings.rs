@@ -122,7 +122,7 @@ fn nothing_on_a_used_layer_is_dropped_or_straightened() {
         sandbox.run("check s.toml").exits(2)
     };
     for (entities, message) in [
-        ("HATCH ROD 10 1 20 2", "d.dxf:50: layer `ROD`: the HATCH at (1, 2) mm is not supported"),
+        ("HATCH ROD 10 1 20 2", "d.dxf:38: layer `ROD`: the HATCH at (1, 2) mm is not supported"),
         ("INSERT 0 2 BOLT 10 1 20 2", "layer `ROD`: the INSERT at (1, 2) mm inserts a block"),
         (
             "LWPOLYLINE ROD 10 0 20 0 10 4 20 0 10 0 20 0.5",

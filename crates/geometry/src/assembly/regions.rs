@@ -108,22 +108,21 @@ fn fillings(
         }
     }
     let filling = |(at, covering): &(Point, BTreeSet<usize>)| {
-        let solids = || covering.iter().copied().filter(|&shape| shape != outer);
-        let embeds = |host: usize, guest: usize| {
-            bodies[host].role == Role::Insulator
-                && holders[&guest].contains(&host)
-                && !holders[&host].contains(&guest)
+        // From the outermost to the innermost.
+        let mut solids: Vec<_> = covering.iter().copied().filter(|&shape| shape != outer).collect();
+        solids.sort_by_key(|shape| holders[shape].len());
+        let clashes = |&&[host, guest]: &&[usize; 2]| {
+            let is_inside = holders[&guest].contains(&host) && !holders[&host].contains(&guest);
+            bodies[host].role != Role::Insulator || !is_inside
         };
-        match (solids().max_by_key(|shape| holders[shape].len()), covering.contains(&outer)) {
-            (None, true) => Ok(Filling::Gas),
-            (None, false) => Ok(Filling::Solid(outer)),
-            (Some(body), false) => Err(Fault::Outside(*at).of(shapes[body].name)),
-            (Some(inner), true) => match solids().find(|&other| other != inner && !embeds(other, inner)) {
-                Some(other) => {
-                    Err(Fault::Overlaps(shapes[other].name.to_owned(), *at).of(shapes[inner].name))
-                }
-                None => Ok(Filling::Solid(inner)),
-            },
+        match (solids.last(), covering.contains(&outer), solids.array_windows().find(clashes)) {
+            (None, true, _) => Ok(Filling::Gas),
+            (None, false, _) => Ok(Filling::Solid(outer)),
+            (Some(&body), false, _) => Err(Fault::Outside(*at).of(shapes[body].name)),
+            (Some(&inner), true, None) => Ok(Filling::Solid(inner)),
+            (Some(_), true, Some(&[host, guest])) => {
+                Err(Fault::Overlaps(shapes[host].name.to_owned(), *at).of(shapes[guest].name))
+            }
         }
     };
     let fillings = sides.as_chunks().0.iter().map(|[left, right]| Ok([filling(left)?, filling(right)?]));

@@ -34,7 +34,7 @@ fn areas(blocks: &[Block]) -> Option<Vec<usize>> {
 }
 
 fn block() -> impl Strategy<Value = Block> {
-    (0..GRID, 0..GRID, 1..5, 1..5)
+    (0..GRID, 0..GRID, 1..5i32, 1..5i32)
         .prop_map(|(x, y, width, height)| [x, y, (x + width).min(GRID), (y + height).min(GRID)])
 }
 
