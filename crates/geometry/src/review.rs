@@ -64,7 +64,8 @@ impl Review {
 /// The warning for some corners of one body that have one cause.
 fn describe(layout: &Layout, corners: &[SharpCorner]) -> String {
     const LISTED: usize = 4;
-    const EFFECT: &str = "The field there is infinite, so an inception there depends on the mesh";
+    const EFFECT: &str =
+        "The field there is infinite, unlike a real part's, so the inception voltage may be too low";
     let mut places: Vec<_> = corners.iter().take(LISTED).map(|corner| At(corner.point).to_string()).collect();
     places.extend((corners.len() > LISTED).then(|| format!("and {} more places", corners.len() - LISTED)));
     let (places, name) = (places.join(", "), &layout.bodies[corners[0].body].name);

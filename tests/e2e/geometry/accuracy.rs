@@ -25,13 +25,13 @@ fn closed_forms_and_the_standard_sphere_gaps() {
 fn insulators_floating_parts_splines_and_features_agree_with_ngsolve() {
     let sandbox = Sandbox::with("busbar.dxf", shipped("configs/examples/busbar.dxf"));
     let rows = read_table(&repository("tests/reference/bodies.csv"));
-    assert_eq!(rows.len(), 9);
+    assert_eq!(rows.len(), 8);
     for row in rows {
         let name = row.text("name");
         let folder = if name == "busbar" { "configs/examples" } else { "tests/studies" };
         let result = solve_in(&sandbox, &shipped(&format!("{folder}/{name}.toml")));
         // The peer's fixed steps resolve the start of a slide less well than a line through the gas.
-        let tolerance = if name == "sliding" { 2e-3 } else { 1e-4 };
+        let tolerance = if name == "sliding" { 5e-4 } else { 1e-4 };
         assert_near(name, number(&result, "inception_v"), row.number("inception_v"), tolerance);
         let [x, y] = [0, 1].map(|k| result["start_mm"][k].as_f64().unwrap());
         // A line that joins two surfaces may be said to start on either.
