@@ -216,24 +216,20 @@ impl<'a> Scene<'a> {
         html! { @for mark in self.marks.iter().rev() { (shape(mark)) } }
     }
 
-    /// Round lengths along each conductor's outline, each with its point and the outline's direction there.
-    fn milestones(&self) -> Vec<(String, Point, Vector)> {
-        let conductors =
-            self.layout.bodies.iter().filter(|body| self.positions && body.role != Role::Insulator);
-        let along = |outline: &[Curve], mut length: f64| {
-            outline.iter().find_map(|curve| {
-                length -= curve.length();
-                let t = (length < 1e-9).then(|| curve.parameter_at(length + curve.length()))?;
-                Some((curve.point(t), curve.velocity(t)))
-            })
-        };
-        let milestones = conductors.flat_map(|body| {
-            let ticks = Scale::linear(0.0, body.outline.iter().map(Curve::length).sum()).ticks(6).into_iter();
-            ticks.filter_map(move |(length, label)| {
-                along(&body.outline, length).map(|(at, on)| (label, at, on))
-            })
-        });
-        milestones.collect()
+    /// Round lengths along a body's outline where it is not hidden, each with its point and its direction.
+    fn milestones(&self, body: usize) -> impl Iterator<Item = (String, Point, Vector)> {
+        let outline = &self.layout.bodies[body].outline;
+        let lengths: Vec<f64> = outline.iter().map(Curve::length).collect();
+        let total = lengths.iter().sum();
+        Scale::linear(0.0, total).ticks(12).into_iter().filter_map(move |(mut left, label)| {
+            let (curve, t) = outline.iter().zip(&lengths).find_map(|(curve, length)| {
+                left -= length;
+                (left < 1e-9 * total).then(|| (curve, curve.parameter_at((left + length).min(*length))))
+            })?;
+            let mut own = self.boundaries().filter(|(side, _)| *side == Side::Body(body));
+            let is_exposed = own.any(|(_, boundary)| boundary.curve.nearest(curve.point(t)).1 < 1e-5 * total);
+            is_exposed.then(|| (label, curve.point(t), curve.velocity(t)))
+        })
     }
 
     /// Rings and milestones, and the names of features and bodies.
@@ -246,7 +242,10 @@ impl<'a> Scene<'a> {
         if !self.corners.is_empty() {
             frame.legend.add("sharp corner", ring([16.0, 0.0]));
         }
-        let (mut labels, milestones) = (Labels::new(frame), self.milestones());
+        let is_marked = |&body: &usize| self.positions && self.layout.bodies[body].role != Role::Insulator;
+        let bodies = (0..self.layout.bodies.len()).filter(is_marked);
+        let milestones: Vec<_> = bodies.flat_map(|body| self.milestones(body)).collect();
+        let mut labels = Labels::new(frame);
         for Mark { placed, name, .. } in &self.marks {
             let feet = placed.outline.first().zip(placed.outline.last());
             let outwards = feet.and_then(|(first, last)| left_of(last - first).try_normalize(0.0));

@@ -4,7 +4,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
+use crate::error::shorten;
 use crate::profile::Profile;
+use crate::text::is_garbled;
 use crate::{Budget, Candidate, Geometry, InputError, MAX_FILE_BYTES, Method, Study, candidates, read_text};
 
 // The names of the attachments. No file's name ends in a slash, so they cannot clash with a study's own.
@@ -82,6 +84,15 @@ impl Study {
         })?;
         attachments.extend([(CANDIDATES.to_owned(), text), (BUDGET.to_owned(), budget.to_string())]);
         attachments.extend(verify.then(|| (VERIFY.to_owned(), String::new())));
+        self.warnings.extend(candidates.iter().find(|candidate| is_garbled(&candidate.name)).map(
+            |garbled| {
+                format!(
+                    "if the name `{}` is garbled, save {} as UTF-8",
+                    shorten(&garbled.name),
+                    file.display()
+                )
+            },
+        ));
         self.points = candidates.len() as u64;
         self.ranking = Some(Ranking { candidates, budget, verify });
         Ok(self)

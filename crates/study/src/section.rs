@@ -20,10 +20,14 @@ impl<'a> Document<'a> {
     pub fn parse(file: &'a Path, text: &'a str) -> Result<Self, InputError> {
         let root = DeTable::parse(text).map_err(|error| {
             let line = line_at(text, error.span().map_or(0, |span| span.start));
-            let written = shorten(text.lines().nth(line - 1).unwrap_or_default().trim());
+            let written = shorten(text.lines().nth(line - 1).unwrap_or_default().trim_ascii());
             let problem = format!("{} in `{written}`", error.message().trim().replace('\n', "; "));
             let remedy = "write TOML: each key once as `key = value`, text in double quotes, \
                           numbers like 0.5, lists like [1, 2]";
+            let remedy = match written.contains(['\u{a0}', '\u{201c}', '\u{201d}', '\u{2212}']) {
+                true => "retype this line: it has a no-break space, a curly quote or a long minus from a word processor",
+                false => remedy,
+            };
             InputError::new(file, problem, remedy).at(line)
         })?;
         Ok(Self { file, text, root: root.into_inner() })
@@ -125,7 +129,7 @@ impl<'a> Section<'a> {
     pub fn choice<T: Clone>(&self, key: &str, choices: &[(&str, T)]) -> Result<Option<T>, InputError> {
         let Some(value) = self.get(key) else { return Ok(None) };
         let word = value.text()?;
-        match choices.iter().find(|(name, _)| *name == word) {
+        match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
             Some((_, meaning)) => Ok(Some(meaning.clone())),
             None => {
                 let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();

@@ -12,6 +12,8 @@ use crate::{InputError, MAX_POINTS};
 /// How many lines of title may stand above the header.
 const TITLE_LINES: usize = 100;
 
+/// As in a spreadsheet. A row with more cells than that is refused as longer than its header.
+const MAX_COLUMNS: usize = 16_384;
 const MAX_ROWS: (u64, &str) = (MAX_POINTS, "10 million rows");
 
 /// The comma comes last, so that a table of one column may have decimal commas.
@@ -23,9 +25,10 @@ pub(crate) struct Table<'a> {
     header_line: usize,
     separator: u8,
     columns: Vec<String>,
-    /// Row after row, each as long as `columns`.
+    /// Row after row, none longer than `columns`.
     cells: StringRecord,
-    lines: Vec<usize>,
+    /// For each row, its line and the index of its first cell.
+    rows: Vec<(usize, usize)>,
     decimal_commas: OnceCell<bool>,
 }
 
@@ -77,8 +80,8 @@ impl<'a> Table<'a> {
     }
 
     fn empty(file: &'a Path, header_line: usize, separator: u8, columns: Vec<String>) -> Self {
-        let (cells, lines, decimal_commas) = Default::default();
-        Self { file, header_line, separator, columns, cells, lines, decimal_commas }
+        let (cells, rows, decimal_commas) = Default::default();
+        Self { file, header_line, separator, columns, cells, rows, decimal_commas }
     }
 
     fn read_rows(&mut self, body: &str, (most, in_words): (u64, &str)) -> Result<(), InputError> {
@@ -95,7 +98,16 @@ impl<'a> Table<'a> {
             if !reader.read_record(&mut row).map_err(|e| error(e.to_string(), "save the file as CSV"))? {
                 return Ok(());
             }
-            if row.iter().all(|cell| cell.trim().is_empty()) {
+            let written = body[start..reader.position().byte() as usize].trim_end();
+            if written.contains('\n') && written.matches('"').count() % 2 == 1 {
+                return Err(error(
+                    "a quotation mark in this row is never closed".to_owned(),
+                    "close it, or remove it",
+                ));
+            }
+            if row.iter().all(|cell| cell.trim().is_empty())
+                || (self.rows.is_empty() && self.repeats_units(&row))
+            {
                 continue;
             }
             if row.iter().skip(self.columns.len()).any(|cell| !cell.trim().is_empty()) {
@@ -107,11 +119,16 @@ impl<'a> Table<'a> {
             if self.rows() as u64 == most {
                 return Err(error(format!("the table goes past the limit of {in_words}"), "split it"));
             }
-            for column in 0..self.columns.len() {
-                self.cells.push_field(row.get(column).unwrap_or("").trim());
-            }
-            self.lines.push(line);
+            self.rows.push((line, self.cells.len()));
+            self.cells.extend(row.iter().take(self.columns.len()).map(str::trim));
         }
+    }
+
+    /// Whether a row only gives again the units with which the columns' names end.
+    fn repeats_units(&self, row: &StringRecord) -> bool {
+        let units = row.iter().map(column_name).zip(&self.columns).filter(|(unit, _)| !unit.is_empty());
+        let repeats: Vec<bool> = units.map(|(unit, name)| name.ends_with(&format!("_{unit}"))).collect();
+        !repeats.is_empty() && !repeats.contains(&false)
     }
 
     /// The header's names, in lower case with underscores: `Width (mm)` is `width_mm`.
@@ -127,7 +144,11 @@ impl<'a> Table<'a> {
     /// The same, for a column that must be there. The first name is the usual one.
     pub fn require(&self, names: &[&str]) -> Result<usize, InputError> {
         self.column(names).ok_or_else(|| {
-            let remedy = match self.columns.iter().find(|column| nearest(column, [names[0]]).is_some()) {
+            let (wanted, stem) = (names[0], names[0].split('_').next());
+            let is_alike = |column: &&String| {
+                column.split('_').next() == stem || (wanted.len() > 4 && nearest(column, [wanted]).is_some())
+            };
+            let remedy = match self.columns.iter().find(is_alike) {
                 Some(alike) => format!("if `{}` is meant, rename it, and mind the unit", shorten(alike)),
                 None => "add it to the header".to_owned(),
             };
@@ -136,11 +157,13 @@ impl<'a> Table<'a> {
     }
 
     pub fn rows(&self) -> usize {
-        self.lines.len()
+        self.rows.len()
     }
 
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        &self.cells[row * self.columns.len() + column]
+        let (index, end) =
+            (self.rows[row].1 + column, self.rows.get(row + 1).map_or(self.cells.len(), |next| next.1));
+        if index < end { &self.cells[index] } else { "" }
     }
 
     /// A column of numbers, some of which may be left out.
@@ -198,7 +221,7 @@ impl<'a> Table<'a> {
 
     /// The line on which a row starts, which is also its number in a spreadsheet.
     pub fn line(&self, row: usize) -> usize {
-        self.lines[row]
+        self.rows[row].0
     }
 
     pub fn header_error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> InputError {
@@ -207,7 +230,7 @@ impl<'a> Table<'a> {
 
     pub fn cell_error(&self, row: usize, column: usize, problem: &str, remedy: &str) -> InputError {
         let problem = format!("row {}, column `{}`: {problem}", self.line(row), self.columns[column]);
-        InputError::new(self.file, problem, remedy).at(self.lines[row])
+        InputError::new(self.file, problem, remedy).at(self.line(row))
     }
 }
 
@@ -237,7 +260,7 @@ fn find_header(text: &str, known: &[&str]) -> Option<Header> {
         offset += line.len();
         for separator in SEPARATORS {
             let Some(Ok(cells)) = reader(line, separator).records().next() else { continue };
-            let mut columns: Vec<String> = cells.iter().map(column_name).collect();
+            let mut columns: Vec<String> = cells.iter().take(MAX_COLUMNS).map(column_name).collect();
             while columns.pop_if(|name| name.is_empty()).is_some() {}
             let score = columns.iter().filter(|name| known.contains(&name.as_str())).count();
             let splits_more =
@@ -281,6 +304,7 @@ mod tests {
             "Burrs, second batch\n\nHeight (mm); Width mm ;\n1;0,5;\n;;\n\n2;1,5E-02",
             "note\tWIDTH_MM\n\"two\nlines\"\t0,5\nb\t0,015\n",
             "width_mm\n0,5\n0,015\n",
+            "note,width_mm,height_mm\n,[mm],mm\n2\" pipe,0.5\n,0.015,1\n",
             "width_mm,\n0.5,\n0.015,\n",
             "height_mm, width_mm\n1,\"0,5\"\n2,\"0,015\"\n",
         ] {
@@ -297,7 +321,10 @@ mod tests {
             ("title\nwidth_mm;height_mm\n\n1.5;1\n1,250;1\n", 5, "ambiguous"),
             ("width_mm,height_mm\n\"1,250\",1\n", 2, "ambiguous"),
             ("width_mm,height_mm\n1,1\n2 mm,1\n", 3, "`2 mm` is not a number"),
-            ("height_mm,width_mm\n1\n", 2, "empty"),
+            ("height_mm,width_mm\n1\n2,3\n", 2, "empty"),
+            ("width_mm;height_mm\n1.250;0,5\n", 2, "ambiguous"),
+            ("width_mm,height_mm\num,um\n1,1\n", 2, "`um` is not a number"),
+            ("width_mm,note\n1,\"open\n2,b\n", 2, "never closed"),
         ] {
             let error = widths(text).unwrap_err();
             assert_eq!(error.line, Some(line), "{error}");

@@ -24,7 +24,10 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, InputError> {
 
 fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+        None if encoding == UTF_8 => mixed(&bytes[mark..]).into(),
+        text => text?,
+    };
     (!text.contains('\0')).then(|| text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
@@ -37,16 +40,34 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
+    } else if is_mostly_utf8(bytes) {
         UTF_8
     } else {
         WINDOWS_1252
     }
 }
 
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let wide = |text: &str| text.chars().filter(|c| !c.is_ascii()).count() as i64;
+    let votes = bytes.utf8_chunks().map(|chunk| wide(chunk.valid()) - chunk.invalid().len() as i64);
+    str::from_utf8(bytes).is_ok() || votes.sum::<i64>() > 0
+}
+
+/// UTF-8 to which an editor has added some characters in Windows-1252.
+fn mixed(bytes: &[u8]) -> String {
+    let stray = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), stray(chunk.invalid())]).collect()
+}
+
+/// Whether text looks as another code page does when it is read as Windows-1252.
+pub(crate) fn is_garbled(text: &str) -> bool {
+    let mut runs = text.split(|c| !('\u{80}'..='\u{ff}').contains(&c));
+    runs.any(|run| run.chars().count() >= 5 || run.contains(char::is_control))
+}
+
 #[cfg(test)]
 mod tests {
-    use super::decode;
+    use super::{decode, is_garbled};
 
     #[test]
     fn every_encoding_gives_the_same_text() {
@@ -65,6 +86,13 @@ mod tests {
         for bytes in files {
             assert_eq!(decode(&bytes).as_deref(), Some("Höhe\n1\n2\n"), "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_nothing_else_and_other_code_pages_are_noticed() {
+        assert_eq!(decode(b"Gr\xc3\xb6\xc3\x9fe \xb5m").as_deref(), Some("Größe µm"));
+        assert!(is_garbled(&decode(b"\xe7\xe0\xf3\xf1\xe5\xed\xe5\xf6").unwrap()));
+        assert!(!is_garbled("Größe") && !is_garbled("заусенец"));
     }
 
     #[test]
