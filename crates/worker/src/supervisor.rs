@@ -110,7 +110,10 @@ impl Supervisor {
         }
         self.pool.fill(self.lease);
         // Reporting once half of the batch is used brings the next one before the cores run dry.
-        if !self.outbox.crashes.is_empty() || self.outbox.unsent() >= self.pool.waiting().max(1) {
+        // While a report is unanswered, that batch is on its way already.
+        let (unsent, waiting) = (self.outbox.unsent(), self.pool.waiting());
+        let is_answered = self.outbox.unacknowledged() == unsent;
+        if !self.outbox.crashes.is_empty() || (unsent >= waiting.max(1) && (is_answered || waiting == 0)) {
             self.report();
         }
         Ok(())
