@@ -91,6 +91,9 @@ impl Coordinator {
         let (listener, bound) =
             listen(wanted, credentials.port()).map_err(|cause| Error::Listen { address: wanted, cause })?;
         let address = advertised(bound, config.advertise.as_deref());
+        if config.listen.is_none() && config.advertise.is_some() {
+            tracing::warn!("listening on loopback only: add --listen 0.0.0.0 to admit other machines");
+        }
         let access_file = credentials.publish(&config.folder, address.clone())?;
 
         let (events, inbox) = std::sync::mpsc::channel();
