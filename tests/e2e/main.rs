@@ -3,6 +3,7 @@
 mod faults;
 mod geometry;
 mod local;
+mod long_tasks;
 mod manual;
 mod namespaces;
 mod ranking;
