@@ -244,7 +244,9 @@ def alpha(strength: np.ndarray, pressure: float) -> np.ndarray:
     return pressure * np.select([x < 2.58805, x < 7.943, x < 14], branches, 1175 * np.exp(-28.38 / x))
 
 
-def voltages(apparatus: Apparatus, field_at: Callable[[np.ndarray], np.ndarray], starts: np.ndarray) -> np.ndarray:
+def voltages(
+    apparatus: Apparatus, field_at: Callable[[np.ndarray], np.ndarray], starts: np.ndarray
+) -> np.ndarray:
     """The inception voltage of the line that runs both ways from each start."""
     signs = np.repeat([1, -1], len(starts))
 
@@ -261,7 +263,9 @@ def voltages(apparatus: Apparatus, field_at: Callable[[np.ndarray], np.ndarray],
     for _ in range(STEPS):
         first = heading(places)
         second = heading(places + step / 2 * first)
-        ahead = lifted(places + step / 6 * (first + 4 * second + heading(places + step * (2 * second - first))))
+        ahead = lifted(
+            places + step / 6 * (first + 4 * second + heading(places + step * (2 * second - first)))
+        )
         strength = abs(field_at(ahead))
         # Halving the step closes in on a conductor, or on the point where sliding comes to rest.
         moves = np.isfinite(strength) & ((heading(ahead) / first).real > 0)
@@ -277,7 +281,9 @@ def voltages(apparatus: Apparatus, field_at: Callable[[np.ndarray], np.ndarray],
         return float(np.sum(stretch * (rates[1:] + rates[:-1]) / 2 * runs[:, both])) - STREAMER_CONSTANT
 
     table, runs = np.array(strengths), np.array(lengths)
-    return np.array([brentq(excess, 1, 1e9, (k,)) if excess(1e9, k) > 0 else np.inf for k in range(len(starts))])
+    return np.array(
+        [brentq(excess, 1, 1e9, (k,)) if excess(1e9, k) > 0 else np.inf for k in range(len(starts))]
+    )
 
 
 def inception(apparatus: Apparatus, order: int) -> tuple[float, complex]:

@@ -102,6 +102,18 @@ fn every_way_to_draw_a_circle_gives_that_circle() {
 }
 
 #[test]
+fn layers_that_nearly_touch_do_touch() {
+    let study = format!("{STUDY}[body.post]\nrole = 'insulator'\npermittivity = 4");
+    let [exact, short, long] = [0.0, -1e-3, 1e-3].map(|more| {
+        let rod = "LWPOLYLINE ROD 70 1 10 -4 20 0 10 4 20 0 42 1 10 4 20 4 10 -4 20 4 42 1";
+        let post = format!("LWPOLYLINE POST 70 1 10 -2 20 {more} 10 -2 20 -9 42 1 10 2 20 -9 10 2 20 {more}");
+        number(&solve_in(&Sandbox::with("d.dxf", dxf(4, &[TUBE, rod, &post])), &study), "inception_v")
+    });
+    assert_near("short", short, exact, 1e-5);
+    assert_near("long", long, exact, 1e-5);
+}
+
+#[test]
 fn an_arc_from_the_axis_to_the_axis_is_a_sphere() {
     let drawing = dxf(0, &["ARC ROD 10 0 20 0 40 0.5 50 270 51 90", "CIRCLE TUBE 10 0 20 0 40 3"]);
     let study = STUDY.replace("'planar'", "'axisymmetric'\nfile_unit = 'cm'");
@@ -147,5 +159,6 @@ fn nothing_on_a_used_layer_is_dropped_or_straightened() {
     let whole = dxf(4, &[TUBE, "CIRCLE ROD 10 0 20 0 40 2"]);
     check(&whole[..whole.len() - 25]).says("cut short");
     check(&dxf(0, &[TUBE])).says("states no known unit").says("file_unit");
+    check("AutoCAD Binary DXF\r\n\x1a\0").says("save it as ASCII DXF");
     check("<svg>\n</svg>").says("d.dxf:1: expected a DXF group code");
 }

@@ -95,6 +95,7 @@ fn a_table_that_cannot_be_read_says_what_was_expected_and_found() {
         (blocks().replace(ALPHA, "Power"), "BOLSIG+ output, but has no `Townsend ioniz."),
         (blocks().replace("E/N (Td)", "Energy (eV)"), "gas.txt:6: expected a block against `E/N (Td)`"),
         (blocks().replace("150.\t", "******\t"), "gas.txt:9: expected a row of 2 numbers"),
+        (blocks().replace("eta/N (m2)", "eta/N (cm2)"), "gas.txt:12: expected attachment under the title"),
         (blocks().repeat(2), "a second time"),
         (dashed().trim_end_matches(['-', '\n']).to_owned(), "cut short"),
     ] {

@@ -1,4 +1,4 @@
-//! Random rectangles on a coarse grid touch, nest and overlap in every way. Counting the grid's cells
+//! Random shapes on a coarse grid touch, nest and overlap in every way. Counting in whole numbers
 //! tells which sets are an apparatus, and how large each region must be.
 
 use std::collections::BTreeSet;
@@ -70,5 +70,26 @@ proptest! {
             areas.iter().map(|area| area.round() as usize).collect::<Vec<_>>()
         });
         prop_assert_eq!(found.clone().ok(), areas(&blocks), "{:?}", found);
+    }
+
+    #[test]
+    fn two_circles_may_touch_but_not_cross(
+        [x, y] in [-8..9i32, -8..9i32],
+        [wire, coat] in [1..7i32, 1..7i32],
+        rotate_deg in 0.0..360.0,
+    ) {
+        let figure = |[x, y]: [i32; 2], radius: i32| {
+            let outlines = vec![Outline::Circle { centre: [x + 3, y].map(f64::from), radius: radius.into() }];
+            Figure { outlines, rotate_deg, ..Figure::default() }
+        };
+        let bodies = vec![
+            Body { material: Material::Live, figure: figure([0, 0], wire) },
+            Body { material: Material::Insulator(2.0), figure: figure([x, y], coat) },
+        ];
+        let boundary = Boundary::Grounded(figure([0, 0], 20));
+        let layout = super::layout(&Assembly { axisymmetric: false, boundary, bodies, snap_mm: 0.0 });
+        let squared = x * x + y * y;
+        let is_valid = squared >= (wire + coat).pow(2) || (coat > wire && squared <= (coat - wire).pow(2));
+        prop_assert_eq!(layout.is_ok(), is_valid, "{:?}", layout.err());
     }
 }

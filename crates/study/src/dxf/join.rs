@@ -15,12 +15,15 @@ pub(super) struct Joined {
     pub outlines: Vec<Outline>,
     /// The widest gap that was closed, and where.
     pub widest_gap: (f64, Pair),
+    /// The widest gap that would have been closed.
+    pub limit: f64,
 }
 
 pub(super) fn outlines(entities: Entities, snap: Option<f64>, axisymmetric: bool) -> Result<Joined, Flaw> {
     let Entities { mut strokes, circles } = entities;
-    let points: Vec<Pair> =
-        strokes.iter().flat_map(|stroke| stroke.waypoints().into_iter().chain([stroke.ends[1]])).collect();
+    let points = strokes.iter().flat_map(|stroke| stroke.waypoints().into_iter().chain([stroke.ends[1]]));
+    let rims = circles.iter().flat_map(|&([x, y], radius)| [[x - radius, y], [x + radius, y]]);
+    let points: Vec<Pair> = points.chain(rims).collect();
     let reach = |k: usize, sign: f64| points.iter().map(|point| sign * point[k]).fold(f64::MIN, f64::max);
     let size = (reach(0, 1.0) + reach(0, -1.0)).max(reach(1, 1.0) + reach(1, -1.0)).max(1e-6);
     let widest = snap.unwrap_or(0.01f64.clamp(1e-5 * size, 1e-3 * size));
@@ -76,7 +79,11 @@ pub(super) fn outlines(entities: Entities, snap: Option<f64>, axisymmetric: bool
     };
     outlines.extend(circles.into_iter().map(circle));
     outlines.sort_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
-    Ok(Joined { outlines: outlines.into_iter().map(|(_, outline)| outline).collect(), widest_gap })
+    Ok(Joined {
+        outlines: outlines.into_iter().map(|(_, outline)| outline).collect(),
+        widest_gap,
+        limit: widest,
+    })
 }
 
 /// Stroke `i` has the ends `2 i` and `2 i + 1`.

@@ -53,7 +53,9 @@ pub(crate) struct Drawing {
     unit: f64,
     snap: Option<f64>,
     axisymmetric: bool,
+    /// The widest gap that was closed, and the least of the layers' limits on that.
     widest_gap: f64,
+    limit: f64,
     warnings: Vec<String>,
 }
 
@@ -81,7 +83,16 @@ impl Drawing {
             layers.entry(name.to_lowercase()).or_insert_with(empty).records.push(record);
         }
         let warnings = warnings.into_iter().collect();
-        Ok(Self { file: file.to_owned(), layers, unit, snap, axisymmetric, widest_gap: 0.0, warnings })
+        Ok(Self {
+            file: file.to_owned(),
+            layers,
+            unit,
+            snap,
+            axisymmetric,
+            widest_gap: 0.0,
+            limit: f64::INFINITY,
+            warnings,
+        })
     }
 
     /// The layers on which something is drawn, as many as a message can list.
@@ -97,9 +108,9 @@ impl Drawing {
         let joined = entity::read(&layer.records, self.unit)
             .and_then(|entities| join::outlines(entities, self.snap, self.axisymmetric))
             .map_err(|Flaw(line, problem, remedy)| Flaw(line, format!("layer `{name}`: {problem}"), remedy));
-        let join::Joined { outlines, widest_gap: (gap, at) } =
+        let join::Joined { outlines, widest_gap: (gap, at), limit } =
             joined.map_err(|flaw| flaw.in_file(&self.file))?;
-        self.widest_gap = self.widest_gap.max(gap);
+        (self.widest_gap, self.limit) = (self.widest_gap.max(gap), self.limit.min(limit));
         if gap > UNREMARKABLE_GAP_MM && self.snap.is_none() {
             let at = stroke::place(at);
             self.warnings.push(format!("layer `{name}` is joined across gaps of up to {gap:.4} mm, at {at}"));
@@ -107,9 +118,9 @@ impl Drawing {
         Ok(Some(outlines))
     }
 
-    /// The widest gap that was closed, in mm.
-    pub fn widest_gap(&self) -> f64 {
-        self.widest_gap
+    /// The distance in mm within which its outlines touch. Gaps between outlines are like those within.
+    pub fn precision(&self) -> f64 {
+        if self.limit.is_finite() { f64::max(2.0 * self.widest_gap, self.limit / 2.0) } else { 0.0 }
     }
 
     /// What was mended or left out.

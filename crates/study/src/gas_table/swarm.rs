@@ -20,9 +20,7 @@ pub(super) fn parse(file: &Path, text: &str) -> Result<Option<Coefficients>, Inp
         (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
     let reader = Reader { file, lines: lines.collect() };
     match reader.coefficient(IONISATION)? {
-        Some(ionisation) => {
-            Ok(Some(Coefficients { ionisation, attachment: reader.coefficient(ATTACHMENT)? }))
-        }
+        Some(ionisation) => Ok(Some(Coefficients { ionisation, attachment: reader.attachment()? })),
         None if text.trim_start().starts_with("BOLSIG+ version") => {
             let problem = "this is BOLSIG+ output, but has no `Townsend ioniz. coef. alpha/N (m2)`";
             Err(InputError::new(file, problem, EXPORT))
@@ -69,6 +67,22 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn error(&self, index: usize, problem: impl Into<String>, remedy: &str) -> InputError {
         InputError::new(self.file, problem, remedy).at(self.lines[index].0)
+    }
+
+    /// To pass over attachment under some other title would give a wrong voltage without a word.
+    fn attachment(&self) -> Result<Option<Vec<Row>>, InputError> {
+        let rows = self.coefficient(ATTACHMENT)?;
+        let mentions = |&(_, line): &(usize, &str)| {
+            let line = plain(line);
+            !line.starts_with("comment:") && (line.contains("townsend attach") || line.contains("eta/n"))
+        };
+        match self.lines.iter().position(mentions).filter(|_| rows.is_none()) {
+            Some(index) => {
+                let problem = "expected attachment under the title `Townsend attach. coef. eta/N (m2)`";
+                Err(self.error(index, problem, "give it that title and unit"))
+            }
+            None => Ok(rows),
+        }
     }
 
     /// The rows under a title, in whichever layout that stands.

@@ -66,8 +66,7 @@ pub(super) fn parse<'a>(
     let boundary = reader.boundary(root, axisymmetric)?;
 
     let Reader { drawing, offsets, conductors, .. } = reader;
-    // Where a drawing has gaps within its outlines, it has them between outlines too.
-    let snap_mm = snap.or(drawing.as_ref().map(|drawing| 2.0 * drawing.widest_gap())).unwrap_or(0.0);
+    let snap_mm = snap.or(drawing.as_ref().map(Drawing::precision)).unwrap_or(0.0);
     let assembly = Recipe::new(move |v| Assembly {
         axisymmetric,
         boundary: boundary.at(v),
