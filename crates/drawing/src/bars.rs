@@ -8,12 +8,12 @@ use crate::path::rounded;
 use crate::scale::Scale;
 
 const ROW: f64 = 20.0;
-const NAME_LENGTH: usize = 20;
+const NAME_LENGTH: usize = 32;
 
 /// One row of [`Bars`].
 pub struct Bar<'a> {
     /// On its left.
-    pub name: &'a str,
+    pub name: String,
     /// Its length. None of these is negative.
     pub value: f64,
     /// The ends of its interval.
@@ -46,9 +46,9 @@ impl Bars<'_> {
             false => Scale::linear(0.0, 1.05 * most),
         };
         let mut frame = Frame::new(self.title, Axis { label: self.label, scale }, None, None);
-        let names: Vec<String> = self.bars.iter().map(|bar| plain(bar.name, NAME_LENGTH)).collect();
+        let names: Vec<String> = self.bars.iter().map(|bar| plain(&bar.name, NAME_LENGTH)).collect();
         frame.left =
-            names.iter().map(|name| 1.1 * text_width(name) + 16.0).fold(40.0, f64::max).min(220.0).round();
+            names.iter().map(|name| 1.1 * text_width(name) + 16.0).fold(40.0, f64::max).min(250.0).round();
         frame.size = [WIDTH - frame.left - 22.0, ROW * self.bars.len() as f64 + 8.0];
         self.bars.iter().for_each(|bar| frame.legend.patch(bar.class.1, bar.class.0));
         frame.legend.add("interval", html! { path d="M5 -4v8m0-4h14m0-4v8" stroke=(INK) fill="none" {} });

@@ -1,19 +1,16 @@
 //! Colours that stay apart for colour-blind readers, from the palette of Okabe and Ito.
 
-/// Blue.
-pub const BLUE: &str = "#0072b2";
+pub(crate) const BLUE: &str = "#0072b2";
 /// Vermilion.
 pub const VERMILION: &str = "#d55e00";
-/// Bluish green.
-pub const GREEN: &str = "#009e73";
-/// Reddish purple.
-pub const PURPLE: &str = "#cc79a7";
+pub(crate) const GREEN: &str = "#009e73";
+pub(crate) const PURPLE: &str = "#cc79a7";
 /// Orange.
 pub const ORANGE: &str = "#e69f00";
 /// Sky blue.
 pub const SKY: &str = "#56b4e9";
 /// For text and axes.
-pub const INK: &str = "#1f2328";
+pub(crate) const INK: &str = "#1f2328";
 
 /// For series, in order.
 pub(crate) const SERIES: [&str; 7] = [INK, BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY];

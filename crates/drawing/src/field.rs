@@ -13,8 +13,8 @@ use crate::scale::Scale;
 
 const BANDS: usize = 24;
 const EQUIPOTENTIALS: usize = 10;
-/// The field vanishes in corners, so the colours span no more than this factor.
-const RANGE: f64 = 50.0;
+/// The field vanishes in corners, so the colours end at this share of its mean.
+const FLOOR: f64 = 0.25;
 
 /// A field at the inception voltage, on straight triangles.
 #[derive(Default)]
@@ -63,7 +63,12 @@ impl Field {
         let strengths =
             || self.points.iter().zip(&self.strength).filter(|(at, _)| shown(**at)).map(|(_, e)| *e);
         let most = strengths().fold(0.0, f64::max);
-        let least = strengths().fold(most / 1.1, f64::min).max(most / RANGE);
+        let triangles = self.triangles.iter().filter(|triangle| shown(self.points[triangle[0]]));
+        let (sum, area) = triangles.fold((0.0, 0.0), |(sum, area), &[a, b, c]| {
+            let own = (self.points[b] - self.points[a]).perp(&(self.points[c] - self.points[a]));
+            (sum + own * self.strength[a], area + own)
+        });
+        let least = strengths().fold(most / 1.1, f64::min).max(FLOOR * sum / area);
         ColourBar {
             axis: Axis { label: "Field strength (kV/mm)", scale: Scale::fit([least, most]) },
             colours: (0..BANDS)

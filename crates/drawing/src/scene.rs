@@ -15,14 +15,14 @@ use crate::scale::Scale;
 const TURN: f64 = 0.04;
 const INSULATOR: &str = "#d3eee5";
 /// The plot area is no flatter or taller than these, in pixels.
-const HEIGHTS: [f64; 2] = [180.0, 440.0];
+const HEIGHTS: [f64; 2] = [180.0, 520.0];
 
 /// A feature in a [`Scene`].
 pub struct Mark<'a> {
     /// The feature.
     pub placed: &'a Placed,
     /// Written beside it if there is room. May be empty.
-    pub name: &'a str,
+    pub name: String,
     /// Its colour, and what that means.
     pub class: (&'a str, &'a str),
 }
@@ -71,7 +71,10 @@ impl<'a> Scene<'a> {
     /// With some features, all alike.
     pub fn features(self, features: &'a [Placed]) -> Self {
         self.marks(
-            features.iter().map(|placed| Mark { placed, name: "", class: (ORANGE, "feature") }).collect(),
+            features
+                .iter()
+                .map(|placed| Mark { placed, name: String::new(), class: (ORANGE, "feature") })
+                .collect(),
         )
     }
 
@@ -121,16 +124,20 @@ impl<'a> Scene<'a> {
     /// The picture.
     pub fn svg(&self) -> String {
         let [low, high] = self.window.unwrap_or_else(|| self.whole());
-        let is_shown = |at: Point| at.inf(&low) == low && at.sup(&high) == high;
         let labels = match self.layout.symmetry {
             Symmetry::Planar => ["x (mm)", "y (mm)"],
             Symmetry::Axisymmetric => ["Radius (mm)", "Along the axis (mm)"],
         };
         let axis = |index: usize, length: f64| {
-            let middle = low[index].midpoint(high[index]);
+            let mut middle = low[index].midpoint(high[index]);
+            if index == 0 && self.layout.symmetry == Symmetry::Axisymmetric {
+                // There is nothing beyond the axis.
+                middle = middle.max(0.46 * length);
+            }
             Axis { label: labels[index], scale: Scale::linear(middle - length / 2.0, middle + length / 2.0) }
         };
-        let bar = self.field.map(|field| field.colour_bar(is_shown));
+        // The colours are chosen below, once it is known what is in view.
+        let bar = self.field.map(|field| field.colour_bar(|_| false));
         let mut frame = Frame::new(self.title, axis(0, 1.0), None, bar);
         // A millimetre is as long across as it is up.
         let size = high - low;
@@ -140,6 +147,10 @@ impl<'a> Scene<'a> {
         frame.size = [width, (zoom * size.y).max(HEIGHTS[0]).round()];
         (frame.x, frame.y) = (axis(0, frame.size[0] / zoom), Some(axis(1, frame.size[1] / zoom)));
 
+        let is_shown = |at: Point| {
+            frame.pixel(at.into()).iter().zip(frame.size).all(|(at, size)| (0.0..=size).contains(at))
+        };
+        frame.colour_bar = self.field.map(|field| field.colour_bar(is_shown));
         let background = match self.field.zip(frame.colour_bar.as_ref()) {
             Some((field, bar)) => field.background(&frame, bar),
             None => self.regions(&frame),
@@ -150,7 +161,7 @@ impl<'a> Scene<'a> {
             (self.outlines(&mut frame))
             (self.marked(&mut frame))
             @if let Some(field) = self.field { (field.foreground(&mut frame)) }
-            (self.annotations(&mut frame))
+            (self.annotations(&mut frame, zoom))
         };
         frame.svg(plot, html! {})
     }
@@ -184,7 +195,8 @@ impl<'a> Scene<'a> {
                 Role::Live => ("live", VERMILION, "none"),
                 Role::Ground => ("ground", BLUE, "none"),
                 Role::Floating => ("floating", PURPLE, "none"),
-                Role::Insulator => ("insulator", GREEN, "none"),
+                // Green is lost among the colours of a field.
+                Role::Insulator => ("insulator", if self.field.is_some() { INK } else { GREEN }, "none"),
             }),
             Side::Mirror => Some(("axis or insulating wall", "#6b7280", "5 3")),
             Side::Feature(_) | Side::Dent(_) => Some(("feature", ORANGE, "none")),
@@ -217,11 +229,12 @@ impl<'a> Scene<'a> {
     }
 
     /// Round lengths along a body's outline where it is not hidden, each with its point and its direction.
-    fn milestones(&self, body: usize) -> impl Iterator<Item = (String, Point, Vector)> {
+    fn milestones(&self, body: usize, pixels_per_mm: f64) -> impl Iterator<Item = (String, Point, Vector)> {
         let outline = &self.layout.bodies[body].outline;
         let lengths: Vec<f64> = outline.iter().map(Curve::length).collect();
-        let total = lengths.iter().sum();
-        Scale::linear(0.0, total).ticks(12).into_iter().filter_map(move |(mut left, label)| {
+        let total: f64 = lengths.iter().sum();
+        let count = ((total * pixels_per_mm / 28.0) as usize).clamp(1, 50);
+        Scale::linear(0.0, total).ticks(count).into_iter().filter_map(move |(mut left, label)| {
             let (curve, t) = outline.iter().zip(&lengths).find_map(|(curve, length)| {
                 left -= length;
                 (left < 1e-9 * total).then(|| (curve, curve.parameter_at((left + length).min(*length))))
@@ -233,7 +246,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Rings and milestones, and the names of features and bodies.
-    fn annotations(&self, frame: &mut Frame) -> Markup {
+    fn annotations(&self, frame: &mut Frame, zoom: f64) -> Markup {
         let dot = |[x, y]: Pixel| html! { circle cx=(rounded(x)) cy=(rounded(y)) r="2.5" {} };
         let ring = |[x, y]: Pixel| html! { circle cx=(rounded(x)) cy=(rounded(y)) r="7" fill="none" stroke=(INK) {} };
         if self.positions {
@@ -244,7 +257,7 @@ impl<'a> Scene<'a> {
         }
         let is_marked = |&body: &usize| self.positions && self.layout.bodies[body].role != Role::Insulator;
         let bodies = (0..self.layout.bodies.len()).filter(is_marked);
-        let milestones: Vec<_> = bodies.flat_map(|body| self.milestones(body)).collect();
+        let milestones: Vec<_> = bodies.flat_map(|body| self.milestones(body, zoom)).collect();
         let mut labels = Labels::new(frame);
         for Mark { placed, name, .. } in &self.marks {
             let feet = placed.outline.first().zip(placed.outline.last());

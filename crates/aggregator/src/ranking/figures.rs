@@ -11,6 +11,9 @@ const BARS: usize = 32;
 /// More features than this would only cover each other.
 const DRAWN: usize = 400;
 
+/// With longer names than this, the geometry is labelled by rank.
+const SHORT_NAME: usize = 14;
+
 /// A colour and its meaning.
 fn class(index: usize, advice: Option<&Recommendation>) -> (&'static str, &'static str) {
     match advice.map(|advice| advice.is_dropped[index]) {
@@ -36,7 +39,10 @@ impl Standings<'_> {
 
     fn bars(&self, advice: Option<&Recommendation>) -> Option<String> {
         let bar = |index: usize| {
-            let (name, effect) = (&self.entries[index].candidate.name, self.entries[index].effect?);
+            let (name, effect) = (
+                format!("{}. {}", index + 1, self.entries[index].candidate.name),
+                self.entries[index].effect?,
+            );
             Some(Bar {
                 name,
                 value: effect.value.abs(),
@@ -60,11 +66,18 @@ impl Standings<'_> {
         let site = Site::of(plain)?;
         let place = |index: usize| Some((index, site.place(&self.entries[index].candidate.feature)?));
         let placed: Vec<_> = self.excerpt(advice, DRAWN).into_iter().filter_map(place).collect();
+        let name = |index: usize| &self.entries[index].candidate.name;
+        let are_short = placed.iter().all(|(index, _)| name(*index).chars().count() <= SHORT_NAME);
         let marks = placed.iter().map(|(index, placed)| Mark {
             placed,
-            name: &self.entries[*index].candidate.name,
+            name: if are_short { name(*index).clone() } else { (index + 1).to_string() },
             class: class(*index, advice),
         });
-        Some(Scene::new(&site.layout).title("The candidates on the geometry").marks(marks.collect()).svg())
+        let title = if are_short {
+            "The candidates on the geometry"
+        } else {
+            "The candidates on the geometry, by rank"
+        };
+        Some(Scene::new(&site.layout).title(title).marks(marks.collect()).svg())
     }
 }

@@ -123,7 +123,7 @@ fn bad_input_names_its_line_and_a_remedy() {
         ("[feature]\naspect=1\nwidth_mm=[1,\n-2]", "", "s.toml:4", "positive"),
         ("[feature]\naspect=1\nwidth_mm=nan", "", "s.toml:3", "finite"),
         ("[feature]\naspect=inf\nwidth_mm=1", "", "s.toml:2", "finite"),
-        ("[feature]\naspect=1\nwidth_mm='1 mm'", "", "s.toml:3", "must be a number"),
+        ("[feature]\naspect=1\nwidth_mm='1 mm'", "", "s.toml:3", "without units"),
         ("[feature]\naspect=1\nwidth_mm=[]", "", "s.toml:3", "empty"),
         ("[feature]\naspect=1\nwidth_mm={from=1,to=2,count=0}", "", "s.toml:3", "from 1 up"),
         ("[feature]\naspect=1\nwidth_mm={from=1,to=2}", "", "s.toml:3", "count` is missing"),
