@@ -11,6 +11,9 @@ use crate::effect::Effect;
 /// The effect of the dropped features is a difference of two joint cases, each of which may be many
 /// times larger. They are solved to this share of the study's tolerance.
 const JOINT_TOLERANCE: f64 = 0.1;
+/// The solver takes more features than this in windows, whose error no finer mesh lessens. The study's
+/// own tolerance then gives the same interval in under half the time.
+const CROWD: usize = 100;
 
 pub(super) struct Decision {
     /// Indices of entries, smallest effect first.
@@ -50,7 +53,8 @@ impl Panel<'_> {
         dropped.iter().for_each(|&index| is_present[index] = false);
         let present = self.entries.iter().zip(is_present).filter(|(_, is_present)| *is_present);
         let features: Vec<Feature> = present.map(|(entry, _)| entry.candidate.feature.clone()).collect();
-        let solver = Settings { method, tolerance: JOINT_TOLERANCE * self.base.solver.tolerance };
+        let share = if features.len() > CROWD { 1.0 } else { JOINT_TOLERANCE };
+        let solver = Settings { method, tolerance: share * self.base.solver.tolerance };
         let case = Case { features, solver, ..self.base.clone() };
         let outcome = self.solver.solve(&case);
         let effect = if case.features.is_empty() { Some(Effect::default()) } else { Effect::best(&outcome) };

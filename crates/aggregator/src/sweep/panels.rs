@@ -1,12 +1,10 @@
 //! Charts of a sweep: the paper's panels along one axis, and what suits a sweep with more.
 
-use std::collections::BTreeMap;
-
 use incept_drawing::{Chart, Series};
 use incept_study::Quantity::{self, *};
 
 use super::extent::Extent;
-use super::sample::{ASPECT, Point, Sample};
+use super::sample::{ASPECT, History, Point, Sample};
 use crate::report::Section;
 
 /// A quantity, its name in a key, and its style. An estimator has one style throughout.
@@ -201,7 +199,7 @@ fn by_aspect(sample: &Sample) -> Option<(String, String)> {
 
 fn convergence(sample: &Sample, axes: &[usize]) -> Section {
     let plot = |(quantity, title, y): (Quantity, &str, &str)| {
-        let history = |(style, (index, steps)): (usize, &(usize, Vec<BTreeMap<Quantity, f64>>))| {
+        let history = |(style, (index, steps)): (usize, &(usize, History))| {
             let place = axes.iter().map(|&axis| sample.equation(axis, sample.points[*index].at[axis]));
             let points =
                 steps.iter().filter_map(|step| Some([*step.get(&Unknowns)?, step.get(&quantity)?.abs()]));

@@ -21,8 +21,10 @@ pub(crate) struct Sample<'a> {
     pub budget: Option<Budget>,
     pub points: Vec<Point>,
     /// The adaptive steps of some points, by index into `points`.
-    pub histories: Vec<(usize, Vec<BTreeMap<Quantity, f64>>)>,
+    pub histories: Vec<(usize, History)>,
 }
+
+pub(crate) type History = Vec<BTreeMap<Quantity, f64>>;
 
 /// Missing numbers are NaN.
 pub(crate) struct Point {
