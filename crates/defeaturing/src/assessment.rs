@@ -139,12 +139,15 @@ impl Inquiry<'_> {
             response = self.respond(simplified, &anchors, level)?;
         }
         let mut sound: Vec<_> = response.predictions.iter_mut().filter(|p| is_sound(p)).collect();
+        for prediction in sound.iter_mut().filter(|prediction| prediction.may_begin_to_slide(simplified)) {
+            prediction.look_for_slide(simplified, far());
+        }
         let lowest =
             sound.iter().map(|p| p.change(simplified) + p.remainder_error).fold(f64::INFINITY, f64::min);
         sound.retain(|prediction| prediction.change(simplified) - prediction.remainder_error <= lowest);
         for prediction in sound {
             let allowed = 0.3 * self.allowed(simplified, prediction.change(simplified));
-            if prediction.remainder_error > allowed {
+            if prediction.remainder_error > allowed && !prediction.begins_to_slide {
                 prediction.measure_remainder(simplified, far(), allowed / 2.0);
             }
         }
@@ -203,12 +206,26 @@ impl Inquiry<'_> {
         if let Some((site, patch)) =
             response.rival.clone().filter(|(site, _)| site.voltage < RIVALRY * to_beat)
         {
-            let (mut patch, cap) = (widened(&self.patches[patch], &disturbed), 1.5 * site.voltage);
+            let (mut patch, cap) = (
+                widened(&self.patches[patch], &disturbed),
+                RIVALRY * to_beat.min(2.0 * site.voltage.max(simplified.voltage())),
+            );
             patch.disc = patch.disc.map(|disc| Disc { radius: RIVAL_ROOM * disc.radius, ..disc });
             let patch = &patch;
             let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
             let allowed = |voltage: f64| 0.6 * self.allowed_for_rival(simplified, voltage);
-            rival = hunt.refine(site, level, to_beat, allowed)?.filter(|rival| rival.site.voltage < to_beat);
+            // A feature's influence can take in the predicted site itself, which is then found twice.
+            let is_predicted = |rival: &Rival| {
+                best.is_some_and(|best| {
+                    let doubt = rival.error + rival.cut_error + simplified.error() + best.doubt();
+                    !rival.on_feature
+                        && best.anchor.is_at(rival.site.body, rival.site.point)
+                        && to_beat - rival.site.voltage < 2.0 * doubt
+                })
+            };
+            rival = hunt
+                .refine(site, level, to_beat, allowed)?
+                .filter(|rival| rival.site.voltage < to_beat && !is_predicted(rival));
         }
 
         let is_first = |anchor: &Rc<Anchor>| {
@@ -223,7 +240,7 @@ impl Inquiry<'_> {
         let (site, flags) = (&assessment.site, &mut assessment.flags);
         let is_near = disturbed.iter().any(|anchor| is_first(anchor) || rival.is_some());
         let stays = match &rival {
-            None => best.is_some_and(|best| is_first(&best.anchor)),
+            None => best.is_some_and(|best| is_first(&best.anchor) && !best.begins_to_slide),
             Some(rival) => {
                 let holds = |anchor: &Rc<Anchor>| is_first(anchor) && anchor.is_at(site.body, site.point);
                 !rival.on_feature && disturbed.iter().any(holds)
@@ -243,8 +260,9 @@ impl Inquiry<'_> {
 
     fn of_prediction(&self, simplified: &SimplifiedSolution, best: &Prediction) -> Assessment {
         let (change, effect) = (best.change(simplified), &best.effect);
-        let background_error =
-            best.leverage() * effect.background_error + change.abs() * simplified.goal_error();
+        let background_error = best.leverage() * effect.background_error
+            + change.abs() * simplified.goal_error()
+            + if simplified.handicap(&best.anchor) > 0.0 { simplified.error() } else { 0.0 };
         Assessment {
             change,
             cut_error: best.leverage() * effect.cut_error,
@@ -262,8 +280,7 @@ impl Inquiry<'_> {
         let (voltage, change) = (rival.site.voltage, rival.site.voltage - simplified.voltage());
         Assessment {
             change,
-            // The two rims bracket an energy, but only roughly a field.
-            cut_error: rival.range.map(|bound| 2.0 * (bound - voltage).abs()).into_iter().fold(0.0, f64::max),
+            cut_error: rival.cut_error,
             numerical_error: rival.error + simplified.error(),
             background_error: simplified.error(),
             allowed: self.allowed_for_rival(simplified, voltage),

@@ -80,7 +80,9 @@ pub(crate) fn change(
     if exact {
         set_change(&mut outcome, voltage, best.change);
     }
-    outcome.flags = &best.flags | &estimate.flags;
+    // Whether the tolerance was met is said of the better result.
+    let doubts = estimate.flags.iter().filter(|&&flag| flag != Flag::NotConverged);
+    outcome.flags = best.flags.iter().chain(doubts).copied().collect();
     set_ignition(&mut outcome, apparatus, &best.site, voltage + best.change);
     Ok((outcome, best.site.clone()))
 }

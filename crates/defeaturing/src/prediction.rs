@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use incept_geometry::Placed;
-use incept_streamer::Site;
+use incept_streamer::{Site, Wall};
 
 use crate::anchor::Anchor;
 use crate::correction::Effect;
@@ -15,6 +15,10 @@ use crate::simplified::SimplifiedSolution;
 /// A small correction is scaled up to lift q above the noise of tracing, but only until it changes
 /// the field by this much, so that the third order stays far below q.
 const AMPLIFIED: f64 = 0.02;
+/// The same on an insulator, where more would set lines sliding that the true correction does not.
+const AMPLIFIED_ON_INSULATOR: f64 = 3e-4;
+/// The share of what sliding adds to a change that is taken as its error.
+const SLIDE_ERROR: f64 = 5e-4;
 
 /// The inception voltage of one site, with the features in place.
 #[derive(Clone)]
@@ -23,6 +27,8 @@ pub(crate) struct Prediction {
     pub effect: Effect,
     /// Where it ignites, if that was traced in the true field.
     pub site: Option<Site>,
+    /// Whether the features set its line sliding, which changes the voltage by a jump.
+    pub begins_to_slide: bool,
     /// q.
     remainder: f64,
     /// A bound on the error of q, in volts.
@@ -56,7 +62,15 @@ impl Prediction {
         let remainder_error = shift_error + square * (0.1 + 5.0 * (anchor.length / nearest).min(1.0).powi(2));
         let slides = anchor.site.line.slides(&simplified.gas, voltage);
         let remainder_error = remainder_error + if slides { 10.0 * (square * voltage).sqrt() } else { 0.0 };
-        Self { anchor, effect, site: None, remainder: 0.0, remainder_error, shift_error }
+        Self {
+            anchor,
+            effect,
+            site: None,
+            begins_to_slide: false,
+            remainder: 0.0,
+            remainder_error,
+            shift_error,
+        }
     }
 
     /// The voltage, less the lowest of the simplified geometry.
@@ -69,6 +83,34 @@ impl Prediction {
     /// The factor by which an error of J shows in the voltage.
     pub fn leverage(&self) -> f64 {
         (1.0 - self.effect.first_order / self.anchor.site.voltage).max(0.1).powi(-2)
+    }
+
+    /// How far the truth may lie from the change, but for the simplified solutions' errors.
+    pub fn doubt(&self) -> f64 {
+        self.leverage() * (self.effect.cut_error + self.effect.mesh_error + self.remainder_error)
+    }
+
+    /// Whether it starts on an insulator that the field meets squarely.
+    pub fn may_begin_to_slide(&self, simplified: &SimplifiedSolution) -> bool {
+        let site = &self.anchor.site;
+        matches!(simplified.problem.terrain.wall_at(site.place), Wall::Insulator(_))
+            && !site.line.slides(&simplified.gas, site.voltage)
+    }
+
+    /// Searches its body under the true correction, and takes the lowest line if that slides.
+    pub fn look_for_slide(&mut self, simplified: &SimplifiedSolution, change: &[f64]) {
+        let (site, potential) = (&self.anchor.site, simplified.perturbed(change, 1.0));
+        let is_on_body = |place| simplified.problem.terrain.wall_at(place).body() == Some(site.body);
+        let lowest = simplified
+            .search(&potential)
+            .sites_among(is_on_body, |_| true, site.voltage, 1.0, 1e-3)
+            .into_iter()
+            .next();
+        if let Some(lowest) = lowest.filter(|lowest| lowest.line.slides(&simplified.gas, lowest.voltage)) {
+            self.remainder = site.voltage / lowest.voltage - 1.0 + self.effect.first_order / site.voltage;
+            self.remainder_error = SLIDE_ERROR * (site.voltage - lowest.voltage);
+            (self.site, self.begins_to_slide) = (Some(lowest), true);
+        }
     }
 
     /// The J of a function on the simplified mesh, and the size of its field relative to the line's.
@@ -87,8 +129,9 @@ impl Prediction {
     pub fn follow(&self, simplified: &SimplifiedSolution, change: &[f64]) -> Option<Anchor> {
         let (site, terrain) = (&self.anchor.site, &simplified.problem.terrain);
         // The size of the correction does not matter to the place, so it can be lifted above noise.
-        let potential = simplified
-            .perturbed(change, (AMPLIFIED / self.along_line(simplified, change).1).clamp(1.0, 100.0));
+        let aim = if self.may_begin_to_slide(simplified) { AMPLIFIED_ON_INSULATOR } else { AMPLIFIED };
+        let potential =
+            simplified.perturbed(change, (aim / self.along_line(simplified, change).1).clamp(1.0, 100.0));
         let mut search = simplified.search(&potential);
         let peaks = search.peaks(f64::INFINITY, |place| terrain.wall_at(place).body() == Some(site.body));
         let start = search.ignite(*peaks.first()?, 2.0 * site.voltage)?;
@@ -123,19 +166,24 @@ impl Prediction {
             self.effect.cut_error *= 5.0;
             if let [Some((ahead, _)), Some((behind, _))] = [scale, -scale].map(measure) {
                 self.remainder = (ahead - behind) / (2.0 * scale) + (ahead + behind) / (2.0 * scale * scale);
-                self.remainder_error = 3.0 * noise / scale + 1e-3 * self.remainder.abs() * site.voltage;
+                self.remainder_error =
+                    3.0 * noise / scale + SLIDE_ERROR * self.remainder.abs() * site.voltage;
             }
             return;
         }
-        let mut measured = measure(scale);
-        if measured.as_ref().is_some_and(|(_, traced)| slides(traced)) {
-            // Only the true field may set a line sliding.
-            (scale, measured) = (1.0, measure(1.0));
+        if self.may_begin_to_slide(simplified) {
+            scale = scale.min(AMPLIFIED_ON_INSULATOR / size).max(1.0);
         }
-        let Some((rest, traced)) = measured else { return };
+        let Some((ahead, traced)) = measure(scale) else { return };
+        // The next order is taken as ten times the size of the last. A second trace cancels the third.
+        let (mut rest, mut next_order) = (ahead, 10.0 * (scale - 1.0) * size);
+        if site.voltage * next_order * ahead.abs() / scale.powi(2) > allowed
+            && let Some((behind, _)) = measure(-scale)
+        {
+            (rest, next_order) = ((ahead + behind) / 2.0, next_order.powi(2) / 3.0 + 3.0 * size);
+        }
         self.remainder = rest / scale.powi(2);
-        let third_order = 0.02 + 10.0 * (scale - 1.0) * size;
-        self.remainder_error = site.voltage * third_order * self.remainder.abs()
+        self.remainder_error = site.voltage * (0.01 + next_order) * self.remainder.abs()
             + noise / scale.powi(2)
             + if moves { 0.0 } else { self.shift_error };
         self.site = (scale == 1.0).then_some(traced);

@@ -17,6 +17,9 @@ use crate::simplified::SimplifiedSolution;
 /// A feature raises the field noticeably only within this many of its radii.
 const INFLUENCE: f64 = 4.0;
 
+/// If no peak of the field ignites within this factor of a voltage, no other start point ignites below it.
+const PROMISING: f64 = 1.2;
+
 /// What to search.
 pub(crate) struct Hunt<'a> {
     pub simplified: &'a SimplifiedSolution,
@@ -34,8 +37,8 @@ pub(crate) struct Rival {
     pub site: Site,
     /// Whether it is on a feature, and not on the plain surface.
     pub on_feature: bool,
-    /// The range of voltages that the cut around the patch leaves open.
-    pub range: [f64; 2],
+    /// How far the cut around the patch may have moved its voltage.
+    pub cut_error: f64,
     pub error: f64,
     pub unknowns: usize,
 }
@@ -53,28 +56,23 @@ impl Hunt<'_> {
         self.predicted.iter().any(holds) && self.influences(point).all(|feature| feature.body != body)
     }
 
-    /// The lowest site, starting from every peak of the surface field.
+    /// The lowest site that no prediction covers.
     pub fn lowest(&self, correction: &Correction, flatness: f64) -> Option<Site> {
         let (terrain, has_rim) = (&correction.problem.terrain, correction.problem.has_rim());
+        // Near the rim a patch is wrong, and far from the features the predictions hold.
+        let is_open = |body: usize, point: Point| {
+            let is_disturbed = || self.disturbed.iter().any(|anchor| anchor.is_at(body, point));
+            (!has_rim || self.influences(point).next().is_some() || is_disturbed())
+                && !self.is_predicted(body, point)
+        };
+        let wanted =
+            |place| terrain.wall_at(place).body().is_some_and(|body| is_open(body, terrain.point_at(place)));
         let mut search = self.simplified.search_under(correction.overlay(&correction.change));
-        let mut best: Option<Site> = None;
-        for place in search.peaks(self.cap, |_| true) {
-            let (point, Some(body)) = (terrain.point_at(place), terrain.wall_at(place).body()) else {
-                continue;
-            };
-            // Near the rim a patch is wrong, and far from the features the predictions hold.
-            let wanted = !has_rim
-                || self.influences(point).next().is_some()
-                || self.disturbed.iter().any(|a| a.is_at(body, point));
-            if !wanted || self.is_predicted(body, point) {
-                continue;
-            }
-            let cap = best.as_ref().map_or(self.cap, |best| self.cap.min(1.1 * best.voltage));
-            let found = search.ignite(place, cap).map(|site| search.descend(site, flatness));
-            let found = found.filter(|site| !self.is_predicted(site.body, site.point));
-            best = best.into_iter().chain(found).min_by(|a, b| a.voltage.total_cmp(&b.voltage));
-        }
-        best
+        // Most features are nowhere near igniting, and the lines from the peaks of the field show that.
+        let mut peaks = search.peaks(self.cap, |_| true).into_iter();
+        peaks.find(|&place| wanted(place) && search.ignite(place, PROMISING * self.cap).is_some())?;
+        let all = search.sites_among(wanted, |site| is_open(site.body, site.point), self.cap, 1.0, flatness);
+        all.into_iter().next()
     }
 
     /// Solves on ever finer meshes, until two agree on the lowest voltage to what is `allowed` at that
@@ -96,12 +94,13 @@ impl Hunt<'_> {
             )?;
             let correction = Correction::new(problem, self.simplified, features, 0..0, &[]);
             let Some(site) = self.lowest(&correction, 1e-3) else { break };
-            let mut range = [site.voltage; 2];
+            // The two rims bracket an energy, but only roughly a field, so their range is doubled.
+            let mut cut_error: f64 = 0.0;
             for bound in &correction.bounds {
                 let mut search = self.simplified.search_under(correction.overlay(bound));
                 let voltage =
                     search.ignite(site.place, 2.0 * site.voltage).map_or(2.0 * site.voltage, |s| s.voltage);
-                range = [range[0].min(voltage), range[1].max(voltage)];
+                cut_error = cut_error.max(2.0 * (voltage - site.voltage).abs());
             }
             let error = (site.voltage - last.voltage).abs() + self.simplified.tracing_error() * site.voltage;
             let on_feature = correction.problem.is_on_feature(site.place);
@@ -109,7 +108,7 @@ impl Hunt<'_> {
             rival = Some(Rival {
                 site,
                 on_feature,
-                range,
+                cut_error,
                 error,
                 unknowns: correction.problem.space().dimension(),
             });

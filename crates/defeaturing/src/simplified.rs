@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use incept_geometry::{Layout, Placed};
 use incept_mesh::Point;
-use incept_streamer::{Field, Gas, Overlay, Search};
+use incept_streamer::{Field, Gas, Overlay, Search, Site};
 
 use crate::SolveError;
 use crate::anchor::Anchor;
@@ -22,6 +22,7 @@ const MOST_SITES: usize = 8;
 pub(crate) struct Lead {
     body: usize,
     start: Point,
+    voltage: f64,
     line: Vec<Point>,
 }
 
@@ -52,6 +53,7 @@ pub(crate) fn survey(layout: &Layout, gas: &Gas) -> Result<Vec<Lead>, SolveError
     let leads = ranked.into_iter().take(MOST_SITES).map(|(_, site)| Lead {
         body: site.body,
         start: site.point,
+        voltage: site.voltage,
         line: site.line.critical_points(gas, site.voltage),
     });
     Ok(leads.collect())
@@ -68,10 +70,7 @@ impl SimplifiedSolution {
             if anchors.iter().any(|anchor| anchor.is_on_plateau() && anchor.site.body == lead.body) {
                 continue;
             }
-            let mut search = solution.search(&solution.potential);
-            let place = solution.problem.terrain.place_near(lead.start, lead.body);
-            let Some(site) = place.and_then(|place| search.ignite(place, f64::INFINITY)) else { continue };
-            let site = search.descend(site, 1e-3);
+            let Some(site) = solution.follow(lead) else { continue };
             if !anchors.iter().any(|anchor| anchor.is_at(site.body, site.point)) {
                 anchors.push(Anchor::new(&solution, site));
             }
@@ -79,6 +78,20 @@ impl SimplifiedSolution {
         anchors.sort_by(|a, b| a.site.voltage.total_cmp(&b.site.voltage));
         solution.anchors = anchors.into_iter().map(Rc::new).collect();
         if solution.anchors.is_empty() { Err(SolveError::NoInception) } else { Ok(solution) }
+    }
+
+    /// The minimum of the voltage that a lead points to.
+    fn follow(&self, lead: &Lead) -> Option<Site> {
+        let (terrain, mut search) = (&self.problem.terrain, self.search(&self.potential));
+        let start = terrain
+            .place_near(lead.start, lead.body)
+            .and_then(|place| search.ignite(place, MARGIN * lead.voltage));
+        start.map(|site| search.descend(site, 1e-3)).or_else(|| {
+            // From right on a sharp corner, or beside a jump of the voltage, the line can go another way.
+            let reach = lead.line.iter().map(|point| (point - lead.start).norm()).fold(0.0, f64::max);
+            let is_close = |place| (terrain.point_at(place) - lead.start).norm() < reach;
+            search.sites_among(is_close, |_| true, f64::INFINITY, 1.0, 1e-3).into_iter().next()
+        })
     }
 
     /// The inception voltage.

@@ -1,9 +1,12 @@
 //! The electric field: of one potential, or of one with a correction from another mesh laid over it.
 
 use incept_fem::{Location, Walk};
-use incept_mesh::{Point, Vector};
+use incept_mesh::{Point, Vector, left_of};
 
 use crate::{Place, Terrain, Wall};
+
+/// The thickness of a sliver, over its length.
+const SLIVER: f64 = 0.03;
 
 /// A potential on a terrain.
 #[derive(Clone, Copy)]
@@ -76,6 +79,12 @@ impl<'a> Field<'a> {
         }
     }
 
+    fn is_standalone(&self, cursor: Cursor) -> bool {
+        self.overlay
+            .zip(cursor.overlay)
+            .is_some_and(|(overlay, triangle)| overlay.standalone.get(triangle) == Some(&true))
+    }
+
     fn evaluate(&self, point: Point, location: Location, cursor: Cursor, behind: Option<usize>) -> Probe {
         let Some(overlay) = self.overlay.filter(|_| cursor.overlay.is_some()) else {
             let cursor = Cursor { base: location.triangle, overlay: None };
@@ -83,7 +92,7 @@ impl<'a> Field<'a> {
         };
         let mut cursor = Cursor { overlay: Some(location.triangle), ..cursor };
         let mut field = overlay.layer.field_at(&location);
-        if overlay.standalone.get(location.triangle) != Some(&true) {
+        if !self.is_standalone(cursor) {
             let below = self.base.terrain.space().locate(cursor.base, point);
             cursor.base = below.triangle;
             field += self.base.field_at(&below);
@@ -109,6 +118,19 @@ impl<'a> Field<'a> {
         let terrain = self.terrain_at(cursor);
         let (point, tangent) = terrain.frame_at(place);
         let location = terrain.space().relative_to(terrain.link_at(place).triangle, point);
-        (point, tangent, self.evaluate(point, location, cursor, None))
+        let probe = self.evaluate(point, location, cursor, None);
+        // A dent that leaves its surface smoothly begins with slivers, in which the field is unreliable.
+        // Just outside its mouth it is as good as anywhere, and can be continued back to the surface.
+        let outside = |lifts: f64| {
+            let lifted = point + left_of(tangent) * (lifts * SLIVER * terrain.link_at(place).length);
+            self.probe(lifted, probe.cursor).filter(|p| p.behind.is_none() && !self.is_standalone(p.cursor))
+        };
+        if self.is_standalone(probe.cursor)
+            && let Some(near) = outside(1.0)
+            && let Some(far) = outside(2.0)
+        {
+            return (point, tangent, Probe { field: 2.0 * near.field - far.field, ..near });
+        }
+        (point, tangent, probe)
     }
 }

@@ -196,10 +196,10 @@ impl FieldLine {
         self.sum(gas, voltage, |node| if node.step.sliding { node.length } else { 0.0 }) > 0.0
     }
 
-    /// Whether the field stays above critical all the way to a conductor.
+    /// Whether the field stays above critical all the way between two conductors.
     pub fn bridges_gap(&self, gas: &Gas, voltage: f64) -> bool {
         self.branches
             .iter()
-            .any(|branch| branch.ends_on_conductor && !branch.for_each_node(gas, voltage, |_| ()))
+            .all(|branch| branch.ends_on_conductor && !branch.for_each_node(gas, voltage, |_| ()))
     }
 }

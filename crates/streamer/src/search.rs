@@ -166,18 +166,33 @@ impl<'a> Search<'a> {
     }
 
     /// Every local minimum of the voltage within the factor `margin` of the lowest, lowest first.
-    /// A line is traced from each surveyed place that could be supercritical.
     pub fn sites(&mut self, margin: f64, flatness: f64) -> Vec<Site> {
-        let survey = self.survey(&|_| true);
+        self.sites_among(|_| true, |_| true, f64::INFINITY, margin, flatness)
+    }
+
+    /// The same among the `admitted` sites, with a lowest voltage of at most `cap`. A line is traced
+    /// from each `wanted` place that could be supercritical.
+    pub fn sites_among(
+        &mut self,
+        wanted: impl Fn(Place) -> bool,
+        admitted: impl Fn(&Site) -> bool,
+        cap: f64,
+        margin: f64,
+        flatness: f64,
+    ) -> Vec<Site> {
+        let survey = self.survey(&wanted);
         let mut order: Vec<_> = survey.iter().flatten().enumerate().collect();
         order.sort_by(|a, b| b.1.1.total_cmp(&a.1.1));
-        let (mut found, mut lowest) = (vec![None; order.len()], f64::INFINITY);
+        let (mut found, mut lowest) = (vec![None; order.len()], cap);
         for (index, &(place, strength)) in order {
             // The extra tenth is for a minimum that lies between two places.
             let cap = 1.1 * margin * lowest;
             if strength * cap > self.gas.critical_field() {
                 found[index] = self.ignite(place, cap);
-                lowest = found[index].as_ref().map_or(lowest, |site| site.voltage.min(lowest));
+                lowest = found[index]
+                    .as_ref()
+                    .filter(|site| admitted(site))
+                    .map_or(lowest, |site| site.voltage.min(lowest));
             }
         }
         let (mut sites, mut found) = (Vec::new(), found.into_iter());
@@ -192,8 +207,9 @@ impl<'a> Search<'a> {
                     .map(|site| self.descend(site, flatness)),
             );
         }
+        sites.retain(admitted);
         sites.sort_by(|a, b| a.voltage.total_cmp(&b.voltage));
-        let limit = sites.first().map_or(0.0, |site| margin * site.voltage);
+        let limit = sites.first().map_or(0.0, |site| margin * site.voltage.min(cap));
         let mut distinct: Vec<Site> = Vec::new();
         for site in sites.into_iter().filter(|site| site.voltage <= limit) {
             if distinct

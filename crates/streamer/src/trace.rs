@@ -8,8 +8,8 @@ use crate::{Field, FieldLine, Place, Terrain, Wall};
 
 /// A line that needs more steps is circling a point where the field vanishes.
 const MOST_STEPS: usize = 5000;
-/// A line does not begin to slide on an insulator unless the tangential share of the field reaches this
-/// close by. The direction would be set by discretisation error otherwise, as on a concentric coating.
+/// A slide counts only if the tangential share of the field reaches this somewhere on its way. Its
+/// direction would be set by discretisation error otherwise, as on a concentric coating.
 const LEAST_TANGENTIAL: f64 = 1e-3;
 /// A sliding line lifts off where the normal share of the field exceeds this.
 const LIFT_OFF: f64 = 1e-4;
@@ -34,7 +34,14 @@ pub(crate) fn trace(field: &Field, start: Place, cursor: Cursor, floor: f64) -> 
     let on_insulator = matches!(terrain.wall_at(start), Wall::Insulator(_));
     let branch = |sign: f64| {
         let branch = Branch { sign, steps: Vec::with_capacity(48), ends_on_conductor: false };
-        let mut tracer = Tracer { field, point, probe, stride: 0.15 * terrain.link_at(start).length, branch };
+        let mut tracer = Tracer {
+            field,
+            point,
+            probe,
+            stride: 0.15 * terrain.link_at(start).length,
+            strongest_pull: 0.0,
+            branch,
+        };
         let mut state =
             if on_insulator { State::Sliding { place: start, heading: None } } else { State::Flying };
         for _ in 0..MOST_STEPS {
@@ -46,7 +53,7 @@ pub(crate) fn trace(field: &Field, start: Place, cursor: Cursor, floor: f64) -> 
                 State::Ended => break,
             };
         }
-        tracer.branch
+        tracer.finish()
     };
     let signs = if on_insulator { &[1.0, -1.0][..] } else { &[outward] };
     FieldLine { branches: signs.iter().copied().map(branch).collect() }
@@ -70,6 +77,8 @@ struct Tracer<'a> {
     probe: Probe,
     /// The length to try for the next step.
     stride: f64,
+    /// The largest tangential share of the field since the present slide began.
+    strongest_pull: f64,
     branch: Branch,
 }
 
@@ -195,13 +204,14 @@ impl Tracer<'_> {
         self.direction(&probe).dot(&tangent)
     }
 
-    /// The way in which a line at rest begins to slide. A weak pull is trusted if it is strong nearby.
-    fn first_heading(&self, place: Place) -> Option<f64> {
-        let terrain = self.field.terrain_at(self.probe.cursor);
-        let (pull, length) = (self.pull(place), terrain.link_at(place).length);
-        let is_strong = |by: f64| self.pull(terrain.shifted(place, by * length)).abs() > LEAST_TANGENTIAL;
-        (pull.abs() > LEAST_TANGENTIAL || [1.0, -1.0, 3.0, -3.0].into_iter().any(is_strong))
-            .then_some(pull.signum())
+    /// Takes back a last slide that was pulled too weakly to be trusted.
+    fn finish(mut self) -> Branch {
+        let flown = self.branch.steps.iter().rposition(|step| !step.sliding).map_or(0, |last| last + 1);
+        if flown < self.branch.steps.len() && self.strongest_pull < LEAST_TANGENTIAL {
+            self.branch.steps.truncate(flown);
+            self.branch.ends_on_conductor = false;
+        }
+        self.branch
     }
 
     fn slide(&mut self, place: Place, heading: Option<f64>, may_lift: bool) -> State {
@@ -212,7 +222,10 @@ impl Tracer<'_> {
         if may_lift && direction.dot(&left_of(tangent)) > LIFT_OFF {
             return State::Flying;
         }
-        let Some(heading) = heading.or_else(|| self.first_heading(place)) else { return State::Ended };
+        let pull = direction.dot(&tangent);
+        self.strongest_pull =
+            if heading.is_some() { self.strongest_pull.max(pull.abs()) } else { pull.abs() };
+        let heading = heading.unwrap_or(pull.signum());
         // A step ends with its facet.
         let link = terrain.link_at(terrain.shifted(place, heading * 1e-6 * terrain.link_at(place).length));
         let surface = &terrain.surfaces[place.surface];
