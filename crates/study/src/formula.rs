@@ -22,12 +22,14 @@ const FUNCTIONS: [(&str, Operation); 10] = [
     ("max", Operation::Binary(|a, b| if a > b || a.is_nan() { a } else { b })),
 ];
 
+type Operator = fn(f64, f64) -> f64;
+
 #[derive(Clone, Copy, Debug)]
 enum Operation {
     Number(f64),
     Variable(usize),
     Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
+    Binary(Operator),
 }
 
 /// Operations on a stack, in order.
@@ -128,7 +130,7 @@ impl<'a> Parser<'a> {
     /// Operands with operators of one precedence between them, from left to right.
     fn chain(
         &mut self,
-        operators: [(char, fn(f64, f64) -> f64); 2],
+        operators: [(char, Operator); 2],
         operand: impl Fn(&mut Self) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
         operand(self)?;

@@ -93,6 +93,14 @@ fn the_pin_and_plate_as_bodies_give_the_same_however_they_are_placed() {
 }
 
 #[test]
+fn a_feature_turns_with_its_circle() {
+    let upright = shipped("tests/studies/rod-ridge.toml");
+    let turned = upright.replace(" }\n", " }\nrotate_deg = 141\n");
+    let [upright, turned] = [upright, turned].map(|study| number(&solve(&study), "change_v"));
+    assert_near("change", turned, upright, 2e-3);
+}
+
+#[test]
 fn the_busbar_example_is_ranked_and_verified() {
     let sandbox = Sandbox::default();
     let hint = sandbox.run("init busbar").exits(0).stderr;

@@ -73,7 +73,7 @@ pub(super) fn draw(figure: &Figure, assembly: &Assembly) -> Result<Vec<Ring>, Fa
     let placement = Placement { heading, shift: figure.shift_mm.into() };
     let ring = |outline: &Outline| {
         let ring = match *outline {
-            Outline::Circle { centre, radius } => circle(placement.point(centre)?, radius, assembly)?,
+            Outline::Circle { centre, radius } => circle(centre, radius, &placement, assembly)?,
             Outline::Rectangle { corners, radius } => rectangle(corners, radius, &placement, assembly)?,
             Outline::Path { start, ref steps } => path(placement.point(start)?, steps, &placement, assembly)?,
         };
@@ -91,7 +91,8 @@ fn slack(size: f64, assembly: &Assembly) -> f64 {
     (1e-6 * size).min(1e-3).max(assembly.snap_mm)
 }
 
-fn circle(centre: Point, radius: f64, assembly: &Assembly) -> Result<Ring, Fault> {
+fn circle(centre: Pair, radius: f64, placement: &Placement, assembly: &Assembly) -> Result<Ring, Fault> {
+    let centre = placement.point(centre)?;
     if !(SMALLEST..LARGEST).contains(&radius) {
         return Err(Fault::Dimension("radius", radius, "from 1e-6 to 1e9 mm"));
     }
@@ -100,9 +101,11 @@ fn circle(centre: Point, radius: f64, assembly: &Assembly) -> Result<Ring, Fault
         let arc = Curve::arc(Point::new(0.0, centre.y), radius, [-FRAC_PI_2, FRAC_PI_2]).pinned(poles);
         return Ok(Ring::of([arc, Curve::line(poles[1], poles[0])]));
     }
-    let [right, left] = [radius, -radius].map(|reach| centre + reach * Vector::x());
+    // Its start turns with the body, and so do the features on it.
+    let turn = placement.heading.y.atan2(placement.heading.x);
+    let [right, left] = [radius, -radius].map(|reach| centre + reach * placement.heading);
     let half = |start: f64, ends| Curve::arc(centre, radius, [start, start + PI]).pinned(ends);
-    Ok(Ring::of([half(0.0, [right, left]), half(PI, [left, right])]))
+    Ok(Ring::of([half(turn, [right, left]), half(turn + PI, [left, right])]))
 }
 
 fn rectangle(
