@@ -68,8 +68,7 @@ fn an_idle_worker_exits_and_tells_whether_it_had_a_coordinator() {
 
 #[test]
 fn a_task_larger_than_any_report_reaches_its_worker() {
-    let rows =
-        (0..300_000).map(|n| f64::from(n) / 1e4).map(|field| format!("{field},{}\n", 10.0 * (field - 3.0)));
+    let rows = (0..300_000).map(|field| format!("{field},{}\n", 10 * (field - 3)));
     let sandbox = Sandbox::with("s.toml", "[gas]\nmodel = 'table'\nfile = 'gas.csv'\nstreamer_constant = 10");
     sandbox.write(
         "gas.csv",

@@ -5,6 +5,10 @@ use incept_study::{Adaptive, Case, Limits, Method};
 /// A solver process with its simplified solutions.
 const BASE_MB: f64 = 48.0;
 
+/// What a high-order solve adds at the default tolerance, and on the finest mesh that it ever makes.
+const MB_PER_WORK: f64 = 32.0;
+const FINEST_MESH_MB: f64 = 256.0;
+
 /// The adaptive loop's peak memory, for each unknown of `max_unknowns`.
 const BYTES_PER_UNKNOWN: f64 = 2000.0;
 
@@ -29,8 +33,8 @@ impl Demand {
             Method::Estimate | Method::Full => {
                 // With high-order elements, each further digit about doubles the work.
                 let digits = (-case.solver.tolerance.log10()).clamp(3.0, 8.0);
-                let work = (digits - 3.0).exp2() * case.features.len().max(1) as f64;
-                (work, BASE_MB + 16.0 * work)
+                let (work, features) = ((digits - 3.0).exp2(), case.features.len().max(1) as f64);
+                (work * features, BASE_MB + (MB_PER_WORK * work).min(FINEST_MESH_MB) * features)
             }
         };
         Self { cost: cost.ceil() as u32, memory_mb: limits.memory_mb.unwrap_or(memory_mb.ceil() as u64) }
