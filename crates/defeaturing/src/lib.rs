@@ -10,6 +10,7 @@ mod correction;
 mod error;
 mod field_map;
 mod imprint;
+mod inquiry;
 mod level;
 mod methods;
 mod outcome;

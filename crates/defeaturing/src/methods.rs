@@ -7,9 +7,10 @@ use incept_study::{Flag, Outcome, Quantity, Status};
 
 use crate::SolveError;
 use crate::apparatus::Apparatus;
-use crate::assessment::{Assessment, Inquiry};
+use crate::assessment::Assessment;
+use crate::inquiry::Inquiry;
 use crate::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
-use crate::patch::Patch;
+use crate::patch::{Patch, WINDOW_ERROR};
 
 /// The share of the tolerance to which the simplified voltage is held.
 const SIMPLIFIED_SHARE: f64 = 0.1;
@@ -45,9 +46,16 @@ pub(crate) fn change(
     // The interval's width goes as the inverse square of the patch's radius.
     let factor = (10.0 * (1e-3 / tolerance).sqrt()).clamp(6.0, 40.0);
     let patches = Patch::around(features, factor);
-    let estimate =
-        Inquiry { apparatus, features, patches, tolerance: PATCH_SHARE * tolerance, first_level: 0 }
-            .assess()?;
+    // No mesh need be much finer than the shielding that windows leave out.
+    let coarsest = if patches.iter().any(Patch::is_window) { WINDOW_ERROR / 2.0 } else { 0.0 };
+    let estimate = Inquiry {
+        apparatus,
+        features,
+        patches,
+        tolerance: (PATCH_SHARE * tolerance).max(coarsest),
+        first_level: 0,
+    }
+    .assess()?;
     let whole = || {
         Inquiry { apparatus, features, patches: vec![Patch::whole(features)], tolerance, first_level: 1 }
             .assess()

@@ -1,24 +1,27 @@
 //! Which features are solved together, and on how much of the geometry.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use incept_geometry::Placed;
 use incept_mesh::{Disc, Point};
 
 use crate::SolveError;
+use crate::anchor::Anchor;
 use crate::level::Level;
 use crate::problem::Problem;
 use crate::simplified::SimplifiedSolution;
 
 /// A crowd of features is taken this many at a time, so that its cost grows in step with its size.
-const WINDOW: usize = 64;
+const WINDOW: usize = 128;
 /// The neighbours that are solved along with a window, because they shield it.
-const NEIGHBOURS: usize = 24;
+const NEIGHBOURS: usize = 16;
 /// A bound on the share of a window's effect that the features beyond its neighbours would shield.
 /// Shielding falls with the square of the distance, which for an unbroken row leaves under 1%.
 pub(crate) const WINDOW_ERROR: f64 = 0.015;
 
 /// Features with their surroundings.
+#[derive(Clone)]
 pub(crate) struct Patch<'a> {
     pub features: Vec<&'a Placed>,
     /// Those whose effect this patch is to give.
@@ -83,6 +86,19 @@ impl<'a> Patch<'a> {
 
     pub fn counted(&self) -> &[&'a Placed] {
         &self.features[self.counted.clone()]
+    }
+
+    /// The same patch, grown to hold the critical lines that its features disturb.
+    pub fn widened(&self, disturbed: &[Rc<Anchor>]) -> Self {
+        let own =
+            disturbed.iter().filter(|anchor| self.counted().iter().any(|feature| anchor.is_near(feature)));
+        let discs = own.map(|anchor| Disc { centre: anchor.site.point, radius: 2.0 * anchor.length });
+        Self { disc: self.disc.map(|disc| discs.fold(disc, Disc::union)), ..self.clone() }
+    }
+
+    /// Whether it counts only some of its features.
+    pub fn is_window(&self) -> bool {
+        self.counted.len() < self.features.len()
     }
 
     /// Meshes and factors it, resolving some lines as well.

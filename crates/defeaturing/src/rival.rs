@@ -17,6 +17,8 @@ use crate::simplified::SimplifiedSolution;
 /// A feature raises the field noticeably only within this many of its radii.
 const INFLUENCE: f64 = 4.0;
 
+/// A rival within this factor of the predicted voltage is solved for accurately.
+pub(crate) const RIVALRY: f64 = 1.05;
 /// If no peak of the field ignites within this factor of a voltage, no other start point ignites below it.
 const PROMISING: f64 = 1.2;
 

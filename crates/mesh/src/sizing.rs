@@ -105,6 +105,11 @@ impl SizeField {
         self.search(point, &self.spots, 0, self.longest)
     }
 
+    /// Whether the size at a point is below a length. Few boxes can hold a spot that makes it so.
+    pub(crate) fn is_below(&self, point: Point, length: f64) -> bool {
+        self.longest < length || self.search(point, &self.spots, 0, length) < length
+    }
+
     fn search(&self, point: Point, spots: &[Spot], node: usize, mut best: f64) -> f64 {
         if spots.len() <= LEAF {
             return spots

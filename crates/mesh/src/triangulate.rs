@@ -192,7 +192,8 @@ impl<'a> Round<'a> {
 
     fn is_large(&self, triangle: &Triangle) -> bool {
         // Refinement leaves edges between half and all of the limit, so the limit is above the size.
-        triangle.side_lengths().into_iter().fold(0.0, f64::max) > 1.5 * self.sizes.at(triangle.centroid())
+        self.sizes
+            .is_below(triangle.centroid(), triangle.side_lengths().into_iter().fold(0.0, f64::max) / 1.5)
     }
 
     /// Inserts vertices, beside the shortest edges first, and then notes the chords that are too long.

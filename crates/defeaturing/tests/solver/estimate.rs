@@ -38,8 +38,9 @@ fn neighbours_shield_each_other() {
 /// So many are taken a window at a time.
 #[test]
 fn a_crowd_is_estimated_as_it_is_solved_whole() {
-    let crowd: Vec<_> =
-        (0..100).map(|i| cosine(0.06, 0.01 + 0.004 * f64::from(i % 7), 0.1 + 0.098 * f64::from(i))).collect();
+    let crowd: Vec<_> = (0..300)
+        .map(|i| cosine(0.02, 0.003 + 0.002 * f64::from(i % 7), 0.1 + 0.032 * f64::from(i)))
+        .collect();
     let outcome = solved(&mut Solver::default(), &case(Method::Full, crowd));
     let ([low, high], change) = (interval(&outcome), outcome.get(ChangeV).unwrap());
     check(&outcome, EstimateV, change, 0.02);
