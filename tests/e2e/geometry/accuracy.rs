@@ -25,7 +25,7 @@ fn closed_forms_and_the_standard_sphere_gaps() {
 fn insulators_floating_parts_splines_and_features_agree_with_ngsolve() {
     let sandbox = Sandbox::with("busbar.dxf", shipped("configs/examples/busbar.dxf"));
     let rows = read_table(&repository("tests/reference/bodies.csv"));
-    assert_eq!(rows.len(), 8);
+    assert_eq!(rows.len(), 9);
     for row in rows {
         let name = row.text("name");
         let folder = if name == "busbar" { "configs/examples" } else { "tests/studies" };
@@ -37,6 +37,59 @@ fn insulators_floating_parts_splines_and_features_agree_with_ngsolve() {
         // A line that joins two surfaces may be said to start on either.
         let miss = (x - row.number("start_x_mm")).hypot(y - row.number("start_y_mm"));
         assert!(miss < if name == "sliding" { 0.35 } else { 0.05 }, "{name} starts at {x}, {y}");
+    }
+}
+
+#[test]
+fn a_line_slides_round_an_eccentric_coating() {
+    let coated =
+        shipped("configs/examples/coated-coaxial.toml").replace("= 4", "= 3").replace("= 3 }", "= 3.5 }");
+    let result = solve(&coated.replace("{ radius = 2 }", "{ centre = [0.5, 0], radius = 2 }"));
+    assert_eq!(result["body"], "coating");
+    // From tests/peer/eccentric_series.py.
+    assert_near("eccentric", number(&result, "inception_v"), 20416.98, 1e-4);
+}
+
+/// The start and first step of a path: the spline along a cosine feature on a circle, from a share
+/// of its width before its middle, which lies at `angle`, to its end.
+fn drawn_cosine(centre: [f64; 2], radius: f64, angle: f64, [width, height]: [f64; 2], from: f64) -> String {
+    let turn = |share: f64| (angle + share * width / radius).sin_cos();
+    let point = |step: i32| {
+        let share = from + (0.5 - from) * f64::from(step) / 60.0;
+        let ((sin, cos), reach) = (turn(share), radius + height * (1.0 + (TAU * share).cos()) / 2.0);
+        [centre[0] + reach * cos, centre[1] + reach * sin]
+    };
+    let [first, last] = [from, 0.5].map(turn).map(|(sin, cos)| [-sin, cos]);
+    let (start, end, through) = (point(0), point(60), (1..60).map(point).collect::<Vec<_>>());
+    format!(
+        "{start:?}, {{ to = {end:?}, spline = {through:?}, start_direction = {first:?}, end_direction = {last:?} }}"
+    )
+}
+
+#[test]
+fn a_feature_gives_what_its_outline_gives() {
+    // A dent in a sphere's pole ignites on its shoulder, and a ridge under a coating on the coating.
+    let dent = drawn_cosine([0.0, 30.0], 10.0, -TAU / 4.0, [1.0, -0.2], 0.0);
+    let ridge = drawn_cosine([0.0, 0.0], 2.0, 0.1, [0.4, 0.2], -0.5);
+    for (example, circle, path, feature) in [
+        (
+            "sphere-gap-20-10",
+            "circle_mm = { centre = [0, \"20 + 10\"], diameter = 20 }",
+            format!("path_mm = [{dent}, {{ to = [0, 40], centre = [0, 30] }}]"),
+            "body = 'upper'\ncentre_mm = 0\nwidth_mm = 1\nheight_mm = -0.2",
+        ),
+        (
+            "coated-coaxial",
+            "circle_mm = { radius = 2 }",
+            format!("path_mm = [{ridge}, {{ to = [2, 0], centre = [0, 0] }}]"),
+            "body = 'wire'\ncentre_mm = 0.2\nwidth_mm = 0.4\nheight_mm = 0.2",
+        ),
+    ] {
+        let plain = shipped(&format!("configs/examples/{example}.toml"));
+        let studies = [format!("{plain}[feature]\n{feature}"), plain.replace(circle, &path)];
+        let [placed, drawn] = studies.map(|study| number(&solve(&study), "inception_v"));
+        assert_near(example, placed, drawn, 5e-4);
+        assert!(placed < number(&solve(&plain), "inception_v"));
     }
 }
 
