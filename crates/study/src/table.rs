@@ -12,8 +12,8 @@ use crate::{InputError, MAX_POINTS};
 /// How many lines of title may stand above the header.
 const TITLE_LINES: usize = 100;
 
-/// As in a spreadsheet. A row with more cells than that is refused as longer than its header.
-const MAX_COLUMNS: usize = 16_384;
+/// A longer line is no header. This bounds the number of columns.
+const HEADER_BYTES: usize = 1 << 16;
 const MAX_ROWS: (u64, &str) = (MAX_POINTS, "10 million rows");
 
 /// The comma comes last, so that a table of one column may have decimal commas.
@@ -85,6 +85,17 @@ impl<'a> Table<'a> {
     }
 
     fn read_rows(&mut self, body: &str, (most, in_words): (u64, &str)) -> Result<(), InputError> {
+        let file = self.file;
+        let too_long =
+            || InputError::new(file, format!("the table goes past the limit of {in_words}"), "split it");
+        // Without quotes, each line with a digit is a row. Counting those is ten times faster than reading them.
+        let lines = body.as_bytes().split(|&byte| byte == b'\n').enumerate();
+        if let Some((index, _)) =
+            lines.filter(|(_, line)| line.iter().any(u8::is_ascii_digit)).nth(most as usize)
+            && !body.contains('"')
+        {
+            return Err(too_long().at(self.header_line + 1 + index));
+        }
         let mut reader = reader(body, self.separator);
         let mut row = StringRecord::new();
         let (mut line, mut counted) = (self.header_line + 1, 0);
@@ -117,7 +128,7 @@ impl<'a> Table<'a> {
                 ));
             }
             if self.rows() as u64 == most {
-                return Err(error(format!("the table goes past the limit of {in_words}"), "split it"));
+                return Err(too_long().at(line));
             }
             self.rows.push((line, self.cells.len()));
             self.cells.extend(row.iter().take(self.columns.len()).map(str::trim));
@@ -258,9 +269,9 @@ fn find_header(text: &str, known: &[&str]) -> Option<Header> {
     let (mut best, mut best_score, mut offset) = (None, 0, 0);
     for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
         offset += line.len();
-        for separator in SEPARATORS {
+        for separator in SEPARATORS.into_iter().filter(|_| line.len() <= HEADER_BYTES) {
             let Some(Ok(cells)) = reader(line, separator).records().next() else { continue };
-            let mut columns: Vec<String> = cells.iter().take(MAX_COLUMNS).map(column_name).collect();
+            let mut columns: Vec<String> = cells.iter().map(column_name).collect();
             while columns.pop_if(|name| name.is_empty()).is_some() {}
             let score = columns.iter().filter(|name| known.contains(&name.as_str())).count();
             let splits_more =
