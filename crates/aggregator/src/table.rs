@@ -69,12 +69,24 @@ impl Table {
             };
             format!("    {} \\\\\n", row.iter().zip(&numeric).map(cell).collect::<Vec<_>>().join(" & "))
         };
-        let columns: String = numeric.iter().map(|&right| if right { 'r' } else { 'l' }).collect();
+        let column = |(name, &is_number): (&String, &bool)| match is_number {
+            true => "r",
+            false if name.is_empty() => "p{6em}",
+            false => "l",
+        };
+        let columns: String = self.header.iter().zip(&numeric).map(column).collect();
+        // Ten columns fit a page in small type, with long names on two lines.
+        let size = if numeric.len() > 6 { "\\scriptsize\\setlength{\\tabcolsep}{3pt}" } else { "\\small" };
+        let stacked = |name: &String| match name.rsplit_once('_').filter(|(_, end)| end.len() > 4) {
+            Some((start, end)) => format!("\\shortstack[r]{{{}\\_\\\\{}}}", latex(start), latex(end)),
+            None => latex(name),
+        };
         let caption = latex(format!("{study}. {}. {}", self.title, self.note).trim_end());
-        let (header, body) = (line(&self.header), self.rows.iter().map(line).collect::<String>());
+        let header = self.header[..numeric.len()].iter().map(stacked).collect::<Vec<_>>().join(" & ");
+        let body: String = self.rows.iter().map(line).collect();
         format!(
-            "\\begin{{table}}\n  \\centering\\footnotesize\n  \\caption{{{caption}}}\n  \
-             \\begin{{tabular}}{{{columns}}}\n    \\toprule\n{header}    \\midrule\n{body}    \\bottomrule\n  \
+            "\\begin{{table}}\n  \\centering{size}\n  \\caption{{{caption}}}\n  \
+             \\begin{{tabular}}{{{columns}}}\n    \\toprule\n    {header} \\\\\n    \\midrule\n{body}    \\bottomrule\n  \
              \\end{{tabular}}\n\\end{{table}}\n"
         )
     }

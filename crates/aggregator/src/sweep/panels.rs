@@ -185,9 +185,12 @@ fn by_aspect(sample: &Sample) -> Option<(String, String)> {
     let curves = EFFECTIVITIES.map(curve);
     let aspects = Extent::of(curves.iter().flat_map(|curve| &curve.points).map(|point| point[0])).0;
     let low = Extent::of(curves[1].points.iter().filter(|point| point[1] < 1.0).map(|point| point[0])).0;
-    let warning = low.zip(aspects).map(|((from, to), (least, _))| {
-        let range = [if from == least { f64::NEG_INFINITY } else { from }, to];
-        (range, "unsafe: the published estimator is below the true error".to_owned())
+    // The region reaches to the nearest aspect ratios at which the estimator was found safe.
+    let warning = low.map(|(from, to)| {
+        let solved = || curves[1].points.iter().map(|point| point[0]);
+        let below = solved().filter(|&aspect| aspect < from).fold(f64::NEG_INFINITY, f64::max);
+        let range = [below, solved().filter(|&aspect| aspect > to).fold(f64::INFINITY, f64::min)];
+        (range, "unsafe: the published estimator can be below the true error".to_owned())
     });
     let chart = chart("Effectivity against aspect ratio", sample.label(ASPECT), RATIO, curves.into());
     let varies = aspects.is_some_and(|(least, most)| most - least > 1e-6 * most.abs());
