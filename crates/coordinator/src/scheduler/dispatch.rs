@@ -12,6 +12,11 @@ const WINDOW: usize = 4096;
 const WINDOW_PER_CORE: usize = 64;
 const MAX_WINDOW: usize = 1 << 17;
 
+/// Very short tasks are expanded this many seconds ahead, up to so many. Their batches can then be
+/// full, and a commit, whose cost hardly depends on its size, covers thousands of results.
+const SHORT_WINDOW_S: f64 = 2.0;
+const MAX_SHORT_WINDOW: usize = 1 << 15;
+
 #[derive(Debug, PartialEq)]
 pub(crate) enum Action {
     Assign { worker: WorkerId, key: Key, point: Point, memory_mb: u64 },
@@ -33,10 +38,11 @@ pub(crate) struct Oversized {
 impl Scheduler {
     /// How many more points of a study the scheduler would like to know.
     pub fn wanted(&self, study: StudyId) -> usize {
-        let window = (WINDOW + WINDOW_PER_CORE * self.cores()).min(MAX_WINDOW);
-        self.queues
-            .get(&study)
-            .map_or(0, |queue| window.div_ceil(self.queues.len()).saturating_sub(queue.len()))
+        let Some(queue) = self.queues.get(&study) else { return 0 };
+        let cores = self.cores();
+        let short = ((cores as f64 * SHORT_WINDOW_S / queue.shortest_s()) as usize).min(MAX_SHORT_WINDOW);
+        let window = (WINDOW + WINDOW_PER_CORE * cores).clamp(short, MAX_WINDOW);
+        window.div_ceil(self.queues.len()).saturating_sub(queue.len())
     }
 
     /// What to tell the workers after the latest events.

@@ -53,6 +53,11 @@ impl Queue {
         if self.timed == 0 { UNMEASURED_S } else { self.seconds_per_cost * f64::from(demand.cost) }
     }
 
+    /// The time expected of a task of the least cost.
+    pub fn shortest_s(&self) -> f64 {
+        self.expected_s(Demand { cost: 1, memory_mb: 0 })
+    }
+
     pub fn measure(&mut self, demand: Demand, seconds: f64) {
         self.timed = (self.timed + 1).min(MEMORY_TASKS);
         let sample = seconds / f64::from(demand.cost.max(1));
