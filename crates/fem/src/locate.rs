@@ -99,7 +99,7 @@ impl Space {
         for _ in 0..mesh.triangles().len().min(10_000) {
             let location = self.relative_to(triangle, point);
             let clearances = location.clearances();
-            let (mut onward, mut wall): (Option<(f64, usize)>, Option<(f64, usize)>) = (None, None);
+            let [mut onward, mut wall]: [Option<(f64, usize)>; 2] = [None; 2];
             for side in (0..3).filter(|&side| clearances[side] < -SLACK) {
                 let (best, target) = match mesh.neighbour(triangle, side) {
                     Some(next) if next == previous => continue,

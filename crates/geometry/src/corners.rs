@@ -28,10 +28,7 @@ impl Layout {
     pub(crate) fn sharp_corners(&self) -> Vec<SharpCorner> {
         let mut wedges: BTreeMap<_, Vec<Corner>> = BTreeMap::new();
         for corner in self.domain.corners() {
-            wedges
-                .entry([corner.point.x, corner.point.y].map(|x| (x + 0.0).to_bits()))
-                .or_default()
-                .push(corner);
+            wedges.entry(incept_mesh::key(corner.point)).or_default().push(corner);
         }
         let mut corners: Vec<_> = wedges.values().filter_map(|wedges| self.sharpness(wedges)).collect();
         corners.sort_by(|a, b| a.point.x.total_cmp(&b.point.x).then(a.point.y.total_cmp(&b.point.y)));

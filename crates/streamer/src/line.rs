@@ -168,7 +168,9 @@ impl FieldLine {
         for _ in 0..40 {
             let high = cap.min(2.0 * low);
             if excess(high) >= 0.0 {
-                return root_between([low * (1.0 - 1e-3), high], 1e-13 * high, excess);
+                // The integral jumps where a dip of the field turns critical. The line has ignited only above that.
+                return root_between([low * (1.0 - 1e-3), high], 1e-13 * high, excess)
+                    .map(|root| root + 1e-12 * high);
             }
             low = high;
         }

@@ -85,7 +85,7 @@ struct Tracer<'a> {
 /// Why a step was not taken.
 enum Refusal {
     /// After this distance, the step was behind a facet.
-    Wall(f64, Probe, usize),
+    Wall(f64, Box<Probe>, usize),
     Lost,
 }
 
@@ -108,7 +108,7 @@ impl Tracer<'_> {
         let probe = self.field.probe(self.point + offset, self.probe.cursor).ok_or(Refusal::Lost)?;
         match probe.behind {
             Some(facet) if self.field.terrain_at(probe.cursor).wall_of(facet) != Wall::Mirror => {
-                Err(Refusal::Wall(offset.norm(), probe, facet))
+                Err(Refusal::Wall(offset.norm(), Box::new(probe), facet))
             }
             _ => Ok(probe),
         }
@@ -176,7 +176,7 @@ impl Tracer<'_> {
                     let crossing = distance * height / (height - probe.location.against(side).1);
                     if crossing.abs() < 1e-4 * size || (height.abs() < 1e-6 * size && distance < 1e-2 * size)
                     {
-                        return self.land(crossing.clamp(0.0, 1e-4 * size), probe, facet);
+                        return self.land(crossing.clamp(0.0, 1e-4 * size), *probe, facet);
                     }
                     length = if crossing > 0.0 { 0.99 * crossing.min(length) } else { length / 2.0 };
                 }
@@ -223,8 +223,8 @@ impl Tracer<'_> {
             return State::Flying;
         }
         let pull = direction.dot(&tangent);
-        self.strongest_pull =
-            if heading.is_some() { self.strongest_pull.max(pull.abs()) } else { pull.abs() };
+        let goes_on = self.branch.steps.last().is_some_and(|step| step.sliding);
+        self.strongest_pull = pull.abs().max(if goes_on { self.strongest_pull } else { 0.0 });
         let heading = heading.unwrap_or(pull.signum());
         // A step ends with its facet.
         let link = terrain.link_at(terrain.shifted(place, heading * 1e-6 * terrain.link_at(place).length));
