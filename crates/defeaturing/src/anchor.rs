@@ -30,6 +30,9 @@ pub(crate) struct Anchor {
 /// A surface counts as uniform if the voltage changes by less than this over an element or two.
 const PLATEAU: f64 = 3e-6;
 
+/// Within this share of its length from a line, the dual solution is too sharp for the simplified mesh.
+const UNRESOLVED: f64 = 0.15;
+
 impl Anchor {
     /// At a local minimum of the voltage.
     pub fn new(simplified: &SimplifiedSolution, site: Site) -> Self {
@@ -71,7 +74,11 @@ impl Anchor {
 
     /// Whether a start point belongs to this site, and not to another.
     pub fn is_at(&self, body: usize, point: Point) -> bool {
-        body == self.site.body && (point - self.site.point).norm() <= self.spread.max(0.3 * self.breadth)
+        let is_beside =
+            body == self.site.body && (point - self.site.point).norm() <= self.spread.max(0.3 * self.breadth);
+        // A line that touches two surfaces can be traced from either.
+        let is_on_line = |&other: &Point| (point - other).norm() < 0.05 * self.length;
+        is_beside || (!self.is_on_plateau() && self.line.iter().any(is_on_line))
     }
 
     /// The distance from a feature to the critical line.
@@ -89,7 +96,7 @@ impl Anchor {
 
     /// Whether a feature is too close for the first-order change to mean much.
     pub fn is_near(&self, feature: &Placed) -> bool {
-        self.gap_to(feature) < feature.reach
+        self.gap_to(feature) < feature.reach.max(UNRESOLVED * self.length)
     }
 
     /// The simplified dual solution z0.

@@ -59,6 +59,13 @@ pub(crate) const CORRECTION: [Level; 5] = [
     level(10, 0.3, 0.3, 1.5, 0.4, 1e-8),
 ];
 
+/// A corner below this angle is a cusp, as where a rounded conductor rests on an insulator. Its field is
+/// smooth, but the lowest line often starts at its very tip.
+const CUSP: f64 = 0.01;
+/// The least length of an element in a cusp, over that of its sides. It is as thin as the square of
+/// this, which rounding must not swallow.
+const LEAST_IN_CUSP: f64 = 1e-4;
+
 impl Level {
     /// Meshes and factors a layout that has these features in it, resolving these lines.
     pub fn problem(
@@ -94,25 +101,29 @@ impl Level {
         let real =
             layout.domain.boundaries.iter().filter(|b| !matches!(layout.sides[b.label], Side::Mouth(_)));
         let domain = Domain { boundaries: real.cloned().collect() };
-        let spots = domain.corners().into_iter().filter_map(|corner| {
+        let corners = domain.corners();
+        let cusps: Vec<_> =
+            corners.iter().filter(|corner| corner.angle < CUSP).map(|corner| corner.point).collect();
+        let spots = corners.into_iter().filter_map(|corner| {
             let pair = corner.boundaries.map(|boundary| &domain.boundaries[boundary]);
             let sides = pair.map(|boundary| layout.sides[boundary.label]);
             let [first, second] = [0, 1].map(|i| pair[i].right.is_some() || sides[i] == Side::Mirror);
             // An interface acts at worst like a wall without flux.
             let exponent = (if first == second { PI } else { PI / 2.0 } / corner.angle).max(0.5);
             let strength = ((PI * exponent).sin() / PI).powi(2);
-            let matters = exponent < 2.0 && strength > self.corner_error && !sides.contains(&Side::Rim);
-            matters.then(|| {
-                let widths = sides.into_iter().filter_map(|side| match side {
-                    Side::Feature(index) | Side::Dent(index) => Some(features[index].width),
-                    _ => None,
-                });
-                let length = widths.fold(pair[0].curve.length().min(pair[1].curve.length()), f64::min);
-                Spot {
-                    point: corner.point,
-                    size: length * (self.corner_error / strength).powf(0.5 / exponent).max(1e-7),
-                }
-            })
+            let share = if cusps.contains(&corner.point) {
+                self.corner_error.max(LEAST_IN_CUSP)
+            } else if exponent < 2.0 && strength > self.corner_error && !sides.contains(&Side::Rim) {
+                (self.corner_error / strength).powf(0.5 / exponent).max(1e-7)
+            } else {
+                return None;
+            };
+            let widths = sides.into_iter().filter_map(|side| match side {
+                Side::Feature(index) | Side::Dent(index) => Some(features[index].width),
+                _ => None,
+            });
+            let length = widths.fold(pair[0].curve.length().min(pair[1].curve.length()), f64::min);
+            Some(Spot { point: corner.point, size: share * length })
         });
         spots.collect()
     }

@@ -35,6 +35,8 @@ pub(crate) struct Prediction {
     pub remainder_error: f64,
     /// The part of that bound that is due to the start point moving.
     shift_error: f64,
+    /// How far it may move. Close to a feature, the correction on the simplified mesh is wrong.
+    leash: f64,
 }
 
 impl Prediction {
@@ -49,13 +51,13 @@ impl Prediction {
         let voltage = anchor.site.voltage;
         let on_line =
             anchor.goal.dipoles.iter().map(|dipole| dipole.share * dipole.field.norm()).sum::<f64>();
-        let (mut change, mut nearest) = (0.0, f64::INFINITY);
+        let (mut change, mut nearest, mut leash) = (0.0, f64::INFINITY, f64::INFINITY);
         for feature in features {
             let strength = simplified.strength_under(feature);
             let distance = anchor.gap_to(feature) + feature.reach;
             change += 2.0 * strength / on_line * feature.height.min(feature.reach) * feature.reach
                 / distance.powi(2);
-            nearest = nearest.min(distance);
+            (nearest, leash) = (nearest.min(distance), leash.min((distance - feature.reach) / 2.0));
         }
         let square = voltage * change.max(effect.first_order.abs() / voltage).powi(2);
         let shift_error = 1.5 * anchor.fall_by_moving(simplified, far_load);
@@ -70,6 +72,7 @@ impl Prediction {
             remainder: 0.0,
             remainder_error,
             shift_error,
+            leash,
         }
     }
 
@@ -150,9 +153,10 @@ impl Prediction {
         let measure = |scale: f64| {
             let potential = simplified.perturbed(change, scale);
             let mut search = simplified.search(&potential);
-            let mut traced = search.ignite(site.place, 1.25 * site.voltage)?;
+            let mut traced =
+                search.ignite_near(site.place, 1.25 * site.voltage, self.anchor.length.min(self.leash))?;
             if moves {
-                traced = search.descend(traced, 1e-3);
+                traced = search.descend_within(traced, 1e-3, self.leash);
             }
             Some((site.voltage / traced.voltage - 1.0 + scale * first_order / site.voltage, traced))
         };

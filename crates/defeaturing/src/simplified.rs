@@ -82,16 +82,11 @@ impl SimplifiedSolution {
 
     /// The minimum of the voltage that a lead points to.
     fn follow(&self, lead: &Lead) -> Option<Site> {
-        let (terrain, mut search) = (&self.problem.terrain, self.search(&self.potential));
-        let start = terrain
-            .place_near(lead.start, lead.body)
-            .and_then(|place| search.ignite(place, MARGIN * lead.voltage));
-        start.map(|site| search.descend(site, 1e-3)).or_else(|| {
-            // From right on a sharp corner, or beside a jump of the voltage, the line can go another way.
-            let reach = lead.line.iter().map(|point| (point - lead.start).norm()).fold(0.0, f64::max);
-            let is_close = |place| (terrain.point_at(place) - lead.start).norm() < reach;
-            search.sites_among(is_close, |_| true, f64::INFINITY, 1.0, 1e-3).into_iter().next()
-        })
+        let (place, mut search) =
+            (self.problem.terrain.place_near(lead.start, lead.body)?, self.search(&self.potential));
+        let reach = lead.line.iter().map(|point| (point - lead.start).norm()).fold(0.0, f64::max);
+        let start = search.ignite_near(place, MARGIN * lead.voltage, reach)?;
+        Some(search.descend(start, 1e-3))
     }
 
     /// The inception voltage.

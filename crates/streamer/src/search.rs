@@ -64,20 +64,36 @@ impl<'a> Search<'a> {
         Some(Site { place, point, body, strength, line, voltage, spacing })
     }
 
+    /// The same, or else the lowest site within `reach` of the place. From right in a corner, or beside
+    /// a jump of the voltage, a slightly different field can send the line another way.
+    pub fn ignite_near(&mut self, place: Place, cap: f64, reach: f64) -> Option<Site> {
+        let terrain = self.field.terrain();
+        let is_close = |other: Place| (terrain.point_at(other) - terrain.point_at(place)).norm() < reach;
+        self.ignite(place, cap)
+            .or_else(|| self.sites_among(is_close, |_| true, f64::INFINITY, 1.0, 1e-3).into_iter().next())
+    }
+
     /// Moves a site along its surface to the nearest minimum of the voltage.
     ///
     /// It stops once the voltages to either side are within `flatness` of the site's, and takes the
     /// vertex of the parabola through them. That is steadier than comparing values that differ by noise.
-    pub fn descend(&mut self, mut site: Site, flatness: f64) -> Site {
+    pub fn descend(&mut self, site: Site, flatness: f64) -> Site {
+        self.descend_within(site, flatness, f64::INFINITY)
+    }
+
+    /// The same, looking no further than `leash` from where the site is now.
+    pub fn descend_within(&mut self, mut site: Site, flatness: f64, leash: f64) -> Site {
         const NOISE: f64 = 1e-7;
         let terrain = self.field.terrain();
         // The minimum of a sliding line is a kink, to which no parabola leads.
         let flatness = if site.line.slides(self.gas, site.voltage) { flatness.powi(2) } else { flatness };
-        let mut spacing = site.spacing;
+        let (mut spacing, origin) = (site.spacing.min(leash / 2.0), site.point);
+        let is_in_reach = |place: &Place| (terrain.point_at(*place) - origin).norm() <= leash;
         for _ in 0..60 {
             let (centre, voltage, cap) = (site.place, site.voltage, 1.1 * site.voltage);
-            let sides = [-spacing, spacing]
-                .map(|by| Some(terrain.shifted(centre, by)).filter(|&place| place != centre));
+            let sides = [-spacing, spacing].map(|by| {
+                Some(terrain.shifted(centre, by)).filter(|&place| place != centre).filter(is_in_reach)
+            });
             let found = sides.map(|place| self.ignite(place?, cap));
             let rises = [0, 1]
                 .map(|i| sides[i].map(|_| found[i].as_ref().map_or(cap, |s| s.voltage) / voltage - 1.0));
