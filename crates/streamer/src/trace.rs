@@ -149,7 +149,8 @@ impl Tracer<'_> {
             if is_long { change.max((19.0 * sag.powi(3) / change.powi(2)).sqrt().sqrt()) } else { change };
         let shortest = 1e-2 * self.element_size();
         let aim = self.field.base.terrain.step_change();
-        let taken = change < 2.0 * aim || step.length <= shortest;
+        // A slide is a little longer than its stride, which is measured along chords.
+        let taken = change < 2.0 * aim || step.length <= 2.0 * shortest;
         self.stride = (step.length * aim / change).min(2.0 * self.stride).max(shortest);
         if taken {
             (self.point, self.probe) = (step.points[2], probe);
