@@ -3,6 +3,7 @@
 //! Arguments choose among `speed`, `examples` and `adaptive`; with none, all three run.
 
 mod adaptive;
+mod ranking;
 mod speed;
 
 use std::process::Stdio;

@@ -60,4 +60,5 @@ pub fn measure() {
             theirs / ours
         );
     }
+    crate::ranking::measure(theirs);
 }

@@ -146,6 +146,37 @@ fn the_pin_and_plate_as_bodies_give_the_same_however_they_are_placed() {
 }
 
 #[test]
+fn awkward_lines_ignite_alike_wherever_the_apparatus_stands() {
+    for (what, gas, bodies) in [
+        (
+            "a slide that ends on the axis",
+            "air",
+            "role = 'live'\ncircle_mm = { centre = [0, -4], radius = 8 }\n@[body.rod]\nrole = 'insulator'
+            permittivity = 10\nrectangle_mm = { from = [-2, 5], to = [2, 21], radius = 0.2 }\n@",
+        ),
+        (
+            "a start where a ball rests on an insulator",
+            "air",
+            "role = 'live'\ncircle_mm = { centre = [0, 5], radius = 2 }\n@[body.post]\nrole = 'insulator'
+            permittivity = 4\nrectangle_mm = { from = [-1, -7], to = [1, 3], radius = 0.1 }\n@",
+        ),
+        (
+            "a wall that ignites by a jump",
+            "sf6",
+            "role = 'live'\ncircle_mm = { centre = [16, 20], radius = 8 }\n@",
+        ),
+    ] {
+        let study = format!(
+            "[gas]\nmodel = '{gas}'\n[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'grounded'
+            rectangle_mm = {{ from = [-30, -30], to = [30, 30] }}\n@[body.electrode]\n{bodies}"
+        );
+        let [here, there] = ["", "shift_mm = [0, 17.3]\n"]
+            .map(|place| number(&solve(&study.replace('@', place)), "inception_v"));
+        assert_near(what, there, here, 5e-4);
+    }
+}
+
+#[test]
 fn a_feature_turns_with_its_circle() {
     let upright = shipped("tests/studies/rod-ridge.toml");
     let turned = upright.replace(" }\n", " }\nrotate_deg = 141\n");
