@@ -188,6 +188,7 @@ fn jobs_that_are_refused_wait_for_ever_or_keep_failing_are_explained() {
     cluster.interrupt(run);
 
     let failing = cluster.incept(&format!("{RUN} --sbatch-arg=--output=absent/log"));
-    failing.finish().exits(1).says("giving up after 5 worker jobs").says("ended as FAILED");
+    let log = failing.finish().exits(1).says("giving up").says("ended as FAILED").stderr;
+    assert_eq!(log.matches("submitted job").count(), 5);
     assert_eq!(cluster.jobs(), [0; 0]);
 }

@@ -60,8 +60,11 @@ impl Cluster {
         if self.fleet.is_unheard(Instant::now()) {
             self.warn(UNHEARD.to_owned());
         }
-        let give_up = |count| Err(Error::KeepsFailing { count, last: self.last_ending.clone() });
-        self.fleet.gives_up().map_or(Ok(()), give_up)
+        if self.fleet.gives_up() {
+            Err(Error::KeepsFailing { last: self.last_ending.clone() })
+        } else {
+            Ok(())
+        }
     }
 
     /// How many jobs are pending for each of Slurm's reasons; empty if none is.

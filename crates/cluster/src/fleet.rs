@@ -132,9 +132,9 @@ impl Fleet {
         self.looking.until = self.submitting.until;
     }
 
-    /// The number of fruitless jobs, once it is time to give up. Jobs that are left get their chance.
-    pub fn gives_up(&self) -> Option<usize> {
-        (self.is_hopeless() && self.jobs.is_empty() && self.load.workers == 0).then_some(self.fruitless)
+    /// Whether it is time to give up. Jobs that are left get their chance.
+    pub fn gives_up(&self) -> bool {
+        self.is_hopeless() && self.jobs.is_empty() && self.load.workers == 0
     }
 
     /// Whether jobs run, but none of their workers has got through.
@@ -228,7 +228,7 @@ mod tests {
         for state in ["FAILED", "COMPLETED", "TIMEOUT"] {
             let (mut fleet, now) = fleet(1, MUCH);
             assert_eq!(churn(&mut fleet, now, state, |_| MUCH), 5);
-            assert_eq!(fleet.gives_up(), Some(5));
+            assert!(fleet.gives_up());
         }
     }
 
@@ -236,17 +236,17 @@ mod tests {
     fn a_bad_node_neither_ends_a_run_that_advances_nor_floods_slurm() {
         let (mut fleet, now) = fleet(1, MUCH);
         let submitted = churn(&mut fleet, now, "FAILED", |solved| Load { solved, ..MUCH });
-        assert!((55..70).contains(&submitted) && fleet.gives_up().is_none(), "{submitted}");
+        assert!((55..70).contains(&submitted) && !fleet.gives_up(), "{submitted}");
     }
 
     #[test]
     fn only_a_busy_slurm_is_waited_for_without_end() {
         let (mut fleet, now) = fleet(100, MUCH);
         (0..1000).for_each(|_| fleet.on_fault(true, now));
-        assert!(!fleet.should_look(now) && fleet.gives_up().is_none());
+        assert!(!fleet.should_look(now) && !fleet.gives_up());
         assert_eq!(fleet.wanted(now + LONGEST_PAUSE), 100);
         (0..5).for_each(|_| fleet.on_fault(false, now));
-        assert!(fleet.gives_up().is_some());
+        assert!(fleet.gives_up());
     }
 
     #[test]

@@ -61,10 +61,10 @@ pub enum Error {
     #[error("cannot create {path}: {cause}")]
     Logs { path: PathBuf, cause: std::io::Error },
     #[error(
-        "giving up after {count} worker jobs in a row came to nothing; the last {last}\n  \
+        "giving up, since worker jobs keep failing and no point gets solved; the last {last}\n  \
          help: all finished points are kept; remove the cause and run the same command to resume"
     )]
-    KeepsFailing { count: usize, last: String },
+    KeepsFailing { last: String },
     #[error("cannot cancel the worker jobs: {cause}\n  help: run `scancel --me --name={name}`")]
     NotCancelled { name: String, cause: String },
 }
