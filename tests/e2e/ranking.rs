@@ -147,7 +147,9 @@ fn a_candidate_that_does_not_fit_is_kept_and_the_rest_are_ranked() {
     assert_eq!([off.text("status"), off.text("flags"), off.text("estimate_v")], ["invalid", "invalid", ""]);
     assert_near(total(&sandbox, "dropped_estimate_v"), -6.9354, 0.01);
 
-    rank(&with_rows("off,cosine,9.99,1,0.1"), "1% --verify").exits(1).prints("drop 0 candidates and keep 1");
+    let none_fits = with_rows("off,cosine,9.99,1,0.1");
+    rank(&none_fits, "1% --verify").exits(1).prints("drop 0 candidates and keep 1");
+    assert_near(total(&none_fits, "budget_v"), 143.13, 1e-3);
 }
 
 #[test]

@@ -167,7 +167,7 @@ fn a_busy_sbatch_is_tried_again_and_an_odd_folder_name_is_no_trouble() {
     command.args(["--out", out]);
     cluster.start(command).finish().exits(0).says("Socket timed out");
     assert!(
-        cluster.sandbox.read(&format!("{out}/slurm-logs/1.log")).contains("starts, with 2 jobs and 512 MB")
+        cluster.sandbox.read(&format!("{out}/slurm-logs/1.log")).contains("starts, with --jobs 2 and 512 MB")
     );
     assert_eq!(cluster.jobs(), [0; 0]);
 }

@@ -10,7 +10,7 @@ const MB_PER_WORK: f64 = 32.0;
 const FINEST_MESH_MB: f64 = 256.0;
 
 /// The adaptive loop's peak memory, for each unknown of `max_unknowns`.
-const BYTES_PER_UNKNOWN: f64 = 2000.0;
+const BYTES_PER_UNKNOWN: f64 = 1300.0;
 
 /// The adaptive loop's time grows in step with `max_unknowns`.
 const UNKNOWNS_PER_COST: f64 = 1000.0;

@@ -41,6 +41,7 @@ fn at_order<T>(order: usize, mut body: impl FnMut(usize) -> T) -> T {
         1 => body(1),
         3 => body(3),
         4 => body(4),
+        7 => body(7),
         other => body(other),
     }
 }

@@ -95,7 +95,9 @@ impl GeometryError {
         match fault {
             Fault::Dimension(..) => "check its dimensions, and the parameters in them",
             Fault::Empty(_) => "give it a thickness; a foil is a thin rectangle",
-            Fault::Open(..) => "end the path where it starts, or start and end it on the axis",
+            Fault::Open(..) => {
+                "end the path where it starts, or, if it is axisymmetric, start and end it on the axis"
+            }
             Fault::Arc(..) => "check its ends, or give a point that it passes `through`",
             Fault::Spline(_) => "remove repeated points, or split the spline at its corner",
             Fault::Fillet(..) => "use a smaller radius, or round the corners one by one",

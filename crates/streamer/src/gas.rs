@@ -22,6 +22,9 @@ enum Law {
     Table(Arc<[[f64; 2]]>),
 }
 
+/// Lines are cut at no more rows of a table than this. The kinks of a denser one are too slight to matter.
+const MOST_KINKS: usize = 1000;
+
 /// The pressure that gives an ideal gas the same density at 20 C.
 fn density(pressure_bar: f64, temperature_c: f64) -> f64 {
     pressure_bar * 293.15 / (temperature_c + 273.15)
@@ -81,7 +84,8 @@ impl Gas {
         });
         // The search for a voltage starts from the critical field, so that must be above zero.
         let critical = critical.max(1e-6 * rows[rows.len() - 1][0]);
-        let kinks = rows.iter().map(|row| row[0]).filter(|&x| x > critical);
+        let kinks =
+            rows.iter().step_by(rows.len().div_ceil(MOST_KINKS)).map(|row| row[0]).filter(|&x| x > critical);
         let breaks: Vec<_> = [critical].into_iter().chain(kinks).collect();
         Self::new(Law::Table(rows), density(pressure_bar, temperature_c), &breaks, streamer_constant)
     }

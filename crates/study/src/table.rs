@@ -269,7 +269,12 @@ fn find_header(text: &str, known: &[&str]) -> Option<Header> {
     let (mut best, mut best_score, mut offset) = (None, 0, 0);
     for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
         offset += line.len();
-        for separator in SEPARATORS.into_iter().filter(|_| line.len() <= HEADER_BYTES) {
+        // A reader is costly to build, and most lines are rows.
+        let names_any = |words: String| known.iter().any(|name| words.contains(name));
+        if line.len() > HEADER_BYTES || !names_any(column_name(line)) {
+            continue;
+        }
+        for separator in SEPARATORS {
             let Some(Ok(cells)) = reader(line, separator).records().next() else { continue };
             let mut columns: Vec<String> = cells.iter().map(column_name).collect();
             while columns.pop_if(|name| name.is_empty()).is_some() {}

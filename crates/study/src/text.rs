@@ -17,7 +17,7 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, InputError> {
     })?;
     if bytes.len() as u64 > limit {
         let problem = format!("the file is larger than the limit of {} MiB", limit >> 20);
-        return Err(InputError::new(path, problem, "use ranges for long lists, or split the study"));
+        return Err(InputError::new(path, problem, "split it; in a study, use ranges for long lists"));
     }
     if bytes.starts_with(b"AutoCAD Binary DXF") || bytes.starts_with(b"AC10") {
         return Err(InputError::new(path, "this is a binary drawing", "save it as ASCII DXF"));

@@ -96,7 +96,7 @@ fn a_feature_gives_what_its_outline_gives() {
 #[test]
 fn a_small_hemisphere_on_the_axis_has_three_times_its_corrector() {
     let feature =
-        "[feature]\nbody = 'lower'\nshape = 'ellipse'\ncentre_mm = '10 * pi'\nwidth_mm = 0.04\naspect = 0.5";
+        "[feature]\nbody = 'lower'\nshape = 'ellipse'\ncentre_mm = 31.416\nwidth_mm = 0.04\naspect = 0.5";
     let gap = shipped("configs/examples/sphere-gap-20-10.toml")
         .replace("\"20 + 10\"], diameter = 20", "22], diameter = 4");
     let result = solve(&format!("{gap}{feature}"));

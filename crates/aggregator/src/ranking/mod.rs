@@ -10,7 +10,7 @@ mod words;
 use std::io;
 use std::path::Path;
 
-use incept_study::{Budget, Candidate, Flag, Outcome, Quantity, Ranking, Status, Study};
+use incept_study::{Budget, Candidate, Case, Flag, Outcome, Quantity, Ranking, Status, Study};
 
 use self::decision::{Basis, Decision, Panel, Verification};
 use self::overlap::Compatible;
@@ -114,7 +114,9 @@ impl<'a> Standings<'a> {
             solver,
         };
         let decision = panel.decide(budget_v, self.first_to_ignite.is_some());
-        let can_verify = self.ranking.verify && matches!(decision.basis, Basis::Joint(_));
+        let can_verify = self.ranking.verify
+            && self.entries.iter().any(|entry| entry.effect.is_some())
+            && matches!(decision.basis, Basis::Joint(_));
         let verification = can_verify.then(|| panel.verify(&decision.dropped));
         let mut is_dropped = vec![false; self.entries.len()];
         decision.dropped.iter().for_each(|&index| is_dropped[index] = true);
@@ -125,8 +127,13 @@ impl<'a> Standings<'a> {
     pub fn finish(mut self, folder: &Path, solver: &mut dyn Solve) -> io::Result<(Report, Summary)> {
         let size = |entry: &Entry| entry.effect.map_or(-1.0, |effect| effect.value.abs());
         self.entries.sort_by(|a, b| size(b).total_cmp(&size(a)));
-        let advice =
-            (self.stage == Stage::Concluded && self.tally.is_complete()).then(|| self.recommend(solver));
+        let is_due = self.stage == Stage::Concluded && self.tally.is_complete();
+        if is_due && self.simplified_v.is_none() {
+            // No candidate fits, but a budget in percent still needs the voltage.
+            let plain = Case { features: Vec::new(), ..self.study.case(0) };
+            self.simplified_v = solver.solve(&plain).get(Quantity::SimplifiedV);
+        }
+        let advice = is_due.then(|| self.recommend(solver));
         let advice = advice.as_ref();
         let (answer, warnings) = (self.answer(advice), self.warnings(advice));
         let mut figures = self.tally.json();

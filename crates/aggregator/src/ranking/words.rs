@@ -27,7 +27,12 @@ impl Standings<'_> {
         let (decision, budget) = (&advice.decision, self.budget_in_words(advice));
         let all = match &decision.basis {
             Basis::Joint(all) => {
-                all.ignition.as_ref().map(|all| format!(", and {:.1} V with all of them", all.inception_v))
+                let which = if self.entries.iter().all(|entry| entry.effect.is_some()) {
+                    "of them"
+                } else {
+                    "that were solved"
+                };
+                all.ignition.as_ref().map(|all| format!(", and {:.1} V with all {which}", all.inception_v))
             }
             Basis::Summed { .. } => None,
         };

@@ -85,7 +85,7 @@ impl Engine {
         let (progress, finished) = self.recount(row, study.points(), shard)?;
         let name = study.name().to_owned();
         self.publisher.watch(name.clone());
-        tracing::info!("study {name} started, with {} points", finished.len());
+        tracing::info!("study {name} started; points: {}", finished.len());
         let phase =
             Phase::Running(Box::new(Running { study, shard, finished, expanded: 0, has_warned: false }));
         let id = self.add(Entry { row, name, phase, progress });

@@ -67,7 +67,7 @@ impl Session {
 impl Engine {
     pub(super) fn on_join(&mut self, id: WorkerId, session: Session, holding: &[(Key, u64)]) {
         let Capacity { cores, memory_mb } = session.capacity;
-        tracing::info!("worker {} joined, with {cores} jobs and {memory_mb} MB", session.name);
+        tracing::info!("worker {} joined, with --jobs {cores} and {memory_mb} MB", session.name);
         self.scheduler.on_join(id, session.capacity, holding, Instant::now());
         self.sessions.insert(id, session);
     }

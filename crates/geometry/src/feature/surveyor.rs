@@ -15,6 +15,9 @@ const SMOOTH: f64 = 1e-3;
 /// The turn of a curve between the points that stand for it.
 const SAMPLING_TURN: f64 = 0.1;
 
+/// A pole is hit by a position that is given to a thousandth of a millimetre.
+const NEAR_POLE: f64 = 1e-3;
+
 /// Places features on one layout, whose measurements it keeps.
 pub struct Surveyor {
     /// For each boundary, its length, points along it, and a disc that holds them.
@@ -60,7 +63,14 @@ impl Surveyor {
         let body = layout.bodies.iter().position(|body| body.name == name && body.role != Role::Insulator);
         let body = body.ok_or_else(|| Misfit::UnknownBody(name.to_owned()))?;
         let leaves = |at: Point| Misfit::Leaves { body: name.to_owned(), at };
-        let (centre, heading) = self.on_outline(layout, body, feature.centre_mm).map_err(leaves)?;
+        // The position of a pole along an outline is seldom a round number, so any nearness counts as on it.
+        let near_pole = if layout.symmetry == Symmetry::Axisymmetric {
+            (0.02 * feature.width_mm).max(NEAR_POLE)
+        } else {
+            0.0
+        };
+        let (centre, heading) =
+            self.on_outline(layout, body, feature.centre_mm, near_pole).map_err(leaves)?;
         let size = Vector::new(feature.width_mm, feature.height_mm.abs());
         let smallest = (1e-8 * centre.coords.amax()).max(1e-9);
         if !size.iter().all(|length| length.is_finite() && *length >= smallest) {
@@ -69,11 +79,10 @@ impl Surveyor {
 
         let (boundary, t) = self.boundary_at(layout, body, centre, heading).ok_or_else(|| leaves(centre))?;
         let curve = &layout.domain.boundaries[boundary].curve;
-        // On the axis only half of the cross-section is in the plane. Any nearness counts as on it,
-        // since the position of a pole along an outline is seldom a round number.
+        // On the axis only half of the cross-section is in the plane.
         let on_axis =
-            |end: &usize| curve.ends()[*end].x == 0.0 && (curve.ends()[*end] - centre).norm() < 0.02 * size.x;
-        let pole = (0..2).find(on_axis).filter(|_| layout.symmetry == Symmetry::Axisymmetric);
+            |end: &usize| curve.ends()[*end].x == 0.0 && (curve.ends()[*end] - centre).norm() < near_pole;
+        let pole = (0..2).find(on_axis);
         let span = pole.map_or([-0.5, 0.5], |end| [[0.0, 0.5], [-0.5, 0.0]][end]).map(|share| share * size.x);
         let t = pole.map_or(t, |end| end as f64);
         let legs = self.legs(layout, boundary, t, span).map_err(leaves)?;
@@ -115,12 +124,21 @@ impl Surveyor {
     }
 
     /// The point and direction at a length along a body's outline. The error is the outline's end.
-    fn on_outline(&self, layout: &Layout, body: usize, mut position: f64) -> Result<(Point, Vector), Point> {
+    fn on_outline(
+        &self,
+        layout: &Layout,
+        body: usize,
+        mut position: f64,
+        near_pole: f64,
+    ) -> Result<(Point, Vector), Point> {
         let mut end = layout.bodies[body].outline.first().map_or(Point::origin(), |curve| curve.ends()[0]);
         for (curve, length) in layout.bodies[body].outline.iter().zip(&self.outlines[body]) {
             if position < 0.0 {
                 break;
-            } else if position <= length * (1.0 + 1e-6) {
+            } else if position
+                <= length * (1.0 + 1e-6)
+                    + if curve.ends()[1].x == 0.0 && curve.point(0.5).x != 0.0 { near_pole } else { 0.0 }
+            {
                 let t = curve.parameter_at(position);
                 return Ok((curve.point(t), curve.velocity(t).normalize()));
             }

@@ -17,7 +17,7 @@ use super::{options, report};
 #[group(skip)]
 pub struct Arguments {
     /// The results folder
-    #[arg(long, value_name = "DIR", default_value = "results")]
+    #[arg(long, value_name = "DIR", default_value = "results", value_parser = super::options::folder())]
     pub out: PathBuf,
     /// Where to listen, as ADDRESS or ADDRESS:PORT [default: the folder's last port, on loopback, or
     /// with --slurm on every interface]

@@ -88,6 +88,7 @@ enum Command {
     )]
     Completions {
         /// The shell
+        #[arg(ignore_case = true)]
         shell: clap_complete::Shell,
     },
     /// Print the JSON Schema of study files, for editors

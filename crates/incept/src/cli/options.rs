@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use incept_geometry::Review;
 use incept_study::{Geometry, InputError, Study, study_files};
 
@@ -50,6 +51,14 @@ pub fn warn(study: &Study, warnings: &[String]) {
     for warning in warnings {
         output::note(format_args!("warning: {}: {warning}", study.source().path.display()));
     }
+}
+
+/// Reads the path of a folder to write to, which need not exist yet.
+pub fn folder() -> impl TypedValueParser<Value = PathBuf> {
+    let check = |path: PathBuf| {
+        if path.exists() && !path.is_dir() { Err("this is a file, not a folder") } else { Ok(path) }
+    };
+    PathBufValueParser::new().try_map(check)
 }
 
 /// Reads a time in seconds. The bound keeps every later sum of times from overflowing.

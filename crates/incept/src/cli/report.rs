@@ -22,7 +22,7 @@ pub struct Arguments {
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
     /// Where to write the tables [default: the folder itself, or `results` for several]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = super::options::folder())]
     out: Option<PathBuf>,
     /// An acceptable error, such as 0.5% or 50V: a sweep gets design rules, and a ranking is decided anew
     #[arg(long, value_name = "B", allow_hyphen_values = true)]

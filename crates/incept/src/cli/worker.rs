@@ -65,7 +65,7 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let Arguments { access, resources, name, idle_timeout, grace } = arguments;
     let config = resources.config(&access)?;
     let config = Config { name: name.unwrap_or(config.name), idle_timeout, grace, ..config };
-    tracing::info!("worker {} starts, with {} jobs and {} MB", config.name, config.jobs, config.memory_mb);
+    tracing::info!("worker {} starts, with --jobs {} and {} MB", config.name, config.jobs, config.memory_mb);
     let (stop, stops) = mpsc::unbounded_channel();
     let mut working = std::pin::pin!(incept_worker::run(config, stops));
     let mut exit = Exit::Success;

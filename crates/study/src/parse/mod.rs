@@ -144,7 +144,7 @@ fn name(root: &Section, path: &Path) -> Result<String, InputError> {
         return Ok(name);
     }
     let problem = format!("\"{}\" cannot be the name of the study's results folder", shorten(&name));
-    let remedy = "give a plain name, without slashes or a leading dot, as in name = \"burrs\"";
+    let remedy = "give a plain name, without slashes or a leading dot and unlike the ledger's files, as in name = \"burrs\"";
     Err(given
         .map_or_else(|| root.error(&problem, remedy), |value| value.error(format!("= {problem}"), remedy)))
 }
