@@ -46,16 +46,9 @@ impl Demands {
 
 impl fmt::Display for Demands {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let conditions = [
-            (self.primal, "the primal condition held (a residual estimate above half of h1_primal)"),
-            (self.dual, "the dual condition held (a residual estimate above half of h1_dual)"),
-            (
-                self.goal,
-                "the goal condition held (a weighted residual or mollification error above half of published_v)",
-            ),
-        ];
+        let conditions = [(self.primal, "primal"), (self.dual, "dual"), (self.goal, "goal")];
         let held: Vec<_> = conditions.into_iter().filter(|entry| entry.0).map(|entry| entry.1).collect();
-        f.write_str(&held.join(" and "))
+        write!(f, "the {} condition{}", held.join(" and "), if held.len() > 1 { "s" } else { "" })
     }
 }
 

@@ -64,7 +64,7 @@ pub(crate) fn change(
         if demands.are_met() || unknowns > settings.max_unknowns {
             if !demands.are_met() {
                 outcome.flags.insert(Flag::NotConverged);
-                outcome.message = format!("max_unknowns ended the loop while {demands}");
+                outcome.message = format!("{demands} still held at max_unknowns");
             }
             return Ok(Outcome { history, ..outcome });
         }
