@@ -78,7 +78,13 @@ impl Inquiry<'_> {
                 }
                 *sum = [*sum, *effect].into_iter().sum();
             }
-            let cap = rival.as_ref().map_or(cap, |(site, _)| site.voltage);
+            // With one patch, the first-order voltage of the first site is known by now, and is about the one to beat.
+            let fall = if self.patches.len() == 1 {
+                effects[0].first_order.min(0.0) / simplified.voltage()
+            } else {
+                0.0
+            };
+            let cap = rival.as_ref().map_or(cap / (1.0 - fall), |(site, _)| site.voltage);
             let hunt = Hunt { simplified, patch, predicted: &predicted, disturbed: &disturbed, cap };
             rival = hunt.lowest(&correction, 1e-2).map(|site| (site, index)).or(rival);
             correction.add_far_load(simplified, &mut far_load);

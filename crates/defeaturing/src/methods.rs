@@ -15,7 +15,7 @@ use crate::patch::{Patch, WINDOW_ERROR};
 /// The share of the tolerance to which the simplified voltage is held.
 const SIMPLIFIED_SHARE: f64 = 0.1;
 /// The factor on the tolerance for the mesh of a patch, whose cut costs ten times the tolerance anyway.
-const PATCH_SHARE: f64 = 4.0;
+const PATCH_SHARE: f64 = 8.0;
 
 /// An outcome with the simplified voltage alone. Without features, that is the result.
 pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<(Outcome, Site), SolveError> {

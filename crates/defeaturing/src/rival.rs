@@ -20,7 +20,9 @@ const INFLUENCE: f64 = 4.0;
 /// A rival within this factor of the predicted voltage is solved for accurately.
 pub(crate) const RIVALRY: f64 = 1.05;
 /// If no peak of the field ignites within this factor of a voltage, no other start point ignites below it.
-const PROMISING: f64 = 1.2;
+const PROMISING: f64 = 1.1;
+/// The same beside a dent, where the line from the peak on its shoulder crosses the weak field inside.
+const PROMISING_BY_DENT: f64 = 1.25;
 
 /// What to search.
 pub(crate) struct Hunt<'a> {
@@ -72,7 +74,9 @@ impl Hunt<'_> {
         let mut search = self.simplified.search_under(correction.overlay(&correction.change));
         // Most features are nowhere near igniting, and the lines from the peaks of the field show that.
         let mut peaks = search.peaks(self.cap, |_| true).into_iter();
-        peaks.find(|&place| wanted(place) && search.ignite(place, PROMISING * self.cap).is_some())?;
+        let has_dent = self.patch.features.iter().any(|feature| feature.has_dent());
+        let bar = self.cap * if has_dent { PROMISING_BY_DENT } else { PROMISING };
+        peaks.find(|&place| wanted(place) && search.ignite(place, bar).is_some())?;
         let all = search.sites_among(wanted, |site| is_open(site.body, site.point), self.cap, 1.0, flatness);
         all.into_iter().next()
     }

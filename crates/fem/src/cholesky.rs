@@ -1,14 +1,16 @@
 //! Sparse ordering and factorisation, on one thread: a sweep gets its parallelism from its points.
 
+use std::ops::Range;
+
+use faer::Par;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::simplicial;
 use faer::sparse::linalg::cholesky::supernodal::{self, SupernodalLltRef, SymbolicSupernodalCholesky};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, Par};
 use sprs::CsMatI;
 
-use crate::FemError;
+use crate::{FemError, dot};
 
 /// For each node of a graph, its place in an approximate minimum degree ordering.
 pub(crate) fn minimum_degree(
@@ -95,29 +97,52 @@ impl Factor {
         Ok(Self { symbolic, values })
     }
 
-    /// Applies the inverse of L to right-hand sides that lie one after another.
-    pub fn forward(&self, columns: &mut [f64]) {
-        self.sweep(columns, |factor, columns, stack| {
-            factor.l_solve_with_conj(Conj::No, columns, Par::Seq, stack)
-        });
-    }
-
-    /// Applies the inverse of L'. Zeroing a tail of each column first solves with the leading block alone.
-    pub fn backward(&self, columns: &mut [f64]) {
-        self.sweep(columns, |factor, columns, stack| {
-            factor.l_transpose_solve_with_conj(Conj::No, columns, Par::Seq, stack);
-        });
-    }
-
-    fn sweep(
+    /// A supernode's columns, the rows below them, and its entries, column after column.
+    fn supernode(
         &self,
-        columns: &mut [f64],
-        apply: impl Fn(SupernodalLltRef<u32, f64>, MatMut<f64>, &mut MemStack),
-    ) {
-        let size = self.symbolic.nrows();
-        let count = columns.len().checked_div(size).unwrap_or(0);
-        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
-        let columns = MatMut::from_column_major_slice_mut(columns, size, count);
-        apply(SupernodalLltRef::new(&self.symbolic, &self.values), columns, MemStack::new(&mut scratch));
+        index: usize,
+    ) -> (Range<usize>, &[u32], impl DoubleEndedIterator<Item = (usize, &[f64])>) {
+        let node = SupernodalLltRef::new(&self.symbolic, &self.values).supernode(index);
+        let (start, entries) = (node.start(), node.val());
+        let column = move |k: usize| {
+            (k, entries.col(k).try_as_col_major().expect("columns are contiguous").as_slice())
+        };
+        (start..start + entries.ncols(), node.pattern(), (0..entries.ncols()).map(column))
+    }
+
+    /// Applies the inverse of L. Most supernodes are a few columns wide, and for those plain loops
+    /// are several times as fast as faer's matrix kernels.
+    pub fn forward(&self, vector: &mut [f64]) {
+        let mut work = Vec::new();
+        for index in 0..self.symbolic.n_supernodes() {
+            let (own, below, columns) = self.supernode(index);
+            work.clear();
+            work.extend_from_slice(&vector[own.clone()]);
+            work.resize(own.len() + below.len(), 0.0);
+            for (k, column) in columns {
+                let value = work[k] / column[k];
+                vector[own.start + k] = value;
+                work[k + 1..]
+                    .iter_mut()
+                    .zip(&column[k + 1..])
+                    .for_each(|(rest, entry)| *rest -= value * entry);
+            }
+            below.iter().zip(&work[own.len()..]).for_each(|(&row, change)| vector[row as usize] += change);
+        }
+    }
+
+    /// Applies the inverse of L'. Zeroing a tail of the vector first solves with the leading block alone.
+    pub fn backward(&self, vector: &mut [f64]) {
+        let mut work = Vec::new();
+        for index in (0..self.symbolic.n_supernodes()).rev() {
+            let (own, below, columns) = self.supernode(index);
+            work.clear();
+            work.extend_from_slice(&vector[own.clone()]);
+            work.extend(below.iter().map(|&row| vector[row as usize]));
+            for (k, column) in columns.rev() {
+                work[k] = (work[k] - dot(&work[k + 1..], &column[k + 1..])) / column[k];
+                vector[own.start + k] = work[k];
+            }
+        }
     }
 }

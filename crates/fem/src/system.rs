@@ -81,12 +81,8 @@ impl System {
 
     /// Solves for a load without bubbles, and with zero boundary values.
     pub(crate) fn invert(&self, load: &[f64], solution: &mut [f64]) {
-        let (space, mut column) = (self.stiffness.space(), vec![0.0; self.unknowns.count]);
-        self.unknowns.pairs(space).for_each(|(index, unknown)| column[unknown] += load[index]);
-        self.factor.forward(&mut column);
-        self.factor.backward(&mut column);
         solution.fill(0.0);
-        self.unknowns.pairs(space).for_each(|(index, unknown)| solution[index] = column[unknown]);
+        self.add_backward(self.forward(load), solution);
     }
 
     /// The element matrices.
@@ -111,32 +107,39 @@ impl System {
         sources: [&Source; N],
         kept: [usize; M],
     ) -> [[Vec<f64>; N]; M] {
-        let (space, count) = (self.stiffness.space(), self.unknowns.count);
         let loads = sources.map(|source| {
             let mut load = source.load.clone();
             self.stiffness.add_action(&mut load, -1.0, &source.values);
             self.stiffness.condense(&mut load);
             load
         });
-        let mut columns = vec![0.0; N * count];
-        for (i, load) in loads.iter().enumerate() {
-            self.unknowns
-                .pairs(space)
-                .for_each(|(index, unknown)| columns[i * count + unknown] += load[index]);
-        }
-        self.factor.forward(&mut columns);
-        let mut columns = columns.repeat(M);
-        for i in 0..N * M {
-            columns[i * count..][kept[i / N]..count].fill(0.0);
-        }
-        self.factor.backward(&mut columns);
-        std::array::from_fn(|way| {
+        let halfway = loads.each_ref().map(|load| self.forward(load));
+        kept.map(|kept| {
             std::array::from_fn(|i| {
-                let (column, mut solution) = (&columns[(way * N + i) * count..], sources[i].values.clone());
-                self.unknowns.pairs(space).for_each(|(index, unknown)| solution[index] += column[unknown]);
+                let (mut column, mut solution) = (halfway[i].clone(), sources[i].values.clone());
+                column[kept..].fill(0.0);
+                self.add_backward(column, &mut solution);
                 self.stiffness.complete(&mut solution, &loads[i]);
                 solution
             })
         })
+    }
+
+    /// The first half of a solve, for a condensed load.
+    fn forward(&self, load: &[f64]) -> Vec<f64> {
+        let mut column = vec![0.0; self.unknowns.count];
+        self.unknowns
+            .pairs(self.stiffness.space())
+            .for_each(|(index, unknown)| column[unknown] += load[index]);
+        self.factor.forward(&mut column);
+        column
+    }
+
+    /// The second half, added to a function.
+    fn add_backward(&self, mut column: Vec<f64>, function: &mut [f64]) {
+        self.factor.backward(&mut column);
+        self.unknowns
+            .pairs(self.stiffness.space())
+            .for_each(|(index, unknown)| function[index] += column[unknown]);
     }
 }

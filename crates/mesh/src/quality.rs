@@ -23,7 +23,8 @@ pub(crate) struct Triangle {
 
 impl Triangle {
     pub fn side_lengths(&self) -> [f64; 3] {
-        [0, 1, 2].map(|k| (self.corners[(k + 1) % 3] - self.corners[k]).norm())
+        let [a, b, c] = self.corners;
+        [(b - a).norm(), (c - b).norm(), (a - c).norm()]
     }
 
     pub fn shortest_side(&self) -> usize {
@@ -42,8 +43,11 @@ impl Triangle {
         (self.corners[0] + offset, offset.norm())
     }
 
+    /// The smallest angle lies between the two longer sides.
     fn smallest_sine(&self) -> f64 {
-        self.side_lengths()[self.shortest_side()] / (2.0 * self.circumcircle().1)
+        let [a, b, c] = self.corners;
+        let (ab, bc, ca) = ((b - a).norm_squared(), (c - b).norm_squared(), (a - c).norm_squared());
+        (b - a).perp(&(c - a)).abs() / (ab * bc).max(bc * ca).max(ca * ab).sqrt()
     }
 
     pub fn is_thin(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Whole runs of the solver on one core, beside tuned NGSolve. docs/performance.md has the command.
 //!
-//! Arguments choose among `speed`, `examples` and `adaptive`; with none, all three run.
+//! Arguments choose among `speed`, `ranking`, `examples` and `adaptive`; with none, all run.
 
 mod adaptive;
 mod ranking;
@@ -16,8 +16,12 @@ const ONE_CORE: [&str; 3] = ["taskset", "--cpu-list", "0"];
 
 fn main() {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    let parts: [(&str, fn()); 3] =
-        [("speed", speed::measure), ("examples", examples), ("adaptive", adaptive::measure)];
+    let parts: [(&str, fn()); 4] = [
+        ("speed", speed::measure),
+        ("ranking", ranking::measure),
+        ("examples", examples),
+        ("adaptive", adaptive::measure),
+    ];
     for (name, measure) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
             measure();
@@ -35,10 +39,14 @@ fn seconds(sandbox: &Sandbox, arguments: &str) -> f64 {
     started.elapsed().as_secs_f64()
 }
 
-fn median_seconds(sandbox: &Sandbox, arguments: &str) -> f64 {
-    let mut samples = [(); 3].map(|()| seconds(sandbox, arguments));
+/// The least, the median and the greatest.
+fn spread<const N: usize>(mut samples: [f64; N]) -> [f64; 3] {
     samples.sort_by(f64::total_cmp);
-    samples[1]
+    [samples[0], samples[N / 2], samples[N - 1]]
+}
+
+fn median_seconds(sandbox: &Sandbox, arguments: &str) -> f64 {
+    spread([(); 3].map(|()| seconds(sandbox, arguments)))[1]
 }
 
 fn examples() {

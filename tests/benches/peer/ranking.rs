@@ -3,6 +3,7 @@
 use incept_tests::Sandbox;
 
 use crate::seconds;
+use crate::speed::{POINTS, peer};
 
 const SHAPES: [&str; 4] = ["cosine", "ellipse", "rectangle", "triangle"];
 
@@ -19,15 +20,17 @@ fn candidates(count: usize, are_apart: bool) -> String {
 }
 
 /// Candidates that overlap are alternatives. Those that do not are also solved together, several times.
-pub fn measure(peer_seconds: f64) {
+pub fn measure() {
     let sandbox = Sandbox::with("s.toml", "");
     for (are_apart, kind) in [(false, "overlap"), (true, "do not overlap")] {
+        let before = peer()[1];
         let [few, many] = [1000, 10_000].map(|count| {
             sandbox.write("c.csv", candidates(count, are_apart));
             // This lets about half of them go, which makes the joint cases large.
             let budget = if are_apart { 100.0 / count as f64 } else { 0.25 * count as f64 };
             seconds(&sandbox, &format!("rank s.toml --candidates c.csv --jobs 1 --budget {budget}V"))
         });
+        let peer_seconds = POINTS as f64 * (before + peer()[1]) / 2.0;
         let (share, growth) = (many / peer_seconds, many / few);
         println!(
             "10,000 candidates that {kind}: {many:.1} s, {share:.2} of NGSolve's time, {growth:.1} times that of 1,000"

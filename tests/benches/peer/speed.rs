@@ -4,9 +4,9 @@ use std::process::Command;
 
 use incept_tests::{Sandbox, read_table, repository};
 
-use crate::{ONE_CORE, median_seconds};
+use crate::{ONE_CORE, seconds, spread};
 
-const POINTS: usize = 500;
+pub const POINTS: usize = 500;
 
 /// The reference shapes again and again, widened by parts in a billion so that no result is reused.
 fn shapes() -> Vec<[f64; 3]> {
@@ -19,8 +19,11 @@ fn shapes() -> Vec<[f64; 3]> {
     (0..POINTS).map(shape).collect()
 }
 
-/// The peer's own last line: its worst miss, and its seconds per point without its start-up.
-fn peer(sandbox: &Sandbox) -> [f64; 2] {
+/// The peer on the reference shapes, five times each: its worst miss, and its seconds per point
+/// without its start-up.
+pub fn peer() -> [f64; 2] {
+    let rows: String = shapes()[..100].iter().map(|[w, h, v]| format!("{w},{h},{v}\n")).collect();
+    let sandbox = Sandbox::with("peer.csv", format!("width_mm,height_mm,change_v\n{rows}"));
     let mut command = Command::new(ONE_CORE[0]);
     command.args(&ONE_CORE[1..]).arg("python3").arg(repository("tests/peer/ngsolve_pin_plate.py"));
     let output = command.arg(sandbox.path("peer.csv")).output().unwrap();
@@ -34,31 +37,28 @@ fn peer(sandbox: &Sandbox) -> [f64; 2] {
     numbers.collect::<Vec<_>>().try_into().unwrap()
 }
 
-pub fn measure() {
-    let (sandbox, shapes) = (Sandbox::default(), shapes());
-    let lines = |line: fn(&[f64; 3]) -> String| shapes.iter().map(line).collect::<String>();
-    sandbox.write(
-        "peer.csv",
-        "width_mm,height_mm,change_v\n".to_owned() + &lines(|[w, h, v]| format!("{w},{h},{v}\n")),
-    );
-    sandbox.write("points.csv", "width_mm,height_mm\n".to_owned() + &lines(|[w, h, _]| format!("{w},{h}\n")));
-    let [miss, per_point] = peer(&sandbox);
-    let theirs = per_point * POINTS as f64;
-    println!("NGSolve: {:.1} ms per point, worst miss {miss:.1e}", 1e3 * per_point);
+/// A whole run's worst miss, and its seconds per point.
+fn sweep(method: &str, column: &str) -> [f64; 2] {
+    let shapes = shapes();
+    let rows: String = shapes.iter().map(|[w, h, _]| format!("{w},{h}\n")).collect();
+    let sandbox = Sandbox::with("points.csv", format!("width_mm,height_mm\n{rows}"));
+    sandbox
+        .write("s.toml", format!("[feature]\n[sweep]\npoints = 'points.csv'\n[solver]\nmethod = '{method}'"));
+    let seconds = seconds(&sandbox, "run s.toml --jobs 1");
+    let rows = sandbox.table("results/s/results.csv");
+    let misses = rows.iter().zip(&shapes).map(|(row, shape)| (row.number(column) / shape[2] - 1.0).abs());
+    [misses.fold(0.0, f64::max), seconds / POINTS as f64]
+}
 
-    for (method, column) in [("full", "change_v"), ("estimate", "estimate_v")] {
-        sandbox.write(
-            "s.toml",
-            format!("[feature]\n[sweep]\npoints = 'points.csv'\n[solver]\nmethod = '{method}'"),
-        );
-        let ours = median_seconds(&sandbox, "run s.toml --jobs 1");
-        let rows = sandbox.table("results/s/results.csv");
-        let miss = rows.iter().zip(&shapes).map(|(row, shape)| (row.number(column) / shape[2] - 1.0).abs());
-        let (each, miss) = (1e3 * ours / POINTS as f64, miss.fold(0.0, f64::max));
+/// A shared machine's speed drifts, so the three take turns, and each turn gives its own ratios.
+pub fn measure() {
+    let turns = [(); 7].map(|()| [sweep("full", "change_v"), peer(), sweep("estimate", "estimate_v")]);
+    for (index, name) in ["full", "NGSolve", "estimate"].into_iter().enumerate() {
+        let [_, each, _] = spread(turns.map(|turn| 1e3 * turn[index][1]));
+        let [least, ratio, most] = spread(turns.map(|turn| turn[1][1] / turn[index][1]));
+        let miss = turns[0][index][0];
         println!(
-            "{method}: {each:.2} ms per point, 1/{:.1} of NGSolve's, worst miss {miss:.1e}",
-            theirs / ours
+            "{name}: {each:.2} ms per point, {ratio:.1} times as fast ({least:.1} to {most:.1}), worst miss {miss:.1e}"
         );
     }
-    crate::ranking::measure(theirs);
 }
