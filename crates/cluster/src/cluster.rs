@@ -5,7 +5,7 @@ use std::fs;
 use std::time::{Duration, Instant};
 
 use crate::fleet::Fleet;
-use crate::job::Job;
+use crate::job::{Job, JobId};
 use crate::slurm::{Fault, Slurm, one_line};
 use crate::{Config, Error, Load};
 
@@ -27,6 +27,8 @@ pub struct Cluster {
     config: Config,
     slurm: Slurm,
     fleet: Fleet,
+    /// Jobs that have left the fleet but not the queue, until they are cancelled.
+    stranded: Vec<JobId>,
     /// Whether Slurm has ever accepted the job, so that a later refusal is not the user's doing.
     is_accepted: bool,
     /// What became of the last job, as the rest of a sentence.
@@ -39,8 +41,8 @@ impl Cluster {
     pub fn new(config: Config) -> Result<Self, Error> {
         fs::create_dir_all(&config.logs).map_err(|cause| Error::Logs { path: config.logs.clone(), cause })?;
         let fleet = Fleet::new(config.name.clone(), config.nodes, Instant::now());
-        let (slurm, last_ending, warnings) = Default::default();
-        Ok(Self { config, slurm, fleet, is_accepted: false, last_ending, warnings })
+        let (slurm, stranded, last_ending, warnings) = Default::default();
+        Ok(Self { config, slurm, fleet, stranded, is_accepted: false, last_ending, warnings })
     }
 
     /// Submits the jobs that `load` calls for. Call it often: it troubles Slurm only when that is due.
@@ -84,12 +86,12 @@ impl Cluster {
         let (mut cancelled, mut fault) = (HashSet::new(), None);
         while started.elapsed() < RELEASE {
             let listed = self.slurm.jobs().await.map(|jobs| self.fleet.on_listing(jobs, Instant::now()));
-            if self.fleet.jobs().next().is_none() {
+            self.stranded.extend(listed.iter().flatten().filter(|job| job.is_stranded()).map(|job| job.id));
+            let ids = self.fleet.jobs().map(|job| job.id).chain(self.stranded.iter().copied());
+            let ids: Vec<_> = ids.filter(|id| !cancelled.contains(id)).collect();
+            if ids.is_empty() && self.fleet.jobs().next().is_none() {
                 return Ok(());
             }
-            let stranded = listed.iter().flatten().filter(|job| job.is_stranded());
-            let ids = self.fleet.jobs().chain(stranded).map(|job| job.id);
-            let ids: Vec<_> = ids.filter(|id| !cancelled.contains(id)).collect();
             fault = if ids.is_empty() { None } else { self.slurm.cancel(&ids).await.err() };
             cancelled.extend(ids.into_iter().filter(|_| fault.is_none()));
             tokio::time::sleep(pause).await;
@@ -104,9 +106,10 @@ impl Cluster {
         let listing = self.slurm.jobs().await?;
         let ended = self.fleet.on_listing(listing, Instant::now());
         ended.iter().for_each(|job| self.on_ended(job));
-        let stranded: Vec<_> = ended.iter().filter(|job| job.is_stranded()).map(|job| job.id).collect();
-        if !stranded.is_empty() {
-            self.slurm.cancel(&stranded).await?;
+        self.stranded.extend(ended.iter().filter(|job| job.is_stranded()).map(|job| job.id));
+        if !self.stranded.is_empty() {
+            self.slurm.cancel(&self.stranded).await?;
+            self.stranded.clear();
         }
         let stuck = self.fleet.jobs().find(|job| job.may_never_start()).map(|job| job.reason.clone());
         if let Some(reason) = stuck {

@@ -180,7 +180,7 @@ impl Engine {
         outcome: Outcome,
         mut attempt: Attempt,
     ) -> Result<(), Error> {
-        attempt.crashes = task.as_ref().map_or(0, |task| task.crashes);
+        attempt.crashes = task.as_ref().map_or(0, Task::crashes);
         attempt.finished_unix_s = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
         let result = self.ledger.put_result(key, &outcome.into(), &attempt)?;
         for point in task.into_iter().flat_map(|task| task.points) {

@@ -84,7 +84,9 @@ impl Scheduler {
                 // short or small tasks would keep long or large ones out for ever.
                 let worker = &self.workers[&id];
                 let next = self.next_within(worker.capacity.memory_mb);
-                let Some((key, lease)) = next.filter(|(_, lease)| accepts(worker, lease)) else {
+                let Some((key, lease)) =
+                    next.filter(|(key, lease)| accepts(worker, lease) && !self.shuns(key, id))
+                else {
                     return false;
                 };
                 let point = self.tasks[&key].points[0];
@@ -93,6 +95,16 @@ impl Scheduler {
                 true
             });
         }
+    }
+
+    /// Whether a task has crashed on a worker, and can wait for one on which it has not. A sick
+    /// machine would otherwise use up the tries of one task after another.
+    fn shuns(&self, key: &Key, id: WorkerId) -> bool {
+        let Task { crashed_on, demand, .. } = &self.tasks[key];
+        let is_fresh = |(other, worker): (&WorkerId, &Worker)| {
+            !crashed_on.contains(other) && worker.capacity.memory_mb >= demand.memory_mb
+        };
+        crashed_on.contains(&id) && self.serving().any(is_fresh)
     }
 
     fn next_within(&self, limit_mb: u64) -> Option<(Key, Lease)> {

@@ -38,8 +38,15 @@ pub(crate) struct Point {
 pub(crate) struct Task {
     /// Never empty.
     pub points: Vec<Point>,
-    pub crashes: u32,
+    /// The worker on which each of its crashes happened.
+    crashed_on: Vec<WorkerId>,
     demand: Demand,
+}
+
+impl Task {
+    pub fn crashes(&self) -> u32 {
+        self.crashed_on.len() as u32
+    }
 }
 
 #[derive(Default)]
@@ -82,7 +89,7 @@ impl Scheduler {
         if let Some(task) = self.tasks.get_mut(&key) {
             return task.points.push(point);
         }
-        self.tasks.insert(key, Task { points: vec![point], crashes: 0, demand });
+        self.tasks.insert(key, Task { points: vec![point], crashed_on: Vec::new(), demand });
         self.enqueue(key);
     }
 
@@ -132,8 +139,8 @@ impl Scheduler {
     pub fn on_crash(&mut self, id: WorkerId, key: Key, out_of_memory: bool) -> Option<Task> {
         let memory_mb = self.release(id, key)?.capacity.memory_mb;
         let task = self.tasks.get_mut(&key)?;
-        task.crashes += 1;
-        if task.crashes >= MAX_CRASHES {
+        task.crashed_on.push(id);
+        if task.crashes() >= MAX_CRASHES {
             return self.remove(key);
         }
         if out_of_memory {

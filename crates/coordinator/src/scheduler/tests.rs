@@ -70,6 +70,21 @@ fn a_stalled_workers_batch_goes_to_another() {
 }
 
 #[test]
+fn a_crashed_task_waits_for_another_worker() {
+    let mut scheduler = with_studies(&[&[SMALL; 2]]);
+    (0..2).for_each(|id| join(&mut scheduler, id, 1, 1000));
+    assert_eq!(assigned(&mut scheduler), [0, 1]);
+    scheduler.on_crash(0, key(0), false);
+    assert_eq!(assigned(&mut scheduler), []);
+    scheduler.on_result(1, key(1), 60.0);
+    assert_eq!(assigned(&mut scheduler), [0]);
+    assert_eq!(scheduler.held_by(1), 1);
+    // With no other left to try, any will do.
+    scheduler.on_crash(1, key(0), false);
+    assert_eq!(assigned(&mut scheduler), [0]);
+}
+
+#[test]
 fn memory_limits_what_runs_at_once() {
     let mut scheduler =
         with_studies(&[&[5000, 400, 400, 400].map(|memory_mb| Demand { memory_mb, ..SMALL })]);

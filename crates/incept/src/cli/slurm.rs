@@ -92,7 +92,7 @@ fn load(StatusReply { studies, workers, .. }: &StatusReply) -> Load {
     let running = studies.iter().filter(|study| study.state() == StudyState::Running);
     Load {
         waiting: running.map(|study| study.points.saturating_sub(study.done + study.leased)).sum(),
-        solved: studies.iter().map(|study| study.done - study.reused).sum(),
+        solved: studies.iter().map(|study| study.done.saturating_sub(study.reused + study.failed)).sum(),
         workers: workers.len(),
     }
 }
