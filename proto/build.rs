@@ -8,7 +8,10 @@ use prost::Message;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=incept");
     let descriptors = protox::compile(["incept/v1/coordinator.proto", "incept/v1/child.proto"], ["."])?;
-    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), descriptors.encode_to_vec())?;
+    // What a worker says to its own children is private, so reflection leaves it out.
+    let mut public = descriptors.clone();
+    public.file.retain(|file| !file.name().ends_with("child.proto"));
+    fs::write(PathBuf::from(env::var("OUT_DIR")?).join("descriptors.bin"), public.encode_to_vec())?;
 
     // These are also what `incept status --json` prints.
     let printed = ["StatusReply", "StudyStatus", "WorkerStatus", "Failure", "PointStep", "Version"];

@@ -85,9 +85,15 @@ impl Solution {
         self.0.ignition.as_ref().map(|ignition| ignition.inception_v)
     }
 
-    /// A result by the name of its column in results.csv, such as `change_v`, if it applies.
+    /// A computed number by the name of its column in results.csv, such as `change_v`, if it applies.
     pub fn get(&self, column: &str) -> Option<f64> {
-        self.0.get(Quantity::ALL.into_iter().find(|quantity| quantity.name() == column)?)
+        let start = |axis: usize| self.0.ignition.as_ref().map(|ignition| ignition.start_mm[axis]);
+        match column {
+            "inception_v" => self.inception_v(),
+            "start_x_mm" => start(0),
+            "start_y_mm" => start(1),
+            _ => self.0.get(Quantity::ALL.into_iter().find(|quantity| quantity.name() == column)?),
+        }
     }
 
     /// The assumptions that the case breaks, as in the `flags` column.

@@ -2,13 +2,11 @@
 //!
 //! This is the drawing as it was written. Whether it makes an apparatus is found when it is laid out.
 
-use serde::{Deserialize, Serialize};
-
 /// A place or a direction, as x and y.
 pub type Pair = [f64; 2];
 
 /// Bodies in a gas.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Assembly {
     /// Whether the drawing is turned about the line x = 0, or else extruded.
     pub axisymmetric: bool,
@@ -21,7 +19,7 @@ pub struct Assembly {
 }
 
 /// The outer boundary.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Boundary {
     /// The gas has no end, and the potential is zero at infinity.
     Open,
@@ -32,7 +30,7 @@ pub enum Boundary {
 }
 
 /// A solid.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Body {
     /// What it is, electrically.
     pub material: Material,
@@ -41,7 +39,7 @@ pub struct Body {
 }
 
 /// What a body is, electrically.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Material {
     /// A conductor at the applied voltage.
     Live,
@@ -54,7 +52,7 @@ pub enum Material {
 }
 
 /// A named part of the plane: whatever lies inside an odd number of its outlines.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Figure {
     /// The user's name for it.
     pub name: String,
@@ -69,7 +67,7 @@ pub struct Figure {
 }
 
 /// A closed curve. A circle or rectangle that is centred on the axis stands for its right half.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the fields' names say it all")]
 pub enum Outline {
     /// It runs anticlockwise from its rightmost point, or if halved from its lower pole.
@@ -81,7 +79,7 @@ pub enum Outline {
 }
 
 /// A stretch of a path.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Step {
     /// Where it ends.
     pub to: Pair,
@@ -92,7 +90,7 @@ pub struct Step {
 }
 
 /// How a step gets to its end.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the fields' names say it all")]
 pub enum Course {
     /// Straight.
@@ -112,7 +110,7 @@ pub enum Course {
 }
 
 /// The cubic spline through points, parametrised by chord length.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Spline {
     /// The points between the step's ends.
     pub through: Vec<Pair>,
@@ -123,7 +121,7 @@ pub struct Spline {
 }
 
 /// A rational B-spline.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Nurbs {
     /// Never descending. They outnumber the control points by the degree and one.
     pub knots: Vec<f64>,

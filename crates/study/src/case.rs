@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::assembly::Assembly;
 
 /// One problem to solve. Equal cases give bit-identical outcomes on one kind of machine.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Case {
     /// The insulating gas.
     pub gas: Gas,
@@ -21,7 +19,7 @@ pub struct Case {
 }
 
 /// The gas and its state.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Gas {
     /// Where the ionisation coefficient comes from.
     pub model: GasModel,
@@ -40,7 +38,7 @@ impl Default for Gas {
 }
 
 /// A source of the effective ionisation coefficient.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum GasModel {
     /// The engineering fit for dry air.
     Air,
@@ -52,7 +50,7 @@ pub enum GasModel {
 }
 
 /// The apparatus without its features.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Geometry {
     /// The published benchmark.
     PinPlate(PinPlate),
@@ -67,7 +65,7 @@ impl Default for Geometry {
 }
 
 /// A live wall at x = 0 with a cosine pin in its middle, facing a grounded plate.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PinPlate {
     /// How far the pin stands out from its wall.
     pub pin_height_mm: f64,
@@ -86,7 +84,7 @@ impl Default for PinPlate {
 }
 
 /// A small protrusion or dent on a conductor.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Feature {
     /// Its cross-section.
     pub shape: Shape,
@@ -101,7 +99,7 @@ pub struct Feature {
 }
 
 /// The cross-section of a feature.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     /// One period of a raised cosine.
     Cosine,
@@ -123,7 +121,7 @@ pub enum Shape {
 }
 
 /// The method and its accuracy.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     /// What to solve.
     pub method: Method,
@@ -138,7 +136,7 @@ impl Default for Settings {
 }
 
 /// What to solve for each point.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
     /// The simplified geometry and a patch around the features: the estimators.
     Estimate,
@@ -149,7 +147,7 @@ pub enum Method {
 }
 
 /// The settings of the adaptive loop.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Adaptive {
     /// The share of each squared estimate that the marked triangles hold, above 0 and up to 1.
     pub theta: f64,

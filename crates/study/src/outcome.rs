@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// The result of one case. It holds no times or host names, so it depends on the case alone.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     /// Whether the case was solved.
     pub status: Status,
@@ -41,7 +41,7 @@ impl Outcome {
 }
 
 /// Where, and at what voltage, a discharge starts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Ignition {
     /// The inception voltage.
     pub inception_v: f64,
@@ -56,7 +56,7 @@ pub struct Ignition {
 }
 
 /// Whether a case was solved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
     /// Solved.
@@ -79,7 +79,7 @@ impl Status {
 }
 
 /// An assumption that a case breaks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Flag {
     /// The exact geometry ignites elsewhere than the simplified one.
@@ -117,8 +117,7 @@ impl Flag {
 }
 
 /// A number that a solve can give.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Quantity {
     /// The inception voltage without the feature, V0.
     SimplifiedV,

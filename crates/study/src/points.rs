@@ -36,6 +36,14 @@ impl Points {
                 points.ignored.extend((!name.is_empty()).then(|| shorten(name)));
                 continue;
             };
+            if let [first, second, ..] =
+                named.iter().filter(|known| names(known).contains(name)).collect::<Vec<_>>()[..]
+            {
+                let problem = format!("the column `{name}` could be `{}` or `{}`", first.path, second.path);
+                return Err(
+                    table.header_error(problem, "columns ignore case, so rename one of the parameters")
+                );
+            }
             if points.gives(&parameter.path) {
                 return Err(
                     table.header_error(format!("two columns give `{}`", parameter.path), "remove one")

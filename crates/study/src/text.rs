@@ -19,7 +19,7 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, InputError> {
         let problem = format!("the file is larger than the limit of {} MiB", limit >> 20);
         return Err(InputError::new(path, problem, "split it; in a study, use ranges for long lists"));
     }
-    if bytes.starts_with(b"AutoCAD Binary DXF") || bytes.starts_with(b"AC10") {
+    if bytes.starts_with(b"AutoCAD Binary DXF") || (bytes.starts_with(b"AC10") && bytes.contains(&0)) {
         return Err(InputError::new(path, "this is a binary drawing", "save it as ASCII DXF"));
     }
     decode(&bytes).ok_or_else(|| InputError::new(path, "this is not a text file", "save it as UTF-8 text"))

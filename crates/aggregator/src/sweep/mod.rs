@@ -84,7 +84,10 @@ impl<'a> Sweep<'a> {
                 counted(self.underestimated, "point")
             )
         });
-        low.into_iter().chain(self.tally.warnings()).collect()
+        let provisional = (self.rules.is_some() && !self.tally.is_complete()).then(|| {
+            "The design rules are provisional: a point that is not solved yet may forbid more.".to_owned()
+        });
+        low.into_iter().chain(provisional).chain(self.tally.warnings()).collect()
     }
 
     /// The tables that follow the one of the points.

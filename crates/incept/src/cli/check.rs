@@ -45,12 +45,18 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
 
     let scene =
         Scene::new(&layout).title(study.name()).features(&features).positions().corners(&sharp_corners);
+    let is_chosen = svg.is_some();
     let svg = svg.unwrap_or_else(|| format!("{}.svg", study.name()).into());
+    if !is_chosen && fs::read(&svg).is_ok_and(|old| !old.starts_with(incept_drawing::SIGNATURE.as_bytes())) {
+        let name = svg.display();
+        return Err(Failure::bad_input(format!(
+            "{name} is not a drawing by incept, and is left alone\n  help: name another file with --svg"
+        )));
+    }
     fs::write(&svg, scene.svg())
         .map_err(|error| Failure::other(format!("cannot write {}: {error}", svg.display())))?;
 
-    let mut text =
-        format!("{}: {} point{}", study.name(), study.points(), if study.points() == 1 { "" } else { "s" });
+    let mut text = format!("{}: {}", study.name(), incept_aggregator::counted(study.points(), "point"));
     let axes: Vec<_> = study.axes().collect();
     if !axes.is_empty() {
         write!(text, ", over {}", axes.join(", ")).ok();

@@ -78,7 +78,9 @@ pub async fn execute(
 }
 
 pub fn interrupted() -> Exit {
-    output::note("Interrupted. All finished points are kept: run the same command to resume.");
+    output::note(
+        "Interrupted. All finished points are kept: run the same command to resume, or `incept report` for their tables.",
+    );
     Exit::Interrupted
 }
 
@@ -87,6 +89,11 @@ async fn start_coordinator(options: &Options) -> Result<Coordinator, Failure> {
     if options.slurm.slurm {
         incept_cluster::check_installed()?;
         arguments.listen.get_or_insert((Ipv4Addr::UNSPECIFIED, 0).into());
+    }
+    if arguments.advertise.is_some() && arguments.listen.is_none() {
+        return Err(Failure::bad_input(
+            "--advertise needs --listen or --slurm, since a run otherwise admits no other machine",
+        ));
     }
     let invites_others = arguments.listen.is_some() && !options.slurm.slurm;
     arguments.start(if invites_others { Role::Run } else { Role::ClosedRun }).await

@@ -81,7 +81,7 @@ pub(super) fn parse<'a>(
     }))
 }
 
-/// Checks that a feature says where it is. `has` tells whether the study gives a number.
+/// Checks that a feature says where it is.
 pub(super) fn check_feature(
     bodies: Option<&Bodies>,
     feature: &Section,
