@@ -104,11 +104,7 @@ impl Prediction {
     pub fn look_for_slide(&mut self, simplified: &SimplifiedSolution, change: &[f64]) {
         let (site, potential) = (&self.anchor.site, simplified.perturbed(change, 1.0));
         let is_on_body = |place| simplified.problem.terrain.wall_at(place).body() == Some(site.body);
-        let lowest = simplified
-            .search(&potential)
-            .sites_among(is_on_body, |_| true, site.voltage, 1.0, 1e-3)
-            .into_iter()
-            .next();
+        let lowest = simplified.search(&potential).lowest_among(is_on_body, |_| true, site.voltage, 1e-3);
         if let Some(lowest) = lowest.filter(|lowest| lowest.line.slides(&simplified.gas, lowest.voltage)) {
             self.remainder = site.voltage / lowest.voltage - 1.0 + self.effect.first_order / site.voltage;
             self.remainder_error = SLIDE_ERROR * (site.voltage - lowest.voltage);

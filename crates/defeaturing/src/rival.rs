@@ -77,8 +77,7 @@ impl Hunt<'_> {
         let has_dent = self.patch.features.iter().any(|feature| feature.has_dent());
         let bar = self.cap * if has_dent { PROMISING_BY_DENT } else { PROMISING };
         peaks.find(|&place| wanted(place) && search.ignite(place, bar).is_some())?;
-        let all = search.sites_among(wanted, |site| is_open(site.body, site.point), self.cap, 1.0, flatness);
-        all.into_iter().next()
+        search.lowest_among(wanted, |site| is_open(site.body, site.point), self.cap, flatness)
     }
 
     /// Solves on ever finer meshes, until two agree on the lowest voltage to what is `allowed` at that

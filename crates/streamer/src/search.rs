@@ -69,8 +69,7 @@ impl<'a> Search<'a> {
     pub fn ignite_near(&mut self, place: Place, cap: f64, reach: f64) -> Option<Site> {
         let terrain = self.field.terrain();
         let is_close = |other: Place| (terrain.point_at(other) - terrain.point_at(place)).norm() < reach;
-        self.ignite(place, cap)
-            .or_else(|| self.sites_among(is_close, |_| true, f64::INFINITY, 1.0, 1e-3).into_iter().next())
+        self.ignite(place, cap).or_else(|| self.lowest_among(is_close, |_| true, f64::INFINITY, 1e-3))
     }
 
     /// Moves a site along its surface to the nearest minimum of the voltage.
@@ -186,9 +185,20 @@ impl<'a> Search<'a> {
         self.sites_among(|_| true, |_| true, f64::INFINITY, margin, flatness)
     }
 
-    /// The same among the `admitted` sites, with a lowest voltage of at most `cap`. A line is traced
+    /// The lowest `admitted` site, if it ignites at `cap` or below. Lines start from the `wanted` places.
+    pub fn lowest_among(
+        &mut self,
+        wanted: impl Fn(Place) -> bool,
+        admitted: impl Fn(&Site) -> bool,
+        cap: f64,
+        flatness: f64,
+    ) -> Option<Site> {
+        self.sites_among(wanted, admitted, cap, 1.0, flatness).into_iter().next()
+    }
+
+    /// The minima among the `admitted` sites, with a lowest voltage of at most `cap`. A line is traced
     /// from each `wanted` place that could be supercritical.
-    pub fn sites_among(
+    fn sites_among(
         &mut self,
         wanted: impl Fn(Place) -> bool,
         admitted: impl Fn(&Site) -> bool,

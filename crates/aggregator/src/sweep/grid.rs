@@ -20,7 +20,7 @@ impl<'a> Grid<'a> {
     /// `None` if the points are too few to fill them.
     pub fn new(sample: &'a Sample, axes: [usize; 2]) -> Option<Self> {
         let values = axes.map(|axis| sample.values(axis));
-        let is_grid = (values[0].len() * values[1].len()) as u64 <= sample.study_points * 3 / 2;
+        let is_grid = sample.is_grid([values[0].len(), values[1].len()]);
         let bins = if is_grid { MAX_CELLS } else { (sample.points.len() / 3).isqrt().min(MAX_CELLS) };
         if bins < 8 {
             return None;

@@ -153,9 +153,8 @@ fn along_each_axis(sample: &Sample, axes: &[usize]) -> Section {
     let plot = |(index, &axis): (usize, &usize)| {
         let points = sorted_along(sample, axis);
         let other = (axes.len() == 2).then(|| axes[1 - index]).map(|other| (other, sample.values(other)));
-        let is_grid = |(_, values): &(usize, Vec<f64>)| {
-            (values.len() * sample.values(axis).len()) as u64 <= sample.study_points * 3 / 2
-        };
+        let is_grid =
+            |(_, values): &(usize, Vec<f64>)| sample.is_grid([values.len(), sample.values(axis).len()]);
         let family = other.filter(is_grid).map(|(other, values)| {
             let count = values.len().min(FAMILY);
             let chosen = (0..count).map(|index| &values[index * (values.len() - 1) / (count - 1)]);

@@ -113,6 +113,11 @@ impl<'a> Sample<'a> {
         values
     }
 
+    /// Whether the study fills most of a grid with so many values along two axes.
+    pub fn is_grid(&self, [first, second]: [usize; 2]) -> bool {
+        (first * second) as u64 <= self.study_points * 3 / 2
+    }
+
     pub fn has_feature(&self) -> bool {
         self.points.first().is_some_and(|point| point.at[WIDTH].is_finite())
     }
