@@ -6,6 +6,7 @@ mod local;
 mod long_tasks;
 mod manual;
 mod namespaces;
+mod oracle;
 mod ranking;
 mod report;
 mod saved_files;

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use incept_tests::{Output, Row, Sandbox, read_table, repository};
+use incept_tests::{Output, Row, Sandbox, assert_near, read_table, repository};
 use serde_json::Value;
 
 const HEADER: &str = "name,shape,centre_mm,width_mm,height_mm\n";
@@ -42,11 +42,6 @@ fn kept(sandbox: &Sandbox) -> String {
     kept.map(|row| row.text("name")).collect::<Vec<_>>().join(" ")
 }
 
-#[track_caller]
-fn assert_near(found: f64, expected: f64, share: f64) {
-    assert!((found / expected - 1.0).abs() <= share, "{found} is not within {share} of {expected}");
-}
-
 #[test]
 fn the_reference_candidates_are_ranked_by_their_true_changes() {
     let sandbox = with_reference();
@@ -59,11 +54,11 @@ fn the_reference_candidates_are_ranked_by_their_true_changes() {
         assert_eq!((row.number("rank"), row.text("name")), (1.0 + index as f64, truth.text("name")));
         let (change, low, high) =
             (truth.number("change_v"), row.number("estimate_low_v"), row.number("estimate_high_v"));
-        assert_near(row.number("estimate_v"), change, 0.01);
+        assert_near("volts", row.number("estimate_v"), change, 0.01);
         assert!((low..=high).contains(&change) && high - low < 0.06 * change.abs(), "{row:?}");
     }
-    assert_near(total(&sandbox, "dropped_estimate_v"), -198.27, 0.02);
-    assert_near(total(&sandbox, "budget_v"), 0.05 * 14313.37, 1e-4);
+    assert_near("volts", total(&sandbox, "dropped_estimate_v"), -198.27, 0.02);
+    assert_near("volts", total(&sandbox, "budget_v"), 0.05 * 14313.37, 1e-4);
 }
 
 #[test]
@@ -73,8 +68,8 @@ fn the_recommendation_holds_on_the_exact_geometry_and_could_drop_no_more() {
     let (truth, budget) = (total(&sandbox, "dropped_true_v"), total(&sandbox, "budget_v"));
     let interval = total(&sandbox, "dropped_estimate_low_v")..total(&sandbox, "dropped_estimate_high_v");
     assert!(interval.contains(&truth) && -interval.start <= budget, "{truth} in {interval:?} of {budget}");
-    assert_near(total(&sandbox, "exact_all_v") - total(&sandbox, "exact_kept_v"), truth, 1e-3);
-    assert_near(total(&sandbox, "exact_all_v") - total(&sandbox, "simplified_v"), -198.27, 0.005);
+    assert_near("volts", total(&sandbox, "exact_all_v") - total(&sandbox, "exact_kept_v"), truth, 1e-3);
+    assert_near("volts", total(&sandbox, "exact_all_v") - total(&sandbox, "simplified_v"), -198.27, 0.005);
     assert_eq!(kept(&sandbox), "f06 f12 f01");
 
     sandbox.run("report results --budget 100V").exits(0);
@@ -86,10 +81,10 @@ fn the_recommendation_holds_on_the_exact_geometry_and_could_drop_no_more() {
 fn neighbours_shield_each_other() {
     let sandbox = with_rows("a,cosine,4.85,0.2,0.4\nb,cosine,5.15,0.2,0.4");
     rank(&sandbox, "80V").exits(0);
-    assert_near(total(&sandbox, "dropped_estimate_v"), -77.99, 0.02);
+    assert_near("volts", total(&sandbox, "dropped_estimate_v"), -77.99, 0.02);
     // Either one alone is over this budget, but beside the other it is not.
     rank(&sandbox, "30V").exits(0).says("2 of them reused").prints("drop 1 candidate and keep 1");
-    assert_near(total(&sandbox, "dropped_estimate_v"), -77.99 + 52.30, 0.02);
+    assert_near("volts", total(&sandbox, "dropped_estimate_v"), -77.99 + 52.30, 0.02);
 }
 
 #[test]
@@ -98,8 +93,8 @@ fn a_candidate_that_ignites_first_is_never_dropped() {
     rank(&sandbox, "50% --verify").exits(0).prints("the discharge starts elsewhere");
     let spike = named(&sandbox, "spike");
     assert!(spike.text("flags").contains("inception_moves") && kept(&sandbox) == "spike", "{spike:?}");
-    assert_near(total(&sandbox, "simplified_v") + spike.number("estimate_v"), 11591.0, 0.02);
-    assert_near(total(&sandbox, "budget_v"), 0.5 * 11591.0, 0.02);
+    assert_near("volts", total(&sandbox, "simplified_v") + spike.number("estimate_v"), 11591.0, 0.02);
+    assert_near("volts", total(&sandbox, "budget_v"), 0.5 * 11591.0, 0.02);
 }
 
 #[test]
@@ -110,7 +105,7 @@ fn a_small_candidate_stays_if_it_shields_one_that_ignites() {
     // So far from the pin it hardly matters alone, but it raises the voltage at which the spike ignites.
     let (own, truth) = (named(&sandbox, "shield").number("estimate_v"), total(&sandbox, "dropped_true_v"));
     assert!(own.abs() < 1.0 && truth > 20.0, "{own} and {truth}");
-    assert_near(total(&sandbox, "dropped_estimate_v"), truth, 0.02);
+    assert_near("volts", total(&sandbox, "dropped_estimate_v"), truth, 0.02);
     rank(&sandbox, "10V").exits(0);
     assert_eq!(kept(&sandbox), "spike shield");
 
@@ -123,12 +118,12 @@ fn a_small_candidate_stays_if_it_shields_one_that_ignites() {
 fn overlapping_candidates_are_decided_by_summed_magnitudes() {
     let sandbox = with_rows("dent,cosine,5,1,-0.1\ndeep,cosine,5,1,-0.5\nbump,cosine,5,0.25,0.125");
     let printed = rank(&sandbox, "20V --verify").exits(0).prints("overlap").prints("summed magnitudes");
-    printed.prints("Nothing was verified");
-    assert_near(named(&sandbox, "dent").number("estimate_v"), 7.4512, 0.01);
-    assert_near(named(&sandbox, "deep").number("estimate_v"), 18.275, 0.01);
+    printed.prints("the features that fit together").prints("and inside the budget");
+    assert_near("volts", named(&sandbox, "dent").number("estimate_v"), 7.4512, 0.01);
+    assert_near("volts", named(&sandbox, "deep").number("estimate_v"), 18.275, 0.01);
     // With their signs, all three would fit.
     assert_eq!(kept(&sandbox), "deep");
-    assert_near(total(&sandbox, "dropped_magnitude_v"), 7.4512 + 6.9354, 0.03);
+    assert_near("volts", total(&sandbox, "dropped_magnitude_v"), 7.4512 + 6.9354, 0.03);
 }
 
 #[test]
@@ -145,11 +140,11 @@ fn a_candidate_that_does_not_fit_is_kept_and_the_rest_are_ranked() {
     assert_eq!(kept(&sandbox), "off long");
     let off = named(&sandbox, "off");
     assert_eq!([off.text("status"), off.text("flags"), off.text("estimate_v")], ["invalid", "invalid", ""]);
-    assert_near(total(&sandbox, "dropped_estimate_v"), -6.9354, 0.01);
+    assert_near("volts", total(&sandbox, "dropped_estimate_v"), -6.9354, 0.01);
 
     let none_fits = with_rows("off,cosine,9.99,1,0.1");
     rank(&none_fits, "1% --verify").exits(1).prints("drop 0 candidates and keep 1");
-    assert_near(total(&none_fits, "budget_v"), 143.13, 1e-3);
+    assert_near("volts", total(&none_fits, "budget_v"), 143.13, 1e-3);
 }
 
 #[test]
@@ -161,8 +156,8 @@ fn a_measured_profile_is_ranked_like_the_shape_that_it_samples() {
     let point = |x: f64| format!("{},{}\n", 0.25 * x, 0.125 * (std::f64::consts::PI * x).sin().powi(2));
     sandbox.write("in/p.csv", (0..=40).map(|index| point(f64::from(index) / 40.0)).collect::<String>());
     rank(&sandbox, "1%").exits(0);
-    assert_near(named(&sandbox, "own").number("estimate_v"), -6.9354, 0.01);
-    assert_near(named(&sandbox, "sunk").number("estimate_v"), 18.275, 0.01);
+    assert_near("volts", named(&sandbox, "own").number("estimate_v"), -6.9354, 0.01);
+    assert_near("volts", named(&sandbox, "sunk").number("estimate_v"), 18.275, 0.01);
 }
 
 #[test]

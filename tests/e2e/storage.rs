@@ -90,7 +90,12 @@ fn the_ledger_of_every_format_opens() {
     assert!(!fixtures.is_empty());
     for fixture in fixtures {
         let sandbox = Sandbox::with(LEDGER, fs::read(fixture.join("ledger.sqlite")).unwrap());
-        sandbox.run("report results").exits(1).prints("1 invalid");
+        sandbox
+            .run("report results")
+            .exits(1)
+            .prints("1 invalid")
+            .prints("solver version 1 and may be wrong");
+        assert!(sandbox.read("results/fixture/report.html").contains("Run the study again"));
         let (stored, rebuilt) =
             (read_table(&fixture.join("results.csv")), sandbox.table("results/fixture/results.csv"));
         assert_eq!(rebuilt.len(), stored.len());

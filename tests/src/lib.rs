@@ -2,6 +2,7 @@
 
 mod process;
 mod sandbox;
+pub mod seeded;
 mod table;
 
 use std::path::{Path, PathBuf};
@@ -26,6 +27,14 @@ pub fn program() -> PathBuf {
     let program = test.ancestors().nth(2).expect("tests are built in target/PROFILE/deps").join("incept");
     assert!(program.is_file(), "{} is not built: use `cargo test --workspace`", program.display());
     program
+}
+
+/// Checks a number to a relative tolerance.
+#[track_caller]
+pub fn assert_near(what: &str, found: f64, expected: f64, tolerance: f64) {
+    let miss = (found / expected - 1.0).abs();
+    println!("{what}: {found}, off by {miss:.1e}");
+    assert!(miss <= tolerance, "{what}: {found} is not {expected}, by {miss:.1e}");
 }
 
 /// Asks again and again until there is an answer, and panics if none comes.

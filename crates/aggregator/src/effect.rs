@@ -54,7 +54,7 @@ impl Sub for Effect {
 /// Whether a decision to leave a feature out may rest on this outcome.
 pub(crate) fn is_reliable(outcome: &Outcome) -> bool {
     let is_unsafe = |flag: &Flag| match flag {
-        Flag::InceptionMoves | Flag::NearCriticalLine => true,
+        Flag::InceptionMoves | Flag::NearCriticalLine | Flag::LineLost => true,
         // The adaptive loop always ends at its cap, and measures the error that is left.
         Flag::NotConverged => outcome.history.is_empty(),
         // These describe the gas and the gap, which are the same with the feature and without it.

@@ -49,6 +49,8 @@ pub struct Options {
     pub budget: Option<Budget>,
     /// How far the study has come.
     pub stage: Stage,
+    /// Whether its results are from a solver that is known to have given wrong ones.
+    pub is_from_solver_1: bool,
 }
 
 /// What is printed for one study.

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Flag, Outcome, Shard, Status};
+use incept_study::{Flag, Outcome, SOLVER_1_WARNING, Shard, Status};
 use serde_json::{Value, json};
 
+use crate::Options;
 use crate::format::counted;
 
 pub(crate) struct Tally {
@@ -12,6 +13,7 @@ pub(crate) struct Tally {
     noun: &'static str,
     points: u64,
     shard: Shard,
+    is_from_solver_1: bool,
     statuses: BTreeMap<Status, u64>,
     /// The first message of each status other than `ok`.
     reasons: BTreeMap<Status, String>,
@@ -25,13 +27,14 @@ fn meaning(flag: Flag) -> &'static str {
         Flag::GapSupercritical => "the field is above critical right across the gap",
         Flag::NotConverged => "a cap on size ended refinement before the tolerance was met",
         Flag::GasExtrapolated => "the field left the range of the gas table",
+        Flag::LineLost => "a field line was lost on its way, so the voltage may be too high",
     }
 }
 
 impl Tally {
-    pub fn new(noun: &'static str, points: u64, shard: Shard) -> Self {
+    pub fn new(noun: &'static str, points: u64, Options { shard, is_from_solver_1, .. }: Options) -> Self {
         let (statuses, reasons, flags) = Default::default();
-        Self { noun, points, shard, statuses, reasons, flags }
+        Self { noun, points, shard, is_from_solver_1, statuses, reasons, flags }
     }
 
     pub fn add(&mut self, outcome: &Outcome) {
@@ -76,7 +79,7 @@ impl Tally {
         let unsolved = self.reasons.iter().map(move |(&status, reason)| {
             format!("{} {}; the first: {reason}", points(self.count(status)), status.name())
         });
-        flagged.chain(unsolved)
+        self.is_from_solver_1.then(|| SOLVER_1_WARNING.to_owned()).into_iter().chain(flagged).chain(unsolved)
     }
 
     pub fn json(&self) -> Value {

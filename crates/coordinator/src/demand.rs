@@ -30,7 +30,7 @@ impl Demand {
                 let unknowns = max_unknowns as f64;
                 (unknowns / UNKNOWNS_PER_COST, BASE_MB + unknowns * BYTES_PER_UNKNOWN / f64::from(1 << 20))
             }
-            Method::Estimate | Method::Full => {
+            Method::Estimate | Method::Full | Method::Plain => {
                 // With high-order elements, each further digit about doubles the work.
                 let digits = (-case.solver.tolerance.log10()).clamp(3.0, 8.0);
                 let (work, features) = ((digits - 3.0).exp2(), case.features.len().max(1) as f64);

@@ -1,50 +1,52 @@
-//! The corrections e and zeta on the exact geometry or a patch of it, and the first-order change.
+//! The corrections e and zeta, on the exact geometry or a patch of it, and the first-order change.
 //!
-//! With f and g the loads across dents' mouths, J(e) = R - Q(e, zeta), where
-//! Q(e, zeta) = a(e, zeta) - f(zeta) - g(e). Q is stationary at the solutions, so its error is the
-//! product of theirs. With a rim, the true form Q lies between those for a free and a held rim.
+//! By Green's formula, e is the potential of charges and dipoles on the features' contour. The charges are
+//! taken from the discrete equations, so the value of those sources on a dual z0 is R - a(e, zeta) for the
+//! discrete e and zeta. That is stationary at the true ones, so its error is the product of theirs. With a
+//! rim, the true value lies between those for a free and a held rim.
 
+use std::collections::BTreeMap;
 use std::iter::Sum;
 use std::ops::Range;
-use std::rc::Rc;
 
 use incept_fem::{Location, Source, dot};
-use incept_geometry::{Placed, Side};
+use incept_geometry::Placed;
 use incept_mesh::Vector;
-use incept_streamer::Overlay;
+use incept_streamer::{Goal, Overlay};
 
-use crate::anchor::Anchor;
-use crate::imprint::{Footing, Imprint};
+use crate::defect::{Contour, Course, Defect, Located};
 use crate::problem::Problem;
-use crate::simplified::SimplifiedSolution;
 
-/// What some features do to one site, to first order. Everything in it adds up over patches.
+/// What some features do to one line, to first order. Everything in it adds up over patches.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Effect {
+pub(crate) struct FirstOrder {
     /// J(e).
-    pub first_order: f64,
+    pub change: f64,
     /// How far the truth can lie from it because a patch was cut out.
     pub cut_error: f64,
     /// An estimate of its error from the mesh of the corrections.
     pub mesh_error: f64,
     /// The same from the mesh of the simplified solutions.
     pub background_error: f64,
+    /// What it would be if none of its parts cancelled.
+    pub scale: f64,
     /// R.
     pub corrector: f64,
-    /// For the potential and the dual, [`Imprint::squares`].
+    /// For the potential and the dual, [`Defect::squares`].
     pub squares: [[f64; 2]; 2],
     /// a(e, e) and a(zeta, zeta).
     pub energies: [f64; 2],
 }
 
-impl Sum for Effect {
-    fn sum<I: Iterator<Item = Self>>(effects: I) -> Self {
+impl Sum for FirstOrder {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
         let add = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];
-        effects.fold(Self::default(), |a, b| Self {
-            first_order: a.first_order + b.first_order,
+        parts.fold(Self::default(), |a, b| Self {
+            change: a.change + b.change,
             cut_error: a.cut_error + b.cut_error,
             mesh_error: a.mesh_error + b.mesh_error,
             background_error: a.background_error + b.background_error,
+            scale: a.scale + b.scale,
             corrector: a.corrector + b.corrector,
             squares: [0, 1].map(|i| add(a.squares[i], b.squares[i])),
             energies: add(a.energies, b.energies),
@@ -53,173 +55,239 @@ impl Sum for Effect {
 }
 
 /// A point source in the simplified mesh. Together, those of a feature have its far field.
-struct Pole {
-    location: Location,
-    charge: f64,
-    moment: Vector,
+pub(crate) struct Pole {
+    /// Its feature's index in the patch.
+    pub feature: usize,
+    pub location: Location,
+    pub charge: f64,
+    pub moment: Vector,
 }
 
-/// The change of the potential on one mesh.
-pub(crate) struct Correction {
-    pub problem: Problem,
-    /// e; with a rim, the mean of `bounds`.
-    pub change: Vec<f64>,
-    /// e with the rim free and held; empty without a rim.
-    pub bounds: Vec<Vec<f64>>,
-    /// One for each site that was asked for.
-    pub effects: Vec<Effect>,
-    poles: Vec<Pole>,
-    /// The triangles inside dents, where the simplified potential is constant.
-    pub sunk: Vec<bool>,
+/// The errors in the voltage of a line, from the correction in which it was traced.
+pub(crate) struct LineErrors {
+    /// Because a patch was cut out.
+    pub cut: f64,
+    /// From each triangle along it.
+    pub along: Vec<(usize, f64)>,
+    /// From all the others.
+    pub carried: f64,
 }
 
-/// The share of the simplified gradients' roughness that is taken as their error.
-const GAIN_OF_LAST_ORDER: f64 = 0.25;
-
-/// A correction with the rim free and, if there is a rim, held; each with its functional a(u, .).
-struct Solved {
-    ways: Vec<(Vec<f64>, Vec<f64>)>,
+/// The solution for one source.
+struct Response {
+    /// With a rim, the mean of the solutions with that rim free and held.
+    function: Vec<f64>,
+    /// The functional a(function, .).
+    action: Vec<f64>,
+    /// The energy of the difference between those two solutions.
+    spread: f64,
+    /// In dents, the whole potential; empty without them.
+    whole: Vec<f64>,
+    /// For each triangle, the energy norm of the error.
     errors: Vec<f64>,
 }
 
-impl Solved {
-    fn new<const N: usize>(problem: &Problem, sources: [&Source; N]) -> [Self; N] {
-        let mut ways = match problem.has_rim() {
-            true => problem.system.solve_free_and_held(sources).to_vec(),
-            false => vec![problem.system.solve(sources)],
-        };
+impl Response {
+    fn new(problem: &Problem, contour: &Contour, source: &Source, lifting: &[f64]) -> Self {
         let stiffness = problem.stiffness();
-        std::array::from_fn(|i| {
-            let errors = problem.errors(&ways[0][i]);
-            let with_action = |function: Vec<f64>| (stiffness.action(&function), function);
-            Self {
-                ways: ways.iter_mut().map(|way| with_action(std::mem::take(&mut way[i]))).collect(),
-                errors,
-            }
-        })
+        let (function, spread) = if problem.has_rim() {
+            let [[free], [held]] = problem.system.solve_free_and_held([source]);
+            let difference: Vec<_> = free.iter().zip(&held).map(|(free, held)| held - free).collect();
+            let mean = free.iter().zip(&held).map(|(free, held)| free.midpoint(*held)).collect();
+            (mean, dot(&stiffness.action(&difference), &difference).max(0.0))
+        } else {
+            let [function] = problem.system.solve([source]);
+            (function, 0.0)
+        };
+        let mut whole: Vec<_> = function.iter().zip(lifting).map(|(a, b)| a + b).collect();
+        if !whole.is_empty() {
+            stiffness.relax_on(contour.dent_triangles(), &mut whole);
+        }
+        let mut response =
+            Self { action: stiffness.action(&function), function, spread, whole, errors: Vec::new() };
+        response.errors = problem.errors(|triangle| response.in_triangle(contour, triangle));
+        response
     }
 
-    /// The first way and the last, each as the functional and the function.
-    fn free_and_held(&self) -> [&(Vec<f64>, Vec<f64>); 2] {
-        [&self.ways[0], &self.ways[self.ways.len() - 1]]
+    /// The coefficients that hold in a triangle.
+    fn in_triangle(&self, contour: &Contour, triangle: usize) -> &[f64] {
+        if !self.whole.is_empty() && contour.in_dent[triangle] { &self.whole } else { &self.function }
     }
 
-    /// The energy of the difference between the two ways.
-    fn spread(&self) -> f64 {
-        let [(free_action, free), (held_action, held)] = self.free_and_held();
-        (0..free.len()).map(|i| (held_action[i] - free_action[i]) * (held[i] - free[i])).sum::<f64>().max(0.0)
+    /// Half the width of the range in which the cut leaves a(self, other).
+    fn cut_error(&self, other: &Self) -> f64 {
+        (self.spread * other.spread).sqrt() / 2.0
     }
 }
 
-impl Correction {
-    /// Solves for e, and for the zeta of each site. Only the features in `counted` count towards the
-    /// effects and the poles; the others are there to shield them.
+/// A simplified function's defect, its correction, and the sources of that correction.
+struct Corrected {
+    defect: Defect,
+    response: Response,
+    /// The charge and the dipole moment at each node of the contour.
+    sources: Vec<(f64, Vector)>,
+}
+
+impl Corrected {
+    fn new(problem: &Problem, contour: &Contour, defect: Defect) -> Self {
+        let (space, response) =
+            (problem.space(), Response::new(problem, contour, &defect.source, &defect.lifting));
+        // The fluxes that the discrete equations leave over on the protrusions, and around the dents.
+        let mut on_protrusions: Vec<_> =
+            response.action.iter().zip(&defect.source.load).map(|(a, f)| a - f).collect();
+        let mut around_dents = vec![0.0; response.whole.len()];
+        problem.stiffness().add_action_on(contour.dent_triangles(), &mut around_dents, -1.0, &response.whole);
+        let mut sources = Vec::with_capacity(contour.nodes.len());
+        for segment in &contour.segments {
+            let sampled =
+                contour.nodes[segment.nodes.clone()].iter().zip(&defect.samples[segment.nodes.clone()]);
+            match segment.course {
+                Course::OnProtrusion => {
+                    let charges = space.take_edge_charges(&mut on_protrusions, segment.edge);
+                    sources.extend(
+                        sampled.zip(charges).map(|((node, sample), q)| (q, -node.normal() * sample.0)),
+                    );
+                }
+                Course::AroundDent => {
+                    let charges = space.take_edge_charges(&mut around_dents, segment.edge);
+                    let on_conductor = response.function[contour.vertices[segment.feature]];
+                    let values = space.values_on_edge(&response.function, segment.edge);
+                    sources.extend(sampled.zip(charges).zip(values).map(
+                        |(((node, sample), charge), value)| {
+                            (charge - node.normal().dot(&sample.1), -node.normal() * (value - on_conductor))
+                        },
+                    ));
+                }
+                Course::OnRidgeOfDent => sources.extend(sampled.map(|_| (0.0, Vector::zeros()))),
+            }
+        }
+        Self { defect, response, sources }
+    }
+
+    /// The value of its sources on a simplified function.
+    fn value_on(&self, other: &Defect) -> f64 {
+        let terms = self.sources.iter().zip(&other.samples);
+        terms.map(|((charge, moment), (defect, gradient))| moment.dot(gradient) - charge * defect).sum()
+    }
+
+    /// The energy of the correction, with the simplified function u continued into dents as a constant.
+    /// With dents, that is the value of the sources on u, plus the integral of (u_c - u) times the flux of
+    /// u + 2 e over whatever stands above the plain surface.
+    fn energy(&self, problem: &Problem, contour: &Contour) -> f64 {
+        if self.response.whole.is_empty() {
+            return dot(&self.response.action, &self.response.function);
+        }
+        let (space, mut energy) = (problem.space(), self.value_on(&self.defect));
+        for segment in contour.segments.iter().filter(|segment| segment.course != Course::AroundDent) {
+            let function = self.response.in_triangle(contour, segment.triangle);
+            let sign = if contour.in_dent[segment.triangle] { -1.0 } else { 1.0 };
+            for index in segment.nodes.clone() {
+                let (node, (defect, gradient)) = (&contour.nodes[index], self.defect.samples[index]);
+                let [jet] = space.evaluate([function], &space.relative_to(segment.triangle, node.point));
+                energy += defect * node.normal().dot(&(2.0 * jet.gradient + sign * gradient));
+            }
+        }
+        energy.abs()
+    }
+}
+
+/// The change of a simplified potential, on one mesh.
+pub(crate) struct Correction<'a> {
+    pub problem: Problem,
+    contour: Contour,
+    located: Located<'a>,
+    /// The features that count towards the first-order change and the far field. The others shield them.
+    counted: Range<usize>,
+    primal: Corrected,
+}
+
+impl<'a> Correction<'a> {
+    /// Solves for e. `potential` is a function on the mesh of `simplified`.
     pub fn new(
         problem: Problem,
-        simplified: &SimplifiedSolution,
         features: &[&Placed],
         counted: Range<usize>,
-        anchors: &[Rc<Anchor>],
+        simplified: &'a Problem,
+        potential: &[f64],
     ) -> Self {
-        let footing = Footing::new(&problem, &simplified.problem, features);
-        let primal = footing.imprint(&simplified.potential, &(0..features.len()));
-        let duals: Vec<_> =
-            anchors.iter().map(|anchor| footing.imprint(anchor.dual(simplified), &counted)).collect();
-        // Two right-hand sides at once cost little more than one.
-        let (change, first) = if let Some(dual) = duals.first() {
-            let [change, zeta] = Solved::new(&problem, [&primal.source, &dual.source]);
-            (change, Some(zeta))
-        } else {
-            let [change] = Solved::new(&problem, [&primal.source]);
-            (change, None)
+        let contour = Contour::new(&problem, features);
+        let located = contour.locate(simplified);
+        let defect = contour.defect(&problem, &located, potential, &(0..features.len()));
+        Self { primal: Corrected::new(&problem, &contour, defect), problem, contour, located, counted }
+    }
+
+    /// The sources on the simplified mesh whose potential is e, away from the features.
+    pub fn poles(&self) -> Vec<Pole> {
+        let at_foot = |(feature, &location)| Pole { feature, location, charge: 0.0, moment: Vector::zeros() };
+        let mut poles: Vec<_> = self.located.feet.iter().enumerate().map(at_foot).collect();
+        for segment in self.contour.segments.iter().filter(|segment| self.counted.contains(&segment.feature))
+        {
+            for index in segment.nodes.clone() {
+                let (feature, (charge, moment)) = (segment.feature, self.primal.sources[index]);
+                // The charge comes from the conductor, which matters if that floats.
+                poles[feature].charge -= charge;
+                poles.push(Pole { feature, location: self.located.nodes[index], charge, moment });
+            }
+        }
+        poles
+    }
+
+    /// Solves for the zeta of a dual on the simplified mesh, or else on `other_mesh`.
+    pub fn first_order(&self, dual: &[f64], other_mesh: Option<&Problem>) -> FirstOrder {
+        let (problem, contour, primal) = (&self.problem, &self.contour, &self.primal);
+        let elsewhere = other_mesh.map(|other| contour.locate(other));
+        let defect =
+            contour.defect(problem, elsewhere.as_ref().unwrap_or(&self.located), dual, &self.counted);
+        let dual = Corrected::new(problem, contour, defect);
+        let on_protrusions = contour.segments.iter().filter(|segment| segment.course == Course::OnProtrusion);
+        let nodes = on_protrusions.flat_map(|segment| segment.nodes.clone());
+        let corrector: f64 = nodes.map(|i| primal.sources[i].1.dot(&dual.defect.samples[i].1)).sum();
+        let energies = [primal, &dual].map(|corrected| corrected.energy(problem, contour));
+        let scale = corrector.abs() + (energies[0] * energies[1]).sqrt();
+        FirstOrder {
+            change: primal.value_on(&dual.defect),
+            cut_error: primal.response.cut_error(&dual.response),
+            mesh_error: dot(&primal.response.errors, &dual.response.errors),
+            background_error: scale * (primal.defect.gradient_error + dual.defect.gradient_error),
+            scale,
+            corrector,
+            squares: [primal.defect.squares, dual.defect.squares],
+            energies,
+        }
+    }
+
+    /// The errors in the voltage of a line that was traced on this mesh.
+    pub fn errors_of(&self, goal: &Goal) -> LineErrors {
+        let (problem, primal) = (&self.problem, &self.primal.response);
+        let (line, mut source) = (problem.locate(goal), Source::zero(problem.space()));
+        let (mut weights, length) = (BTreeMap::new(), goal.length());
+        for (dipole, location) in goal.dipoles.iter().zip(&line) {
+            problem.space().add_pole(&mut source.load, location, 0.0, dipole.moment);
+            *weights.entry(location.triangle).or_insert(0.0) += dipole.moment.norm();
+        }
+        let in_triangle = |(triangle, weight): (usize, f64)| {
+            let is_alike =
+                |other: usize| self.contour.in_dent.get(other) == self.contour.in_dent.get(triangle);
+            let error =
+                problem.gradient_error(primal.in_triangle(&self.contour, triangle), triangle, is_alike);
+            (triangle, weight * error * problem.uncancelled(triangle, length))
         };
-        let others = duals.iter().skip(1).flat_map(|dual| Solved::new(&problem, [&dual.source]));
-        let solved = first.into_iter().chain(others).zip(&duals);
-        let effects =
-            solved.map(|(zeta, dual)| effect(&footing, [&primal, dual], [&change, &zeta])).collect();
-
-        let [(_, free), (_, held)] = change.free_and_held();
-        let mean: Vec<_> = free.iter().zip(held).map(|(free, held)| (free + held) / 2.0).collect();
-        let poles = poles(&problem, &footing, &primal, &mean, &counted);
-        let bounds = if change.ways.len() > 1 {
-            change.ways.into_iter().map(|way| way.1).collect()
-        } else {
-            Vec::new()
-        };
-        Self { change: mean, bounds, effects, poles, sunk: sunk_triangles(&problem), problem }
+        let along = weights.into_iter().map(in_triangle).collect();
+        let dual = Response::new(problem, &self.contour, &source, &[]);
+        let carried = problem.carried_error(&line, &primal.errors, &dual.errors);
+        LineErrors { cut: primal.cut_error(&dual), along, carried }
     }
 
-    /// Adds to a load on the simplified mesh the one whose solution is e, away from the features.
-    pub fn add_far_load(&self, simplified: &SimplifiedSolution, load: &mut [f64]) {
-        for pole in &self.poles {
-            simplified.problem.space().add_pole(load, &pole.location, pole.charge, pole.moment);
-        }
+    /// The gradient of e at a location of this mesh; `None` in a dent, where it is no small change.
+    pub fn gradient_at(&self, location: &Location) -> Option<Vector> {
+        let function = self.primal.response.function.as_slice();
+        (self.contour.in_dent.get(location.triangle) != Some(&true))
+            .then(|| self.problem.space().evaluate([function], location)[0].gradient)
     }
 
-    /// A function on this mesh, to lay over the simplified potential.
-    pub fn overlay<'a>(&'a self, change: &'a [f64]) -> Overlay<'a> {
-        Overlay { layer: self.problem.layer(change), standalone: &self.sunk }
+    /// e, to lay over the potential that it corrects.
+    pub fn overlay(&self) -> Overlay<'_> {
+        let Response { function, whole, .. } = &self.primal.response;
+        Overlay { layer: self.problem.layer(function), in_dent: &self.contour.in_dent, dent_potential: whole }
     }
-}
-
-fn effect(footing: &Footing, [primal, dual]: [&Imprint; 2], [change, zeta]: [&Solved; 2]) -> Effect {
-    let (changes, zetas) = (change.free_and_held(), zeta.free_and_held());
-    let [free, held] = [0, 1].map(|way| {
-        let ((action, change), (_, zeta)) = (changes[way], zetas[way]);
-        dot(action, zeta) - dot(&primal.source.load, zeta) - dot(&dual.source.load, change)
-    });
-    let corrector = footing.corrector(primal, dual);
-    let energies =
-        [changes, zetas].map(|ways| ways.iter().map(|(action, function)| dot(action, function) / 2.0).sum());
-    let scale = corrector.abs() + f64::sqrt(energies[0] * energies[1]);
-    Effect {
-        first_order: corrector - (free + held) / 2.0,
-        cut_error: (change.spread() * zeta.spread()).sqrt() / 2.0,
-        mesh_error: dot(&change.errors, &zeta.errors),
-        background_error: GAIN_OF_LAST_ORDER * scale * (primal.uncertainty + dual.uncertainty),
-        corrector,
-        squares: [primal.squares, dual.squares],
-        energies,
-    }
-}
-
-/// By Green's formula, e is the potential of a single and a double layer on the features.
-fn poles(
-    problem: &Problem,
-    footing: &Footing,
-    primal: &Imprint,
-    change: &[f64],
-    counted: &Range<usize>,
-) -> Vec<Pole> {
-    let space = problem.space();
-    let at_foot = |&location: &Location| Pole { location, charge: 0.0, moment: Vector::zeros() };
-    let mut poles: Vec<_> = footing.feet.iter().map(at_foot).collect();
-    for strip in footing.strips.iter().filter(|strip| counted.contains(&strip.feature)) {
-        for i in strip.nodes.clone() {
-            let node = &footing.nodes[i];
-            let [jet] = space.evaluate([change], &space.relative_to(strip.triangle, node.point));
-            let (charge, jump) = match strip.is_mouth {
-                true => (0.0, jet.value - change[footing.vertices[strip.feature]]),
-                false => (node.normal().dot(&jet.gradient), primal.samples[i].0),
-            };
-            poles[strip.feature].charge -= charge;
-            poles.push(Pole { location: node.location, charge, moment: -node.normal() * jump });
-        }
-    }
-    poles
-}
-
-/// Floods each dent from its mouth.
-fn sunk_triangles(problem: &Problem) -> Vec<bool> {
-    let mesh = problem.space().mesh();
-    let mouths = problem.facets().filter(|(_, side)| matches!(side, Side::Mouth(_)));
-    let mut front: Vec<_> = mouths.filter_map(|(facet, _)| Some(mesh.beside(facet)[1]?.0)).collect();
-    let mut sunk = vec![false; if front.is_empty() { 0 } else { mesh.triangles().len() }];
-    while let Some(triangle) = front.pop() {
-        if !std::mem::replace(&mut sunk[triangle], true) {
-            let open = (0..3).filter(|&side| mesh.edges()[mesh.sides(triangle)[side]].facet().is_none());
-            front.extend(open.filter_map(|side| mesh.neighbour(triangle, side)));
-        }
-    }
-    sunk
 }

@@ -25,6 +25,9 @@ pub enum SolveError {
         "no voltage ignites this gas in this geometry: the gap is too short for an avalanche, or holds no field"
     )]
     NoInception,
+    /// A result is infinite, or not a number.
+    #[error("the solver got no finite value for {0}")]
+    NotFinite(&'static str),
     /// Meshing failed.
     #[error(transparent)]
     Mesh(#[from] MeshError),
@@ -36,7 +39,9 @@ pub enum SolveError {
 impl From<SolveError> for Outcome {
     fn from(error: SolveError) -> Self {
         let status = match error {
-            SolveError::Mesh(MeshError::TooLarge) | SolveError::Fem(_) => Status::Failed,
+            SolveError::Mesh(MeshError::TooLarge) | SolveError::Fem(_) | SolveError::NotFinite(_) => {
+                Status::Failed
+            }
             _ => Status::Invalid,
         };
         Self::new(status, error.to_string())

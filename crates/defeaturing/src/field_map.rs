@@ -1,8 +1,8 @@
 //! The field of a case on small straight triangles, for drawing.
 
 use incept_geometry::{Placed, Side};
-use incept_mesh::{Disc, Vector};
-use incept_streamer::{Field, Goal, Search, Site};
+use incept_mesh::{Disc, Spot, Vector};
+use incept_streamer::{Field, Goal, Site, StepSize, Tracer};
 use incept_study::Ignition;
 
 use crate::SolveError;
@@ -55,16 +55,20 @@ impl FieldMap {
         site: &Site,
         ignition: Ignition,
     ) -> Result<Self, SolveError> {
-        let (gas, features): (_, Vec<_>) = (&apparatus.gas, features.iter().collect());
+        let (gas, features): (_, Vec<_>) = (&apparatus.criterion.gas, features.iter().collect());
         let (layout, line) =
             (apparatus.layout.with_features(&features)?, site.line.critical_points(gas, site.voltage));
-        let problem = PICTURE.problem(layout, &features, std::slice::from_ref(&line))?;
+        let size = 0.4 * site.line.critical_length(gas, site.voltage);
+        let spots: Vec<_> = line.iter().map(|&point| Spot { point, size }).collect();
+        let problem = PICTURE.problem(layout, &features, &spots)?;
         let (space, mesh) = (problem.space(), problem.space().mesh());
         let [potential] = problem.system.solve([&one_volt(&problem.layout, &features, space)]);
-        let mut search = Search::new(Field { base: problem.layer(&potential), overlay: None }, gas);
-        let place = problem.terrain.place_near(site.point, site.body);
-        let traced = place.and_then(|place| search.ignite(place, 2.0 * ignition.inception_v));
-        let goal = Goal::new(traced.as_ref().unwrap_or(site), gas, problem.layout.symmetry);
+        let mut tracer =
+            Tracer::new(Field { base: problem.layer(&potential), overlay: None }, &apparatus.criterion);
+        let place = problem.gas_domain.place_near(site.point, site.body);
+        let traced =
+            place.and_then(|place| tracer.ignite(place, 2.0 * ignition.inception_v, StepSize::COARSEST));
+        let goal = Goal::new(traced.as_ref().unwrap_or(site), &apparatus.criterion, problem.layout.symmetry);
         let dual = problem.dual_of(&goal);
 
         let solid = problem.facets().filter(|(_, side)| matches!(side, Side::Body(_)));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use incept_fem::Space;
 use incept_geometry::{Layout, Placed, Side};
-use incept_mesh::{Detail, Domain, Point, Sizing, Spot, triangulate};
+use incept_mesh::{Detail, Sizing, Spot, triangulate};
 
 use crate::SolveError;
 use crate::problem::Problem;
@@ -24,6 +24,8 @@ pub(crate) struct Level {
     growth: f64,
     /// The share of the energy around a sharp corner that may be missed.
     corner_error: f64,
+    /// The most that an element may be of a feature's width, at a corner of it with an infinite field.
+    blunt_corner: f64,
 }
 
 const fn level(
@@ -34,17 +36,14 @@ const fn level(
     growth: f64,
     corner_error: f64,
 ) -> Level {
-    Level { order, turn, remote_turn, hollow, growth, corner_error }
+    Level { order, turn, remote_turn, hollow, growth, corner_error, blunt_corner: 1.0 }
 }
 
-/// For finding the critical lines, before the simplified geometry is meshed around them.
-pub(crate) const SURVEY: Level = level(4, 0.5, 0.5, 3.0, 0.7, 1e-3);
-
-/// For drawing a field.
+/// For drawing a field, and for a dual that must be resolved close to its line.
 pub(crate) const PICTURE: Level = level(5, 0.4, 0.4, 2.0, 0.45, 1e-3);
 
-/// For the simplified geometry. It is solved once for many points, so it starts high.
-pub(crate) const SIMPLIFIED: [Level; 3] = [
+/// For an apparatus as it stands. The simplified one is solved once for many points, so this starts high.
+pub(crate) const PLAIN: [Level; 3] = [
     level(7, 0.4, 0.4, 3.0, 0.55, 1e-6),
     level(9, 0.3, 0.3, 2.0, 0.4, 1e-7),
     level(10, 0.2, 0.2, 2.0, 0.25, 1e-8),
@@ -59,6 +58,9 @@ pub(crate) const CORRECTION: [Level; 5] = [
     level(10, 0.3, 0.3, 1.5, 0.4, 1e-8),
 ];
 
+/// The first level of [`CORRECTION`] whose field is good enough to trace lines in.
+pub(crate) const NEAR_LEVEL: usize = 2;
+
 /// A corner below this angle is a cusp, as where a rounded conductor rests on an insulator. Its field is
 /// smooth, but the lowest line often starts at its very tip.
 const CUSP: f64 = 0.01;
@@ -66,41 +68,44 @@ const CUSP: f64 = 0.01;
 /// this, which rounding must not swallow.
 const LEAST_IN_CUSP: f64 = 1e-4;
 
+/// The least size of an element over its coordinates, which then still hold seven digits of it.
+pub(crate) const SMALLEST: f64 = 1e-9;
+/// A corner whose singular part is weaker than this is smooth but for rounding.
+const SMOOTH: f64 = 1e-14;
+
 impl Level {
-    /// Meshes and factors a layout that has these features in it, resolving these lines.
+    /// The same level, for a mesh in which lines are traced. Every body is resolved as finely as the
+    /// features are, and so is every corner at which the field is infinite, however blunt.
+    pub fn for_lines(self) -> Self {
+        Self { remote_turn: self.turn, blunt_corner: 0.01, ..self }
+    }
+
+    /// Meshes and factors a layout that has these features in it, resolving some further spots.
     pub fn problem(
         &self,
         layout: Layout,
         features: &[&Placed],
-        lines: &[Vec<Point>],
+        spots: &[Spot],
     ) -> Result<Problem, SolveError> {
         let detail = |turn: f64, longest: f64| Detail { turn, hollow_turn: turn * self.hollow, longest };
         let details = (0..layout.domain.boundaries.len()).map(|boundary| match layout.side(boundary) {
-            Side::Feature(index) | Side::Dent(index) | Side::Mouth(index) => {
-                detail(self.turn, self.turn * features[index].bounds.radius)
-            }
+            Side::Feature(index) => detail(self.turn, self.turn * features[index].bounds.radius),
             Side::Rim | Side::Open => Detail { turn: 1.0, hollow_turn: 1.0, longest: f64::INFINITY },
-            _ if features.is_empty() || !lines.is_empty() => detail(self.turn, f64::INFINITY),
             _ => detail(self.remote_turn, f64::INFINITY),
         });
-        let mut spots = self.corner_spots(&layout, features);
-        let corners = spots.iter().map(|spot| spot.point).collect();
-        for line in lines {
-            let length: f64 = line.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
-            spots.extend(line.iter().map(|&point| Spot { point, size: self.turn * length }));
-        }
+        let at_corners = self.corner_spots(&layout, features);
+        let corners: Vec<_> = at_corners.iter().map(|spot| spot.point).collect();
+        let spots = [&at_corners, spots].concat();
         let sizing =
             Sizing { details: details.collect(), spots, growth: self.growth, longest: f64::INFINITY };
         let mesh = triangulate(&layout.domain, &sizing)?;
-        Problem::new(layout, features, Space::new(Arc::new(mesh), self.order), corners)
+        Problem::new(layout, features, Space::new(Arc::new(mesh), self.order), &corners)
     }
 
     /// Near a corner the potential goes as r^exponent, and an element of size h misses a share
     /// h^(2 exponent) of the energy, unless the exponent is a whole number.
     fn corner_spots(&self, layout: &Layout, features: &[&Placed]) -> Vec<Spot> {
-        let real =
-            layout.domain.boundaries.iter().filter(|b| !matches!(layout.sides[b.label], Side::Mouth(_)));
-        let domain = Domain { boundaries: real.cloned().collect() };
+        let domain = &layout.domain;
         let corners = domain.corners();
         let cusps: Vec<_> =
             corners.iter().filter(|corner| corner.angle < CUSP).map(|corner| corner.point).collect();
@@ -113,17 +118,22 @@ impl Level {
             let strength = ((PI * exponent).sin() / PI).powi(2);
             let share = if cusps.contains(&corner.point) {
                 self.corner_error.max(LEAST_IN_CUSP)
-            } else if exponent < 2.0 && strength > self.corner_error && !sides.contains(&Side::Rim) {
-                (self.corner_error / strength).powf(0.5 / exponent).max(1e-7)
+            } else if exponent < 2.0 && strength > SMOOTH && !sides.contains(&Side::Rim) {
+                (self.corner_error / strength).powf(0.5 / exponent).clamp(1e-7, 1.0)
             } else {
                 return None;
             };
             let widths = sides.into_iter().filter_map(|side| match side {
-                Side::Feature(index) | Side::Dent(index) => Some(features[index].width),
+                Side::Feature(index) => Some(features[index].width),
                 _ => None,
             });
+            let is_blunt = exponent < 0.999 && widths.clone().next().is_some();
+            let share = if is_blunt { share.min(self.blunt_corner) } else { share };
             let length = widths.fold(pair[0].curve.length().min(pair[1].curve.length()), f64::min);
-            Some(Spot { point: corner.point, size: share * length })
+            Some(Spot {
+                point: corner.point,
+                size: (share * length).max(SMALLEST * corner.point.coords.amax()),
+            })
         });
         spots.collect()
     }

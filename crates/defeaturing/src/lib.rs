@@ -3,22 +3,26 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod adaptive;
-mod anchor;
 mod apparatus;
-mod assessment;
+mod change;
+mod corrected;
 mod correction;
+mod defect;
 mod error;
+mod far_field;
+mod far_search;
 mod field_map;
-mod imprint;
-mod inquiry;
+mod known_line;
 mod level;
 mod methods;
+mod near_search;
+mod near_zone;
 mod outcome;
 mod patch;
-mod prediction;
+mod plain;
+mod price;
 mod problem;
-mod rival;
-mod simplified;
+mod thresholds;
 
 use incept_study::{Case, Method, Outcome};
 
@@ -27,7 +31,7 @@ pub use error::SolveError;
 pub use field_map::FieldMap;
 
 /// Part of every result's key. Raise it with any change that alters a result.
-pub const SOLVER_VERSION: u32 = 1;
+pub const SOLVER_VERSION: u32 = 2;
 
 /// How many pairs of gas and geometry are kept, at some megabytes each.
 const KEPT: usize = 4;
@@ -84,13 +88,15 @@ impl Solver {
     fn try_solve(&mut self, case: &Case, progress: &mut dyn FnMut(Step)) -> Result<Outcome, SolveError> {
         let (apparatus, tolerance) = (self.apparatus(case)?, case.solver.tolerance);
         let features = apparatus.place(&case.features)?;
-        Ok(match &case.solver.method {
+        let outcome = match &case.solver.method {
+            Method::Plain => methods::plain(apparatus, &features, tolerance)?.0,
             _ if features.is_empty() => methods::simplified(apparatus, tolerance)?.0,
             Method::Estimate => methods::change(apparatus, &features, tolerance, false)?.0,
             Method::Full => methods::change(apparatus, &features, tolerance, true)?.0,
             Method::Adaptive(settings) => {
                 adaptive::change(apparatus, &features, tolerance, settings, progress)?
             }
-        })
+        };
+        outcome::checked(outcome)
     }
 }

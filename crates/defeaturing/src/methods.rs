@@ -1,5 +1,4 @@
-//! The `estimate` and `full` methods, and the plain inception voltage of a case without features.
-//! Each gives the outcome, and the site that ignites.
+//! The methods `estimate`, `full` and `plain`. Each gives the outcome, and the site that ignites.
 
 use incept_geometry::Placed;
 use incept_streamer::Site;
@@ -7,32 +6,63 @@ use incept_study::{Flag, Outcome, Quantity, Status};
 
 use crate::SolveError;
 use crate::apparatus::Apparatus;
-use crate::assessment::Assessment;
-use crate::inquiry::Inquiry;
+use crate::change::{Change, Refinement};
+use crate::corrected::Resolution;
+use crate::level::PLAIN;
 use crate::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
-use crate::patch::{Patch, WINDOW_ERROR};
+use crate::plain::PlainSolution;
+use crate::thresholds::{
+    BATCH_ERROR, CLUSTER, FIRST_CEILING, PATCH_RADII, PATCH_RADIUS, PATCH_SHARE, PATCH_TOLERANCE,
+    SIMPLIFIED_SHARE,
+};
 
-/// The share of the tolerance to which the simplified voltage is held.
-const SIMPLIFIED_SHARE: f64 = 0.1;
-/// The factor on the tolerance for the mesh of a patch, whose cut costs ten times the tolerance anyway.
-const PATCH_SHARE: f64 = 8.0;
-
-/// An outcome with the simplified voltage alone. Without features, that is the result.
-pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<(Outcome, Site), SolveError> {
-    let solution = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?;
-    let (mut outcome, voltage) = (Outcome::new(Status::Ok, ""), solution.voltage());
+/// The outcome of an apparatus as it stands, whose voltage goes into `column`.
+fn of_plain(
+    apparatus: &Apparatus,
+    solution: &PlainSolution,
+    column: Quantity,
+    tolerance: f64,
+) -> (Outcome, Site) {
+    let (mut outcome, site) = (Outcome::new(Status::Ok, ""), solution.lowest().site.clone());
     let unknowns = solution.problem.space().dimension() as f64;
     set(
         &mut outcome,
         [
-            (Quantity::SimplifiedV, voltage),
+            (column, site.voltage),
             (Quantity::NumericalErrorV, solution.error()),
             (Quantity::Unknowns, unknowns),
         ],
     );
-    outcome.flags.extend((solution.error() > tolerance * voltage).then_some(Flag::NotConverged));
-    set_ignition(&mut outcome, apparatus, &solution.anchors[0].site, voltage);
-    Ok((outcome, solution.anchors[0].site.clone()))
+    outcome.flags.extend((solution.error() > tolerance * site.voltage).then_some(Flag::NotConverged));
+    outcome.flags.extend((solution.complete_up_to < site.voltage).then_some(Flag::LineLost));
+    set_ignition(&mut outcome, apparatus, &site, site.voltage);
+    (outcome, site)
+}
+
+/// An outcome with the simplified voltage alone. Without features, that is the result.
+pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<(Outcome, Site), SolveError> {
+    let solution = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?;
+    Ok(of_plain(apparatus, solution, Quantity::SimplifiedV, tolerance))
+}
+
+/// The voltage of the exact geometry, meshed afresh and solved as an apparatus of its own. It takes over
+/// nothing from the simplified solution: no correction, no dual and no start point.
+pub(crate) fn plain(
+    apparatus: &Apparatus,
+    features: &[Placed],
+    tolerance: f64,
+) -> Result<(Outcome, Site), SolveError> {
+    let features: Vec<_> = features.iter().collect();
+    let layout = apparatus.layout.with_features(&features)?;
+    let solve = |level| PlainSolution::new(&layout, &features, &apparatus.criterion, level);
+    let mut solution = solve(0)?;
+    for level in 1..PLAIN.len() {
+        if solution.error() <= tolerance * solution.voltage() {
+            break;
+        }
+        solution = solve(level)?;
+    }
+    Ok(of_plain(apparatus, &solution, Quantity::ExactV, tolerance))
 }
 
 /// The patch estimate and, if `exact`, the true change.
@@ -42,55 +72,67 @@ pub(crate) fn change(
     tolerance: f64,
     exact: bool,
 ) -> Result<(Outcome, Site), SolveError> {
-    let voltage = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?.voltage();
-    // The interval's width goes as the inverse square of the patch's radius.
-    let factor = (10.0 * (1e-3 / tolerance).sqrt()).clamp(6.0, 40.0);
-    let patches = Patch::around(features, factor);
-    // No mesh need be much finer than the shielding that windows leave out.
-    let coarsest = if patches.iter().any(Patch::is_window) { WINDOW_ERROR / 2.0 } else { 0.0 };
-    let estimate = Inquiry {
-        apparatus,
-        features,
-        patches,
-        tolerance: (PATCH_SHARE * tolerance).max(coarsest),
-        first_level: 0,
-    }
-    .assess()?;
+    let background = apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?;
+    let simplified = apparatus.simplified(background)?;
+    // No batch of a cluster need be much more accurate than the shielding that it leaves out.
+    let coarsest = if features.len() > CLUSTER { BATCH_ERROR / (2.0 * PATCH_SHARE) } else { 0.0 };
+    let on_patches = tolerance.max(coarsest);
+    let factor = (PATCH_RADIUS * (PATCH_TOLERANCE / on_patches).sqrt()).clamp(PATCH_RADII[0], PATCH_RADII[1]);
+    let first = Resolution {
+        patch_factor: Some(factor),
+        spans: vec![None; features.len()],
+        level: 0,
+        spots: Vec::new(),
+        ceiling: FIRST_CEILING * simplified.voltage(),
+    };
+    let refinement =
+        Refinement { apparatus, features, tolerance: on_patches, mesh_tolerance: PATCH_SHARE * on_patches };
+    let estimate = refinement.change(first, background)?;
     let whole = || {
-        Inquiry { apparatus, features, patches: vec![Patch::whole(features)], tolerance, first_level: 1 }
-            .assess()
+        if estimate.is_whole && estimate.tolerance_met <= tolerance {
+            return Ok(estimate.clone());
+        }
+        let resolution = Resolution {
+            patch_factor: None,
+            level: estimate.resolution.level.max(1),
+            ..estimate.resolution.clone()
+        };
+        Refinement { apparatus, features, tolerance, mesh_tolerance: tolerance }
+            .change(resolution, background)
     };
     let truth = exact.then(whole).transpose()?;
 
     let mut outcome = Outcome::new(Status::Ok, "");
-    let Assessment { change, cut_error, numerical_error, .. } = estimate;
-    let best = truth.as_ref().unwrap_or(&estimate);
+    let (Change { volts, interval: [low, high], .. }, best) =
+        (&estimate, truth.as_ref().unwrap_or(&estimate));
     set(
         &mut outcome,
         [
-            (Quantity::SimplifiedV, voltage),
-            (Quantity::EstimateV, change),
-            (Quantity::EstimateLowV, change - cut_error - numerical_error),
-            (Quantity::EstimateHighV, change + cut_error + numerical_error),
+            (Quantity::SimplifiedV, simplified.voltage()),
+            (Quantity::EstimateV, *volts),
+            (Quantity::EstimateLowV, *low),
+            (Quantity::EstimateHighV, *high),
             (Quantity::NumericalErrorV, best.numerical_error),
             (Quantity::Unknowns, best.unknowns as f64),
         ],
     );
-    if let Some(effect) = best.effect {
-        set(&mut outcome, [(Quantity::FirstOrderV, effect.first_order)]);
-        if !features.iter().any(Placed::has_dent) {
-            set_estimators(&mut outcome, effect.corrector, effect.squares);
+    if let Some(first_order) = best.first_order {
+        set(&mut outcome, [(Quantity::FirstOrderV, first_order.change)]);
+        if !features.iter().any(|feature| feature.has_dent) {
+            set_estimators(&mut outcome, first_order.corrector, first_order.squares);
         }
         if exact {
-            set_energy_errors(&mut outcome, effect.energies);
+            set_energy_errors(&mut outcome, first_order.energies);
         }
     }
     if exact {
-        set_change(&mut outcome, voltage, best.change);
+        set_change(&mut outcome, simplified.voltage(), best.volts);
     }
+    outcome.flags = best.flags.union(&estimate.flags).copied().collect();
     // Whether the tolerance was met is said of the better result.
-    let doubts = estimate.flags.iter().filter(|&&flag| flag != Flag::NotConverged);
-    outcome.flags = best.flags.iter().chain(doubts).copied().collect();
-    set_ignition(&mut outcome, apparatus, &best.site, voltage + best.change);
+    let allowed = if exact { tolerance } else { refinement.mesh_tolerance };
+    outcome.flags.extend((best.tolerance_met > allowed).then_some(Flag::NotConverged));
+    outcome.flags.extend((simplified.complete_up_to < simplified.voltage()).then_some(Flag::LineLost));
+    set_ignition(&mut outcome, apparatus, &best.site, simplified.voltage() + best.volts);
     Ok((outcome, best.site.clone()))
 }

@@ -3,11 +3,30 @@
 use incept_streamer::Site;
 use incept_study::{Flag, Ignition, Outcome, Quantity};
 
+use crate::SolveError;
 use crate::apparatus::Apparatus;
 
-/// Sets a quantity, unless it is not a finite number, as a ratio over zero is not.
 pub(crate) fn set(outcome: &mut Outcome, values: impl IntoIterator<Item = (Quantity, f64)>) {
-    outcome.quantities.extend(values.into_iter().filter(|(_, value)| value.is_finite()));
+    outcome.quantities.extend(values);
+}
+
+/// Sets a quantity to the size of a ratio. It does not apply without its numerator, or over zero.
+fn set_ratio(outcome: &mut Outcome, ratio: Quantity, numerator: Quantity, denominator: f64) {
+    let numerator = outcome.get(numerator).filter(|_| denominator != 0.0);
+    set(outcome, numerator.map(|numerator| (ratio, (numerator / denominator).abs())));
+}
+
+/// The outcome, if all its numbers are finite.
+pub(crate) fn checked(outcome: Outcome) -> Result<Outcome, SolveError> {
+    let columns = outcome.history.iter().chain([&outcome.quantities]).flatten();
+    let at_start = outcome.ignition.iter().flat_map(|start| {
+        let [x, y] = start.start_mm;
+        [start.inception_v, x, y, start.field_v_per_mm, start.critical_length_mm]
+            .map(|value| ("inception_v", value))
+    });
+    let numbers = columns.map(|(quantity, &value)| (quantity.name(), value));
+    let broken = numbers.chain(at_start).find(|(_, value)| !value.is_finite());
+    broken.map_or(Ok(outcome), |(column, _)| Err(SolveError::NotFinite(column)))
 }
 
 /// The paper's estimators, from R and the squared norms on the protrusions of V_D - phi0 and z0,
@@ -34,7 +53,7 @@ pub(crate) fn set_energy_errors(outcome: &mut Outcome, energies: [f64; 2]) {
     ];
     for ([error, estimator, effectivity], norm) in columns.into_iter().zip(energies.map(f64::sqrt)) {
         set(outcome, [(error, norm)]);
-        set(outcome, outcome.get(estimator).map(|estimate| (effectivity, estimate / norm)));
+        set_ratio(outcome, effectivity, estimator, norm);
     }
 }
 
@@ -46,13 +65,13 @@ pub(crate) fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
         (Quantity::EffectivityBound, Quantity::BoundV),
         (Quantity::EffectivityPublished, Quantity::PublishedV),
     ] {
-        set(outcome, outcome.get(estimator).map(|estimate| (effectivity, (estimate / change).abs())));
+        set_ratio(outcome, effectivity, estimator, change);
     }
 }
 
 /// Where the discharge starts, and the flags that its line raises.
 pub(crate) fn set_ignition(outcome: &mut Outcome, apparatus: &Apparatus, site: &Site, inception_v: f64) {
-    let (gas, line) = (&apparatus.gas, &site.line);
+    let (gas, line) = (&apparatus.criterion.gas, &site.line);
     let critical_length_mm = line.critical_length(gas, site.voltage);
     let extrapolates = gas.extrapolates(line.peak_strength() * site.voltage, critical_length_mm);
     outcome.flags.extend(line.bridges_gap(gas, site.voltage).then_some(Flag::GapSupercritical));
@@ -64,4 +83,22 @@ pub(crate) fn set_ignition(outcome: &mut Outcome, apparatus: &Apparatus, site: &
         field_v_per_mm: site.strength * site.voltage,
         critical_length_mm,
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use incept_study::Status;
+
+    use super::*;
+
+    #[test]
+    fn a_value_that_is_not_finite_fails_the_case_but_a_ratio_over_zero_does_not_apply() {
+        let mut outcome = Outcome::new(Status::Ok, "");
+        set(&mut outcome, [(Quantity::EstimateV, 1.0)]);
+        set_change(&mut outcome, 100.0, 0.0);
+        assert_eq!(checked(outcome.clone()).unwrap().get(Quantity::Effectivity), None);
+        set(&mut outcome, [(Quantity::EstimateLowV, f64::NAN)]);
+        let failed = Outcome::from(checked(outcome).unwrap_err());
+        assert!(failed.status == Status::Failed && failed.message.contains("estimate_low_v"));
+    }
 }

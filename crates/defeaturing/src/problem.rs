@@ -4,72 +4,135 @@ use std::sync::Arc;
 
 use incept_fem::{Condition, Location, Medium, Source, Space, Stiffness, System};
 use incept_geometry::{Layout, Placed, Role, Side};
-use incept_mesh::Point;
-use incept_streamer::{Goal, Layer, Place, Terrain, Wall};
+use incept_mesh::{Point, Spot};
+use incept_streamer::{GasDomain, Goal, Layer, Place, Wall};
 
 use crate::SolveError;
+use crate::level::SMALLEST;
+use crate::thresholds::{GAIN_OF_LAST_ORDER, LEAST_UNCANCELLED, LINE_ERROR};
 
 /// The field problem on one mesh, ready for any source.
 pub(crate) struct Problem {
     pub layout: Layout,
-    pub terrain: Terrain,
+    pub gas_domain: GasDomain,
     pub system: System,
-    /// The vertices at which the field is singular.
-    corners: Vec<Point>,
+    /// For each vertex, whether the field is singular there.
+    is_corner: Vec<bool>,
 }
 
 impl Problem {
-    /// `features` are those that were cut into the layout.
+    /// `features` are those that were cut into the layout, and `corners` are where the field is singular.
     pub fn new(
         layout: Layout,
         features: &[&Placed],
         space: Space,
-        corners: Vec<Point>,
+        corners: &[Point],
     ) -> Result<Self, SolveError> {
+        let is_corner = space.mesh().vertices().iter().map(|vertex| corners.contains(vertex)).collect();
         let space = Arc::new(space);
         let medium = Medium { symmetry: layout.symmetry, permittivities: layout.permittivities.clone() };
         let stiffness = Arc::new(Stiffness::new(space.clone(), &medium)?);
         let (conditions, walls): (Vec<_>, _) = meanings(&layout, features).unzip();
         Ok(Self {
             system: System::new(stiffness, &conditions)?,
-            terrain: Terrain::new(space, walls),
+            gas_domain: GasDomain::new(space, walls),
             layout,
-            corners,
+            is_corner,
         })
     }
 
     pub fn space(&self) -> &Space {
-        self.terrain.space()
+        self.gas_domain.space()
     }
 
     pub fn stiffness(&self) -> &Stiffness {
         self.system.stiffness()
     }
 
-    /// For each triangle, an estimate of the energy norm of a solution's error there.
+    /// For each triangle, an estimate of the energy norm of a solution's error there. `solution` gives the
+    /// coefficients that hold in a triangle.
     ///
-    /// The roughness is the error of the next lower order. On these meshes one more order divides an
-    /// energy's error by 5 to 30, so a quarter of it is on the safe side. At a singular corner the error
-    /// falls only as a power of the order, and is some multiple of what the last order gained.
-    pub fn errors(&self, solution: &[f64]) -> Vec<f64> {
+    /// The roughness is the error of the next lower order. At a singular corner the error falls only as a
+    /// power of the order, and is some multiple of what the last order gained.
+    pub fn errors<'a>(&self, solution: impl Fn(usize) -> &'a [f64]) -> Vec<f64> {
         let (mesh, at_corner) = (self.space().mesh(), (self.space().order() as f64).sqrt());
-        let is_corner: Vec<_> = mesh.vertices().iter().map(|vertex| self.corners.contains(vertex)).collect();
         let error = |(triangle, vertices): (usize, &[usize; 3])| {
-            let factor = if vertices.iter().any(|&vertex| is_corner[vertex]) { at_corner } else { 0.5 };
-            factor * self.stiffness().roughness(solution, triangle)
+            let is_at_corner = vertices.iter().any(|&vertex| self.is_corner[vertex]);
+            let factor = if is_at_corner { at_corner } else { GAIN_OF_LAST_ORDER };
+            factor * self.stiffness().roughness(solution(triangle), triangle)
         };
         mesh.triangles().iter().enumerate().map(error).collect()
     }
 
-    /// The solution for a load, with zero on the electrodes.
-    pub fn response_to(&self, load: Vec<f64>) -> Vec<f64> {
-        let [solution] = self.system.solve([&Source { load, ..Source::zero(self.space()) }]);
-        solution
+    /// The greatest error of a solution's gradient in a triangle, going by its jumps to those neighbours
+    /// that hold the `same` function, and by its flux through mirrors.
+    pub fn gradient_error(&self, solution: &[f64], triangle: usize, same: impl Fn(usize) -> bool) -> f64 {
+        let mesh = self.space().mesh();
+        let tells = |&side: &usize| match mesh.neighbour(triangle, side) {
+            Some(other) => same(other),
+            None => (mesh.edges()[mesh.sides(triangle)[side]].facet())
+                .is_some_and(|facet| self.layout.side(mesh.facets()[facet].boundary) == Side::Mirror),
+        };
+        (0..3)
+            .filter(tells)
+            .map(|side| self.stiffness().gradient_jump(solution, triangle, side))
+            .fold(0.0, f64::max)
+    }
+
+    /// The share of that error which shows in the voltage of a line of this length. The potential is far
+    /// more accurate than its gradient, whose errors therefore cancel along a long line.
+    pub fn uncancelled(&self, triangle: usize, length: f64) -> f64 {
+        let waves = self.space().order() as f64 * length / self.space().mesh().diameter(triangle);
+        LINE_ERROR * (1.0 + waves).recip().max(LEAST_UNCANCELLED)
+    }
+
+    /// Spots that make the gradient's error in a triangle smaller by a factor, or as nearly as one round
+    /// of meshing should. It falls with the size to the power of the order, but at a corner only in step.
+    pub fn spots_to_lessen_error(&self, triangle: usize, factor: f64) -> Vec<Spot> {
+        let mesh = self.space().mesh();
+        let (size, centre) = (mesh.diameter(triangle) / 1.5, mesh.centroid(triangle));
+        if let Some(vertex) = mesh.triangles()[triangle].into_iter().find(|&vertex| self.is_corner[vertex]) {
+            let point = mesh.vertices()[vertex];
+            return vec![Spot { point, size: (size / factor.min(1e3)).max(SMALLEST * point.coords.amax()) }];
+        }
+        let size = size * factor.powf(-1.0 / self.space().order() as f64).clamp(0.25, 0.7);
+        mesh.corners(triangle).map(|corner| Spot { point: corner.lerp(&centre, 0.4), size }).into()
+    }
+
+    /// Where the terms of a goal are.
+    pub fn locate(&self, goal: &Goal) -> Vec<Location> {
+        let located = goal.dipoles.iter().scan(self.gas_domain.entry(), |hint, dipole| {
+            let location = self.space().locate(*hint, dipole.point);
+            *hint = location.triangle;
+            Some(location)
+        });
+        located.collect()
+    }
+
+    /// For each vertex, whether it belongs to one of some triangles.
+    pub fn vertices_of(&self, triangles: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        let mesh = self.space().mesh();
+        let mut marks = vec![false; mesh.vertices().len()];
+        triangles.into_iter().flat_map(|triangle| mesh.triangles()[triangle]).for_each(|v| marks[v] = true);
+        marks
+    }
+
+    /// Whether a triangle has one of the marked vertices.
+    pub fn touches(&self, triangle: usize, marks: &[bool]) -> bool {
+        self.space().mesh().triangles()[triangle].iter().any(|&vertex| marks[vertex])
+    }
+
+    /// What the errors of a solution in the triangles away from a line do to that line's voltage. Each is
+    /// weighed by the error of the line's dual there.
+    pub fn carried_error(&self, line: &[Location], errors: &[f64], dual_errors: &[f64]) -> f64 {
+        let beside_line = self.vertices_of(line.iter().map(|location| location.triangle));
+        let others = (0..errors.len()).filter(|&triangle| !self.touches(triangle, &beside_line));
+        others.map(|triangle| errors[triangle] * dual_errors[triangle]).sum()
     }
 
     /// The dual solution of a goal.
     pub fn dual_of(&self, goal: &Goal) -> Vec<f64> {
-        self.response_to(goal.load(self.space(), self.terrain.entry()))
+        self.system.response_to(goal.load(self.space(), self.gas_domain.entry()))
     }
 
     pub fn has_rim(&self) -> bool {
@@ -82,7 +145,7 @@ impl Problem {
     }
 
     pub fn is_on_feature(&self, place: Place) -> bool {
-        matches!(self.layout.side(self.terrain.boundary_at(place)), Side::Feature(_) | Side::Dent(_))
+        matches!(self.layout.side(self.gas_domain.boundary_at(place)), Side::Feature(_))
     }
 
     /// Where a point of a region is, when no triangle near it is known.
@@ -91,9 +154,9 @@ impl Problem {
         self.space().locate(start, point)
     }
 
-    /// A potential on this problem's terrain.
+    /// A potential on this problem's mesh.
     pub fn layer<'a>(&'a self, potential: &'a [f64]) -> Layer<'a> {
-        Layer { terrain: &self.terrain, potential }
+        Layer { domain: &self.gas_domain, potential }
     }
 }
 
@@ -112,10 +175,9 @@ pub(crate) fn meanings(layout: &Layout, features: &[&Placed]) -> impl Iterator<I
     };
     (0..layout.domain.boundaries.len()).map(move |boundary| match layout.side(boundary) {
         Side::Body(body) => of_body(body),
-        Side::Feature(index) | Side::Dent(index) => of_body(features[index].body),
+        Side::Feature(index) => of_body(features[index].body),
         Side::Mirror => (Condition::Natural, Wall::Mirror),
         Side::Open => (Condition::Fixed, Wall::Open),
-        Side::Mouth(_) => (Condition::Natural, Wall::Open),
         Side::Rim => (Condition::Rim, Wall::Open),
     })
 }

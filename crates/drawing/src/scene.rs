@@ -199,7 +199,7 @@ impl<'a> Scene<'a> {
                 Role::Insulator => ("insulator", if self.field.is_some() { INK } else { GREEN }, "none"),
             }),
             Side::Mirror => Some(("axis or insulating wall", "#6b7280", "5 3")),
-            Side::Feature(_) | Side::Dent(_) => Some(("feature", ORANGE, "none")),
+            Side::Feature(_) => Some(("feature", ORANGE, "none")),
             _ => None,
         };
         let styled = self.boundaries().filter_map(|(side, boundary)| Some((style(side)?, &boundary.curve)));
@@ -262,7 +262,7 @@ impl<'a> Scene<'a> {
         for Mark { placed, name, .. } in &self.marks {
             let feet = placed.outline.first().zip(placed.outline.last());
             let outwards = feet.and_then(|(first, last)| left_of(last - first).try_normalize(0.0));
-            let height = if placed.has_dent() { 0.0 } else { placed.height };
+            let height = if placed.has_dent { 0.0 } else { placed.height };
             labels.add(name, outwards.map(|outwards| (placed.bounds.centre + height * outwards, outwards)));
         }
         for (label, at, heading) in &milestones {

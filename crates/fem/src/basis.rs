@@ -98,6 +98,70 @@ pub(crate) fn for_each_bubble(order: usize, [a, b, c]: [Jet; 3], mut visit: impl
     }
 }
 
+/// The values and slopes of Q_0, Q_1, ... at one argument.
+#[inline(always)]
+fn kernel_table(x: f64, count: usize) -> [(f64, f64); HIGHEST_ORDER] {
+    let mut table = [(0.0, 0.0); HIGHEST_ORDER];
+    for (entry, jet) in table[..count].iter_mut().zip(kernels(x, Vector::x())) {
+        *entry = (jet.value, jet.gradient.x);
+    }
+    table
+}
+
+/// The sum of a side's functions, with these coefficients.
+#[inline(always)]
+pub(crate) fn side_sum(from: Jet, to: Jet, coefficients: &[f64]) -> Jet {
+    let terms = coefficients.iter().zip(kernel_table(to.value - from.value, coefficients.len()));
+    let (value, slope) =
+        terms.fold((0.0, 0.0), |sum, (c, kernel)| (sum.0 + c * kernel.0, sum.1 + c * kernel.1));
+    from * to * Jet { value, gradient: (to.gradient - from.gradient) * slope }
+}
+
+/// The sum of the bubbles of an order, with these coefficients. The common factors are taken out of it.
+#[inline(always)]
+pub(crate) fn bubble_sum(order: usize, [a, b, c]: [Jet; 3], coefficients: &[f64]) -> Jet {
+    let degrees = order.saturating_sub(2);
+    let (across, up) = (kernel_table(b.value - a.value, degrees), kernel_table(2.0 * c.value - 1.0, degrees));
+    let (mut value, mut slope_across, mut slope_up) = (0.0, 0.0, 0.0);
+    for (i, across) in across[..degrees].iter().enumerate() {
+        let terms = up[..degrees - i]
+            .iter()
+            .enumerate()
+            .map(|(j, up)| (coefficients[(i + j) * (i + j + 1) / 2 + i], up));
+        let (sum, slope) = terms.fold((0.0, 0.0), |sum, (c, up)| (sum.0 + c * up.0, sum.1 + c * up.1));
+        value += across.0 * sum;
+        slope_across += across.1 * sum;
+        slope_up += across.0 * slope;
+    }
+    a * b
+        * c
+        * Jet { value, gradient: (b.gradient - a.gradient) * slope_across + c.gradient * (2.0 * slope_up) }
+}
+
+/// Runs an inlined body with the common orders as constants. Its short loops are then unrolled,
+/// which makes them some three times as fast.
+#[inline(always)]
+pub(crate) fn at_order<T>(order: usize, mut body: impl FnMut(usize) -> T) -> T {
+    match order {
+        1 => body(1),
+        3 => body(3),
+        4 => body(4),
+        6 => body(6),
+        7 => body(7),
+        other => body(other),
+    }
+}
+
+/// The same, compiled for the widest vectors that the processor has. The order of the sums stays as it is
+/// written, so the results are the same on any.
+#[inline(always)]
+pub(crate) fn vectorised_at_order<T>(order: usize, body: impl FnMut(usize) -> T) -> T {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || at_order(order, body),
+    )
+}
+
 /// All functions of an order at one point.
 pub(crate) fn tabulate(order: usize, at: Vector) -> Vec<Jet> {
     let vertices = barycentric(at);

@@ -98,6 +98,7 @@ impl Factor {
     }
 
     /// A supernode's columns, the rows below them, and its entries, column after column.
+    #[inline(always)]
     fn supernode(
         &self,
         index: usize,
@@ -114,7 +115,12 @@ impl Factor {
     /// are several times as fast as faer's matrix kernels.
     pub fn forward(&self, vector: &mut [f64]) {
         let mut work = Vec::new();
-        for index in 0..self.symbolic.n_supernodes() {
+        let bounds = self.symbolic.supernode_begin().iter().zip(self.symbolic.supernode_end());
+        for (index, (&begin, &end)) in bounds.enumerate() {
+            // A load on a few triangles leaves most of the vector zero.
+            if vector[begin as usize..end as usize].iter().all(|&value| value == 0.0) {
+                continue;
+            }
             let (own, below, columns) = self.supernode(index);
             work.clear();
             work.extend_from_slice(&vector[own.clone()]);
@@ -140,7 +146,7 @@ impl Factor {
             work.extend_from_slice(&vector[own.clone()]);
             work.extend(below.iter().map(|&row| vector[row as usize]));
             for (k, column) in columns.rev() {
-                work[k] = (work[k] - dot(&work[k + 1..], &column[k + 1..])) / column[k];
+                work[k] = (work[k] - dot(&work[k + 1..], &column[k + 1..])) * column[k].recip();
                 vector[own.start + k] = work[k];
             }
         }

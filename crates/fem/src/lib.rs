@@ -44,7 +44,7 @@ pub enum FemError {
 }
 
 /// The value of a load on a function, both given by their coefficients.
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four sums side by side do not wait for each other.
     let length = a.len().min(b.len());

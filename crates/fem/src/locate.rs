@@ -51,6 +51,11 @@ impl Location {
         self.clearances().into_iter().fold(f64::INFINITY, f64::min)
     }
 
+    /// The unit normal of one side, into the triangle.
+    pub fn normal(&self, side: usize) -> Vector {
+        self.inverse.tr_mul(&[Vector::y(), Vector::new(-1.0, -1.0), Vector::x()][side]).normalize()
+    }
+
     /// The fraction along one side at which the point lies, and its height above that side as a
     /// length: negative behind it. Both are right to first order in the height.
     pub fn against(&self, side: usize) -> (f64, f64) {

@@ -10,7 +10,7 @@ use incept_mesh::{Mesh, Point, Vector};
 use nalgebra::Matrix2;
 
 use crate::Location;
-use crate::basis::{self, Jet, barycentric, for_each_bubble, side_functions};
+use crate::basis::{self, Jet, at_order, barycentric, bubble_sum, for_each_bubble, side_functions, side_sum};
 use crate::reference::Reference;
 
 /// Continuous piecewise polynomials on a mesh.
@@ -80,6 +80,15 @@ impl Space {
     /// The number of coefficients of a function.
     pub fn dimension(&self) -> usize {
         self.bubbles(self.mesh.triangles().len()).start
+    }
+
+    /// For each coefficient, the index of the same function in a space of a higher order on the same mesh.
+    pub fn coefficients_in(&self, higher: &Self) -> Vec<usize> {
+        let edges =
+            (0..self.mesh.edges().len()).flat_map(|edge| higher.edge_coefficients(edge).take(self.order - 1));
+        let bubbles =
+            (0..self.mesh.triangles().len()).flat_map(|t| higher.bubbles(t).take(self.bubbles(t).len()));
+        (0..self.mesh.vertices().len()).chain(edges).chain(bubbles).collect()
     }
 
     pub(crate) fn is_curved(&self, triangle: usize) -> bool {
@@ -168,13 +177,30 @@ impl Space {
     /// The values and gradients of several functions at one location.
     #[inline]
     pub fn evaluate<const N: usize>(&self, functions: [&[f64]; N], location: &Location) -> [Jet; N] {
-        let mut sums = [Jet::default(); N];
-        self.for_each_function(location, |index, jet| {
-            for (sum, function) in sums.iter_mut().zip(functions) {
-                *sum += jet * function[index];
-            }
-        });
-        sums.map(|sum| Jet { value: sum.value, gradient: location.inverse.tr_mul(&sum.gradient) })
+        functions.map(|function| {
+            let jet = at_order(
+                self.order,
+                #[inline(always)]
+                |order| self.on_reference(order, function, location),
+            );
+            Jet { value: jet.value, gradient: location.inverse.tr_mul(&jet.gradient) }
+        })
+    }
+
+    /// A function's value, and its gradient on the reference triangle. `order` is the space's own.
+    #[inline(always)]
+    fn on_reference(&self, order: usize, function: &[f64], location: &Location) -> Jet {
+        let (triangle, at) = (location.triangle, barycentric(location.at));
+        let (vertices, sides) = (self.mesh.triangles()[triangle], self.mesh.sides(triangle));
+        let bubbles = &function[self.bubbles(triangle).start..][..basis::count(order) - 3 * order];
+        let mut sum = bubble_sum(order, at, bubbles);
+        for (side, next) in [(0, 1), (1, 2), (2, 0)] {
+            let (from, to) = if vertices[side] < vertices[next] { (side, next) } else { (next, side) };
+            let first = self.mesh.vertices().len() + sides[side] * (order - 1);
+            sum += at[side] * function[vertices[side]];
+            sum += side_sum(at[from], at[to], &function[first..][..order - 1]);
+        }
+        sum
     }
 
     /// Adds to a load the functional that takes `v` to `charge * v + moment . grad v` at a location.
@@ -223,6 +249,32 @@ impl Space {
         for (index, coefficient) in self.edge_coefficients(edge).zip(fit_edge(self.reference, values)) {
             function[index] = coefficient;
         }
+    }
+
+    /// Takes out of a load its part on an edge and on that edge's ends, as charges at the edge's nodes.
+    /// They have the same value on any function that was interpolated there.
+    pub fn take_edge_charges(&self, load: &mut [f64], edge: usize) -> Vec<f64> {
+        let mut charges = vec![0.0; self.order + 1];
+        [charges[0], charges[self.order]] =
+            self.mesh.edges()[edge].vertices().map(|vertex| std::mem::take(&mut load[vertex]));
+        let inside = &mut load[self.edge_coefficients(edge)];
+        for (node, weights) in (1..).zip(self.reference.edge_fit.column_iter()) {
+            let (charge, t) = (crate::dot(weights.as_slice(), inside), self.reference.edge_rule[node].0);
+            charges[node] = charge;
+            charges[0] -= charge * (1.0 - t);
+            charges[self.order] -= charge * t;
+        }
+        inside.fill(0.0);
+        charges
+    }
+
+    /// The value of a function at an edge's nodes.
+    pub fn values_on_edge<'a>(&'a self, function: &'a [f64], edge: usize) -> impl Iterator<Item = f64> + 'a {
+        let [from, to] = self.mesh.edges()[edge].vertices().map(|vertex| function[vertex]);
+        self.reference.edge_rule.iter().map(move |&(t, _)| {
+            let inside = function[self.edge_coefficients(edge)].iter().zip(Self::edge_functions(t));
+            from + (to - from) * t + inside.map(|(coefficient, jet)| coefficient * jet.value).sum::<f64>()
+        })
     }
 
     /// Adds to a load the functional that sums `charge * v` over an edge's nodes.

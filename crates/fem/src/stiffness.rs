@@ -5,6 +5,7 @@ use std::sync::Arc;
 use incept_mesh::{Point, Symmetry, Vector};
 use nalgebra::{DMatrix, DMatrixViewMut};
 
+use crate::basis::vectorised_at_order;
 use crate::{FemError, Location, Space, basis, dot};
 
 /// What fills the domain.
@@ -31,19 +32,6 @@ pub struct Stiffness {
 #[inline(always)]
 fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
-}
-
-/// Runs an inlined body with the common orders as constants. Its short loops are then unrolled,
-/// which makes them some three times as fast.
-#[inline(always)]
-fn at_order<T>(order: usize, mut body: impl FnMut(usize) -> T) -> T {
-    match order {
-        1 => body(1),
-        3 => body(3),
-        4 => body(4),
-        7 => body(7),
-        other => body(other),
-    }
 }
 
 /// Room for the coefficients of one triangle.
@@ -79,7 +67,7 @@ impl Stiffness {
             } else {
                 integrate_straight(&space, triangle, weight, matrix)?;
             }
-            at_order(
+            vectorised_at_order(
                 space.order(),
                 #[inline(always)]
                 |order| eliminate(order, matrix),
@@ -108,16 +96,25 @@ impl Stiffness {
         &self.matrices[(triangle * self.size + row) * self.size..][..3 * self.space.order()]
     }
 
-    /// Visits each triangle with its matrix, the order, and room for its coefficients.
+    fn all_triangles(&self) -> std::ops::Range<usize> {
+        0..self.space.mesh().triangles().len()
+    }
+
+    /// Visits some triangles, each with its matrix, the order, and room for its coefficients.
     #[inline(always)]
-    fn for_each_element(&self, mut visit: impl FnMut(usize, &[f64], usize, &mut [f64])) {
+    fn for_each_element(
+        &self,
+        mut triangles: impl Iterator<Item = usize>,
+        mut visit: impl FnMut(usize, &[f64], usize, &mut [f64]),
+    ) {
         let mut local: Local = [0.0; _];
-        at_order(
+        vectorised_at_order(
             self.space.order(),
             #[inline(always)]
             |order| {
                 let size = basis::count(order);
-                for (triangle, matrix) in self.matrices.chunks_exact(size * size).enumerate() {
+                for triangle in triangles.by_ref() {
+                    let matrix = &self.matrices[triangle * size * size..][..size * size];
                     visit(triangle, matrix, order, &mut local[..size]);
                 }
             },
@@ -128,7 +125,20 @@ impl Stiffness {
     /// edges, and has the bubbles that give it the least energy. A solution for a load without
     /// bubbles is such a function.
     pub(crate) fn add_action(&self, load: &mut [f64], factor: f64, function: &[f64]) {
+        self.add_action_on(self.all_triangles(), load, factor, function);
+    }
+
+    /// Adds to `load` the part of `factor * a(u, .)` that is integrated over some triangles. u is
+    /// `function` on their vertices and edges, with the bubbles that give it the least energy.
+    pub fn add_action_on(
+        &self,
+        triangles: impl Iterator<Item = usize>,
+        load: &mut [f64],
+        factor: f64,
+        function: &[f64],
+    ) {
         self.for_each_element(
+            triangles,
             #[inline(always)]
             |triangle, matrix, order, local| {
                 let (action, mut is_zero) = (&mut local[..3 * order], true);
@@ -157,7 +167,7 @@ impl Stiffness {
         if load[self.space.bubbles(0).start..].iter().all(|&value| value == 0.0) {
             return;
         }
-        self.for_each_element(|triangle, matrix, order, local| {
+        self.for_each_element(self.all_triangles(), |triangle, matrix, order, local| {
             let (bubbles, size) = (self.space.bubbles(triangle), local.len());
             if load[bubbles.clone()].iter().any(|&value| value != 0.0) {
                 local.fill(0.0);
@@ -174,16 +184,36 @@ impl Stiffness {
 
     /// Sets the bubbles of a function that is known on the vertices and edges, for a condensed load.
     pub(crate) fn complete(&self, function: &mut [f64], load: &[f64]) {
+        self.complete_on(self.all_triangles(), function, |index| load[index]);
+    }
+
+    /// Gives a function, in some triangles, the bubbles with which it has the least energy.
+    pub fn relax_on(&self, triangles: impl Iterator<Item = usize>, function: &mut [f64]) {
+        self.complete_on(triangles, function, |_| 0.0);
+    }
+
+    fn complete_on(
+        &self,
+        triangles: impl Iterator<Item = usize>,
+        function: &mut [f64],
+        load: impl Fn(usize) -> f64,
+    ) {
         self.for_each_element(
+            triangles,
             #[inline(always)]
             |triangle, matrix, order, local| {
                 let (first, size) = (self.space.bubbles(triangle).start, local.len());
                 self.space.for_each_on_rim(order, triangle, |k, index| local[k] = function[index]);
-                for (k, index) in (3 * order..size).zip(first..) {
-                    let (row, rim) = (&matrix[k * size..][..=k], 3 * order);
-                    local[k] =
-                        (load[index] - dot(&row[..rim], local) - dot(&row[rim..k], &local[rim..])) / row[k];
-                    function[index] = local[k];
+                let (rim, bubbles) = local.split_at_mut(3 * order);
+                // These sums do not wait for each other, unlike the substitution that follows.
+                for (k, bubble) in bubbles.iter_mut().enumerate() {
+                    *bubble = load(first + k) - dot(&matrix[(rim.len() + k) * size..][..rim.len()], rim);
+                }
+                for k in 0..bubbles.len() {
+                    let entry = |row: usize| matrix[(rim.len() + row) * size + rim.len() + k];
+                    let value = bubbles[k] * entry(k).recip();
+                    function[first + k] = value;
+                    (k + 1..bubbles.len()).for_each(|row| bubbles[row] -= entry(row) * value);
                 }
             },
         );
@@ -209,11 +239,27 @@ impl Stiffness {
         (energy.max(0.0) * self.weight(triangle, space.mesh().centroid(triangle))).sqrt()
     }
 
-    /// The root-mean-square error of a function's gradient on a triangle, going by its roughness.
-    pub fn gradient_error(&self, function: &[f64], triangle: usize) -> f64 {
-        let mesh = self.space.mesh();
-        let volume = mesh.area(triangle) * self.weight(triangle, mesh.centroid(triangle));
-        self.roughness(function, triangle) / volume.sqrt()
+    /// The greatest jump of a function's normal gradient across one side of a triangle, allowing for the
+    /// permittivities. The true solution has none, so this is the size of the gradient's error there. At the
+    /// edge of the mesh it is the normal gradient itself, which a wall without flux should not have.
+    pub fn gradient_jump(&self, function: &[f64], triangle: usize, side: usize) -> f64 {
+        let (space, mesh) = (&self.space, self.space.mesh());
+        let on_side = |side: usize, t: f64| [[t, 0.0], [1.0 - t, t], [0.0, 1.0 - t]][side].into();
+        let permittivity = |triangle: usize| self.medium.permittivities[mesh.regions()[triangle]];
+        let beyond = mesh.neighbour(triangle, side).and_then(|other| {
+            Some((other, mesh.sides(other).iter().position(|&edge| edge == mesh.sides(triangle)[side])?))
+        });
+        let jump = |t: f64| {
+            let here = space.at_reference(triangle, on_side(side, t)).0;
+            let there = beyond.map_or(Vector::zeros(), |(other, side)| {
+                let gradient = space
+                    .evaluate([function], &space.at_reference(other, on_side(side, 1.0 - t)).0)[0]
+                    .gradient;
+                gradient * (permittivity(other) / permittivity(triangle))
+            });
+            (space.evaluate([function], &here)[0].gradient - there).dot(&here.normal(side)).abs()
+        };
+        [0.0, 0.5, 1.0].map(jump).into_iter().fold(0.0, f64::max)
     }
 }
 
@@ -238,11 +284,19 @@ pub(crate) fn integrate_straight(
         (weight(b) - weight(a), along_x),
         (weight(c) - weight(a), along_y),
     ];
-    for (factor, products) in terms.into_iter().filter(|term| term.0 != 0.0) {
-        for (product, metric) in products.iter().zip(metric) {
-            add_multiple(matrix, factor * metric / area, product.as_slice());
-        }
-    }
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for (factor, [xx, xy, yy]) in terms.into_iter().filter(|term| term.0 != 0.0) {
+                let [a, b, c] = metric.map(|metric| factor * metric / area);
+                let products = xx.as_slice().iter().zip(xy.as_slice()).zip(yy.as_slice());
+                matrix
+                    .iter_mut()
+                    .zip(products)
+                    .for_each(|(entry, ((xx, xy), yy))| *entry += a * xx + b * xy + c * yy);
+            }
+        },
+    );
     Ok(())
 }
 

@@ -96,6 +96,15 @@ impl System {
         solutions
     }
 
+    /// The solution for a load, with zero boundary values and no flux through the rim.
+    pub fn response_to(&self, mut load: Vec<f64>) -> Vec<f64> {
+        let mut solution = vec![0.0; load.len()];
+        self.stiffness.condense(&mut load);
+        self.add_backward(self.forward(&load), &mut solution);
+        self.stiffness.complete(&mut solution, &load);
+        solution
+    }
+
     /// The solutions with no flux through the rim, and those with the rim held at its values.
     /// The rim is eliminated last, so one factor serves both.
     pub fn solve_free_and_held<const N: usize>(&self, sources: [&Source; N]) -> [[Vec<f64>; N]; 2] {

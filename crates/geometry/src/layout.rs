@@ -38,12 +38,8 @@ pub enum Side {
     Mirror,
     /// An arc so far away that it stands for infinity, where the potential is zero.
     Open,
-    /// The mouth of a dent in the feature with this index, meshed on both sides.
-    Mouth(usize),
-    /// Where the feature with this index stands out from the plain surface.
+    /// The surface of the feature with this index.
     Feature(usize),
-    /// The rest of that feature's surface.
-    Dent(usize),
     /// The cut around a patch.
     Rim,
 }

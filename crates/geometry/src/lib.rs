@@ -14,6 +14,6 @@ mod review;
 mod spline;
 
 pub use error::{Fault, GeometryError};
-pub use feature::{Misfit, Piece, Placed, Relief, Surveyor};
+pub use feature::{Misfit, Placed, Placer, first_clashes};
 pub use layout::{Body, Layout, Role, Side};
 pub use review::Review;

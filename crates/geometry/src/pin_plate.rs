@@ -3,7 +3,7 @@
 use incept_mesh::{Boundary, Curve, Domain, Point, Symmetry};
 use incept_study::{Feature, PinPlate, Shape};
 
-use crate::{Body, GeometryError, Layout, Role, Side, Surveyor};
+use crate::{Body, GeometryError, Layout, Placer, Role, Side};
 
 /// The body that carries a feature that names none.
 pub(crate) const PLATE: &str = "plate";
@@ -34,7 +34,7 @@ pub(crate) fn layout(sizes: &PinPlate) -> Result<Layout, GeometryError> {
         centre_mm: span_mm / 2.0,
         body: Some("pin".to_owned()),
     };
-    let pin = Surveyor::new(&cell).place(&cell, &pin).map_err(|_| GeometryError::PinDoesNotFit)?;
+    let pin = Placer::new(&cell).place(&cell, &pin).map_err(|_| GeometryError::PinDoesNotFit)?;
     let mut layout = cell.with_features(&[&pin]).map_err(|_| GeometryError::PinDoesNotFit)?;
     for boundary in &mut layout.domain.boundaries {
         if layout.sides[boundary.label] == Side::Feature(0) {

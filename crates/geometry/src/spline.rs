@@ -23,16 +23,8 @@ struct Spline {
     bends: Vec<Vector>,
 }
 
-/// The smooth curve through at least two points, no two neighbours of which are equal.
-pub(crate) fn through(points: &[Point]) -> Curve {
-    let ends = [points[0], points[points.len() - 1]];
-    if points.len() == 2 {
-        return Curve::line(ends[0], ends[1]);
-    }
-    Curve::along(Spline::new(points, [End::Parabola; 2])).pinned(ends)
-}
-
-/// A spline through such points, as one curve from each point to the next.
+/// The spline through at least two points, no two neighbours of which are equal, as one curve from
+/// each point to the next.
 pub(crate) fn spans(points: &[Point], ends: [End; 2]) -> Vec<Curve> {
     let spline = Spline::new(points, ends);
     let span = |i: usize| {
@@ -41,6 +33,38 @@ pub(crate) fn spans(points: &[Point], ends: [End; 2]) -> Vec<Curve> {
         Curve::along(Spline { points: ends.into(), knots: vec![0.0, 1.0], bends }).pinned(ends)
     };
     (0..points.len() - 1).map(span).collect()
+}
+
+/// The same for points whose x never descends, kept from overhanging: two flanks of a steep profile could
+/// cross otherwise. Where the spline would run backwards, its tangents are turned until it does not.
+pub(crate) fn spans_without_overhang(points: &[Point]) -> Vec<Curve> {
+    let mut curves = spans(points, [End::Parabola; 2]);
+    let chord = |i: usize| points[i + 1] - points[i];
+    // By chord length, so that the two spans at a point share its tangent.
+    let starts = curves.iter().enumerate().map(|(i, curve)| curve.velocity(0.0) / chord(i).norm());
+    let last = curves.len() - 1;
+    let mut tangents: Vec<_> = starts.chain([curves[last].velocity(1.0) / chord(last).norm()]).collect();
+    let cubic = |i: usize, tangents: &[Vector]| {
+        let (ends, [from, to]) =
+            ([points[i], points[i + 1]], [i, i + 1].map(|k| tangents[k] * chord(i).norm()));
+        let bends = vec![6.0 * chord(i) - 4.0 * from - 2.0 * to, 2.0 * from + 4.0 * to - 6.0 * chord(i)];
+        Curve::along(Spline { points: ends.into(), knots: vec![0.0, 1.0], bends }).pinned(ends)
+    };
+    let overhangs = |curve: &Curve| {
+        (0..=16)
+            .map(|k| curve.velocity(f64::from(k) / 16.0))
+            .any(|velocity| velocity.x < -1e-9 * velocity.norm())
+    };
+    while let Some(i) = curves.iter().position(overhangs) {
+        // A cubic whose end slopes are between zero and three times its mean slope never descends.
+        // At an end the slope stays above zero, or two flanks could meet in a blade with no thickness.
+        let mean = chord(i).x / chord(i).norm();
+        for (k, tangent) in tangents.iter_mut().enumerate().skip(i).take(2) {
+            tangent.x = tangent.x.clamp(if k == 0 || k > last { mean / 4.0 } else { 0.0 }, 3.0 * mean);
+        }
+        (i.saturating_sub(1)..=last.min(i + 1)).for_each(|k| curves[k] = cubic(k, &tangents));
+    }
+    curves
 }
 
 /// The same for points that end where they start, and smooth there too.
@@ -120,9 +144,10 @@ mod tests {
     fn points_of_a_circle_give_that_circle() {
         let points: Vec<_> =
             (0..=30).map(|i| f64::from(i) / 10.0).map(|a| Point::new(a.cos(), a.sin())).collect();
-        let curve = through(&points);
-        assert!((0..=100).all(|i| (curve.point(f64::from(i) / 100.0).coords.norm() - 1.0).abs() < 1e-5));
-        assert!((curve.length() - 3.0).abs() < 1e-5);
+        let curves = spans(&points, [End::Parabola; 2]);
+        let misses = |curve: &Curve| [0.2, 0.5, 0.8].map(|t| (curve.point(t).coords.norm() - 1.0).abs());
+        assert!(curves.iter().flat_map(misses).all(|miss| miss < 1e-5));
+        assert!((curves.iter().map(Curve::length).sum::<f64>() - 3.0).abs() < 1e-5);
     }
 
     #[test]

@@ -10,6 +10,8 @@ pub struct Gas {
     density: f64,
     /// The critical field, then every field at which alpha has a step or a marked kink.
     breaks: Vec<f64>,
+    /// For each of those, by how much alpha steps up there. The branches of a fit do not quite meet.
+    steps: Vec<f64>,
     streamer_constant: f64,
 }
 
@@ -56,7 +58,14 @@ impl Law {
 
 impl Gas {
     fn new(law: Law, density: f64, breaks: &[f64], streamer_constant: f64) -> Self {
-        Self { law, density, breaks: breaks.iter().map(|x| x * 1e3 * density).collect(), streamer_constant }
+        let breaks = breaks.iter().map(|x| x * 1e3 * density).collect();
+        let gas = Self { law, density, breaks, steps: Vec::new(), streamer_constant };
+        let step = |field: &f64| {
+            let [below, above] = [1.0 - 1e-12, 1.0 + 1e-12].map(|side| gas.ionisation(field * side));
+            let step = above.0 - below.0;
+            if step.abs() > 1e-9 * field * above.1.abs() { step } else { 0.0 }
+        };
+        Self { steps: gas.breaks.iter().map(step).collect(), ..gas }
     }
 
     /// Dry air, by the usual engineering fit.
@@ -113,10 +122,11 @@ impl Gas {
         self.breaks[0]
     }
 
-    /// The fields within a range at which alpha changes its formula.
-    pub(crate) fn breaks(&self, [low, high]: [f64; 2]) -> &[f64] {
-        let above = &self.breaks[self.breaks.partition_point(|&field| field < low)..];
-        &above[..above.partition_point(|&field| field <= high)]
+    /// The fields within a range at which alpha changes its formula, each with the step of alpha there.
+    pub(crate) fn breaks(&self, [low, high]: [f64; 2]) -> impl Iterator<Item = (f64, f64)> {
+        let first = self.breaks.partition_point(|&field| field < low);
+        let above = self.breaks[first..].iter().copied().zip(self.steps[first..].iter().copied());
+        above.take_while(move |&(field, _)| field <= high)
     }
 
     /// Alpha, and its derivative by the field. Both are zero below the critical field.

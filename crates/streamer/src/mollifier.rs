@@ -28,7 +28,8 @@ impl Goal {
     /// Gaussian loses behind a wall, or to quadrature, is given back by scaling it as a whole.
     pub fn mollified(&self, space: &Space, hint: usize, radius: f64) -> Flux {
         let (mesh, mut flux, mut mass) = (space.mesh(), Flux::zero(space), 0.0);
-        let stops: Vec<_> = (self.dipoles.iter())
+        let dipoles: Vec<_> = self.dipoles.iter().filter(|dipole| dipole.length > 0.0).collect();
+        let stops: Vec<_> = (dipoles.iter())
             .scan(0.0, |stop, dipole| {
                 *stop += dipole.length;
                 Some(*stop)
@@ -38,8 +39,8 @@ impl Goal {
         let term_at = |along: f64| stops.partition_point(|&stop| stop < along).min(last);
         // The distances along and across the line, as seen from one of its terms.
         let coordinates = |term: usize, point: Point| {
-            let dipole = &self.dipoles[term];
-            let ahead = self.dipoles[(term + 1).min(last)].point - self.dipoles[term.saturating_sub(1)].point;
+            let dipole = dipoles[term];
+            let ahead = dipoles[(term + 1).min(last)].point - dipoles[term.saturating_sub(1)].point;
             let tangent = dipole.field.normalize() * dipole.field.dot(&ahead).signum();
             let offset = point - dipole.point;
             (stops[term] - dipole.length / 2.0 + tangent.dot(&offset), tangent.perp(&offset))
@@ -60,7 +61,7 @@ impl Goal {
             }
             mass += flux.fill(triangle, |point| match coordinates(term, point) {
                 (along, across) if (0.0..stops[last]).contains(&along) => {
-                    let dipole = &self.dipoles[term_at(along)];
+                    let dipole = dipoles[term_at(along)];
                     dipole.moment
                         * ((-0.5 * (across / radius).powi(2)).exp() / (TAU.sqrt() * radius * dipole.length))
                 }

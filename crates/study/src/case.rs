@@ -14,6 +14,8 @@ pub struct Case {
     /// The features that the simplified model leaves out, all present at once. A sweep has one;
     /// with none, only the inception voltage is computed.
     pub features: Vec<Feature>,
+    /// Which lines count, and how.
+    pub inception: Inception,
     /// How to solve.
     pub solver: Settings,
 }
@@ -47,6 +49,25 @@ pub enum GasModel {
     /// At least two rows of E / p in kV/(mm bar), strictly ascending, and the effective alpha / p in
     /// 1/(mm bar), at 20 C. Some coefficient is positive, and the gas states its streamer constant.
     Table(Arc<[[f64; 2]]>),
+}
+
+/// The settings of the streamer criterion, besides the gas.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Inception {
+    /// The rule on insulators.
+    pub sliding: Sliding,
+}
+
+/// What a field line does where the field presses it against an insulator.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sliding {
+    /// It slides along the surface, and only the tangential field ionises.
+    #[default]
+    Tangential,
+    /// It slides, and the whole field ionises, as in the paper.
+    Published,
+    /// It ends there.
+    None,
 }
 
 /// The apparatus without its features.
@@ -144,6 +165,9 @@ pub enum Method {
     Full,
     /// The published loop, with linear elements on one adaptively refined mesh.
     Adaptive(Adaptive),
+    /// Only the exact geometry, as an apparatus of its own: the check on the others. It gives no change,
+    /// and its tolerance is relative to the voltage.
+    Plain,
 }
 
 /// The settings of the adaptive loop.

@@ -21,6 +21,7 @@ mod recipe;
 mod section;
 mod shape;
 mod shard;
+mod smoothing;
 mod source;
 mod study;
 mod sweep;
@@ -29,9 +30,11 @@ mod text;
 
 pub use budget::Budget;
 pub use candidates::Candidate;
-pub use case::{Adaptive, Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
+pub use case::{
+    Adaptive, Case, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape, Sliding,
+};
 pub use error::InputError;
-pub use outcome::{Flag, Ignition, Outcome, Quantity, Status};
+pub use outcome::{Flag, Ignition, Outcome, Quantity, SOLVER_1_WARNING, Status};
 pub use ranking::Ranking;
 pub use shard::Shard;
 pub use source::{Source, study_files};

@@ -4,6 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
+/// What is said beside results that solver version 1 gave.
+pub const SOLVER_1_WARNING: &str = "These results are from solver version 1 and may be wrong: it could miss the lowest \
+    start point, and understated the voltage of lines that slide along an insulator. Run the study again.";
+
 /// The result of one case. It holds no times or host names, so it depends on the case alone.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
@@ -92,16 +96,19 @@ pub enum Flag {
     NotConverged,
     /// The field left the range of the gas table.
     GasExtrapolated,
+    /// A field line was lost while it was supercritical, so the voltage may be too high.
+    LineLost,
 }
 
 impl Flag {
     /// All of them, in the order in which results list them.
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 6] = [
         Self::InceptionMoves,
         Self::NearCriticalLine,
         Self::GapSupercritical,
         Self::NotConverged,
         Self::GasExtrapolated,
+        Self::LineLost,
     ];
 
     /// The word in the `flags` column.
@@ -112,6 +119,7 @@ impl Flag {
             Self::GapSupercritical => "gap_supercritical",
             Self::NotConverged => "not_converged",
             Self::GasExtrapolated => "gas_extrapolated",
+            Self::LineLost => "line_lost",
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::smoothing::{Smoothed, smoothed};
 use crate::table::Table;
 use crate::{InputError, Shape};
 
@@ -9,17 +10,21 @@ use crate::{InputError, Shape};
 const ALONG: [&str; 4] = ["x_mm", "s_mm", "position_mm", "x"];
 const ACROSS: [&str; 6] = ["y_mm", "h_mm", "z_mm", "height_mm", "y", "h"];
 
-/// Each point becomes at least one edge of the mesh, at every point of the study.
-const MAX_POINTS: usize = 10_000;
+/// More than a profilometer gives for one feature.
+const MAX_POINTS: usize = 100_000;
 
 /// The two ends may differ in level by this share of the height, as rounded numbers do.
 const LEVEL: f64 = 1e-4;
+/// Those of a measured trace may differ by this many standard deviations of its noise.
+const NOISY_LEVEL: f64 = 5.0;
 
 #[derive(Clone)]
 pub(crate) struct Profile {
     pub shape: Shape,
     /// Its width and height as drawn. The height is negative if its extreme is a depth.
     pub size_mm: [f64; 2],
+    /// What was done to it, if it was smoothed.
+    pub warning: Option<String>,
 }
 
 impl Profile {
@@ -28,7 +33,7 @@ impl Profile {
         let columns = [table.require(&ALONG)?, table.require(&ACROSS)?];
         if table.rows() > MAX_POINTS {
             let problem = format!("the profile has {} points, past the limit of {MAX_POINTS}", table.rows());
-            return Err(table.header_error(problem, "smooth it, and keep fewer points"));
+            return Err(table.header_error(problem, "keep only the points across the feature"));
         }
         let [x, y] = [table.finite_numbers(columns[0])?, table.finite_numbers(columns[1])?];
         let mut points: Vec<[f64; 2]> = x.iter().zip(&y).map(|(&x, &y)| [x, y]).collect();
@@ -44,24 +49,51 @@ impl Profile {
             let remedy = "list the points from one foot to the other, without overhangs";
             return Err(table.cell_error(row, columns[0], "the profile turns back here", remedy));
         }
-        let heights = points.iter().map(|point| point[1] - first[1]);
-        let height = heights.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or_default();
-        if !(width.is_normal() && height.is_normal()) {
+        let (mut warning, mut noise) = (None, 0.0);
+        if let Some(Smoothed { points: kept, noise: found, departure }) =
+            width.is_normal().then(|| smoothed(&points)).flatten()
+        {
+            warning = Some(format!(
+                "{} is smoothed from {} points to {}: its noise is {found:.1e} mm rms, and no point is moved by more \
+                 than {departure:.1e} mm",
+                file.display(),
+                points.len(),
+                kept.len()
+            ));
+            (points, noise) = (kept, found);
+        }
+        let (first, last) = (points[0], points[points.len() - 1]);
+        let extreme = |points: &[[f64; 2]]| {
+            points
+                .iter()
+                .map(|point| point[1] - first[1])
+                .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+                .unwrap_or_default()
+        };
+        if !(width.is_normal() && extreme(&points).is_normal()) {
             return Err(table.header_error("the profile has no width or no height", "check both columns"));
         }
-        if ((last[1] - first[1]) / height).abs() > LEVEL {
-            let problem = format!("the profile ends at {}, but starts at {}", last[1], first[1]);
+        let step = last[1] - first[1];
+        if step.abs() > (LEVEL * extreme(&points).abs()).max(NOISY_LEVEL * noise) {
+            let problem = format!("the profile ends at {}, but starts at {}", y[y.len() - 1], y[0]);
             let remedy = "start and end it on the plain surface: level it, or add a point at each foot";
             return Err(table.cell_error(x.len() - 1, columns[1], &problem, remedy));
+        } else if step.abs() > LEVEL * extreme(&points).abs() {
+            points.iter_mut().for_each(|point| point[1] -= step * (point[0] - first[0]) / width);
         }
 
         points.last_mut().into_iter().for_each(|end| end[1] = first[1]);
+        let height = extreme(&points);
         if width < 0.0 {
             points.reverse();
         }
         let left = points[0][0];
         // Adding zero turns the -0 at the feet of a dent into 0.
         let unit = |&[x, y]: &[f64; 2]| [(x - left) / width.abs() - 0.5, (y - first[1]) / height + 0.0];
-        Ok(Self { shape: Shape::Profile(points.iter().map(unit).collect()), size_mm: [width.abs(), height] })
+        Ok(Self {
+            shape: Shape::Profile(points.iter().map(unit).collect()),
+            size_mm: [width.abs(), height],
+            warning,
+        })
     }
 }

@@ -77,7 +77,9 @@ impl Study {
             if !profiles.contains_key(name) {
                 let path = file.parent().unwrap_or(Path::new("")).join(name);
                 let points = fetch(name, &path)?;
-                profiles.insert(name.to_owned(), Profile::parse(&path, &points)?);
+                let profile = Profile::parse(&path, &points)?;
+                self.warnings.extend(profile.warning.clone());
+                profiles.insert(name.to_owned(), profile);
                 attachments.insert(profile_key(name), points);
             }
             Ok(profiles[name].clone())

@@ -2,17 +2,31 @@
 
 use std::sync::Arc;
 
-use incept_study::{Adaptive, Case, Feature, Gas, GasModel, Geometry, Method, PinPlate, Settings, Shape};
+use incept_study::{
+    Adaptive, Case, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape, Sliding,
+};
 
 use super::{WireError, pairs};
 use crate::wire;
 
 impl From<&Case> for wire::Case {
     fn from(case: &Case) -> Self {
-        let Case { gas, geometry, features, solver: Settings { method, tolerance } } = case;
+        let Case {
+            gas,
+            geometry,
+            features,
+            inception: Inception { sliding },
+            solver: Settings { method, tolerance },
+        } = case;
+        let sliding = match sliding {
+            Sliding::Tangential => wire::Sliding::Unspecified,
+            Sliding::Published => wire::Sliding::Published,
+            Sliding::None => wire::Sliding::None,
+        };
         let (method, adaptive) = match *method {
             Method::Estimate => (wire::Method::Estimate, None),
             Method::Full => (wire::Method::Full, None),
+            Method::Plain => (wire::Method::Plain, None),
             Method::Adaptive(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm }) => (
                 wire::Method::Adaptive,
                 Some(wire::Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm }),
@@ -25,6 +39,7 @@ impl From<&Case> for wire::Case {
             method: method.into(),
             tolerance: *tolerance,
             adaptive,
+            sliding: sliding.into(),
         }
     }
 }
@@ -33,11 +48,17 @@ impl TryFrom<wire::Case> for Case {
     type Error = WireError;
 
     fn try_from(case: wire::Case) -> Result<Self, WireError> {
-        let wire::Case { gas, geometry, features, method, tolerance, adaptive } = case;
+        let wire::Case { gas, geometry, features, method, tolerance, adaptive, sliding } = case;
+        let sliding = match wire::Sliding::try_from(sliding).map_err(|_| WireError("sliding rule"))? {
+            wire::Sliding::Unspecified => Sliding::Tangential,
+            wire::Sliding::Published => Sliding::Published,
+            wire::Sliding::None => Sliding::None,
+        };
         let method = match wire::Method::try_from(method).unwrap_or_default() {
             wire::Method::Unspecified => return Err(WireError("method")),
             wire::Method::Estimate => Method::Estimate,
             wire::Method::Full => Method::Full,
+            wire::Method::Plain => Method::Plain,
             wire::Method::Adaptive => {
                 let wire::Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm } =
                     adaptive.ok_or(WireError("adaptive settings"))?;
@@ -48,6 +69,7 @@ impl TryFrom<wire::Case> for Case {
             gas: gas.ok_or(WireError("gas"))?.try_into()?,
             geometry: geometry.ok_or(WireError("geometry"))?.try_into()?,
             features: features.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
+            inception: Inception { sliding },
             solver: Settings { method, tolerance },
         })
     }
@@ -148,6 +170,7 @@ mod tests {
         let mut case = Case::default();
         case.gas.model = GasModel::Table([[1.0, -2.0], [3.0, 4.0]].into());
         case.gas.streamer_constant = Some(18.0);
+        case.inception.sliding = Sliding::Published;
         case.solver.method = Method::Adaptive(Adaptive::default());
         let shapes = [
             Shape::Cosine,

@@ -33,7 +33,7 @@ macro_rules! numbered {
 }
 
 numbered!(Status: Ok, Invalid, Failed);
-numbered!(Flag: InceptionMoves, NearCriticalLine, GapSupercritical, NotConverged, GasExtrapolated);
+numbered!(Flag: InceptionMoves, NearCriticalLine, GapSupercritical, NotConverged, GasExtrapolated, LineLost);
 numbered!(Quantity: SimplifiedV, ExactV, ChangeV, FirstOrderV, CorrectorV, EstimateV, EstimateLowV,
     EstimateHighV, BoundV, PublishedV, Effectivity, EffectivityBound, EffectivityPublished, H1Primal, H1Dual,
     H1ErrorPrimal, H1ErrorDual, NumericalErrorV, Unknowns, FirstOrderMollifiedV, DwrErrorV,

@@ -44,7 +44,8 @@ fn insulators_floating_parts_splines_and_features_agree_with_ngsolve() {
 fn a_line_slides_round_an_eccentric_coating() {
     let coated =
         shipped("configs/examples/coated-coaxial.toml").replace("= 4", "= 3").replace("= 3 }", "= 3.5 }");
-    let result = solve(&coated.replace("{ radius = 2 }", "{ centre = [0.5, 0], radius = 2 }"));
+    let eccentric = coated.replace("{ radius = 2 }", "{ centre = [0.5, 0], radius = 2 }");
+    let result = solve(&format!("{eccentric}[inception]\nsliding = 'published'"));
     assert_eq!(result["body"], "coating");
     // From tests/peer/eccentric_series.py.
     assert_near("eccentric", number(&result, "inception_v"), 20416.98, 1e-4);

@@ -10,7 +10,7 @@ mod schema;
 
 use std::fs;
 
-use incept_tests::{Sandbox, repository};
+use incept_tests::{Sandbox, assert_near, repository};
 use serde_json::Value;
 
 /// The text of a file in the repository.
@@ -33,11 +33,4 @@ fn solve(study: &str) -> Value {
 #[track_caller]
 fn number(result: &Value, key: &str) -> f64 {
     result[key].as_f64().unwrap_or_else(|| panic!("no {key} in {result}"))
-}
-
-#[track_caller]
-fn assert_near(what: &str, found: f64, expected: f64, tolerance: f64) {
-    let miss = (found / expected - 1.0).abs();
-    println!("{what}: {found}, off by {miss:.1e}");
-    assert!(miss <= tolerance, "{what}: {found} is not {expected}, by {miss:.1e}");
 }

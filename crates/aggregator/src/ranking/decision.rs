@@ -1,19 +1,17 @@
 //! The recommendation: which candidates to drop, and what that does to the inception voltage.
 
-use incept_study::{Case, Feature, Method, Outcome, Settings, Status};
+use incept_study::{Case, Flag, Method, Outcome, Settings, Status};
 
 use super::Entry;
-use super::overlap::Compatible;
+use super::overlap::{Compatible, Placements};
 use super::search::most_to_drop;
+use super::verification::{Verification, verify};
 use crate::Solve;
 use crate::effect::Effect;
 
 /// The effect of the dropped features is a difference of two joint cases, each of which may be many
 /// times larger. They are solved to this share of the study's tolerance.
 const JOINT_TOLERANCE: f64 = 0.1;
-/// The solver takes more features than this in windows, whose error no finer mesh lessens. The study's
-/// own tolerance then gives the same interval in under half the time.
-const CROWD: usize = 100;
 
 pub(super) struct Decision {
     /// Indices of entries, smallest effect first.
@@ -31,32 +29,41 @@ pub(super) enum Basis {
     Summed { magnitude: f64, reason: String },
 }
 
-/// The true effect of the dropped features, and the voltages with all features and with the kept ones.
-pub(super) struct Verification {
-    pub effect: Effect,
-    pub inception_v: [Option<f64>; 2],
-}
-
 /// Solves sets of candidates together.
 pub(super) struct Panel<'a> {
     /// The gas and the geometry.
-    pub base: Case,
-    pub entries: &'a [Entry<'a>],
-    pub compatible: Compatible<'a>,
-    pub solver: &'a mut dyn Solve,
+    base: Case,
+    entries: &'a [Entry<'a>],
+    placements: Placements,
+    /// The candidates that the joint cases are made of.
+    compatible: Compatible,
+    solver: &'a mut dyn Solve,
 }
 
-impl Panel<'_> {
-    /// The outcome and change of the compatible candidates but the `dropped`. The error says why there is none.
-    fn without(&mut self, dropped: &[usize], method: Method) -> Result<(Outcome, Effect), String> {
+impl<'a> Panel<'a> {
+    pub fn new(base: Case, entries: &'a [Entry<'a>], solver: &'a mut dyn Solve) -> Self {
+        let placements = Placements::new(&base, entries);
+        Self { compatible: placements.compatible(std::iter::empty()), placements, base, entries, solver }
+    }
+
+    /// The case of the compatible candidates but the `dropped`.
+    fn case_without(&self, dropped: &[usize]) -> Case {
         let mut is_present = self.compatible.is_member.clone();
         dropped.iter().for_each(|&index| is_present[index] = false);
         let present = self.entries.iter().zip(is_present).filter(|(_, is_present)| *is_present);
-        let features: Vec<Feature> = present.map(|(entry, _)| entry.candidate.feature.clone()).collect();
-        let share = if features.len() > CROWD { 1.0 } else { JOINT_TOLERANCE };
-        let solver = Settings { method, tolerance: share * self.base.solver.tolerance };
-        let case = Case { features, solver, ..self.base.clone() };
+        let features = present.map(|(entry, _)| entry.candidate.feature.clone()).collect();
+        let solver =
+            Settings { method: Method::Estimate, tolerance: JOINT_TOLERANCE * self.base.solver.tolerance };
+        Case { features, solver, ..self.base.clone() }
+    }
+
+    /// The outcome and change of that case. The error says why there is none.
+    fn without(&mut self, dropped: &[usize]) -> Result<(Outcome, Effect), String> {
+        let case = self.case_without(dropped);
         let outcome = self.solver.solve(&case);
+        if outcome.flags.contains(&Flag::LineLost) {
+            return Err("a field line was lost on its way".to_owned());
+        }
         let effect = if case.features.is_empty() { Some(Effect::default()) } else { Effect::best(&outcome) };
         match effect.filter(|_| outcome.status == Status::Ok) {
             Some(effect) => Ok((outcome, effect)),
@@ -64,14 +71,15 @@ impl Panel<'_> {
         }
     }
 
-    /// `inception_moves` if some candidate ignites before the plain geometry does.
-    pub fn decide(&mut self, budget_v: f64, inception_moves: bool) -> Decision {
+    /// `first_to_ignite` is the entry that ignites soonest, if any does before the plain geometry.
+    pub fn decide(&mut self, budget_v: f64, first_to_ignite: Option<usize>) -> Decision {
         // Entries are ranked largest first.
         let droppable: Vec<(usize, Effect)> = (self.entries.iter().enumerate().rev())
             .filter_map(|(index, entry)| Some((index, entry.effect.filter(|_| entry.is_reliable)?)))
             .collect();
         let reason = match self.compatible.clash {
-            Some([first, second]) => {
+            Some(clash) => {
+                let [first, second] = clash.map(|index| &self.entries[index].candidate.name);
                 format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives")
             }
             None => match self.jointly(&droppable, budget_v) {
@@ -81,11 +89,16 @@ impl Panel<'_> {
                 ),
             },
         };
-        let mut count = summed(&droppable, budget_v, "").dropped.len();
-        if inception_moves {
-            // The single effects are on another discharge, and say nothing of what shields this one.
-            count = self.jointly(&droppable[..count], budget_v).map_or(0, |joint| joint.dropped.len());
-        }
+        // Single effects leave out what features do to each other, and may be on another discharge. So the
+        // dropped ones must also pass together, as many of the largest as fit.
+        let dropped = summed(&droppable, budget_v, "").dropped;
+        self.compatible =
+            self.placements.compatible(first_to_ignite.into_iter().chain(dropped.iter().rev().copied()));
+        let count = match self.jointly(&droppable[..dropped.len()], budget_v) {
+            Ok(joint) => joint.dropped.len(),
+            Err(_) if first_to_ignite.is_some() => 0,
+            Err(_) => dropped.len(),
+        };
         summed(&droppable[..count], budget_v, &reason)
     }
 
@@ -94,22 +107,15 @@ impl Panel<'_> {
             (index, if self.compatible.is_member[index] { own.value } else { 0.0 })
         };
         let (mut dropped, singles): (Vec<usize>, Vec<f64>) = droppable.iter().map(single).unzip();
-        let (outcome, all) = self.without(&[], Method::Estimate)?;
-        let joint = |count| self.without(&dropped[..count], Method::Estimate).map(|(_, kept)| all - kept);
+        let (outcome, all) = self.without(&[])?;
+        let joint = |count| self.without(&dropped[..count]).map(|(_, kept)| all - kept);
         let (count, effect) = most_to_drop(&singles, budget_v, joint)?;
         dropped.truncate(count);
         Ok(Decision { dropped, effect, basis: Basis::Joint(Box::new(outcome)) })
     }
 
-    pub fn verify(&mut self, dropped: &[usize]) -> Result<Verification, String> {
-        let all = self.without(&[], Method::Full)?;
-        let kept = if dropped.is_empty() { None } else { Some(self.without(dropped, Method::Full)?) };
-        let voltage =
-            |(outcome, _): &(Outcome, Effect)| outcome.ignition.as_ref().map(|start| start.inception_v);
-        Ok(Verification {
-            effect: kept.as_ref().map(|kept| all.1 - kept.1).unwrap_or_default(),
-            inception_v: [voltage(&all), voltage(kept.as_ref().unwrap_or(&all))],
-        })
+    pub fn verify(&mut self, dropped: &[usize], budget_v: f64) -> Result<Verification, String> {
+        verify([self.case_without(&[]), self.case_without(dropped)], budget_v, self.solver)
     }
 }
 

@@ -5,6 +5,7 @@ mod figures;
 mod overlap;
 mod search;
 mod sheet;
+mod verification;
 mod words;
 
 use std::io;
@@ -12,9 +13,9 @@ use std::path::Path;
 
 use incept_study::{Budget, Candidate, Case, Flag, Outcome, Quantity, Ranking, Status, Study};
 
-use self::decision::{Basis, Decision, Panel, Verification};
-use self::overlap::Compatible;
+use self::decision::{Basis, Decision, Panel};
 pub(crate) use self::sheet::remove_files;
+use self::verification::{Verdict, Verification};
 use crate::columns::flags;
 use crate::effect::{Effect, is_reliable};
 use crate::format::{lines, paragraphs};
@@ -62,11 +63,11 @@ struct Recommendation {
 }
 
 impl Recommendation {
-    /// Whether a verification that was asked for and can be done has failed, or has found too large an error.
-    fn is_refuted(&self) -> bool {
+    /// If a verification was asked for.
+    fn verdict(&self) -> Option<Verdict> {
         self.verification
             .as_ref()
-            .is_some_and(|done| done.as_ref().map_or(true, |truth| truth.effect.least() > self.budget_v))
+            .map(|done| done.as_ref().map_or(Verdict::Inconclusive, |truth| truth.verdict))
     }
 }
 
@@ -77,7 +78,7 @@ impl<'a> Standings<'a> {
             ranking,
             budget: options.budget.unwrap_or(ranking.budget),
             stage: options.stage,
-            tally: Tally::new("candidate", study.points(), options.shard),
+            tally: Tally::new("candidate", study.points(), options),
             entries: Vec::new(),
             simplified_v: None,
             first_to_ignite: None,
@@ -107,17 +108,11 @@ impl<'a> Standings<'a> {
     fn recommend(&self, solver: &mut dyn Solve) -> Recommendation {
         let reference_v = self.first_to_ignite.map(|first| first.0).or(self.simplified_v).unwrap_or_default();
         let budget_v = self.budget.volts(reference_v);
-        let mut panel = Panel {
-            base: self.study.case(0),
-            entries: &self.entries,
-            compatible: Compatible::among(&self.entries),
-            solver,
-        };
-        let decision = panel.decide(budget_v, self.first_to_ignite.is_some());
-        let can_verify = self.ranking.verify
-            && self.entries.iter().any(|entry| entry.effect.is_some())
-            && matches!(decision.basis, Basis::Joint(_));
-        let verification = can_verify.then(|| panel.verify(&decision.dropped));
+        let mut panel = Panel::new(self.study.case(0), &self.entries, solver);
+        let is_first =
+            |entry: &Entry| self.first_to_ignite.is_some_and(|first| first.1 == entry.candidate.name);
+        let decision = panel.decide(budget_v, self.entries.iter().position(is_first));
+        let verification = self.ranking.verify.then(|| panel.verify(&decision.dropped, budget_v));
         let mut is_dropped = vec![false; self.entries.len()];
         decision.dropped.iter().for_each(|&index| is_dropped[index] = true);
         Recommendation { budget_v, reference_v, decision, is_dropped, verification }
@@ -149,7 +144,8 @@ impl<'a> Standings<'a> {
                 lines(&answer),
                 lines(&warnings),
             ]),
-            is_all_ok: self.tally.is_all_ok() && !advice.is_some_and(Recommendation::is_refuted),
+            is_all_ok: self.tally.is_all_ok()
+                && advice.and_then(Recommendation::verdict).is_none_or(|verdict| verdict == Verdict::Inside),
         };
         let (sections, tables) = (self.sections(advice, solver), vec![self.table(advice, REPORTED)]);
         Ok((Report { headline: self.tally.headline(), answer, warnings, sections, tables, figures }, summary))

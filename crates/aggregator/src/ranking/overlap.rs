@@ -1,48 +1,42 @@
 //! Which candidates can be there together.
 
-use std::collections::BTreeMap;
-
-use incept_study::{Candidate, Feature};
+use incept_geometry::{Placed, first_clashes};
+use incept_study::Case;
 
 use super::Entry;
+use crate::report::Site;
 
-/// Footprints that share less than this part of a width only touch.
-const TOUCHING: f64 = 1e-7;
+/// The solved candidates in their places.
+pub(super) struct Placements(Vec<Option<Placed>>);
 
-/// The solved candidates, less each that overlaps a larger one among them.
-pub(super) struct Compatible<'a> {
+/// Some candidates that fit together.
+pub(super) struct Compatible {
     /// For each entry.
     pub is_member: Vec<bool>,
-    /// The names of two that overlap, if any do.
-    pub clash: Option<[&'a str; 2]>,
+    /// The indices of two entries that overlap, if any do.
+    pub clash: Option<[usize; 2]>,
 }
 
-fn overlap(a: &Feature, b: &Feature) -> bool {
-    let shared = a.width_mm.midpoint(b.width_mm) - (a.centre_mm - b.centre_mm).abs();
-    a.body == b.body && shared > TOUCHING * a.width_mm.max(b.width_mm)
-}
+impl Placements {
+    pub fn new(base: &Case, entries: &[Entry]) -> Self {
+        let site = Site::of(base);
+        let place = |entry: &Entry| entry.effect.and(site.as_ref()?.place(&entry.candidate.feature));
+        Self(entries.iter().map(place).collect())
+    }
 
-impl<'a> Compatible<'a> {
-    /// The entries are ranked, largest first.
-    pub fn among(entries: &[Entry<'a>]) -> Self {
-        let (mut members, mut clash) = (BTreeMap::<_, &Candidate>::new(), None);
-        let mut admit = |candidate: &'a Candidate| {
-            // A solved candidate's position is not negative, so it sorts as its bits do.
-            let place = (&candidate.feature.body, candidate.feature.centre_mm.abs().to_bits());
-            let neighbours =
-                members.range(..place).next_back().into_iter().chain(members.range(place..).next());
-            let rival =
-                neighbours.map(|(_, other)| *other).find(|other| overlap(&other.feature, &candidate.feature));
-            match rival {
-                Some(other) => {
-                    clash.get_or_insert([other.name.as_str(), &candidate.name]);
-                    false
-                }
-                None => members.insert(place, candidate).is_none(),
-            }
-        };
-        let is_member =
-            entries.iter().map(|entry| entry.effect.is_some() && admit(entry.candidate)).collect();
-        Self { is_member, clash }
+    /// Takes in each candidate that fits among those before it: the `preferred` ones in their order, and
+    /// then the others in that of the entries.
+    pub fn compatible(&self, preferred: impl Iterator<Item = usize>) -> Compatible {
+        let mut is_listed = vec![false; self.0.len()];
+        let order =
+            preferred.chain(0..self.0.len()).filter(|&index| !std::mem::replace(&mut is_listed[index], true));
+        let (order, placed): (Vec<_>, Vec<_>) =
+            order.filter_map(|index| Some((index, self.0[index].as_ref()?))).unzip();
+        let mut compatible = Compatible { is_member: vec![false; self.0.len()], clash: None };
+        for (&index, clash) in order.iter().zip(first_clashes(&placed)) {
+            compatible.is_member[index] = clash.is_none();
+            compatible.clash = compatible.clash.or(clash.map(|other| [order[other], index]));
+        }
+        compatible
     }
 }

@@ -7,7 +7,7 @@ use incept_study::Status;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Basis, Recommendation, Standings};
+use super::{Basis, Recommendation, Standings, Verdict};
 use crate::columns::{cell, text};
 use crate::files::{self, Csv};
 use crate::format::significant;
@@ -103,8 +103,11 @@ impl Standings<'_> {
             "dropped_estimate_high_v": decision.effect.high,
             "dropped_magnitude_v": magnitude,
             "dropped_true_v": truth.map(|truth| truth.effect.value),
-            "exact_all_v": truth.and_then(|truth| truth.inception_v[0]),
-            "exact_kept_v": truth.and_then(|truth| truth.inception_v[1]),
+            "dropped_true_low_v": truth.map(|truth| truth.effect.low),
+            "dropped_true_high_v": truth.map(|truth| truth.effect.high),
+            "exact_all_v": truth.map(|truth| truth.inception_v[0]),
+            "exact_kept_v": truth.map(|truth| truth.inception_v[1]),
+            "verdict": advice.verdict().map(Verdict::name),
         });
         let document =
             serde_json::to_string_pretty(&Document { totals: &totals, warnings, candidates: &rows })?;

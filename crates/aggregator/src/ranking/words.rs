@@ -2,7 +2,7 @@
 
 use incept_study::{Budget, Flag};
 
-use super::{Basis, Recommendation, Standings};
+use super::{Basis, Recommendation, Standings, Verdict};
 use crate::format::{counted, significant};
 
 /// The kept candidates are named if there are no more than this.
@@ -57,12 +57,21 @@ impl Standings<'_> {
             }
         });
         if let Some(Ok(truth)) = &advice.verification {
-            let [all, kept] = truth.inception_v.map(|voltage| format!("{:.2}", voltage.unwrap_or_default()));
-            let verdict = if advice.is_refuted() { "OUTSIDE the budget" } else { "inside the budget" };
+            let [all, kept] = truth.inception_v;
+            let [error, low, high] = [truth.effect.value, truth.effect.low, truth.effect.high].map(volts);
+            let (opening, verdict) = match truth.verdict {
+                Verdict::Inside => ("Verified", "inside the budget"),
+                Verdict::Outside => ("Solved", "OUTSIDE the budget"),
+                Verdict::Inconclusive => ("Solved", "too near the budget to tell: inconclusive"),
+            };
+            let which = if matches!(decision.basis, Basis::Joint(_)) {
+                "all features"
+            } else {
+                "the features that fit together"
+            };
             sentences.push(format!(
-                "Verified on the exact geometry: {all} V with all features and {kept} V with the kept ones. The true error \
-                 is {} V beside the estimate of {effect} V, and {verdict}.",
-                volts(truth.effect.value)
+                "{opening} on the exact geometry: {all:.2} V with {which} and {kept:.2} V with the kept ones. The true error \
+                 is {error} V ({low} to {high} V) beside the estimate of {effect} V, and {verdict}."
             ));
         }
         sentences
@@ -111,22 +120,23 @@ impl Standings<'_> {
                     ),
                 );
                 warn(
-                    self.first_to_ignite.is_some(),
-                    "Those magnitudes are for the discharge of the plain geometry. Since a candidate moves it, the \
-                     recommendation was also held to the joint effect of the largest ones that fit together.",
-                );
-                warn(
-                    self.ranking.verify,
-                    "Nothing was verified, since no exact geometry holds all the alternatives.",
+                    true,
+                    "The recommendation was also held to the joint effect of the largest dropped ones that fit together, \
+                     among the kept ones that fit with them.",
                 );
             }
         }
-        match &advice.verification {
-            Some(Err(cause)) => warn(true, &format!("The verification failed: {cause}")),
-            _ => warn(
-                advice.is_refuted(),
-                "The true error exceeds the budget: do not follow this recommendation.",
-            ),
+        match (&advice.verification, advice.verdict()) {
+            (Some(Err(cause)), _) => {
+                warn(true, &format!("The verification failed, and is inconclusive: {cause}"))
+            }
+            (_, Some(Verdict::Outside)) => {
+                warn(true, "The true error exceeds the budget: do not follow this recommendation.")
+            }
+            (_, Some(Verdict::Inconclusive)) => {
+                warn(true, "The finest mesh cannot show the true error to be inside the budget.")
+            }
+            _ => {}
         }
         warnings
     }

@@ -1,7 +1,7 @@
 //! The geometry with its field, critical line and inception point.
 
 use incept_drawing::Scene;
-use incept_geometry::{Layout, Placed, Surveyor};
+use incept_geometry::{Layout, Placed, Placer};
 use incept_study::{Case, Feature, Method, Settings};
 
 use super::Section;
@@ -13,17 +13,17 @@ const SETTINGS: Settings = Settings { method: Method::Estimate, tolerance: 1e-2 
 /// A geometry on which features can be placed.
 pub(crate) struct Site {
     pub layout: Layout,
-    surveyor: Surveyor,
+    placer: Placer,
 }
 
 impl Site {
     pub fn of(case: &Case) -> Option<Self> {
         let layout = Layout::new(&case.geometry).ok()?;
-        Some(Self { surveyor: Surveyor::new(&layout), layout })
+        Some(Self { placer: Placer::new(&layout), layout })
     }
 
     pub fn place(&self, feature: &Feature) -> Option<Placed> {
-        self.surveyor.place(&self.layout, feature).ok()
+        self.placer.place(&self.layout, feature).ok()
     }
 }
 

@@ -50,7 +50,7 @@ impl<'a> Sweep<'a> {
     pub fn new(study: &'a Study, options: Options) -> Self {
         Self {
             study,
-            tally: Tally::new("point", study.points(), options.shard),
+            tally: Tally::new("point", study.points(), options),
             underestimated: 0,
             ranges: Ranges::default(),
             listing: Listing::new(listing::POINTS, study.swept_keys()),

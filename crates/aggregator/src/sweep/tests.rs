@@ -10,7 +10,12 @@ fn tables(feature: &str, budget: &str) -> String {
     let study = Study::parse("s.toml".as_ref(), format!("[feature]\n{feature}")).unwrap();
     let mut sweep = Sweep::new(
         &study,
-        Options { shard: Shard::WHOLE, budget: budget.parse().ok(), stage: Stage::Solved },
+        Options {
+            shard: Shard::WHOLE,
+            budget: budget.parse().ok(),
+            stage: Stage::Solved,
+            is_from_solver_1: false,
+        },
     );
     for (point, at) in (0..study.points()).map(|point| (point, study.coordinates(point))) {
         let [width, height, aspect, _] = at.feature.unwrap();

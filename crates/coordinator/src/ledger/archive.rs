@@ -51,6 +51,11 @@ impl StoredStudy<'_> {
         self.row.fingerprint == other.row.fingerprint
     }
 
+    /// Whether it was begun with this version of the solver.
+    pub fn is_from_solver(&self, version: u32) -> Result<bool, Error> {
+        self.database.is_from_solver(self.row.id, version)
+    }
+
     /// The study as it was submitted.
     pub fn study(&self) -> Result<Study, Error> {
         Ok(Study::from_source(self.database.source(self.row.id)?)?)

@@ -118,6 +118,13 @@ impl Database {
         outcome.try_into().map_err(|error| self.damaged(error))
     }
 
+    /// Whether a study was begun with this version of the solver, which went into its fingerprint.
+    pub fn is_from_solver(&self, study: i64, version: u32) -> Result<bool, Error> {
+        let sql = "SELECT fingerprint FROM studies WHERE id = ?";
+        let stored: [u8; 32] = self.run(|db| db.query_row(sql, [study], |row| row.get(0)))?;
+        Ok(stored == super::fingerprint(&self.source(study)?, version))
+    }
+
     pub fn source(&self, study: i64) -> Result<Source, Error> {
         self.run(|db| {
             let (file, text): (String, String) =

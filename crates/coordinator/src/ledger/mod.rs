@@ -12,7 +12,7 @@ use std::path::Path;
 
 use incept_proto::Key;
 use incept_proto::wire::{self, Status, StudyState, Version};
-use incept_study::{Attempt, Shard, Source, Study};
+use incept_study::{Attempt, SOLVER_1_WARNING, Shard, Source, Study};
 use prost::Message;
 use rusqlite::{OptionalExtension, params};
 
@@ -118,7 +118,9 @@ impl Ledger {
 
     pub fn tables(&self, study: i64) -> Result<String, Error> {
         let sql = "SELECT tables FROM studies WHERE id = ?";
-        self.database.run(|db| db.query_row(sql, [study], |row| row.get(0)))
+        let tables: String = self.database.run(|db| db.query_row(sql, [study], |row| row.get(0)))?;
+        let needs_warning = !tables.contains(SOLVER_1_WARNING) && self.database.is_from_solver(study, 1)?;
+        Ok(if needs_warning { format!("{tables}\n{SOLVER_1_WARNING}\n") } else { tables })
     }
 
     /// Visits a study's finished points.

@@ -27,7 +27,7 @@ fn check_covered(apparatus: &Apparatus, features: &[Placed], estimate: &Outcome)
         (layout.symmetry == Symmetry::Axisymmetric, "an axisymmetric geometry"),
         (has(Role::Insulator), "insulators"),
         (has(Role::Floating), "floating conductors"),
-        (features.iter().any(Placed::has_dent), "dents"),
+        (features.iter().any(|feature| feature.has_dent), "dents"),
         (estimate.flags.contains(&Flag::InceptionMoves), "a feature that moves the inception point"),
         (estimate.flags.contains(&Flag::NearCriticalLine), "a feature near the critical line"),
     ];
@@ -49,7 +49,7 @@ pub(crate) fn change(
     check_covered(apparatus, features, &estimate)?;
     let features: Vec<_> = features.iter().collect();
     let layout = apparatus.layout.with_feature_regions(&features)?;
-    let line = site.line.critical_points(&apparatus.gas, LINE_MARGIN * site.voltage);
+    let line = site.line.critical_points(&apparatus.criterion.gas, LINE_MARGIN * site.voltage);
     let mut mesh = Arc::new(first_mesh::new(&layout, &features, &line, settings)?);
     let setting = Setting { apparatus, layout, features, site, estimate };
 

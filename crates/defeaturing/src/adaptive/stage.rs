@@ -66,10 +66,11 @@ impl Setting<'_> {
 
     /// The known line in the field of a linear potential.
     fn ignite(&self, space: &Space, potential: &[f64]) -> Result<Site, SolveError> {
-        let floor = self.apparatus.gas.critical_field() / (LINE_MARGIN * self.site.voltage);
+        let floor = self.apparatus.criterion.gas.critical_field() / (LINE_MARGIN * self.site.voltage);
         let line = self.site.line.in_linear_field(space, potential, floor, self.entry(space.mesh()));
-        let voltage =
-            line.inception_voltage(&self.apparatus.gas, f64::INFINITY).ok_or(SolveError::NoInception)?;
+        let voltage = line
+            .inception_voltage(&self.apparatus.criterion.gas, f64::INFINITY)
+            .ok_or(SolveError::NoInception)?;
         Ok(Site { strength: line.peak_strength(), line, voltage, ..self.site.clone() })
     }
 
@@ -83,7 +84,7 @@ impl Setting<'_> {
         let system = System::new(stiffness.clone(), &conditions)?;
         let [potential] = system.solve([&one_volt(&self.layout, &self.features, space)]);
         let site = self.ignite(space, &potential)?;
-        let goal = Goal::new(&site, &self.apparatus.gas, self.layout.symmetry);
+        let goal = Goal::new(&site, &self.apparatus.criterion, self.layout.symmetry);
         let radius = 2.0 * goal.mesh_size(space, self.entry(space.mesh()));
         let mollified = goal.mollified(space, self.entry(space.mesh()), radius);
         let [dual] = system.solve([&Source { load: mollified.load().to_vec(), ..Source::zero(space) }]);

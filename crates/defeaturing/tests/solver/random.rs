@@ -1,6 +1,6 @@
 //! Seeded property tests over sizes, shapes, positions, pins and gases.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use incept_defeaturing::Solver;
 use incept_study::Quantity::*;
@@ -69,21 +69,16 @@ fn every_cosine_is_meshed_without_an_inverted_element() {
 }
 
 #[test]
-fn the_interval_holds_the_true_change_unless_a_flag_is_set() {
-    let (solver, unflagged) = (RefCell::new(Solver::default()), Cell::new(0));
+fn the_interval_holds_the_true_change() {
+    let solver = RefCell::new(Solver::default());
     let holds = |feature: Feature| {
         let [estimate, truth] = [Method::Estimate, Method::Full]
             .map(|method| solved(&mut solver.borrow_mut(), &case(method, [feature.clone()])));
-        if estimate.flags.is_empty() {
-            let ([low, high], [change, error]) =
-                (interval(&estimate), [ChangeV, NumericalErrorV].map(|q| truth.get(q).unwrap()));
-            prop_assert!(low - error <= change && change <= high + error, "{estimate:?} {truth:?}");
-            unflagged.set(unflagged.get() + 1);
-        }
+        let ([low, high], change) = (interval(&estimate), truth.get(ChangeV).unwrap());
+        prop_assert!(low <= change && change <= high, "{estimate:?} {truth:?}");
         Ok(())
     };
     runner(200).run(&all_shapes(), holds).unwrap();
-    assert!(unflagged.get() > 180);
 }
 
 #[test]

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use incept_mesh::{Boundary, Curve, Point, key};
 
-use super::{Misfit, Placed, Relief};
+use super::{Misfit, Placed};
 use crate::{Layout, Side};
 
 impl Layout {
-    /// The exact geometry. The mouth of each dent stays, as a line that the mesh follows.
+    /// The exact geometry.
     pub fn with_features(&self, features: &[&Placed]) -> Result<Self, Misfit> {
         self.carved(features, false)
     }
@@ -26,23 +26,15 @@ impl Layout {
         let mut added = Vec::new();
         let mut taken = vec![Vec::new(); plain.len()];
         for (index, feature) in features.iter().enumerate() {
-            let [raised, sunk, mouth] =
-                [Side::Feature, Side::Dent, Side::Mouth].map(|side| layout.add_side(side(index)));
-            let left = feature.region;
+            let (label, left) = (layout.add_side(Side::Feature(index)), feature.region);
             for piece in &feature.pieces {
-                let (right, label) =
-                    if piece.relief == Relief::Raised { (filling, raised) } else { (None, sunk) };
+                let right = filling.filter(|_| !piece.is_flush);
                 added.push(Boundary { curve: piece.curve.clone(), left, right, label });
             }
             for stretch in &feature.footprint {
                 let ([from, to], whole) = (stretch.parameters, &plain[stretch.boundary]);
-                let curve = whole.curve.part(from, to);
-                match (stretch.relief, filling) {
-                    (Relief::Sunk, _) => {
-                        added.push(Boundary { curve, left, right: Some(left), label: mouth })
-                    }
-                    (Relief::Raised, Some(left)) => added.push(Boundary { curve, left, ..*whole }),
-                    _ => {}
+                if let Some(left) = filling.filter(|_| !stretch.is_flush) {
+                    added.push(Boundary { curve: whole.curve.part(from, to), left, ..*whole });
                 }
                 taken[stretch.boundary].push((stretch.parameters, feature.width));
             }
@@ -98,9 +90,6 @@ fn move_pole(plain: &mut [Boundary], pole: Point, tip: Point, filling: Option<us
         .find(|boundary| is_axis(&boundary.curve) && boundary.curve.ends().contains(&pole))?;
     // The axis runs downwards, with the domain on its left.
     let inside = if pole.y > tip.y { Curve::line(pole, tip) } else { Curve::line(tip, pole) };
-    if (axis.curve.point(0.5) - pole).dot(&(tip - pole)) < 0.0 {
-        return Some(Boundary { curve: inside, ..*axis });
-    }
     let [from, to] = axis.curve.ends().map(|end| if end == pole { tip } else { end });
     axis.curve = Curve::line(from, to);
     filling.filter(|_| pole != tip).map(|left| Boundary { curve: inside, left, ..*axis })

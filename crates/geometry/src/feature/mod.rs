@@ -1,33 +1,23 @@
-//! Features: a cross-section ([`section`]) is bent along its body's surface ([`track`]), checked for
-//! room ([`surveyor`]), and cut into the domain ([`carve`]).
+//! Features: a cross-section ([`section`]) is bent along its body's surface ([`track`]) at its
+//! [`placement`], checked for [`room`], and cut into the domain ([`carve`]).
 
 mod carve;
+mod placement;
+mod room;
 mod section;
-mod surveyor;
 mod track;
 
-use incept_mesh::{Curve, Disc, Point};
+use incept_mesh::{Curve, Disc, Point, distance_to_segment};
 
-pub use surveyor::Surveyor;
+pub use placement::Placer;
+pub use room::first_clashes;
 
-/// How a stretch of a feature lies to the plain surface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relief {
-    /// It stands out.
-    Raised,
-    /// It is a dent.
-    Sunk,
-    /// It coincides with it.
-    Flush,
-}
-
-/// A smooth stretch of a feature's surface. Its curves have the gas on their left.
+/// A smooth stretch of a feature's surface, with the gas on its left.
 #[derive(Clone, Debug)]
-pub struct Piece {
-    /// The surface.
-    pub curve: Curve,
-    /// Whether it stands out.
-    pub relief: Relief,
+struct Piece {
+    curve: Curve,
+    /// Whether it coincides with the plain surface.
+    is_flush: bool,
 }
 
 /// A feature in its place.
@@ -45,28 +35,44 @@ pub struct Placed {
     pub width: f64,
     /// Its height or depth.
     pub height: f64,
-    /// Its surface, from one foot to the other.
-    pub pieces: Vec<Piece>,
-    /// Points along that surface, close enough to stand for it.
+    /// Whether any of it lies below the plain surface.
+    pub has_dent: bool,
+    /// Points along its surface, close enough to stand for it.
     pub outline: Vec<Point>,
+    /// Its surface, from one foot to the other.
+    pieces: Vec<Piece>,
     /// The plain surface that it replaces.
     footprint: Vec<Stretch>,
+    /// Points along that plain surface.
+    baseline: Vec<Point>,
     /// If it sits on the axis: where the plain surface meets the axis, and where its own does.
     pole: Option<[Point; 2]>,
 }
 
-/// A stretch of a boundary of the plain domain, and what a feature does to it.
+/// A stretch of a boundary of the plain domain that lies under a feature.
 #[derive(Clone, Copy, Debug)]
 struct Stretch {
     boundary: usize,
     parameters: [f64; 2],
-    relief: Relief,
+    /// Whether the feature coincides with it.
+    is_flush: bool,
 }
 
 impl Placed {
-    /// Whether any of it lies below the plain surface.
-    pub fn has_dent(&self) -> bool {
-        self.pieces.iter().any(|piece| piece.relief == Relief::Sunk)
+    /// The segment of the baseline that is nearest to a point, and its distance.
+    fn nearest_on_baseline(&self, point: Point) -> ([Point; 2], f64) {
+        let segments = self.baseline.windows(2).map(|pair| [pair[0], pair[1]]);
+        let measured = segments.map(|segment| (segment, distance_to_segment(point, segment)));
+        measured.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(([point; 2], f64::INFINITY))
+    }
+
+    /// Whether a point of the exact domain lies under the plain surface that this feature replaces.
+    pub fn holds_below_surface(&self, point: Point) -> bool {
+        let ([from, to], _) = self.nearest_on_baseline(point);
+        let is_past = |end: Point, inner: Point| (point - end).dot(&(end - inner)) > 0.0;
+        let is_beside = (self.baseline.first() == Some(&from) && is_past(from, to))
+            || (self.baseline.last() == Some(&to) && is_past(to, from));
+        self.bounds.distance(point) < 0.0 && !is_beside && (to - from).perp(&(point - from)) < 0.0
     }
 }
 
@@ -95,6 +101,14 @@ pub enum Misfit {
     Reaches {
         /// A body's name, or a word for another boundary.
         obstacle: String,
+        /// Where.
+        at: Point,
+    },
+    /// A dent is deeper than its body is thick.
+    #[error("the dent breaks through the {body} near ({:.4}, {:.4}) mm", .at.x, .at.y)]
+    BreaksThrough {
+        /// The body's name.
+        body: String,
         /// Where.
         at: Point,
     },

@@ -88,7 +88,8 @@ pub(super) fn curves(shape: &Shape, width: f64, height: f64) -> Result<Vec<Curve
     })
 }
 
-/// Splines between a profile's corners. Where it runs along the surface, it is exactly flush.
+/// Splines between a profile's corners, as one curve from each point to the next: curved elements then
+/// follow it exactly. Where it runs along the surface, it is exactly flush.
 fn profile(mut points: Vec<Point>) -> Vec<Curve> {
     points.dedup();
     let is_break = |i: usize| {
@@ -99,8 +100,10 @@ fn profile(mut points: Vec<Point>) -> Vec<Curve> {
     let last = points.len() - 1;
     let breaks: Vec<_> = (0..=last).filter(|&i| i == 0 || i == last || is_break(i)).collect();
     let run = |pair: &[usize]| match &points[pair[0]..=pair[1]] {
-        run if run.iter().all(|point| point.y == 0.0) => Curve::line(run[0], run[run.len() - 1]),
-        run => spline::through(run),
+        run if run.len() == 2 || run.iter().all(|point| point.y == 0.0) => {
+            vec![Curve::line(run[0], run[run.len() - 1])]
+        }
+        run => spline::spans_without_overhang(run),
     };
-    breaks.windows(2).map(run).collect()
+    breaks.windows(2).flat_map(run).collect()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use incept_mesh::{Curve, Path, Point, Vector, left_of, root_between};
 
-use super::{Piece, Relief, Stretch};
+use super::{Piece, Stretch};
 
 /// Enough for the arc length of any curve on which a feature counts as small.
 const CHEBYSHEV_DEGREE: usize = 16;
@@ -91,17 +91,12 @@ impl Path for Bent {
     }
 }
 
-/// The parameters that cut a flat curve where it crosses the surface or passes from one leg to the next.
-fn cuts(flat: &Curve, joints: impl Iterator<Item = f64>, slack: Vector) -> Vec<f64> {
+/// The parameters that cut a flat curve where it passes from one leg to the next, with both its ends.
+fn cuts(flat: &Curve, joints: impl Iterator<Item = f64>, slack: f64) -> Vec<f64> {
     let mut cuts = vec![0.0, 1.0];
     let [start, stop] = flat.ends();
-    for joint in joints.filter(|&x| x > start.x.min(stop.x) + slack.x && x < start.x.max(stop.x) - slack.x) {
+    for joint in joints.filter(|&x| x > start.x.min(stop.x) + slack && x < start.x.max(stop.x) - slack) {
         cuts.extend(root_between([0.0, 1.0], 1e-15, |t| flat.point(t).x - joint));
-    }
-    let clear = (0..=32).map(|i| f64::from(i) / 32.0).map(|t| (t, flat.point(t).y));
-    let clear: Vec<_> = clear.filter(|sample| sample.1.abs() > slack.y).collect();
-    for pair in clear.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0) {
-        cuts.extend(root_between([pair[0].0, pair[1].0], 1e-15, |t| flat.point(t).y));
     }
     cuts.sort_by(f64::total_cmp);
     cuts
@@ -118,15 +113,14 @@ pub(super) fn bend(
     if signs.x < 0.0 {
         section = section.iter().rev().map(Curve::reversed).collect();
     }
-    // A spline through a profile may dip a little where the profile only touches the surface.
-    let slack = Vector::new(1e-9 * size.x, 1e-3 * size.y);
+    let slack = 1e-9 * size.x;
     let (mut pieces, mut footprint): (Vec<Piece>, Vec<Stretch>) = Default::default();
     for whole in &section {
         let joints = legs.iter().flat_map(|leg| leg.span).map(|joint| joint * signs.x);
         for pair in cuts(whole, joints, slack).windows(2).filter(|pair| pair[1] > pair[0]) {
             let flat = whole.part(pair[0], pair[1]);
             let middle = flat.point(0.5).coords.component_mul(&signs);
-            let holds = |leg: &&Arc<Leg>| (leg.span[0] - slack.x..=leg.span[1] + slack.x).contains(&middle.x);
+            let holds = |leg: &&Arc<Leg>| (leg.span[0] - slack..=leg.span[1] + slack).contains(&middle.x);
             let Some(leg) = legs.iter().find(holds) else { continue };
             let bent = Bent { flat, signs, leg: leg.clone() };
             if let Some(t) =
@@ -134,19 +128,17 @@ pub(super) fn bend(
             {
                 return Err(bent.point(t));
             }
-            let heights = [0.25, 0.5, 0.75].map(|t| bent.flat_point(t).y);
-            let relief = match heights.iter().sum::<f64>() {
-                0.0 => Relief::Flush,
-                height if height > 0.0 => Relief::Raised,
-                _ => Relief::Sunk,
-            };
+            let is_flush = [0.25, 0.5, 0.75].iter().all(|&t| bent.flat_point(t).y == 0.0);
             let under = [0.0, 1.0]
                 .map(|t| bent.flat_point(t))
                 .map(|end| (leg.parameter(end.x), end.y.abs() < 1e-9 * size.y));
             let [from, to] = under.map(|(t, _)| t.clamp(0.0, 1.0));
-            match footprint.last_mut().filter(|last| (last.boundary, last.relief) == (leg.boundary, relief)) {
+            match footprint
+                .last_mut()
+                .filter(|last| (last.boundary, last.is_flush) == (leg.boundary, is_flush))
+            {
                 Some(last) if !under[0].1 && last.parameters[1] <= from + 1e-9 => last.parameters[1] = to,
-                _ => footprint.push(Stretch { boundary: leg.boundary, parameters: [from, to], relief }),
+                _ => footprint.push(Stretch { boundary: leg.boundary, parameters: [from, to], is_flush }),
             }
             // Ends that are on the surface take its very coordinates, so that the curves join.
             let start = pieces.last().map_or_else(|| bent.point(0.0), |last| last.curve.ends()[1]);
@@ -155,7 +147,7 @@ pub(super) fn bend(
                 true => Curve::line(ends[0], ends[1]),
                 false => Curve::along(bent).pinned(ends),
             };
-            pieces.push(Piece { curve, relief });
+            pieces.push(Piece { curve, is_flush });
         }
     }
     footprint.retain(|stretch| stretch.parameters[1] > stretch.parameters[0]);

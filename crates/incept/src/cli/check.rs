@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use incept_drawing::Scene;
-use incept_geometry::{Layout, Placed, Review, Role, Surveyor};
+use incept_geometry::{Layout, Placed, Placer, Review, Role};
 use incept_study::{Budget, Study};
 
 use super::exit::{Exit, Failure};
@@ -77,14 +77,14 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
 
 /// The features of the points that share the geometry of the `drawn` one, and why any do not fit.
 fn place(study: &Study, drawn: u64, layout: &Layout) -> (Vec<Placed>, Vec<String>) {
-    let (surveyor, geometry) = (Surveyor::new(layout), study.case(drawn).geometry);
+    let (placer, geometry) = (Placer::new(layout), study.case(drawn).geometry);
     let (mut features, mut misfits) = (Vec::new(), Vec::new());
     for point in (drawn..study.points()).step_by(study.points().div_ceil(MOST_FEATURES) as usize) {
         let case = study.case(point);
         for feature in case.features.iter().filter(|_| case.geometry == geometry) {
             let name =
                 study.ranking().map(|ranking| format!("`{}`", ranking.candidates[point as usize].name));
-            match surveyor.place(layout, feature) {
+            match placer.place(layout, feature) {
                 Ok(placed) => features.push(placed),
                 Err(misfit) => {
                     misfits.push(format!("{} is invalid: {misfit}", name.unwrap_or(format!("point {point}"))))

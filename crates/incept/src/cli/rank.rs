@@ -65,7 +65,7 @@ fn recommend(out: &Path, name: &str) -> Result<Summary, Failure> {
     report::write(
         out,
         &[stored],
-        Options { shard: Shard::WHOLE, budget: None, stage: Stage::Concluded },
+        Options { shard: Shard::WHOLE, budget: None, stage: Stage::Concluded, is_from_solver_1: false },
         |_| (),
     )
 }

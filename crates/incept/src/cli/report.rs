@@ -59,7 +59,9 @@ pub fn run(Arguments { folders, out, budget }: &Arguments) -> Result<Exit, Failu
     let mut all_ok = true;
     for (index, (name, (_, parts))) in by_name.iter().enumerate() {
         let mut missing = Missing::new(parts[0].shard());
-        let options = Options { shard: Shard::WHOLE, budget: *budget, stage: Stage::Concluded };
+        let is_from_solver_1 = parts[0].is_from_solver(1)?;
+        let options =
+            Options { shard: Shard::WHOLE, budget: *budget, stage: Stage::Concluded, is_from_solver_1 };
         let summary = write(out, parts, options, |gap| missing.add(gap))?;
         output::print(format_args!("{}{}", if index == 0 { "" } else { "\n" }, summary.text))?;
         missing.tell(name);
@@ -70,7 +72,8 @@ pub fn run(Arguments { folders, out, budget }: &Arguments) -> Result<Exit, Failu
 
 /// What a coordinator does with one of its studies. Gives the printed tables of one that has ended.
 pub fn publish(out: &Path, stored: &StoredStudy, occasion: Occasion) -> Result<String, Failure> {
-    let options = |stage| Options { shard: stored.shard(), budget: None, stage };
+    let is_from_solver_1 = stored.is_from_solver(1)?;
+    let options = |stage| Options { shard: stored.shard(), budget: None, stage, is_from_solver_1 };
     let Occasion::Refresh { give_way } = occasion else {
         return Ok(write(out, &[stored], options(Stage::Solved), |_| ())?.text);
     };

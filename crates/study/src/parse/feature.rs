@@ -13,6 +13,7 @@ pub(super) fn feature(
     listed: Option<&Value>,
     has: impl Fn(&str) -> bool,
     files: &mut Files,
+    warnings: &mut Vec<String>,
 ) -> Result<Feature, InputError> {
     let error = |problem: &str, remedy| match listed {
         Some(file) => file.error(format!("and [feature] together give {problem}"), remedy),
@@ -49,7 +50,8 @@ pub(super) fn feature(
         (Some(shape), None) => (shape, [0.0; 2]),
         (None, _) => {
             let file = section.require("file", "name a table of points, as in file = \"burr.csv\"")?;
-            let Profile { shape, size_mm } = files.read(&file, Profile::parse)?;
+            let Profile { shape, size_mm, warning } = files.read(&file, Profile::parse)?;
+            warnings.extend(warning);
             (shape, size_mm)
         }
     };

@@ -19,13 +19,14 @@ use crate::parameter::{CENTRE, Domain, PARAMETERS};
 use crate::points::Points;
 use crate::section::{Document, Section, Value};
 use crate::study::Drafting;
-use crate::{Case, InputError, Limits, Source, Study};
+use crate::{Case, InputError, Limits, Sliding, Source, Study};
 
 /// Each section, with those of its keys that cannot be swept.
 const SECTIONS: &[(&str, &[&str])] = &[
     ("gas", &["model", "file", "table_pressure_bar", "table_temperature_c"]),
     ("geometry", &["kind", "file", "file_unit", "snap_mm"]),
     ("feature", &["shape", "file", "body"]),
+    ("inception", &["sliding"]),
     ("sweep", &["mode", "samples", "seed", "points"]),
     ("solver", &["method"]),
     ("limits", &["timeout_s", "memory_mb"]),
@@ -62,10 +63,13 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
     let mut base = Case::default();
     let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
     base.gas.model = gas::model(&root.section("gas")?, has("gas.streamer_constant"), &mut files)?;
+    let rules =
+        [("tangential", Sliding::Tangential), ("published", Sliding::Published), ("none", Sliding::None)];
+    base.inception.sliding = root.section("inception")?.choice("sliding", &rules)?.unwrap_or_default();
     base.solver.method = solver::method(&root.section("solver")?, has)?;
     let feature = root.section("feature")?;
     if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
-        base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files)?);
+        base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files, &mut warnings)?);
         bodies::check_feature(bodies.as_ref(), &feature, has(CENTRE))?;
     }
 

@@ -1,59 +1,47 @@
-//! Finding the surface under a feature, and checking that the feature has room.
+//! Finding the surface under a feature, and setting the feature on it.
 
 use std::sync::Arc;
 
-use incept_mesh::{Curve, Disc, Point, Symmetry, Vector, turn_between};
+use incept_mesh::{Disc, Point, Symmetry, Vector, turn_between};
 use incept_study::Feature;
 
+use super::room::{self, Polyline};
 use super::track::{Leg, bend};
-use super::{Misfit, Placed, Relief, section};
+use super::{Misfit, Placed, section};
 use crate::pin_plate::PLATE;
-use crate::{Layout, Role, Side};
+use crate::{Body, Layout, Role, Side};
 
 /// A feature can follow its surface across a joint that turns by less than this, in radians.
 const SMOOTH: f64 = 1e-3;
-/// The turn of a curve between the points that stand for it.
-const SAMPLING_TURN: f64 = 0.1;
+/// The turn of a feature's surface between the points of its outline, in radians.
+const OUTLINE_TURN: f64 = 0.2;
+/// A spline through a profile may dip by this share of its height where the profile only touches the
+/// surface. That makes no dent of it.
+const DIP: f64 = 1e-3;
 
 /// A pole is hit by a position that is given to a thousandth of a millimetre.
 const NEAR_POLE: f64 = 1e-3;
 
 /// Places features on one layout, whose measurements it keeps.
-pub struct Surveyor {
-    /// For each boundary, its length, points along it, and a disc that holds them.
-    boundaries: Vec<(f64, Vec<Point>, Disc)>,
-    /// For each body, the length of each curve of its outline.
-    outlines: Vec<Vec<f64>>,
+pub struct Placer {
+    /// One for each boundary.
+    boundaries: Vec<Polyline>,
+    /// For each body, one for each curve of its outline.
+    outlines: Vec<Vec<Polyline>>,
 }
 
-fn polyline(curve: &Curve, turn: f64) -> impl Iterator<Item = Point> {
-    curve.breaks(turn).into_iter().map(|t| curve.point(t))
-}
-
-/// Where two straight segments meet, if they do.
-fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
-    let determinant = (b - a).perp(&(d - c));
-    let [along, other] = [d - c, b - a].map(|direction| (c - a).perp(&direction) / determinant);
-    let within = |t: f64| (-1e-9..=1.0 + 1e-9).contains(&t);
-    (within(along) && within(other)).then(|| a + (b - a) * along)
-}
-
-impl Surveyor {
+impl Placer {
     /// Measures a layout.
     pub fn new(layout: &Layout) -> Self {
-        let measure = |curve: &Curve| {
-            let (points, centre): (Vec<_>, _) =
-                (polyline(curve, SAMPLING_TURN / 4.0).collect(), curve.point(0.5));
-            let radius = points.iter().map(|point| (point - centre).norm()).fold(0.0, f64::max);
-            (curve.length(), points, Disc { centre, radius })
-        };
+        let outline = |body: &Body| body.outline.iter().map(Polyline::new).collect();
         Self {
-            boundaries: layout.domain.boundaries.iter().map(|boundary| measure(&boundary.curve)).collect(),
-            outlines: layout
-                .bodies
+            boundaries: layout
+                .domain
+                .boundaries
                 .iter()
-                .map(|body| body.outline.iter().map(Curve::length).collect())
+                .map(|boundary| Polyline::new(&boundary.curve))
                 .collect(),
+            outlines: layout.bodies.iter().map(outline).collect(),
         }
     }
 
@@ -88,6 +76,10 @@ impl Surveyor {
         let legs = self.legs(layout, boundary, t, span).map_err(leaves)?;
         let signs = Vector::new(heading.dot(&curve.velocity(t)).signum(), feature.height_mm.signum());
         let section = section::curves(&feature.shape, size.x, size.y)?;
+        let flat_points = || section.iter().flat_map(|curve| room::points_along(curve, OUTLINE_TURN));
+        let has_dent = flat_points().any(|point| signs.y * point.y < -DIP * size.y);
+        let tops = flat_points().filter(|point| signs.y * point.y > 0.0);
+        let reach = tops.map(|point| point.coords.norm()).fold(size.x / 2.0, f64::max);
         let (mut pieces, footprint) = bend(section, signs, size, &legs).map_err(Misfit::Folds)?;
         let last = pieces.len().checked_sub(1).ok_or_else(|| leaves(centre))?;
         let pole = pole.map(|end| {
@@ -98,29 +90,33 @@ impl Surveyor {
             [curve.ends()[end], ends[end]]
         });
 
-        let mut outline: Vec<_> =
-            pieces.iter().flat_map(|piece| polyline(&piece.curve, 4.0 * SAMPLING_TURN)).collect();
+        let points = pieces.iter().flat_map(|piece| room::points_along(&piece.curve, OUTLINE_TURN));
+        let mut outline: Vec<_> = points.collect();
         outline.dedup();
+        let plain = footprint.iter().map(|stretch| {
+            layout.domain.boundaries[stretch.boundary]
+                .curve
+                .part(stretch.parameters[0], stretch.parameters[1])
+        });
+        let mut baseline: Vec<_> = plain.flat_map(|curve| Polyline::new(&curve).points).collect();
+        baseline.dedup();
         let centre = curve.point(t);
-        let bounds =
-            Disc { centre, radius: outline.iter().map(|point| (point - centre).norm()).fold(0.0, f64::max) };
-        let region = layout.domain.boundaries[boundary].left;
-        let raised = pieces.iter().filter(|piece| piece.relief == Relief::Raised);
-        let tops = raised.flat_map(|piece| polyline(&piece.curve, 4.0 * SAMPLING_TURN));
-        let reach = tops.map(|point| (point - centre).norm()).fold(size.x / 2.0, f64::max);
+        let radius = outline.iter().map(|point| (point - centre).norm()).fold(0.0, f64::max);
         let placed = Placed {
             body,
-            region,
-            bounds,
+            region: layout.domain.boundaries[boundary].left,
+            bounds: Disc { centre, radius },
             reach,
             width: size.x,
             height: size.y,
-            pieces,
+            has_dent,
             outline,
+            pieces,
             footprint,
+            baseline,
             pole,
         };
-        self.check_room(layout, &placed).map(|()| placed)
+        room::check(layout, &self.boundaries, &self.outlines[body], &placed).map(|()| placed)
     }
 
     /// The point and direction at a length along a body's outline. The error is the outline's end.
@@ -132,7 +128,8 @@ impl Surveyor {
         near_pole: f64,
     ) -> Result<(Point, Vector), Point> {
         let mut end = layout.bodies[body].outline.first().map_or(Point::origin(), |curve| curve.ends()[0]);
-        for (curve, length) in layout.bodies[body].outline.iter().zip(&self.outlines[body]) {
+        for (curve, &Polyline { length, .. }) in layout.bodies[body].outline.iter().zip(&self.outlines[body])
+        {
             if position < 0.0 {
                 break;
             } else if position
@@ -156,14 +153,15 @@ impl Surveyor {
         heading: Vector,
     ) -> Option<(usize, f64)> {
         let near = |&boundary: &usize| {
-            let (length, _, disc) = &self.boundaries[boundary];
+            let Polyline { length, disc, .. } = &self.boundaries[boundary];
             layout.side(boundary) == Side::Body(body) && disc.distance(point) < 0.01 * length
         };
         let found = (0..self.boundaries.len()).filter(near).filter_map(|boundary| {
             let curve = &layout.domain.boundaries[boundary].curve;
             let (t, distance) = curve.nearest(point);
             let parallel = curve.normal(t).dot(&heading).abs() < 0.1;
-            (parallel && distance < 1e-4 * self.boundaries[boundary].0).then_some((distance, boundary, t))
+            (parallel && distance < 1e-4 * self.boundaries[boundary].length)
+                .then_some((distance, boundary, t))
         });
         found.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, boundary, t)| (boundary, t))
     }
@@ -194,17 +192,17 @@ impl Surveyor {
         let slack = 1e-9 * (span[1] - span[0]);
         // The distance at which the current boundary starts.
         let mut start = if t > 0.0 { -boundaries[boundary].curve.part(0.0, t).length() } else { 0.0 };
-        let surface: f64 = self.boundaries.iter().map(|measured| measured.0).sum();
+        let surface: f64 = self.boundaries.iter().map(|measured| measured.length).sum();
         if span[1] - span[0] > surface {
             return Err(boundaries[boundary].curve.ends()[0]);
         }
         while start > span[0] + slack {
             boundary = beyond(boundary, 0)?;
-            start -= self.boundaries[boundary].0;
+            start -= self.boundaries[boundary].length;
         }
         let mut legs = Vec::new();
         loop {
-            let stop = start + self.boundaries[boundary].0;
+            let stop = start + self.boundaries[boundary].length;
             let covered = [start.max(span[0]), stop.min(span[1])];
             if covered[1] > covered[0] + slack {
                 legs.push(Arc::new(Leg::new(
@@ -220,54 +218,4 @@ impl Surveyor {
             (boundary, start) = (beyond(boundary, 1)?, stop);
         }
     }
-
-    /// Checks that a feature neither crosses nor swallows another boundary.
-    fn check_room(&self, layout: &Layout, placed: &Placed) -> Result<(), Misfit> {
-        let outline = &placed.outline;
-        let feet = [outline[0], outline[outline.len() - 1]];
-        if let Some(&at) =
-            outline.iter().find(|point| layout.symmetry == Symmetry::Axisymmetric && point.x < 0.0)
-        {
-            return Err(Misfit::Reaches { obstacle: "axis".to_owned(), at });
-        }
-        let carries = |boundary: usize| placed.footprint.iter().any(|stretch| stretch.boundary == boundary);
-        for (boundary, (_, points, disc)) in self.boundaries.iter().enumerate() {
-            if disc.distance(placed.bounds.centre) > placed.bounds.radius || carries(boundary) {
-                continue;
-            }
-            let touches_foot = |at: &Point| feet.iter().any(|foot| (at - foot).norm() < 1e-6 * placed.width);
-            let segments = points.windows(2).map(|pair| [pair[0], pair[1]]);
-            let near = segments.filter(|&segment| {
-                incept_mesh::distance_to_segment(placed.bounds.centre, segment)
-                    <= placed.bounds.radius * (1.0 + 1e-6)
-            });
-            // The axis may run through a feature at a pole, but must not end in it.
-            let is_axis = placed.pole.is_some() && points.iter().all(|point| point.x == 0.0);
-            let crossed = near.filter(|_| !is_axis).find_map(|segment| {
-                let mut crossings =
-                    outline.windows(2).filter_map(|pair| crossing([pair[0], pair[1]], segment));
-                crossings.find(|at| !touches_foot(at))
-            });
-            let swallowed =
-                || Some(points[0]).filter(|_| !is_axis && layout.side(boundary) != Side::Body(placed.body));
-            if let Some(at) =
-                crossed.or_else(|| swallowed().filter(|at| !touches_foot(at) && encloses(placed, *at)))
-            {
-                let obstacle = match layout.side(boundary) {
-                    Side::Body(body) => layout.bodies[body].name.clone(),
-                    _ => "outer boundary".to_owned(),
-                };
-                return Err(Misfit::Reaches { obstacle, at });
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Whether a point is inside the polygon of a feature's outline and the middle of its foot.
-fn encloses(placed: &Placed, point: Point) -> bool {
-    let corners = placed.outline.iter().chain([&placed.bounds.centre]);
-    let sides = corners.clone().zip(corners.cycle().skip(1));
-    placed.bounds.distance(point) < 0.0
-        && sides.map(|(a, b)| turn_between(a - point, b - point)).sum::<f64>().abs() > 4.0
 }

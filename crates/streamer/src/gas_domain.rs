@@ -32,7 +32,7 @@ impl Wall {
     }
 }
 
-/// A facet of a surface, directed so that the gas is on its left.
+/// A facet of a solid surface, directed so that the gas is on its left.
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     pub facet: usize,
@@ -61,8 +61,8 @@ pub struct Place {
     pub(crate) along: f64,
 }
 
-/// A space whose boundaries have a meaning.
-pub struct Terrain {
+/// A finite-element space whose boundaries have a meaning to field lines.
+pub struct GasDomain {
     space: Arc<Space>,
     walls: Vec<Wall>,
     pub(crate) surfaces: Vec<Surface>,
@@ -72,7 +72,7 @@ pub struct Terrain {
     pub(crate) entry: usize,
 }
 
-impl Terrain {
+impl GasDomain {
     /// `walls` has one entry for each boundary of the domain.
     pub fn new(space: Arc<Space>, walls: Vec<Wall>) -> Self {
         let mesh = space.mesh().clone();
@@ -145,6 +145,11 @@ impl Terrain {
         self.surfaces[place.surface].wall
     }
 
+    /// The body on which a place lies.
+    pub fn body_at(&self, place: Place) -> usize {
+        self.wall_at(place).body().expect("surfaces are solid")
+    }
+
     /// Where a place is.
     pub fn point_at(&self, place: Place) -> Point {
         self.frame_at(place).0
@@ -155,7 +160,7 @@ impl Terrain {
         self.link_at(place).triangle
     }
 
-    /// The boundary of the domain on which a place lies.
+    /// The boundary of the meshed domain on which a place lies.
     pub fn boundary_at(&self, place: Place) -> usize {
         self.space.mesh().facets()[self.link_at(place).facet].boundary
     }
@@ -166,7 +171,7 @@ impl Terrain {
     }
 
     /// The place some way along the surface, which stops at an end unless the surface is closed.
-    pub(crate) fn shifted(&self, place: Place, by: f64) -> Place {
+    pub fn shifted(&self, place: Place, by: f64) -> Place {
         let Surface { length, closed, .. } = self.surfaces[place.surface];
         let along = if closed {
             (place.along + by).rem_euclid(length)
@@ -178,8 +183,12 @@ impl Terrain {
 
     /// The point on the true curve, and the unit tangent that has the gas on its left.
     pub(crate) fn frame_at(&self, place: Place) -> (Point, Vector) {
-        let (link, mesh) = (self.link_at(place), self.space.mesh());
-        let fraction = ((place.along - link.start) / link.length).clamp(0.0, 1.0);
+        self.frame_on(self.link_at(place), place.along)
+    }
+
+    /// The same on a given facet, which at a corner decides the tangent.
+    pub(crate) fn frame_on(&self, link: &Link, along: f64) -> (Point, Vector) {
+        let (mesh, fraction) = (self.space.mesh(), ((along - link.start) / link.length).clamp(0.0, 1.0));
         let (fraction, sign) = if link.forward { (fraction, 1.0) } else { (1.0 - fraction, -1.0) };
         let facet = &mesh.facets()[link.facet];
         let t = facet.parameters[0] * (1.0 - fraction) + facet.parameters[1] * fraction;

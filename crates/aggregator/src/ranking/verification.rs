@@ -1,0 +1,122 @@
+//! `--verify`: the recommendation, held against the exact geometries.
+//!
+//! Each is meshed afresh and solved as a plain apparatus. Nothing that the estimates rest on is taken over.
+
+use incept_study::{Case, Flag, Method, Quantity, Settings, Status};
+
+use crate::Solve;
+use crate::effect::Effect;
+
+/// The relative error that the voltages are first solved to. Most verdicts need no more.
+const FIRST_TOLERANCE: f64 = 1e-4;
+/// Each further try asks for this share of the error that is left, so that it gets the next finer mesh.
+const TIGHTER: f64 = 0.3;
+
+/// Where the true error of a recommendation lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    /// Its whole interval is inside the budget.
+    Inside,
+    /// None of it is.
+    Outside,
+    /// It straddles the budget on the finest mesh, or could not be found.
+    Inconclusive,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Inside => "inside",
+            Self::Outside => "outside",
+            Self::Inconclusive => "inconclusive",
+        }
+    }
+}
+
+pub(super) struct Verification {
+    /// The true effect of the dropped features.
+    pub effect: Effect,
+    /// With all features, and with the kept ones.
+    pub inception_v: [f64; 2],
+    pub verdict: Verdict,
+}
+
+/// `cases` have all the features, and the kept ones. The error says why a voltage is not to be had.
+pub(super) fn verify(
+    cases: [Case; 2],
+    budget_v: f64,
+    solver: &mut dyn Solve,
+) -> Result<Verification, String> {
+    let mut tolerance = FIRST_TOLERANCE;
+    loop {
+        let mut is_finest = true;
+        let mut solve = |case: &Case| {
+            let outcome =
+                solver.solve(&Case { solver: Settings { method: Method::Plain, tolerance }, ..case.clone() });
+            is_finest &= outcome.flags.contains(&Flag::NotConverged);
+            match outcome.get(Quantity::ExactV).zip(outcome.get(Quantity::NumericalErrorV)) {
+                _ if outcome.flags.contains(&Flag::LineLost) => {
+                    Err("a field line was lost on its way".to_owned())
+                }
+                Some((value, error)) if outcome.status == Status::Ok => {
+                    Ok(Effect { value, low: value - error, high: value + error })
+                }
+                _ => Err(outcome.message),
+            }
+        };
+        let all = solve(&cases[0])?;
+        let kept = if cases[0] == cases[1] { None } else { Some(solve(&cases[1])?) };
+        let effect = kept.map(|kept| all - kept).unwrap_or_default();
+        let verdict = match (effect.reach() <= budget_v, effect.least() > budget_v) {
+            (true, _) => Verdict::Inside,
+            (_, true) => Verdict::Outside,
+            _ => Verdict::Inconclusive,
+        };
+        if verdict != Verdict::Inconclusive || is_finest {
+            return Ok(Verification { effect, inception_v: [all.value, kept.unwrap_or(all).value], verdict });
+        }
+        tolerance = TIGHTER * tolerance.min((effect.high - effect.low) / (4.0 * all.value));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use incept_study::{Feature, Outcome, Shape};
+
+    use super::*;
+    use crate::Field;
+
+    /// A feature costs it 10 V of 1000, and its meshes have errors of 0.1, 0.01 and 0.001 V.
+    struct Meshes;
+
+    impl Solve for Meshes {
+        fn solve(&mut self, case: &Case) -> Outcome {
+            assert_eq!(case.solver.method, Method::Plain);
+            let (mut outcome, voltage) =
+                (Outcome::new(Status::Ok, ""), 1000.0 - 10.0 * case.features.len() as f64);
+            let error = [0.1, 0.01, 0.001].into_iter().find(|error| *error <= case.solver.tolerance * 1000.0);
+            outcome.flags.extend(error.is_none().then_some(Flag::NotConverged));
+            outcome
+                .quantities
+                .extend([(Quantity::ExactV, voltage), (Quantity::NumericalErrorV, error.unwrap_or(0.001))]);
+            outcome
+        }
+
+        fn field(&mut self, _: &Case) -> Option<Field> {
+            None
+        }
+    }
+
+    #[test]
+    fn it_refines_until_the_whole_interval_is_on_one_side() {
+        let feature =
+            Feature { shape: Shape::Cosine, width_mm: 1.0, height_mm: 1.0, centre_mm: 5.0, body: None };
+        let cases = [Case { features: vec![feature], ..Case::default() }, Case::default()];
+        let verdicts = [11.0, 10.003, 10.001, 9.999, 9.997]
+            .map(|budget| verify(cases.clone(), budget, &mut Meshes).unwrap().verdict);
+        assert_eq!(
+            verdicts.map(Verdict::name),
+            ["inside", "inside", "inconclusive", "inconclusive", "outside"]
+        );
+    }
+}

@@ -1,0 +1,110 @@
+//! Every number that steers the search for the lowest start point, or an error figure, with its reason.
+//! None of them decides where a discharge starts: they say how much work is enough to be sure of it.
+//! The meshes' own numbers are in `level`.
+
+// What the tolerance means.
+
+/// The share of the tolerance to which the simplified voltage is held, relative to itself.
+pub const SIMPLIFIED_SHARE: f64 = 0.1;
+/// The factor on the tolerance for the mesh of a patch, whose cut costs ten times the tolerance anyway.
+pub const PATCH_SHARE: f64 = 8.0;
+/// The share of the allowed error that each of tracing, descending and linearising may use.
+pub const SEARCH_SHARE: f64 = 0.05;
+/// The share of it that one triangle along a line may use.
+pub const SPOT_SHARE: f64 = 0.1;
+/// The tolerance holds for a change, or for this share of the voltage if that is more.
+pub const NEGLIGIBLE: f64 = 1e-7;
+/// The same for errors that come from subtracting two voltages, and so do not shrink with the change.
+pub const NEGLIGIBLE_DIFFERENCE: f64 = 2e-3;
+
+// The solution of an apparatus as it stands.
+
+/// For each level, the relative error of a voltage that its mesh is refined to.
+pub const PLAIN_ERRORS: [f64; 3] = [1e-6, 5e-8, 5e-9];
+/// How often that mesh is made, at most. Each round cuts the triangles that are too coarse by up to four.
+pub const MESH_ROUNDS: usize = 3;
+/// The mesh is refined along the lines within this factor of the lowest voltage. Others seldom decide.
+pub const RESOLVED_LINES: f64 = 1.01;
+/// The lines within this factor of the lowest voltage are traced at once. The others are traced when a
+/// correction is large enough to bring them down.
+pub const KEPT_LINES: f64 = 1.25;
+/// Between two neighbouring start points, the voltage dips by less than this share. They are at most a
+/// third of a radian apart on any curve.
+pub const GREATEST_DIP: f64 = 0.1;
+/// The flanks of a minimum are where the voltage has risen by this share: far above the error of tracing,
+/// and still on the parabola.
+pub const FLANK_RISE: f64 = 1e-4;
+
+// The search in the corrected field.
+
+/// The highest voltage that a first search allows for, over the simplified one. Few features raise it
+/// more, and for those the search is repeated.
+pub const FIRST_CEILING: f64 = 1.02;
+/// A change of the field at a start point may be this many times greater along its line.
+pub const GROWTH_ALONG_LINE: f64 = 3.0;
+/// The first, coarse mesh of a patch gives a change of voltage to this share of its uncancelled size.
+pub const COARSE_CHANGE: f64 = 0.05;
+/// The same for a far field of low order.
+pub const ROUGH_CHANGE: f64 = 0.25;
+/// The coarse mesh gives the voltage of a line in the patch to this share. For a feature that is small beside the line,
+/// the share is less: twice the ratio of their sizes.
+pub const COARSE_VOLTAGE: f64 = 0.1;
+/// The factor on the variance of a change along a line that bounds its second-order effect.
+pub const SECOND_ORDER: f64 = 5.0;
+/// For a line that ignites as a dip of its field turns critical, the factor on the square of the change
+/// there. The dip moves, and the more the flatter it is.
+pub const FLAT_DIP: f64 = 20.0;
+
+// Patches.
+
+/// A patch's radius over its feature's, at a tolerance of [`PATCH_TOLERANCE`]. The width of the interval
+/// goes as the inverse square of it.
+pub const PATCH_RADIUS: f64 = 10.0;
+/// See [`PATCH_RADIUS`].
+pub const PATCH_TOLERANCE: f64 = 1e-3;
+/// The least and the greatest of that radius.
+pub const PATCH_RADII: [f64; 2] = [6.0, 40.0];
+/// More features than this are a cluster, which is solved in batches so that its cost grows in step with its size.
+pub const CLUSTER: usize = BATCH + NEIGHBOURS;
+/// The features that one batch counts.
+pub const BATCH: usize = 128;
+/// The neighbours that are solved along with a batch, because they shield it.
+pub const NEIGHBOURS: usize = 16;
+/// Beyond this many of its radii, a feature changes the field by a ten-thousandth, and is no neighbour.
+pub const NEIGHBOURHOOD: f64 = 100.0;
+/// A bound on the share of a batch's effect that the features beyond its neighbours would shield.
+/// Shielding falls with the square of the distance, which for an unbroken row leaves under 1%.
+pub const BATCH_ERROR: f64 = 0.015;
+/// The error of the field that other patches add to one, as a share of it. They may be closer than the
+/// simplified mesh resolves.
+pub const OTHER_PATCHES_ERROR: f64 = 0.25;
+
+// Error figures. The roughness of a solution is what it holds in its highest degree.
+
+/// An error in the energy norm over that roughness. One more order divides an energy's error by 5 to 30.
+pub const GAIN_OF_LAST_ORDER: f64 = 0.5;
+/// The error of a short line's field over the jumps of the gradient around its triangle.
+pub const LINE_ERROR: f64 = 0.35;
+/// However long a line is, this share of that error is taken not to cancel.
+pub const LEAST_UNCANCELLED: f64 = 0.03;
+/// The relative error of a goal over that of its voltage. Its weights follow the field that much more steeply.
+pub const GOAL_ERROR: f64 = 10.0;
+/// The relative error of summing a correction along a line, over the error of tracing that line. A
+/// correction varies within one element, and the field itself does not.
+pub const QUADRATURE_ERROR: f64 = 200.0;
+/// The share of what a start point gains by moving that is taken as the error of the parabola for it.
+pub const PARABOLA_ERROR: f64 = 0.1;
+
+// Flags.
+
+/// A discharge has moved if the simplified voltage at its start lies above the lowest by this share of the
+/// change. The first-order columns, which are for the lowest, miss by as much.
+pub const MOVED: f64 = 0.1;
+/// A feature is near a critical line within its own radius, or within this share of the line's length.
+pub const NEAR_LINE: f64 = 0.15;
+/// The first-order columns need a line to be this share of a protrusion's radius away from it.
+pub const CLEAR_OF_PROTRUSION: f64 = 0.1;
+/// The radius of the triangles around a dent, over that of its mouth.
+pub const AROUND_DENT: f64 = 2.0;
+/// The relative error of those columns above which the dual gets a mesh of its own.
+pub const COLUMN_ERROR: f64 = 0.01;

@@ -1,0 +1,68 @@
+//! A seeded ranking, run as a user would and held against the oracle.
+
+use incept_defeaturing::Solver;
+use incept_geometry::{Layout, Placer, first_clashes};
+use incept_study::Case;
+
+use super::{Apparatus, Drawn, case_of, logarithmic, oracle};
+use crate::Sandbox;
+
+/// How a recommendation did.
+pub struct Ranked {
+    /// How many candidates it drops.
+    pub dropped: usize,
+    /// The least that their true effect can be, by the oracle, over the budget.
+    pub spent: f64,
+    /// What `--verify` said.
+    pub verdict: String,
+}
+
+/// Ranks three to eight candidates on the apparatus of a seed. Where they overlap, the oracle takes a set
+/// of its own that fits together. The error is that of a solve that failed.
+pub fn rank(seed: u64) -> Result<Ranked, String> {
+    let mut apparatus = Apparatus::new(seed);
+    let count = apparatus.random.choose(&[3, 4, 6, 8]);
+    let (budget, drawn): (_, Vec<_>) =
+        (logarithmic(1e-3, 3.0, apparatus.random.share()), (0..count).map(|_| apparatus.feature()).collect());
+    let (sandbox, mut table) = (Sandbox::with("s.toml", &apparatus.text), String::new());
+    for (name, Drawn { body, shape, sizes_mm: [centre, width, height], profile }) in drawn.iter().enumerate()
+    {
+        sandbox.write(&format!("{name}.csv"), profile);
+        table += &format!("{name},{body},{shape},{centre},{width},{height},{name}.csv\n");
+    }
+    sandbox.write("all.csv", format!("name,body,shape,centre_mm,width_mm,height_mm,profile\n{table}"));
+    let output =
+        sandbox.run(&format!("rank s.toml --candidates all.csv --budget {budget}% --verify --jobs 1"));
+    let totals: serde_json::Value = serde_json::from_str(&sandbox.read("results/s/ranking.json")).unwrap();
+    let mut is_dropped = vec![false; count];
+    for row in sandbox.table("results/s/ranking.csv") {
+        is_dropped[row.number("name") as usize] = row.text("decision") == "drop";
+        if row.text("status") != "ok" {
+            return Err(output.stdout);
+        }
+    }
+
+    let plain = case_of(&apparatus.text, "");
+    let feature = |drawn: &Drawn| {
+        case_of(&(apparatus.text.clone() + &drawn.section()), &drawn.profile).features.remove(0)
+    };
+    let (features, layout): (Vec<_>, _) =
+        (drawn.iter().map(feature).collect(), Layout::new(&plain.geometry).unwrap());
+    let placed: Vec<_> =
+        features.iter().map(|feature| Placer::new(&layout).place(&layout, feature).unwrap()).collect();
+    let (clashes, mut solver) = (first_clashes(&placed.iter().collect::<Vec<_>>()), Solver::default());
+    let mut voltage = |with_dropped: bool| {
+        let present =
+            (0..count).filter(|&index| clashes[index].is_none() && (with_dropped || !is_dropped[index]));
+        oracle(
+            &mut solver,
+            &Case { features: present.map(|index| features[index].clone()).collect(), ..plain.clone() },
+        )
+    };
+    let ([all, all_error], [kept, kept_error]) = (voltage(true)?, voltage(false)?);
+    Ok(Ranked {
+        dropped: is_dropped.iter().filter(|&&is_dropped| is_dropped).count(),
+        spent: ((all - kept).abs() - all_error - kept_error) / totals["budget_v"].as_f64().unwrap(),
+        verdict: totals["verdict"].as_str().unwrap().to_owned(),
+    })
+}
