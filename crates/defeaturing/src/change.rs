@@ -17,8 +17,8 @@ use crate::correction::FirstOrder;
 use crate::known_line::{CriticalLine, KnownLine};
 use crate::level::{CORRECTION, NEAR_LEVEL, PICTURE, PLAIN};
 use crate::thresholds::{
-    AROUND_DENT, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, GOAL_ERROR, MESH_ROUNDS, MOVED, NEGLIGIBLE,
-    NEGLIGIBLE_DIFFERENCE,
+    AROUND_DENT, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, CUT_MARGIN, GOAL_ERROR, MESH_ROUNDS, MOVED,
+    NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE, PATCH_RADIUS, WIDE_CUT,
 };
 
 /// Each try refines a mesh, widens a patch, or doubles the voltage that is allowed for.
@@ -93,7 +93,7 @@ impl Refinement<'_> {
     /// Refines whichever mesh holds more of the error, until the error is small enough or neither can be.
     /// `background` is the level of [`PLAIN`] to start from.
     pub fn change(&self, mut resolution: Resolution, mut background: usize) -> Result<Change, SolveError> {
-        let mut spot_rounds = 0;
+        let (mut spot_rounds, mut is_widened) = (0, false);
         for _ in 0..MOST_TRIES {
             let simplified = self.apparatus.simplified(background)?;
             let mut field = CorrectedField::new(simplified, self.features, &mut resolution, self.tolerance)?;
@@ -101,6 +101,19 @@ impl Refinement<'_> {
             let mut judged =
                 found.into_iter().map(|found| judge(&field, found)).collect::<Result<Vec<_>, _>>()?;
             judged.sort_by(|a, b| a.found.contender.change.total_cmp(&b.found.contender.change));
+
+            if let Some(factor) = resolution.patch_factor.filter(|_| self.features.len() <= CLUSTER) {
+                let (cut, change) = (judged[0].errors.cut, judged[0].found.contender.change);
+                let floor =
+                    if judged[0].found.near.is_some() { NEGLIGIBLE_DIFFERENCE * self.tolerance } else { 0.0 };
+                let size = change.abs().min(simplified.voltage() + change).max(floor * simplified.voltage());
+                let usual = size / factor.min(PATCH_RADIUS).powi(2);
+                if cut > WIDE_CUT * usual && !field.is_whole {
+                    resolution.patch_factor = (!is_widened).then_some(WIDE_CUT * factor);
+                    is_widened = true;
+                    continue;
+                }
+            }
 
             // A contender's error counts as far as it reaches below the lowest.
             let lowest = judged[0].found.contender.change;
@@ -155,7 +168,8 @@ impl Refinement<'_> {
                 .map(|j| j.found.contender.change + sign * (j.errors.numerical() + cut * j.errors.cut));
             ends.fold(if sign < 0.0 { field.standing.unexplored } else { f64::INFINITY }, f64::min)
         };
-        let (mut interval, numerical) = ([end(-1.0, 1.0), end(1.0, 1.0)], [end(-1.0, 0.0), end(1.0, 0.0)]);
+        let (mut interval, numerical) =
+            ([end(-1.0, CUT_MARGIN), end(1.0, CUT_MARGIN)], [end(-1.0, 0.0), end(1.0, 0.0)]);
         let Judged { found: Found { contender, near }, first_order, .. } = judged.swap_remove(0);
         let (site, mut volts) = (contender.site, contender.change);
         let numerical_error = (volts - numerical[0]).max(numerical[1] - volts);

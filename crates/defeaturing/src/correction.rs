@@ -16,6 +16,7 @@ use incept_streamer::{Goal, Overlay};
 
 use crate::defect::{Contour, Course, Defect, Located};
 use crate::problem::Problem;
+use crate::thresholds::ERROR_ON_FEATURE;
 
 /// What some features do to one line, to first order. Everything in it adds up over patches.
 #[derive(Clone, Copy, Debug, Default)]
@@ -270,7 +271,7 @@ impl<'a> Correction<'a> {
                 |other: usize| self.contour.in_dent.get(other) == self.contour.in_dent.get(triangle);
             let error =
                 problem.gradient_error(primal.in_triangle(&self.contour, triangle), triangle, is_alike);
-            (triangle, weight * error * problem.uncancelled(triangle, length))
+            (triangle, ERROR_ON_FEATURE * weight * error * problem.uncancelled(triangle, length))
         };
         let along = weights.into_iter().map(in_triangle).collect();
         let dual = Response::new(problem, &self.contour, &source, &[]);

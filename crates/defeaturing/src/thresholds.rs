@@ -64,6 +64,11 @@ pub const PATCH_RADIUS: f64 = 10.0;
 pub const PATCH_TOLERANCE: f64 = 1e-3;
 /// The least and the greatest of that radius.
 pub const PATCH_RADII: [f64; 2] = [6.0, 40.0];
+/// A patch is widened by this factor if its cut costs that many times what is usual, as it does beside a
+/// floating conductor. If that does not help, it becomes the whole geometry.
+pub const WIDE_CUT: f64 = 3.0;
+/// The factor on the range that a cut leaves. That is exact for J, but the voltage is not quite linear in J.
+pub const CUT_MARGIN: f64 = 1.1;
 /// More features than this are a cluster, which is solved in batches so that its cost grows in step with its size.
 pub const CLUSTER: usize = BATCH + NEIGHBOURS;
 /// The features that one batch counts.
@@ -85,6 +90,8 @@ pub const OTHER_PATCHES_ERROR: f64 = 0.25;
 pub const GAIN_OF_LAST_ORDER: f64 = 0.5;
 /// The error of a short line's field over the jumps of the gradient around its triangle.
 pub const LINE_ERROR: f64 = 0.35;
+/// The factor on that for a correction. Its mesh follows a feature less closely, which no jump shows.
+pub const ERROR_ON_FEATURE: f64 = 2.0;
 /// However long a line is, this share of that error is taken not to cancel.
 pub const LEAST_UNCANCELLED: f64 = 0.03;
 /// The relative error of a goal over that of its voltage. Its weights follow the field that much more steeply.

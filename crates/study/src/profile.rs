@@ -50,12 +50,15 @@ impl Profile {
             return Err(table.cell_error(row, columns[0], "the profile turns back here", remedy));
         }
         let (mut warning, mut noise) = (None, 0.0);
-        if let Some(Smoothed { points: kept, noise: found, departure }) =
+        if let Some(Smoothed { points: kept, noise: found, departure, loses_detail }) =
             width.is_normal().then(|| smoothed(&points)).flatten()
         {
+            let loss = ". It has more real detail than can be kept. Where the field is high, the finest of that lowers \
+                        the voltage, so the result may be too high: solve a short stretch of it too";
+            let loss = if loses_detail { loss } else { "" };
             warning = Some(format!(
                 "{} is smoothed from {} points to {}: its noise is {found:.1e} mm rms, and no point is moved by more \
-                 than {departure:.1e} mm",
+                 than {departure:.1e} mm{loss}",
                 file.display(),
                 points.len(),
                 kept.len()

@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_PI_4;
 /// A trace with no more points than this is left as it is.
 const FEW: usize = 200;
 /// One with more keeps at most this many. Each becomes an edge of every mesh.
-const MOST_KEPT: usize = 400;
+const MOST_KEPT: usize = 1000;
 /// The spans that each part keeps.
 const SPANS: usize = 4;
 /// A fit must match every mean of its residuals to this many standard deviations. Noise alone exceeds that
@@ -24,6 +24,8 @@ pub(crate) struct Smoothed {
     pub noise: f64,
     /// The most that it departs from a point of the trace, in height.
     pub departure: f64,
+    /// Whether detail that stands out from the noise had to go, to keep the points few enough.
+    pub loses_detail: bool,
 }
 
 /// From fourth differences, which a smooth shape hardly has. A quantile ignores those at corners.
@@ -124,7 +126,8 @@ pub(crate) fn smoothed(points: &[[f64; 2]]) -> Option<Smoothed> {
         close *= 1.5;
     };
 
-    let is_exact = DEVIATIONS * noise <= CLOSE * height && close == CLOSE * height;
+    let loses_detail = close > CLOSE * height;
+    let is_exact = DEVIATIONS * noise <= CLOSE * height && !loses_detail;
     let (mut kept, mut departure): (Vec<[f64; 2]>, f64) = (Vec::new(), 0.0);
     for pair in joints.windows(2) {
         let part = &points[pair[0]..=pair[1]];
@@ -144,5 +147,5 @@ pub(crate) fn smoothed(points: &[[f64; 2]]) -> Option<Smoothed> {
         kept.extend((1..=SPANS).filter(|span| span * (part.len() - 1) >= SPANS).map(at));
     }
     kept.dedup();
-    Some(Smoothed { points: kept, noise, departure })
+    Some(Smoothed { points: kept, noise, departure, loses_detail })
 }

@@ -113,7 +113,7 @@ pub enum Misfit {
         at: Point,
     },
     /// The surface's normals cross within the feature's height.
-    #[error("the feature is higher than the surface's radius of curvature near ({:.4}, {:.4}) mm", .0.x, .0.y)]
+    #[error("the feature's height or depth exceeds the surface's radius of curvature near ({:.4}, {:.4}) mm", .0.x, .0.y)]
     Folds(Point),
     /// Two feet share some surface.
     #[error("two features overlap near ({:.4}, {:.4}) mm", .0.x, .0.y)]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
-use incept_mesh::{Curve, Path, Point, Vector, turn_between};
+use incept_mesh::{Curve, Path, Point, Vector, distance_to_segment, turn_between};
 use incept_study::Shape;
 
 use super::Misfit;
@@ -10,6 +10,15 @@ use crate::spline;
 
 /// A profile has a corner where it turns by more than this at one point, and is smooth elsewhere.
 const CORNER: f64 = FRAC_PI_4 * (1.0 - 1e-9);
+
+/// The share of a profile's height by which a span may rise above both its ends, or sink below them. A
+/// cosine of seven even spans has its peak 5% above its points.
+const OVERSHOOT: f64 = 0.06;
+/// The share by which it may leave its chord, as a cosine of four spans nearly does; and the same for a span
+/// that is [`UNEVEN`] times as long as a neighbour, whose bend it would only magnify.
+const SAGS: [f64; 2] = [0.15, 0.005];
+/// See [`SAGS`].
+const UNEVEN: f64 = 4.0;
 
 /// From the tip to the right foot.
 #[derive(Debug)]
@@ -99,11 +108,39 @@ fn profile(mut points: Vec<Point>) -> Vec<Curve> {
     };
     let last = points.len() - 1;
     let breaks: Vec<_> = (0..=last).filter(|&i| i == 0 || i == last || is_break(i)).collect();
-    let run = |pair: &[usize]| match &points[pair[0]..=pair[1]] {
-        run if run.len() == 2 || run.iter().all(|point| point.y == 0.0) => {
-            vec![Curve::line(run[0], run[run.len() - 1])]
+    let height = points.iter().map(|point| point.y.abs()).fold(0.0, f64::max);
+    breaks.windows(2).flat_map(|pair| smooth_run(&points[pair[0]..=pair[1]], height)).collect()
+}
+
+/// The spline through some points of a profile of this height. Where it would stray from them, they are
+/// too few to stand for a smooth curve, as those of a chamfered shim are: that span is straight instead.
+fn smooth_run(run: &[Point], height: f64) -> Vec<Curve> {
+    match run {
+        [] | [_] => return Vec::new(),
+        [from, .., to] if run.len() == 2 || run.iter().all(|point| point.y == 0.0) => {
+            return vec![Curve::line(*from, *to)];
         }
-        run => spline::spans_without_overhang(run),
+        _ => {}
+    }
+    let (spans, length) = (spline::spans_without_overhang(run), |i: usize| (run[i + 1] - run[i]).norm());
+    // How far a span strays, over how far it may.
+    let straying = |i: usize| {
+        let ([from, to], beside) =
+            ([run[i], run[i + 1]], [i.saturating_sub(1), (i + 1).min(spans.len() - 1)]);
+        let is_long = beside.into_iter().any(|other| length(i) > UNEVEN * length(other));
+        let inner = (1..8).map(|k| spans[i].point(f64::from(k) / 8.0));
+        let of_point = |point: Point| {
+            let overshoot = (point.y - from.y.max(to.y)).max(from.y.min(to.y) - point.y);
+            let sag = distance_to_segment(point, [from, to]);
+            (overshoot / OVERSHOOT).max(sag / SAGS[usize::from(is_long)]) / height
+        };
+        (i, inner.map(of_point).fold(0.0, f64::max))
     };
-    breaks.windows(2).flat_map(run).collect()
+    match (0..spans.len()).map(straying).max_by(|a, b| a.1.total_cmp(&b.1)) {
+        Some((i, straying)) if straying > 1.0 => [&run[..=i], &run[i..=i + 1], &run[i + 1..]]
+            .into_iter()
+            .flat_map(|run| smooth_run(run, height))
+            .collect(),
+        _ => spans,
+    }
 }
