@@ -14,40 +14,14 @@ use crate::SolveError;
 use crate::apparatus::Apparatus;
 use crate::corrected::{CorrectedField, Found, Resolution};
 use crate::correction::FirstOrder;
+use crate::error_budget::{Judged, Sources, range, simplified_line, tolerances_met};
 use crate::known_line::{CriticalLine, KnownLine};
 use crate::level::{CORRECTION, NEAR_LEVEL, PICTURE, PLAIN};
 use crate::thresholds::{
-    AROUND_DENT, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, CUT_MARGIN, GOAL_ERROR, MESH_ROUNDS, MOVED,
-    NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE, PATCH_RADIUS, WIDE_CUT,
+    AROUND_DENT, BESIDE_FEATURE, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, COLUMN_SPOT, CUT_MARGIN,
+    HIGHEST_CEILING, MESH_ROUNDS, MOST_TRIES, MOVED, NEGLIGIBLE_DIFFERENCE, PATCH_RADIUS, WIDE_CUT,
+    WORTH_REFINING,
 };
-
-/// Each try refines a mesh, widens a patch, or doubles the voltage that is allowed for.
-const MOST_TRIES: usize = 40;
-
-/// The errors of a change, in volts.
-#[derive(Clone, Copy, Default)]
-struct Errors {
-    /// Because patches were cut out.
-    cut: f64,
-    /// From the mesh of the corrections, that of the simplified solution, and the search, as far as they
-    /// shrink with the change.
-    relative: [f64; 3],
-    /// The same three, as far as they come from subtracting two voltages.
-    absolute: [f64; 3],
-}
-
-impl Errors {
-    fn numerical(&self) -> f64 {
-        self.relative.iter().chain(&self.absolute).sum()
-    }
-
-    /// For each of the three sources, the least tolerance that it meets.
-    fn tolerances(&self, change: f64, voltage: f64) -> [f64; 3] {
-        let [relative, absolute] =
-            [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|floor| change.abs().max(floor * voltage));
-        [0, 1, 2].map(|source| self.relative[source] / relative + self.absolute[source] / absolute)
-    }
-}
 
 /// What some features do to the inception voltage.
 #[derive(Clone)]
@@ -71,14 +45,6 @@ pub(crate) struct Change {
     pub resolution: Resolution,
 }
 
-/// A contender with all its errors.
-struct Judged {
-    found: Found,
-    errors: Errors,
-    /// For one that is far from the features.
-    first_order: Option<FirstOrder>,
-}
-
 /// Features on an apparatus.
 pub(crate) struct Refinement<'a> {
     pub apparatus: &'a Apparatus,
@@ -89,70 +55,88 @@ pub(crate) struct Refinement<'a> {
     pub mesh_tolerance: f64,
 }
 
+/// How far a refinement has come.
+struct Progress {
+    resolution: Resolution,
+    /// The level of [`PLAIN`] of the simplified solution.
+    background: usize,
+    /// How often the mesh was refined along the lines alone.
+    spot_rounds: usize,
+    /// Whether the patches were widened because of their cut.
+    is_widened: bool,
+}
+
 impl Refinement<'_> {
-    /// Refines whichever mesh holds more of the error, until the error is small enough or neither can be.
+    /// Searches and refines until the error is small enough, or nothing is left that would lessen it.
     /// `background` is the level of [`PLAIN`] to start from.
-    pub fn change(&self, mut resolution: Resolution, mut background: usize) -> Result<Change, SolveError> {
-        let (mut spot_rounds, mut is_widened) = (0, false);
+    pub fn change(&self, resolution: Resolution, background: usize) -> Result<Change, SolveError> {
+        let mut progress = Progress { resolution, background, spot_rounds: 0, is_widened: false };
         for _ in 0..MOST_TRIES {
-            let simplified = self.apparatus.simplified(background)?;
-            let mut field = CorrectedField::new(simplified, self.features, &mut resolution, self.tolerance)?;
-            let Some(found) = field.search(&mut resolution)? else { continue };
+            let (simplified, resolution) =
+                (self.apparatus.simplified(progress.background)?, &mut progress.resolution);
+            if resolution.ceiling > HIGHEST_CEILING * simplified.voltage() {
+                return Err(SolveError::NoInception);
+            }
+            let mut field = CorrectedField::new(simplified, self.features, resolution, self.tolerance)?;
+            let Some(found) = field.search(resolution)? else { continue };
             let mut judged =
-                found.into_iter().map(|found| judge(&field, found)).collect::<Result<Vec<_>, _>>()?;
-            judged.sort_by(|a, b| a.found.contender.change.total_cmp(&b.found.contender.change));
-
-            if let Some(factor) = resolution.patch_factor.filter(|_| self.features.len() <= CLUSTER) {
-                let (cut, change) = (judged[0].errors.cut, judged[0].found.contender.change);
-                let floor =
-                    if judged[0].found.near.is_some() { NEGLIGIBLE_DIFFERENCE * self.tolerance } else { 0.0 };
-                let size = change.abs().min(simplified.voltage() + change).max(floor * simplified.voltage());
-                let usual = size / factor.min(PATCH_RADIUS).powi(2);
-                if cut > WIDE_CUT * usual && !field.is_whole {
-                    resolution.patch_factor = (!is_widened).then_some(WIDE_CUT * factor);
-                    is_widened = true;
-                    continue;
-                }
+                found.into_iter().map(|found| Judged::new(&field, found)).collect::<Result<Vec<_>, _>>()?;
+            judged.sort_by(|a, b| a.change().total_cmp(&b.change()));
+            let met = tolerances_met(&judged, simplified.voltage());
+            if !self.widen(&field, &judged[0], &mut progress) && !self.refine(&judged, met, &mut progress) {
+                return self.conclude(&field, judged, met.total(), progress.resolution);
             }
-
-            // A contender's error counts as far as it reaches below the lowest.
-            let lowest = judged[0].found.contender.change;
-            let tolerances = |judged: &Judged| {
-                let (above, error) = (judged.found.contender.change - lowest, judged.errors.numerical());
-                let share = if above > 0.0 { (1.0 - above / error).max(0.0) } else { 1.0 };
-                judged.errors.tolerances(lowest, simplified.voltage()).map(|part| share * part)
-            };
-            let worst =
-                judged.iter().map(tolerances).max_by(|a, b| a.iter().sum::<f64>().total_cmp(&b.iter().sum()));
-            let [mesh, plain, search] = worst.unwrap_or_default();
-            if mesh + plain + search > self.mesh_tolerance {
-                let is_searched = resolution.spans.iter().any(Option::is_some);
-                let level = if is_searched { resolution.level.max(NEAR_LEVEL) } else { resolution.level };
-                let matters = |part: f64| part > 0.3 * self.mesh_tolerance;
-                let refines_mesh = matters(mesh) && level + 1 < CORRECTION.len();
-                let refines_plain = (matters(plain) || matters(search)) && background + 1 < PLAIN.len();
-                let spots = judged
-                    .iter()
-                    .filter_map(|judged| judged.found.near.as_ref())
-                    .flat_map(|near| &near.spots);
-                let spots: Vec<_> = spots.copied().collect();
-                if matters(mesh) && !spots.is_empty() && spot_rounds < MESH_ROUNDS {
-                    resolution.spots.extend(spots);
-                    spot_rounds += 1;
-                    continue;
-                } else if refines_mesh && (mesh > plain || !refines_plain) {
-                    resolution.level = level + 1;
-                    continue;
-                } else if refines_plain {
-                    background += 1;
-                    continue;
-                }
-            }
-            return self.conclude(&field, judged, mesh + plain + search, resolution);
         }
-        Err(SolveError::NoInception)
+        Err(SolveError::Unsettled)
     }
 
+    /// Widens the patches if their cut costs the lowest contender far more than is usual, and tells whether it did.
+    fn widen(&self, field: &CorrectedField, lowest: &Judged, progress: &mut Progress) -> bool {
+        let may_widen = !field.is_whole && self.features.len() <= CLUSTER;
+        let Some(factor) = progress.resolution.patch_factor.filter(|_| may_widen) else { return false };
+        let (change, voltage) = (lowest.change(), field.simplified.voltage());
+        let floor =
+            if lowest.found.near.is_some() { NEGLIGIBLE_DIFFERENCE * self.tolerance * voltage } else { 0.0 };
+        let usual = change.abs().min(voltage + change).max(floor) / factor.min(PATCH_RADIUS).powi(2);
+        let is_wide = lowest.cut_error > WIDE_CUT * usual;
+        if is_wide {
+            progress.resolution.patch_factor = (!progress.is_widened).then_some(WIDE_CUT * factor);
+            progress.is_widened = true;
+        }
+        is_wide
+    }
+
+    /// Refines whichever mesh holds more of the error, if the tolerance is not `met`, and tells whether it did.
+    fn refine(&self, judged: &[Judged], met: Sources, progress: &mut Progress) -> bool {
+        if met.total() <= self.mesh_tolerance {
+            return false;
+        }
+        let resolution = &mut progress.resolution;
+        let is_searched = resolution.spans.iter().any(Option::is_some);
+        let level = if is_searched { resolution.level.max(NEAR_LEVEL) } else { resolution.level };
+        let matters = |part: f64| part > WORTH_REFINING * self.mesh_tolerance;
+        // A finer simplified solution also traces in finer steps.
+        let may_refine_background =
+            (matters(met.background) || matters(met.search)) && progress.background + 1 < PLAIN.len();
+        let near = judged.iter().filter_map(|one| one.found.near.as_ref());
+        let spots: Vec<_> = near.flat_map(|near| near.spots.iter().copied()).collect();
+        if matters(met.mesh) && !spots.is_empty() && progress.spot_rounds < MESH_ROUNDS {
+            resolution.spots.extend(spots);
+            progress.spot_rounds += 1;
+        } else if matters(met.mesh)
+            && level + 1 < CORRECTION.len()
+            && (met.mesh > met.background || !may_refine_background)
+        {
+            resolution.level = level + 1;
+        } else if may_refine_background {
+            progress.background += 1;
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// The result of the lowest contender, with its flags and its first-order columns.
     fn conclude(
         &self,
         field: &CorrectedField,
@@ -161,20 +145,13 @@ impl Refinement<'_> {
         resolution: Resolution,
     ) -> Result<Change, SolveError> {
         let simplified = field.simplified;
-        // The lowest of several uncertain voltages lies between the lowest of their ends.
-        let end = |sign: f64, cut: f64| {
-            let ends = judged
-                .iter()
-                .map(|j| j.found.contender.change + sign * (j.errors.numerical() + cut * j.errors.cut));
-            ends.fold(if sign < 0.0 { field.standing.unexplored } else { f64::INFINITY }, f64::min)
-        };
-        let (mut interval, numerical) =
-            ([end(-1.0, CUT_MARGIN), end(1.0, CUT_MARGIN)], [end(-1.0, 0.0), end(1.0, 0.0)]);
+        let [mut interval, numerical] =
+            [CUT_MARGIN, 0.0].map(|cut| range(&judged, field.standing.unexplored, cut));
         let Judged { found: Found { contender, near }, first_order, .. } = judged.swap_remove(0);
         let (site, mut volts) = (contender.site, contender.change);
         let numerical_error = (volts - numerical[0]).max(numerical[1] - volts);
 
-        let own = contender.simplified_line.or_else(|| line_from(field, &site));
+        let own = contender.simplified_line.or_else(|| simplified_line(field, &site));
         let excess = own.as_ref().map(|line| simplified.excess_of(line));
         if let Some(line) = own.as_ref().filter(|_| excess == Some(0.0) && contender.tied_change.is_none()) {
             // The error of the simplified field is nearly the same on both lines, and so cancels.
@@ -183,8 +160,9 @@ impl Refinement<'_> {
         }
         let own = own.filter(|_| excess.is_some_and(|excess| excess <= MOVED * volts.abs()));
         let is_at_feature = near.is_some_and(|near| near.is_on_feature)
-            || (self.features.iter())
-                .any(|f| f.body == site.body && (site.point - f.bounds.centre).norm() < 2.0 * f.reach);
+            || (self.features.iter()).any(|f| {
+                f.body == site.body && (site.point - f.bounds.centre).norm() < BESIDE_FEATURE * f.reach
+            });
         let original = own.as_ref().unwrap_or(simplified.lowest());
         let is_near = |site: &Site| {
             let line = CriticalLine::of(site, simplified);
@@ -236,52 +214,12 @@ impl Refinement<'_> {
         } else if self.features.len() > CLUSTER {
             return Ok(None);
         }
-        let spot =
-            |feature: &Placed| Spot { point: feature.bounds.centre, size: 0.3 * critical.gap_to(feature) };
+        let spot = |feature: &Placed| Spot {
+            point: feature.bounds.centre,
+            size: COLUMN_SPOT * critical.gap_to(feature),
+        };
         let spots: Vec<_> = self.features.iter().map(spot).collect();
         let problem = PICTURE.problem(simplified.problem.layout.clone(), &[], &spots)?;
         field.first_order_on(&problem, &problem.dual_of(&line.goal(simplified).0)).map(Some)
     }
-}
-
-/// The simplified line from where a site of the exact geometry starts, or from the surface under it.
-fn line_from(field: &CorrectedField, site: &Site) -> Option<Rc<KnownLine>> {
-    let place = field.simplified.problem.gas_domain.place_near(site.point, site.body)?;
-    field.simplified.line_from(place, field.simplified.fine_steps)
-}
-
-/// Adds the errors of the meshes to those of the search.
-fn judge(field: &CorrectedField, mut found: Found) -> Result<Judged, SolveError> {
-    let (simplified, contender) = (field.simplified, &mut found.contender);
-    let (mut errors, mut first_order) = (Errors::default(), None);
-    (errors.relative[2], errors.absolute[2]) = (contender.relative_error, contender.tracing_error);
-    errors.relative[1] = GOAL_ERROR * contender.excess_error / simplified.voltage() * contender.change.abs();
-    // If ties are all that is in doubt, the truth is the change of one of the tied start points.
-    let among_ties = contender.tied_change.map(|own| (field.standing.highest_tied - own).max(0.0));
-    errors.absolute[1] = among_ties.unwrap_or(f64::INFINITY).min(contender.excess_error);
-
-    if let Some(near) = &found.near {
-        errors.cut = near.cut_error;
-        errors.absolute[0] = near.mesh_error;
-        // Along such a line the correction is far larger than its sum, so no error shrinks with that.
-        (0..3).for_each(|source| errors.absolute[source] += std::mem::take(&mut errors.relative[source]));
-    } else {
-        let line = contender.simplified_line.take().or_else(|| line_from(field, &contender.site));
-        let line = contender.simplified_line.insert(line.ok_or(SolveError::NoInception)?);
-        let linear = field.first_order(line)?;
-        // An error of J shows in the voltage by the square of its ratio to the line's simplified one. If J
-        // is not the whole first-order change, the true one tells by how much more.
-        let own = simplified.voltage() + contender.change - line.site.voltage;
-        let leverage = (1.0 + own / line.site.voltage).powi(2).max(0.25)
-            * if line.goal(simplified).0.is_exact {
-                1.0
-            } else {
-                3.0 * (own.abs() / linear.scale).clamp(1.0, 10.0)
-            };
-        errors.cut = leverage * linear.cut_error;
-        errors.relative[0] = leverage * linear.mesh_error;
-        errors.relative[1] += leverage * linear.background_error;
-        first_order = Some(linear);
-    }
-    Ok(Judged { found, errors, first_order })
 }

@@ -25,6 +25,9 @@ pub enum SolveError {
         "no voltage ignites this gas in this geometry: the gap is too short for an avalanche, or holds no field"
     )]
     NoInception,
+    /// The search ran out of tries.
+    #[error("the search for the lowest start point did not settle")]
+    Unsettled,
     /// A result is infinite, or not a number.
     #[error("the solver got no finite value for {0}")]
     NotFinite(&'static str),
@@ -39,9 +42,10 @@ pub enum SolveError {
 impl From<SolveError> for Outcome {
     fn from(error: SolveError) -> Self {
         let status = match error {
-            SolveError::Mesh(MeshError::TooLarge) | SolveError::Fem(_) | SolveError::NotFinite(_) => {
-                Status::Failed
-            }
+            SolveError::Mesh(MeshError::TooLarge)
+            | SolveError::Fem(_)
+            | SolveError::Unsettled
+            | SolveError::NotFinite(_) => Status::Failed,
             _ => Status::Invalid,
         };
         Self::new(status, error.to_string())

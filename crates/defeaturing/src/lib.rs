@@ -9,6 +9,7 @@ mod corrected;
 mod correction;
 mod defect;
 mod error;
+mod error_budget;
 mod far_field;
 mod far_search;
 mod field_map;

@@ -8,10 +8,7 @@ use incept_mesh::{Point, distance_to_segment};
 
 use crate::known_line::KnownLine;
 use crate::plain::PlainSolution;
-use crate::thresholds::AROUND_DENT;
-
-/// Both searches cover this many start points beyond the near ones, so that every minimum is inside one.
-const OVERLAP: usize = 2;
+use crate::thresholds::{AROUND_DENT, OVERLAP};
 
 pub(crate) struct NearZone<'a> {
     simplified: &'a PlainSolution,

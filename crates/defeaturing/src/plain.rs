@@ -84,8 +84,9 @@ impl PlainSolution {
         for round in 1.. {
             let mut solution =
                 Self::on(PLAIN[level].problem(layout.clone(), features, &spots)?, features, criterion, level);
-            let more =
-                if round < MESH_ROUNDS { solution.unresolved_spots(PLAIN_ERRORS[level]) } else { Vec::new() };
+            // A mesh that was refined to just miss its target is not made once more.
+            let target = PLAIN_ERRORS[level] * round as f64;
+            let more = if round < MESH_ROUNDS { solution.unresolved_spots(target) } else { Vec::new() };
             if more.is_empty() {
                 return solution.find_minima().map(|()| solution);
             }

@@ -12,6 +12,8 @@ pub const PATCH_SHARE: f64 = 8.0;
 pub const SEARCH_SHARE: f64 = 0.05;
 /// The share of it that one triangle along a line may use.
 pub const SPOT_SHARE: f64 = 0.1;
+/// A mesh that holds less than this share of the allowed error is not worth refining.
+pub const WORTH_REFINING: f64 = 0.3;
 /// The tolerance holds for a change, or for this share of the voltage if that is more.
 pub const NEGLIGIBLE: f64 = 1e-7;
 /// The same for errors that come from subtracting two voltages, and so do not shrink with the change.
@@ -40,6 +42,12 @@ pub const FLANK_RISE: f64 = 1e-4;
 /// The highest voltage that a first search allows for, over the simplified one. Few features raise it
 /// more, and for those the search is repeated.
 pub const FIRST_CEILING: f64 = 1.02;
+/// Each repeat doubles that at most. Above this, nothing is taken to ignite.
+pub const HIGHEST_CEILING: f64 = 1e6;
+/// The search fails after this many tries. Each raises the ceiling, widens a patch or refines a mesh.
+pub const MOST_TRIES: usize = 40;
+/// Both searches cover this many start points beyond the near ones, so that every minimum is inside one.
+pub const OVERLAP: usize = 2;
 /// A change of the field at a start point may be this many times greater along its line.
 pub const GROWTH_ALONG_LINE: f64 = 3.0;
 /// The first, coarse mesh of a patch gives a change of voltage to this share of its uncancelled size.
@@ -96,6 +104,9 @@ pub const ERROR_ON_FEATURE: f64 = 2.0;
 pub const LEAST_UNCANCELLED: f64 = 0.03;
 /// The relative error of a goal over that of its voltage. Its weights follow the field that much more steeply.
 pub const GOAL_ERROR: f64 = 10.0;
+/// The least and the greatest factor on the errors of a goal that is not the whole first-order change. Between
+/// them, it grows with the true change over what the goal allows for.
+pub const INEXACT_GOAL: [f64; 2] = [3.0, 30.0];
 /// The relative error of summing a correction along a line, over the error of tracing that line. A
 /// correction varies within one element, and the field itself does not.
 pub const QUADRATURE_ERROR: f64 = 200.0;
@@ -107,6 +118,8 @@ pub const PARABOLA_ERROR: f64 = 0.1;
 /// A discharge has moved if the simplified voltage at its start lies above the lowest by this share of the
 /// change. The first-order columns, which are for the lowest, miss by as much.
 pub const MOVED: f64 = 0.1;
+/// It has also moved if it starts within this many of a feature's radii from its middle.
+pub const BESIDE_FEATURE: f64 = 2.0;
 /// A feature is near a critical line within its own radius, or within this share of the line's length.
 pub const NEAR_LINE: f64 = 0.15;
 /// The first-order columns need a line to be this share of a protrusion's radius away from it.
@@ -115,3 +128,5 @@ pub const CLEAR_OF_PROTRUSION: f64 = 0.1;
 pub const AROUND_DENT: f64 = 2.0;
 /// The relative error of those columns above which the dual gets a mesh of its own.
 pub const COLUMN_ERROR: f64 = 0.01;
+/// The size of that mesh's triangles at a feature, over the distance to the line.
+pub const COLUMN_SPOT: f64 = 0.3;

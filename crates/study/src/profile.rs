@@ -76,8 +76,9 @@ impl Profile {
         if !(width.is_normal() && extreme(&points).is_normal()) {
             return Err(table.header_error("the profile has no width or no height", "check both columns"));
         }
-        let step = last[1] - first[1];
-        if step.abs() > (LEVEL * extreme(&points).abs()).max(NOISY_LEVEL * noise) {
+        // Smoothing moves the ends too, which is no fault of the table's.
+        let (step, as_given) = (last[1] - first[1], y[y.len() - 1] - y[0]);
+        if step.abs().min(as_given.abs()) > (LEVEL * extreme(&points).abs()).max(NOISY_LEVEL * noise) {
             let problem = format!("the profile ends at {}, but starts at {}", y[y.len() - 1], y[0]);
             let remedy = "start and end it on the plain surface: level it, or add a point at each foot";
             return Err(table.cell_error(x.len() - 1, columns[1], &problem, remedy));

@@ -68,3 +68,11 @@ fn a_ring_in_a_straight_bus_is_kept_unless_the_budget_allows_for_it() {
         assert!((ranking["dropped_true_v"].as_f64().unwrap() - truth).abs() < 5.0, "{ranking}");
     }
 }
+
+#[test]
+fn the_interval_is_narrow_and_holds_on_a_floating_conductor() {
+    let result = solve("floating-bar");
+    let [low, high, change] =
+        ["estimate_low_v", "estimate_high_v", "change_v"].map(|column| result[column].as_f64().unwrap());
+    assert!(low <= change && change <= high && high - low < 0.07 * change, "{result}");
+}

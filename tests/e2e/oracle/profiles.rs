@@ -96,3 +96,26 @@ fn thinning_keeps_the_corners_of_an_exact_trace() {
     let [dense, sparse] = [5000, 5].map(|spans| change(&on_plate(&mut solver, &table(spans, roof))));
     assert_near("change", dense, sparse, 3e-4);
 }
+
+/// A spline through these few points would swing far outside them. More points on the same faces leave it no room to.
+#[test]
+fn a_sparse_profile_keeps_to_its_points() {
+    let mut solver = Solver::default();
+    for corners in [
+        vec![[0.0, 0.0], [0.1, 0.05], [3.9, 0.05], [4.0, 0.0]],
+        vec![[0.0, 0.0], [0.1, -0.08], [2.9, -0.08], [3.0, 0.0]],
+        vec![[0.0, 0.0], [1.0, 0.4], [2.0, 0.0]],
+    ] {
+        let [sparse, dense] = [1, 40].map(|parts| {
+            let along = |face: &[[f64; 2]], k: i32| {
+                let [x, y] =
+                    [0, 1].map(|i| face[0][i] + (face[1][i] - face[0][i]) * f64::from(k) / f64::from(parts));
+                format!("{x},{y}\n")
+            };
+            let rows: String =
+                corners.windows(2).flat_map(|face| (1..=parts).map(move |k| along(face, k))).collect();
+            change(&on_plate(&mut solver, &format!("x_mm,y_mm\n0,0\n{rows}")))
+        });
+        assert_near("change", sparse, dense, 3e-3);
+    }
+}
