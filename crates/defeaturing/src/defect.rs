@@ -216,9 +216,8 @@ impl Contour {
         for segment in self.segments.iter().filter(|segment| features.contains(&segment.feature)) {
             let (range, level) = (segment.nodes.clone(), on_conductor[segment.feature]);
             let middle = at.nodes[range.start + range.len() / 2].triangle;
-            let gradient_error = *errors
-                .entry(middle)
-                .or_insert_with(|| at.problem.gradient_error(function, middle, |_| true));
+            let gradient_error =
+                *errors.entry(middle).or_insert_with(|| at.problem.error_on_wall(function, middle));
             for index in range.clone() {
                 let [jet] = simplified.evaluate([function], &at.nodes[index]);
                 let length = self.nodes[index].step.norm();

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use incept_fem::Space;
 use incept_geometry::{Layout, Placed, Side};
 use incept_mesh::{Detail, Sizing, Spot, triangulate};
+use incept_streamer::{GAS, Gas};
 
 use crate::SolveError;
 use crate::problem::Problem;
@@ -26,6 +27,8 @@ pub(crate) struct Level {
     corner_error: f64,
     /// The most that an element may be of a feature's width, at a corner of it with an infinite field.
     blunt_corner: f64,
+    /// [`Gas::shortest_avalanche`], which the elements at such a corner have to resolve.
+    avalanche: f64,
 }
 
 const fn level(
@@ -36,7 +39,16 @@ const fn level(
     growth: f64,
     corner_error: f64,
 ) -> Level {
-    Level { order, turn, remote_turn, hollow, growth, corner_error, blunt_corner: 1.0 }
+    Level {
+        order,
+        turn,
+        remote_turn,
+        hollow,
+        growth,
+        corner_error,
+        blunt_corner: 1.0,
+        avalanche: f64::INFINITY,
+    }
 }
 
 /// For drawing a field, and for a dual that must be resolved close to its line.
@@ -70,6 +82,10 @@ const LEAST_IN_CUSP: f64 = 1e-4;
 
 /// The least size of an element over its coordinates, which then still hold seven digits of it.
 pub(crate) const SMALLEST: f64 = 1e-9;
+/// The size of an element at a sharp corner, over the shortest avalanche.
+const AVALANCHE_SHARE: f64 = 0.5;
+/// At a blunt corner it may be larger, as long as the field rises by no more than this share in between.
+const UNSEEN_RISE: f64 = 0.03;
 /// A corner whose singular part is weaker than this is smooth but for rounding.
 const SMOOTH: f64 = 1e-14;
 
@@ -78,6 +94,12 @@ impl Level {
     /// features are, and so is every corner at which the field is infinite, however blunt.
     pub fn for_lines(self) -> Self {
         Self { remote_turn: self.turn, blunt_corner: 0.01, ..self }
+    }
+
+    /// The same level, for a mesh on which a discharge in this gas is looked for. A sharp corner can ignite
+    /// within micrometres of its tip, where a coarser mesh would not even show the field to be critical.
+    pub fn in_gas(self, gas: &Gas) -> Self {
+        Self { avalanche: gas.shortest_avalanche(), ..self }
     }
 
     /// Meshes and factors a layout that has these features in it, resolving some further spots.
@@ -130,10 +152,11 @@ impl Level {
             let is_blunt = exponent < 0.999 && widths.clone().next().is_some();
             let share = if is_blunt { share.min(self.blunt_corner) } else { share };
             let length = widths.fold(pair[0].curve.length().min(pair[1].curve.length()), f64::min);
-            Some(Spot {
-                point: corner.point,
-                size: (share * length).max(SMALLEST * corner.point.coords.amax()),
-            })
+            let mut size = share * length;
+            if exponent < 1.0 && corner.region == GAS {
+                size = size.min(AVALANCHE_SHARE * self.avalanche * (UNSEEN_RISE / (1.0 - exponent)).exp());
+            }
+            Some(Spot { point: corner.point, size: size.max(SMALLEST * corner.point.coords.amax()) })
         });
         spots.collect()
     }

@@ -97,7 +97,7 @@ impl<'a> Patch<'a> {
             let radii = [1.0, 0.93, 1.07, 0.86, 1.15].map(|factor| factor * radius);
             layout = layout.clipped(centre, &radii, |point| simplified.problem.space().region_at(point));
         }
-        let problem = level.problem(layout, &self.features, spots)?;
+        let problem = level.in_gas(&simplified.criterion.gas).problem(layout, &self.features, spots)?;
         Ok(Correction::new(problem, &self.features, self.counted.clone(), &simplified.problem, potential))
     }
 }

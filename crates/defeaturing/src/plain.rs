@@ -82,8 +82,12 @@ impl PlainSolution {
     ) -> Result<Self, SolveError> {
         let mut spots = Vec::new();
         for round in 1.. {
-            let mut solution =
-                Self::on(PLAIN[level].problem(layout.clone(), features, &spots)?, features, criterion, level);
+            let mut solution = Self::on(
+                PLAIN[level].in_gas(&criterion.gas).problem(layout.clone(), features, &spots)?,
+                features,
+                criterion,
+                level,
+            );
             // A mesh that was refined to just miss its target is not made once more.
             let target = PLAIN_ERRORS[level] * round as f64;
             let more = if round < MESH_ROUNDS { solution.unresolved_spots(target) } else { Vec::new() };

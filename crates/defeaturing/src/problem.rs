@@ -9,7 +9,7 @@ use incept_streamer::{GasDomain, Goal, Layer, Place, Wall};
 
 use crate::SolveError;
 use crate::level::SMALLEST;
-use crate::thresholds::{GAIN_OF_LAST_ORDER, LEAST_UNCANCELLED, LINE_ERROR};
+use crate::thresholds::{ERROR_ON_WALL, GAIN_OF_LAST_ORDER, LEAST_UNCANCELLED, LINE_ERROR};
 
 /// The field problem on one mesh, ready for any source.
 pub(crate) struct Problem {
@@ -79,7 +79,16 @@ impl Problem {
             .fold(0.0, f64::max)
     }
 
-    /// The share of that error which shows in the voltage of a line of this length. The potential is far
+    /// The error of a solution's gradient on a wall of a triangle. Beside the line of a dual, the jumps are
+    /// mostly the neighbours' errors, and the triangle's own roughness says more.
+    pub fn error_on_wall(&self, solution: &[f64], triangle: usize) -> f64 {
+        let roughness = self.stiffness().gradient_roughness(solution, triangle);
+        self.gradient_error(solution, triangle, |_| true)
+            .max(ERROR_ON_WALL[0] * roughness)
+            .min(ERROR_ON_WALL[1] * roughness)
+    }
+
+    /// The share of a gradient's error which shows in the voltage of a line of this length. The potential is far
     /// more accurate than its gradient, whose errors therefore cancel along a long line.
     pub fn uncancelled(&self, triangle: usize, length: f64) -> f64 {
         let waves = self.space().order() as f64 * length / self.space().mesh().diameter(triangle);

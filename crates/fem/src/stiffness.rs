@@ -239,6 +239,13 @@ impl Stiffness {
         (energy.max(0.0) * self.weight(triangle, space.mesh().centroid(triangle))).sqrt()
     }
 
+    /// The root mean square over a triangle of the part of a function's gradient that needs the highest degree.
+    pub fn gradient_roughness(&self, function: &[f64], triangle: usize) -> f64 {
+        let mesh = self.space.mesh();
+        let volume = mesh.area(triangle) * self.weight(triangle, mesh.centroid(triangle));
+        self.roughness(function, triangle) / volume.sqrt()
+    }
+
     /// The greatest jump of a function's normal gradient across one side of a triangle, allowing for the
     /// permittivities. The true solution has none, so this is the size of the gradient's error there. At the
     /// edge of the mesh it is the normal gradient itself, which a wall without flux should not have.

@@ -122,6 +122,14 @@ impl Gas {
         self.breaks[0]
     }
 
+    /// About the shortest supercritical stretch that ignites beside a sharp corner, in mm. A line must fall
+    /// through K / max(alpha / E) at the least, and this is the length over which the critical field does.
+    pub fn shortest_avalanche(&self) -> f64 {
+        let fields = (1..=40).map(|step| self.critical_field() * 1.25f64.powi(step));
+        let efficiency = fields.map(|field| self.ionisation(field).0 / field).fold(0.0, f64::max);
+        self.streamer_constant / (efficiency * self.critical_field())
+    }
+
     /// The fields within a range at which alpha changes its formula, each with the step of alpha there.
     pub(crate) fn breaks(&self, [low, high]: [f64; 2]) -> impl Iterator<Item = (f64, f64)> {
         let first = self.breaks.partition_point(|&field| field < low);

@@ -76,3 +76,11 @@ fn the_interval_is_narrow_and_holds_on_a_floating_conductor() {
         ["estimate_low_v", "estimate_high_v", "change_v"].map(|column| result[column].as_f64().unwrap());
     assert!(low <= change && change <= high && high - low < 0.07 * change, "{result}");
 }
+
+#[test]
+fn a_blade_that_ignites_within_micrometres_of_its_edge_is_seen_by_the_estimate() {
+    let result = solve("blade");
+    let [low, high, change] =
+        ["estimate_low_v", "estimate_high_v", "change_v"].map(|column| result[column].as_f64().unwrap());
+    assert!(low <= change && change <= high && result["body"] == "shell", "{result}");
+}
