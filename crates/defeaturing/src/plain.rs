@@ -19,7 +19,9 @@ use crate::far_field::RoughProblem;
 use crate::known_line::KnownLine;
 use crate::level::PLAIN;
 use crate::problem::{Problem, one_volt};
-use crate::thresholds::{FLANK_RISE, GREATEST_DIP, KEPT_LINES, MESH_ROUNDS, PLAIN_ERRORS, RESOLVED_LINES};
+use crate::thresholds::{
+    FLANK_RISE, GREATEST_DIP, KEPT_LINES, MESH_ROUNDS, PLAIN_ERRORS, RESOLVED_LINES, TRACING_ERRORS,
+};
 
 /// A start point of the solution.
 pub(crate) struct Start {
@@ -132,7 +134,7 @@ impl PlainSolution {
         Self {
             complete_up_to: tracer.complete_up_to(),
             line_errors: vec![OnceCell::new(); problem.space().mesh().triangles().len()],
-            fine_steps: StepSize::for_error(PLAIN_ERRORS[level] / 10.0),
+            fine_steps: StepSize::for_error(TRACING_ERRORS[level]),
             criterion: criterion.clone(),
             minima: Vec::new(),
             carried_error: 0.0,
@@ -203,7 +205,9 @@ impl PlainSolution {
         let Minimum { line, doubt, .. } = minima.first().ok_or(SolveError::NoInception)?;
         let [errors, dual_errors] = [&self.potential, line.dual(self)].map(|u| self.problem.errors(|_| u));
         self.carried_error = self.problem.carried_error(&line.goal(self).1, &errors, &dual_errors);
-        self.error = self.error_of(line) + doubt;
+        let finer = self.tracer(&self.potential, None).ignite_finer(&line.site, line.steps);
+        let measured = finer.map_or(0.0, |finer| (finer.voltage - line.site.voltage).abs());
+        self.error = self.error_of(line) + doubt + measured;
         self.minima = minima;
         Ok(())
     }

@@ -178,7 +178,7 @@ impl<'a> Pricer<'a> {
         let first = self.price(start.place, steps, standing)?;
         let problem = self.correction.map_or(&self.simplified.problem, |correction| &correction.problem);
         let (mut lowest, mut spacing, mut scale) = (first, start.spacing, rough);
-        let (Trial { value: change, detail: Traced { site, tied }, .. }, doubt) = loop {
+        let (Trial { value: mut change, detail: Traced { mut site, tied }, .. }, doubt) = loop {
             let noise =
                 if lowest.detail.tied.is_some() { 0.0 } else { steps.error() * lowest.detail.site.voltage };
             let precision = standing.precision(scale).max(noise);
@@ -195,8 +195,11 @@ impl<'a> Pricer<'a> {
         let (tracing_error, excess_error) = match tied {
             Some((linear, excess_error)) => (doubt + linear.error, excess_error),
             None => {
+                let finer = self.tracer.ignite_finer(&site, steps);
+                let measured = finer.as_ref().map_or(0.0, |finer| finer.voltage - site.voltage);
+                (site, change) = (finer.unwrap_or(site), change + measured);
                 let (_, excess_error) = self.along(&site, &self.simplified.goal_of(&site), steps);
-                (doubt + steps.error() * site.voltage, excess_error)
+                (doubt + steps.error() * site.voltage + measured.abs(), excess_error)
             }
         };
         let tied_change = tied.map(|_| change);

@@ -17,12 +17,14 @@ pub const WORTH_REFINING: f64 = 0.3;
 /// The tolerance holds for a change, or for this share of the voltage if that is more.
 pub const NEGLIGIBLE: f64 = 1e-7;
 /// The same for errors that come from subtracting two voltages, and so do not shrink with the change.
-pub const NEGLIGIBLE_DIFFERENCE: f64 = 2e-3;
+pub const NEGLIGIBLE_DIFFERENCE: f64 = 3e-3;
 
 // The solution of an apparatus as it stands.
 
 /// For each level, the relative error of a voltage that its mesh is refined to.
-pub const PLAIN_ERRORS: [f64; 3] = [1e-6, 5e-8, 5e-9];
+pub const PLAIN_ERRORS: [f64; 3] = [1.5e-6, 7e-8, 7e-9];
+/// For each level, the relative error that its lowest lines are traced to.
+pub const TRACING_ERRORS: [f64; 3] = [1e-7, 5e-9, 5e-10];
 /// How often that mesh is made, at most. Each round cuts the triangles that are too coarse by up to four.
 pub const MESH_ROUNDS: usize = 3;
 /// The mesh is refined along the lines within this factor of the lowest voltage. Others seldom decide.
@@ -97,11 +99,11 @@ pub const OTHER_PATCHES_ERROR: f64 = 0.25;
 /// An error in the energy norm over that roughness. One more order divides an energy's error by 5 to 30.
 pub const GAIN_OF_LAST_ORDER: f64 = 0.5;
 /// The least and the greatest error of a simplified gradient on a feature, over its roughness there.
-pub const ERROR_ON_WALL: [f64; 2] = [0.5, 2.0];
+pub const ERROR_ON_WALL: [f64; 2] = [0.7, 2.0];
 /// The error of a short line's field over the jumps of the gradient around its triangle.
-pub const LINE_ERROR: f64 = 0.35;
+pub const LINE_ERROR: f64 = 0.5;
 /// The factor on that for a correction. Its mesh follows a feature less closely, which no jump shows.
-pub const ERROR_ON_FEATURE: f64 = 2.0;
+pub const ERROR_ON_FEATURE: f64 = 1.5;
 /// However long a line is, this share of that error is taken not to cancel.
 pub const LEAST_UNCANCELLED: f64 = 0.03;
 /// The relative error of a goal over that of its voltage. Its weights follow the field that much more steeply.

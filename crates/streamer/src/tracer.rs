@@ -101,6 +101,15 @@ impl<'a> Tracer<'a> {
         Some(Site { place, point: start.point, body, strength, line, voltage: voltage? })
     }
 
+    /// A site that was traced with `steps`, traced again with half of them. The difference measures their
+    /// error, for which [`StepSize::error`] is only typical. It is `None` if the site is so near a jump of the
+    /// voltage that the line now falls on its other side.
+    pub fn ignite_finer(&mut self, site: &Site, steps: StepSize) -> Option<Site> {
+        let jump = 100.0 * steps.error() * site.voltage;
+        let finer = self.ignite(site.place, site.voltage + jump, StepSize(steps.0 / 2.0))?;
+        (finer.voltage > site.voltage - jump).then_some(finer)
+    }
+
     /// The voltage above which one of the lines so far was still supercritical where it was lost. A lowest
     /// voltage above this may be too high.
     pub fn complete_up_to(&self) -> f64 {
