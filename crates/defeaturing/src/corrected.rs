@@ -128,7 +128,7 @@ impl<'a> CorrectedField<'a> {
             }
             resolution.follow(leads, 0.0);
         };
-        let (is_alone, mut standing) =
+        let (is_alone, standing) =
             (patches.len() == 1, Standing::new(simplified, tolerance, resolution.ceiling));
         let (mut solved, mut unknowns, mut is_whole) = (Vec::new(), 0, is_alone);
         for (zone, patch) in patches {
@@ -146,13 +146,15 @@ impl<'a> CorrectedField<'a> {
                 );
             }
             let poles = correction.poles();
+            if !poles.iter().all(|pole| (pole.charge + pole.moment.sum()).is_finite()) {
+                return Err(SolveError::NotFinite("the correction"));
+            }
             let kept = match features.len() > CLUSTER {
                 true => Err(correction.first_order(simplified.lowest().dual(simplified), None)),
                 false => Ok(correction),
             };
             solved.push(Solved { patch, zone, level, poles, kept });
         }
-        standing.best = resolution.ceiling - simplified.voltage();
         Ok(Self { simplified, solved, leads, standing, unknowns, is_whole })
     }
 

@@ -7,8 +7,8 @@ use incept_streamer::Site;
 use crate::SolveError;
 use crate::corrected::{CorrectedField, Found};
 use crate::correction::FirstOrder;
-use crate::known_line::KnownLine;
-use crate::thresholds::{GOAL_ERROR, INEXACT_GOAL, NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE};
+use crate::known_line::{KnownLine, in_volts};
+use crate::thresholds::{GOAL_ERROR, INEXACT_GOAL, MOST_BEYOND, NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE};
 
 /// A number for each source of numerical error.
 #[derive(Clone, Copy, Default)]
@@ -75,11 +75,13 @@ impl Judged {
         let line = contender.simplified_line.insert(line.ok_or(SolveError::Unsettled)?);
         let linear = field.first_order(line)?;
         // An error of J shows in the voltage by the square of that voltage over the line's simplified one.
-        let own = simplified.voltage() + contender.change - line.site.voltage;
-        let mut leverage = (1.0 + own / line.site.voltage).max(0.5).powi(2);
+        // What the change has beyond its first order goes as the square of the correction.
+        let own = contender.change - simplified.excess_of(line);
+        let beyond =
+            (own - in_volts(linear.change, line.site.voltage)).abs() / linear.scale.max(f64::MIN_POSITIVE);
+        let mut leverage = (1.0 + own / line.site.voltage).max(0.5).powi(2) + 2.0 * beyond.min(MOST_BEYOND);
         if !line.goal(simplified).0.is_exact {
-            leverage *=
-                (INEXACT_GOAL[0] * own.abs() / linear.scale).max(INEXACT_GOAL[0]).min(INEXACT_GOAL[1]);
+            leverage *= INEXACT_GOAL;
         }
         relative.mesh = leverage * linear.mesh_error;
         relative.background += leverage * linear.background_error;

@@ -7,9 +7,13 @@ use incept_streamer::{StepSize, local_minima};
 
 use crate::far_field::{FarField, Function};
 use crate::known_line::{KnownLine, in_volts};
-use crate::plain::{Minimum, PlainSolution};
+use crate::minimum::Minimum;
+use crate::plain::PlainSolution;
 use crate::price::{Contender, Pricer, Standing};
-use crate::thresholds::{COARSE_CHANGE, GROWTH_ALONG_LINE, KEPT_LINES, PARABOLA_ERROR, ROUGH_CHANGE};
+use crate::thresholds::{
+    COARSE_CHANGE, FOLLOWING_SHARE, GROWTH_ALONG_LINE, KEPT_LINES, LEAST_CURVATURE, PARABOLA_ERROR,
+    ROUGH_CHANGE, SEARCH_SHARE,
+};
 
 pub(crate) struct FarSearch<'a> {
     pub simplified: &'a PlainSolution,
@@ -144,8 +148,10 @@ impl FarSearch<'_> {
         let (gain, parabola_error, misplaced) = match minimum.flanks.iter().map(flank).collect::<Vec<_>>()[..]
         {
             // At the end of a surface it stays, as long as the voltage still rises from there.
-            [(rise, more)] if more > -0.5 * rise => (0.0, 0.0, more.abs() * minimum.doubt / rise),
-            [(rise_a, a), (rise_b, b)] if a + b > -0.5 * (rise_a + rise_b) => {
+            [(rise, more)] if rise + more > LEAST_CURVATURE * rise => {
+                (0.0, 0.0, more.abs() * minimum.doubt / rise)
+            }
+            [(rise_a, a), (rise_b, b)] if rise_a + rise_b + a + b > LEAST_CURVATURE * (rise_a + rise_b) => {
                 let (tilt, bend) = ((b - a) / 2.0, rise_a + rise_b + a + b);
                 let gain = tilt * (tilt + 2.0 * minimum.slope) / (2.0 * bend);
                 let misplaced = tilt.abs() * line.steps.error() * voltage / bend;
@@ -154,15 +160,16 @@ impl FarSearch<'_> {
             _ => return None,
         };
         let precision = standing.precision(excess + change);
+        let allowed = FOLLOWING_SHARE / SEARCH_SHARE * precision;
         // A descent would compare two lines, and could not do better than their errors allow.
         let excess_error = simplified.error_of(line) + simplified.error();
-        if parabola_error > (4.0 * precision).max(excess_error) {
+        if parabola_error > allowed.max(excess_error) {
             return None;
         }
         let (mut site, mut errors) = (line.site.clone(), [at_hand.error, 0.0]);
         let steps = simplified.steps_for(precision);
         let noise = (steps.error() + line.steps.error()) * voltage;
-        if at_hand.error > (4.0 * precision).max(noise) {
+        if at_hand.error > allowed.max(noise) {
             // What linearising leaves out is measured by tracing, for which a rough far field will do.
             let potential = self.far_field.rough_potential();
             site =
@@ -172,7 +179,7 @@ impl FarSearch<'_> {
             errors = [COARSE_CHANGE * remainder.abs() + COARSE_CHANGE.powi(2) * roughness, noise];
             change += remainder;
         }
-        if errors[0] > (4.0 * precision).max(noise) {
+        if errors[0] > allowed.max(noise) {
             return None;
         }
         Some(Contender {

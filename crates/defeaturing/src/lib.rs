@@ -16,6 +16,7 @@ mod field_map;
 mod known_line;
 mod level;
 mod methods;
+mod minimum;
 mod near_search;
 mod near_zone;
 mod outcome;

@@ -10,17 +10,17 @@ use incept_fem::Location;
 use incept_geometry::{Layout, Placed};
 use incept_mesh::{Point, Spot};
 use incept_streamer::{
-    Criterion, Field, Goal, Overlay, Place, Site, StartPoint, StepSize, Tracer, Trial, descend, local_minima,
-    start_points,
+    Criterion, Field, Goal, Overlay, Place, Site, StartPoint, StepSize, Tracer, local_minima, start_points,
 };
 
 use crate::SolveError;
 use crate::far_field::RoughProblem;
 use crate::known_line::KnownLine;
 use crate::level::PLAIN;
+use crate::minimum::Minimum;
 use crate::problem::{Problem, one_volt};
 use crate::thresholds::{
-    FLANK_RISE, GREATEST_DIP, KEPT_LINES, MESH_ROUNDS, PLAIN_ERRORS, RESOLVED_LINES, TRACING_ERRORS,
+    GREATEST_DIP, KEPT_LINES, MAY_BE_TIED, MESH_ROUNDS, PLAIN_ERRORS, RESOLVED_LINES, TRACING_ERRORS,
 };
 
 /// A start point of the solution.
@@ -35,20 +35,6 @@ pub(crate) struct Start {
     pub line: Option<Rc<KnownLine>>,
     /// Otherwise its line once that was asked for, unless no voltage ignites it.
     late_line: OnceCell<Option<Rc<KnownLine>>>,
-}
-
-/// A local minimum of the voltage that is the lowest, or nearly.
-pub(crate) struct Minimum {
-    /// The start point from which it was found.
-    pub start: usize,
-    pub line: Rc<KnownLine>,
-    /// How much lower the true minimum may be.
-    pub doubt: f64,
-    /// The lines a little to either side, or only one at the end of a surface. There are none if the surface
-    /// is level there, or if the voltage has a kink or a jump.
-    pub flanks: Vec<KnownLine>,
-    /// With two flanks, the rise of the voltage's tangent from here to the second. It is not quite zero.
-    pub slope: f64,
 }
 
 pub(crate) struct PlainSolution {
@@ -82,14 +68,13 @@ impl PlainSolution {
         criterion: &Criterion,
         level: usize,
     ) -> Result<Self, SolveError> {
-        let mut spots = Vec::new();
-        for round in 1.. {
-            let mut solution = Self::on(
-                PLAIN[level].in_gas(&criterion.gas).problem(layout.clone(), features, &spots)?,
-                features,
-                criterion,
-                level,
-            );
+        let (mesh, mut spots, mut round) = (PLAIN[level].in_gas(&criterion.gas), Vec::new(), 1);
+        loop {
+            let mut solution =
+                Self::on(mesh.problem(layout.clone(), features, &spots)?, features, criterion, level);
+            if !solution.potential.iter().all(|value| value.is_finite()) {
+                return Err(SolveError::NotFinite("the potential"));
+            }
             // A mesh that was refined to just miss its target is not made once more.
             let target = PLAIN_ERRORS[level] * round as f64;
             let more = if round < MESH_ROUNDS { solution.unresolved_spots(target) } else { Vec::new() };
@@ -97,8 +82,8 @@ impl PlainSolution {
                 return solution.find_minima().map(|()| solution);
             }
             spots.extend(more);
+            round += 1;
         }
-        unreachable!("the last round asks for no more spots")
     }
 
     /// Solves a problem, and traces the lines of its start points.
@@ -183,8 +168,9 @@ impl PlainSolution {
         let lowest = self.lines().map(|line| line.site.voltage).fold(f64::INFINITY, f64::min);
         let (mut tracer, cap) = (Tracer::new(field, &self.criterion), KEPT_LINES * lowest);
         for start in &mut self.starts {
-            let is_close =
-                |line: &&mut Rc<KnownLine>| line.site.voltage < lowest * (1.0 + 30.0 * line.steps.error());
+            let is_close = |line: &&mut Rc<KnownLine>| {
+                line.site.voltage < lowest * (1.0 + MAY_BE_TIED * line.steps.error())
+            };
             if let Some(line) = start.line.as_mut().filter(is_close)
                 && let Some(site) = tracer.ignite(line.site.place, cap, steps)
             {
@@ -197,7 +183,7 @@ impl PlainSolution {
         for (start, rise) in local_minima(&self.places, &voltages) {
             let best = minima.iter().map(|minimum| minimum.line.site.voltage).fold(lowest, f64::min);
             if voltages[start] - rise.min(GREATEST_DIP * lowest) <= best || minima.is_empty() {
-                minima.extend(self.settle(&mut tracer, start, rise, cap));
+                minima.extend(Minimum::beside(self, &mut tracer, start, rise, cap));
             }
         }
         self.complete_up_to = self.complete_up_to.min(tracer.complete_up_to());
@@ -210,50 +196,6 @@ impl PlainSolution {
         self.error = self.error_of(line) + doubt + measured;
         self.minima = minima;
         Ok(())
-    }
-
-    /// The minimum near a start point, from which the voltage has this `rise` to a neighbour.
-    fn settle(&self, tracer: &mut Tracer, start: usize, rise: f64, cap: f64) -> Option<Minimum> {
-        let (line, steps) = (self.starts[start].line.clone()?, self.fine_steps);
-        let (StartPoint { place, spacing, .. }, voltage) = (self.places[start], line.site.voltage);
-        if rise <= self.error_of(&line) {
-            return Some(Minimum { start, line, doubt: rise / 4.0, flanks: Vec::new(), slope: 0.0 });
-        }
-        let domain = &self.problem.gas_domain;
-        let mut trial = |place| {
-            tracer.ignite(place, cap, steps).map(|site| Trial { place, value: site.voltage, detail: site })
-        };
-        let Some(first) = trial(place) else {
-            return Some(Minimum { start, line, doubt: 0.0, flanks: Vec::new(), slope: 0.0 });
-        };
-        let (lowest, doubt) = descend(domain, first, spacing, steps.error() * voltage, &mut trial);
-
-        let offset = spacing * (FLANK_RISE * voltage / rise.min(GREATEST_DIP * voltage)).sqrt().min(1.0);
-        let mut flank = |by: f64| {
-            let place = domain.shifted(lowest.place, by);
-            let is_inside = (domain.point_at(place) - lowest.detail.point).norm() > 0.7 * by.abs();
-            is_inside.then(|| trial(place).map(|flank| (flank.value - lowest.value, flank.detail)))
-        };
-        // The rises at one offset and at two, on each side that there is.
-        let sides =
-            [-offset, offset].into_iter().filter_map(|by| Some(flank(by)?.zip(flank(2.0 * by).flatten())));
-        let sides: Vec<_> = sides.collect::<Option<_>>().unwrap_or_default();
-        let (inner, outer): (f64, f64) =
-            (sides.iter().map(|side| side.0.0).sum(), sides.iter().map(|side| side.1.0).sum());
-        // A parabola rises four times as much at twice the offset, and a kink twice as much.
-        let (is_sound, slope) = match &sides[..] {
-            [((a, _), (far_a, _)), ((b, _), (far_b, _))] => {
-                (outer > 3.0 * inner, (8.0 * (b - a) - (far_b - far_a)) / 12.0)
-            }
-            _ => (true, 0.0),
-        };
-        let is_sound = is_sound && inner > 100.0 * steps.error() * voltage;
-        let flanks = sides
-            .into_iter()
-            .filter(|_| is_sound)
-            .map(|((_, site), _)| KnownLine::new(site, steps))
-            .collect();
-        Some(Minimum { start, line: Rc::new(KnownLine::new(lowest.detail, steps)), doubt, flanks, slope })
     }
 
     /// The line with the lowest voltage.
@@ -312,22 +254,6 @@ impl PlainSolution {
     pub fn excess_of(&self, line: &KnownLine) -> f64 {
         let excess = line.site.voltage - self.voltage();
         if excess.abs() <= self.error_of(line) + self.error { 0.0 } else { excess }
-    }
-
-    /// The excess of a start point that seems tied. Beside a smooth minimum it is not quite, and the parabola
-    /// through the flanks tells by how much more exactly than its own voltage can.
-    pub fn excess_when_tied(&self, body: usize, point: Point) -> f64 {
-        let on_parabola = |minimum: &Minimum| {
-            let (centre, distance) = (&minimum.line.site, |site: &Site| (site.point - point).norm());
-            let flank = minimum
-                .flanks
-                .iter()
-                .map(|flank| &flank.site)
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-            let share = distance(centre) / (flank.point - centre.point).norm();
-            (centre.body == body && share < 1.0).then(|| (flank.voltage - centre.voltage) * share * share)
-        };
-        self.minima.iter().find_map(on_parabola).unwrap_or(0.0)
     }
 
     /// The steps that trace a line to a precision in volts, as far as the mesh makes that worth while.

@@ -160,7 +160,10 @@ impl<'a> Pricer<'a> {
                 let change = -in_volts(-linear.first_order, site.voltage);
                 let is_tied = (difference - change).abs() <= excess_error + noise;
                 if is_tied && linear.error < excess_error + noise {
-                    let excess = self.simplified.excess_when_tied(site.body, site.point);
+                    // Beside a smooth minimum, it only seems to be tied.
+                    let mut minima = self.simplified.minima.iter();
+                    let excess =
+                        minima.find_map(|minimum| minimum.rise_at(site.body, site.point)).unwrap_or(0.0);
                     if excess + (difference - change).abs() <= excess_error {
                         standing.highest_tied = standing.highest_tied.max(change - linear.error);
                     }

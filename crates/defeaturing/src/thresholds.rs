@@ -10,6 +10,8 @@ pub const SIMPLIFIED_SHARE: f64 = 0.1;
 pub const PATCH_SHARE: f64 = 8.0;
 /// The share of the allowed error that each of tracing, descending and linearising may use.
 pub const SEARCH_SHARE: f64 = 0.05;
+/// The share that following a known minimum may use, in place of all three.
+pub const FOLLOWING_SHARE: f64 = 4.0 * SEARCH_SHARE;
 /// The share of it that one triangle along a line may use.
 pub const SPOT_SHARE: f64 = 0.1;
 /// A mesh that holds less than this share of the allowed error is not worth refining.
@@ -32,12 +34,18 @@ pub const RESOLVED_LINES: f64 = 1.01;
 /// The lines within this factor of the lowest voltage are traced at once. The others are traced when a
 /// correction is large enough to bring them down.
 pub const KEPT_LINES: f64 = 1.25;
+/// A line within this many of its errors of tracing above the lowest is traced again finely, since it may be tied.
+pub const MAY_BE_TIED: f64 = 30.0;
 /// Between two neighbouring start points, the voltage dips by less than this share. They are at most a
 /// third of a radian apart on any curve.
 pub const GREATEST_DIP: f64 = 0.1;
 /// The flanks of a minimum are where the voltage has risen by this share: far above the error of tracing,
 /// and still on the parabola.
 pub const FLANK_RISE: f64 = 1e-4;
+/// Flanks that rise by less than this many errors of tracing give no parabola.
+pub const LEAST_RISE: f64 = 100.0;
+/// A parabola is trusted while a correction leaves it this share of its curvature.
+pub const LEAST_CURVATURE: f64 = 0.5;
 
 // The search in the corrected field.
 
@@ -108,9 +116,11 @@ pub const ERROR_ON_FEATURE: f64 = 1.5;
 pub const LEAST_UNCANCELLED: f64 = 0.03;
 /// The relative error of a goal over that of its voltage. Its weights follow the field that much more steeply.
 pub const GOAL_ERROR: f64 = 10.0;
-/// The least and the greatest factor on the errors of a goal that is not the whole first-order change. Between
-/// them, it grows with the true change over what the goal allows for.
-pub const INEXACT_GOAL: [f64; 2] = [3.0, 30.0];
+/// The factor on the errors of a goal that is not the whole first-order change.
+pub const INEXACT_GOAL: f64 = 3.0;
+/// If a change is more than this many times what its first order allows for, the rest is an error of
+/// tracing, which is counted already.
+pub const MOST_BEYOND: f64 = 100.0;
 /// The relative error of summing a correction along a line, over the error of tracing that line. A
 /// correction varies within one element, and the field itself does not.
 pub const QUADRATURE_ERROR: f64 = 200.0;
