@@ -109,6 +109,8 @@ class Apparatus:
     insulator: tuple[list[Edge], float] | None = None
     # The height of a level insulator that lines slide along.
     floor: float = -np.inf
+    # Whether only the tangential field counts there, or else the whole field as in the paper.
+    tangential: bool = False
     pressure: float = 1.013
 
 
@@ -141,6 +143,14 @@ def sliding() -> Apparatus:
     return apparatus
 
 
+def embedded() -> Apparatus:
+    apparatus = Apparatus(box(-15, -5, 15, 15), False, [circle(-1.2275 - 1.133j, 1)], 1.5, 0.05, pressure=3)
+    apparatus.grounded = [circle(0.7275 - 0.633j, 0.5)]
+    apparatus.insulator = (lines(-15 - 5j, 15 - 5j, 15, 1.5, 0, -1.5, -15, -15 - 5j), 3.93)
+    apparatus.floor, apparatus.tangential = 0, True
+    return apparatus
+
+
 def busbar() -> Apparatus:
     shield = line(30 + 135j, 34 + 135j) + arc(34 + 151j, 16, -90, 0) + line(50 + 151j, 50 + 160j)
     shield += arc(42 + 160j, 8, 0, 90) + lines(42 + 168j, 38 + 168j, 38 + 212j, 42 + 212j)
@@ -164,6 +174,7 @@ APPARATUS: dict[str, Callable[[], Apparatus]] = {
     "ring-ridge": lambda: open_space(ridged(60 + 100j, 8, 300, 3, 0.4)),
     "spline": lobe,
     "sliding": sliding,
+    "embedded": embedded,
     "busbar": busbar,
 }
 
@@ -258,15 +269,20 @@ def voltages(
         way -= 1j * np.minimum(way.imag, 0) * (z.imag < apparatus.floor + 2 * CLEARANCE)
         return way / abs(way)
 
+    def driving(z: np.ndarray) -> np.ndarray:
+        way = signs * field_at(z)
+        slides = apparatus.tangential & (way.imag < 0) & (z.imag < apparatus.floor + 2 * CLEARANCE)
+        return np.where(slides, abs(way.real), abs(way))
+
     places, lengths = np.tile(starts, 2), []
-    strengths, step = [abs(field_at(places))], np.full(len(signs), apparatus.reach / STEPS)
+    strengths, step = [driving(places)], np.full(len(signs), apparatus.reach / STEPS)
     for _ in range(STEPS):
         first = heading(places)
         second = heading(places + step / 2 * first)
         ahead = lifted(
             places + step / 6 * (first + 4 * second + heading(places + step * (2 * second - first)))
         )
-        strength = abs(field_at(ahead))
+        strength = driving(ahead)
         # Halving the step closes in on a conductor, or on the point where sliding comes to rest.
         moves = np.isfinite(strength) & ((heading(ahead) / first).real > 0)
         lengths.append(np.where(moves, abs(ahead - places), 0))

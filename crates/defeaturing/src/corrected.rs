@@ -74,8 +74,14 @@ struct Solved<'a> {
     zone: NearZone<'a>,
     level: Level,
     poles: Vec<Pole>,
-    /// The correction is kept unless the features are a cluster, whose corrections would fill the memory.
-    kept: Result<Correction<'a>, FirstOrder>,
+    kept: Kept<'a>,
+}
+
+/// What is kept of a patch's correction.
+enum Kept<'a> {
+    Whole(Box<Correction<'a>>),
+    /// What it does to the lowest simplified line. The corrections of a cluster would fill the memory.
+    EffectOnLowest(FirstOrder),
 }
 
 /// A contender, with the errors from the correction if it was found on the mesh of one.
@@ -150,8 +156,10 @@ impl<'a> CorrectedField<'a> {
                 return Err(SolveError::NotFinite("the correction"));
             }
             let kept = match features.len() > CLUSTER {
-                true => Err(correction.first_order(simplified.lowest().dual(simplified), None)),
-                false => Ok(correction),
+                true => {
+                    Kept::EffectOnLowest(correction.first_order(simplified.lowest().dual(simplified), None))
+                }
+                false => Kept::Whole(Box::new(correction)),
             };
             solved.push(Solved { patch, zone, level, poles, kept });
         }
@@ -223,7 +231,7 @@ impl<'a> CorrectedField<'a> {
         let potential = changed.as_ref().unwrap_or(&simplified.potential);
         let anew;
         let correction = match kept {
-            Ok(correction) if search.is_alone => correction,
+            Kept::Whole(correction) if search.is_alone => correction.as_ref(),
             _ => {
                 anew = patch.correction(simplified, potential, level, &resolution.spots)?;
                 &anew
@@ -297,9 +305,9 @@ impl<'a> CorrectedField<'a> {
     ) -> Result<FirstOrder, SolveError> {
         let part = |Solved { patch, level, kept, .. }: &Solved| {
             let mut part = match kept {
-                Ok(correction) => return Ok(correction.first_order(dual, mesh)),
-                Err(part) if is_lowest => *part,
-                Err(_) => patch
+                Kept::Whole(correction) => return Ok(correction.first_order(dual, mesh)),
+                Kept::EffectOnLowest(part) if is_lowest => *part,
+                Kept::EffectOnLowest(_) => patch
                     .correction(self.simplified, &self.simplified.potential, level, &[])?
                     .first_order(dual, mesh),
             };

@@ -25,7 +25,7 @@ fn closed_forms_and_the_standard_sphere_gaps() {
 fn insulators_floating_parts_splines_and_features_agree_with_ngsolve() {
     let sandbox = Sandbox::with("busbar.dxf", shipped("configs/examples/busbar.dxf"));
     let rows = read_table(&repository("tests/reference/bodies.csv"));
-    assert_eq!(rows.len(), 9);
+    assert_eq!(rows.len(), 10);
     for row in rows {
         let name = row.text("name");
         let folder = if name == "busbar" { "configs/examples" } else { "tests/studies" };

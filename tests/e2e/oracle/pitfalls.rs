@@ -84,3 +84,20 @@ fn a_blade_that_ignites_within_micrometres_of_its_edge_is_seen_by_the_estimate()
         ["estimate_low_v", "estimate_high_v", "change_v"].map(|column| result[column].as_f64().unwrap());
     assert!(low <= change && change <= high && result["body"] == "shell", "{result}");
 }
+
+/// Their positions are far apart as numbers, but the outline ends where it starts.
+#[test]
+fn candidates_that_overlap_across_the_start_of_an_outline_are_verified_as_alternatives() {
+    let sandbox = pitfalls();
+    let rows =
+        "first,boundary,cosine,0.5,4,0.5\nlast,boundary,cosine,376.5,4,0.3\nother,boundary,cosine,100,2,0.1";
+    sandbox.write("c.csv", format!("name,body,shape,centre_mm,width_mm,height_mm\n{rows}"));
+    sandbox
+        .run("rank pitfalls/coaxial-any-angle.toml --candidates c.csv --budget 1% --verify")
+        .exits(0)
+        .prints("overlap");
+    let ranking: Value =
+        serde_json::from_str(&sandbox.read("results/coaxial-any-angle/ranking.json")).unwrap();
+    assert_eq!([&ranking["basis"], &ranking["verdict"]], ["summed", "inside"]);
+    assert!(ranking["dropped"] == 3 && ranking["dropped_true_v"].as_f64().unwrap() < 0.0, "{ranking}");
+}

@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The error that is acceptable in the inception voltage, such as 0.5% or 50V
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     budget: Budget,
-    /// Also solve the exact geometry, with all features and with the kept ones
+    /// Also solve the exact geometry afresh, with all features and with the kept ones, and give a verdict
     #[arg(long)]
     verify: bool,
     #[command(flatten)]
