@@ -35,13 +35,13 @@ fn neighbours_shield_each_other() {
     }
 }
 
-/// So many are taken a window at a time.
+/// So many are taken a batch at a time.
 #[test]
-fn a_crowd_is_estimated_as_it_is_solved_whole() {
-    let crowd: Vec<_> = (0..300)
+fn a_cluster_is_estimated_as_it_is_solved_whole() {
+    let cluster: Vec<_> = (0..300)
         .map(|i| cosine(0.02, 0.003 + 0.002 * f64::from(i % 7), 0.1 + 0.032 * f64::from(i)))
         .collect();
-    let outcome = solved(&mut Solver::default(), &case(Method::Full, crowd));
+    let outcome = solved(&mut Solver::default(), &case(Method::Full, cluster));
     let ([low, high], change) = (interval(&outcome), outcome.get(ChangeV).unwrap());
     check(&outcome, EstimateV, change, 0.02);
     assert!(low <= change && change <= high, "{outcome:?}");
