@@ -16,7 +16,7 @@ use incept_streamer::{Goal, Overlay};
 
 use crate::defect::{Contour, Course, Defect, Located};
 use crate::problem::Problem;
-use crate::thresholds::ERROR_ON_FEATURE;
+use crate::thresholds::{ERROR_IN_DENT, ERROR_ON_FEATURE};
 
 /// What some features do to one line, to first order. Everything in it adds up over patches.
 #[derive(Clone, Copy, Debug, Default)]
@@ -107,6 +107,7 @@ impl Response {
         let mut response =
             Self { action: stiffness.action(&function), function, spread, whole, errors: Vec::new() };
         response.errors = problem.errors(|triangle| response.in_triangle(contour, triangle));
+        contour.dent_triangles().for_each(|triangle| response.errors[triangle] *= ERROR_IN_DENT);
         response
     }
 

@@ -118,11 +118,10 @@ pub(crate) fn tolerances_met(judged: &[Judged], voltage: f64) -> Sources {
 }
 
 /// The range of the lowest of several uncertain changes: from the lowest of their lower ends, or from what
-/// was left `unexplored`, to the lowest of their upper ends. Their cut errors count with this factor.
+/// was left `unexplored`, to the upper end of the lowest. That end then rests on one error figure, and not on
+/// the most hopeful of several. Their cut errors count with this factor.
 pub(crate) fn range(judged: &[Judged], unexplored: f64, cut: f64) -> [f64; 2] {
-    [(-1.0, unexplored), (1.0, f64::INFINITY)].map(|(sign, limit)| {
-        let ends =
-            judged.iter().map(|one| one.change() + sign * (one.numerical_error() + cut * one.cut_error));
-        ends.fold(limit, f64::min)
-    })
+    let error = |one: &Judged| one.numerical_error() + cut * one.cut_error;
+    let low = judged.iter().map(|one| one.change() - error(one)).fold(unexplored, f64::min);
+    [low, judged[0].change() + error(&judged[0])]
 }

@@ -153,8 +153,11 @@ impl FarSearch<'_> {
             }
             [(rise_a, a), (rise_b, b)] if rise_a + rise_b + a + b > LEAST_CURVATURE * (rise_a + rise_b) => {
                 let (tilt, bend) = ((b - a) / 2.0, rise_a + rise_b + a + b);
-                let gain = tilt * (tilt + 2.0 * minimum.slope) / (2.0 * bend);
-                let misplaced = tilt.abs() * line.steps.error() * voltage / bend;
+                // The vertex of the simplified parabola is not quite at the minimum's own line either.
+                let fall = |slope: f64, bend: f64| slope * slope / (2.0 * bend);
+                let gain = fall(minimum.slope + tilt, bend) - fall(minimum.slope, rise_a + rise_b);
+                let slope_at_vertex = tilt.abs() + (a + b).abs() * minimum.slope.abs() / bend;
+                let misplaced = slope_at_vertex * line.steps.error() * voltage / bend;
                 (gain, PARABOLA_ERROR * gain.abs() * (tilt / bend).abs().max(1.0), misplaced)
             }
             _ => return None,

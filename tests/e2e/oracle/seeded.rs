@@ -18,9 +18,10 @@ fn the_interval_holds_full_and_full_meets_the_oracle() {
     }
 }
 
+/// The last seed has a dent that does nothing alone, among alternatives on a level surface.
 #[test]
 fn no_recommendation_is_over_its_budget() {
-    let ranked = [0, 3, 9, 12, 17].map(|seed| rank(seed).unwrap());
+    let ranked = [0, 3, 9, 17, 133].map(|seed| rank(seed).unwrap());
     assert!(ranked.iter().all(|ranked| ranked.spent <= 1.0 && ranked.verdict == "inside"));
     assert!(ranked.iter().any(|ranked| ranked.dropped > 0));
 }

@@ -1,6 +1,8 @@
 //! The recommendation: which candidates to drop, and what that does to the inception voltage.
 
-use incept_study::{Case, Flag, Method, Outcome, Settings, Status};
+use std::collections::BTreeSet;
+
+use incept_study::{Case, Flag, Ignition, Method, Outcome, Settings, Status};
 
 use super::Entry;
 use super::overlap::{Compatible, Placements};
@@ -12,6 +14,8 @@ use crate::effect::Effect;
 /// The effect of the dropped features is a difference of two joint cases, each of which may be many
 /// times larger. They are solved to this share of the study's tolerance.
 const JOINT_TOLERANCE: f64 = 0.1;
+/// Two discharges count as one if their starts are closer than this share of a critical line's length.
+const SAME_DISCHARGE: f64 = 0.1;
 
 pub(super) struct Decision {
     /// Indices of entries, smallest effect first.
@@ -94,12 +98,30 @@ impl<'a> Panel<'a> {
         let dropped = summed(&droppable, budget_v, "").dropped;
         self.compatible =
             self.placements.compatible(first_to_ignite.into_iter().chain(dropped.iter().rev().copied()));
-        let count = match self.jointly(&droppable[..dropped.len()], budget_v) {
-            Ok(joint) => joint.dropped.len(),
-            Err(_) if first_to_ignite.is_some() => 0,
-            Err(_) => dropped.len(),
+        let (count, start) = match self.jointly(&droppable[..dropped.len()], budget_v) {
+            Ok(Decision { dropped, basis: Basis::Joint(all), .. }) => (dropped.len(), all.ignition),
+            _ if first_to_ignite.is_some() => (0, None),
+            _ => (dropped.len(), None),
         };
-        summed(&droppable[..count], budget_v, &reason)
+        // One that was not in that test needs a larger one that was dropped in its place, or else a single effect
+        // on the same discharge. On a level surface a dent does nothing alone, but does once another feature
+        // has picked the place.
+        let tested: BTreeSet<usize> = droppable[..count].iter().map(|&(index, _)| index).collect();
+        let is_known = |&(index, _): &(usize, Effect)| {
+            let stands_in = |other: usize| {
+                let [own, larger] = [index, other].map(|index| &self.entries[index].candidate.feature);
+                tested.contains(&other)
+                    && larger.width_mm >= own.width_mm
+                    && larger.height_mm / own.height_mm >= 1.0
+            };
+            let is_same = |start: &Ignition| {
+                let [[x, y], [own_x, own_y]] = [start.start_mm, self.entries[index].start_mm];
+                (x - own_x).hypot(y - own_y) < SAME_DISCHARGE * start.critical_length_mm
+            };
+            self.compatible.displaced_by[index].is_none_or(stands_in) || start.as_ref().is_none_or(is_same)
+        };
+        let known: Vec<_> = droppable[..count].iter().copied().filter(is_known).collect();
+        summed(&known, budget_v, &reason)
     }
 
     fn jointly(&mut self, droppable: &[(usize, Effect)], budget_v: f64) -> Result<Decision, String> {

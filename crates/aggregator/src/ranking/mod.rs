@@ -44,6 +44,8 @@ struct Entry<'a> {
     candidate: &'a Candidate,
     /// `None` unless its status is `ok`.
     effect: Option<Effect>,
+    /// Where the discharge starts with it alone.
+    start_mm: [f64; 2],
     is_reliable: bool,
     status: Status,
     flags: String,
@@ -98,6 +100,7 @@ impl<'a> Standings<'a> {
         self.entries.push(Entry {
             candidate,
             effect: Effect::estimated(outcome).filter(|_| outcome.status == Status::Ok),
+            start_mm: outcome.ignition.as_ref().map(|start| start.start_mm).unwrap_or_default(),
             is_reliable: is_reliable(outcome),
             status: outcome.status,
             flags: flags(outcome),

@@ -13,6 +13,8 @@ pub(super) struct Placements(Vec<Option<Placed>>);
 pub(super) struct Compatible {
     /// For each entry.
     pub is_member: Vec<bool>,
+    /// For each entry, the member that is in its way, if one is.
+    pub displaced_by: Vec<Option<usize>>,
     /// The indices of two entries that overlap, if any do.
     pub clash: Option<[usize; 2]>,
 }
@@ -32,9 +34,14 @@ impl Placements {
             preferred.chain(0..self.0.len()).filter(|&index| !std::mem::replace(&mut is_listed[index], true));
         let (order, placed): (Vec<_>, Vec<_>) =
             order.filter_map(|index| Some((index, self.0[index].as_ref()?))).unzip();
-        let mut compatible = Compatible { is_member: vec![false; self.0.len()], clash: None };
+        let mut compatible = Compatible {
+            is_member: vec![false; self.0.len()],
+            displaced_by: vec![None; self.0.len()],
+            clash: None,
+        };
         for (&index, clash) in order.iter().zip(first_clashes(&placed)) {
             compatible.is_member[index] = clash.is_none();
+            compatible.displaced_by[index] = clash.map(|other| order[other]);
             compatible.clash = compatible.clash.or(clash.map(|other| [order[other], index]));
         }
         compatible
