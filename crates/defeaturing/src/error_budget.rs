@@ -117,11 +117,11 @@ pub(crate) fn tolerances_met(judged: &[Judged], voltage: f64) -> Sources {
     judged.iter().map(of_one).max_by(|a, b| a.total().total_cmp(&b.total())).unwrap_or_default()
 }
 
-/// The range of the lowest of several uncertain changes: from the lowest of their lower ends, or from what
-/// was left `unexplored`, to the upper end of the lowest. That end then rests on one error figure, and not on
-/// the most hopeful of several. Their cut errors count with this factor.
+/// The range of the lowest of several uncertain changes. It reaches down to the lowest of their lower ends, or
+/// to what was left `unexplored`. It reaches as far up, since two contenders may be one line from its two ends,
+/// and the greater error then holds for both. Their cut errors count with this factor.
 pub(crate) fn range(judged: &[Judged], unexplored: f64, cut: f64) -> [f64; 2] {
-    let error = |one: &Judged| one.numerical_error() + cut * one.cut_error;
-    let low = judged.iter().map(|one| one.change() - error(one)).fold(unexplored, f64::min);
-    [low, judged[0].change() + error(&judged[0])]
+    let lower_end = |one: &Judged| one.change() - one.numerical_error() - cut * one.cut_error;
+    let low = judged.iter().map(lower_end).fold(unexplored, f64::min);
+    [low, 2.0 * judged[0].change() - low]
 }
