@@ -122,7 +122,7 @@ impl Standings<'_> {
                 warn(
                     true,
                     "The recommendation was also held to the joint effect of the largest dropped ones that fit together, \
-                     among the kept ones that fit with them.",
+                     among the kept ones that fit with them, unless those could not be solved together.",
                 );
             }
         }
