@@ -39,10 +39,8 @@ pub(crate) struct Change {
     pub site: Site,
     pub flags: BTreeSet<Flag>,
     pub unknowns: usize,
-    /// Whether no patch was cut out after all.
-    pub is_whole: bool,
-    /// How it was solved in the end.
-    pub resolution: Resolution,
+    /// Where `full` takes up the work. It is `None` if this is its result already.
+    pub towards_full: Option<Progress>,
 }
 
 /// Features on an apparatus.
@@ -56,7 +54,8 @@ pub(crate) struct Refinement<'a> {
 }
 
 /// How far a refinement has come.
-struct Progress {
+#[derive(Clone)]
+pub(crate) struct Progress {
     resolution: Resolution,
     /// The level of [`PLAIN`] of the simplified solution.
     background: usize,
@@ -66,11 +65,16 @@ struct Progress {
     is_widened: bool,
 }
 
+impl Progress {
+    /// `background` is the level of [`PLAIN`] to start from.
+    pub fn new(resolution: Resolution, background: usize) -> Self {
+        Self { resolution, background, spot_rounds: 0, is_widened: false }
+    }
+}
+
 impl Refinement<'_> {
     /// Searches and refines until the error is small enough, or nothing is left that would lessen it.
-    /// `background` is the level of [`PLAIN`] to start from.
-    pub fn change(&self, resolution: Resolution, background: usize) -> Result<Change, SolveError> {
-        let mut progress = Progress { resolution, background, spot_rounds: 0, is_widened: false };
+    pub fn change(&self, mut progress: Progress) -> Result<Change, SolveError> {
         for _ in 0..MOST_TRIES {
             let (simplified, resolution) =
                 (self.apparatus.simplified(progress.background)?, &mut progress.resolution);
@@ -84,10 +88,23 @@ impl Refinement<'_> {
             judged.sort_by(|a, b| a.change().total_cmp(&b.change()));
             let met = tolerances_met(&judged, simplified.voltage());
             if !self.widen(&field, &judged[0], &mut progress) && !self.refine(&judged, met, &mut progress) {
-                return self.conclude(&field, judged, met.total(), progress.resolution);
+                let towards_full = self.towards_full(&field, &judged, met, progress);
+                return self.conclude(&field, judged, met.total(), towards_full);
             }
         }
         Err(SolveError::Unsettled)
+    }
+
+    /// The next step on the whole geometry, with meshes that meet the search's tolerance.
+    fn towards_full(&self, field: &CorrectedField, judged: &[Judged], met: Sources, reached: Progress) -> Option<Progress> {
+        let whole = Resolution { patch_factor: None, ..reached.resolution };
+        let mut progress = Progress::new(whole, reached.background);
+        if field.is_whole && self.features.len() <= CLUSTER {
+            let full = Refinement { mesh_tolerance: self.tolerance, ..*self };
+            return full.refine(judged, met, &mut progress).then_some(progress);
+        }
+        progress.resolution.level = progress.resolution.level.max(1);
+        Some(progress)
     }
 
     /// Widens the patches if their cut costs the lowest contender far more than is usual, and tells whether it did.
@@ -142,7 +159,7 @@ impl Refinement<'_> {
         field: &CorrectedField,
         mut judged: Vec<Judged>,
         tolerance_met: f64,
-        resolution: Resolution,
+        towards_full: Option<Progress>,
     ) -> Result<Change, SolveError> {
         let simplified = field.simplified;
         let [mut interval, numerical] =
@@ -180,13 +197,12 @@ impl Refinement<'_> {
             },
             flags: flags.into_iter().filter_map(|(flag, applies)| applies.then_some(flag)).collect(),
             unknowns: field.unknowns,
-            is_whole: field.is_whole,
             volts,
             interval,
             numerical_error,
             tolerance_met,
             site,
-            resolution,
+            towards_full,
         })
     }
 

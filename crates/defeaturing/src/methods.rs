@@ -6,7 +6,7 @@ use incept_study::{Flag, Outcome, Quantity, Status};
 
 use crate::SolveError;
 use crate::apparatus::Apparatus;
-use crate::change::{Change, Refinement};
+use crate::change::{Change, Progress, Refinement};
 use crate::corrected::Resolution;
 use crate::level::PLAIN;
 use crate::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
@@ -87,20 +87,9 @@ pub(crate) fn change(
     };
     let refinement =
         Refinement { apparatus, features, tolerance: on_patches, mesh_tolerance: PATCH_SHARE * on_patches };
-    let estimate = refinement.change(first, background)?;
-    let whole = || {
-        if estimate.is_whole && estimate.tolerance_met <= tolerance {
-            return Ok(estimate.clone());
-        }
-        let resolution = Resolution {
-            patch_factor: None,
-            level: estimate.resolution.level.max(1),
-            ..estimate.resolution.clone()
-        };
-        Refinement { apparatus, features, tolerance, mesh_tolerance: tolerance }
-            .change(resolution, background)
-    };
-    let truth = exact.then(whole).transpose()?;
+    let estimate = refinement.change(Progress::new(first, background))?;
+    let full = Refinement { apparatus, features, tolerance, mesh_tolerance: tolerance };
+    let truth = estimate.towards_full.clone().filter(|_| exact).map(|next| full.change(next)).transpose()?;
 
     let mut outcome = Outcome::new(Status::Ok, "");
     let (Change { volts, interval: [low, high], .. }, best) =

@@ -21,6 +21,9 @@ pub(crate) struct Minimum {
     pub flanks: Vec<KnownLine>,
     /// With two flanks, the rise of the voltage's tangent from here to the second. It is not quite zero.
     pub slope: f64,
+    /// Whether it lies at a kink or a jump of the voltage. A change of the field moves that, so the change of
+    /// the minimum is not that of any one start point.
+    pub is_at_kink: bool,
 }
 
 impl Minimum {
@@ -37,14 +40,14 @@ impl Minimum {
         let (StartPoint { place, spacing, .. }, voltage) = (solution.places[start], line.site.voltage);
         if rise <= solution.error_of(&line) {
             // The surface is level here. A parabola would dip by less than a quarter of that rise.
-            return Some(Self { start, line, doubt: rise / 4.0, flanks: Vec::new(), slope: 0.0 });
+            return Some(Self { start, line, doubt: rise / 4.0, flanks: Vec::new(), slope: 0.0, is_at_kink: false });
         }
         let (domain, noise) = (&solution.problem.gas_domain, steps.error() * voltage);
         let mut trial = |place| {
             tracer.ignite(place, cap, steps).map(|site| Trial { place, value: site.voltage, detail: site })
         };
         let Some(first) = trial(place) else {
-            return Some(Self { start, line, doubt: 0.0, flanks: Vec::new(), slope: 0.0 });
+            return Some(Self { start, line, doubt: 0.0, flanks: Vec::new(), slope: 0.0, is_at_kink: false });
         };
         let (lowest, doubt) = descend(domain, first, spacing, noise, &mut trial);
 
@@ -68,9 +71,12 @@ impl Minimum {
             ),
             _ => (true, 0.0),
         };
+        // A kink at a corner of the surface stays where it is.
+        let is_at_corner = solution.problem.is_at_corner(domain.triangle_at(lowest.place));
+        let is_at_kink = (!is_smooth || inner.is_empty()) && !is_at_corner;
         let flanks = if is_smooth && rise_to(&inner) > LEAST_RISE * noise { inner } else { Vec::new() };
         let flanks = flanks.into_iter().map(|site| KnownLine::new(site, steps)).collect();
-        Some(Self { start, line: Rc::new(KnownLine::new(lowest.detail, steps)), doubt, flanks, slope })
+        Some(Self { start, line: Rc::new(KnownLine::new(lowest.detail, steps)), doubt, flanks, slope, is_at_kink })
     }
 
     /// How far the voltage of a start point between its flanks lies above it. So close by, the parabola tells

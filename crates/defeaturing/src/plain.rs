@@ -203,6 +203,11 @@ impl PlainSolution {
         &self.minima[0].line
     }
 
+    /// Whether one of the minima that are tied for the lowest lies at a kink or a jump of the voltage.
+    pub fn is_lowest_at_kink(&self) -> bool {
+        self.minima.iter().any(|minimum| minimum.is_at_kink && self.excess_of(&minimum.line) == 0.0)
+    }
+
     /// The inception voltage.
     pub fn voltage(&self) -> f64 {
         self.lowest().site.voltage

@@ -11,7 +11,7 @@ use incept_streamer::{Goal, Place, Site, StartPoint, StepSize, Tracer, Trial, de
 use crate::correction::Correction;
 use crate::known_line::{KnownLine, LinearChange, in_volts};
 use crate::plain::PlainSolution;
-use crate::thresholds::{GREATEST_DIP, NEGLIGIBLE, SEARCH_SHARE};
+use crate::thresholds::{GREATEST_DIP, NEGLIGIBLE, SEARCH_SHARE, SECOND_ORDER};
 
 /// A local minimum of the price that may be the lowest. Its errors here are those of the search.
 #[derive(Clone)]
@@ -166,6 +166,9 @@ impl<'a> Pricer<'a> {
                         minima.find_map(|minimum| minimum.rise_at(site.body, site.point)).unwrap_or(0.0);
                     if excess + (difference - change).abs() <= excess_error {
                         standing.highest_tied = standing.highest_tied.max(change - linear.error);
+                    }
+                    if self.simplified.is_lowest_at_kink() {
+                        standing.highest_tied = standing.highest_tied.max(change + SECOND_ORDER * linear.size);
                     }
                     let tied = Some((linear, excess_error + noise));
                     return Some(Trial { place, value: excess + change, detail: Traced { site, tied } });

@@ -1,5 +1,6 @@
 //! A layout, meshed and factored.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use incept_fem::{Condition, Location, Medium, Source, Space, Stiffness, System};
@@ -18,6 +19,8 @@ pub(crate) struct Problem {
     pub system: System,
     /// For each vertex, whether the field is singular there.
     is_corner: Vec<bool>,
+    /// Where a surface changes its direction or its curvature. The field's slope is infinite there.
+    seams: OnceCell<Vec<Point>>,
 }
 
 impl Problem {
@@ -38,6 +41,7 @@ impl Problem {
             gas_domain: GasDomain::new(space, walls),
             layout,
             is_corner,
+            seams: OnceCell::new(),
         })
     }
 
@@ -55,13 +59,17 @@ impl Problem {
     /// The roughness is the error of the next lower order. At a singular corner the error falls only as a
     /// power of the order, and is some multiple of what the last order gained.
     pub fn errors<'a>(&self, solution: impl Fn(usize) -> &'a [f64]) -> Vec<f64> {
-        let (mesh, at_corner) = (self.space().mesh(), (self.space().order() as f64).sqrt());
-        let error = |(triangle, vertices): (usize, &[usize; 3])| {
-            let is_at_corner = vertices.iter().any(|&vertex| self.is_corner[vertex]);
-            let factor = if is_at_corner { at_corner } else { GAIN_OF_LAST_ORDER };
+        let at_corner = (self.space().order() as f64).sqrt();
+        let error = |triangle: usize| {
+            let factor = if self.is_at_corner(triangle) { at_corner } else { GAIN_OF_LAST_ORDER };
             factor * self.stiffness().roughness(solution(triangle), triangle)
         };
-        mesh.triangles().iter().enumerate().map(error).collect()
+        (0..self.space().mesh().triangles().len()).map(error).collect()
+    }
+
+    /// Whether the field is singular at a vertex of a triangle.
+    pub fn is_at_corner(&self, triangle: usize) -> bool {
+        self.touches(triangle, &self.is_corner)
     }
 
     /// The greatest error of a solution's gradient in a triangle, going by its jumps to those neighbours
@@ -81,11 +89,17 @@ impl Problem {
 
     /// The error of a solution's gradient on a wall of a triangle. Beside the line of a dual, the jumps are
     /// mostly the neighbours' errors, and the triangle's own roughness says more.
+    /// At a seam the error falls only as a power of the order, as at a corner.
     pub fn error_on_wall(&self, solution: &[f64], triangle: usize) -> f64 {
         let roughness = self.stiffness().gradient_roughness(solution, triangle);
-        self.gradient_error(solution, triangle, |_| true)
-            .max(ERROR_ON_WALL[0] * roughness)
-            .min(ERROR_ON_WALL[1] * roughness)
+        let error = self.gradient_error(solution, triangle, |_| true);
+        let seams = self.seams.get_or_init(|| {
+            let corners = self.layout.domain.corners().into_iter();
+            corners.filter(|corner| !corner.is_seamless()).map(|corner| corner.point).collect()
+        });
+        let is_at_seam = self.space().mesh().corners(triangle).iter().any(|corner| seams.contains(corner));
+        let factor = if is_at_seam { (self.space().order() as f64).sqrt() } else { 1.0 };
+        factor * error.max(ERROR_ON_WALL[0] * roughness).min(ERROR_ON_WALL[1] * roughness)
     }
 
     /// The share of a gradient's error which shows in the voltage of a line of this length. The potential is far

@@ -67,7 +67,8 @@ pub const ROUGH_CHANGE: f64 = 0.25;
 /// The coarse mesh gives the voltage of a line in the patch to this share. For a feature that is small beside the line,
 /// the share is less: twice the ratio of their sizes.
 pub const COARSE_VOLTAGE: f64 = 0.1;
-/// The factor on the variance of a change along a line that bounds its second-order effect.
+/// The factor on the variance of a change along a line that bounds its second-order effect. Where no
+/// goal gives the whole first order, the same factor on the change's size bounds the rest.
 pub const SECOND_ORDER: f64 = 5.0;
 /// For a line that ignites as a dip of its field turns critical, the factor on the square of the change
 /// there. The dip moves, and the more the flatter it is.

@@ -7,6 +7,7 @@
 use std::ops::{AddAssign, Mul};
 
 use incept_mesh::Vector;
+use nalgebra::Matrix2;
 
 /// Beyond this order the bubbles are too nearly dependent for double precision.
 pub const HIGHEST_ORDER: usize = 10;
@@ -117,6 +118,17 @@ pub(crate) fn side_sum(from: Jet, to: Jet, coefficients: &[f64]) -> Jet {
     from * to * Jet { value, gradient: (to.gradient - from.gradient) * slope }
 }
 
+/// The same sum with vectors as coefficients, and its Jacobian.
+#[inline(always)]
+pub(crate) fn side_bend(from: Jet, to: Jet, coefficients: &[Vector]) -> (Vector, Matrix2<f64>) {
+    let terms = coefficients.iter().zip(kernel_table(to.value - from.value, coefficients.len()));
+    let [value, slope] =
+        terms.fold([Vector::zeros(); 2], |sum, (c, kernel)| [sum[0] + c * kernel.0, sum[1] + c * kernel.1]);
+    let blend = from * to;
+    let across = (to.gradient - from.gradient) * blend.value;
+    (value * blend.value, value * blend.gradient.transpose() + slope * across.transpose())
+}
+
 /// The sum of the bubbles of an order, with these coefficients. The common factors are taken out of it.
 #[inline(always)]
 pub(crate) fn bubble_sum(order: usize, [a, b, c]: [Jet; 3], coefficients: &[f64]) -> Jet {
@@ -148,6 +160,8 @@ pub(crate) fn at_order<T>(order: usize, mut body: impl FnMut(usize) -> T) -> T {
         4 => body(4),
         6 => body(6),
         7 => body(7),
+        8 => body(8),
+        9 => body(9),
         other => body(other),
     }
 }

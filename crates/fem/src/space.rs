@@ -10,7 +10,7 @@ use incept_mesh::{Mesh, Point, Vector};
 use nalgebra::Matrix2;
 
 use crate::Location;
-use crate::basis::{self, Jet, at_order, barycentric, bubble_sum, for_each_bubble, side_functions, side_sum};
+use crate::basis::{self, Jet, at_order, barycentric, bubble_sum, for_each_bubble, side_bend, side_functions, side_sum};
 use crate::reference::Reference;
 
 /// Continuous piecewise polynomials on a mesh.
@@ -143,14 +143,21 @@ impl Space {
         let mut jacobian = Matrix2::from_columns(&[b - a, c - a]);
         let mut point = a + jacobian * at;
         if self.curved[triangle] {
-            let coordinates = barycentric(at);
+            let (coordinates, vertices) = (barycentric(at), self.mesh.triangles()[triangle]);
             for (side, edge) in self.mesh.sides(triangle).into_iter().enumerate() {
                 let Some(facet) = self.mesh.edges()[edge].facet() else { continue };
-                let bends = &self.bends[facet * (self.order - 1)..][..self.order - 1];
-                for (bend, jet) in bends.iter().zip(self.side_functions(triangle, side, &coordinates)) {
-                    point += bend * jet.value;
-                    jacobian += bend * jet.gradient.transpose();
-                }
+                let next = (side + 1) % 3;
+                let (from, to) = if vertices[side] < vertices[next] { (side, next) } else { (next, side) };
+                let (shift, slopes) = at_order(
+                    self.order,
+                    #[inline(always)]
+                    |order| {
+                        let bends = &self.bends[facet * (order - 1)..][..order - 1];
+                        side_bend(coordinates[from], coordinates[to], bends)
+                    },
+                );
+                point += shift;
+                jacobian += slopes;
             }
         }
         (point, jacobian)

@@ -1,7 +1,7 @@
 //! A part of the plane, given by the curves around and between its regions.
 
 use std::collections::HashMap;
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use crate::{Curve, Point, turn_between};
 
@@ -55,6 +55,16 @@ pub struct Corner {
     pub boundaries: [usize; 2],
     /// The angle inside the region: pi where the join is smooth, 0 at a cusp.
     pub angle: f64,
+    /// The curvatures of the two boundaries there, positive towards the region.
+    pub curvatures: [f64; 2],
+}
+
+impl Corner {
+    /// Whether the surface is one smooth curve there, as between two arcs of a circle.
+    pub fn is_seamless(&self) -> bool {
+        let [before, after] = self.curvatures;
+        (self.angle - PI).abs() < 1e-6 && (before - after).abs() <= 0.01 * before.abs().max(after.abs())
+    }
 }
 
 /// A point as a key. Adding zero makes -0 and +0 the same.
@@ -92,7 +102,8 @@ impl Domain {
                 candidates.map(|side| (chord_angle(side.1), side)).min_by(|a, b| a.0.total_cmp(&b.0))?;
             let exact = turn_between(leaving.velocity(0.0), -before.velocity(1.0));
             let angle = (exact + TAU * ((rough - exact) / TAU).round()).clamp(0.0, TAU);
-            Some(Corner { point, region: *region, boundaries: [*other, *index], angle })
+            let curvatures = [before.curvature(1.0), leaving.curvature(0.0)];
+            Some(Corner { point, region: *region, boundaries: [*other, *index], angle, curvatures })
         };
         sides.iter().filter_map(corner).collect()
     }

@@ -18,6 +18,19 @@ fn the_interval_holds_full_and_full_meets_the_oracle() {
     }
 }
 
+/// The lowest start point of the first lies at a kink of the voltage. The feature of the second stands beside
+/// the place where a duct's straight wall meets its rounded corner.
+#[test]
+fn the_error_figure_holds_at_a_kink_and_beside_a_seam() {
+    for (seed, index) in [(183, 7), (218, 6)] {
+        let mut apparatus = Apparatus::new(seed);
+        let drawn = std::iter::repeat_with(|| apparatus.feature()).nth(index).unwrap();
+        let case = case_of(&(apparatus.text.clone() + &drawn.section()), &drawn.profile);
+        let score = Score::of(&mut Solver::default(), &case).unwrap();
+        assert!(score.is_in_interval && score.miss_over_figure < 1.0, "{seed}: {}", score.miss_over_figure);
+    }
+}
+
 /// The last seed has a dent that does nothing alone, among alternatives on a level surface.
 #[test]
 fn no_recommendation_is_over_its_budget() {

@@ -31,6 +31,8 @@ pub(super) enum Basis {
     Joint(Box<Outcome>),
     /// The sum of the dropped candidates' magnitudes, for this reason.
     Summed { magnitude: f64, reason: String },
+    /// Nothing, because the features could not be solved together. This is why.
+    Unsolved(String),
 }
 
 /// Solves sets of candidates together.
@@ -81,18 +83,11 @@ impl<'a> Panel<'a> {
         let droppable: Vec<(usize, Effect)> = (self.entries.iter().enumerate().rev())
             .filter_map(|(index, entry)| Some((index, entry.effect.filter(|_| entry.is_reliable)?)))
             .collect();
-        let reason = match self.compatible.clash {
-            Some(clash) => {
-                let [first, second] = clash.map(|index| &self.entries[index].candidate.name);
-                format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives")
-            }
-            None => match self.jointly(&droppable, budget_v) {
-                Ok(decision) => return decision,
-                Err(cause) => format!(
-                    "The candidates cannot be solved together ({cause}), so they count as alternatives"
-                ),
-            },
+        let Some(clash) = self.compatible.clash else {
+            return self.jointly(&droppable, budget_v).unwrap_or_else(undecided);
         };
+        let [first, second] = clash.map(|index| &self.entries[index].candidate.name);
+        let reason = format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives");
         // Single effects leave out what features do to each other, and may be on another discharge. So the
         // dropped ones must also pass together, as many of the largest as fit.
         let dropped = summed(&droppable, budget_v, "").dropped;
@@ -100,8 +95,8 @@ impl<'a> Panel<'a> {
             self.placements.compatible(first_to_ignite.into_iter().chain(dropped.iter().rev().copied()));
         let (count, start) = match self.jointly(&droppable[..dropped.len()], budget_v) {
             Ok(Decision { dropped, basis: Basis::Joint(all), .. }) => (dropped.len(), all.ignition),
-            _ if first_to_ignite.is_some() => (0, None),
-            _ => (dropped.len(), None),
+            Ok(_) => (0, None),
+            Err(cause) => return undecided(cause),
         };
         // One that was not in that test needs a larger one that was dropped in its place, or else a single effect
         // on the same discharge. On a level surface a dent does nothing alone, but does once another feature
@@ -139,6 +134,11 @@ impl<'a> Panel<'a> {
     pub fn verify(&mut self, dropped: &[usize], budget_v: f64) -> Result<Verification, String> {
         verify([self.case_without(&[]), self.case_without(dropped)], budget_v, self.solver)
     }
+}
+
+/// Single effects do not show what features do to each other, so without a joint solve all are kept.
+fn undecided(cause: String) -> Decision {
+    Decision { dropped: Vec::new(), effect: Effect::default(), basis: Basis::Unsolved(cause) }
 }
 
 /// Whichever of the dropped candidates are really there, the sum of their effects lies in the interval.

@@ -90,6 +90,7 @@ impl Standings<'_> {
         let (basis, magnitude) = match decision.basis {
             Basis::Joint(_) => ("joint", None),
             Basis::Summed { magnitude, .. } => ("summed", Some(magnitude)),
+            Basis::Unsolved(_) => ("summed", Some(0.0)),
         };
         let totals = json!({
             "simplified_v": self.simplified_v,

@@ -34,7 +34,7 @@ impl Standings<'_> {
                 };
                 all.ignition.as_ref().map(|all| format!(", and {:.1} V with all {which}", all.inception_v))
             }
-            Basis::Summed { .. } => None,
+            Basis::Summed { .. } | Basis::Unsolved(_) => None,
         };
         let mut sentences = Vec::from_iter(plain.map(|plain| format!("{plain}{}.", all.unwrap_or_default())));
 
@@ -47,6 +47,7 @@ impl Standings<'_> {
         let [effect, low, high] =
             [decision.effect.value, decision.effect.low, decision.effect.high].map(volts);
         sentences.push(match &decision.basis {
+            Basis::Unsolved(cause) => format!("The candidates cannot be solved together ({cause}), so all are kept."),
             _ if decision.dropped.is_empty() => format!("None can be shown to stay inside the budget of {budget}."),
             Basis::Joint(_) => format!(
                 "Together the dropped ones change the voltage by an estimated {effect} V ({low} to {high} V), inside the \
@@ -112,6 +113,7 @@ impl Standings<'_> {
                      smaller solver.tolerance may let more be dropped.",
                 );
             }
+            Basis::Unsolved(_) => {}
             Basis::Summed { reason, .. } => {
                 warn(
                     true,
@@ -122,7 +124,7 @@ impl Standings<'_> {
                 warn(
                     true,
                     "The recommendation was also held to the joint effect of the largest dropped ones that fit together, \
-                     among the kept ones that fit with them, unless those could not be solved together.",
+                     among the kept ones that fit with them.",
                 );
             }
         }
