@@ -25,7 +25,7 @@ impl TryFrom<&[u8]> for Key {
     type Error = WireError;
 
     fn try_from(bytes: &[u8]) -> Result<Self, WireError> {
-        bytes.try_into().map(Self).map_err(|_| WireError("key"))
+        bytes.try_into().map(Self).map_err(|_| WireError::Invalid("key"))
     }
 }
 
@@ -43,7 +43,7 @@ impl fmt::Display for Key {
 
 #[cfg(test)]
 mod tests {
-    use incept_study::{Case, Feature, Shape};
+    use incept_model::{Case, Feature, Shape};
 
     use super::*;
 

@@ -2,6 +2,7 @@
 
 mod faults;
 mod geometry;
+mod layering;
 mod local;
 mod long_tasks;
 mod manual;

@@ -82,6 +82,20 @@ fn a_newer_ledger_is_refused_untouched() {
     assert_refused(&sandbox, "has format 99");
 }
 
+#[test]
+fn a_column_that_this_release_does_not_know_is_from_a_newer_one() {
+    let (sandbox, _) = finished();
+    // The field `quantities` once more with the number 120, and `values` with 0.0.
+    let sql = "UPDATE results SET outcome = unhex(hex(outcome) || '2078290000000000000000')";
+    rusqlite::Connection::open(sandbox.path(LEDGER)).unwrap().execute(sql, []).unwrap();
+    let ran = sandbox.run("report results");
+    assert!(
+        ran.stderr.contains("is from a newer release") && !ran.stderr.contains("damaged"),
+        "{}",
+        ran.stderr
+    );
+}
+
 /// Later versions may add columns and solve differently, but must give what was stored.
 #[test]
 fn the_ledger_of_every_format_opens() {

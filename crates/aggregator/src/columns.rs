@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 
-use incept_study::{Coordinates, Method, Outcome, Quantity, Record, Study};
+use incept_model::{Cell, Ignition, Method, Outcome, Quantity};
+use incept_study::{Coordinates, Record, Study};
 
 use crate::files::{self, Csv};
-
-/// Columns of results.csv that follow the quantities.
-const IGNITION: [&str; 4] = ["inception_v", "start_body", "start_x_mm", "start_y_mm"];
 
 const TASKS: [&str; 6] = ["point", "status", "worker", "seconds", "crashes", "finished_unix_s"];
 
@@ -25,8 +23,9 @@ impl<'a> Sheets<'a> {
         let coordinates: Vec<&str> = Coordinates::FEATURE.into_iter().chain(study.swept_keys()).collect();
         let name = study.ranking().map(|_| "name");
         let quantities = Quantity::ALL.map(Quantity::name);
+        let ignition: Vec<_> = Ignition::COLUMNS.iter().map(|column| column.0).collect();
         let results =
-            [&coordinates, name.as_slice(), &["status", "message", "flags"], &quantities, &IGNITION];
+            [&coordinates, name.as_slice(), &["status", "message", "flags"], &quantities, &ignition];
         let history = match study.case(0).solver.method {
             Method::Adaptive(_) => {
                 let header = [&["point"][..], &coordinates, &["step"], &quantities].concat();
@@ -46,11 +45,12 @@ impl<'a> Sheets<'a> {
         let coordinates = || at.values().map(cell);
         let name = self.study.ranking().map(|ranking| text(&ranking.candidates[*point as usize].name));
         let words = [outcome.status.name().to_owned(), text(&outcome.message), flags(outcome)];
-        let ignition: Option<[String; IGNITION.len()]> = outcome.ignition.as_ref().map(|start| {
-            let [x, y] = start.start_mm.map(Some).map(cell);
-            [cell(Some(start.inception_v)), text(&start.body), x, y]
+        let ignition = Ignition::COLUMNS.iter().map(|(_, get)| match outcome.ignition.as_ref().map(get) {
+            Some(Cell::Number(number)) => cell(Some(number)),
+            Some(Cell::Text(name)) => text(name),
+            None => String::new(),
         });
-        let numbers = quantities(&outcome.quantities).chain(ignition.unwrap_or_default());
+        let numbers = quantities(&outcome.quantities).chain(ignition);
         self.results.push(coordinates().chain(name).chain(words).chain(numbers))?;
 
         if let Some(history) = &mut self.history {

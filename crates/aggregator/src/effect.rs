@@ -2,7 +2,7 @@
 
 use std::ops::Sub;
 
-use incept_study::{Flag, Outcome, Quantity, Status};
+use incept_model::{Flag, Outcome, Quantity, Status};
 
 /// A change of the inception voltage, in volts. The true one lies between `low` and `high`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

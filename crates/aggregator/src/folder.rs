@@ -3,12 +3,12 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use incept_drawing::Field;
-use incept_study::{Budget, Case, Outcome, Record, Shard, Study};
+use incept_study::{Record, Study};
 
 use crate::columns::Sheets;
 use crate::ranking::{self, Standings};
 use crate::sweep::Sweep;
+use crate::{Options, Solve, Stage, Summary};
 
 /// A results folder that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -19,46 +19,6 @@ use crate::sweep::Sweep;
 pub struct WriteError {
     folder: PathBuf,
     cause: io::Error,
-}
-
-/// Solves the few cases that are no points of the study.
-pub trait Solve {
-    /// For the joint effects of a ranking.
-    fn solve(&mut self, case: &Case) -> Outcome;
-    /// For the report's picture, which is left out if this fails.
-    fn field(&mut self, case: &Case) -> Option<Field>;
-}
-
-/// How far a study has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
-    /// Points are still being solved. Only report.html is written.
-    Running,
-    /// No more will be. Every file is written, except for a ranking's recommendation.
-    Solved,
-    /// A ranking's joint cases are to be solved as well.
-    Concluded,
-}
-
-/// What to write.
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    /// The points to expect.
-    pub shard: Shard,
-    /// For a sweep's design rules, or in place of a ranking's own.
-    pub budget: Option<Budget>,
-    /// How far the study has come.
-    pub stage: Stage,
-    /// Whether its results are from a solver that is known to have given wrong ones.
-    pub is_from_solver_1: bool,
-}
-
-/// What is printed for one study.
-pub struct Summary {
-    /// Its tables and warnings.
-    pub text: String,
-    /// Whether every point of the whole study is `ok`, and any verification has passed.
-    pub is_all_ok: bool,
 }
 
 /// A results folder that is being written.

@@ -8,12 +8,15 @@ mod effect;
 mod files;
 mod folder;
 mod format;
+mod options;
 mod ranking;
 mod report;
 mod sweep;
 mod table;
 mod tally;
 
-pub use folder::{Folder, Options, Solve, Stage, Summary, WriteError};
+pub use incept_drawing::FieldPicture;
+
+pub use folder::{Folder, WriteError};
 pub use format::{align, counted, significant};
-pub use incept_drawing::Field;
+pub use options::{Options, Solve, Stage, Summary};

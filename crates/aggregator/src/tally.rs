@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Flag, Outcome, SOLVER_1_WARNING, Shard, Status};
+use incept_model::{Flag, Outcome, SOLVER_1_WARNING, Status};
+use incept_study::Shard;
 use serde_json::{Value, json};
 
 use crate::Options;

@@ -1,6 +1,7 @@
 //! What a case is expected to need, before it has been solved.
 
-use incept_study::{Adaptive, Case, Limits, Method};
+use incept_model::{Adaptive, Case, Method};
+use incept_study::Limits;
 
 /// A solver process with its simplified solutions.
 const BASE_MB: f64 = 48.0;

@@ -23,6 +23,12 @@ pub enum Error {
     )]
     Newer { path: PathBuf, found: i32, known: i32 },
     #[error(
+        "the ledger {path} is from a newer release: its results have a {what} that this program does not know; \
+         they are untouched\n  \
+         help: use a newer incept, or another --out"
+    )]
+    NewerResults { path: PathBuf, what: &'static str },
+    #[error(
         "the ledger {path} is damaged: {detail}; it is untouched\n  \
          help: restore it from a copy, or move it away to solve everything again"
     )]

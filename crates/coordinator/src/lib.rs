@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod config;
 mod credentials;
 mod demand;
 mod engine;
@@ -12,7 +13,8 @@ mod scheduler;
 mod server;
 mod service;
 
+pub use config::{Config, DEFAULT_LEASE, Lifetime, Occasion, Publish};
 pub use error::Error;
 pub use handle::{Handle, RequestError};
 pub use ledger::{Archive, StoredStudy};
-pub use server::{Config, Coordinator, DEFAULT_LEASE, Occasion, Publish, Role};
+pub use server::Coordinator;

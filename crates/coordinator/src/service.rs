@@ -2,10 +2,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use incept_model::Outcome;
 use incept_proto::wire::worker_message::Kind;
 use incept_proto::wire::{self, Version, WorkerMessage, coordinator_server};
 use incept_proto::{Key, Upload, WireError};
-use incept_study::{Outcome, Shard, Study};
+use incept_study::{Shard, Study};
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::service::Interceptor;
@@ -55,7 +56,7 @@ impl coordinator_server::Coordinator for Service {
     async fn work(&self, request: Request<Streaming<WorkerMessage>>) -> Reply<Self::WorkStream> {
         let mut messages = request.into_inner();
         let Some(Kind::Hello(hello)) = messages.message().await?.and_then(|message| message.kind) else {
-            return Err(WireError("hello").into());
+            return Err(WireError::Invalid("hello").into());
         };
         let name: String = hello.name.chars().filter(|c| !c.is_control()).take(100).collect();
         let theirs = hello.version.unwrap_or_default();
@@ -123,7 +124,9 @@ async fn relay(
 ) -> Result<std::convert::Infallible, Status> {
     loop {
         let message = messages.message().await?.ok_or_else(|| Status::cancelled("the worker has left"))?;
-        let Some(Kind::Report(report)) = message.kind else { return Err(WireError("report").into()) };
+        let Some(Kind::Report(report)) = message.kind else {
+            return Err(WireError::Invalid("report").into());
+        };
         handle.send(Event::Reported { id, report: check(report)? })?;
     }
 }
@@ -132,7 +135,7 @@ fn check(report: wire::Report) -> Result<Report, WireError> {
     let solved = report.solved.into_iter().map(|solved| {
         let outcome = Outcome::try_from(solved.outcome.unwrap_or_default())?;
         if !(solved.seconds >= 0.0 && solved.seconds.is_finite()) {
-            return Err(WireError("time"));
+            return Err(WireError::Invalid("time"));
         }
         Ok((Key::try_from(&*solved.key)?, outcome, solved.seconds))
     });

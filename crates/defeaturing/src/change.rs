@@ -3,29 +3,27 @@
 //! With the whole geometry as the one patch this is the `full` method, and with small ones it is `estimate`.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use incept_geometry::Placed;
-use incept_mesh::Spot;
+use incept_model::Flag;
+use incept_numerics::Spot;
 use incept_streamer::Site;
-use incept_study::Flag;
 
-use crate::SolveError;
-use crate::apparatus::Apparatus;
-use crate::corrected::{CorrectedField, Found, Resolution};
-use crate::correction::FirstOrder;
+use crate::corrected::{CorrectedField, Found};
+use crate::critical_line::CriticalLine;
 use crate::error_budget::{Judged, Sources, range, simplified_line, tolerances_met};
-use crate::known_line::{CriticalLine, KnownLine};
-use crate::level::{CORRECTION, NEAR_LEVEL, PICTURE, PLAIN};
+use crate::known_line::KnownLine;
+use crate::resolution::Resolution;
 use crate::thresholds::{
-    AROUND_DENT, BESIDE_FEATURE, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, COLUMN_SPOT, CUT_MARGIN,
-    HIGHEST_CEILING, MESH_ROUNDS, MOST_TRIES, MOVED, NEGLIGIBLE_DIFFERENCE, PATCH_RADIUS, WIDE_CUT,
-    WORTH_REFINING,
+    AROUND_DENT, BESIDE_FEATURE, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, COLUMN_SPOT, CORRECTION_LEVELS,
+    CUT_MARGIN, HIGHEST_CEILING, MESH_ROUNDS, MOST_TRIES, MOVED, NEAR_LEVEL, NEGLIGIBLE_DIFFERENCE,
+    PATCH_RADIUS, PLAIN_LEVELS, WIDE_CUT, WORTH_REFINING,
 };
+use crate::{Apparatus, Feature, FirstOrder, Problem, SearchError};
 
 /// What some features do to the inception voltage.
-#[derive(Clone)]
-pub(crate) struct Change {
+pub(crate) struct Change<const D: usize, P: Problem<D>> {
+    /// The voltage with them, less that without.
     pub volts: f64,
     /// The range that holds the truth.
     pub interval: [f64; 2],
@@ -36,17 +34,18 @@ pub(crate) struct Change {
     /// For the line at which the simplified geometry ignites, unless a feature touches that.
     pub first_order: Option<FirstOrder>,
     /// Where the exact geometry ignites. The voltage in it may be that of the simplified geometry.
-    pub site: Site,
+    pub site: Site<D, P::Place>,
     pub flags: BTreeSet<Flag>,
+    /// The size of the largest problem of the last search.
     pub unknowns: usize,
     /// Where `full` takes up the work. It is `None` if this is its result already.
-    pub towards_full: Option<Progress>,
+    pub towards_full: Option<Progress<D>>,
 }
 
 /// Features on an apparatus.
-pub(crate) struct Refinement<'a> {
-    pub apparatus: &'a Apparatus,
-    pub features: &'a [Placed],
+pub(crate) struct Refinement<'a, const D: usize, P: Problem<D>> {
+    pub apparatus: &'a Apparatus<D, P>,
+    pub features: &'a [Feature<D, P::Shape>],
     /// The search works to this tolerance,
     pub tolerance: f64,
     /// and the meshes are refined to this one.
@@ -55,9 +54,9 @@ pub(crate) struct Refinement<'a> {
 
 /// How far a refinement has come.
 #[derive(Clone)]
-pub(crate) struct Progress {
-    resolution: Resolution,
-    /// The level of [`PLAIN`] of the simplified solution.
+pub(crate) struct Progress<const D: usize> {
+    resolution: Resolution<D>,
+    /// The level of resolution of the simplified solution.
     background: usize,
     /// How often the mesh was refined along the lines alone.
     spot_rounds: usize,
@@ -65,21 +64,21 @@ pub(crate) struct Progress {
     is_widened: bool,
 }
 
-impl Progress {
-    /// `background` is the level of [`PLAIN`] to start from.
-    pub fn new(resolution: Resolution, background: usize) -> Self {
+impl<const D: usize> Progress<D> {
+    /// `background` is the level of the simplified solution to start from.
+    pub fn new(resolution: Resolution<D>, background: usize) -> Self {
         Self { resolution, background, spot_rounds: 0, is_widened: false }
     }
 }
 
-impl Refinement<'_> {
+impl<const D: usize, P: Problem<D>> Refinement<'_, D, P> {
     /// Searches and refines until the error is small enough, or nothing is left that would lessen it.
-    pub fn change(&self, mut progress: Progress) -> Result<Change, SolveError> {
+    pub fn change(&self, mut progress: Progress<D>) -> Result<Change<D, P>, P::Error> {
         for _ in 0..MOST_TRIES {
             let (simplified, resolution) =
                 (self.apparatus.simplified(progress.background)?, &mut progress.resolution);
             if resolution.ceiling > HIGHEST_CEILING * simplified.voltage() {
-                return Err(SolveError::NoInception);
+                return Err(SearchError::NoInception.into());
             }
             let mut field = CorrectedField::new(simplified, self.features, resolution, self.tolerance)?;
             let Some(found) = field.search(resolution)? else { continue };
@@ -92,11 +91,17 @@ impl Refinement<'_> {
                 return self.conclude(&field, judged, met.total(), towards_full);
             }
         }
-        Err(SolveError::Unsettled)
+        Err(SearchError::Unsettled.into())
     }
 
     /// The next step on the whole geometry, with meshes that meet the search's tolerance.
-    fn towards_full(&self, field: &CorrectedField, judged: &[Judged], met: Sources, reached: Progress) -> Option<Progress> {
+    fn towards_full(
+        &self,
+        field: &CorrectedField<D, P>,
+        judged: &[Judged<D, P>],
+        met: Sources,
+        reached: Progress<D>,
+    ) -> Option<Progress<D>> {
         let whole = Resolution { patch_factor: None, ..reached.resolution };
         let mut progress = Progress::new(whole, reached.background);
         if field.is_whole && self.features.len() <= CLUSTER {
@@ -108,7 +113,7 @@ impl Refinement<'_> {
     }
 
     /// Widens the patches if their cut costs the lowest contender far more than is usual, and tells whether it did.
-    fn widen(&self, field: &CorrectedField, lowest: &Judged, progress: &mut Progress) -> bool {
+    fn widen(&self, field: &CorrectedField<D, P>, lowest: &Judged<D, P>, progress: &mut Progress<D>) -> bool {
         let may_widen = !field.is_whole && self.features.len() <= CLUSTER;
         let Some(factor) = progress.resolution.patch_factor.filter(|_| may_widen) else { return false };
         let (change, voltage) = (lowest.change(), field.simplified.voltage());
@@ -124,7 +129,7 @@ impl Refinement<'_> {
     }
 
     /// Refines whichever mesh holds more of the error, if the tolerance is not `met`, and tells whether it did.
-    fn refine(&self, judged: &[Judged], met: Sources, progress: &mut Progress) -> bool {
+    fn refine(&self, judged: &[Judged<D, P>], met: Sources, progress: &mut Progress<D>) -> bool {
         if met.total() <= self.mesh_tolerance {
             return false;
         }
@@ -134,14 +139,14 @@ impl Refinement<'_> {
         let matters = |part: f64| part > WORTH_REFINING * self.mesh_tolerance;
         // A finer simplified solution also traces in finer steps.
         let may_refine_background =
-            (matters(met.background) || matters(met.search)) && progress.background + 1 < PLAIN.len();
+            (matters(met.background) || matters(met.search)) && progress.background + 1 < PLAIN_LEVELS;
         let near = judged.iter().filter_map(|one| one.found.near.as_ref());
         let spots: Vec<_> = near.flat_map(|near| near.spots.iter().copied()).collect();
         if matters(met.mesh) && !spots.is_empty() && progress.spot_rounds < MESH_ROUNDS {
             resolution.spots.extend(spots);
             progress.spot_rounds += 1;
         } else if matters(met.mesh)
-            && level + 1 < CORRECTION.len()
+            && level + 1 < CORRECTION_LEVELS
             && (met.mesh > met.background || !may_refine_background)
         {
             resolution.level = level + 1;
@@ -156,11 +161,11 @@ impl Refinement<'_> {
     /// The result of the lowest contender, with its flags and its first-order columns.
     fn conclude(
         &self,
-        field: &CorrectedField,
-        mut judged: Vec<Judged>,
+        field: &CorrectedField<D, P>,
+        mut judged: Vec<Judged<D, P>>,
         tolerance_met: f64,
-        towards_full: Option<Progress>,
-    ) -> Result<Change, SolveError> {
+        towards_full: Option<Progress<D>>,
+    ) -> Result<Change<D, P>, P::Error> {
         let simplified = field.simplified;
         let [mut interval, numerical] =
             [CUT_MARGIN, 0.0].map(|cut| range(&judged, field.standing.unexplored, cut));
@@ -181,8 +186,8 @@ impl Refinement<'_> {
                 f.body == site.body && (site.point - f.bounds.centre).norm() < BESIDE_FEATURE * f.reach
             });
         let original = own.as_ref().unwrap_or(simplified.lowest());
-        let is_near = |site: &Site| {
-            let line = CriticalLine::of(site, simplified);
+        let is_near = |site: &Site<D, P::Place>| {
+            let line = CriticalLine::of(site, simplified.gas());
             self.features.iter().any(|feature| line.is_near(feature))
         };
         let flags = [
@@ -209,11 +214,11 @@ impl Refinement<'_> {
     /// What the features do to a simplified line to first order, unless one touches it.
     fn first_order(
         &self,
-        field: &CorrectedField,
-        line: &Rc<KnownLine>,
-    ) -> Result<Option<FirstOrder>, SolveError> {
-        let (simplified, critical) = (field.simplified, CriticalLine::of(&line.site, field.simplified));
-        let is_clear = |feature: &Placed| {
+        field: &CorrectedField<D, P>,
+        line: &Arc<KnownLine<D, P>>,
+    ) -> Result<Option<FirstOrder>, P::Error> {
+        let (simplified, critical) = (field.simplified, CriticalLine::of(&line.site, field.simplified.gas()));
+        let is_clear = |feature: &Feature<D, P::Shape>| {
             let room = if feature.has_dent {
                 AROUND_DENT * feature.reach
             } else {
@@ -230,12 +235,12 @@ impl Refinement<'_> {
         } else if self.features.len() > CLUSTER {
             return Ok(None);
         }
-        let spot = |feature: &Placed| Spot {
+        let spot = |feature: &Feature<D, P::Shape>| Spot {
             point: feature.bounds.centre,
             size: COLUMN_SPOT * critical.gap_to(feature),
         };
         let spots: Vec<_> = self.features.iter().map(spot).collect();
-        let problem = PICTURE.problem(simplified.problem.layout.clone(), &[], &spots)?;
-        field.first_order_on(&problem, &problem.dual_of(&line.goal(simplified).0)).map(Some)
+        let problem = simplified.problem().remeshed(&spots)?;
+        field.first_order_on(&problem, &problem.dual_of(&line.goal(&simplified.potential).0)).map(Some)
     }
 }

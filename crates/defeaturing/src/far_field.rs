@@ -1,87 +1,64 @@
-//! The far field: the correction as a function on the simplified mesh, which is right away from the features.
+//! The far field: the correction as a function of the simplified problem, which is right away from the features.
 //!
-//! It costs one back-substitution. With elements of a low order that is several times cheaper, and often
-//! enough to show that only a known minimum can be the lowest.
+//! It is the response to the features' poles. With elements of a low order that is several times cheaper, and such a
+//! *rough* far field is often enough to show that only a known minimum can be the lowest.
 
 use std::cell::OnceCell;
-use std::sync::Arc;
 
-use incept_fem::{Space, dot};
+use incept_numerics::dot;
 
-use crate::SolveError;
-use crate::correction::Pole;
 use crate::known_line::KnownLine;
 use crate::plain::PlainSolution;
-use crate::problem::Problem;
+use crate::{Function, Pole, Problem};
 
-/// The order of the elements for a rough far field.
-const ROUGH_ORDER: usize = 4;
-
-/// The simplified problem on its own mesh, with elements of that order.
-pub(crate) struct RoughProblem {
-    problem: Problem,
-    /// Where each of its coefficients stands among those of the full order.
-    places: Vec<usize>,
-}
-
-impl RoughProblem {
-    pub fn new(simplified: &Problem) -> Result<Self, SolveError> {
-        let space = Space::new(Arc::clone(simplified.space().mesh()), ROUGH_ORDER);
-        let places = space.coefficients_in(simplified.space());
-        Ok(Self { problem: Problem::new(simplified.layout.clone(), &[], space, &[])?, places })
-    }
-}
-
-/// A far field, with the elements that it belongs to.
-#[derive(Clone, Copy)]
-pub(crate) struct Function<'a> {
-    pub space: &'a Space,
-    pub coefficients: &'a [f64],
-}
-
-pub(crate) struct FarField<'a> {
-    simplified: &'a PlainSolution,
+pub(crate) struct FarField<'a, const D: usize, P: Problem<D>> {
+    simplified: &'a PlainSolution<D, P>,
     load: Vec<f64>,
     exact: OnceCell<Vec<f64>>,
-    rough: Option<(&'a RoughProblem, Vec<f64>)>,
+    /// The coefficients in [`PlainSolution::rough_problem`], if there is one.
+    rough: Option<Vec<f64>>,
 }
 
-impl<'a> FarField<'a> {
-    /// The field of some poles. It has a rough version if the simplified solution has a use for one.
-    pub fn new<'p>(simplified: &'a PlainSolution, poles: impl Iterator<Item = &'p Pole>) -> Self {
-        let space = simplified.problem.space();
-        let mut load = vec![0.0; space.dimension()];
-        poles.for_each(|pole| space.add_pole(&mut load, &pole.location, pole.charge, pole.moment));
-        let rough = simplified.rough_problem().map(|rough| {
-            (rough, rough.problem.system.response_to(rough.places.iter().map(|&place| load[place]).collect()))
-        });
+impl<'a, const D: usize, P: Problem<D>> FarField<'a, D, P> {
+    /// The field of some poles.
+    pub fn new<'p>(
+        simplified: &'a PlainSolution<D, P>,
+        poles: impl Iterator<Item = &'p Pole<D, P::Location>>,
+    ) -> Self
+    where
+        P::Location: 'p,
+    {
+        let problem = simplified.problem();
+        let mut load = vec![0.0; problem.unknowns()];
+        poles.for_each(|pole| problem.add_pole(&mut load, &pole.location, pole.charge, pole.moment));
+        let rough = simplified
+            .rough_problem()
+            .map(|(rough, indices)| rough.response_to(indices.iter().map(|&index| load[index]).collect()));
         Self { simplified, load, exact: OnceCell::new(), rough }
     }
 
-    pub fn exact(&self) -> Function<'_> {
-        let problem = &self.simplified.problem;
-        let coefficients = self.exact.get_or_init(|| problem.system.response_to(self.load.clone()));
-        Function { space: problem.space(), coefficients }
+    pub fn exact(&self) -> Function<'_, P> {
+        let problem = self.simplified.problem();
+        Function { problem, coefficients: self.exact.get_or_init(|| problem.response_to(self.load.clone())) }
     }
 
-    pub fn rough(&self) -> Option<Function<'_>> {
-        self.rough
-            .as_ref()
-            .map(|(rough, coefficients)| Function { space: rough.problem.space(), coefficients })
+    pub fn rough(&self) -> Option<Function<'_, P>> {
+        Some(Function { problem: &self.simplified.rough_problem()?.0, coefficients: self.rough.as_ref()? })
     }
 
     /// The simplified potential plus the rough version, or else the exact one.
     pub fn rough_potential(&self) -> Vec<f64> {
-        let Some((rough, coefficients)) = &self.rough else {
-            return self.simplified.changed_by(self.exact().coefficients);
+        let Some(((_, indices), coefficients)) = self.simplified.rough_problem().zip(self.rough.as_ref())
+        else {
+            return self.simplified.potential.changed_by(self.exact().coefficients);
         };
-        let mut potential = self.simplified.potential.clone();
-        rough.places.iter().zip(coefficients).for_each(|(&place, change)| potential[place] += change);
+        let mut potential = self.simplified.potential.coefficients.clone();
+        indices.iter().zip(coefficients).for_each(|(&index, change)| potential[index] += change);
         potential
     }
 
-    /// J of the exact version for a line, by way of that line's dual.
-    pub fn first_order(&self, line: &KnownLine) -> f64 {
-        dot(&self.load, line.dual(self.simplified))
+    /// What the exact version does to a line's voltage, to first order. The line's dual tells that with no solve.
+    pub fn first_order(&self, line: &KnownLine<D, P>) -> f64 {
+        dot(&self.load, line.dual(&self.simplified.potential))
     }
 }

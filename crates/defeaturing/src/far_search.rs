@@ -1,39 +1,42 @@
 //! The search among the start points whose lines stay clear of every feature. There the correction is the
 //! far field, and the lines that are known already price it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use incept_streamer::{StepSize, local_minima};
+use incept_streamer::{StepSize, Tracer, local_minima};
 
-use crate::far_field::{FarField, Function};
+use crate::far_field::FarField;
 use crate::known_line::{KnownLine, in_volts};
 use crate::minimum::Minimum;
 use crate::plain::PlainSolution;
-use crate::price::{Contender, Pricer, Standing};
+use crate::price::{Contender, Pricer};
+use crate::standing::Standing;
 use crate::thresholds::{
     COARSE_CHANGE, FOLLOWING_SHARE, GROWTH_ALONG_LINE, KEPT_LINES, LEAST_CURVATURE, PARABOLA_ERROR,
     ROUGH_CHANGE, SEARCH_SHARE,
 };
+use crate::{Function, Problem};
 
-pub(crate) struct FarSearch<'a> {
-    pub simplified: &'a PlainSolution,
-    pub far_field: &'a FarField<'a>,
+/// The search among the start points that are far from every feature.
+pub(crate) struct FarSearch<'a, const D: usize, P: Problem<D>> {
+    pub simplified: &'a PlainSolution<D, P>,
+    pub far_field: &'a FarField<'a, D, P>,
 }
 
-impl FarSearch<'_> {
+impl<const D: usize, P: Problem<D>> FarSearch<'_, D, P> {
     /// The far field that is cheapest to have.
-    fn at_hand(&self) -> Function<'_> {
+    fn at_hand(&self) -> Function<'_, P> {
         self.far_field.rough().unwrap_or_else(|| self.far_field.exact())
     }
 
     /// The start points whose lines were not kept, but which the far field might bring below a voltage.
     pub fn late_starts(&self, ceiling: f64) -> impl Iterator<Item = usize> {
-        let (simplified, Function { space, coefficients }) = (self.simplified, self.at_hand());
+        let (simplified, far_field) = (self.simplified, self.at_hand());
         let may_ignite = move |&index: &usize| {
             let start = &simplified.starts[index];
             start.line.is_none() && {
-                let change = space.evaluate([coefficients], &start.location)[0].gradient.norm();
-                (start.strength + change) * ceiling > simplified.criterion.gas.critical_field()
+                let change = far_field.gradient(&start.location).norm();
+                (start.strength + change) * ceiling > simplified.gas().critical_field()
                     && ceiling * (start.strength + GROWTH_ALONG_LINE * change)
                         > KEPT_LINES * simplified.voltage() * start.strength
             }
@@ -45,51 +48,51 @@ impl FarSearch<'_> {
     /// and `is_near` says which start points are left to another search.
     pub fn contenders(
         &self,
-        lines: &[Option<&Rc<KnownLine>>],
+        lines: &[Option<&Arc<KnownLine<D, P>>>],
         is_near: &[bool],
         standing: &mut Standing,
-    ) -> Vec<Contender> {
+    ) -> Vec<Contender<D, P>> {
         if let Some(rough) = self.far_field.rough() {
             let mut trial = standing.clone();
-            if let Some(contenders) = self.search(lines, is_near, rough, None, &mut trial) {
+            if let Some(contenders) = self.search(lines, is_near, &rough, None, &mut trial) {
                 *standing = trial;
                 return contenders;
             }
         }
         let exact = self.far_field.exact();
-        let potential = self.simplified.changed_by(exact.coefficients);
+        let potential = self.simplified.potential.changed_by(exact.coefficients);
         let mut pricer = Pricer::new(self.simplified, &potential, Some(exact.coefficients), None);
-        self.search(lines, is_near, exact, Some(&mut pricer), standing).unwrap_or_default()
+        self.search(lines, is_near, &exact, Some(&mut pricer), standing).unwrap_or_default()
     }
 
     /// The search in one version of the far field. Without a `pricer` to trace in it, that is the rough one,
     /// and the result is `None` unless following the known minima is enough.
     fn search(
         &self,
-        lines: &[Option<&Rc<KnownLine>>],
+        lines: &[Option<&Arc<KnownLine<D, P>>>],
         is_near: &[bool],
-        far_field: Function,
-        mut pricer: Option<&mut Pricer>,
+        far_field: &Function<P>,
+        mut pricer: Option<&mut Pricer<D, P>>,
         standing: &mut Standing,
-    ) -> Option<Vec<Contender>> {
+    ) -> Option<Vec<Contender<D, P>>> {
         let (simplified, share) =
             (self.simplified, if pricer.is_some() { COARSE_CHANGE } else { ROUGH_CHANGE });
-        let (mut prices, mut doubts) = (vec![f64::INFINITY; lines.len()], vec![0.0; lines.len()]);
+        let mut prices: Vec<_> = is_near.iter().map(|is_near| (!is_near).then_some(f64::INFINITY)).collect();
+        let mut doubts = vec![0.0; lines.len()];
         for (index, line) in lines.iter().enumerate() {
-            if is_near[index] {
-                prices[index] = f64::NAN;
-            }
             let Some(line) = line.filter(|_| !is_near[index]) else { continue };
-            let (linear, voltage) = (line.linear_change(simplified, far_field), line.site.voltage);
+            let (linear, voltage) = (line.linear_change(&simplified.potential, far_field), line.site.voltage);
             let (excess, change) = (simplified.excess_of(line), in_volts(linear.first_order, voltage));
             if excess == 0.0 && self.minimum_at(index).is_none() {
                 standing.highest_tied = standing.highest_tied.max(change - linear.error);
             }
             let (doubt, noise) = (share * linear.size, StepSize::COARSEST.error() * voltage);
-            (prices[index], doubts[index]) = (excess + change, doubt + linear.error);
+            (prices[index], doubts[index]) = (Some(excess + change), doubt + linear.error);
             if linear.error > doubt.max(noise) && voltage + change - linear.error < standing.cap() {
-                let traced = pricer.as_mut()?.ignite(line.site.place, StepSize::COARSEST, standing);
-                prices[index] = traced.map_or(f64::INFINITY, |site| site.voltage - simplified.voltage());
+                let traced =
+                    standing.ignite(&mut pricer.as_mut()?.tracer, line.site.place, StepSize::COARSEST);
+                prices[index] =
+                    Some(traced.map_or(f64::INFINITY, |site| site.voltage - simplified.voltage()));
                 doubts[index] = doubt + noise;
             }
         }
@@ -98,17 +101,17 @@ impl FarSearch<'_> {
                 standing.highest_tied = standing.highest_tied.max(self.change_of(&minimum.line));
             }
         }
-        let mut contenders: Vec<Contender> = Vec::new();
+        let mut contenders: Vec<Contender<D, P>> = Vec::new();
         for (index, rise) in local_minima(&simplified.places, &prices) {
-            let start = &simplified.places[index];
-            let is_at_edge = start.neighbours.iter().flatten().any(|&other| is_near[other]);
-            let least = standing.least(prices[index], rise) - doubts[index];
+            let (start, Some(price)) = (&simplified.places[index], prices[index]) else { continue };
+            let is_at_edge = start.neighbours.iter().any(|&other| is_near[other]);
+            let least = standing.least(price, rise) - doubts[index];
             if is_at_edge || !standing.admits(least, !contenders.is_empty()) {
                 continue;
             }
             let contender = match self.minimum_at(index).and_then(|known| self.follow(known, standing)) {
                 Some(followed) => Some(followed),
-                None => pricer.as_mut()?.settle(start, prices[index], standing),
+                None => pricer.as_mut()?.settle(start, price, standing),
             };
             if let Some(contender) = contender {
                 standing.best = standing.best.min(contender.change);
@@ -119,31 +122,34 @@ impl FarSearch<'_> {
     }
 
     /// The smooth minimum of the simplified voltage that lies at a start point, or beside it.
-    fn minimum_at(&self, start: usize) -> Option<&Minimum> {
-        let neighbours = self.simplified.places[start].neighbours;
+    fn minimum_at(&self, start: usize) -> Option<&Minimum<D, P>> {
+        let neighbours = &self.simplified.places[start].neighbours;
         let mut smooth = self.simplified.minima.iter().filter(|minimum| !minimum.flanks.is_empty());
-        smooth.find(|minimum| minimum.start == start || neighbours.contains(&Some(minimum.start)))
+        smooth.find(|minimum| minimum.start == start || neighbours.contains(&minimum.start))
     }
 
     /// The change of a line's voltage in the exact far field, linearised.
-    fn change_of(&self, line: &KnownLine) -> f64 {
+    fn change_of(&self, line: &KnownLine<D, P>) -> f64 {
         in_volts(self.far_field.first_order(line), line.site.voltage)
     }
 
     /// Where a minimum of the simplified voltage goes, if the parabola through its flanks tells that well
     /// enough. The far field tilts the parabola, and so lowers its vertex.
-    fn follow(&self, minimum: &Minimum, standing: &mut Standing) -> Option<Contender> {
+    fn follow(&self, minimum: &Minimum<D, P>, standing: &mut Standing) -> Option<Contender<D, P>> {
         let (simplified, line) = (self.simplified, &minimum.line);
-        let is_exact = |line: &KnownLine| line.goal(simplified).0.is_exact;
+        let is_exact = |line: &KnownLine<D, P>| line.goal(&simplified.potential).0.is_exact;
         if !is_exact(line) || !minimum.flanks.iter().all(is_exact) {
             return None;
         }
-        let (voltage, excess, at_hand) =
-            (line.site.voltage, simplified.excess_of(line), line.linear_change(simplified, self.at_hand()));
+        let (voltage, excess, at_hand) = (
+            line.site.voltage,
+            simplified.excess_of(line),
+            line.linear_change(&simplified.potential, &self.at_hand()),
+        );
         let linearised = self.change_of(line);
         let mut change = linearised;
         // How the simplified voltage rises to a flank, and how much more it changes there.
-        let flank = |flank: &KnownLine| (flank.site.voltage - voltage, self.change_of(flank) - change);
+        let flank = |flank: &KnownLine<D, P>| (flank.site.voltage - voltage, self.change_of(flank) - change);
         // The gain by moving, the parabola's error in that, and the error of the minimum's own place.
         let (gain, parabola_error, misplaced) = match minimum.flanks.iter().map(flank).collect::<Vec<_>>()[..]
         {
@@ -175,8 +181,9 @@ impl FarSearch<'_> {
         if at_hand.error > allowed.max(noise) {
             // What linearising leaves out is measured by tracing, for which a rough far field will do.
             let potential = self.far_field.rough_potential();
-            site =
-                Pricer::new(simplified, &potential, None, None).ignite(line.site.place, steps, standing)?;
+            let mut tracer =
+                Tracer::new(simplified.problem().field(&potential, None), &simplified.potential.criterion);
+            site = standing.ignite(&mut tracer, line.site.place, steps)?;
             let rough = in_volts(at_hand.first_order, voltage);
             let (remainder, roughness) = (site.voltage - voltage - rough, (rough - linearised).abs());
             errors = [COARSE_CHANGE * remainder.abs() + COARSE_CHANGE.powi(2) * roughness, noise];

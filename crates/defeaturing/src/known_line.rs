@@ -1,31 +1,29 @@
 //! A line of a solution without corrections, kept so that it can price any change of the field.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
-use incept_fem::Location;
-use incept_geometry::Placed;
-use incept_mesh::{Point, Vector, distance_to_segment};
+use incept_numerics::Vector;
 use incept_streamer::{Goal, Site, StepSize};
 
-use crate::far_field::Function;
-use crate::plain::PlainSolution;
-use crate::thresholds::{FLAT_DIP, NEAR_LINE, QUADRATURE_ERROR, SECOND_ORDER};
+use crate::potential::Potential;
+use crate::thresholds::{FLAT_DIP, QUADRATURE_ERROR, SECOND_ORDER};
+use crate::{Function, Problem};
 
 /// A site, with what is worked out for it when it is first needed.
-pub(crate) struct KnownLine {
-    pub site: Site,
+pub(crate) struct KnownLine<const D: usize, P: Problem<D>> {
+    pub site: Site<D, P::Place>,
     /// How it was traced.
     pub steps: StepSize,
-    /// The error of its voltage from the triangles along it.
-    pub error: OnceCell<f64>,
-    goal: OnceCell<(Goal, Vec<Location>)>,
-    dual: OnceCell<Vec<f64>>,
+    /// The error of its voltage from the elements along it.
+    error: OnceLock<f64>,
+    goal: OnceLock<(Goal<D>, Vec<P::Location>)>,
+    dual: OnceLock<Vec<f64>>,
 }
 
 /// What a change of the field does to the voltage of one line, going by its goal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LinearChange {
-    /// J.
+    /// The goal's value J on the change: the change of the voltage, to first order.
     pub first_order: f64,
     /// The mean size of the change along the line, relative to the field, times the voltage.
     pub size: f64,
@@ -35,7 +33,12 @@ pub(crate) struct LinearChange {
 
 impl LinearChange {
     /// `gradients` are those of the change of potential, at the terms of the goal.
-    pub fn new(goal: &Goal, voltage: f64, steps: StepSize, gradients: impl Iterator<Item = Vector>) -> Self {
+    pub fn new<const D: usize>(
+        goal: &Goal<D>,
+        voltage: f64,
+        steps: StepSize,
+        gradients: impl Iterator<Item = Vector<D>>,
+    ) -> Self {
         let (mut first_order, mut size, mut mean, mut square) = (0.0, 0.0, 0.0, 0.0);
         for (dipole, gradient) in goal.dipoles.iter().zip(gradients) {
             let (strength, share) = (dipole.field.norm(), dipole.share.abs());
@@ -63,64 +66,44 @@ pub(crate) fn in_volts(first_order: f64, voltage: f64) -> f64 {
     first_order / (1.0 - first_order / voltage).max(0.1)
 }
 
-impl KnownLine {
-    pub fn new(site: Site, steps: StepSize) -> Self {
-        Self { site, steps, error: OnceCell::new(), goal: OnceCell::new(), dual: OnceCell::new() }
+impl<const D: usize, P: Problem<D>> KnownLine<D, P> {
+    pub fn new(site: Site<D, P::Place>, steps: StepSize) -> Self {
+        Self { site, steps, error: OnceLock::new(), goal: OnceLock::new(), dual: OnceLock::new() }
     }
 
-    /// Its goal, and where the terms of that are in the mesh of the `solution` that it belongs to.
-    pub fn goal(&self, solution: &PlainSolution) -> &(Goal, Vec<Location>) {
+    /// Its goal, and where the terms of that are. `potential` is the one that it was traced in, here and below.
+    pub fn goal(&self, potential: &Potential<D, P>) -> &(Goal<D>, Vec<P::Location>) {
         self.goal.get_or_init(|| {
-            let goal = solution.goal_of(&self.site);
-            let locations = solution.problem.locate(&goal);
+            let goal = potential.goal_of(&self.site);
+            let locations = potential.problem.locate(goal.points());
             (goal, locations)
         })
     }
 
-    /// The dual solution z0.
-    pub fn dual(&self, solution: &PlainSolution) -> &[f64] {
-        self.dual.get_or_init(|| solution.problem.dual_of(&self.goal(solution).0))
+    /// Its dual solution: how strongly a charge anywhere shifts its voltage.
+    pub fn dual(&self, potential: &Potential<D, P>) -> &[f64] {
+        self.dual.get_or_init(|| potential.problem.dual_of(&self.goal(potential).0))
     }
 
-    /// What a function on the solution's mesh does to it.
-    pub fn linear_change(&self, solution: &PlainSolution, change: Function) -> LinearChange {
-        let (goal, locations) = self.goal(solution);
-        let gradients =
-            locations.iter().map(|at| change.space.evaluate([change.coefficients], at)[0].gradient);
-        LinearChange::new(goal, self.site.voltage, self.steps, gradients)
-    }
-}
-
-/// The supercritical stretch of a site's line, as points.
-pub(crate) struct CriticalLine {
-    pub points: Vec<Point>,
-    pub length: f64,
-}
-
-impl CriticalLine {
-    pub fn of(site: &Site, solution: &PlainSolution) -> Self {
-        let gas = &solution.criterion.gas;
-        Self {
-            points: site.line.critical_points(gas, site.voltage),
-            length: site.line.critical_length(gas, site.voltage),
-        }
+    /// What a change of the potential does to it.
+    pub fn linear_change(&self, potential: &Potential<D, P>, change: &Function<P>) -> LinearChange {
+        let (goal, locations) = self.goal(potential);
+        LinearChange::new(goal, self.site.voltage, self.steps, locations.iter().map(|at| change.gradient(at)))
     }
 
-    /// The distance to a feature's surface, or to the middle of its foot.
-    pub fn gap_to(&self, feature: &Placed) -> f64 {
-        let to_line = |&point: &Point| {
-            let segments = self.points.windows(2);
-            segments.map(|pair| distance_to_segment(point, [pair[0], pair[1]])).fold(f64::INFINITY, f64::min)
-        };
-        let from_centre = to_line(&feature.bounds.centre);
-        if from_centre > 2.0 * feature.bounds.radius + NEAR_LINE * self.length {
-            return from_centre - feature.bounds.radius;
-        }
-        feature.outline.iter().map(to_line).fold(from_centre, f64::min)
+    /// The parts of its voltage's relative error that are due to the elements along it, term by term.
+    pub fn errors_along(&self, potential: &Potential<D, P>) -> impl Iterator<Item = (usize, f64)> {
+        let (goal, locations) = self.goal(potential);
+        let (terms, length) = (goal.dipoles.iter().zip(locations.iter().map(P::element_at)), goal.length());
+        terms.map(move |(dipole, element)| {
+            (element, dipole.share.abs() * potential.line_error(element, length))
+        })
     }
 
-    /// Whether a feature is too close for the first-order change to mean much.
-    pub fn is_near(&self, feature: &Placed) -> bool {
-        self.gap_to(feature) < feature.reach.max(NEAR_LINE * self.length)
+    /// Their sum, in volts.
+    pub fn error_along(&self, potential: &Potential<D, P>) -> f64 {
+        *self
+            .error
+            .get_or_init(|| self.site.voltage * self.errors_along(potential).map(|part| part.1).sum::<f64>())
     }
 }

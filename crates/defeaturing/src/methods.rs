@@ -1,30 +1,30 @@
 //! The methods `estimate`, `full` and `plain`. Each gives the outcome, and the site that ignites.
 
-use incept_geometry::Placed;
+use incept_model::{Flag, Outcome, Quantity, Status};
 use incept_streamer::Site;
-use incept_study::{Flag, Outcome, Quantity, Status};
 
-use crate::SolveError;
-use crate::apparatus::Apparatus;
 use crate::change::{Change, Progress, Refinement};
-use crate::corrected::Resolution;
-use crate::level::PLAIN;
 use crate::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
 use crate::plain::PlainSolution;
+use crate::resolution::Resolution;
 use crate::thresholds::{
     BATCH_ERROR, CLUSTER, FIRST_CEILING, PATCH_RADII, PATCH_RADIUS, PATCH_SHARE, PATCH_TOLERANCE,
-    SIMPLIFIED_SHARE,
+    PLAIN_LEVELS, SIMPLIFIED_SHARE,
 };
+use crate::{Apparatus, Feature, Problem};
+
+/// An outcome, and the site that ignites.
+pub type Answer<const D: usize, P> = (Outcome, Site<D, <P as Problem<D>>::Place>);
 
 /// The outcome of an apparatus as it stands, whose voltage goes into `column`.
-fn of_plain(
-    apparatus: &Apparatus,
-    solution: &PlainSolution,
+fn of_plain<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    solution: &PlainSolution<D, P>,
     column: Quantity,
     tolerance: f64,
-) -> (Outcome, Site) {
+) -> Answer<D, P> {
     let (mut outcome, site) = (Outcome::new(Status::Ok, ""), solution.lowest().site.clone());
-    let unknowns = solution.problem.space().dimension() as f64;
+    let unknowns = solution.problem().unknowns() as f64;
     set(
         &mut outcome,
         [
@@ -40,23 +40,25 @@ fn of_plain(
 }
 
 /// An outcome with the simplified voltage alone. Without features, that is the result.
-pub(crate) fn simplified(apparatus: &Apparatus, tolerance: f64) -> Result<(Outcome, Site), SolveError> {
+pub fn simplified<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    tolerance: f64,
+) -> Result<Answer<D, P>, P::Error> {
     let solution = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?;
     Ok(of_plain(apparatus, solution, Quantity::SimplifiedV, tolerance))
 }
 
 /// The voltage of the exact geometry, meshed afresh and solved as an apparatus of its own. It takes over
 /// nothing from the simplified solution: no correction, no dual and no start point.
-pub(crate) fn plain(
-    apparatus: &Apparatus,
-    features: &[Placed],
+pub fn plain<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    features: &[Feature<D, P::Shape>],
     tolerance: f64,
-) -> Result<(Outcome, Site), SolveError> {
-    let features: Vec<_> = features.iter().collect();
-    let layout = apparatus.layout.with_features(&features)?;
-    let solve = |level| PlainSolution::new(&layout, &features, &apparatus.criterion, level);
+) -> Result<Answer<D, P>, P::Error> {
+    let features: Vec<_> = features.iter().map(|feature| &feature.shape).collect();
+    let solve = |level| PlainSolution::<D, P>::new(&apparatus.layout, &features, &apparatus.criterion, level);
     let mut solution = solve(0)?;
-    for level in 1..PLAIN.len() {
+    for level in 1..PLAIN_LEVELS {
         if solution.error() <= tolerance * solution.voltage() {
             break;
         }
@@ -65,13 +67,13 @@ pub(crate) fn plain(
     Ok(of_plain(apparatus, &solution, Quantity::ExactV, tolerance))
 }
 
-/// The patch estimate and, if `exact`, the true change.
-pub(crate) fn change(
-    apparatus: &Apparatus,
-    features: &[Placed],
+/// The method `estimate`, which solves patches around the features; and if `exact`, the method `full` too.
+pub fn change<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    features: &[Feature<D, P::Shape>],
     tolerance: f64,
     exact: bool,
-) -> Result<(Outcome, Site), SolveError> {
+) -> Result<Answer<D, P>, P::Error> {
     let background = apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?;
     let simplified = apparatus.simplified(background)?;
     // No batch of a cluster need be much more accurate than the shielding that it leaves out.

@@ -1,20 +1,20 @@
 //! The search among the start points on and near the features of one patch. Their lines are traced on
 //! the mesh of the correction.
 
-use incept_geometry::Placed;
-use incept_streamer::{Site, StartPoint, StepSize, local_minima, start_points};
+use incept_streamer::{Site, StartPoint, StepSize, Surfaces, local_minima};
 
-use crate::correction::Correction;
-use crate::known_line::CriticalLine;
+use crate::critical_line::CriticalLine;
 use crate::near_zone::NearZone;
 use crate::patch::Patch;
 use crate::plain::PlainSolution;
-use crate::price::{Contender, Pricer, Standing};
+use crate::price::{Contender, Pricer};
+use crate::standing::Standing;
 use crate::thresholds::COARSE_VOLTAGE;
+use crate::{Correction, Feature, Problem};
 
 /// A line near a feature that may be the lowest, going by a coarse solution.
 pub(crate) struct Lead {
-    /// The least that it can cost.
+    /// The least that it can cost: its voltage less the lowest simplified one.
     pub least: f64,
     /// The index of the nearest feature, among all.
     pub feature: usize,
@@ -22,19 +22,29 @@ pub(crate) struct Lead {
     pub span: f64,
 }
 
-pub(crate) struct NearSearch<'a> {
-    pub simplified: &'a PlainSolution,
-    pub patch: &'a Patch<'a>,
-    pub zone: &'a NearZone<'a>,
+/// A start point that costs no more than its neighbours.
+struct Screened<const D: usize, Place> {
+    start: StartPoint<Place>,
+    site: Site<D, Place>,
+    price: f64,
+    /// The least that the minimum beside it can cost.
+    least: f64,
+}
+
+/// The search on and near the features of one patch.
+pub(crate) struct NearSearch<'a, const D: usize, P: Problem<D>> {
+    pub simplified: &'a PlainSolution<D, P>,
+    pub patch: &'a Patch<'a, D, P::Shape>,
+    pub zone: &'a NearZone<'a, D, P>,
     /// Whether it is the only patch.
     pub is_alone: bool,
 }
 
-impl NearSearch<'_> {
+impl<const D: usize, P: Problem<D>> NearSearch<'_, D, P> {
     /// The lead for a site whose price is at `least` this, but for what a coarse mesh leaves open.
-    pub fn lead(&self, site: &Site, least: f64) -> Lead {
-        let line = CriticalLine::of(site, self.simplified);
-        let span = |feature: &Placed| {
+    pub fn lead(&self, site: &Site<D, P::Place>, least: f64) -> Lead {
+        let line = CriticalLine::of(site, self.simplified.gas());
+        let span = |feature: &Feature<D, P::Shape>| {
             line.points.iter().map(|point| (point - feature.bounds.centre).norm()).fold(0.0, f64::max)
         };
         let spans = self.patch.counted().map(|(index, feature)| (index, span(feature)));
@@ -56,48 +66,45 @@ impl NearSearch<'_> {
             .collect()
     }
 
-    /// The local minima among the start points of a correction's mesh, lowest first. Each has its start
-    /// point, its site, its price, and the least that the minimum beside it can cost.
+    /// Whether a place of a correction's surfaces is this search's to price.
+    fn covers(&self, problem: &P, place: P::Place) -> bool {
+        let surfaces = problem.surfaces();
+        problem.is_on_feature(place) || self.zone.covers(surfaces.body_at(place), surfaces.point_at(place))
+    }
+
+    /// The local minima among the start points of a correction's `problem`, lowest first.
     fn screen(
         &self,
-        correction: &Correction,
-        pricer: &mut Pricer,
+        problem: &P,
+        pricer: &mut Pricer<D, P>,
         steps: StepSize,
         standing: &mut Standing,
-    ) -> Vec<(StartPoint, Site, f64, f64)> {
-        let (problem, domain) = (&correction.problem, &correction.problem.gas_domain);
-        let points = start_points(domain, 2);
-        let is_covered = |point: &StartPoint| {
-            problem.is_on_feature(point.place)
-                || self.zone.covers(domain.body_at(point.place), domain.point_at(point.place))
-        };
-        let (mut prices, mut sites) = (vec![f64::INFINITY; points.len()], vec![None; points.len()]);
-        for (index, point) in points.iter().enumerate() {
-            if pricer.strength_at(point.place) * standing.cap()
-                <= self.simplified.criterion.gas.critical_field()
-            {
+    ) -> Vec<Screened<D, P::Place>> {
+        let points = problem.surfaces().start_points(2);
+        let (mut prices, mut sites) = (vec![Some(f64::INFINITY); points.len()], vec![None; points.len()]);
+        for (index, &StartPoint { place, .. }) in points.iter().enumerate() {
+            if pricer.tracer.strength_at(place) * standing.cap() <= self.simplified.gas().critical_field() {
                 continue;
-            } else if !is_covered(point) {
-                prices[index] = f64::NAN;
-            } else if let Some(trial) = pricer.price(point.place, steps, standing) {
-                (prices[index], sites[index]) = (trial.value, Some(trial.detail.site));
+            } else if !self.covers(problem, place) {
+                prices[index] = None;
+            } else if let Some(trial) = pricer.price(place, steps, standing) {
+                (prices[index], sites[index]) = (Some(trial.value), Some(trial.detail.site));
             }
         }
-        let minima = local_minima(&points, &prices).into_iter();
-        minima
-            .filter_map(|(i, rise)| {
-                Some((points[i], sites[i].take()?, prices[i], standing.least(prices[i], rise)))
-            })
-            .collect()
+        let screened = |(index, rise): (usize, f64)| {
+            let (start, price) = (points[index].clone(), prices[index]?);
+            Some(Screened { start, site: sites[index].take()?, price, least: standing.least(price, rise) })
+        };
+        local_minima(&points, &prices).into_iter().filter_map(screened).collect()
     }
 
     /// The leads in a correction that is too coarse or too small to do more.
-    pub fn leads(&self, correction: &Correction, standing: &mut Standing) -> Vec<Lead> {
-        let mut pricer = Pricer::new(self.simplified, &self.simplified.potential, None, Some(correction));
-        let minima = self.screen(correction, &mut pricer, StepSize::ROUGH, standing);
-        let lead = |(_, site, _, least): (_, Site, _, f64)| {
-            self.lead(&site, least - StepSize::ROUGH.error() * site.voltage)
-        };
+    pub fn leads(&self, correction: &P::Correction<'_>, standing: &mut Standing) -> Vec<Lead> {
+        let mut pricer =
+            Pricer::new(self.simplified, &self.simplified.potential.coefficients, None, Some(correction));
+        let minima = self.screen(correction.problem(), &mut pricer, StepSize::ROUGH, standing);
+        let lead =
+            |Screened { site, least, .. }| self.lead(&site, least - StepSize::ROUGH.error() * site.voltage);
         minima.into_iter().map(lead).collect()
     }
 
@@ -105,14 +112,15 @@ impl NearSearch<'_> {
     /// plus the far field of the `others`, the features that are not in this patch.
     pub fn contenders(
         &self,
-        correction: &Correction,
+        correction: &P::Correction<'_>,
         potential: &[f64],
         others: Option<&[f64]>,
         standing: &mut Standing,
-    ) -> Vec<Contender> {
+    ) -> Vec<Contender<D, P>> {
         let (mut pricer, mut contenders) =
             (Pricer::new(self.simplified, potential, others, Some(correction)), Vec::new());
-        for (start, site, price, least) in self.screen(correction, &mut pricer, StepSize::COARSEST, standing)
+        for Screened { start, site, price, least } in
+            self.screen(correction.problem(), &mut pricer, StepSize::COARSEST, standing)
         {
             let noise = if least == price { 0.0 } else { StepSize::COARSEST.error() * site.voltage };
             if !standing.admits(least - noise.min(price.abs()), !contenders.is_empty()) {
@@ -120,8 +128,7 @@ impl NearSearch<'_> {
             }
             let Some(contender) = pricer.settle(&start, price, standing) else { continue };
             // One that has left the zone is known better to the far search.
-            let Site { place, body, point, .. } = contender.site;
-            if correction.problem.is_on_feature(place) || self.zone.covers(body, point) {
+            if self.covers(correction.problem(), contender.site.place) {
                 standing.best = standing.best.min(contender.change);
                 contenders.push(contender);
             }

@@ -1,53 +1,38 @@
-//! Which start points are too near some features for the simplified mesh.
+//! Which start points are too near some features for the simplified solution's elements.
 //!
-//! The features' far field lives on that mesh, and is right only a whole triangle away from them. Lines
-//! that come nearer are traced on the mesh of the correction instead.
+//! The features' far field lives on those, and is right only a whole element away from them. Lines
+//! that come nearer are traced on the elements of the correction instead.
 
-use incept_geometry::Placed;
-use incept_mesh::{Point, distance_to_segment};
+use incept_numerics::Point;
 
 use crate::known_line::KnownLine;
 use crate::plain::PlainSolution;
 use crate::thresholds::{AROUND_DENT, OVERLAP};
+use crate::{Feature, Problem};
 
-pub(crate) struct NearZone<'a> {
-    simplified: &'a PlainSolution,
-    /// For each vertex of the simplified mesh, whether its triangles reach a feature.
-    marks: Vec<bool>,
+pub(crate) struct NearZone<'a, const D: usize, P: Problem<D>> {
+    simplified: &'a PlainSolution<D, P>,
+    /// For each element of the simplified problem, whether it is near.
+    elements: Vec<bool>,
     /// For each start point of the simplified solution, whether it or its line is near.
     pub is_near: Vec<bool>,
-    /// The same, with the overlap.
+    /// The same, with a margin of [`OVERLAP`] start points, which the near and the far search both cover.
     pub is_covered: Vec<bool>,
 }
 
-/// The triangles that a feature reaches into.
-fn triangles_under(simplified: &PlainSolution, feature: &Placed) -> Vec<usize> {
-    let (mesh, centre) = (simplified.problem.space().mesh(), feature.bounds.centre);
-    let radius = feature.reach * if feature.has_dent { AROUND_DENT } else { 1.0 };
-    let (mut found, mut next) = (vec![simplified.problem.find(feature.region, centre).triangle], 0);
-    while let Some(&triangle) = found.get(next) {
-        let corners = mesh.corners(triangle);
-        let sides =
-            (0..3).filter(|&k| distance_to_segment(centre, [corners[k], corners[(k + 1) % 3]]) < radius);
-        for beside in sides.filter_map(|side| mesh.neighbour(triangle, side)) {
-            if !found.contains(&beside) {
-                found.push(beside);
-            }
-        }
-        next += 1;
-    }
-    found
-}
-
-impl<'a> NearZone<'a> {
-    pub fn new<'f>(simplified: &'a PlainSolution, features: impl Iterator<Item = &'f Placed>) -> Self {
-        let marks =
-            simplified.problem.vertices_of(features.flat_map(|feature| triangles_under(simplified, feature)));
+impl<'a, const D: usize, P: Problem<D>> NearZone<'a, D, P> {
+    pub fn new(
+        simplified: &'a PlainSolution<D, P>,
+        features: impl Iterator<Item = &'a Feature<D, P::Shape>>,
+    ) -> Self {
+        let radius =
+            |feature: &Feature<D, _>| feature.reach * if feature.has_dent { AROUND_DENT } else { 1.0 };
+        let elements =
+            simplified.problem().elements_near(features.map(|feature| (&feature.shape, radius(feature))));
         let none = vec![false; simplified.starts.len()];
-        let mut zone = Self { simplified, marks, is_near: none.clone(), is_covered: none };
+        let mut zone = Self { simplified, elements, is_near: none.clone(), is_covered: none };
         for (index, start) in simplified.starts.iter().enumerate() {
-            if zone.holds(start.location.triangle)
-                || start.line.as_ref().is_some_and(|line| zone.holds_part_of(line))
+            if zone.holds(&start.location) || start.line.as_ref().is_some_and(|line| zone.holds_part_of(line))
             {
                 zone.add(index);
             }
@@ -57,26 +42,29 @@ impl<'a> NearZone<'a> {
 
     /// Counts a start point as near.
     pub fn add(&mut self, start: usize) {
-        (self.is_near[start], self.is_covered[start]) = (true, true);
-        for side in 0..2 {
-            let beyond =
-                std::iter::successors(Some(start), |&from| self.simplified.places[from].neighbours[side]);
-            beyond.take(OVERLAP + 1).for_each(|index| self.is_covered[index] = true);
+        self.is_near[start] = true;
+        self.cover(start, OVERLAP);
+    }
+
+    /// Covers a start point, and its neighbours up to so many steps away.
+    fn cover(&mut self, start: usize, steps: usize) {
+        self.is_covered[start] = true;
+        for &neighbour in self.simplified.places[start].neighbours.iter().filter(|_| steps > 0) {
+            self.cover(neighbour, steps - 1);
         }
     }
 
-    /// Whether a triangle of the simplified mesh is near.
-    fn holds(&self, triangle: usize) -> bool {
-        self.simplified.problem.touches(triangle, &self.marks)
+    fn holds(&self, location: &P::Location) -> bool {
+        self.elements[P::element_at(location)]
     }
 
     /// Whether a line comes near.
-    pub fn holds_part_of(&self, line: &KnownLine) -> bool {
-        line.goal(self.simplified).1.iter().any(|location| self.holds(location.triangle))
+    pub fn holds_part_of(&self, line: &KnownLine<D, P>) -> bool {
+        line.goal(&self.simplified.potential).1.iter().any(|location| self.holds(location))
     }
 
-    /// Whether the search on the correction's mesh has to cover a point of a body.
-    pub fn covers(&self, body: usize, point: Point) -> bool {
+    /// Whether the near search has to cover a point of a body.
+    pub fn covers(&self, body: usize, point: Point<D>) -> bool {
         self.simplified.nearest_start(body, point).is_none_or(|start| self.is_covered[start])
     }
 }

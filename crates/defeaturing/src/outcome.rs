@@ -1,12 +1,12 @@
 //! The columns of a result, from what was solved.
 
+use incept_model::{Flag, Ignition, Outcome, Quantity};
 use incept_streamer::Site;
-use incept_study::{Flag, Ignition, Outcome, Quantity};
 
-use crate::SolveError;
-use crate::apparatus::Apparatus;
+use crate::{Apparatus, Problem, SearchError};
 
-pub(crate) fn set(outcome: &mut Outcome, values: impl IntoIterator<Item = (Quantity, f64)>) {
+/// Sets some columns.
+pub fn set(outcome: &mut Outcome, values: impl IntoIterator<Item = (Quantity, f64)>) {
     outcome.quantities.extend(values);
 }
 
@@ -17,21 +17,28 @@ fn set_ratio(outcome: &mut Outcome, ratio: Quantity, numerator: Quantity, denomi
 }
 
 /// The outcome, if all its numbers are finite.
-pub(crate) fn checked(outcome: Outcome) -> Result<Outcome, SolveError> {
+pub fn checked(outcome: Outcome) -> Result<Outcome, SearchError> {
     let columns = outcome.history.iter().chain([&outcome.quantities]).flatten();
     let at_start = outcome.ignition.iter().flat_map(|start| {
         let [x, y] = start.start_mm;
-        [start.inception_v, x, y, start.field_v_per_mm, start.critical_length_mm]
-            .map(|value| ("inception_v", value))
+        [
+            start.inception_v,
+            x,
+            y,
+            start.start_z_mm.unwrap_or(0.0),
+            start.field_v_per_mm,
+            start.critical_length_mm,
+        ]
+        .map(|value| ("inception_v", value))
     });
     let numbers = columns.map(|(quantity, &value)| (quantity.name(), value));
     let broken = numbers.chain(at_start).find(|(_, value)| !value.is_finite());
-    broken.map_or(Ok(outcome), |(column, _)| Err(SolveError::NotFinite(column)))
+    broken.map_or(Ok(outcome), |(column, _)| Err(SearchError::NotFinite(column)))
 }
 
-/// The paper's estimators, from R and the squared norms on the protrusions of V_D - phi0 and z0,
-/// each with that of its tangential derivative.
-pub(crate) fn set_estimators(outcome: &mut Outcome, corrector: f64, squares: [[f64; 2]; 2]) {
+/// The paper's estimators, from the corrector and the squared norms on the protrusions of the potential's defect and
+/// of the dual, each with that of its tangential derivative.
+pub fn set_estimators(outcome: &mut Outcome, corrector: f64, squares: [[f64; 2]; 2]) {
     let [primal, dual] = squares.map(|[values, slopes]| (2.0 * (values * slopes).sqrt()).sqrt());
     set(
         outcome,
@@ -45,8 +52,8 @@ pub(crate) fn set_estimators(outcome: &mut Outcome, corrector: f64, squares: [[f
     );
 }
 
-/// The true energy-norm errors, from a(e, e) and a(zeta, zeta), and their estimators over them.
-pub(crate) fn set_energy_errors(outcome: &mut Outcome, energies: [f64; 2]) {
+/// The true energy-norm errors, from the energies of the corrections of the potential and the dual, and their estimators over them.
+pub fn set_energy_errors(outcome: &mut Outcome, energies: [f64; 2]) {
     let columns = [
         [Quantity::H1ErrorPrimal, Quantity::H1Primal, Quantity::EffectivityH1Primal],
         [Quantity::H1ErrorDual, Quantity::H1Dual, Quantity::EffectivityH1Dual],
@@ -58,7 +65,7 @@ pub(crate) fn set_energy_errors(outcome: &mut Outcome, energies: [f64; 2]) {
 }
 
 /// The true change, and every estimator that has been set over it.
-pub(crate) fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
+pub fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
     set(outcome, [(Quantity::ExactV, simplified + change), (Quantity::ChangeV, change)]);
     for (effectivity, estimator) in [
         (Quantity::Effectivity, Quantity::EstimateV),
@@ -70,16 +77,22 @@ pub(crate) fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
 }
 
 /// Where the discharge starts, and the flags that its line raises.
-pub(crate) fn set_ignition(outcome: &mut Outcome, apparatus: &Apparatus, site: &Site, inception_v: f64) {
-    let (gas, line) = (&apparatus.criterion.gas, &site.line);
+pub fn set_ignition<const D: usize, P: Problem<D>>(
+    outcome: &mut Outcome,
+    apparatus: &Apparatus<D, P>,
+    site: &Site<D, P::Place>,
+    inception_v: f64,
+) {
+    let (gas, line) = (&apparatus.criterion.gas, &site.line.strengths);
     let critical_length_mm = line.critical_length(gas, site.voltage);
-    let extrapolates = gas.extrapolates(line.peak_strength() * site.voltage, critical_length_mm);
+    let extrapolates = gas.extrapolates(line.peak() * site.voltage, critical_length_mm);
     outcome.flags.extend(line.bridges_gap(gas, site.voltage).then_some(Flag::GapSupercritical));
     outcome.flags.extend(extrapolates.then_some(Flag::GasExtrapolated));
     outcome.ignition = Some(Ignition {
         inception_v,
-        body: apparatus.layout.bodies[site.body].name.clone(),
-        start_mm: site.point.into(),
+        body: apparatus.body_names[site.body].clone(),
+        start_mm: [site.point[0], site.point[1]],
+        start_z_mm: site.point.coords.get(2).copied(),
         field_v_per_mm: site.strength * site.voltage,
         critical_length_mm,
     });
@@ -87,7 +100,7 @@ pub(crate) fn set_ignition(outcome: &mut Outcome, apparatus: &Apparatus, site: &
 
 #[cfg(test)]
 mod tests {
-    use incept_study::Status;
+    use incept_model::Status;
 
     use super::*;
 
@@ -98,7 +111,6 @@ mod tests {
         set_change(&mut outcome, 100.0, 0.0);
         assert_eq!(checked(outcome.clone()).unwrap().get(Quantity::Effectivity), None);
         set(&mut outcome, [(Quantity::EstimateLowV, f64::NAN)]);
-        let failed = Outcome::from(checked(outcome).unwrap_err());
-        assert!(failed.status == Status::Failed && failed.message.contains("estimate_low_v"));
+        assert_eq!(checked(outcome), Err(SearchError::NotFinite("estimate_low_v")));
     }
 }

@@ -2,53 +2,49 @@
 
 use std::ops::Range;
 
-use incept_geometry::Placed;
-use incept_mesh::{Disc, Spot};
+use incept_numerics::Ball;
 
-use crate::SolveError;
-use crate::correction::Correction;
-use crate::level::Level;
-use crate::plain::PlainSolution;
+use crate::Feature;
 use crate::thresholds::{BATCH, CLUSTER, NEIGHBOURHOOD, NEIGHBOURS};
 
 /// Features with their surroundings.
-pub(crate) struct Patch<'a> {
+pub(crate) struct Patch<'a, const D: usize, Shape> {
     /// Their indices among all the features of the case.
     pub members: Vec<usize>,
-    pub features: Vec<&'a Placed>,
+    pub features: Vec<&'a Feature<D, Shape>>,
     /// Those whose effect this patch is to give.
     pub counted: Range<usize>,
     /// `None` for the whole geometry.
-    pub disc: Option<Disc>,
+    pub ball: Option<Ball<D>>,
 }
 
-impl<'a> Patch<'a> {
-    fn new(all: &'a [Placed], members: Vec<usize>, counted: usize, disc: Option<Disc>) -> Self {
+impl<'a, const D: usize, Shape> Patch<'a, D, Shape> {
+    fn new(all: &'a [Feature<D, Shape>], members: Vec<usize>, counted: usize, ball: Option<Ball<D>>) -> Self {
         Self {
             features: members.iter().map(|&index| &all[index]).collect(),
             members,
             counted: 0..counted,
-            disc,
+            ball,
         }
     }
 
-    pub fn whole(all: &'a [Placed]) -> Self {
+    pub fn whole(all: &'a [Feature<D, Shape>]) -> Self {
         Self::new(all, (0..all.len()).collect(), all.len(), None)
     }
 
-    /// Patches that count each feature once, and hold a disc of the given radius about each.
-    pub fn around(all: &'a [Placed], radius: impl Fn(usize) -> f64) -> Vec<Self> {
-        let disc = |index: usize| Disc {
+    /// Patches that count each feature once, and hold a ball of the given radius about each.
+    pub fn around(all: &'a [Feature<D, Shape>], radius: impl Fn(usize) -> f64) -> Vec<Self> {
+        let ball = |index: usize| Ball {
             radius: radius(index).max(1.5 * all[index].bounds.radius),
             ..all[index].bounds
         };
         if all.len() > CLUSTER {
-            return (0..all.len()).step_by(BATCH).map(|start| Self::batch(all, start, disc)).collect();
+            return (0..all.len()).step_by(BATCH).map(|start| Self::batch(all, start, ball)).collect();
         }
         // Patches that overlap become one.
-        let mut groups: Vec<(Disc, Vec<usize>)> = Vec::new();
+        let mut groups: Vec<(Ball<D>, Vec<usize>)> = Vec::new();
         for index in 0..all.len() {
-            let (mut joint, mut members) = (disc(index), vec![index]);
+            let (mut joint, mut members) = (ball(index), vec![index]);
             while let Some(i) = groups.iter().position(|group| group.0.distance(joint.centre) < joint.radius)
             {
                 let (other, mut earlier) = groups.remove(i);
@@ -59,14 +55,15 @@ impl<'a> Patch<'a> {
         }
         groups
             .into_iter()
-            .map(|(disc, members)| Self::new(all, members.clone(), members.len(), Some(disc)))
+            .map(|(ball, members)| Self::new(all, members.clone(), members.len(), Some(ball)))
             .collect()
     }
 
-    fn batch(all: &'a [Placed], start: usize, disc: impl Fn(usize) -> Disc) -> Self {
+    /// The patch for the features from `start` on, with their nearest neighbours.
+    fn batch(all: &'a [Feature<D, Shape>], start: usize, ball: impl Fn(usize) -> Ball<D>) -> Self {
         let range = start..(start + BATCH).min(all.len());
         let marks = [start, start.midpoint(range.end), range.end - 1].map(|index| all[index].bounds.centre);
-        let remoteness = |feature: &Placed| {
+        let remoteness = |feature: &Feature<D, Shape>| {
             let distances = marks.map(|mark| (mark - feature.bounds.centre).norm_squared());
             distances.into_iter().fold(f64::INFINITY, f64::min) / feature.bounds.radius.powi(2)
         };
@@ -75,29 +72,17 @@ impl<'a> Patch<'a> {
         others.sort_by(|a, b| a.0.total_cmp(&b.0));
         let members: Vec<_> =
             range.clone().chain(others.into_iter().take(NEIGHBOURS).map(|other| other.1)).collect();
-        let joint = members.iter().map(|&index| disc(index)).reduce(Disc::union);
-        Self::new(all, members, range.len(), joint.map(|joint| Disc { radius: 2.0 * joint.radius, ..joint }))
+        let joint = members.iter().map(|&index| ball(index)).reduce(Ball::union);
+        Self::new(all, members, range.len(), joint.map(|joint| Ball { radius: 2.0 * joint.radius, ..joint }))
     }
 
     /// The features that it counts, each with its index among all.
-    pub fn counted(&self) -> impl Iterator<Item = (usize, &'a Placed)> {
+    pub fn counted(&self) -> impl Iterator<Item = (usize, &'a Feature<D, Shape>)> {
         self.counted.clone().map(|own| (self.members[own], self.features[own]))
     }
 
-    /// Meshes it, and solves for the correction of a potential on the simplified mesh.
-    pub fn correction<'s>(
-        &self,
-        simplified: &'s PlainSolution,
-        potential: &[f64],
-        level: &Level,
-        spots: &[Spot],
-    ) -> Result<Correction<'s>, SolveError> {
-        let mut layout = simplified.problem.layout.with_features(&self.features)?;
-        if let Some(Disc { centre, radius }) = self.disc {
-            let radii = [1.0, 0.93, 1.07, 0.86, 1.15].map(|factor| factor * radius);
-            layout = layout.clipped(centre, &radii, |point| simplified.problem.space().region_at(point));
-        }
-        let problem = level.in_gas(&simplified.criterion.gas).problem(layout, &self.features, spots)?;
-        Ok(Correction::new(problem, &self.features, self.counted.clone(), &simplified.problem, potential))
+    /// The shapes of its features.
+    pub fn shapes(&self) -> Vec<&'a Shape> {
+        self.features.iter().map(|feature| &feature.shape).collect()
     }
 }

@@ -1,6 +1,9 @@
 //! Every number that steers the search for the lowest start point, or an error figure, with its reason.
 //! None of them decides where a discharge starts: they say how much work is enough to be sure of it.
-//! The meshes' own numbers are in `level`.
+//! The numbers for meshes and elements are each backend's own.
+//!
+//! A *price* is a start point's voltage in the corrected field, less the simplified voltage. A *patch* is the
+//! surroundings of some features, on which their correction is solved. docs/method.md has the other terms.
 
 // What the tolerance means.
 
@@ -12,7 +15,7 @@ pub const PATCH_SHARE: f64 = 8.0;
 pub const SEARCH_SHARE: f64 = 0.05;
 /// The share that following a known minimum may use, in place of all three.
 pub const FOLLOWING_SHARE: f64 = 4.0 * SEARCH_SHARE;
-/// The share of it that one triangle along a line may use.
+/// The share of it that one element along a line may use.
 pub const SPOT_SHARE: f64 = 0.1;
 /// A mesh that holds less than this share of the allowed error is not worth refining.
 pub const WORTH_REFINING: f64 = 0.3;
@@ -23,11 +26,13 @@ pub const NEGLIGIBLE_DIFFERENCE: f64 = 3e-3;
 
 // The solution of an apparatus as it stands.
 
+/// How many levels of resolution a backend offers for it.
+pub const PLAIN_LEVELS: usize = 3;
 /// For each level, the relative error of a voltage that its mesh is refined to.
-pub const PLAIN_ERRORS: [f64; 3] = [1.5e-6, 7e-8, 7e-9];
+pub const PLAIN_ERRORS: [f64; PLAIN_LEVELS] = [1.5e-6, 7e-8, 7e-9];
 /// For each level, the relative error that its lowest lines are traced to.
-pub const TRACING_ERRORS: [f64; 3] = [1e-7, 5e-9, 5e-10];
-/// How often that mesh is made, at most. Each round cuts the triangles that are too coarse by up to four.
+pub const TRACING_ERRORS: [f64; PLAIN_LEVELS] = [1e-7, 5e-9, 5e-10];
+/// How often that mesh is made, at most. Each round cuts the elements that are too coarse by up to four.
 pub const MESH_ROUNDS: usize = 3;
 /// The mesh is refined along the lines within this factor of the lowest voltage. Others seldom decide.
 pub const RESOLVED_LINES: f64 = 1.01;
@@ -49,6 +54,10 @@ pub const LEAST_CURVATURE: f64 = 0.5;
 
 // The search in the corrected field.
 
+/// How many levels of resolution a backend offers for a correction.
+pub const CORRECTION_LEVELS: usize = 5;
+/// The first of those whose field is good enough to trace lines in.
+pub const NEAR_LEVEL: usize = 2;
 /// The highest voltage that a first search allows for, over the simplified one. Few features raise it
 /// more, and for those the search is repeated.
 pub const FIRST_CEILING: f64 = 1.02;
@@ -103,20 +112,8 @@ pub const BATCH_ERROR: f64 = 0.015;
 /// simplified mesh resolves.
 pub const OTHER_PATCHES_ERROR: f64 = 0.25;
 
-// Error figures. The roughness of a solution is what it holds in its highest degree.
+// Error figures.
 
-/// An error in the energy norm over that roughness. One more order divides an energy's error by 5 to 30.
-pub const GAIN_OF_LAST_ORDER: f64 = 0.5;
-/// The factor on that in a dent. Its triangles hold the whole potential, so their curved sides' error counts too.
-pub const ERROR_IN_DENT: f64 = 1.5;
-/// The least and the greatest error of a simplified gradient on a feature, over its roughness there.
-pub const ERROR_ON_WALL: [f64; 2] = [2.0, 4.0];
-/// The error of a short line's field over the jumps of the gradient around its triangle.
-pub const LINE_ERROR: f64 = 0.5;
-/// The factor on that for a correction. Its mesh follows a feature less closely, which no jump shows.
-pub const ERROR_ON_FEATURE: f64 = 1.5;
-/// However long a line is, this share of that error is taken not to cancel.
-pub const LEAST_UNCANCELLED: f64 = 0.03;
 /// The relative error of a goal over that of its voltage. Its weights follow the field that much more steeply.
 pub const GOAL_ERROR: f64 = 10.0;
 /// The factor on the errors of a goal that is not the whole first-order change.
@@ -141,9 +138,9 @@ pub const BESIDE_FEATURE: f64 = 2.0;
 pub const NEAR_LINE: f64 = 0.15;
 /// The first-order columns need a line to be this share of a protrusion's radius away from it.
 pub const CLEAR_OF_PROTRUSION: f64 = 0.1;
-/// The radius of the triangles around a dent, over that of its mouth.
+/// The radius of the elements around a dent, over that of its mouth.
 pub const AROUND_DENT: f64 = 2.0;
 /// The relative error of those columns above which the dual gets a mesh of its own.
 pub const COLUMN_ERROR: f64 = 0.01;
-/// The size of that mesh's triangles at a feature, over the distance to the line.
+/// The size of that mesh's elements at a feature, over the distance to the line.
 pub const COLUMN_SPOT: f64 = 0.3;

@@ -3,9 +3,10 @@
 use maud::html;
 
 use crate::colour::INK;
-use crate::frame::{Axis, Frame, WIDTH, plain, text_width};
+use crate::frame::{Axis, Frame, WIDTH};
 use crate::path::rounded;
 use crate::scale::Scale;
+use crate::text::{plain, text_width};
 
 const ROW: f64 = 20.0;
 const NAME_LENGTH: usize = 32;

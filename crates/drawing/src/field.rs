@@ -18,7 +18,7 @@ const FLOOR: f64 = 0.25;
 
 /// A field at the inception voltage, on straight triangles.
 #[derive(Default)]
-pub struct Field {
+pub struct FieldPicture {
     points: Vec<Point>,
     triangles: Vec<[usize; 3]>,
     potential: Vec<f64>,
@@ -30,7 +30,7 @@ pub struct Field {
     pub start: [f64; 2],
 }
 
-impl Field {
+impl FieldPicture {
     /// From anticlockwise triangles, each with its region, and the potential and the field in V/mm at
     /// each point. Points of one region that coincide become one, so that the colours join up.
     pub fn new(

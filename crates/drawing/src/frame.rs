@@ -6,6 +6,7 @@ use crate::colour::{GRID, INK};
 use crate::legend::Legend;
 use crate::path::{Pixel, rounded};
 use crate::scale::Scale;
+use crate::text::{plain, text_width};
 
 /// How each of our SVG files starts.
 pub const SIGNATURE: &str = r#"<svg class="incept""#;
@@ -128,17 +129,4 @@ impl<'a> Frame<'a> {
             (self.vertical_axis(&bar.axis, x + 12.0, 1.0))
         }
     }
-}
-
-/// A user's text, cut to a length and without the characters that XML forbids.
-pub(crate) fn plain(text: &str, most: usize) -> String {
-    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    let mut chars = text.chars().map(|c| if is_forbidden(c) { ' ' } else { c });
-    let head: String = chars.by_ref().take(most).collect();
-    if chars.next().is_some() { head + "\u{2026}" } else { head }
-}
-
-/// About how wide a text is, in pixels.
-pub(crate) fn text_width(text: &str) -> f64 {
-    text.chars().map(|c| if c < '\u{2e80}' { 6.3 } else { 12.0 }).sum()
 }

@@ -3,8 +3,9 @@
 use incept_mesh::{Point, Vector};
 use maud::{Markup, html};
 
-use crate::frame::{Frame, plain, text_width};
+use crate::frame::Frame;
 use crate::path::{Pixel, rounded};
+use crate::text::{plain, text_width};
 
 const LINE: f64 = 13.0;
 

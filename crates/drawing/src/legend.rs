@@ -2,8 +2,8 @@
 
 use maud::{Markup, html};
 
-use crate::frame::{plain, text_width};
 use crate::path::rounded;
+use crate::text::{plain, text_width};
 
 const LINE_HEIGHT: f64 = 18.0;
 const SWATCH: f64 = 28.0;

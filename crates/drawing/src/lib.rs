@@ -15,10 +15,11 @@ mod legend;
 mod path;
 mod scale;
 mod scene;
+mod text;
 
 pub use bars::{Bar, Bars};
 pub use chart::{Chart, Series};
-pub use field::Field;
+pub use field::FieldPicture;
 pub use frame::SIGNATURE;
 pub use heat::{Cell, HeatMap, Shading};
 pub use scale::Scale;

@@ -5,7 +5,7 @@ use incept_mesh::{Boundary, Curve, Point, Symmetry, Vector, left_of};
 use maud::{Markup, html};
 
 use crate::colour::{BLUE, GREEN, INK, ORANGE, PURPLE, VERMILION, VOID};
-use crate::field::Field;
+use crate::field::FieldPicture;
 use crate::frame::{Axis, Frame};
 use crate::labels::Labels;
 use crate::path::{PathData, Pixel, chains, rounded};
@@ -32,7 +32,7 @@ pub struct Scene<'a> {
     layout: &'a Layout,
     title: &'a str,
     marks: Vec<Mark<'a>>,
-    field: Option<&'a Field>,
+    field: Option<&'a FieldPicture>,
     window: Option<[Point; 2]>,
     positions: bool,
     corners: &'a [Point],
@@ -94,7 +94,7 @@ impl<'a> Scene<'a> {
     }
 
     /// With a field in place of the plain gas.
-    pub fn field(self, field: &'a Field) -> Self {
+    pub fn field(self, field: &'a FieldPicture) -> Self {
         Self { field: Some(field), ..self }
     }
 

@@ -4,17 +4,7 @@ use incept_mesh::{Point, Vector};
 use nalgebra::Matrix2;
 
 use crate::Space;
-
-/// A point, as a triangle and coordinates in it. It may lie a little outside, where the triangle's
-/// polynomials extrapolate.
-#[derive(Clone, Copy, Debug)]
-pub struct Location {
-    /// The triangle.
-    pub triangle: usize,
-    pub(crate) at: Vector,
-    /// The inverse of the map's Jacobian.
-    pub(crate) inverse: Matrix2<f64>,
-}
+use crate::location::{Location, invert};
 
 /// How a walk towards a point ended.
 #[derive(Clone, Copy, Debug)]
@@ -32,41 +22,6 @@ const SLACK: f64 = 1e-10;
 /// How far behind a boundary, in barycentric terms, a point still counts as on it. Two meshes of one
 /// curve differ by far less.
 const NEAR: f64 = 0.02;
-
-fn invert(jacobian: &Matrix2<f64>) -> Matrix2<f64> {
-    Matrix2::new(jacobian.m22, -jacobian.m12, -jacobian.m21, jacobian.m11) * jacobian.determinant().recip()
-}
-
-impl Location {
-    pub(crate) fn new(triangle: usize, at: Vector, jacobian: &Matrix2<f64>) -> Self {
-        Self { triangle, at, inverse: invert(jacobian) }
-    }
-
-    /// For each side, the barycentric coordinate that vanishes on it.
-    fn clearances(&self) -> [f64; 3] {
-        [self.at.y, 1.0 - self.at.x - self.at.y, self.at.x]
-    }
-
-    fn clearance(&self) -> f64 {
-        self.clearances().into_iter().fold(f64::INFINITY, f64::min)
-    }
-
-    /// The unit normal of one side, into the triangle.
-    pub fn normal(&self, side: usize) -> Vector {
-        self.inverse.tr_mul(&[Vector::y(), Vector::new(-1.0, -1.0), Vector::x()][side]).normalize()
-    }
-
-    /// The fraction along one side at which the point lies, and its height above that side as a
-    /// length: negative behind it. Both are right to first order in the height.
-    pub fn against(&self, side: usize) -> (f64, f64) {
-        let clearances = self.clearances();
-        let gradients = [Vector::y(), Vector::new(-1.0, -1.0), Vector::x()].map(|g| self.inverse.tr_mul(&g));
-        let (normal, ahead) = (gradients[side], (side + 2) % 3);
-        let fraction =
-            clearances[ahead] - clearances[side] * gradients[ahead].dot(&normal) / normal.norm_squared();
-        (fraction, clearances[side] / normal.norm())
-    }
-}
 
 impl Space {
     /// The location and the point at given coordinates of the reference triangle.
@@ -135,6 +90,19 @@ impl Space {
             Walk::Blocked(location, _) if location.clearance() > -NEAR => location,
             _ => self.scan(point, |region| region == self.mesh().regions()[hint]),
         }
+    }
+
+    /// The same for points that follow one another.
+    pub fn locate_along(
+        &self,
+        hint: usize,
+        line: impl Iterator<Item = Point>,
+    ) -> impl Iterator<Item = Location> {
+        line.scan(hint, |hint, point| {
+            let location = self.locate(*hint, point);
+            *hint = location.triangle;
+            Some(location)
+        })
     }
 
     /// The region that holds a point.

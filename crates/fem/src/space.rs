@@ -10,7 +10,9 @@ use incept_mesh::{Mesh, Point, Vector};
 use nalgebra::Matrix2;
 
 use crate::Location;
-use crate::basis::{self, Jet, at_order, barycentric, bubble_sum, for_each_bubble, side_bend, side_functions, side_sum};
+use crate::basis::{
+    self, Jet, at_order, barycentric, bubble_sum, for_each_bubble, side_bend, side_functions, side_sum,
+};
 use crate::reference::Reference;
 
 /// Continuous piecewise polynomials on a mesh.

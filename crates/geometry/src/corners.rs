@@ -13,8 +13,10 @@ pub(crate) const SHARP: f64 = 2.0 * PI / 180.0;
 
 /// A place where the field is infinite.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct SharpCorner {
+pub struct SharpCorner {
+    /// Where.
     pub point: Point,
+    /// The index of its body.
     pub body: usize,
     /// By how much its angle differs from one that gives a finite field, in radians.
     pub excess: f64,
@@ -25,7 +27,8 @@ pub(crate) struct SharpCorner {
 }
 
 impl Layout {
-    pub(crate) fn sharp_corners(&self) -> Vec<SharpCorner> {
+    /// The corners at which the field in the gas is infinite.
+    pub fn sharp_corners(&self) -> Vec<SharpCorner> {
         let mut wedges: BTreeMap<_, Vec<Corner>> = BTreeMap::new();
         for corner in self.domain.corners() {
             wedges.entry(incept_mesh::key(corner.point)).or_default().push(corner);

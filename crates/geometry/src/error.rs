@@ -5,7 +5,7 @@ use std::fmt;
 use incept_mesh::Point;
 
 /// A place, as messages give it.
-pub(crate) struct At(pub Point);
+pub struct At(pub Point);
 
 impl fmt::Display for At {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -83,7 +83,7 @@ impl Fault {
 
 impl GeometryError {
     /// What to do about it.
-    pub(crate) fn remedy(&self) -> &'static str {
+    pub fn remedy(&self) -> &'static str {
         let fault = match self {
             Self::PinDoesNotFit => return "narrow the pin, or widen the span",
             Self::NoLiveElectrode => return "give a body role = \"live\"",

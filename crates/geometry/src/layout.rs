@@ -1,9 +1,9 @@
 //! An apparatus as the solver sees it: regions, and what each of their boundaries belongs to.
 
 use incept_mesh::{Curve, Domain, Symmetry};
-use incept_study::Geometry;
 
-use crate::{GeometryError, assembly, pin_plate};
+/// The body that carries a feature that names none.
+pub(crate) const PLATE: &str = "plate";
 
 /// What a body is, electrically.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,14 +60,6 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Lays out a geometry.
-    pub fn new(geometry: &Geometry) -> Result<Self, GeometryError> {
-        match geometry {
-            Geometry::PinPlate(sizes) => pin_plate::layout(sizes),
-            Geometry::Assembly(bodies) => assembly::layout(bodies),
-        }
-    }
-
     /// What a boundary of the domain belongs to.
     pub fn side(&self, boundary: usize) -> Side {
         self.sides[self.domain.boundaries[boundary].label]

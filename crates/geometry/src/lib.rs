@@ -1,4 +1,4 @@
-//! From a study's geometry to a domain that can be meshed: a [`Layout`] of bodies, and the features
+//! From a case's geometry to a domain that can be meshed: a [`Layout`] of bodies, and the features
 //! that are [`Placed`] on them.
 //!
 //! This crate is internal to `incept` and promises no stable interface.
@@ -10,10 +10,19 @@ mod error;
 mod feature;
 mod layout;
 mod pin_plate;
-mod review;
 mod spline;
 
-pub use error::{Fault, GeometryError};
+use incept_model::Geometry;
+
+pub use corners::SharpCorner;
+pub use error::{At, Fault, GeometryError};
 pub use feature::{Misfit, Placed, Placer, first_clashes};
 pub use layout::{Body, Layout, Role, Side};
-pub use review::Review;
+
+/// Lays out a geometry.
+pub fn lay_out(geometry: &Geometry) -> Result<Layout, GeometryError> {
+    match geometry {
+        Geometry::PinPlate(sizes) => pin_plate::layout(sizes),
+        Geometry::Assembly(bodies) => assembly::layout(bodies),
+    }
+}

@@ -1,12 +1,10 @@
 //! The published benchmark: a live wall with a cosine pin, facing a grounded plate.
 
 use incept_mesh::{Boundary, Curve, Domain, Point, Symmetry};
-use incept_study::{Feature, PinPlate, Shape};
+use incept_model::{Feature, PinPlate, Shape};
 
+use crate::layout::PLATE;
 use crate::{Body, GeometryError, Layout, Placer, Role, Side};
-
-/// The body that carries a feature that names none.
-pub(crate) const PLATE: &str = "plate";
 
 pub(crate) fn layout(sizes: &PinPlate) -> Result<Layout, GeometryError> {
     let PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm } = *sizes;

@@ -4,33 +4,6 @@ use std::f64::consts::TAU;
 
 use crate::{Boundary, Curve, Domain, Point, root_between};
 
-/// A disc.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Disc {
-    /// Its centre.
-    pub centre: Point,
-    /// Its radius.
-    pub radius: f64,
-}
-
-impl Disc {
-    /// How far `point` lies outside the rim; negative inside.
-    pub fn distance(&self, point: Point) -> f64 {
-        (point - self.centre).norm() - self.radius
-    }
-
-    /// The smallest disc that holds both.
-    pub fn union(self, other: Self) -> Self {
-        let offset = other.centre - self.centre;
-        let (apart, excess) = (offset.norm(), other.radius - self.radius);
-        if apart <= excess.abs() {
-            return if excess > 0.0 { other } else { self };
-        }
-        let radius = (apart + self.radius + other.radius) / 2.0;
-        Self { centre: self.centre + offset * ((radius - self.radius) / apart), radius }
-    }
-}
-
 impl Domain {
     /// The part inside a disc about `centre`, with the stretches of the rim labelled `rim_label`.
     ///

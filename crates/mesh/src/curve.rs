@@ -122,7 +122,8 @@ impl Curve {
     /// The curvature, positive where it turns to the left.
     pub fn curvature(&self, t: f64) -> f64 {
         let [before, after] = [(t - 1e-4).max(0.0), (t + 1e-4).min(1.0)];
-        turn_between(self.velocity(before), self.velocity(after)) / ((after - before) * self.velocity(t).norm())
+        turn_between(self.velocity(before), self.velocity(after))
+            / ((after - before) * self.velocity(t).norm())
     }
 
     /// Ascending parameters from 0 to 1, between which the curve turns by at most `turn` radians.

@@ -3,44 +3,33 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod bisection;
+mod boundary_mesh;
 mod clip;
 mod curve;
 mod domain;
-mod fence;
+mod error;
 mod mesh;
 mod quality;
-mod scalar;
 mod sizing;
 mod triangulate;
 
+pub use incept_numerics::{
+    distance_to_segment, gauss_legendre, gauss_lobatto, left_of, root_between, turn_between,
+};
+
 pub use bisection::Bisection;
-pub use clip::Disc;
 pub use curve::{Curve, Path};
 pub use domain::{Boundary, Corner, Domain, Symmetry, key};
+pub use error::MeshError;
 pub use mesh::{Edge, Facet, Mesh};
-pub use scalar::{gauss_legendre, gauss_lobatto, root_between};
-pub use sizing::{Detail, Sizing, Spot};
-pub use triangulate::{MeshError, triangulate};
+pub use sizing::{Detail, Sizing};
+pub use triangulate::triangulate;
 
 /// A place in the plane.
-pub type Point = nalgebra::Point2<f64>;
+pub type Point = incept_numerics::Point<2>;
 /// A direction or displacement in the plane.
-pub type Vector = nalgebra::Vector2<f64>;
-
-/// `vector` turned a quarter turn anticlockwise.
-#[inline]
-pub fn left_of(vector: Vector) -> Vector {
-    Vector::new(-vector.y, vector.x)
-}
-
-/// The anticlockwise angle from one direction to another, between -pi and pi.
-pub fn turn_between(from: Vector, to: Vector) -> f64 {
-    from.perp(&to).atan2(from.dot(&to))
-}
-
-/// The distance from `point` to the straight segment between two others.
-pub fn distance_to_segment(point: Point, [from, to]: [Point; 2]) -> f64 {
-    let chord = to - from;
-    let along = (point - from).dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE);
-    (point - from - chord * along.clamp(0.0, 1.0)).norm()
-}
+pub type Vector = incept_numerics::Vector<2>;
+/// A disc.
+pub type Disc = incept_numerics::Ball<2>;
+/// A place where the triangles must be small.
+pub type Spot = incept_numerics::Spot<2>;

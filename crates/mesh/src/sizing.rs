@@ -1,6 +1,6 @@
 //! How large the triangles may be: small at tight bends and chosen spots, growing with distance.
 
-use crate::{Curve, Point, turn_between};
+use crate::{Curve, Point, Spot, turn_between};
 
 /// How finely one boundary is followed.
 #[derive(Clone, Copy, Debug)]
@@ -11,15 +11,6 @@ pub struct Detail {
     pub hollow_turn: f64,
     /// The longest edge.
     pub longest: f64,
-}
-
-/// A place where the triangles must be small.
-#[derive(Clone, Copy, Debug)]
-pub struct Spot {
-    /// Where.
-    pub point: Point,
-    /// The edge length there.
-    pub size: f64,
 }
 
 /// What a mesh must resolve.

@@ -10,28 +10,16 @@ use std::collections::{BTreeMap, BinaryHeap, HashMap};
 use spade::handles::{DirectedEdgeHandle, FaceHandle, FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{CdtEdge, ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use crate::fence::Fence;
+use crate::boundary_mesh::BoundaryMesh;
+use crate::error::MOST_VERTICES;
 use crate::quality::{Triangle, encroaches};
 use crate::sizing::SizeField;
-use crate::{Corner, Domain, Mesh, Point, Sizing};
+use crate::{Corner, Domain, Mesh, MeshError, Point, Sizing};
 
-/// At high order, this many vertices are millions of unknowns.
-pub(crate) const MOST_VERTICES: usize = 150_000;
 /// Each round halves the offending chords, so by now they would be lost in rounding.
 const MOST_ROUNDS: usize = 48;
 /// No triangle in a corner sharper than this can be round, so none is asked to be.
 const WEDGE_ANGLE: f64 = 0.7;
-
-/// Why a domain could not be meshed.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum MeshError {
-    /// The sizes, or a long narrow gap, ask for too many triangles.
-    #[error("the mesh would need more than {MOST_VERTICES} vertices; look for a very long, narrow gap")]
-    TooLarge,
-    /// Boundaries cross, touch or do not close.
-    #[error("outlines cross, touch or do not close near ({:.6}, {:.6}) mm", .0.x, .0.y)]
-    Tangled(Point),
-}
 
 /// An edge's data is the index of its chord, if it is a constraint.
 type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>, (), usize, ()>;
@@ -48,13 +36,13 @@ pub fn triangulate(domain: &Domain, sizing: &Sizing) -> Result<Mesh, MeshError> 
     }
     let sizes = SizeField::new(spots, sizing.growth, sizing.longest);
     let wedges: Vec<_> = domain.corners().into_iter().filter(|corner| corner.angle < WEDGE_ANGLE).collect();
-    let mut fence = Fence::new(domain, sizing, &sizes)?;
+    let mut boundary_mesh = BoundaryMesh::new(domain, sizing, &sizes)?;
     let mut trouble = Point::origin();
     for _ in 0..MOST_ROUNDS {
-        if fence.points.len() > MOST_VERTICES {
+        if boundary_mesh.points.len() > MOST_VERTICES {
             return Err(MeshError::TooLarge);
         }
-        let mut round = Round::new(&fence, &sizes, &wedges)?;
+        let mut round = Round::new(&boundary_mesh, &sizes, &wedges)?;
         if round.splits.is_empty() {
             round.label()?;
         }
@@ -65,15 +53,15 @@ pub fn triangulate(domain: &Domain, sizing: &Sizing) -> Result<Mesh, MeshError> 
             return Ok(round.into_mesh());
         }
         for (chord, fraction) in round.splits {
-            trouble = fence.points[fence.chords[chord].facet.vertices[0]];
-            fence.split(chord, fraction);
+            trouble = boundary_mesh.points[boundary_mesh.chords[chord].facet.vertices[0]];
+            boundary_mesh.split(chord, fraction);
         }
     }
     Err(MeshError::Tangled(trouble))
 }
 
 struct Round<'a> {
-    fence: &'a Fence<'a>,
+    boundary_mesh: &'a BoundaryMesh<'a>,
     sizes: &'a SizeField,
     wedges: &'a [Corner],
     cdt: Cdt,
@@ -91,23 +79,30 @@ fn chord_of(side: Side) -> Option<usize> {
 }
 
 /// Whether a side runs the same way as its chord.
-fn follows(fence: &Fence, side: Side, chord: usize) -> bool {
-    fence.chords[chord].facet.vertices[0] == side.from().index()
+fn follows(boundary_mesh: &BoundaryMesh, side: Side, chord: usize) -> bool {
+    boundary_mesh.chords[chord].facet.vertices[0] == side.from().index()
 }
 
 impl<'a> Round<'a> {
-    fn new(fence: &'a Fence<'a>, sizes: &'a SizeField, wedges: &'a [Corner]) -> Result<Self, MeshError> {
-        let positions = fence.points.iter().map(|p| Point2::new(p.x, p.y)).collect();
+    fn new(
+        boundary_mesh: &'a BoundaryMesh<'a>,
+        sizes: &'a SizeField,
+        wedges: &'a [Corner],
+    ) -> Result<Self, MeshError> {
+        let positions = boundary_mesh.points.iter().map(|p| Point2::new(p.x, p.y)).collect();
         // Unlike the plain bulk load, this one keeps the order of the vertices.
-        let mut cdt =
-            Cdt::bulk_load_cdt(positions, Vec::new()).map_err(|_| MeshError::Tangled(fence.points[0]))?;
-        if cdt.num_vertices() < fence.points.len() {
-            let moved = cdt.vertices().zip(&fence.points).find(|(vertex, p)| point(vertex.position()) != **p);
-            return Err(MeshError::Tangled(*moved.map_or(&fence.points[cdt.num_vertices()], |pair| pair.1)));
+        let mut cdt = Cdt::bulk_load_cdt(positions, Vec::new())
+            .map_err(|_| MeshError::Tangled(boundary_mesh.points[0]))?;
+        if cdt.num_vertices() < boundary_mesh.points.len() {
+            let moved =
+                cdt.vertices().zip(&boundary_mesh.points).find(|(vertex, p)| point(vertex.position()) != **p);
+            return Err(MeshError::Tangled(
+                *moved.map_or(&boundary_mesh.points[cdt.num_vertices()], |pair| pair.1),
+            ));
         }
         let mut splits = Splits::new();
         let mut joined = HashMap::new();
-        for (index, chord) in fence.chords.iter().enumerate() {
+        for (index, chord) in boundary_mesh.chords.iter().enumerate() {
             let [a, b] = chord.facet.vertices;
             let [from, to] = [a, b].map(FixedVertexHandle::from_index);
             // Two curves between the same two nodes, or a closed curve with too few.
@@ -121,16 +116,19 @@ impl<'a> Round<'a> {
             }
         }
         let regions = vec![None; cdt.num_all_faces()];
-        Ok(Self { fence, sizes, wedges, cdt, regions, splits })
+        Ok(Self { boundary_mesh, sizes, wedges, cdt, regions, splits })
     }
 
     /// Gives each face its region, by flooding from the chords.
     fn label(&mut self) -> Result<(), MeshError> {
-        let fence = self.fence;
+        let boundary_mesh = self.boundary_mesh;
         let claim = |side: Side| {
             let chord = chord_of(side)?;
-            let boundary = &fence.domain.boundaries[fence.chords[chord].facet.boundary];
-            Some((chord, if follows(fence, side, chord) { Some(boundary.left) } else { boundary.right }))
+            let boundary = &boundary_mesh.domain.boundaries[boundary_mesh.chords[chord].facet.boundary];
+            Some((
+                chord,
+                if follows(boundary_mesh, side, chord) { Some(boundary.left) } else { boundary.right },
+            ))
         };
         let mut seen = vec![false; self.regions.len()];
         for seed in self.cdt.directed_edges() {
@@ -139,8 +137,8 @@ impl<'a> Round<'a> {
             while let Some(entry) = front.pop() {
                 let Some(face) = entry.face().as_inner() else {
                     // A region leaks out of the hull. Chords of a thin crescent can do that.
-                    let bent =
-                        (0..self.fence.chords.len()).filter(|&c| self.fence.chords[c].bulge != [0.0; 2]);
+                    let bent = (0..self.boundary_mesh.chords.len())
+                        .filter(|&c| self.boundary_mesh.chords[c].bulge != [0.0; 2]);
                     self.splits.extend(bent.map(|chord| (chord, 0.5)));
                     let hopeless = self.splits.is_empty() || self.splits.len() > MOST_VERTICES / 10;
                     return if hopeless {
@@ -171,8 +169,8 @@ impl<'a> Round<'a> {
         let sides = face.adjacent_edges();
         let bulges = sides.map(|side| {
             chord_of(side).map_or([0.0; 2], |chord| {
-                let [start, stop] = self.fence.chords[chord].bulge;
-                if follows(self.fence, side, chord) { [start, stop] } else { [-stop, -start] }
+                let [start, stop] = self.boundary_mesh.chords[chord].bulge;
+                if follows(self.boundary_mesh, side, chord) { [start, stop] } else { [-stop, -start] }
             })
         });
         Triangle { corners: sides.map(|side| point(side.from().position())), bulges }
@@ -182,8 +180,9 @@ impl<'a> Round<'a> {
     fn wedge_of(&self, face: Face) -> Option<&Corner> {
         let vertices = face.vertices().map(|vertex| vertex.index());
         self.wedges.iter().find(|wedge| {
-            let on =
-                wedge.boundaries.map(|boundary| vertices.map(|vertex| self.fence.lies_on(vertex, boundary)));
+            let on = wedge
+                .boundaries
+                .map(|boundary| vertices.map(|vertex| self.boundary_mesh.lies_on(vertex, boundary)));
             self.regions[face.index()] == Some(wedge.region)
                 && (0..3).all(|k| on[0][k] || on[1][k])
                 && on.iter().all(|side| side.contains(&true))
@@ -257,7 +256,7 @@ impl<'a> Round<'a> {
                 let fraction = (opposite - from).dot(&(to - from)) / (to - from).norm_squared();
                 return Some((
                     chord,
-                    if follows(self.fence, sides[k], chord) { fraction } else { 1.0 - fraction },
+                    if follows(self.boundary_mesh, sides[k], chord) { fraction } else { 1.0 - fraction },
                 ));
             }
         }
@@ -293,9 +292,9 @@ impl<'a> Round<'a> {
         let inside = self.cdt.inner_faces().filter_map(|face| Some((face, self.regions[face.index()]?)));
         let (triangles, regions) =
             inside.map(|(face, region)| (face.vertices().map(|v| v.index()), region)).unzip();
-        let mut facets: Vec<_> = self.fence.chords.iter().map(|chord| chord.facet).collect();
+        let mut facets: Vec<_> = self.boundary_mesh.chords.iter().map(|chord| chord.facet).collect();
         facets.sort_by(|a, b| a.boundary.cmp(&b.boundary).then(a.parameters[0].total_cmp(&b.parameters[0])));
         let vertices = self.cdt.vertices().map(|vertex| point(vertex.position())).collect();
-        Mesh::new(self.fence.domain.clone(), vertices, triangles, regions, facets)
+        Mesh::new(self.boundary_mesh.domain.clone(), vertices, triangles, regions, facets)
     }
 }

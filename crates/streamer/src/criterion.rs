@@ -1,17 +1,8 @@
 //! What decides whether a field line ignites.
 
-use crate::Gas;
+use incept_model::{self as model, GasModel, Inception, Sliding};
 
-/// What a line does where the field presses it against an insulator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sliding {
-    /// It slides along the surface, and only the tangential field ionises.
-    Tangential,
-    /// It slides, and the whole field ionises, however small its tangential part.
-    Published,
-    /// It ends there.
-    None,
-}
+use crate::Gas;
 
 /// The streamer criterion.
 #[derive(Clone, Debug)]
@@ -20,4 +11,21 @@ pub struct Criterion {
     pub gas: Gas,
     /// The rule on insulators.
     pub sliding: Sliding,
+}
+
+impl Criterion {
+    /// That of a case. It is `None` if a gas table has fewer than two rows, or no streamer constant.
+    pub fn new(gas: &model::Gas, inception: &Inception) -> Option<Self> {
+        let (pressure, temperature) = (gas.pressure_bar, gas.temperature_c);
+        let fit = match &gas.model {
+            GasModel::Air => Gas::air(pressure, temperature),
+            GasModel::Sf6 => Gas::sf6(pressure, temperature),
+            GasModel::Table(rows) if rows.len() > 1 => {
+                Gas::table(rows.clone(), pressure, temperature, gas.streamer_constant?)
+            }
+            GasModel::Table(_) => return None,
+        };
+        let constant = gas.streamer_constant.unwrap_or(fit.streamer_constant());
+        Some(Self { gas: fit.with_streamer_constant(constant), sliding: inception.sliding })
+    }
 }

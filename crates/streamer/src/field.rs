@@ -1,127 +1,101 @@
-//! The electric field: of one potential, or of one with a correction from another mesh laid over it.
+//! What tracing asks of an electric field: its value, a length to base a step on, and the walls in the way.
 
-use incept_fem::{Location, Walk};
-use incept_mesh::{Point, Vector};
+use incept_numerics::{Point, Vector};
 
-use crate::gas_domain::Link;
-use crate::{GasDomain, Wall};
-
-/// A potential on a mesh.
-#[derive(Clone, Copy)]
-pub struct Layer<'a> {
-    /// Where it lives.
-    pub domain: &'a GasDomain,
-    /// Its coefficients.
-    pub potential: &'a [f64],
-}
-
-/// A correction to a potential. Its mesh has the true surfaces; beyond an open wall it is zero.
-#[derive(Clone, Copy)]
-pub struct Overlay<'a> {
-    /// The correction.
-    pub layer: Layer<'a>,
-    /// The triangles in and around dents, where there is no potential to correct; may be empty.
-    pub in_dent: &'a [bool],
-    /// The coefficients of the whole potential in those triangles.
-    pub dent_potential: &'a [f64],
-}
-
-/// The field of `base` plus `overlay`.
-#[derive(Clone, Copy)]
-pub struct Field<'a> {
-    /// A potential on the whole apparatus.
-    pub base: Layer<'a>,
-    /// What features change in it.
-    pub overlay: Option<Overlay<'a>>,
-}
-
-/// The triangles in which the last point was found.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Cursor {
-    pub base: usize,
-    /// `None` without an overlay, or after leaving it.
-    pub overlay: Option<usize>,
-}
+use crate::{Surfaces, Wall};
 
 /// The field at a point.
 #[derive(Clone, Copy)]
-pub(crate) struct Probe {
-    pub field: Vector,
-    /// Where the point is in the mesh that the cursor is on.
-    pub location: Location,
+pub struct Probe<const D: usize, Cursor> {
+    /// For one volt.
+    pub field: Vector<D>,
+    /// Where the point was found.
     pub cursor: Cursor,
-    /// The facet behind which the point lies, if it has left the gas.
-    pub behind: Option<usize>,
+    /// The wall behind which the point lies, if it has left the gas. The field is then extrapolated.
+    pub behind: Option<Wall>,
+}
+
+impl<const D: usize, Cursor> Probe<D, Cursor> {
+    /// The unit vector with the field for a `sign` of 1, and against it for -1.
+    pub fn direction(&self, sign: f64) -> Vector<D> {
+        self.field * (sign / self.field.norm().max(f64::MIN_POSITIVE))
+    }
 }
 
 /// The field on the gas side of a solid surface.
 #[derive(Clone, Copy)]
-pub(crate) struct SurfaceProbe {
-    pub point: Point,
-    /// The unit tangent that has the gas on its left.
-    pub tangent: Vector,
-    pub probe: Probe,
+pub struct SurfaceProbe<const D: usize, Cursor> {
+    /// Where.
+    pub point: Point<D>,
+    /// The unit normal, into the gas.
+    pub normal: Vector<D>,
+    /// The field there.
+    pub probe: Probe<D, Cursor>,
 }
 
-impl Layer<'_> {
-    fn field_at(&self, location: &Location) -> Vector {
-        -self.domain.space().evaluate([self.potential], location)[0].gradient
-    }
+/// What a sliding line has ahead of it.
+#[derive(Clone, Copy, Debug)]
+pub enum Ahead {
+    /// Its track goes on smoothly for this distance.
+    Room(f64),
+    /// The insulator ends at a conductor.
+    Conductor,
+    /// It ends otherwise.
+    Rim,
 }
 
-impl<'a> Field<'a> {
-    /// The domain on whose surfaces lines start.
-    pub fn domain(&self) -> &'a GasDomain {
-        self.overlay.map_or(self.base.domain, |overlay| overlay.layer.domain)
-    }
+/// An electric field for one volt, in the gas between some surfaces.
+pub trait Field<const D: usize> {
+    /// As in [`Surfaces`].
+    type Place: Copy + std::fmt::Debug + PartialEq;
+    /// The surfaces on which its lines start.
+    type Surfaces: Surfaces<D, Place = Self::Place>;
+    /// Where a point was found, so that the next one is found quickly.
+    type Cursor: Copy;
+    /// A stretch of the curve along which the tangential field pulls a line over an insulator.
+    type Track: Copy;
 
-    /// The domain whose walls count at a cursor.
-    pub(crate) fn domain_at(&self, cursor: Cursor) -> &'a GasDomain {
-        if cursor.overlay.is_some() { self.domain() } else { self.base.domain }
-    }
+    /// The surfaces.
+    fn surfaces(&self) -> &Self::Surfaces;
 
-    /// A cursor on [`Field::domain`].
-    pub(crate) fn cursor(&self) -> Cursor {
-        Cursor {
-            base: self.base.domain.entry,
-            overlay: self.overlay.map(|overlay| overlay.layer.domain.entry),
-        }
-    }
-
-    fn evaluate(&self, point: Point, location: Location, cursor: Cursor, behind: Option<usize>) -> Probe {
-        let Some(overlay) = self.overlay.filter(|_| cursor.overlay.is_some()) else {
-            let cursor = Cursor { base: location.triangle, overlay: None };
-            return Probe { field: self.base.field_at(&location), location, cursor, behind };
-        };
-        let mut cursor = Cursor { overlay: Some(location.triangle), ..cursor };
-        let field = if overlay.in_dent.get(location.triangle) == Some(&true) {
-            Layer { potential: overlay.dent_potential, ..overlay.layer }.field_at(&location)
-        } else {
-            let below = self.base.domain.space().locate(cursor.base, point);
-            cursor.base = below.triangle;
-            overlay.layer.field_at(&location) + self.base.field_at(&below)
-        };
-        Probe { field, location, cursor, behind }
-    }
+    /// The field at a place, and the size of the surface's element there. `last` is any earlier cursor.
+    fn at_start(
+        &self,
+        place: Self::Place,
+        last: Option<Self::Cursor>,
+    ) -> (SurfaceProbe<D, Self::Cursor>, f64);
 
     /// The field at a point a short step from the cursor; `None` if the way there is lost.
-    pub(crate) fn probe(&self, point: Point, cursor: Cursor) -> Option<Probe> {
-        let domain = self.domain_at(cursor);
-        match domain.space().walk(cursor.overlay.unwrap_or(cursor.base), point) {
-            Walk::Arrived(location) => Some(self.evaluate(point, location, cursor, None)),
-            Walk::Blocked(_, facet) if cursor.overlay.is_some() && domain.wall_of(facet) == Wall::Open => {
-                self.probe(point, Cursor { overlay: None, ..cursor })
-            }
-            Walk::Blocked(location, facet) => Some(self.evaluate(point, location, cursor, Some(facet))),
-            Walk::Lost => None,
-        }
-    }
+    fn probe(&self, point: Point<D>, cursor: &Self::Cursor) -> Option<Probe<D, Self::Cursor>>;
 
-    /// The field on a facet of the cursor's domain, at a distance along its surface.
-    pub(crate) fn on_surface(&self, link: &Link, along: f64, cursor: Cursor) -> SurfaceProbe {
-        let domain = self.domain_at(cursor);
-        let (point, tangent) = domain.frame_on(link, along);
-        let location = domain.space().relative_to(link.triangle, point);
-        SurfaceProbe { point, tangent, probe: self.evaluate(point, location, cursor, None) }
-    }
+    /// The distance over which the field may have new detail near a cursor: the size of an element.
+    fn element_size(&self, cursor: &Self::Cursor) -> f64;
+
+    /// For a probe that is behind a wall: its height above that wall, which is negative.
+    fn height(&self, behind: &Self::Cursor) -> f64;
+
+    /// The height of a nearby point above that same wall, and the wall's unit normal there, into the gas.
+    fn height_of(&self, point: Point<D>, behind: &Self::Cursor) -> (f64, Vector<D>);
+
+    /// The unit normal of that wall, if it is a mirror and so flat.
+    fn mirror_normal(&self, behind: &Self::Cursor) -> Vector<D>;
+
+    /// The place on that wall that is nearest to a point, with its unit normal; `None` if the wall is not solid.
+    fn landing(&self, point: Point<D>, behind: &Self::Cursor) -> Option<(Self::Place, Vector<D>)>;
+
+    /// The track from a place on an insulator, for a line that runs with the field (`sign` 1) or against it (-1).
+    /// If the line is sliding already, it goes on from the track `before`.
+    fn track(
+        &self,
+        place: Self::Place,
+        sign: f64,
+        before: Option<&Self::Track>,
+        cursor: &Self::Cursor,
+    ) -> (Self::Track, Ahead);
+
+    /// The field at a distance along a track, and the track's unit tangent there.
+    fn on_track(&self, track: &Self::Track, distance: f64) -> (SurfaceProbe<D, Self::Cursor>, Vector<D>);
+
+    /// The place at a distance along a track.
+    fn place_on_track(&self, track: &Self::Track, distance: f64) -> Self::Place;
 }

@@ -1,36 +1,36 @@
 //! The goal functional J: the change of a site's inception voltage, to first order in a change v of
-//! the potential. docs/method.md derives both of its parts.
+//! the potential. It is a list of point dipoles along the critical line. docs/method.md derives it.
 //!
-//! J(v) = (1 / Z) int (V kappa t + w G n) . grad v ds, with Z = int kappa |E| ds and kappa = alpha'(V |E|).
-//! The first part is the change of strength along the line. The second is the line's sideways shift,
-//! with G(s) the integral from s onwards of k (kappa V |E| - alpha) / (w |E|), curvature k and depth w.
+//! J(v) = (1 / Z) int (V kappa t + s) . grad v ds, with Z = int kappa |E| ds and kappa = alpha'(V |E|).
+//! The first part is the change of strength along the line, whose direction is t. The second is due to the
+//! line's own sideways shift, and depends on how neighbouring lines spread: see [`LineShift`].
 
-use incept_fem::Space;
-use incept_mesh::{Point, Symmetry, Vector, left_of, turn_between};
+use incept_model::Sliding;
+use incept_numerics::{Point, Vector};
 
-use crate::line::{Branch, Node, Step};
-use crate::{Criterion, Site, Sliding};
+use crate::strengths::{Branch, Node};
+use crate::{Criterion, Site};
 
 /// One term `moment . grad v` of the functional.
 #[derive(Clone, Copy, Debug)]
-pub struct Dipole {
+pub struct Dipole<const D: usize> {
     /// Where, on the critical line.
-    pub point: Point,
+    pub point: Point<D>,
     /// The weight on the gradient.
-    pub moment: Vector,
+    pub moment: Vector<D>,
     /// The length of line that it stands for.
     pub length: f64,
     /// The field there, for one volt.
-    pub field: Vector,
+    pub field: Vector<D>,
     /// Its share of Z. The shares add up to 1.
     pub share: f64,
 }
 
 /// The functional, as a sum over the critical line.
 #[derive(Clone, Debug)]
-pub struct Goal {
+pub struct Goal<const D: usize> {
     /// Its terms, branch after branch and outward along each.
-    pub dipoles: Vec<Dipole>,
+    pub dipoles: Vec<Dipole<D>>,
     /// The relative change of the streamer integral over that of the voltage. The higher it is, the nearer
     /// the whole line is to the critical field, and the sooner a change of the field is felt at second order.
     /// It is `None` if the line ignites by a jump of the integral, as a dip of its field turns critical.
@@ -40,19 +40,58 @@ pub struct Goal {
     pub is_exact: bool,
 }
 
-impl Goal {
+/// What the sideways shift of a line needs to know of one of its quadrature nodes.
+#[derive(Clone, Copy, Debug)]
+pub struct ShiftedNode<const D: usize> {
+    /// The index of its step along the line.
+    pub step: usize,
+    /// That step's length.
+    pub step_length: f64,
+    /// The field at that step's start, middle and end, for one volt.
+    pub fields: [Vector<D>; 3],
+    /// Whether that step slides along an insulator.
+    pub sliding: bool,
+    /// If it ends on one, that surface's unit normal.
+    pub lands_on: Option<Vector<D>>,
+    /// How far along the step the node lies.
+    pub fraction: f64,
+    /// The unit vector of the field there.
+    pub direction: Vector<D>,
+    /// The field's strength, for one volt.
+    pub strength: f64,
+    /// Its part of the streamer integral.
+    pub gain: f64,
+    /// The derivative of that by the field in V/mm.
+    pub slope: f64,
+}
+
+/// How a change of the field shifts a curved line sideways, and what that does to its streamer integral.
+pub trait LineShift<const D: usize> {
+    /// Adds the term s to the `dipoles` of one branch, one for each of its `nodes`. The branch runs with the field
+    /// for a `sign` of 1, and against it for -1.
+    fn add_moments(
+        &self,
+        dipoles: &mut [Dipole<D>],
+        nodes: &[ShiftedNode<D>],
+        sign: f64,
+        criterion: &Criterion,
+        voltage: f64,
+    );
+}
+
+impl<const D: usize> Goal<D> {
     /// The functional of a site.
-    pub fn new(site: &Site, criterion: &Criterion, symmetry: Symmetry) -> Self {
-        let (gas, voltage) = (&criterion.gas, site.voltage);
+    pub fn new<Place>(site: &Site<D, Place>, criterion: &Criterion, shift: &impl LineShift<D>) -> Self {
+        let (gas, voltage, strengths) = (&criterion.gas, site.voltage, &site.line.strengths);
         let nodes_at = |branch, voltage| {
             let mut nodes = Vec::new();
             Branch::for_each_node(branch, gas, voltage, |node| nodes.push(node));
             nodes
         };
-        let jumps = site.line.surplus(gas, voltage).0 > 1e-6 * gas.streamer_constant();
-        let mut is_exact = criterion.sliding != Sliding::Published || !site.line.slides(gas, voltage);
-        let mut dipoles = Vec::new();
-        for branch in &site.line.branches {
+        let jumps = strengths.surplus(gas, voltage).0 > 1e-6 * gas.streamer_constant();
+        let mut is_exact = criterion.sliding != Sliding::Published || !strengths.slides(gas, voltage);
+        let mut dipoles: Vec<Dipole<D>> = Vec::new();
+        for (branch, paths) in strengths.branches.iter().zip(&site.line.paths) {
             let mut nodes = nodes_at(branch, voltage);
             if jumps {
                 // Just below the voltage, the stretch ends at the dip. Only the field there counts.
@@ -61,7 +100,8 @@ impl Goal {
                     continue;
                 }
                 let dip = before_dip.last().map_or(Node { fraction: 0.0, ..nodes[0] }, Node::at_end_of_piece);
-                is_exact &= !dip.step.sliding && dip.step.lands_along.is_none() && !before_dip.is_empty();
+                is_exact &=
+                    !dip.step.sliding && paths[dip.index].lands_on.is_none() && !before_dip.is_empty();
                 nodes = before_dip.into_iter().map(|node| Node { gain: 0.0, slope: 0.0, ..node }).collect();
                 nodes.push(Node {
                     length: 0.0,
@@ -71,7 +111,31 @@ impl Goal {
                     ..dip
                 });
             }
-            dipoles.extend(terms(&nodes, branch.sign, criterion, voltage, symmetry));
+            let term = |&Node { step, index, fraction, length, strength, gain, slope }: &Node| {
+                let path = &paths[index];
+                let (point, along) = (path.point_at(fraction), path.field_at(fraction).normalize());
+                let (moment, field, share) = (along * (voltage * slope), along * strength, slope * strength);
+                let (fields, lands_on, step_length, sliding) =
+                    (path.fields, path.lands_on, step.length, step.sliding);
+                (
+                    Dipole { point, moment, length, field, share },
+                    ShiftedNode {
+                        step: index,
+                        step_length,
+                        fields,
+                        sliding,
+                        lands_on,
+                        fraction,
+                        direction: along,
+                        strength,
+                        gain,
+                        slope,
+                    },
+                )
+            };
+            let (mut terms, nodes): (Vec<_>, Vec<_>) = nodes.iter().map(term).unzip();
+            shift.add_moments(&mut terms, &nodes, branch.sign, criterion, voltage);
+            dipoles.append(&mut terms);
         }
         let z: f64 = dipoles.iter().map(|dipole| dipole.share).sum();
         for dipole in &mut dipoles {
@@ -86,74 +150,8 @@ impl Goal {
         self.steepness.map_or(0.0, |_| self.dipoles.iter().map(|dipole| dipole.length).sum())
     }
 
-    /// The functional's value on each basis function. `hint` is any triangle of the gas.
-    pub fn load(&self, space: &Space, mut hint: usize) -> Vec<f64> {
-        let mut load = vec![0.0; space.dimension()];
-        for dipole in &self.dipoles {
-            let location = space.locate(hint, dipole.point);
-            space.add_pole(&mut load, &location, 0.0, dipole.moment);
-            hint = location.triangle;
-        }
-        load
+    /// The points of its terms.
+    pub fn points(&self) -> impl Iterator<Item = Point<D>> {
+        self.dipoles.iter().map(|dipole| dipole.point)
     }
-
-    /// Each term with the gradient of a function at its point. `hint` is any triangle of the gas.
-    pub fn gradients<'a>(
-        &'a self,
-        space: &'a Space,
-        function: &'a [f64],
-        mut hint: usize,
-    ) -> impl Iterator<Item = (&'a Dipole, Vector)> {
-        self.dipoles.iter().map(move |dipole| {
-            let location = space.locate(hint, dipole.point);
-            hint = location.triangle;
-            (dipole, space.evaluate([function], &location)[0].gradient)
-        })
-    }
-}
-
-/// What a line gains in its streamer integral for each mm that it is shifted to the left of its way,
-/// because it then meets an insulator sooner or later. It flies and slides for other lengths.
-fn gain_by_landing(step: &Step, sign: f64, slides_on: bool, criterion: &Criterion, voltage: f64) -> f64 {
-    /// A line that meets a surface at a smaller angle than this runs along it.
-    const GRAZING: f64 = 1e-3;
-    let Some(tangent) = step.lands_along else { return 0.0 };
-    let way = step.fields[2] * sign;
-    let (sin, cos) = turn_between(way, tangent * way.dot(&tangent).signum()).sin_cos();
-    let alpha = |share: f64| criterion.gas.ionisation(voltage * step.strengths[2] * share).0;
-    let sliding = match criterion.sliding {
-        _ if !slides_on => 0.0,
-        Sliding::Published => alpha(1.0),
-        _ => alpha(cos),
-    };
-    if sin.abs() < GRAZING { 0.0 } else { (alpha(1.0) * cos - sliding) / sin }
-}
-
-/// The terms of the nodes of one branch, not yet divided by Z.
-fn terms(nodes: &[Node], sign: f64, criterion: &Criterion, voltage: f64, symmetry: Symmetry) -> Vec<Dipole> {
-    let mut dipoles = Vec::with_capacity(nodes.len());
-    // G, gathered from the far end; and the step of the node after this one.
-    let (mut onward, mut next): (f64, Option<&Step>) = (0.0, None);
-    for &Node { step, fraction, length, strength, gain, slope } in nodes.iter().rev() {
-        let (point, along) = (step.point_at(fraction), step.field_at(fraction).normalize());
-        let (mut moment, depth) = (along * (voltage * slope), symmetry.depth(point));
-        if step.sliding {
-            // The surface absorbs any shift.
-            onward = 0.0;
-        } else if depth > 1e-9 * step.length {
-            if gain > 0.0 && next.is_none_or(|next| !std::ptr::eq(next, step)) {
-                let slides_on = next.is_some_and(|next| next.sliding);
-                onward += gain_by_landing(step, sign, slides_on, criterion, voltage) / (depth * strength);
-            }
-            let [early, late] = [0, 1].map(|i| turn_between(step.fields[i], step.fields[i + 1]));
-            let curvature = (2.0 * early + (4.0 * fraction - 1.0) * (late - early)) / step.length;
-            let own = curvature * (slope * voltage * strength - gain) / (depth * strength);
-            moment += left_of(along) * (depth * (onward + own / 2.0) * length);
-            onward += own;
-        }
-        next = Some(step);
-        dipoles.push(Dipole { point, moment, length, field: along * strength, share: slope * strength });
-    }
-    dipoles.reverse();
-    dipoles
 }

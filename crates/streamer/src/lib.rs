@@ -1,25 +1,35 @@
-//! The streamer criterion: gases, field lines, the search for the lowest start point, and the goal
-//! functional. Potentials are for one volt, so field strengths are per mm until a voltage scales them.
+//! The streamer criterion: gases, field lines, the search for the lowest start point, and the goal functional.
+//!
+//! It knows no mesh. A backend offers its solution as a [`Field`] between [`Surfaces`], in `D` dimensions.
+//! Potentials are for one volt, so field strengths are per mm until a voltage scales them.
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod criterion;
+mod descent;
+mod electron;
 mod field;
+mod flight;
 mod gas;
-mod gas_domain;
 mod goal;
 mod line;
-mod mollifier;
-mod search;
+mod shift;
 mod slide;
-mod trace;
+mod start_point;
+mod step_size;
+mod strengths;
+mod surfaces;
 mod tracer;
 
-pub use criterion::{Criterion, Sliding};
-pub use field::{Field, Layer, Overlay};
+pub use criterion::Criterion;
+pub use descent::{Trial, descend};
+pub use field::{Ahead, Field, Probe, SurfaceProbe};
 pub use gas::Gas;
-pub use gas_domain::{GAS, GasDomain, Place, Wall};
-pub use goal::{Dipole, Goal};
-pub use line::FieldLine;
-pub use search::{StartPoint, Trial, descend, local_minima, start_points};
-pub use tracer::{Site, StepSize, Tracer};
+pub use goal::{Dipole, Goal, LineShift, ShiftedNode};
+pub use line::{FieldLine, Site};
+pub use shift::ShiftInPlane;
+pub use start_point::{StartPoint, local_minima};
+pub use step_size::StepSize;
+pub use strengths::Strengths;
+pub use surfaces::{Surfaces, Wall};
+pub use tracer::Tracer;

@@ -1,85 +1,49 @@
 //! The inception voltage of a start point: its line is traced, and the criterion applied to it.
 
-use incept_mesh::Point;
+use incept_model::Sliding;
 
-use crate::field::{Cursor, SurfaceProbe};
-use crate::trace::trace;
-use crate::{Criterion, Field, FieldLine, Place};
+use crate::electron::{Electron, State};
+use crate::line::StepPath;
+use crate::{Criterion, Field, FieldLine, Site, StepSize, Strengths, SurfaceProbe, Surfaces, Wall};
 
 /// With no cap on the voltage, a line is followed until its field is this share of that at its start.
 const WEAKEST: f64 = 1e-7;
-
-/// The relative change of the field over one step along a line.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct StepSize(pub(crate) f64);
-
-impl StepSize {
-    /// The steps are of fourth order, and this is the constant of their error.
-    const ERROR: f64 = 0.05;
-    /// For a first look at a line.
-    pub const ROUGH: Self = Self(0.25);
-    /// The longest steps that give a result.
-    pub const COARSEST: Self = Self(0.12);
-    /// The shortest. Their error is below that of any mesh.
-    const FINEST: Self = Self(0.01);
-
-    /// The steps that give a voltage this relative error, as far as they can.
-    pub fn for_error(error: f64) -> Self {
-        Self((error / Self::ERROR).sqrt().sqrt().clamp(Self::FINEST.0, Self::COARSEST.0))
-    }
-
-    /// The relative error of a voltage from these steps.
-    pub fn error(self) -> f64 {
-        Self::ERROR * self.0.powi(4)
-    }
-}
-
-/// A start point with its line and inception voltage.
-#[derive(Clone, Debug)]
-pub struct Site {
-    /// Where it is on the domain that was searched.
-    pub place: Place,
-    /// The same, in the plane.
-    pub point: Point,
-    /// The body that it is on.
-    pub body: usize,
-    /// The field strength there, for one volt.
-    pub strength: f64,
-    /// The field line through it.
-    pub line: FieldLine,
-    /// The voltage at which that line ignites.
-    pub voltage: f64,
-}
+/// A line that needs more steps than this, over its step size, is circling a point where the field vanishes.
+const MOST_CHANGE: f64 = 600.0;
 
 /// Traces lines in one field.
-pub struct Tracer<'a> {
-    field: Field<'a>,
+pub struct Tracer<'a, const D: usize, F: Field<D>> {
+    field: F,
     criterion: &'a Criterion,
-    cursor: Cursor,
+    /// That of the last start point.
+    cursor: Option<F::Cursor>,
     complete_up_to: f64,
 }
 
-impl<'a> Tracer<'a> {
+/// A line, with the cursor for each step of each branch.
+type Traced<const D: usize, F> = (FieldLine<D>, Vec<Vec<<F as Field<D>>::Cursor>>);
+
+impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
     /// Prepares to trace.
-    pub fn new(field: Field<'a>, criterion: &'a Criterion) -> Self {
-        Self { cursor: field.cursor(), field, criterion, complete_up_to: f64::INFINITY }
+    pub fn new(field: F, criterion: &'a Criterion) -> Self {
+        Self { field, criterion, cursor: None, complete_up_to: f64::INFINITY }
     }
 
-    fn probe(&mut self, place: Place) -> SurfaceProbe {
-        let on_surface = self.field.on_surface(self.field.domain().link_at(place), place.along, self.cursor);
-        self.cursor = on_surface.probe.cursor;
-        on_surface
+    fn probe(&mut self, place: F::Place) -> (SurfaceProbe<D, F::Cursor>, f64) {
+        let start = self.field.at_start(place, self.cursor);
+        self.cursor = Some(start.0.probe.cursor);
+        start
     }
 
     /// The field strength at a place, for one volt.
-    pub fn strength_at(&mut self, place: Place) -> f64 {
-        self.probe(place).probe.field.norm()
+    pub fn strength_at(&mut self, place: F::Place) -> f64 {
+        self.probe(place).0.probe.field.norm()
     }
 
     /// The site at a place, if its line ignites at `cap` or below, which may be infinite.
-    pub fn ignite(&mut self, place: Place, cap: f64, steps: StepSize) -> Option<Site> {
+    pub fn ignite(&mut self, place: F::Place, cap: f64, steps: StepSize) -> Option<Site<D, F::Place>> {
         let (gas, start) = (&self.criterion.gas, self.probe(place));
-        let strength = start.probe.field.norm();
+        let strength = start.0.probe.field.norm();
         if !strength.is_finite() {
             self.complete_up_to = 0.0;
         }
@@ -87,24 +51,24 @@ impl<'a> Tracer<'a> {
         if strength <= floor || !strength.is_finite() {
             return None;
         }
-        let mut line = trace(&self.field, self.criterion.sliding, steps, place, start, floor);
-        let voltage = line.inception_voltage(gas, cap).map(|rough| {
+        let (mut line, cursors) = self.trace(place, &start, steps, floor);
+        let voltage = line.strengths.inception_voltage(gas, cap).map(|rough| {
             // Just below, so that a dip which decides the voltage ends the stretch.
-            line.resample_ends(&self.field, self.criterion, rough * (1.0 - 1e-8));
-            line.inception_voltage(gas, 1.001 * rough).unwrap_or(rough)
+            self.resample_ends(&mut line, &cursors, rough * (1.0 - 1e-8));
+            line.strengths.inception_voltage(gas, 1.001 * rough).unwrap_or(rough)
         });
-        let complete_up_to = line.complete_up_to(gas, strength);
+        let complete_up_to = line.strengths.complete_up_to(gas, strength);
         if complete_up_to < voltage.unwrap_or(cap) * (1.0 - 1e-9) {
             self.complete_up_to = self.complete_up_to.min(complete_up_to);
         }
-        let body = self.field.domain().body_at(place);
-        Some(Site { place, point: start.point, body, strength, line, voltage: voltage? })
+        let body = self.field.surfaces().body_at(place);
+        Some(Site { place, point: start.0.point, body, strength, line, voltage: voltage? })
     }
 
     /// A site that was traced with `steps`, traced again with half of them. The difference measures their
     /// error, for which [`StepSize::error`] is only typical. It is `None` if the site is so near a jump of the
     /// voltage that the line now falls on its other side.
-    pub fn ignite_finer(&mut self, site: &Site, steps: StepSize) -> Option<Site> {
+    pub fn ignite_finer(&mut self, site: &Site<D, F::Place>, steps: StepSize) -> Option<Site<D, F::Place>> {
         let jump = 100.0 * steps.error() * site.voltage;
         let finer = self.ignite(site.place, site.voltage + jump, StepSize(steps.0 / 2.0))?;
         (finer.voltage > site.voltage - jump).then_some(finer)
@@ -114,5 +78,75 @@ impl<'a> Tracer<'a> {
     /// voltage above this may be too high.
     pub fn complete_up_to(&self) -> f64 {
         self.complete_up_to
+    }
+
+    /// Traces the line through a place until its strength is below `floor`, or it ends.
+    fn trace(
+        &self,
+        place: F::Place,
+        start: &(SurfaceProbe<D, F::Cursor>, f64),
+        steps: StepSize,
+        floor: f64,
+    ) -> Traced<D, F> {
+        let (sliding, outward) = (self.criterion.sliding, start.0.probe.field.dot(&start.0.normal).signum());
+        let may_slide =
+            matches!(self.field.surfaces().wall_at(place), Wall::Insulator(_)) && sliding != Sliding::None;
+        let branch = |&sign: &f64| {
+            let mut electron = Electron::new(&self.field, sliding, steps, start, sign);
+            let mut state = if may_slide { State::Sliding(place, None) } else { State::Flying };
+            for _ in 0..(MOST_CHANGE / steps.0) as usize {
+                state = match state {
+                    State::Ended(end) => {
+                        electron.branch.end = end;
+                        break;
+                    }
+                    _ if electron.strength <= floor => break,
+                    State::Flying => electron.fly(),
+                    State::Landed(place) => electron.slide(place, None, false, floor),
+                    State::Sliding(place, track) => electron.slide(place, track, true, floor),
+                };
+            }
+            electron.undo_weak_slide();
+            (electron.branch, electron.paths, electron.cursors)
+        };
+        let signs = if may_slide { &[1.0, -1.0][..] } else { &[outward] };
+        let (branches, paths, cursors) = signs.iter().map(branch).collect();
+        (FieldLine { strengths: Strengths { branches }, paths }, cursors)
+    }
+
+    /// Samples the field anew in each step in which the supercritical stretch ends, so that a step ends
+    /// with it. A part of a step is integrated to one order less than a whole one, and in a dense gas the
+    /// stretch may be a small part of the first.
+    fn resample_ends(&self, line: &mut FieldLine<D>, cursors: &[Vec<F::Cursor>], voltage: f64) {
+        let critical = self.criterion.gas.critical_field() / voltage;
+        for ((branch, paths), cursors) in line.strengths.branches.iter_mut().zip(&mut line.paths).zip(cursors)
+        {
+            let supercritical = branch.steps.iter().take_while(|step| step.strengths[0] > critical);
+            let mut ends = supercritical.map(|step| step.crossings(critical).reduce(f64::min)).enumerate();
+            let Some((index, end)) = ends.find_map(|(index, end)| Some((index, end?))) else { continue };
+            let (step, path) = (branch.steps[index], paths[index]);
+            let sample = |t: f64| {
+                let found = self.field.probe(path.point_at(t), &cursors[index])?.field;
+                let along = path.field_at(t).normalize();
+                let is_tangential = step.sliding && self.criterion.sliding == Sliding::Tangential;
+                Some(if is_tangential { along * found.dot(&along) } else { found })
+            };
+            let [Some(early), Some(last), Some(late)] = [end / 2.0, end, end.midpoint(1.0)].map(sample)
+            else {
+                continue;
+            };
+            let part = |from: f64, to: f64, fields, lands_on| {
+                let part = StepPath {
+                    points: [from, from.midpoint(to), to].map(|t| path.point_at(t)),
+                    fields,
+                    lands_on,
+                };
+                (part.step((to - from) * step.length, step.sliding), part)
+            };
+            (branch.steps[index], paths[index]) = part(end, 1.0, [last, late, path.fields[2]], path.lands_on);
+            let (head, its_path) = part(0.0, end, [path.fields[0], early, last], None);
+            branch.steps.insert(index, head);
+            paths.insert(index, its_path);
+        }
     }
 }

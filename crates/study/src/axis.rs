@@ -1,9 +1,21 @@
 //! The values of one key: a number, a list, a range or a formula. A range is never spelt out in memory.
 
-use crate::InputError;
+use incept_formats::InputError;
+use incept_model::Allowed;
+
+use crate::form::{Form, Keys, key, names, required, words};
 use crate::formula::Formula;
-use crate::parameter::Domain;
 use crate::section::{Section, Value};
+
+/// Each with whether it is logarithmic.
+const SCALES: [(&str, bool); 2] = [("linear", false), ("log", true)];
+
+pub(crate) const RANGE: Keys = &[&[
+    required("from", Form::Number(Allowed::Finite), "The first value."),
+    required("to", Form::Number(Allowed::Finite), "The last value."),
+    key("count", Form::Whole(1), "How many values."),
+    key("scale", Form::WordOrFirst(|| words(&SCALES)), "Their spacing."),
+]];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Axis {
@@ -25,12 +37,12 @@ pub(crate) struct Range {
 
 impl Axis {
     /// Reads a key's value. A range that is `sampled` needs no count.
-    pub fn parse(value: &Value, domain: Domain, sampled: bool) -> Result<Self, InputError> {
+    pub fn parse(value: &Value, allowed: Allowed, sampled: bool) -> Result<Self, InputError> {
         if let Some(range) = value.as_section() {
-            return Range::parse(&range, domain, sampled).map(Self::Range);
+            return Range::parse(&range, allowed, sampled).map(Self::Range);
         }
-        let Some(items) = value.as_list() else { return number_in(value, domain).map(Self::Fixed) };
-        let values = items.map(|item| number_in(&item, domain)).collect::<Result<Vec<_>, _>>()?;
+        let Some(items) = value.as_list() else { return number_in(value, allowed).map(Self::Fixed) };
+        let values = items.map(|item| number_in(&item, allowed)).collect::<Result<Vec<_>, _>>()?;
         if values.is_empty() {
             return Err(value.error("is an empty list", "give at least one value"));
         }
@@ -70,13 +82,13 @@ impl Axis {
 }
 
 impl Range {
-    fn parse(range: &Section, domain: Domain, sampled: bool) -> Result<Self, InputError> {
+    fn parse(range: &Section, allowed: Allowed, sampled: bool) -> Result<Self, InputError> {
         const FORM: &str = "write a range as { from = 0.1, to = 1, count = 10 }";
-        range.allow(&["from", "to", "count", "scale"])?;
-        let logarithmic = range.choice("scale", &[("linear", false), ("log", true)])?.unwrap_or(false);
+        range.allow(&names(RANGE))?;
+        let logarithmic = range.choice_or_first("scale", &SCALES)?;
         let end = |key| {
             let value = range.require(key, FORM)?;
-            match number_in(&value, domain)? {
+            match number_in(&value, allowed)? {
                 end if logarithmic && end <= 0.0 => {
                     Err(value.error("must be positive on a log scale", "use scale = \"linear\""))
                 }
@@ -102,8 +114,10 @@ impl Range {
     }
 }
 
-/// A single number that lies in `domain`.
-pub(crate) fn number_in(value: &Value, domain: Domain) -> Result<f64, InputError> {
+/// A single number that lies in `allowed`.
+pub(crate) fn number_in(value: &Value, allowed: Allowed) -> Result<f64, InputError> {
     let number = value.number()?;
-    domain.refuse(number).map_or(Ok(number), |remedy| Err(value.error(format!("cannot be {number}"), remedy)))
+    allowed
+        .refuse(number)
+        .map_or(Ok(number), |remedy| Err(value.error(format!("cannot be {number}"), remedy)))
 }

@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use crate::error::shorten;
-use crate::parameter::Domain;
-use crate::profile::Profile;
+use incept_formats::profile::Profile;
+use incept_formats::table::Table;
+use incept_formats::{InputError, shorten};
+use incept_model::{Allowed, Feature};
+
+use crate::Budget;
+use crate::limits::MAX_CANDIDATES;
 use crate::shape::Kind;
-use crate::table::Table;
-use crate::{Feature, InputError, MAX_CANDIDATES};
 
 const COLUMNS: [&str; 8] =
     ["name", "shape", "centre_mm", "width_mm", "height_mm", "body", "radius_mm", "profile"];
@@ -20,6 +22,17 @@ pub struct Candidate {
     pub name: String,
     /// The feature.
     pub feature: Feature,
+}
+
+/// What `incept rank` was asked.
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    /// One for each point of the study.
+    pub candidates: Vec<Candidate>,
+    /// The error that the dropped ones may cause together.
+    pub budget: Budget,
+    /// Whether to check the recommendation on the exact geometry.
+    pub verify: bool,
 }
 
 /// Reads the table. `profile` reads a profile by the name that the table gives it.
@@ -39,9 +52,9 @@ pub(crate) fn parse(
         return Err(table.header_error("the table has no rows", "give at least one candidate"));
     }
     let centres = table.finite_numbers(centre)?;
-    let widths = numbers_in(&table, width, Domain::Positive)?;
-    let heights = numbers_in(&table, height, Domain::Height)?;
-    let radii = radius.map(|column| numbers_in(&table, column, Domain::Positive)).transpose()?;
+    let widths = numbers_in(&table, width, Allowed::Positive)?;
+    let heights = numbers_in(&table, height, Allowed::Height)?;
+    let radii = radius.map(|column| numbers_in(&table, column, Allowed::Positive)).transpose()?;
     check_names(&table, name)?;
 
     let candidate = |row: usize| {
@@ -82,10 +95,10 @@ pub(crate) fn parse(
     (0..table.rows()).map(candidate).collect()
 }
 
-fn numbers_in(table: &Table, column: usize, domain: Domain) -> Result<Vec<Option<f64>>, InputError> {
+fn numbers_in(table: &Table, column: usize, allowed: Allowed) -> Result<Vec<Option<f64>>, InputError> {
     let numbers = table.optional_numbers(column)?;
     for (row, value) in numbers.iter().enumerate().filter_map(|(row, value)| Some((row, (*value)?))) {
-        if let Some(remedy) = domain.refuse(value) {
+        if let Some(remedy) = allowed.refuse(value) {
             return Err(table.cell_error(row, column, &format!("cannot be {value}"), remedy));
         }
     }

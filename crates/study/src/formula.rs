@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::error::{shorten, suggest};
+use incept_formats::{shorten, suggest};
 
 /// Brackets, signs and powers nest at most this deep, which bounds the parser's stack.
 const DEEPEST: usize = 50;

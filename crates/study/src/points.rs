@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::InputError;
-use crate::error::{nearest, shorten};
+use incept_formats::table::{Table, column_name};
+use incept_formats::{InputError, nearest, shorten};
+
 use crate::parameter::{PARAMETERS, Parameter};
-use crate::table::{Table, column_name};
 
 pub(crate) struct Points {
     pub rows: u64,
@@ -17,7 +17,7 @@ pub(crate) struct Points {
 impl Points {
     /// The study's own `named` parameters go before other keys of the same name.
     pub fn parse(file: &Path, text: &str, named: &[&Parameter]) -> Result<Self, InputError> {
-        let parameters = || named.iter().copied().chain(PARAMETERS);
+        let parameters = || named.iter().copied().chain(&*PARAMETERS);
         let names = |parameter: &Parameter| [parameter.key(), &parameter.path].map(column_name);
         let known: Vec<String> = parameters().flat_map(names).collect();
         let known: Vec<&str> = known.iter().map(String::as_str).collect();
@@ -51,7 +51,7 @@ impl Points {
             }
             let values = table.numbers(column)?;
             for (row, &value) in values.iter().enumerate() {
-                if let Some(remedy) = parameter.domain.refuse(value) {
+                if let Some(remedy) = parameter.allowed.refuse(value) {
                     return Err(table.cell_error(row, column, &format!("cannot be {value}"), remedy));
                 }
             }

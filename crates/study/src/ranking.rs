@@ -4,10 +4,11 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use crate::error::shorten;
-use crate::profile::Profile;
-use crate::text::is_garbled;
-use crate::{Budget, Candidate, Geometry, InputError, MAX_FILE_BYTES, Method, Study, candidates, read_text};
+use incept_formats::profile::Profile;
+use incept_formats::{InputError, is_garbled, read_text, shorten};
+use incept_model::{Geometry, Method};
+
+use crate::{Budget, MAX_FILE_BYTES, Ranking, Study, candidates};
 
 // The names of the attachments. No file's name ends in a slash, so they cannot clash with a study's own.
 const CANDIDATES: &str = "rank/candidates/";
@@ -16,17 +17,6 @@ const VERIFY: &str = "rank/verify/";
 
 fn profile_key(name: &str) -> String {
     format!("rank/profile/{name}/")
-}
-
-/// What `incept rank` was asked.
-#[derive(Clone, Debug)]
-pub struct Ranking {
-    /// One for each point of the study.
-    pub candidates: Vec<Candidate>,
-    /// The error that the dropped ones may cause together.
-    pub budget: Budget,
-    /// Whether to check the recommendation on the exact geometry.
-    pub verify: bool,
 }
 
 impl Study {

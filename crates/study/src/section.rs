@@ -3,11 +3,9 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use incept_formats::{InputError, shorten, suggest};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-
-use crate::InputError;
-use crate::error::{shorten, suggest};
 
 /// A parsed TOML file.
 pub(crate) struct Document<'a> {
@@ -136,6 +134,11 @@ impl<'a> Section<'a> {
                 Err(value.error(format!("cannot be \"{}\"", shorten(word)), suggest(word, &names)))
             }
         }
+    }
+
+    /// The same, or else that of the first word.
+    pub fn choice_or_first<T: Clone>(&self, key: &str, choices: &[(&str, T)]) -> Result<T, InputError> {
+        Ok(self.choice(key, choices)?.unwrap_or_else(|| choices[0].1.clone()))
     }
 
     fn qualified(&self, key: &str) -> String {

@@ -1,7 +1,7 @@
 //! The words for shapes, in study files and in tables of candidates.
 
-use crate::Shape;
-use crate::error::{shorten, suggest};
+use incept_formats::{shorten, suggest};
+use incept_model::Shape;
 
 /// A shape by its name alone.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    const NAMES: [(&str, Self); 5] = [
+    pub const NAMES: [(&str, Self); 5] = [
         ("cosine", Self::Cosine),
         ("ellipse", Self::Ellipse),
         ("rectangle", Self::Rectangle),

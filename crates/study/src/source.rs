@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::InputError;
+use incept_formats::InputError;
 
 /// Everything that a study was read from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

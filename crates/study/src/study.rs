@@ -1,18 +1,17 @@
 //! A validated study, which gives the case and the coordinates of any point on demand.
 
-use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
-use crate::assembly::Assembly;
+use incept_formats::InputError;
+use incept_model::assembly::Assembly;
+use incept_model::{Case, Geometry};
+
 use crate::formula::Formula;
-use crate::parameter::{ASPECT, CENTRE, HEIGHT, Target, WIDTH};
+use crate::parameter::{ASPECT, Apply, CENTRE, HEIGHT, Target, WIDTH};
 use crate::recipe::Recipe;
 use crate::section::line_at;
 use crate::sweep::Dimension;
-use crate::{
-    Case, Geometry, InputError, MAX_FILE_BYTES, MAX_STUDY_BYTES, Outcome, Ranking, Source, parse, read_text,
-};
+use crate::{Limits, Ranking, Source};
 
 /// A named sweep of cases.
 #[derive(Clone, Debug)]
@@ -42,15 +41,6 @@ pub(crate) struct Drafting {
     pub offsets: Vec<(String, usize)>,
 }
 
-/// What one point may use. Limits are no part of a case, so changing them keeps all results.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Limits {
-    /// A solve that takes longer is stopped.
-    pub timeout: Option<Duration>,
-    /// The memory to set aside for a solve, in place of the coordinator's estimate.
-    pub memory_mb: Option<u64>,
-}
-
 /// Where a point lies in its sweep.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Coordinates {
@@ -71,52 +61,7 @@ impl Coordinates {
     }
 }
 
-/// A finished point.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Record {
-    /// Its index in the study.
-    pub point: u64,
-    /// What it gave.
-    pub outcome: Outcome,
-    /// How it came about.
-    pub attempt: Attempt,
-}
-
-/// Who solved a case, and when. None of this affects the outcome.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Attempt {
-    /// The worker's name.
-    pub worker: String,
-    /// How long the solve took.
-    pub seconds: f64,
-    /// How many solver processes died of this case first.
-    pub crashes: u32,
-    /// When it was stored, in seconds since 1970.
-    pub finished_unix_s: f64,
-}
-
 impl Study {
-    /// Reads a study file and the files that it names.
-    pub fn load(path: &Path) -> Result<Self, InputError> {
-        Self::parse(path, read_text(path, MAX_STUDY_BYTES)?)
-    }
-
-    /// Reads `text` as if it stood in the file `path`.
-    pub fn parse(path: &Path, text: String) -> Result<Self, InputError> {
-        parse::study(path, text, &mut |_, file| read_text(file, MAX_FILE_BYTES))
-    }
-
-    /// Reads a study that was sent or stored. It opens no file.
-    pub fn from_source(source: Source) -> Result<Self, InputError> {
-        let Source { path, text, mut attachments } = source;
-        parse::study(&path, text, &mut |name, file| {
-            let missing =
-                || InputError::new(file, "this file did not come with the study", "submit it again");
-            attachments.remove(name).ok_or_else(missing)
-        })?
-        .with_attached_candidates(attachments)
-    }
-
     /// Its name, which is safe as the name of a folder.
     pub fn name(&self) -> &str {
         &self.name
@@ -149,7 +94,7 @@ impl Study {
             case.geometry = Geometry::Assembly(Arc::new(assembly.at(&variables)));
         }
         for dimension in &self.dimensions {
-            if let Target::Case(apply) = dimension.parameter.target {
+            if let Target::Case(Apply(apply)) = &dimension.parameter.target {
                 apply(&mut case, dimension.value(point, &variables));
             }
         }

@@ -4,23 +4,17 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use incept_proto::wire::{Crash, Holding, Solved, Step, Task};
+use incept_proto::wire::{Crash, Holding, Step, Task};
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinSet;
 
+use crate::event::End;
 use crate::process::Process;
 use crate::{Config, Error, Event, Events};
 
 /// A process that is killed as it starts says nothing about the next one. Five in a row do.
 const START_TRIES: u32 = 5;
 const START_PAUSE: Duration = Duration::from_millis(200);
-
-/// How a task left its slot.
-pub(crate) enum End {
-    Solved(Solved),
-    Crashed(Crash),
-    Cancelled,
-}
 
 struct Job {
     task: Task,

@@ -11,8 +11,9 @@ use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 
+use crate::event::End;
 use crate::outbox::Outbox;
-use crate::pool::{End, Pool};
+use crate::pool::Pool;
 use crate::{Config, Error, Event, Stop, link};
 
 /// No result waits longer than this to be sent, which is all that a killed worker loses.

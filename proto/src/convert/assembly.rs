@@ -1,7 +1,7 @@
 //! Bodies and their outlines on the wire.
 
-use incept_study::assembly::{
-    Assembly, Body, Boundary, Course, Figure, Material, Nurbs, Outline, Pair, Spline, Step,
+use incept_model::assembly::{
+    Assembly, Body, Boundary, Course, Figure, Material, Nurbs, Outline, Pair, PathStep, Spline,
 };
 
 use super::WireError;
@@ -20,7 +20,7 @@ impl From<wire::Pair> for Pair {
 }
 
 fn required(pair: Option<wire::Pair>) -> Result<Pair, WireError> {
-    pair.map(Into::into).ok_or(WireError("point"))
+    pair.map(Into::into).ok_or(WireError::Invalid("point"))
 }
 
 fn each<A, B: From<A>>(items: impl IntoIterator<Item = A>) -> Vec<B> {
@@ -74,13 +74,13 @@ impl TryFrom<wire::Body> for Body {
 
     fn try_from(wire::Body { material, permittivity, figure }: wire::Body) -> Result<Self, WireError> {
         let material = match wire::Material::try_from(material).unwrap_or_default() {
-            wire::Material::Unspecified => return Err(WireError("material")),
+            wire::Material::Unspecified => return Err(WireError::Invalid("material")),
             wire::Material::Live => Material::Live,
             wire::Material::Grounded => Material::Grounded,
             wire::Material::Floating => Material::Floating,
             wire::Material::Insulator => Material::Insulator(permittivity),
         };
-        Ok(Self { material, figure: figure.ok_or(WireError("figure"))?.try_into()? })
+        Ok(Self { material, figure: figure.ok_or(WireError::Invalid("figure"))?.try_into()? })
     }
 }
 
@@ -123,7 +123,7 @@ impl TryFrom<wire::Outline> for Outline {
     type Error = WireError;
 
     fn try_from(wire::Outline { kind }: wire::Outline) -> Result<Self, WireError> {
-        Ok(match kind.ok_or(WireError("outline"))? {
+        Ok(match kind.ok_or(WireError::Invalid("outline"))? {
             outline::Kind::Circle(outline::Circle { centre, radius }) => {
                 Self::Circle { centre: required(centre)?, radius }
             }
@@ -137,8 +137,8 @@ impl TryFrom<wire::Outline> for Outline {
     }
 }
 
-impl From<&Step> for wire::Stretch {
-    fn from(Step { to, course, fillet }: &Step) -> Self {
+impl From<&PathStep> for wire::Stretch {
+    fn from(PathStep { to, course, fillet }: &PathStep) -> Self {
         let course = match course.clone() {
             Course::Line => None,
             Course::Bulge(bulge) => Some(stretch::Course::Bulge(bulge)),
@@ -167,7 +167,7 @@ impl From<&Step> for wire::Stretch {
     }
 }
 
-impl TryFrom<wire::Stretch> for Step {
+impl TryFrom<wire::Stretch> for PathStep {
     type Error = WireError;
 
     fn try_from(wire::Stretch { to, fillet, course }: wire::Stretch) -> Result<Self, WireError> {
@@ -219,7 +219,7 @@ mod tests {
             }),
             Course::Nurbs(Nurbs { knots: vec![0.0, 1.0], controls: vec![[2.0, 3.0]], weights: vec![4.0] }),
         ];
-        let steps = courses.map(|course| Step { to: [0.1, 0.2], course, fillet: 0.3 }).into();
+        let steps = courses.map(|course| PathStep { to: [0.1, 0.2], course, fillet: 0.3 }).into();
         let outlines = vec![
             Outline::Circle { centre: [0.0, 0.0], radius: 0.4 },
             Outline::Rectangle { corners: [[1.0, 2.0], [3.0, 4.0]], radius: 0.5 },

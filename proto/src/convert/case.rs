@@ -2,159 +2,164 @@
 
 use std::sync::Arc;
 
-use incept_study::{
+use incept_model::{
     Adaptive, Case, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape, Sliding,
 };
 
-use super::{WireError, pairs};
+use super::field::{Travels, WireError, both_ways, known, pairs};
 use crate::wire;
 
-impl From<&Case> for wire::Case {
-    fn from(case: &Case) -> Self {
-        let Case {
-            gas,
-            geometry,
-            features,
-            inception: Inception { sliding },
-            solver: Settings { method, tolerance },
-        } = case;
-        let sliding = match sliding {
-            Sliding::Tangential => wire::Sliding::Unspecified,
-            Sliding::Published => wire::Sliding::Published,
-            Sliding::None => wire::Sliding::None,
-        };
-        let (method, adaptive) = match *method {
-            Method::Estimate => (wire::Method::Estimate, None),
-            Method::Full => (wire::Method::Full, None),
-            Method::Plain => (wire::Method::Plain, None),
-            Method::Adaptive(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm }) => (
-                wire::Method::Adaptive,
-                Some(wire::Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm }),
-            ),
-        };
-        Self {
-            gas: Some(gas.into()),
-            geometry: Some(geometry.into()),
-            features: features.iter().map(Into::into).collect(),
-            method: method.into(),
-            tolerance: *tolerance,
-            adaptive,
-            sliding: sliding.into(),
+both_ways!(Case { gas, geometry, features, inception } with solver: Settings { tolerance; method as (method, adaptive) });
+both_ways!(Gas { pressure_bar, temperature_c, streamer_constant; model as (model, table) });
+both_ways!(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm });
+both_ways!(Feature { width_mm, height_mm, centre_mm, body; shape as (shape, radius_mm, profile) });
+both_ways!(Inception { sliding });
+both_ways!(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm });
+
+impl Travels for Gas {
+    type Wire = Option<wire::Gas>;
+
+    fn to_wire(&self) -> Self::Wire {
+        Some(self.into())
+    }
+
+    fn from_wire(gas: Self::Wire) -> Result<Self, WireError> {
+        gas.ok_or(WireError::Invalid("gas"))?.try_into()
+    }
+}
+
+impl Travels for GasModel {
+    type Wire = (i32, Vec<f64>);
+
+    fn to_wire(&self) -> Self::Wire {
+        match self {
+            Self::Air => (wire::GasModel::Air.into(), Vec::new()),
+            Self::Sf6 => (wire::GasModel::Sf6.into(), Vec::new()),
+            Self::Table(rows) => (wire::GasModel::Table.into(), rows.as_flattened().to_vec()),
+        }
+    }
+
+    fn from_wire((model, table): Self::Wire) -> Result<Self, WireError> {
+        match known(model, "gas model")? {
+            wire::GasModel::Unspecified => Err(WireError::Invalid("gas model")),
+            wire::GasModel::Air => Ok(Self::Air),
+            wire::GasModel::Sf6 => Ok(Self::Sf6),
+            wire::GasModel::Table => pairs(&table, "gas table").map(Self::Table),
         }
     }
 }
 
-impl TryFrom<wire::Case> for Case {
-    type Error = WireError;
+impl Travels for Geometry {
+    type Wire = Option<wire::case::Geometry>;
 
-    fn try_from(case: wire::Case) -> Result<Self, WireError> {
-        let wire::Case { gas, geometry, features, method, tolerance, adaptive, sliding } = case;
-        let sliding = match wire::Sliding::try_from(sliding).map_err(|_| WireError("sliding rule"))? {
-            wire::Sliding::Unspecified => Sliding::Tangential,
-            wire::Sliding::Published => Sliding::Published,
-            wire::Sliding::None => Sliding::None,
-        };
-        let method = match wire::Method::try_from(method).unwrap_or_default() {
-            wire::Method::Unspecified => return Err(WireError("method")),
-            wire::Method::Estimate => Method::Estimate,
-            wire::Method::Full => Method::Full,
-            wire::Method::Plain => Method::Plain,
-            wire::Method::Adaptive => {
-                let wire::Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm } =
-                    adaptive.ok_or(WireError("adaptive settings"))?;
-                Method::Adaptive(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm })
-            }
-        };
-        Ok(Self {
-            gas: gas.ok_or(WireError("gas"))?.try_into()?,
-            geometry: geometry.ok_or(WireError("geometry"))?.try_into()?,
-            features: features.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
-            inception: Inception { sliding },
-            solver: Settings { method, tolerance },
+    fn to_wire(&self) -> Self::Wire {
+        Some(match self {
+            Self::PinPlate(preset) => wire::case::Geometry::PinPlate(preset.into()),
+            Self::Assembly(assembly) => wire::case::Geometry::Assembly(assembly.as_ref().into()),
+        })
+    }
+
+    fn from_wire(geometry: Self::Wire) -> Result<Self, WireError> {
+        Ok(match geometry.ok_or(WireError::Invalid("geometry"))? {
+            wire::case::Geometry::PinPlate(preset) => Self::PinPlate(preset.try_into()?),
+            wire::case::Geometry::Assembly(assembly) => Self::Assembly(Arc::new(assembly.try_into()?)),
         })
     }
 }
 
-impl From<&Gas> for wire::Gas {
-    fn from(gas: &Gas) -> Self {
-        let Gas { ref model, pressure_bar, temperature_c, streamer_constant } = *gas;
-        let (model, table) = match model {
-            GasModel::Air => (wire::GasModel::Air, Vec::new()),
-            GasModel::Sf6 => (wire::GasModel::Sf6, Vec::new()),
-            GasModel::Table(rows) => (wire::GasModel::Table, rows.as_flattened().to_vec()),
-        };
-        Self { model: model.into(), pressure_bar, temperature_c, streamer_constant, table }
+impl Travels for Vec<Feature> {
+    type Wire = Vec<wire::Feature>;
+
+    fn to_wire(&self) -> Self::Wire {
+        self.iter().map(Into::into).collect()
+    }
+
+    fn from_wire(features: Self::Wire) -> Result<Self, WireError> {
+        features.into_iter().map(TryInto::try_into).collect()
     }
 }
 
-impl TryFrom<wire::Gas> for Gas {
-    type Error = WireError;
+impl Travels for Shape {
+    type Wire = (i32, Option<f64>, Vec<f64>);
 
-    fn try_from(gas: wire::Gas) -> Result<Self, WireError> {
-        let wire::Gas { model, pressure_bar, temperature_c, streamer_constant, table } = gas;
-        let model = match wire::GasModel::try_from(model).unwrap_or_default() {
-            wire::GasModel::Unspecified => return Err(WireError("gas model")),
-            wire::GasModel::Air => GasModel::Air,
-            wire::GasModel::Sf6 => GasModel::Sf6,
-            wire::GasModel::Table => GasModel::Table(pairs(&table, "gas table")?),
+    fn to_wire(&self) -> Self::Wire {
+        let (shape, radius_mm, profile) = match *self {
+            Self::Cosine => (wire::Shape::Cosine, None, Vec::new()),
+            Self::Ellipse => (wire::Shape::Ellipse, None, Vec::new()),
+            Self::Rectangle { radius_mm } => (wire::Shape::Rectangle, radius_mm, Vec::new()),
+            Self::Triangle { radius_mm } => (wire::Shape::Triangle, radius_mm, Vec::new()),
+            Self::Profile(ref points) => (wire::Shape::Profile, None, points.as_flattened().to_vec()),
         };
-        Ok(Self { model, pressure_bar, temperature_c, streamer_constant })
+        (shape.into(), radius_mm, profile)
     }
-}
 
-impl From<&Geometry> for wire::case::Geometry {
-    fn from(geometry: &Geometry) -> Self {
-        match *geometry {
-            Geometry::PinPlate(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm }) => {
-                Self::PinPlate(wire::PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm })
-            }
-            Geometry::Assembly(ref assembly) => Self::Assembly(assembly.as_ref().into()),
+    fn from_wire((shape, radius_mm, profile): Self::Wire) -> Result<Self, WireError> {
+        match known(shape, "shape")? {
+            wire::Shape::Unspecified => Err(WireError::Invalid("shape")),
+            wire::Shape::Cosine => Ok(Self::Cosine),
+            wire::Shape::Ellipse => Ok(Self::Ellipse),
+            wire::Shape::Rectangle => Ok(Self::Rectangle { radius_mm }),
+            wire::Shape::Triangle => Ok(Self::Triangle { radius_mm }),
+            wire::Shape::Profile => pairs(&profile, "profile").map(Self::Profile),
         }
     }
 }
 
-impl TryFrom<wire::case::Geometry> for Geometry {
-    type Error = WireError;
+/// The default is left out, so that a case keeps the key that it had before there were such settings.
+impl Travels for Inception {
+    type Wire = Option<wire::Inception>;
 
-    fn try_from(geometry: wire::case::Geometry) -> Result<Self, WireError> {
-        match geometry {
-            wire::case::Geometry::Assembly(assembly) => Ok(Self::Assembly(Arc::new(assembly.try_into()?))),
-            wire::case::Geometry::PinPlate(preset) => {
-                let wire::PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm } = preset;
-                Ok(Self::PinPlate(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm }))
-            }
+    fn to_wire(&self) -> Self::Wire {
+        (*self != Self::default()).then(|| self.into())
+    }
+
+    fn from_wire(inception: Self::Wire) -> Result<Self, WireError> {
+        inception.map_or(Ok(Self::default()), TryInto::try_into)
+    }
+}
+
+impl Travels for Sliding {
+    type Wire = i32;
+
+    fn to_wire(&self) -> i32 {
+        i32::from(match self {
+            Self::Tangential => wire::Sliding::Unspecified,
+            Self::Published => wire::Sliding::Published,
+            Self::None => wire::Sliding::None,
+        })
+    }
+
+    fn from_wire(sliding: i32) -> Result<Self, WireError> {
+        Ok(match known(sliding, "sliding rule")? {
+            wire::Sliding::Unspecified => Self::Tangential,
+            wire::Sliding::Published => Self::Published,
+            wire::Sliding::None => Self::None,
+        })
+    }
+}
+
+impl Travels for Method {
+    type Wire = (i32, Option<wire::Adaptive>);
+
+    fn to_wire(&self) -> Self::Wire {
+        match self {
+            Self::Estimate => (wire::Method::Estimate.into(), None),
+            Self::Full => (wire::Method::Full.into(), None),
+            Self::Plain => (wire::Method::Plain.into(), None),
+            Self::Adaptive(settings) => (wire::Method::Adaptive.into(), Some(settings.into())),
         }
     }
-}
 
-impl From<&Feature> for wire::Feature {
-    fn from(feature: &Feature) -> Self {
-        let Feature { ref shape, width_mm, height_mm, centre_mm, ref body } = *feature;
-        let (shape, radius_mm, profile) = match *shape {
-            Shape::Cosine => (wire::Shape::Cosine, None, Vec::new()),
-            Shape::Ellipse => (wire::Shape::Ellipse, None, Vec::new()),
-            Shape::Rectangle { radius_mm } => (wire::Shape::Rectangle, radius_mm, Vec::new()),
-            Shape::Triangle { radius_mm } => (wire::Shape::Triangle, radius_mm, Vec::new()),
-            Shape::Profile(ref points) => (wire::Shape::Profile, None, points.as_flattened().to_vec()),
-        };
-        Self { shape: shape.into(), width_mm, height_mm, centre_mm, body: body.clone(), radius_mm, profile }
-    }
-}
-
-impl TryFrom<wire::Feature> for Feature {
-    type Error = WireError;
-
-    fn try_from(feature: wire::Feature) -> Result<Self, WireError> {
-        let wire::Feature { shape, width_mm, height_mm, centre_mm, body, radius_mm, profile } = feature;
-        let shape = match wire::Shape::try_from(shape).unwrap_or_default() {
-            wire::Shape::Unspecified => return Err(WireError("shape")),
-            wire::Shape::Cosine => Shape::Cosine,
-            wire::Shape::Ellipse => Shape::Ellipse,
-            wire::Shape::Rectangle => Shape::Rectangle { radius_mm },
-            wire::Shape::Triangle => Shape::Triangle { radius_mm },
-            wire::Shape::Profile => Shape::Profile(pairs(&profile, "profile")?),
-        };
-        Ok(Self { shape, width_mm, height_mm, centre_mm, body })
+    fn from_wire((method, adaptive): Self::Wire) -> Result<Self, WireError> {
+        match known(method, "method")? {
+            wire::Method::Unspecified => Err(WireError::Invalid("method")),
+            wire::Method::Estimate => Ok(Self::Estimate),
+            wire::Method::Full => Ok(Self::Full),
+            wire::Method::Plain => Ok(Self::Plain),
+            wire::Method::Adaptive => {
+                adaptive.ok_or(WireError::Invalid("adaptive settings"))?.try_into().map(Self::Adaptive)
+            }
+        }
     }
 }
 

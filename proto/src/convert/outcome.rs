@@ -1,44 +1,47 @@
 //! An outcome on the wire, which is also how ledgers store it.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
-use incept_study::{Flag, Ignition, Outcome, Quantity, Status};
+use incept_model::{Flag, Ignition, Outcome, Quantity, Status};
 
-use super::WireError;
+use super::field::{WireError, known};
 use crate::wire;
 
-/// An enum whose variants have the same names on the wire.
+/// An enum of words. On the wire each has the same word in capitals, after a prefix.
 trait Numbered: Sized {
     fn number(&self) -> i32;
     fn from_number(number: i32) -> Result<Self, WireError>;
 }
 
 macro_rules! numbered {
-    ($name:ident: $($variant:ident),+) => {
-        impl Numbered for $name {
-            fn number(&self) -> i32 {
-                match self {
-                    $(Self::$variant => wire::$name::$variant.into(),)+
-                }
-            }
+    ($name:ident, $prefix:literal, $what:literal) => {
+        const _: () = {
+            /// Each variant's number. The test below fails if `case.proto` lacks one.
+            static NUMBERS: LazyLock<[i32; $name::ALL.len()]> = LazyLock::new(|| {
+                let on_wire =
+                    |word: &str| wire::$name::from_str_name(&format!("{}{}", $prefix, word.to_uppercase()));
+                $name::ALL.map(|variant| on_wire(variant.name()).unwrap_or_default().into())
+            });
 
-            fn from_number(number: i32) -> Result<Self, WireError> {
-                match wire::$name::try_from(number) {
-                    $(Ok(wire::$name::$variant) => Ok(Self::$variant),)+
-                    Ok(wire::$name::Unspecified) | Err(_) => Err(WireError(stringify!($name))),
+            impl Numbered for $name {
+                fn number(&self) -> i32 {
+                    NUMBERS[*self as usize]
+                }
+
+                fn from_number(number: i32) -> Result<Self, WireError> {
+                    known::<wire::$name>(number, $what)?;
+                    let index = NUMBERS.iter().position(|&own| own == number && own != 0);
+                    index.map(|index| Self::ALL[index]).ok_or(WireError::Invalid($what))
                 }
             }
-        }
+        };
     };
 }
 
-numbered!(Status: Ok, Invalid, Failed);
-numbered!(Flag: InceptionMoves, NearCriticalLine, GapSupercritical, NotConverged, GasExtrapolated, LineLost);
-numbered!(Quantity: SimplifiedV, ExactV, ChangeV, FirstOrderV, CorrectorV, EstimateV, EstimateLowV,
-    EstimateHighV, BoundV, PublishedV, Effectivity, EffectivityBound, EffectivityPublished, H1Primal, H1Dual,
-    H1ErrorPrimal, H1ErrorDual, NumericalErrorV, Unknowns, FirstOrderMollifiedV, DwrErrorV,
-    MollificationErrorV, MollifierRadiusMm, ResidualPrimalExact, ResidualPrimalSimplified, ResidualDualExact,
-    ResidualDualSimplified, EffectivityH1Primal, EffectivityH1Dual);
+numbered!(Status, "STATUS_", "status");
+numbered!(Flag, "FLAG_", "flag");
+numbered!(Quantity, "QUANTITY_", "column");
 
 impl From<Outcome> for wire::Outcome {
     fn from(outcome: Outcome) -> Self {
@@ -79,7 +82,7 @@ fn listed(numbers: BTreeMap<Quantity, f64>) -> wire::Numbers {
 
 fn mapped(wire::Numbers { quantities, values }: wire::Numbers) -> Result<BTreeMap<Quantity, f64>, WireError> {
     if quantities.len() != values.len() {
-        return Err(WireError("list of values"));
+        return Err(WireError::Invalid("list of values"));
     }
     quantities
         .into_iter()
@@ -90,17 +93,32 @@ fn mapped(wire::Numbers { quantities, values }: wire::Numbers) -> Result<BTreeMa
 
 impl From<Ignition> for wire::Ignition {
     fn from(ignition: Ignition) -> Self {
-        let Ignition { inception_v, body, start_mm, field_v_per_mm, critical_length_mm } = ignition;
+        let Ignition { inception_v, body, start_mm, start_z_mm, field_v_per_mm, critical_length_mm } =
+            ignition;
         let [start_x_mm, start_y_mm] = start_mm;
-        Self { inception_v, body, start_x_mm, start_y_mm, field_v_per_mm, critical_length_mm }
+        Self { inception_v, body, start_x_mm, start_y_mm, start_z_mm, field_v_per_mm, critical_length_mm }
     }
 }
 
 impl From<wire::Ignition> for Ignition {
     fn from(ignition: wire::Ignition) -> Self {
-        let wire::Ignition { inception_v, body, start_x_mm, start_y_mm, field_v_per_mm, critical_length_mm } =
-            ignition;
-        Self { inception_v, body, start_mm: [start_x_mm, start_y_mm], field_v_per_mm, critical_length_mm }
+        let wire::Ignition {
+            inception_v,
+            body,
+            start_x_mm,
+            start_y_mm,
+            start_z_mm,
+            field_v_per_mm,
+            critical_length_mm,
+        } = ignition;
+        Self {
+            inception_v,
+            body,
+            start_mm: [start_x_mm, start_y_mm],
+            start_z_mm,
+            field_v_per_mm,
+            critical_length_mm,
+        }
     }
 }
 
@@ -120,11 +138,12 @@ mod tests {
             inception_v: 1.0,
             body: "pin".to_owned(),
             start_mm: [2.0, 3.0],
+            start_z_mm: Some(6.0),
             field_v_per_mm: 4.0,
             critical_length_mm: 5.0,
         });
         let bytes = wire::Outcome::from(outcome.clone()).encode_to_vec();
         assert_eq!(wire::Outcome::decode(&*bytes).unwrap().try_into(), Ok(outcome));
-        assert_eq!(Outcome::try_from(wire::Outcome::default()), Err(WireError("Status")));
+        assert_eq!(Outcome::try_from(wire::Outcome::default()), Err(WireError::Invalid("status")));
     }
 }

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use incept_study::{Case, Ignition, Outcome, Quantity, Status};
-use incept_worker::{Config, OnStep};
+use incept_model::{Ignition, Outcome, Quantity, Status};
+use incept_worker::Config;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
@@ -13,24 +13,23 @@ use tokio::task::JoinSet;
 pub const COMMAND: &str = "idle-solver";
 
 pub fn serve(solver_version: u32) {
-    incept_worker::serve(solver_version, || {
-        |case: &Case, _: OnStep| {
-            let value = case.features[0].width_mm / 3.0 + case.features[0].height_mm;
-            let mut outcome = Outcome::new(Status::Ok, "");
-            let of_full = Quantity::ALL.into_iter().filter(|&quantity| quantity <= Quantity::Unknowns);
-            // They scatter, so that no plot of them is simple.
-            let scattered =
-                |quantity: Quantity| 0.2 + (value * f64::from(1_000_003 + 7919 * quantity as i32)).fract();
-            outcome.quantities = of_full.map(|quantity| (quantity, scattered(quantity))).collect();
-            outcome.ignition = Some(Ignition {
-                inception_v: value,
-                body: "pin".to_owned(),
-                start_mm: [value; 2],
-                field_v_per_mm: value,
-                critical_length_mm: value,
-            });
-            outcome
-        }
+    incept_worker::serve(solver_version, |case, _| {
+        let value = case.features[0].width_mm / 3.0 + case.features[0].height_mm;
+        let mut outcome = Outcome::new(Status::Ok, "");
+        let of_full = Quantity::ALL.into_iter().filter(|&quantity| quantity <= Quantity::Unknowns);
+        // They scatter, so that no plot of them is simple.
+        let scattered =
+            |quantity: Quantity| 0.2 + (value * f64::from(1_000_003 + 7919 * quantity as i32)).fract();
+        outcome.quantities = of_full.map(|quantity| (quantity, scattered(quantity))).collect();
+        outcome.ignition = Some(Ignition {
+            inception_v: value,
+            body: "pin".to_owned(),
+            start_mm: [value; 2],
+            start_z_mm: None,
+            field_v_per_mm: value,
+            critical_length_mm: value,
+        });
+        outcome
     })
     .ok();
 }

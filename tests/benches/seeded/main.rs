@@ -6,8 +6,8 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use incept_defeaturing::Solver;
-use incept_study::{Case, Flag, Quantity};
+use incept_model::{Case, Flag, Quantity};
+use incept_solver::Solver;
 use incept_tests::seeded::{Apparatus, Drawn, Ranked, Score, case_of, rank};
 
 /// The features on each apparatus.

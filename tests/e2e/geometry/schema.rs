@@ -1,10 +1,10 @@
-//! Keeps the JSON Schema of study files in step with the parser.
+//! The JSON Schema of study files, against the parser and the manual.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use incept_study::Study;
-use incept_tests::Sandbox;
+use incept_tests::{Sandbox, repository};
 use serde_json::Value;
 
 /// Each table of the schema, with a study in which `@` stands for a key and value of that table.
@@ -15,14 +15,14 @@ fn tables() -> Vec<(String, String)> {
         (String::new(), "@".to_owned()),
         ("/properties/boundary".to_owned(), format!("{body}\nboundary = {{ @ }}")),
         ("/definitions/range".to_owned(), "gas.pressure_bar = { @ }".to_owned()),
-        ("/definitions/body".to_owned(), nested("@")),
+        ("/properties/body/additionalProperties".to_owned(), nested("@")),
         ("/definitions/outline".to_owned(), nested("role = 'live', outlines = [{ @ }]")),
         ("/definitions/circle".to_owned(), nested("role = 'live', circle_mm = { @ }")),
         ("/definitions/rectangle".to_owned(), nested("role = 'live', rectangle_mm = { @ }")),
         ("/definitions/step".to_owned(), nested("role = 'live', path_mm = [[0, 0], { @ }]")),
     ];
     tables.push(("/properties/geometry".to_owned(), "[geometry]\n@\nkind = 'planar'".to_owned()));
-    let sections = ["gas", "feature", "sweep", "solver", "limits"];
+    let sections = ["gas", "feature", "inception", "sweep", "solver", "limits"];
     tables.extend(sections.map(|section| (format!("/properties/{section}"), format!("[{section}]\n@"))));
     tables
 }
@@ -47,4 +47,20 @@ fn the_schema_has_the_keys_and_words_that_the_parser_knows() {
             assert_eq!(choices(&study.replace('@', &format!("{key} = 'qqqqqq'"))), words, "{pointer}/{key}");
         }
     }
+}
+
+#[test]
+fn the_manual_has_every_key_and_the_schema_has_its_help_and_default() {
+    let schema: Value = serde_json::from_str(&incept_study::schema()).unwrap();
+    let manual = ["studies", "geometry", "gases"]
+        .map(|page| std::fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap())
+        .concat();
+    for (pointer, _) in tables().iter().skip(1) {
+        for (key, entry) in schema.pointer(pointer).unwrap()["properties"].as_object().unwrap() {
+            assert!(manual.contains(&key.replace("_in", "_mm")) || manual.contains(key), "{key}");
+            assert!(entry["description"].as_str().unwrap().ends_with('.'), "{key}");
+        }
+    }
+    assert_eq!(schema["properties"]["gas"]["properties"]["pressure_bar"]["default"], 1.013);
+    assert_eq!(schema["properties"]["inception"]["properties"]["sliding"]["default"], "tangential");
 }

@@ -6,8 +6,8 @@ mod seeded;
 mod sliding;
 mod symmetry;
 
-use incept_defeaturing::Solver;
-use incept_study::{Outcome, Quantity, Status};
+use incept_model::{Outcome, Quantity, Status};
+use incept_solver::Solver;
 use incept_tests::seeded::case_of;
 
 /// Solves the text of a study.

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use incept_defeaturing::Solver;
-use incept_study::{Outcome, Status};
+use incept_model::{Outcome, Status};
+use incept_solver::Solver;
 use incept_tests::seeded::{Random, Score, case_of, logarithmic};
 use incept_tests::{Sandbox, assert_near};
 

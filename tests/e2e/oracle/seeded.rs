@@ -1,7 +1,7 @@
 //! A sample of the seeded cases and rankings. The benchmark `seeded` has thousands.
 
-use incept_defeaturing::Solver;
-use incept_study::Flag;
+use incept_model::Flag;
+use incept_solver::Solver;
 use incept_tests::seeded::{Apparatus, FAMILIES, Score, case_of, rank};
 
 use super::{solved, voltage};

@@ -1,6 +1,6 @@
 //! The rules for a line on an insulator.
 
-use incept_defeaturing::Solver;
+use incept_solver::Solver;
 use incept_tests::{Sandbox, assert_near};
 
 use super::{apparatus_of, change, solved, voltage};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use incept_defeaturing::Solver;
+use incept_solver::Solver;
 use incept_tests::assert_near;
 use incept_tests::seeded::{case_of, oracle};
 

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use incept_defeaturing::Solver;
 use incept_geometry::{Layout, Placer, Role};
-use incept_study::{Case, Source, Study};
+use incept_model::Case;
+use incept_solver::Solver;
+use incept_study::{Source, Study};
 
 use super::apparatus::{FAMILIES, logarithmic};
 
@@ -96,7 +97,7 @@ impl Apparatus {
         let case = case_of(&text, "");
         let outcome = Solver::default().solve(&case);
         let start = outcome.ignition.unwrap_or_else(|| panic!("{}\n{text}", outcome.message)).start_mm;
-        Self { family, layout: Layout::new(&case.geometry).unwrap(), text, start, random }
+        Self { family, layout: incept_geometry::lay_out(&case.geometry).unwrap(), text, start, random }
     }
 
     /// A feature that has room, from 1 um wide up to a fifth of its conductor's outline or 30 mm. A third are

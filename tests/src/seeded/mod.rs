@@ -10,9 +10,9 @@ mod ranking;
 
 use std::time::Instant;
 
-use incept_defeaturing::Solver;
-use incept_study::Quantity::{ChangeV, EstimateHighV, EstimateLowV, ExactV, NumericalErrorV};
-use incept_study::{Case, Flag, Method, Outcome, Settings, Status};
+use incept_model::Quantity::{ChangeV, EstimateHighV, EstimateLowV, ExactV, NumericalErrorV};
+use incept_model::{Case, Flag, Method, Outcome, Settings, Status};
+use incept_solver::Solver;
 
 pub use apparatus::{FAMILIES, logarithmic};
 pub use draw::{Apparatus, Drawn, Random, case_of};

@@ -1,8 +1,8 @@
 //! A seeded ranking, run as a user would and held against the oracle.
 
-use incept_defeaturing::Solver;
-use incept_geometry::{Layout, Placer, first_clashes};
-use incept_study::Case;
+use incept_geometry::{Placer, first_clashes};
+use incept_model::Case;
+use incept_solver::Solver;
 
 use super::{Apparatus, Drawn, case_of, logarithmic, oracle};
 use crate::Sandbox;
@@ -47,7 +47,7 @@ pub fn rank(seed: u64) -> Result<Ranked, String> {
         case_of(&(apparatus.text.clone() + &drawn.section()), &drawn.profile).features.remove(0)
     };
     let (features, layout): (Vec<_>, _) =
-        (drawn.iter().map(feature).collect(), Layout::new(&plain.geometry).unwrap());
+        (drawn.iter().map(feature).collect(), incept_geometry::lay_out(&plain.geometry).unwrap());
     let placed: Vec<_> =
         features.iter().map(|feature| Placer::new(&layout).place(&layout, feature).unwrap()).collect();
     let (clashes, mut solver) = (first_clashes(&placed.iter().collect::<Vec<_>>()), Solver::default());

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use incept_study::{Case, Flag, Ignition, Method, Outcome, Settings, Status};
+use incept_model::{Case, Flag, Ignition, Method, Outcome, Settings, Status};
 
 use super::Entry;
 use super::overlap::{Compatible, Placements};
@@ -87,7 +87,8 @@ impl<'a> Panel<'a> {
             return self.jointly(&droppable, budget_v).unwrap_or_else(undecided);
         };
         let [first, second] = clash.map(|index| &self.entries[index].candidate.name);
-        let reason = format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives");
+        let reason =
+            format!("Candidates overlap, as \"{first}\" and \"{second}\" do, so they are alternatives");
         // Single effects leave out what features do to each other, and may be on another discharge. So the
         // dropped ones must also pass together, as many of the largest as fit.
         let dropped = summed(&droppable, budget_v, "").dropped;

@@ -1,11 +1,11 @@
 //! A ranking's plots: its bars, and its candidates on the geometry.
 
 use incept_drawing::{Bar, Bars, Mark, Scene, colour};
-use incept_study::Case;
+use incept_model::Case;
 
 use super::{Recommendation, Standings};
 use crate::Solve;
-use crate::report::{Section, Site, field_section};
+use crate::report::{LaidOut, Section, field_section};
 
 const BARS: usize = 32;
 /// More features than this would only cover each other.
@@ -64,8 +64,8 @@ impl Standings<'_> {
     }
 
     fn geometry(&self, plain: &Case, advice: Option<&Recommendation>) -> Option<String> {
-        let site = Site::of(plain)?;
-        let place = |index: usize| Some((index, site.place(&self.entries[index].candidate.feature)?));
+        let laid_out = LaidOut::of(plain)?;
+        let place = |index: usize| Some((index, laid_out.place(&self.entries[index].candidate.feature)?));
         let placed: Vec<_> = self.excerpt(advice, DRAWN).into_iter().filter_map(place).collect();
         let name = |index: usize| &self.entries[index].candidate.name;
         let are_short = placed.iter().all(|(index, _)| name(*index).chars().count() <= SHORT_NAME);
@@ -79,6 +79,6 @@ impl Standings<'_> {
         } else {
             "The candidates on the geometry, by rank"
         };
-        Some(Scene::new(&site.layout).title(title).marks(marks.collect()).svg())
+        Some(Scene::new(&laid_out.layout).title(title).marks(marks.collect()).svg())
     }
 }

@@ -1,6 +1,7 @@
 //! A ranking: the candidates in order of their effects, and a recommendation of which to drop.
 
 mod decision;
+mod entry;
 mod figures;
 mod overlap;
 mod search;
@@ -11,9 +12,11 @@ mod words;
 use std::io;
 use std::path::Path;
 
-use incept_study::{Budget, Candidate, Case, Flag, Outcome, Quantity, Ranking, Status, Study};
+use incept_model::{Case, Flag, Outcome, Quantity, Status};
+use incept_study::{Budget, Ranking, Study};
 
 use self::decision::{Basis, Decision, Panel};
+use self::entry::Entry;
 pub(crate) use self::sheet::remove_files;
 use self::verification::{Verdict, Verification};
 use crate::columns::flags;
@@ -38,18 +41,6 @@ pub(crate) struct Standings<'a> {
     simplified_v: Option<f64>,
     /// The lowest voltage at which a candidate moves the inception, and that candidate's name.
     first_to_ignite: Option<(f64, &'a str)>,
-}
-
-struct Entry<'a> {
-    candidate: &'a Candidate,
-    /// `None` unless its status is `ok`.
-    effect: Option<Effect>,
-    /// Where the discharge starts with it alone.
-    start_mm: [f64; 2],
-    is_reliable: bool,
-    status: Status,
-    flags: String,
-    message: String,
 }
 
 /// A decision, and what it was held to.

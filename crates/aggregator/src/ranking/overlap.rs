@@ -1,10 +1,10 @@
 //! Which candidates can be there together.
 
 use incept_geometry::{Placed, first_clashes};
-use incept_study::Case;
+use incept_model::Case;
 
 use super::Entry;
-use crate::report::Site;
+use crate::report::LaidOut;
 
 /// The solved candidates in their places.
 pub(super) struct Placements(Vec<Option<Placed>>);
@@ -21,8 +21,8 @@ pub(super) struct Compatible {
 
 impl Placements {
     pub fn new(base: &Case, entries: &[Entry]) -> Self {
-        let site = Site::of(base);
-        let place = |entry: &Entry| entry.effect.and(site.as_ref()?.place(&entry.candidate.feature));
+        let laid_out = LaidOut::of(base);
+        let place = |entry: &Entry| entry.effect.and(laid_out.as_ref()?.place(&entry.candidate.feature));
         Self(entries.iter().map(place).collect())
     }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use incept_study::Status;
+use incept_model::Status;
 use serde::Serialize;
 use serde_json::{Value, json};
 

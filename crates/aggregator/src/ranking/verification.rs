@@ -2,7 +2,7 @@
 //!
 //! Each is meshed afresh and solved as a plain apparatus. Nothing that the estimates rest on is taken over.
 
-use incept_study::{Case, Flag, Method, Quantity, Settings, Status};
+use incept_model::{Case, Flag, Method, Quantity, Settings, Status};
 
 use crate::Solve;
 use crate::effect::Effect;
@@ -81,10 +81,10 @@ pub(super) fn verify(
 
 #[cfg(test)]
 mod tests {
-    use incept_study::{Feature, Outcome, Shape};
+    use incept_model::{Feature, Outcome, Shape};
 
     use super::*;
-    use crate::Field;
+    use crate::FieldPicture;
 
     /// A feature costs it 10 V of 1000, and its meshes have errors of 0.1, 0.01 and 0.001 V.
     struct Meshes;
@@ -102,7 +102,7 @@ mod tests {
             outcome
         }
 
-        fn field(&mut self, _: &Case) -> Option<Field> {
+        fn field(&mut self, _: &Case) -> Option<FieldPicture> {
             None
         }
     }

@@ -1,6 +1,7 @@
 //! A ranking's recommendation and its caveats, in sentences.
 
-use incept_study::{Budget, Flag};
+use incept_model::Flag;
+use incept_study::Budget;
 
 use super::{Basis, Recommendation, Standings, Verdict};
 use crate::format::{counted, significant};

@@ -1,5 +1,6 @@
 //! A study's report: one page, and the same words, tables and plots as files of their own.
 
+mod contents;
 mod page;
 mod pictures;
 
@@ -12,33 +13,11 @@ use incept_drawing::SIGNATURE;
 use incept_study::Study;
 use serde_json::{Value, json};
 
-pub(crate) use self::pictures::{Site, field_section};
+use self::contents::VERSION;
+pub(crate) use self::contents::{Report, Section};
+pub(crate) use self::pictures::{LaidOut, field_section};
 use crate::table::{Table, markdown};
 use crate::{Stage, files};
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-pub(crate) struct Report {
-    /// The counts of points.
-    pub headline: String,
-    /// The result in words.
-    pub answer: Vec<String>,
-    /// What is flagged or failed.
-    pub warnings: Vec<String>,
-    pub sections: Vec<Section>,
-    pub tables: Vec<Table>,
-    /// An object with the numbers behind the words.
-    pub figures: Value,
-}
-
-/// Plots on one subject.
-pub(crate) struct Section {
-    pub heading: &'static str,
-    /// How to read them.
-    pub caption: String,
-    /// Each one's file stem, and its SVG.
-    pub plots: Vec<(String, String)>,
-}
 
 impl Section {
     /// Plots without data are left out.

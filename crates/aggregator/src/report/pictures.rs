@@ -2,7 +2,7 @@
 
 use incept_drawing::Scene;
 use incept_geometry::{Layout, Placed, Placer};
-use incept_study::{Case, Feature, Method, Settings};
+use incept_model::{Case, Feature, Method, Settings};
 
 use super::Section;
 use crate::Solve;
@@ -11,14 +11,14 @@ use crate::Solve;
 const SETTINGS: Settings = Settings { method: Method::Estimate, tolerance: 1e-2 };
 
 /// A geometry on which features can be placed.
-pub(crate) struct Site {
+pub(crate) struct LaidOut {
     pub layout: Layout,
     placer: Placer,
 }
 
-impl Site {
+impl LaidOut {
     pub fn of(case: &Case) -> Option<Self> {
-        let layout = Layout::new(&case.geometry).ok()?;
+        let layout = incept_geometry::lay_out(&case.geometry).ok()?;
         Some(Self { placer: Placer::new(&layout), layout })
     }
 
@@ -29,10 +29,10 @@ impl Site {
 
 /// `which` completes "The field at the inception voltage".
 pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<Section> {
-    let site = Site::of(&case)?;
+    let laid_out = LaidOut::of(&case)?;
     let features: Vec<Placed> =
-        case.features.iter().map(|feature| site.place(feature)).collect::<Option<_>>()?;
-    let exact = site.layout.with_features(&features.iter().collect::<Vec<_>>()).ok()?;
+        case.features.iter().map(|feature| laid_out.place(feature)).collect::<Option<_>>()?;
+    let exact = laid_out.layout.with_features(&features.iter().collect::<Vec<_>>()).ok()?;
     let field = solver.field(&Case { solver: SETTINGS, ..case })?;
     let scene = |title| Scene::new(&exact).field(&field).title(title);
     let on_feature =

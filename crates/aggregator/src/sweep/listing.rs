@@ -1,12 +1,15 @@
 //! The table of points: every one of a small study, an even sample of a large one.
 
-use incept_study::{Coordinates, Outcome, Quantity, Status};
+use incept_model::{Outcome, Quantity, Status};
+use incept_study::Coordinates;
 
-use super::REPORTED;
 use crate::columns::flags;
 use crate::effect::is_underestimated;
 use crate::format::{coordinate, significant};
 use crate::table::Table;
+
+/// The most rows of a table in the report.
+pub(super) const REPORTED: usize = 200;
 
 /// A table's title, the quantities to show where they apply with their significant digits, and its remarks.
 pub(crate) struct Contents(&'static str, &'static [(Quantity, i32)], fn(&Outcome) -> String);

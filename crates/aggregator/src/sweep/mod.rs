@@ -13,10 +13,11 @@ mod spread;
 #[cfg(test)]
 mod tests;
 
-use incept_study::{Coordinates, Outcome, Study};
+use incept_model::Outcome;
+use incept_study::{Coordinates, Study};
 use serde_json::json;
 
-use self::listing::Listing;
+use self::listing::{Listing, REPORTED};
 use self::ranges::Ranges;
 use self::rules::Rules;
 use self::sample::Sample;
@@ -31,7 +32,6 @@ use crate::{Options, Solve, Summary};
 
 /// How many rows of a long table are printed, and how many go into the report.
 const PRINTED: usize = 40;
-const REPORTED: usize = 200;
 
 pub(crate) struct Sweep<'a> {
     study: &'a Study,

@@ -1,7 +1,7 @@
 //! Charts of a sweep: the paper's panels along one axis, and what suits a sweep with more.
 
 use incept_drawing::{Chart, Series};
-use incept_study::Quantity::{self, *};
+use incept_model::Quantity::{self, *};
 
 use super::extent::Extent;
 use super::sample::{ASPECT, History, Point, Sample};

@@ -1,6 +1,6 @@
 //! The ranges of a sweep's voltages and errors, and its worst point: the answer in words.
 
-use incept_study::{Outcome, Quantity};
+use incept_model::{Outcome, Quantity};
 use serde_json::{Value, json};
 
 use super::extent::Extent;

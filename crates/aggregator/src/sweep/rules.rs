@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Budget, Coordinates, Outcome};
+use incept_model::Outcome;
+use incept_study::{Budget, Coordinates};
 use serde::Serialize;
 
 use super::sample::{HEIGHT, Sample, WIDTH, spent};

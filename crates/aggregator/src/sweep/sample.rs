@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Budget, Coordinates, Flag, Outcome, Quantity, Study};
+use incept_model::{Flag, Outcome, Quantity};
+use incept_study::{Budget, Coordinates, Study};
 
 use crate::effect::Effect;
 use crate::format::coordinate;

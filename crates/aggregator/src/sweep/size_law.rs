@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Coordinates, Flag, Outcome};
+use incept_model::{Flag, Outcome};
+use incept_study::Coordinates;
 use nalgebra::{Matrix2, Vector2};
 
 use super::extent::Extent;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use incept_study::{Coordinates, Outcome, Quantity};
+use incept_model::{Outcome, Quantity};
+use incept_study::Coordinates;
 
 use super::extent::Extent;
 use crate::format::{bucket, coordinate, significant};

@@ -1,6 +1,7 @@
 //! Sweeps of made-up outcomes whose laws are known.
 
-use incept_study::{Flag, Outcome, Quantity, Shard, Status, Study};
+use incept_model::{Flag, Outcome, Quantity, Status};
+use incept_study::{Shard, Study};
 
 use super::Sweep;
 use crate::{Options, Stage};

@@ -3,8 +3,11 @@
 //! It works in rounds: take in all waiting events, expand studies, deal out tasks, commit, and only
 //! then acknowledge. So one sync covers every result that arrived during the last one.
 
+mod entry;
+mod event;
 mod progress;
 mod publisher;
+mod session;
 mod studies;
 mod workers;
 
@@ -12,40 +15,22 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use incept_proto::Key;
 use incept_proto::wire::{StatusReply, Version};
-use incept_study::{Shard, Study};
 use tokio::sync::{oneshot, watch};
 
+use self::entry::Entry;
+pub(crate) use self::event::{Event, Request};
 use self::publisher::Publisher;
-use self::studies::Entry;
-pub(crate) use self::workers::{Report, Session};
+pub(crate) use self::session::{Report, Session};
 use crate::ledger::Ledger;
 use crate::scheduler::{Scheduler, StudyId, WorkerId};
-use crate::{Config, Error, Role};
+use crate::{Config, Error, Lifetime};
 
 /// A round stops taking in events after this long, so that a flood cannot delay acknowledgements.
 const INTAKE: Duration = Duration::from_millis(200);
 
 /// How long dismissed workers have to deliver their last results.
 const DISMISSAL: Duration = Duration::from_secs(2);
-
-pub(crate) enum Event {
-    Joined { id: WorkerId, session: Session, holding: Vec<(Key, u64)> },
-    Reported { id: WorkerId, report: Report },
-    Left { id: WorkerId },
-    Request(Request),
-    Published { study: StudyId, tables: Result<String, String> },
-    Stop,
-}
-
-/// A reply of `None` means that no study has that name.
-pub(crate) enum Request {
-    Submit { study: Box<Study>, shard: Shard, reply: oneshot::Sender<()> },
-    Status { reply: oneshot::Sender<StatusReply> },
-    Tables { name: String, reply: oneshot::Sender<Option<String>> },
-    Cancel { name: String, reply: oneshot::Sender<Option<()>> },
-}
 
 pub(crate) struct Engine {
     scheduler: Scheduler,
@@ -56,7 +41,7 @@ pub(crate) struct Engine {
     after_commit: Vec<Box<dyn FnOnce() + Send>>,
     version: Version,
     lease: Duration,
-    role: Role,
+    lifetime: Lifetime,
     /// When it was told to stop.
     stopping: Option<Instant>,
     ended: watch::Sender<()>,
@@ -80,13 +65,13 @@ impl Engine {
             after_commit: Vec::new(),
             version: Version::with_solver(config.solver_version),
             lease: config.lease,
-            role: config.role,
+            lifetime: config.lifetime,
             stopping: None,
             ended,
             publisher: Publisher::start(config.folder, config.publish, events),
             ledger,
         };
-        if engine.role == Role::Lasting {
+        if engine.lifetime == Lifetime::Lasting {
             engine.ledger.begin()?;
             engine.resume()?;
             engine.ledger.commit()?;
@@ -122,7 +107,9 @@ impl Engine {
             patience = match self.stopping.map(|since| DISMISSAL.saturating_sub(since.elapsed())) {
                 None if self.wants_expanding() => Duration::ZERO,
                 None => self.lease / 8,
-                Some(left) if left.is_zero() || self.sessions.is_empty() || self.role == Role::Lasting => {
+                Some(left)
+                    if left.is_zero() || self.sessions.is_empty() || self.lifetime == Lifetime::Lasting =>
+                {
                     return Ok(());
                 }
                 Some(left) => {

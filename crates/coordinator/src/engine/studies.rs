@@ -2,48 +2,21 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
+use incept_model::{Outcome, Status};
 use incept_proto::wire::{self, Failure, StudyState, StudyStatus};
 use incept_proto::{Key, MAX_CASE_BYTES};
-use incept_study::{Attempt, Outcome, Shard, Status, Study};
+use incept_study::{Attempt, Shard, Study};
 use prost::Message;
 
 use super::Engine;
+use super::entry::{Entry, Phase, Running};
 use super::progress::Progress;
 use crate::demand::Demand;
 use crate::scheduler::{Point, StudyId, Task};
-use crate::{Error, Role};
+use crate::{Error, Lifetime};
 
 /// How long a round may spend on looking up points, so that workers are served in between.
 const EXPANSION_TIME: Duration = Duration::from_millis(100);
-
-/// A study that the engine knows. Each submission makes a new one.
-pub(super) struct Entry {
-    /// Its id in the ledger.
-    pub row: i64,
-    name: String,
-    phase: Phase,
-    progress: Progress,
-}
-
-enum Phase {
-    Running(Box<Running>),
-    /// With the state that follows.
-    Writing(StudyState),
-    Ended(StudyState),
-    /// With the reason.
-    Unwritten(String),
-}
-
-struct Running {
-    study: Study,
-    shard: Shard,
-    /// Which of the shard's points were finished when it started.
-    finished: Vec<bool>,
-    /// How many of the shard's points have been looked at.
-    expanded: usize,
-    /// Whether the log has said that a point fits in no worker.
-    has_warned: bool,
-}
 
 impl Engine {
     pub(super) fn named(&self, name: &str) -> Option<StudyId> {
@@ -203,7 +176,7 @@ impl Engine {
             }
             affected.push(id);
         }
-        if self.role != Role::ClosedRun || !self.scheduler.is_idle() {
+        if self.lifetime != Lifetime::ClosedRun || !self.scheduler.is_idle() {
             return Ok(());
         }
         for id in affected {

@@ -3,66 +3,15 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use incept_proto::wire::{Crash, Orders, PointStep, Step, Task, WorkerStatus};
+use incept_model::{Outcome, Status};
+use incept_proto::wire::{Crash, Orders, PointStep, Step, WorkerStatus};
 use incept_proto::{Key, take_batch};
-use incept_study::{Attempt, Outcome, Status};
-use tokio::sync::{mpsc, oneshot};
+use incept_study::Attempt;
 
 use super::Engine;
+use super::session::{Report, Session};
 use crate::Error;
 use crate::scheduler::{Action, Capacity, MAX_CRASHES, StudyId, WorkerId};
-
-/// A worker's report, checked.
-pub(crate) struct Report {
-    /// With the seconds that each took.
-    pub solved: Vec<(Key, Outcome, f64)>,
-    pub crashes: Vec<(Key, Crash)>,
-    pub returned: Vec<Key>,
-    pub draining: bool,
-    pub steps: Vec<(Key, Step)>,
-}
-
-type Outbox = mpsc::UnboundedSender<Result<Orders, tonic::Status>>;
-
-/// One connection of one worker. Dropping it closes the connection.
-pub(crate) struct Session {
-    name: String,
-    capacity: Capacity,
-    outbox: Outbox,
-    _open: oneshot::Sender<()>,
-    solved: u64,
-    draining: bool,
-    is_dismissed: bool,
-    steps: Vec<(Key, Step)>,
-    /// The results to acknowledge after this round, if it has spoken in it.
-    owed: Option<u32>,
-    cancelled: Vec<Vec<u8>>,
-    assigned: Vec<Task>,
-}
-
-impl Session {
-    pub fn new(name: String, capacity: Capacity, outbox: Outbox, open: oneshot::Sender<()>) -> Self {
-        let (cancelled, assigned) = (Vec::new(), Vec::new());
-        Self {
-            name,
-            capacity,
-            outbox,
-            _open: open,
-            solved: 0,
-            draining: false,
-            is_dismissed: false,
-            steps: Vec::new(),
-            owed: Some(0),
-            cancelled,
-            assigned,
-        }
-    }
-
-    /// If the connection has gone, `Event::Left` is on its way.
-    fn send(&self, orders: Orders) {
-        self.outbox.send(Ok(orders)).ok();
-    }
-}
 
 impl Engine {
     pub(super) fn on_join(&mut self, id: WorkerId, session: Session, holding: &[(Key, u64)]) {

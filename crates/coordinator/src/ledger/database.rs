@@ -4,12 +4,13 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use incept_proto::wire;
-use incept_study::{Outcome, Source};
+use incept_model::Outcome;
+use incept_proto::{WireError, wire};
+use incept_study::Source;
 use prost::Message;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::StudyRow;
+use super::study_row::{StudyRow, fingerprint};
 use crate::Error;
 
 const FILE: &str = "ledger.sqlite";
@@ -115,14 +116,17 @@ impl Database {
 
     pub fn outcome(&self, bytes: &[u8]) -> Result<Outcome, Error> {
         let outcome = wire::Outcome::decode(bytes).map_err(|error| self.damaged(error))?;
-        outcome.try_into().map_err(|error| self.damaged(error))
+        outcome.try_into().map_err(|error| match error {
+            WireError::Newer(what) => Error::NewerResults { path: self.path.clone(), what },
+            WireError::Invalid(_) => self.damaged(error),
+        })
     }
 
     /// Whether a study was begun with this version of the solver, which went into its fingerprint.
     pub fn is_from_solver(&self, study: i64, version: u32) -> Result<bool, Error> {
         let sql = "SELECT fingerprint FROM studies WHERE id = ?";
         let stored: [u8; 32] = self.run(|db| db.query_row(sql, [study], |row| row.get(0)))?;
-        Ok(stored == super::fingerprint(&self.source(study)?, version))
+        Ok(stored == fingerprint(&self.source(study)?, version))
     }
 
     pub fn source(&self, study: i64) -> Result<Source, Error> {

@@ -5,19 +5,23 @@
 
 mod archive;
 mod database;
+mod study_row;
 
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::Path;
 
+use incept_model::SOLVER_1_WARNING;
 use incept_proto::Key;
 use incept_proto::wire::{self, Status, StudyState, Version};
-use incept_study::{Attempt, SOLVER_1_WARNING, Shard, Source, Study};
+use incept_study::{Attempt, Shard, Source, Study};
 use prost::Message;
 use rusqlite::{OptionalExtension, params};
 
 pub use self::archive::{Archive, StoredStudy};
 use self::database::Database;
+pub(crate) use self::study_row::StudyRow;
+use self::study_row::fingerprint;
 use crate::Error;
 
 const FIND: &str = "SELECT id, status FROM results WHERE key = ?";
@@ -27,16 +31,6 @@ const FIND: &str = "SELECT id, status FROM results WHERE key = ?";
 pub(crate) struct Stored {
     id: i64,
     pub status: Status,
-}
-
-/// A stored study.
-pub(crate) struct StudyRow {
-    pub id: i64,
-    pub name: String,
-    pub fingerprint: [u8; 32],
-    pub points: u64,
-    pub shard: Shard,
-    pub state: StudyState,
 }
 
 pub(crate) struct Ledger {
@@ -184,15 +178,6 @@ impl Ledger {
 
 fn stored(row: &rusqlite::Row) -> rusqlite::Result<Stored> {
     Ok(Stored { id: row.get(0)?, status: Status::try_from(row.get::<_, i32>(1)?).unwrap_or_default() })
-}
-
-fn fingerprint(source: &Source, solver_version: u32) -> [u8; 32] {
-    let mut hasher = blake3::Hasher::new();
-    hasher.update(&solver_version.to_le_bytes());
-    for text in [&source.text].into_iter().chain(source.attachments.values()) {
-        hasher.update(&(text.len() as u64).to_le_bytes()).update(text.as_bytes());
-    }
-    hasher.finalize().into()
 }
 
 fn lock(folder: &Path) -> Result<File, Error> {

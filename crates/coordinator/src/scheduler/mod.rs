@@ -6,6 +6,7 @@
 
 mod dispatch;
 mod queue;
+mod task;
 #[cfg(test)]
 mod tests;
 mod worker;
@@ -17,37 +18,13 @@ use incept_proto::Key;
 
 pub(crate) use self::dispatch::Action;
 use self::queue::Queue;
+pub(crate) use self::task::{Point, StudyId, Task, WorkerId};
 pub(crate) use self::worker::Capacity;
 use self::worker::{Lease, Worker};
 use crate::demand::Demand;
 
 /// One crash may be bad luck, and two may be one bad machine.
 pub(crate) const MAX_CRASHES: u32 = 3;
-
-pub(crate) type StudyId = u64;
-pub(crate) type WorkerId = u64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Point {
-    pub study: StudyId,
-    pub index: u64,
-}
-
-/// Work that points wait for. The scheduler hands it back once, when it ends.
-#[derive(Debug)]
-pub(crate) struct Task {
-    /// Never empty.
-    pub points: Vec<Point>,
-    /// The worker on which each of its crashes happened.
-    crashed_on: Vec<WorkerId>,
-    demand: Demand,
-}
-
-impl Task {
-    pub fn crashes(&self) -> u32 {
-        self.crashed_on.len() as u32
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Scheduler {

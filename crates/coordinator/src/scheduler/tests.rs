@@ -64,7 +64,7 @@ fn a_stalled_workers_batch_goes_to_another() {
     scheduler.on_result(0, key(0), 0.001);
     assert_eq!(assigned(&mut scheduler), [1, 2, 3]);
     scheduler.on_return(0, key(3));
-    assert_eq!(assigned(&mut scheduler), []);
+    assert!(assigned(&mut scheduler).is_empty());
     join(&mut scheduler, 1, 1, 1000);
     assert_eq!(assigned(&mut scheduler), [3]);
 }
@@ -75,7 +75,7 @@ fn a_crashed_task_waits_for_another_worker() {
     (0..2).for_each(|id| join(&mut scheduler, id, 1, 1000));
     assert_eq!(assigned(&mut scheduler), [0, 1]);
     scheduler.on_crash(0, key(0), false);
-    assert_eq!(assigned(&mut scheduler), []);
+    assert!(assigned(&mut scheduler).is_empty());
     scheduler.on_result(1, key(1), 60.0);
     assert_eq!(assigned(&mut scheduler), [0]);
     assert_eq!(scheduler.held_by(1), 1);

@@ -2,8 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use incept_fem::{Condition, Jet, Medium, Source, dot};
+use incept_fem::{Condition, Jet, Medium, Source};
 use incept_mesh::{Boundary, Curve, Domain, Point, Symmetry, Vector};
+use incept_numerics::dot;
 
 use crate::{boundary, mesh, source, system};
 

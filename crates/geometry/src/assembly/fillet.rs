@@ -1,34 +1,35 @@
 //! Rounding corners with arcs that are tangent to the curves on both sides.
 
 use incept_mesh::{Curve, Point, Vector, root_between, turn_between};
-use incept_study::assembly::Figure;
+use incept_model::assembly::Figure;
 
 use super::contact::Index;
 use super::ring::Ring;
-use super::{Shape, is_on_axis, step};
+use super::solid::{Solid, is_on_axis};
+use super::step;
 use crate::corners::SHARP;
 use crate::{Fault, GeometryError};
 
 /// Rounds the corners that ask for it, and in a figure with a fillet all that touch nothing else.
 pub(super) fn round_corners(
-    shapes: &mut [Shape],
+    solids: &mut [Solid],
     figures: &[&Figure],
     axisymmetric: bool,
     tolerance: f64,
 ) -> Result<(), GeometryError> {
-    let owned = |(index, shape): (usize, &Shape)| -> Vec<_> {
-        let surface = shape.curves().filter(|curve| !(axisymmetric && is_on_axis(curve, tolerance)));
+    let owned = |(index, solid): (usize, &Solid)| -> Vec<_> {
+        let surface = solid.curves().filter(|curve| !(axisymmetric && is_on_axis(curve, tolerance)));
         surface.map(|curve| (index, curve.clone())).collect()
     };
     let wanted = figures.iter().any(|figure| figure.fillet_mm > 0.0);
     let (owners, curves): (Vec<_>, Vec<_>) =
-        shapes.iter().enumerate().filter(|_| wanted).flat_map(owned).unzip();
+        solids.iter().enumerate().filter(|_| wanted).flat_map(owned).unzip();
     let index = Index::new(&curves, tolerance);
-    for (own, (shape, figure)) in shapes.iter_mut().zip(figures).enumerate() {
+    for (own, (solid, figure)) in solids.iter_mut().zip(figures).enumerate() {
         let is_free = |corner: Point| index.through(corner).iter().all(|&(curve, _)| owners[curve] == own);
-        for ring in &mut shape.rings {
+        for ring in &mut solid.rings {
             let default = |corner| if is_free(corner) { figure.fillet_mm } else { 0.0 };
-            *ring = rounded(ring, default, axisymmetric, tolerance).map_err(|fault| fault.of(shape.name))?;
+            *ring = rounded(ring, default, axisymmetric, tolerance).map_err(|fault| fault.of(solid.name))?;
         }
     }
     Ok(())

@@ -8,8 +8,10 @@ mod contact;
 mod cover;
 mod fillet;
 mod network;
+mod placement;
 mod regions;
 mod ring;
+mod solid;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -17,27 +19,16 @@ mod tests;
 use std::f64::consts::FRAC_PI_2;
 
 use incept_mesh::{Curve, Point, Vector};
-use incept_study::assembly::{Assembly, Boundary, Figure, Material};
+use incept_model::assembly::{Assembly, Boundary, Figure, Material};
 
 use self::network::Network;
 use self::ring::Ring;
+use self::solid::Solid;
 use crate::bounds::Bounds;
 use crate::{Fault, GeometryError, Layout};
 
 /// The radius of an open boundary, in sizes of the apparatus. Its inverse is the error in the field.
 const FAR: f64 = 1e5;
-
-/// A body or the outer boundary, as closed curves.
-struct Shape<'a> {
-    name: &'a str,
-    rings: Vec<Ring>,
-}
-
-impl Shape<'_> {
-    fn curves(&self) -> impl Iterator<Item = &Curve> {
-        self.rings.iter().flat_map(Ring::curves)
-    }
-}
 
 pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
     let outer = match &assembly.boundary {
@@ -48,47 +39,42 @@ pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
     if !assembly.bodies.iter().any(|body| body.material == Material::Live) {
         return Err(GeometryError::NoLiveElectrode);
     }
-    // The outer boundary comes last, so that a shape's index is its body's.
+    // The outer boundary comes last, so that a solid's index is its body's.
     let figures: Vec<&Figure> = assembly.bodies.iter().map(|body| &body.figure).chain(outer).collect();
-    let mut shapes = Vec::new();
+    let mut solids = Vec::new();
     for figure in &figures {
         let rings = ring::draw(figure, assembly).map_err(|fault| fault.of(&figure.name))?;
-        shapes.push(Shape { name: &figure.name, rings });
+        solids.push(Solid { name: &figure.name, rings });
     }
-    let tolerance = tolerance(&shapes).max(assembly.snap_mm);
-    fillet::round_corners(&mut shapes, &figures, assembly.axisymmetric, tolerance)?;
-    for shape in shapes.iter().filter(|_| assembly.axisymmetric) {
-        let extremes = shape.curves().flat_map(|curve| cover::extremes(curve, 0).map(|t| curve.point(t)));
+    let tolerance = tolerance(&solids).max(assembly.snap_mm);
+    fillet::round_corners(&mut solids, &figures, assembly.axisymmetric, tolerance)?;
+    for solid in solids.iter().filter(|_| assembly.axisymmetric) {
+        let extremes = solid.curves().flat_map(|curve| cover::extremes(curve, 0).map(|t| curve.point(t)));
         if let Some(at) = extremes.min_by(|a, b| a.x.total_cmp(&b.x)).filter(|at| at.x < -tolerance) {
-            return Err(Fault::AcrossAxis(at).of(shape.name));
+            return Err(Fault::AcrossAxis(at).of(solid.name));
         }
     }
     if outer.is_none() {
-        shapes.push(far_away(Bounds::of(shapes.iter().flat_map(Shape::curves))));
+        solids.push(far_away(Bounds::of(solids.iter().flat_map(Solid::curves))));
     }
-    let network = Network::new(&shapes, assembly.axisymmetric, tolerance)?;
-    regions::layout(assembly, &shapes, &network)
+    let network = Network::new(&solids, assembly.axisymmetric, tolerance)?;
+    regions::layout(assembly, &solids, &network)
 }
 
 /// The distance within which things touch: about the rounding of a drawing saved with six digits,
 /// but no threat to a thin wire or a narrow gap in a large hall.
-fn tolerance(shapes: &[Shape]) -> f64 {
-    let whole = Bounds::of(shapes.iter().flat_map(Shape::curves));
-    let rings = shapes.iter().flat_map(|shape| &shape.rings);
+fn tolerance(solids: &[Solid]) -> f64 {
+    let whole = Bounds::of(solids.iter().flat_map(Solid::curves));
+    let rings = solids.iter().flat_map(|solid| &solid.rings);
     let smallest = rings.map(|ring| Bounds::of(ring.curves()).size()).fold(f64::INFINITY, f64::min);
     let rounding = 1e-11 * whole.low.coords.amax().max(whole.high.coords.amax());
     (1e-6 * whole.size()).min(1e-3 * smallest).min(1e-3).max(rounding)
 }
 
-fn far_away(apparatus: Bounds) -> Shape<'static> {
+fn far_away(apparatus: Bounds) -> Solid<'static> {
     let centre = Point::new(0.0, apparatus.centre().y);
     let radius = FAR * apparatus.size().max(apparatus.high.x);
     let poles = [-radius, radius].map(|height| centre + height * Vector::y());
     let arc = Curve::arc(centre, radius, [-FRAC_PI_2, FRAC_PI_2]).pinned(poles);
-    Shape { name: "boundary", rings: vec![Ring::of([arc, Curve::line(poles[1], poles[0])])] }
-}
-
-/// Whether a curve is a stretch of the line x = 0.
-fn is_on_axis(curve: &Curve, tolerance: f64) -> bool {
-    curve.is_straight() && curve.ends().iter().all(|end| end.x.abs() <= tolerance)
+    Solid { name: "boundary", rings: vec![Ring::of([arc, Curve::line(poles[1], poles[0])])] }
 }

@@ -7,7 +7,8 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::contact::{Index, nearest};
-use super::{Shape, is_on_axis, step};
+use super::solid::{Solid, is_on_axis};
+use super::step;
 use crate::{Fault, GeometryError};
 
 /// Each round finds one more point of contact between any two curves.
@@ -17,7 +18,7 @@ const ROUNDS: usize = 8;
 pub(super) struct Edge {
     pub curve: Curve,
     pub vertices: [usize; 2],
-    /// The shapes that it bounds.
+    /// The solids that it bounds.
     pub owners: Vec<usize>,
     pub is_axis: bool,
 }
@@ -51,14 +52,14 @@ impl Vertices {
 }
 
 impl Network {
-    pub fn new(shapes: &[Shape], axisymmetric: bool, tolerance: f64) -> Result<Self, GeometryError> {
+    pub fn new(solids: &[Solid], axisymmetric: bool, tolerance: f64) -> Result<Self, GeometryError> {
         let mut vertices = Vertices { points: Vec::new(), tree: RTree::new(), axisymmetric, tolerance };
         let (mut curves, mut strokes) = (Vec::new(), Vec::new());
-        for (owner, shape) in shapes.iter().enumerate() {
-            for ring in &shape.rings {
+        for (owner, solid) in solids.iter().enumerate() {
+            for ring in &solid.rings {
                 let starts: Vec<_> = ring.curves().map(|curve| vertices.at(curve.ends()[0])).collect();
                 if starts.iter().all(|&start| start == starts[0]) {
-                    return Err(Fault::Empty(vertices.points[starts[0]]).of(shape.name));
+                    return Err(Fault::Empty(vertices.points[starts[0]]).of(solid.name));
                 }
                 curves.extend(ring.curves().cloned());
                 strokes
@@ -73,10 +74,10 @@ impl Network {
             let contacts = Index::new(&edges, tolerance).contacts();
             round += 1;
             match contacts.last() {
-                None => return network.check_simple(shapes).map(|()| network),
+                None => return network.check_simple(solids).map(|()| network),
                 Some(last) if !last.is_tangent || round == ROUNDS => {
                     let owners = last.curves.map(|edge| &network.edges[edge].owners[..]);
-                    return Err(crossing(shapes, owners, last.point));
+                    return Err(crossing(solids, owners, last.point));
                 }
                 Some(_) => contacts.iter().for_each(|contact| _ = vertices.at(contact.point)),
             }
@@ -123,9 +124,9 @@ impl Network {
         Self { vertices: points, edges, tolerance }
     }
 
-    /// Checks that no shape's outlines pass twice through one place. On the axis, the outlines of a
-    /// hollow shape do run together.
-    fn check_simple(&self, shapes: &[Shape]) -> Result<(), GeometryError> {
+    /// Checks that no solid's outlines pass twice through one place. On the axis, the outlines of a
+    /// hollow solid do run together.
+    fn check_simple(&self, solids: &[Solid]) -> Result<(), GeometryError> {
         let mut visits = HashMap::new();
         for edge in self.edges.iter().filter(|edge| !edge.is_axis) {
             for (k, &owner) in edge.owners.iter().enumerate() {
@@ -133,7 +134,7 @@ impl Network {
                     let count = visits.entry((owner, vertex)).or_insert(0);
                     *count += 1;
                     if *count > 2 || edge.owners[..k].contains(&owner) {
-                        return Err(Fault::CrossesItself(self.vertices[vertex]).of(shapes[owner].name));
+                        return Err(Fault::CrossesItself(self.vertices[vertex]).of(solids[owner].name));
                     }
                 }
             }
@@ -143,13 +144,13 @@ impl Network {
 }
 
 /// The fault where two edges with these owners cross.
-fn crossing(shapes: &[Shape], [first, second]: [&[usize]; 2], at: Point) -> GeometryError {
+fn crossing(solids: &[Solid], [first, second]: [&[usize]; 2], at: Point) -> GeometryError {
     if let Some(&both) = first.iter().find(|owner| second.contains(owner)) {
-        return Fault::CrossesItself(at).of(shapes[both].name);
+        return Fault::CrossesItself(at).of(solids[both].name);
     }
     let (earlier, later) = (first[0].min(second[0]), first[0].max(second[0]));
-    if later + 1 == shapes.len() {
-        return Fault::Outside(at).of(shapes[earlier].name);
+    if later + 1 == solids.len() {
+        return Fault::Outside(at).of(solids[earlier].name);
     }
-    Fault::Overlaps(shapes[earlier].name.to_owned(), at).of(shapes[later].name)
+    Fault::Overlaps(solids[earlier].name.to_owned(), at).of(solids[later].name)
 }

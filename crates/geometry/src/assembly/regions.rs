@@ -3,11 +3,11 @@
 use std::collections::{BTreeSet, HashMap};
 
 use incept_mesh::{Boundary, Domain, Point, Symmetry};
-use incept_study::assembly::{self, Assembly, Material};
+use incept_model::assembly::{self, Assembly, Material};
 
-use super::Shape;
 use super::cover::Cover;
 use super::network::Network;
+use super::solid::Solid;
 use crate::{Body, Fault, GeometryError, Layout, Role, Side};
 
 /// What lies on one side of an edge.
@@ -20,7 +20,7 @@ enum Filling {
 
 pub(super) fn layout(
     assembly: &Assembly,
-    shapes: &[Shape],
+    shapes: &[Solid],
     network: &Network,
 ) -> Result<Layout, GeometryError> {
     let mut materials: Vec<_> = assembly.bodies.iter().map(|body| body.material).collect();
@@ -88,7 +88,7 @@ pub(super) fn layout(
 /// What lies to the left and right of each edge.
 fn fillings(
     bodies: &[Body],
-    shapes: &[Shape],
+    shapes: &[Solid],
     network: &Network,
 ) -> Result<Vec<[Filling; 2]>, GeometryError> {
     let cover = Cover::new(&network.edges);

@@ -2,15 +2,14 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use incept_mesh::{Curve, Point, Vector, left_of};
-use incept_study::assembly::{Assembly, Figure, Outline, Pair, Step};
+use incept_mesh::{Curve, Point, Vector};
+use incept_model::assembly::{Assembly, Figure, Outline, Pair, PathStep};
 
+use super::placement::{LARGEST, Placement};
 use super::step;
 use crate::Fault;
 use crate::bounds::Bounds;
 
-/// No coordinate is larger than this, in mm, which keeps all arithmetic finite.
-pub(super) const LARGEST: f64 = 1e9;
 /// No outline is smaller than this, in mm.
 const SMALLEST: f64 = 1e-6;
 
@@ -32,27 +31,6 @@ impl Ring {
 
     pub fn curves(&self) -> impl Iterator<Item = &Curve> {
         self.0.iter().map(|link| &link.curve)
-    }
-}
-
-/// A figure's rotation and shift.
-pub(super) struct Placement {
-    /// Where the unit vector along x goes.
-    heading: Vector,
-    shift: Vector,
-}
-
-impl Placement {
-    pub fn direction(&self, [x, y]: Pair) -> Vector {
-        self.heading * x + left_of(self.heading) * y
-    }
-
-    pub fn point(&self, pair: Pair) -> Result<Point, Fault> {
-        let point = Point::from(self.direction(pair) + self.shift);
-        match pair.iter().chain(&point.coords).find(|value| !(-LARGEST..LARGEST).contains(*value)) {
-            Some(&value) => Err(Fault::Dimension("coordinate", value, "within 1e9 mm of zero")),
-            None => Ok(point),
-        }
     }
 }
 
@@ -138,9 +116,9 @@ fn rectangle(
     Ok(Ring((0..4).map(side).map(link).collect()))
 }
 
-fn path(start: Point, steps: &[Step], placement: &Placement, assembly: &Assembly) -> Result<Ring, Fault> {
+fn path(start: Point, steps: &[PathStep], placement: &Placement, assembly: &Assembly) -> Result<Ring, Fault> {
     let (mut links, mut end) = (Vec::new(), start);
-    for Step { to, course, fillet } in steps {
+    for PathStep { to, course, fillet } in steps {
         let to = placement.point(*to)?;
         links.extend(Ring::of(step::curves([end, to], course, placement, assembly.snap_mm)?).0);
         if let Some(link) = links.last_mut() {

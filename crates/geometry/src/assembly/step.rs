@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use incept_mesh::{Curve, Path, Point, Vector, left_of, turn_between};
-use incept_study::assembly::{Course, Nurbs, Spline};
+use incept_model::assembly::{Course, Nurbs, Spline};
 
-use super::ring::{LARGEST, Placement};
+use super::placement::{LARGEST, Placement};
 use crate::Fault;
 use crate::spline::{self, End};
 

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use incept_study::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
+use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use incept_mesh::{Disc, Point, Symmetry, Vector, turn_between};
-use incept_study::Feature;
+use incept_model::Feature;
 
 use super::room::{self, Polyline};
 use super::track::{Leg, bend};
 use super::{Misfit, Placed, section};
-use crate::pin_plate::PLATE;
+use crate::layout::PLATE;
 use crate::{Body, Layout, Role, Side};
 
 /// A feature can follow its surface across a joint that turns by less than this, in radians.

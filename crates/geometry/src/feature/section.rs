@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use incept_mesh::{Curve, Path, Point, Vector, distance_to_segment, turn_between};
-use incept_study::Shape;
+use incept_model::Shape;
 
 use super::Misfit;
 use crate::spline;

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use incept_drawing::Scene;
-use incept_geometry::{Layout, Placed, Placer, Review, Role};
+use incept_geometry::{Layout, Placed, Placer, Role};
 use incept_study::{Budget, Study};
 
 use super::exit::{Exit, Failure};
+use super::review::Review;
 use super::{options, output};
 
 /// Of a larger sweep, an even sample of so many features is placed and drawn.

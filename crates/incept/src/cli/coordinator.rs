@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use incept_coordinator::{Config, Coordinator, DEFAULT_LEASE, Role};
-use incept_defeaturing::SOLVER_VERSION;
+use incept_coordinator::{Config, Coordinator, DEFAULT_LEASE, Lifetime};
+use incept_solver::SOLVER_VERSION;
 use tokio::signal::unix::SignalKind;
 
 use super::exit::{Exit, Failure};
@@ -32,7 +32,7 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub async fn start(&self, role: Role) -> Result<Coordinator, Failure> {
+    pub async fn start(&self, lifetime: Lifetime) -> Result<Coordinator, Failure> {
         let out = self.out.clone();
         let config = Config {
             folder: self.out.clone(),
@@ -40,7 +40,7 @@ impl Arguments {
             advertise: self.advertise.clone(),
             lease: self.lease.unwrap_or(DEFAULT_LEASE),
             solver_version: SOLVER_VERSION,
-            role,
+            lifetime,
             publish: Box::new(move |stored, occasion| Ok(report::publish(&out, stored, occasion)?)),
         };
         Ok(Coordinator::start(config).await?)
@@ -49,7 +49,7 @@ impl Arguments {
 
 pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let mut signals = Signals::catch()?;
-    let coordinator = arguments.start(Role::Lasting).await?;
+    let coordinator = arguments.start(Lifetime::Lasting).await?;
     let (address, access) = (coordinator.address(), coordinator.access_file().display());
     tracing::info!("serving at {address}; add workers with: incept worker --access {access}");
     let mut handle = coordinator.handle();

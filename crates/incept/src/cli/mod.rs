@@ -11,6 +11,7 @@ mod output;
 mod progress;
 mod rank;
 mod report;
+mod review;
 mod run;
 mod signals;
 mod slurm;
@@ -117,9 +118,7 @@ pub fn main() -> ExitCode {
         Command::Status(arguments) => block_on(status::run(arguments)),
         Command::Cancel(arguments) => block_on(submit::cancel(arguments)),
         Command::Completions { shell } => completions(shell),
-        Command::Schema => {
-            output::print(include_str!("../../configs/study.schema.json")).map(|()| Exit::Success)
-        }
+        Command::Schema => output::print(incept_study::schema()).map(|()| Exit::Success),
         Command::SolverProcess => worker::serve(),
     });
     let exit = result.unwrap_or_else(|Failure { exit, message }| {

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use incept_geometry::Review;
-use incept_study::{Geometry, InputError, Study, study_files};
+use incept_model::Geometry;
+use incept_study::{InputError, Study, study_files};
 
 use super::exit::Failure;
 use super::output;
+use super::review::Review;
 
 #[derive(Args)]
 pub struct Studies {

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use incept_aggregator::{Folder, Options, Stage, Summary, counted};
 use incept_coordinator::{Archive, Occasion, StoredStudy};
-use incept_study::{Budget, Shard, Status};
+use incept_model::Status;
+use incept_study::{Budget, Shard};
 
 use super::exit::{Exit, Failure};
 use super::local_solver::LocalSolver;

@@ -3,7 +3,7 @@
 use std::net::Ipv4Addr;
 
 use clap::Args;
-use incept_coordinator::{Coordinator, Handle, Role};
+use incept_coordinator::{Coordinator, Handle, Lifetime};
 use incept_proto::wire::StudyStatus;
 use incept_study::{Shard, Study};
 use tokio::sync::{mpsc, watch};
@@ -96,7 +96,7 @@ async fn start_coordinator(options: &Options) -> Result<Coordinator, Failure> {
         ));
     }
     let invites_others = arguments.listen.is_some() && !options.slurm.slurm;
-    arguments.start(if invites_others { Role::Run } else { Role::ClosedRun }).await
+    arguments.start(if invites_others { Lifetime::Run } else { Lifetime::ClosedRun }).await
 }
 
 /// Provides workers until the coordinator stops, and then cleans up. To end sooner is to give up.

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use incept_aggregator::significant;
-use incept_defeaturing::Solver;
-use incept_study::{InputError, Outcome, Quantity, Status, Study};
+use incept_model::{Outcome, Quantity, Status};
+use incept_solver::Solver;
+use incept_study::{InputError, Study};
 use serde_json::json;
 
 use super::exit::{Exit, Failure};
@@ -31,16 +32,10 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         let remedy = "give each key a single value, or sweep it with `incept run`";
         return Err(InputError::new(&arguments.study, problem, remedy).into());
     }
-    let (case, mut map) = (study.case(0), None);
-    let outcome = incept_worker::solve_caught(&mut None, Solver::default, |solver| {
-        let outcome = solver.solve(&case);
-        map = arguments
-            .vtu
-            .as_ref()
-            .filter(|_| outcome.status == Status::Ok)
-            .map(|file| (file, solver.field_map(&case)));
-        outcome
-    });
+    let (case, mut solver) = (study.case(0), Solver::default());
+    let outcome = solver.solve(&case);
+    let vtu = arguments.vtu.as_ref().filter(|_| outcome.status == Status::Ok);
+    let map = vtu.map(|file| (file, solver.field_map(&case)));
     if arguments.json {
         output::print(format_args!("{:#}\n", to_json(&outcome)))?;
     } else if outcome.status == Status::Ok {

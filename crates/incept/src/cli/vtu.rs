@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use incept_defeaturing::FieldMap;
+use incept_solver::FieldMap;
 
 /// VTK's code for this kind of cell.
 const TRIANGLE: u8 = 5;

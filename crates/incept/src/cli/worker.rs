@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, value_parser};
-use incept_defeaturing::{SOLVER_VERSION, Solver};
-use incept_study::Case;
-use incept_worker::{Config, OnStep, Stop};
+use incept_solver::{SOLVER_VERSION, Solver};
+use incept_worker::{Config, Stop};
 use tokio::signal::unix::SignalKind;
 use tokio::sync::mpsc;
 
@@ -83,11 +82,9 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
 }
 
 pub fn serve() -> Result<Exit, Failure> {
-    incept_worker::serve(SOLVER_VERSION, || {
-        let mut solver = Solver::default();
-        move |case: &Case, on_step: OnStep| {
-            solver.solve_with_progress(case, &mut |step| on_step(step.number, step.unknowns))
-        }
+    let mut solver = Solver::default();
+    incept_worker::serve(SOLVER_VERSION, |case, on_step| {
+        solver.solve_with_progress(case, &mut |step| on_step(step.number, step.unknowns))
     })?;
     Ok(Exit::Success)
 }

@@ -1,27 +1,75 @@
 //! The `[geometry]`, `[boundary]` and `[body.NAME]` sections.
 
+use incept_formats::dxf::{self, Drawing};
+use incept_formats::{InputError, shorten, suggest};
+use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
+use incept_model::{Allowed, PinPlate};
+
+use super::files::Files;
+use super::outline;
 use super::scope::Scope;
-use super::{Files, outline};
-use crate::InputError;
-use crate::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
 use crate::axis::number_in;
-use crate::dxf::{self, Drawing};
-use crate::error::{shorten, suggest};
-use crate::parameter::Domain;
+use crate::form::{Form, Key, Keys, key, names, required, words};
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
 
+/// Each kind of geometry, with whether it is axisymmetric unless it is the preset.
+const GEOMETRIES: [(&str, Option<bool>); 3] =
+    [("pin-plate", None), ("planar", Some(false)), ("axisymmetric", Some(true))];
+/// Each with its material, unless that needs a permittivity.
+const ROLES: [(&str, Option<Material>); 4] = [
+    ("live", Some(Material::Live)),
+    ("grounded", Some(Material::Grounded)),
+    ("floating", Some(Material::Floating)),
+    ("insulator", None),
+];
+/// Each kind of boundary, with whether it is grounded unless it has no outline.
+const BOUNDARIES: [(&str, Option<bool>); 3] =
+    [("grounded", Some(true)), ("insulating", Some(false)), ("open", None)];
+
+pub(super) const GEOMETRY: &[Key] = &[
+    key("kind", Form::WordOrFirst(|| words(&GEOMETRIES)), "The preset, or the symmetry of the bodies."),
+    key("file", Form::Text, "A DXF drawing."),
+    key(
+        "file_unit",
+        Form::Word(|| dxf::UNITS.map(|unit| unit.0).into()),
+        "Its unit; by default the one that it states.",
+    ),
+    key("snap_mm", Form::Number(Allowed::Positive), "Ends and outlines this close count as touching."),
+];
+
 /// With those of an outline, the keys that bodies and the boundary share.
-const FIGURE_KEYS: [&str; 7] =
-    ["outlines", "layer", "fillet_mm", "fillet_in", "rotate_deg", "shift_mm", "shift_in"];
+const FIGURE: &[Key] = &[
+    key(
+        "outlines",
+        Form::List(&Form::Table("outline", &[outline::KEYS])),
+        "Several outlines; one inside another is a hole.",
+    ),
+    key("layer", Form::Text, "The layer of the drawing; by default the name."),
+    key("fillet_mm", outline::ROUNDING, "The radius that rounds each free corner."),
+    key("fillet_in", outline::ROUNDING, "The same in inches."),
+    key("rotate_deg", Form::Dimension(Allowed::Finite), "An anticlockwise turn about the origin."),
+    key("shift_mm", Form::Pair, "A move, after the turn."),
+    key("shift_in", Form::Pair, "The same in inches."),
+];
 
-fn body_keys() -> Vec<&'static str> {
-    [&["role", "permittivity"][..], &outline::KEYS, &FIGURE_KEYS].concat()
-}
+pub(crate) const BODY: Keys = &[
+    &[
+        required("role", Form::Word(|| words(&ROLES)), "What it is, electrically."),
+        key("permittivity", Form::Dimension(Allowed::Permittivity), "That of an insulator, relative."),
+    ],
+    outline::KEYS,
+    FIGURE,
+];
 
-fn boundary_keys() -> Vec<&'static str> {
-    [&["kind", "name"][..], &outline::KEYS, &FIGURE_KEYS].concat()
-}
+pub(crate) const BOUNDARY: Keys = &[
+    &[
+        required("kind", Form::Word(|| words(&BOUNDARIES)), "What the gas ends on."),
+        key("name", Form::Text, "By default `boundary`."),
+    ],
+    outline::KEYS,
+    FIGURE,
+];
 
 /// A geometry of bodies.
 pub(super) struct Bodies {
@@ -40,14 +88,14 @@ pub(super) fn parse<'a>(
     files: &mut Files,
 ) -> Result<Option<Bodies>, InputError> {
     let geometry = root.section("geometry")?;
-    let kinds = [("pin-plate", None), ("planar", Some(false)), ("axisymmetric", Some(true))];
-    let Some(axisymmetric) = geometry.choice("kind", &kinds)?.flatten() else {
+    let Some(axisymmetric) = geometry.choice_or_first("kind", &GEOMETRIES)? else {
         let general = "a [geometry] of kind = \"planar\" or \"axisymmetric\"";
-        geometry.refuse(&["file", "file_unit", "snap_mm"], general)?;
+        geometry.refuse(&names(&[&GEOMETRY[1..]]), general)?;
         return root.refuse(&["boundary", "body"], general).map(|()| None);
     };
-    geometry.refuse(&["pin_height_mm", "pin_width_mm", "gap_mm", "span_mm"], "kind = \"pin-plate\"")?;
-    let snap = geometry.get("snap_mm").map(|value| number_in(&value, Domain::Positive)).transpose()?;
+    let of_preset: Vec<_> = PinPlate::keys().map(|key| key.name).collect();
+    geometry.refuse(&of_preset, "kind = \"pin-plate\"")?;
+    let snap = geometry.get("snap_mm").map(|value| number_in(&value, Allowed::Positive)).transpose()?;
     let unit = geometry.choice("file_unit", &dxf::UNITS.map(|(name, _, mm)| (name, mm)))?;
     let drawing = match geometry.get("file") {
         Some(file) => {
@@ -121,22 +169,16 @@ impl<'a> Reader<'_, 'a> {
         let section = value.as_section();
         let section =
             section.ok_or_else(|| value.expected("a section", "start each body like [body.rod]"))?;
-        section.allow(&body_keys())?;
+        section.allow(&names(BODY))?;
         section.require("role", "the choices are: live, grounded, floating, insulator")?;
-        let roles = [
-            ("live", Some(Material::Live)),
-            ("grounded", Some(Material::Grounded)),
-            ("floating", Some(Material::Floating)),
-            ("insulator", None),
-        ];
-        let material = if let Some(conductor) = section.choice("role", &roles)?.flatten() {
+        let material = if let Some(conductor) = section.choice("role", &ROLES)?.flatten() {
             section.refuse(&["permittivity"], "role = \"insulator\"")?;
             self.conductors.push(name.to_owned());
             Recipe::fixed(conductor)
         } else {
             let permittivity =
                 section.require("permittivity", "give the relative permittivity, such as 4")?;
-            self.scope.number(permittivity, Domain::Permittivity, 1.0)?.map(Material::Insulator)
+            self.scope.number(permittivity, Allowed::Permittivity, 1.0)?.map(Material::Insulator)
         };
         let figure = self.figure(name, &section)?;
         Ok(Recipe::new(move |v| Body { material: material.at(v), figure: figure.at(v) }))
@@ -145,16 +187,15 @@ impl<'a> Reader<'_, 'a> {
     fn boundary(&mut self, root: &Section<'a>, axisymmetric: bool) -> Result<Recipe<Boundary>, InputError> {
         const KINDS: &str = "add a [boundary] with kind = \"grounded\", \"insulating\" or \"open\"";
         let section = root.section("boundary")?;
-        section.allow(&boundary_keys())?;
+        section.allow(&names(BOUNDARY))?;
         let kind = section.require("kind", KINDS)?;
-        let kinds = [("grounded", Some(true)), ("insulating", Some(false)), ("open", None)];
-        let Some(is_grounded) = section.choice("kind", &kinds)?.flatten() else {
+        let Some(is_grounded) = section.choice("kind", &BOUNDARIES)?.flatten() else {
             if !axisymmetric {
                 let remedy =
                     "a line charge's potential never falls to zero: draw a grounded boundary far away";
                 return Err(kind.error("cannot be \"open\" in a planar geometry", remedy));
             }
-            section.refuse(&boundary_keys()[1..], "a grounded or insulating boundary")?;
+            section.refuse(&names(BOUNDARY)[1..], "a grounded or insulating boundary")?;
             return Ok(Recipe::fixed(Boundary::Open));
         };
         let name = section.get("name").map_or(Ok("boundary"), |name| name.text())?;
@@ -178,10 +219,10 @@ impl<'a> Reader<'_, 'a> {
         self.offsets.push((name.to_owned(), section.offset()));
         let outlines = self.outlines(name, section)?;
         let fillet = match section.one_of(&["fillet_mm", "fillet_in"])? {
-            Some((key, radius)) => self.scope.number(radius, Domain::NotNegative, outline::unit_of(key))?,
+            Some((key, radius)) => self.scope.number(radius, Allowed::NotNegative, outline::unit_of(key))?,
             None => Recipe::fixed(0.0),
         };
-        let rotation = self.scope.or_zero(section.get("rotate_deg"), Domain::Finite, 1.0)?;
+        let rotation = self.scope.or_zero(section.get("rotate_deg"), Allowed::Finite, 1.0)?;
         let shift = match section.one_of(&["shift_mm", "shift_in"])? {
             Some((key, shift)) => self.scope.pair(&shift, outline::unit_of(key))?,
             None => Recipe::fixed([0.0; 2]),
@@ -199,7 +240,8 @@ impl<'a> Reader<'_, 'a> {
     fn outlines(&mut self, name: &str, section: &Section<'a>) -> Result<Recipe<Vec<Outline>>, InputError> {
         const SEVERAL: &str =
             "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
-        match section.one_of(&[&outline::KEYS[..], &["outlines", "layer"]].concat())? {
+        let single = names(&[outline::KEYS]);
+        match section.one_of(&[&single[..], &["outlines", "layer"]].concat())? {
             Some(("layer", layer)) => {
                 self.layer(layer.text()?, |problem, remedy| layer.error(problem, remedy))
             }
@@ -207,8 +249,8 @@ impl<'a> Reader<'_, 'a> {
                 let item = |item: Value<'a>| {
                     let wrong = || item.expected("one outline", SEVERAL);
                     let table = item.as_section().ok_or_else(wrong)?;
-                    table.allow(&outline::KEYS)?;
-                    let (key, value) = table.one_of(&outline::KEYS)?.ok_or_else(wrong)?;
+                    table.allow(&single)?;
+                    let (key, value) = table.one_of(&single)?.ok_or_else(wrong)?;
                     outline::outline(key, &value, self.scope)
                 };
                 let outlines: Vec<_> = list.numbered().map(item).collect::<Result<_, _>>()?;

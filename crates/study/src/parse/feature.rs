@@ -1,11 +1,20 @@
 //! The `[feature]` section's words. Its numbers are dimensions, like every other.
 
-use super::Files;
+use incept_formats::InputError;
+use incept_formats::profile::Profile;
+use incept_model::{Feature, PinPlate};
+
+use super::files::Files;
+use crate::form::{Form, Key, key, words};
 use crate::parameter::{ASPECT, HEIGHT, RADIUS, WIDTH};
-use crate::profile::Profile;
 use crate::section::{Section, Value};
 use crate::shape::Kind;
-use crate::{Feature, InputError, PinPlate};
+
+pub(super) const KEYS: &[Key] = &[
+    key("shape", Form::WordOrFirst(|| words(&Kind::NAMES)), "Its cross-section."),
+    key("file", Form::Text, "The points of a profile."),
+    key("body", Form::Text, "The conductor that carries it."),
+];
 
 /// `has` tells whether the study gives a number, here or in the `listed` points.
 pub(super) fn feature(

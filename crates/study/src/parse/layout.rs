@@ -2,13 +2,16 @@
 
 use std::cmp::Reverse;
 
+use incept_formats::InputError;
+
 use super::scope::Scope;
+use crate::MAX_POINTS;
 use crate::axis::Axis;
+use crate::form::{Form, Key, key, words};
 use crate::parameter::{PARAMETERS, Parameter};
 use crate::points::Points;
 use crate::section::{Section, Value};
 use crate::sweep::{Dimension, Walk};
-use crate::{InputError, MAX_POINTS};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -16,6 +19,15 @@ enum Mode {
     Zip,
     Latin,
 }
+
+const MODES: [(&str, Mode); 3] = [("grid", Mode::Grid), ("zip", Mode::Zip), ("latin", Mode::Latin)];
+
+pub(super) const KEYS: &[Key] = &[
+    key("mode", Form::WordOrFirst(|| words(&MODES)), "How the axes combine."),
+    key("samples", Form::Whole(1), "The number of points of a Latin hypercube."),
+    key("seed", Form::Whole(0), "Its random seed; by default 0."),
+    key("points", Form::Text, "A table with a row for each point."),
+];
 
 /// A key that the study file gives.
 struct Written<'a> {
@@ -33,15 +45,15 @@ pub(super) fn dimensions<'a>(
     let mode = mode(&sweep)?;
     let mut written = Vec::new();
     let mut given = std::mem::take(&mut scope.given);
-    for parameter in PARAMETERS {
+    for parameter in &*PARAMETERS {
         given.extend(
             root.section(parameter.section())?.get(parameter.key()).map(|value| (parameter.clone(), value)),
         );
     }
     for (parameter, value) in given {
         let axis = match value.text() {
-            Ok(_) if parameter.takes_formula() => Axis::Formula(scope.formula(&value, parameter.domain)?),
-            _ => Axis::parse(&value, parameter.domain, mode == Mode::Latin)?,
+            Ok(_) if parameter.takes_formula() => Axis::Formula(scope.formula(&value, parameter.allowed)?),
+            _ => Axis::parse(&value, parameter.allowed, mode == Mode::Latin)?,
         };
         if table.as_ref().is_some_and(|table| table.gives(&parameter.path)) {
             // A named parameter needs some value to exist at all, and the table's column replaces it.
@@ -80,8 +92,7 @@ fn in_step(parameter: Parameter, axis: Axis) -> Dimension {
 }
 
 fn mode(sweep: &Section) -> Result<Mode, InputError> {
-    let modes = [("grid", Mode::Grid), ("zip", Mode::Zip), ("latin", Mode::Latin)];
-    let mode = sweep.choice("mode", &modes)?.unwrap_or(Mode::Grid);
+    let mode = sweep.choice_or_first("mode", &MODES)?;
     for (key, needs, name) in
         [("samples", Mode::Latin, "latin"), ("seed", Mode::Latin, "latin"), ("points", Mode::Grid, "grid")]
     {

@@ -1,7 +1,8 @@
-//! The study file's sections and words. Its numbers are listed in `parameter`, and combined in `layout`.
+//! The study file's sections. Each has a module that declares and reads its keys, and `layout` combines the numbers.
 
 mod bodies;
 mod feature;
+mod files;
 mod gas;
 mod layout;
 mod outline;
@@ -12,31 +13,40 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
+use incept_formats::{InputError, shorten, suggest};
+use incept_model::{Allowed, Case};
+
+pub(crate) use self::bodies::{BODY, BOUNDARY};
+use self::files::{Fetch, Files};
 use self::scope::Scope;
 use crate::axis::number_in;
-use crate::error::{shorten, suggest};
-use crate::parameter::{CENTRE, Domain, PARAMETERS};
+use crate::form::{Form, Key, key};
+use crate::parameter::{Apply, CASE_KEYS, CENTRE, CaseKey, Takes};
 use crate::points::Points;
-use crate::section::{Document, Section, Value};
+use crate::section::{Document, Section};
 use crate::study::Drafting;
-use crate::{Case, InputError, Limits, Sliding, Source, Study};
+use crate::{Limits, Source, Study};
 
-/// Each section, with those of its keys that cannot be swept.
-const SECTIONS: &[(&str, &[&str])] = &[
-    ("gas", &["model", "file", "table_pressure_bar", "table_temperature_c"]),
-    ("geometry", &["kind", "file", "file_unit", "snap_mm"]),
-    ("feature", &["shape", "file", "body"]),
-    ("inception", &["sliding"]),
-    ("sweep", &["mode", "samples", "seed", "points"]),
-    ("solver", &["method"]),
-    ("limits", &["timeout_s", "memory_mb"]),
+pub(crate) const NAME: Key = key("name", Form::Text, "The results folder; by default the file's stem.");
+
+const LIMITS: &[Key] = &[
+    key("timeout_s", Form::Number(Allowed::Positive), "A solve that takes longer is stopped."),
+    key("memory_mb", Form::Whole(1), "The memory to set aside for each solve."),
+];
+
+/// Each section, with those of its keys that are not among [`CASE_KEYS`].
+pub(crate) const SECTIONS: &[(&str, &[Key])] = &[
+    ("gas", gas::KEYS),
+    ("geometry", bodies::GEOMETRY),
+    ("feature", feature::KEYS),
+    ("inception", &[]),
+    ("sweep", layout::KEYS),
+    ("solver", solver::KEYS),
+    ("limits", LIMITS),
 ];
 
 /// The files in a results folder start with these, so no study's folder may.
 const RESERVED_NAMES: [&str; 4] = ["ledger.sqlite", "access.toml", "coordinator.key", "coordinator.lock"];
-
-/// Gives the text of a file from its name as the study writes it, and its path.
-type Fetch<'a> = dyn FnMut(&str, &Path) -> Result<String, InputError> + 'a;
 
 pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Study, InputError> {
     let document = Document::parse(path, &text)?;
@@ -63,14 +73,20 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
     let mut base = Case::default();
     let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
     base.gas.model = gas::model(&root.section("gas")?, has("gas.streamer_constant"), &mut files)?;
-    let rules =
-        [("tangential", Sliding::Tangential), ("published", Sliding::Published), ("none", Sliding::None)];
-    base.inception.sliding = root.section("inception")?.choice("sliding", &rules)?.unwrap_or_default();
     base.solver.method = solver::method(&root.section("solver")?, has)?;
     let feature = root.section("feature")?;
     if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
         base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files, &mut warnings)?);
         bodies::check_feature(bodies.as_ref(), &feature, has(CENTRE))?;
+    }
+    for CaseKey { section, name, value, .. } in &*CASE_KEYS {
+        if let Takes::Word { choices, apply: Apply(apply), .. } = value {
+            let choices: Vec<_> = choices.iter().copied().zip(0..).collect();
+            root.section(section)?
+                .choice(name, &choices)?
+                .into_iter()
+                .for_each(|index| apply(&mut base, index));
+        }
     }
 
     let limits = limits(&root.section("limits")?)?;
@@ -85,34 +101,9 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
     Ok(Study { name, source, base, dimensions, drafting, points, limits, warnings, ranking: None }.settled())
 }
 
-/// Reads the files that a study names, and keeps their text so that it travels with the study.
-struct Files<'a, 'f> {
-    study: &'a Path,
-    fetch: &'a mut Fetch<'f>,
-    attachments: BTreeMap<String, String>,
-}
-
-impl Files<'_, '_> {
-    fn read<T>(
-        &mut self,
-        value: &Value,
-        parse: impl FnOnce(&Path, &str) -> Result<T, InputError>,
-    ) -> Result<T, InputError> {
-        let name = value.text()?;
-        let file = self.study.parent().unwrap_or(Path::new("")).join(name);
-        if !self.attachments.contains_key(name) {
-            let text = (self.fetch)(name, &file).map_err(|error| {
-                value.error(format!("names {}: {}", file.display(), error.problem), error.remedy)
-            })?;
-            self.attachments.insert(name.to_owned(), text);
-        }
-        parse(&file, &self.attachments[name])
-    }
-}
-
-fn keys_of(section: &str, fixed: &[&'static str]) -> Vec<&'static str> {
-    let swept = PARAMETERS.iter().filter(|parameter| parameter.section() == section);
-    fixed.iter().copied().chain(swept.map(|parameter| parameter.key())).collect()
+fn keys_of(section: &str, own: &[Key]) -> Vec<&'static str> {
+    let of_case = CASE_KEYS.iter().filter(|key| key.section == section);
+    own.iter().map(|key| key.name).chain(of_case.map(|key| key.name)).collect()
 }
 
 fn check_keys(root: &Section) -> Result<(), InputError> {
@@ -125,7 +116,7 @@ fn check_keys(root: &Section) -> Result<(), InputError> {
         };
         Err(section.unknown(key, remedy))
     };
-    let top: Vec<&str> = ["name", "parameters", "boundary", "body"]
+    let top: Vec<&str> = [NAME.name, "parameters", "boundary", "body"]
         .into_iter()
         .chain(SECTIONS.iter().map(|(name, _)| *name))
         .collect();
@@ -154,7 +145,7 @@ fn name(root: &Section, path: &Path) -> Result<String, InputError> {
 }
 
 fn limits(section: &Section) -> Result<Limits, InputError> {
-    let timeout = section.get("timeout_s").map(|value| number_in(&value, Domain::Positive)).transpose()?;
+    let timeout = section.get("timeout_s").map(|value| number_in(&value, Allowed::Positive)).transpose()?;
     Ok(Limits {
         // A time too long to represent is no limit.
         timeout: timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),

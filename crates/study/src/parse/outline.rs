@@ -1,27 +1,49 @@
 //! Circles, rectangles and paths. The unit of all their lengths ends the key that holds them.
 
+use incept_formats::InputError;
+use incept_model::Allowed;
+use incept_model::assembly::{Course, Outline, Pair, PathStep, Spline};
+
 use super::scope::Scope;
-use crate::InputError;
-use crate::assembly::{Course, Outline, Pair, Spline, Step};
-use crate::parameter::Domain;
+use crate::form::{Form, Key, Keys, key, names, required};
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
 
+const LENGTH: Form = Form::Dimension(Allowed::Positive);
+/// The radius of a rounding, which is zero for none.
+pub(super) const ROUNDING: Form = Form::Dimension(Allowed::NotNegative);
+
+const CIRCLE: Keys = &[&[
+    key("centre", Form::Pair, "By default the origin."),
+    key("radius", LENGTH, "Or give the diameter."),
+    key("diameter", LENGTH, "Or give the radius."),
+]];
+const RECTANGLE: Keys = &[&[
+    required("from", Form::Pair, "A corner."),
+    required("to", Form::Pair, "The opposite corner."),
+    key("radius", ROUNDING, "That of its corners."),
+]];
+const STEP: Keys = &[&[
+    required("to", Form::Pair, "Where it ends."),
+    key("fillet", ROUNDING, "The radius that rounds the corner at its end."),
+    key("through", Form::Pair, "An arc through this point."),
+    key("centre", Form::Pair, "An arc about this point."),
+    key("radius", LENGTH, "An arc of at most a half circle."),
+    key("clockwise", Form::Truth, "For an arc by its centre or radius."),
+    key("spline", Form::List(&Form::Pair), "A cubic spline through these points."),
+    key("start_direction", Form::Pair, "The spline's direction at its start."),
+    key("end_direction", Form::Pair, "The same at its end."),
+]];
+const PATH: Form = Form::List(&Form::Either(&[Form::Pair, Form::Table("step", STEP)]));
+
 /// The keys that hold one outline.
-pub(super) const KEYS: [&str; 6] =
-    ["circle_mm", "rectangle_mm", "path_mm", "circle_in", "rectangle_in", "path_in"];
-const CIRCLE_KEYS: &[&str] = &["centre", "radius", "diameter"];
-const RECTANGLE_KEYS: &[&str] = &["from", "to", "radius"];
-const STEP_KEYS: &[&str] = &[
-    "to",
-    "fillet",
-    "through",
-    "centre",
-    "radius",
-    "clockwise",
-    "spline",
-    "start_direction",
-    "end_direction",
+pub(super) const KEYS: &[Key] = &[
+    key("circle_mm", Form::Table("circle", CIRCLE), "A circle in millimetres."),
+    key("rectangle_mm", Form::Table("rectangle", RECTANGLE), "A rectangle in millimetres."),
+    key("path_mm", PATH, "A start point and steps, in millimetres."),
+    key("circle_in", Form::Table("circle", CIRCLE), "A circle in inches."),
+    key("rectangle_in", Form::Table("rectangle", RECTANGLE), "A rectangle in inches."),
+    key("path_in", PATH, "A start point and steps, in inches."),
 ];
 
 /// The length in mm of the unit that ends a key.
@@ -48,9 +70,9 @@ struct Reader<'s, 'a> {
     unit: f64,
 }
 
-fn table<'a>(value: &Value<'a>, keys: &[&str], form: &str) -> Result<Section<'a>, InputError> {
+fn table<'a>(value: &Value<'a>, keys: Keys, form: &str) -> Result<Section<'a>, InputError> {
     let section = value.as_section().ok_or_else(|| value.expected("a table in braces", form))?;
-    section.allow(keys).map(|()| section)
+    section.allow(&names(keys)).map(|()| section)
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -60,22 +82,24 @@ impl<'a> Reader<'_, 'a> {
 
     fn circle(&mut self, value: &Value<'a>) -> Result<Recipe<Outline>, InputError> {
         const FORM: &str = "write it like { centre = [0, 15], radius = 10 }";
-        let circle = table(value, CIRCLE_KEYS, FORM)?;
+        let circle = table(value, CIRCLE, FORM)?;
         let centre =
             circle.get("centre").map_or(Ok(Recipe::fixed([0.0; 2])), |centre| self.point(&centre))?;
         let radius = match circle.one_of(&["radius", "diameter"])? {
-            Some(("diameter", diameter)) => self.scope.number(diameter, Domain::Positive, self.unit / 2.0)?,
-            _ => self.scope.number(circle.require("radius", FORM)?, Domain::Positive, self.unit)?,
+            Some(("diameter", diameter)) => {
+                self.scope.number(diameter, Allowed::Positive, self.unit / 2.0)?
+            }
+            _ => self.scope.number(circle.require("radius", FORM)?, Allowed::Positive, self.unit)?,
         };
         Ok(Recipe::new(move |v| Outline::Circle { centre: centre.at(v), radius: radius.at(v) }))
     }
 
     fn rectangle(&mut self, value: &Value<'a>) -> Result<Recipe<Outline>, InputError> {
         const FORM: &str = "give two opposite corners, like { from = [0, 0], to = [40, 10], radius = 2 }";
-        let rectangle = table(value, RECTANGLE_KEYS, FORM)?;
+        let rectangle = table(value, RECTANGLE, FORM)?;
         let from = self.point(&rectangle.require("from", FORM)?)?;
         let to = self.point(&rectangle.require("to", FORM)?)?;
-        let radius = self.scope.or_zero(rectangle.get("radius"), Domain::NotNegative, self.unit)?;
+        let radius = self.scope.or_zero(rectangle.get("radius"), Allowed::NotNegative, self.unit)?;
         Ok(Recipe::new(move |v| Outline::Rectangle { corners: [from.at(v), to.at(v)], radius: radius.at(v) }))
     }
 
@@ -88,15 +112,15 @@ impl<'a> Reader<'_, 'a> {
         Ok(Recipe::new(move |v| Outline::Path { start: start.at(v), steps: steps.at(v) }))
     }
 
-    fn step(&mut self, value: &Value<'a>) -> Result<Recipe<Step>, InputError> {
+    fn step(&mut self, value: &Value<'a>) -> Result<Recipe<PathStep>, InputError> {
         let Some(step) = value.as_section() else {
-            return Ok(self.point(value)?.map(|to| Step { to, course: Course::Line, fillet: 0.0 }));
+            return Ok(self.point(value)?.map(|to| PathStep { to, course: Course::Line, fillet: 0.0 }));
         };
-        step.allow(STEP_KEYS)?;
+        step.allow(&names(STEP))?;
         let to = self.point(&step.require("to", "say where the step ends, as in to = [4, 0]")?)?;
-        let fillet = self.scope.or_zero(step.get("fillet"), Domain::NotNegative, self.unit)?;
+        let fillet = self.scope.or_zero(step.get("fillet"), Allowed::NotNegative, self.unit)?;
         let course = self.course(&step)?;
-        Ok(Recipe::new(move |v| Step { to: to.at(v), course: course.at(v), fillet: fillet.at(v) }))
+        Ok(Recipe::new(move |v| PathStep { to: to.at(v), course: course.at(v), fillet: fillet.at(v) }))
     }
 
     fn course(&mut self, step: &Section<'a>) -> Result<Recipe<Course>, InputError> {
@@ -116,7 +140,7 @@ impl<'a> Reader<'_, 'a> {
                 self.point(&point)?.map(move |centre| Course::About { centre, clockwise })
             }
             Some(("radius", radius)) => {
-                let radius = self.scope.number(radius, Domain::Positive, self.unit)?;
+                let radius = self.scope.number(radius, Allowed::Positive, self.unit)?;
                 radius.map(move |radius| Course::Radius { radius, clockwise })
             }
             Some((_, points)) => self.spline(&points, step)?,

@@ -2,11 +2,13 @@
 //!
 //! Each named parameter is a variable, and so is each list or range that stands in a body's dimensions.
 
-use crate::InputError;
-use crate::assembly::Pair;
+use incept_formats::InputError;
+use incept_model::Allowed;
+use incept_model::assembly::Pair;
+
 use crate::axis::number_in;
 use crate::formula::Formula;
-use crate::parameter::{Domain, Parameter, Target};
+use crate::parameter::{Parameter, Target};
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
 
@@ -36,21 +38,21 @@ impl<'a> Scope<'a> {
                 return Err(value.error(format!("is past the limit of {MOST_NAMES} parameters"), "use fewer"));
             }
             if value.text().is_ok() {
-                let formula = scope.formula(&value, Domain::Finite)?;
+                let formula = scope.formula(&value, Allowed::Finite)?;
                 scope.derived.push((scope.used.len(), formula));
                 scope.used.push(false);
             } else {
-                scope.add_variable(value, Domain::Finite);
+                scope.add_variable(value, Allowed::Finite);
             }
             scope.names.push(name);
         }
         Ok(scope)
     }
 
-    fn add_variable(&mut self, value: Value<'a>, domain: Domain) -> usize {
+    fn add_variable(&mut self, value: Value<'a>, allowed: Allowed) -> usize {
         let index = self.used.len();
-        let path = value.key().to_owned().into();
-        self.given.push((Parameter { path, domain, target: Target::Variable(index) }, value));
+        let path = value.key().to_owned();
+        self.given.push((Parameter { path, allowed, target: Target::Variable(index) }, value));
         self.used.push(false);
         index
     }
@@ -72,12 +74,12 @@ impl<'a> Scope<'a> {
     }
 
     /// Reads arithmetic in quotes.
-    pub fn formula(&mut self, value: &Value, domain: Domain) -> Result<Formula, InputError> {
+    pub fn formula(&mut self, value: &Value, allowed: Allowed) -> Result<Formula, InputError> {
         let formula = Formula::parse(value.text()?, &self.names);
         let formula = formula.map_err(|(problem, remedy)| value.error(problem, remedy))?;
         formula.variables().for_each(|index| self.used[index] = true);
         if formula.variables().next().is_none()
-            && let Some(remedy) = domain.refuse(formula.value(&[]))
+            && let Some(remedy) = allowed.refuse(formula.value(&[]))
         {
             return Err(value.error(format!("cannot be {}", formula.value(&[])), remedy));
         }
@@ -85,13 +87,18 @@ impl<'a> Scope<'a> {
     }
 
     /// Reads a number, arithmetic, a list or a range, and multiplies it by `unit`.
-    pub fn number(&mut self, value: Value<'a>, domain: Domain, unit: f64) -> Result<Recipe<f64>, InputError> {
+    pub fn number(
+        &mut self,
+        value: Value<'a>,
+        allowed: Allowed,
+        unit: f64,
+    ) -> Result<Recipe<f64>, InputError> {
         let formula = if value.text().is_ok() {
-            self.formula(&value, domain)?
+            self.formula(&value, allowed)?
         } else if value.as_list().is_some() || value.as_section().is_some() {
-            Formula::variable(self.add_variable(value, domain))
+            Formula::variable(self.add_variable(value, allowed))
         } else {
-            return Ok(Recipe::fixed(number_in(&value, domain)? * unit));
+            return Ok(Recipe::fixed(number_in(&value, allowed)? * unit));
         };
         Ok(formula.times(unit).into())
     }
@@ -100,10 +107,10 @@ impl<'a> Scope<'a> {
     pub fn or_zero(
         &mut self,
         value: Option<Value<'a>>,
-        domain: Domain,
+        allowed: Allowed,
         unit: f64,
     ) -> Result<Recipe<f64>, InputError> {
-        value.map_or(Ok(Recipe::fixed(0.0)), |value| self.number(value, domain, unit))
+        value.map_or(Ok(Recipe::fixed(0.0)), |value| self.number(value, allowed, unit))
     }
 
     /// Reads `[x, y]`, each of which is any of those.
@@ -112,8 +119,8 @@ impl<'a> Scope<'a> {
         let Ok([x, y]) = <[_; 2]>::try_from(items) else {
             return Err(value.expected("a pair of coordinates", "write it like [0, 12.5]"));
         };
-        let x = self.number(x.part("x"), Domain::Finite, unit)?;
-        let y = self.number(y.part("y"), Domain::Finite, unit)?;
+        let x = self.number(x.part("x"), Allowed::Finite, unit)?;
+        let y = self.number(y.part("y"), Allowed::Finite, unit)?;
         Ok(Recipe::new(move |variables| [x.at(variables), y.at(variables)]))
     }
 }

@@ -1,6 +1,7 @@
 //! The shapes of a feature, and the methods.
 
-use incept_study::{Adaptive, Case, InputError, Method, Shape, Source, Study};
+use incept_model::{Adaptive, Case, Method, Shape};
+use incept_study::{InputError, Source, Study};
 
 fn case(text: &str, profile: &str) -> Result<Case, InputError> {
     let attachments = [("p.csv".to_owned(), profile.to_owned())].into();

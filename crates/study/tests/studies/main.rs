@@ -4,7 +4,8 @@ mod features;
 
 use std::path::Path;
 
-use incept_study::{GasModel, InputError, MAX_STUDY_BYTES, Shard, Source, Study};
+use incept_model::GasModel;
+use incept_study::{InputError, MAX_STUDY_BYTES, Shard, Source, Study};
 
 fn parse(text: &str, points: &str) -> Result<Study, InputError> {
     let attachments = [("p.csv".to_owned(), points.to_owned())].into();
@@ -38,8 +39,8 @@ fn every_key_reaches_the_case() {
     let (gas, feature) = (&case.gas, &case.features[0]);
     assert_eq!((&gas.model, gas.pressure_bar, gas.temperature_c), (&GasModel::Sf6, 4.0, -5.0));
     assert_eq!((gas.streamer_constant, case.solver.tolerance), (Some(11.0), 1e-4));
-    let preset = incept_study::PinPlate { pin_height_mm: 2.0, pin_width_mm: 0.5, gap_mm: 6.0, span_mm: 12.0 };
-    assert_eq!(case.geometry, incept_study::Geometry::PinPlate(preset));
+    let preset = incept_model::PinPlate { pin_height_mm: 2.0, pin_width_mm: 0.5, gap_mm: 6.0, span_mm: 12.0 };
+    assert_eq!(case.geometry, incept_model::Geometry::PinPlate(preset));
     assert_eq!((feature.width_mm, feature.height_mm, feature.centre_mm), (0.5, 1.5, 6.0));
 }
 

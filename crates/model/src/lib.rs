@@ -1,0 +1,15 @@
+//! A problem and its answer as plain data: a [`Case`], and its [`Outcome`].
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+pub mod assembly;
+mod case;
+mod key;
+mod outcome;
+mod words;
+
+pub use case::{
+    Adaptive, Case, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape, Sliding,
+};
+pub use key::{Allowed, Key, Setter};
+pub use outcome::{Cell, Flag, Ignition, Outcome, Quantity, SOLVER_1_WARNING, Status};

@@ -1,0 +1,181 @@
+//! What solving a case gives.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+
+use crate::words::words;
+
+/// What is said beside results that solver version 1 gave.
+pub const SOLVER_1_WARNING: &str = "These results are from solver version 1 and may be wrong: it could miss the lowest \
+    start point, and understated the voltage of lines that slide along an insulator. Run the study again.";
+
+/// The result of one case. It holds no times or host names, so it depends on the case alone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    /// Whether the case was solved.
+    pub status: Status,
+    /// Why it was not, or a warning; often empty.
+    pub message: String,
+    /// The assumptions that this case breaks.
+    pub flags: BTreeSet<Flag>,
+    /// The finite numbers that apply to this case.
+    pub quantities: BTreeMap<Quantity, f64>,
+    /// Where the discharge starts, with the features in place.
+    pub ignition: Option<Ignition>,
+    /// The numbers at every step of the adaptive loop; empty for the other methods.
+    pub history: Vec<BTreeMap<Quantity, f64>>,
+}
+
+impl Outcome {
+    /// An outcome with no numbers.
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self {
+            status,
+            message: message.into(),
+            flags: BTreeSet::new(),
+            quantities: BTreeMap::new(),
+            ignition: None,
+            history: Vec::new(),
+        }
+    }
+
+    /// One of the numbers, if it applies.
+    pub fn get(&self, quantity: Quantity) -> Option<f64> {
+        self.quantities.get(&quantity).copied()
+    }
+}
+
+/// Where, and at what voltage, a discharge starts.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Ignition {
+    /// The inception voltage.
+    pub inception_v: f64,
+    /// The body on whose surface the critical line starts.
+    pub body: String,
+    /// The start point.
+    pub start_mm: [f64; 2],
+    /// Its third coordinate, if the geometry has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_z_mm: Option<f64>,
+    /// The field strength at the start point, at the inception voltage.
+    pub field_v_per_mm: f64,
+    /// The length of the critical line.
+    pub critical_length_mm: f64,
+}
+
+/// A value in results.csv.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cell<'a> {
+    /// A number.
+    Number(f64),
+    /// A name that the user gave.
+    Text(&'a str),
+}
+
+/// The name of a column, and how to get its value.
+type Column = (&'static str, fn(&Ignition) -> Cell);
+
+impl Ignition {
+    /// Its columns in results.csv, which follow those of the quantities.
+    pub const COLUMNS: &[Column] = &[
+        ("inception_v", |start| Cell::Number(start.inception_v)),
+        ("start_body", |start| Cell::Text(&start.body)),
+        ("start_x_mm", |start| Cell::Number(start.start_mm[0])),
+        ("start_y_mm", |start| Cell::Number(start.start_mm[1])),
+    ];
+}
+
+words! {
+    /// Whether a case was solved.
+    pub enum Status {
+        /// Solved.
+        Ok = "ok",
+        /// The point's geometry is impossible.
+        Invalid = "invalid",
+        /// The solve went wrong.
+        Failed = "failed",
+    }
+}
+
+words! {
+    /// An assumption that a case breaks.
+    pub enum Flag {
+        /// The exact geometry ignites elsewhere than the simplified one.
+        InceptionMoves = "inception_moves",
+        /// The feature is too near the critical line for a first-order estimate.
+        NearCriticalLine = "near_critical_line",
+        /// The critical line reaches another conductor before the field falls below critical.
+        GapSupercritical = "gap_supercritical",
+        /// A cap on size ended refinement before the tolerance was met.
+        NotConverged = "not_converged",
+        /// The field left the range of the gas table.
+        GasExtrapolated = "gas_extrapolated",
+        /// A field line was lost while it was supercritical, so the voltage may be too high.
+        LineLost = "line_lost",
+    }
+}
+
+words! {
+    /// A number that a solve can give, with its column in results.csv.
+    pub enum Quantity {
+        /// The inception voltage without the feature, V0.
+        SimplifiedV = "simplified_v",
+        /// The inception voltage with the feature, V.
+        ExactV = "exact_v",
+        /// V - V0.
+        ChangeV = "change_v",
+        /// The change to first order, J(e).
+        FirstOrderV = "first_order_v",
+        /// The corrector R.
+        CorrectorV = "corrector_v",
+        /// The patch estimate of the change.
+        EstimateV = "estimate_v",
+        /// The lower end of the patch estimate's interval.
+        EstimateLowV = "estimate_low_v",
+        /// The upper end of the patch estimate's interval.
+        EstimateHighV = "estimate_high_v",
+        /// The estimator as the paper's theorem states it.
+        BoundV = "bound_v",
+        /// The estimator as the paper tabulates it.
+        PublishedV = "published_v",
+        /// The patch estimate over the true change.
+        Effectivity = "effectivity",
+        /// The theorem's estimator over the true change.
+        EffectivityBound = "effectivity_bound",
+        /// The tabulated estimator over the true change.
+        EffectivityPublished = "effectivity_published",
+        /// The energy-norm estimator of the potential's change.
+        H1Primal = "h1_primal",
+        /// The energy-norm estimator of the dual's change.
+        H1Dual = "h1_dual",
+        /// The energy norm of the potential's change.
+        H1ErrorPrimal = "h1_error_primal",
+        /// The energy norm of the dual's change.
+        H1ErrorDual = "h1_error_dual",
+        /// The solver's estimate of its own error in the change, or in V0 if there is no feature.
+        NumericalErrorV = "numerical_error_v",
+        /// The size of the largest problem solved for this point: a whole number.
+        Unknowns = "unknowns",
+        /// The mollified goal of the change, J_r(e).
+        FirstOrderMollifiedV = "first_order_mollified_v",
+        /// The dual-weighted residual estimate of the numerical error in J_r(e).
+        DwrErrorV = "dwr_error_v",
+        /// |J(e) - J_r(e)|.
+        MollificationErrorV = "mollification_error_v",
+        /// The width r of the mollifier.
+        MollifierRadiusMm = "mollifier_radius_mm",
+        /// The residual estimate of the numerical error in the exact geometry's potential.
+        ResidualPrimalExact = "residual_primal_exact",
+        /// The same for the simplified geometry's potential.
+        ResidualPrimalSimplified = "residual_primal_simplified",
+        /// The same for the exact geometry's dual.
+        ResidualDualExact = "residual_dual_exact",
+        /// The same for the simplified geometry's dual.
+        ResidualDualSimplified = "residual_dual_simplified",
+        /// The energy-norm estimator of the potential's change over that change.
+        EffectivityH1Primal = "effectivity_h1_primal",
+        /// The same for the dual.
+        EffectivityH1Dual = "effectivity_h1_dual",
+    }
+}

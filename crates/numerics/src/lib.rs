@@ -1,0 +1,9 @@
+//! What every dimension and backend needs: points, balls, quadrature and roots. Lengths are mm.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod scalar;
+mod space;
+
+pub use scalar::{dot, gauss_legendre, gauss_lobatto, root_between};
+pub use space::{Ball, Point, Spot, Vector, distance_to_segment, left_of, turn_between};

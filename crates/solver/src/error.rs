@@ -1,0 +1,49 @@
+//! Why a case has no result.
+
+use incept_defeaturing::SearchError;
+use incept_fem::FemError;
+use incept_geometry::{GeometryError, Misfit};
+use incept_mesh::MeshError;
+use incept_model::{Outcome, Status};
+
+/// Why a case has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum SolveError {
+    /// The bodies make no apparatus.
+    #[error(transparent)]
+    Geometry(#[from] GeometryError),
+    /// A feature does not fit.
+    #[error(transparent)]
+    Misfit(#[from] Misfit),
+    /// The gas is not described in full.
+    #[error("a gas table needs at least two rows, and a streamer constant")]
+    IncompleteGas,
+    /// The method does not cover this case.
+    #[error("the adaptive method does not cover {0}; use `full` instead")]
+    NotCovered(&'static str),
+    /// The search gave no voltage.
+    #[error(transparent)]
+    Search(#[from] SearchError),
+    /// Meshing failed.
+    #[error(transparent)]
+    Mesh(#[from] MeshError),
+    /// Solving failed.
+    #[error(transparent)]
+    Fem(#[from] FemError),
+    /// The solver has a fault, which ended in a panic with this message.
+    #[error("the solver panicked: {0}")]
+    Panic(String),
+}
+
+impl From<SolveError> for Outcome {
+    fn from(error: SolveError) -> Self {
+        let status = match error {
+            SolveError::Mesh(MeshError::TooLarge)
+            | SolveError::Fem(_)
+            | SolveError::Panic(_)
+            | SolveError::Search(SearchError::Unsettled | SearchError::NotFinite(_)) => Status::Failed,
+            _ => Status::Invalid,
+        };
+        Self::new(status, error.to_string())
+    }
+}

@@ -1,0 +1,16 @@
+//! A case in, an outcome out, and no I/O. It picks the backend for a geometry, and holds the paper's adaptive loop.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod adaptive;
+mod error;
+mod plane;
+mod solver;
+
+pub use adaptive::AdaptiveStep;
+pub use error::SolveError;
+pub use plane::FieldMap;
+pub use solver::Solver;
+
+/// Part of every result's key. Raise it with any change that alters a result.
+pub const SOLVER_VERSION: u32 = 2;

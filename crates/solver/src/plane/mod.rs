@@ -1,0 +1,19 @@
+//! The backend for planar and axisymmetric geometries: curved finite elements of high order.
+
+mod backend;
+mod correction;
+mod defect;
+mod error_factors;
+mod field;
+mod field_map;
+mod gas_domain;
+mod level;
+mod problem;
+
+pub(crate) use self::backend::{Apparatus, Feature, Site, feature};
+pub use self::field_map::FieldMap;
+pub(crate) use self::gas_domain::GAS;
+pub(crate) use self::problem::{goal_of, meanings, one_volt};
+
+#[cfg(test)]
+pub(crate) use self::problem::Problem;

@@ -1,0 +1,26 @@
+//! How finely a line is traced.
+
+/// The relative change of the field over one step along a line.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct StepSize(pub(crate) f64);
+
+impl StepSize {
+    /// The steps are of fourth order, and this is the constant of their error.
+    const ERROR: f64 = 0.05;
+    /// For a first look at a line.
+    pub const ROUGH: Self = Self(0.25);
+    /// The longest steps that give a result.
+    pub const COARSEST: Self = Self(0.12);
+    /// The shortest. Their error is below that of any mesh.
+    const FINEST: Self = Self(0.01);
+
+    /// The steps that give a voltage this relative error, as far as they can.
+    pub fn for_error(error: f64) -> Self {
+        Self((error / Self::ERROR).sqrt().sqrt().clamp(Self::FINEST.0, Self::COARSEST.0))
+    }
+
+    /// The relative error of a voltage from these steps.
+    pub fn error(self) -> f64 {
+        Self::ERROR * self.0.powi(4)
+    }
+}

@@ -1,0 +1,4 @@
+//! Tracing and the search in three dimensions, on fields that have a closed form.
+
+mod plates;
+mod spheres;
