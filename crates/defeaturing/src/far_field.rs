@@ -46,14 +46,14 @@ impl<'a, const D: usize, P: Problem<D>> FarField<'a, D, P> {
         Some(Function { problem: &self.simplified.rough_problem()?.0, coefficients: self.rough.as_ref()? })
     }
 
-    /// The simplified potential plus the rough version, or else the exact one.
-    pub fn rough_potential(&self) -> Vec<f64> {
-        let Some(((_, indices), coefficients)) = self.simplified.rough_problem().zip(self.rough.as_ref())
-        else {
-            return self.simplified.potential.changed_by(self.exact().coefficients);
-        };
+    /// The simplified potential plus a multiple of the rough version, or else of the exact one.
+    pub fn rough_potential(&self, factor: f64) -> Vec<f64> {
         let mut potential = self.simplified.potential.coefficients.clone();
-        indices.iter().zip(coefficients).for_each(|(&index, change)| potential[index] += change);
+        let add = |(index, change): (usize, &f64)| potential[index] += factor * change;
+        match self.simplified.rough_problem().zip(self.rough.as_ref()) {
+            Some(((_, indices), rough)) => indices.iter().copied().zip(rough).for_each(add),
+            None => self.exact().coefficients.iter().enumerate().for_each(add),
+        }
         potential
     }
 

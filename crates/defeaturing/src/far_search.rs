@@ -179,14 +179,20 @@ impl<const D: usize, P: Problem<D>> FarSearch<'_, D, P> {
         let steps = simplified.steps_for(precision);
         let noise = (steps.error() + line.steps.error()) * voltage;
         if at_hand.error > allowed.max(noise) {
-            // What linearising leaves out is measured by tracing, for which a rough far field will do.
-            let potential = self.far_field.rough_potential();
-            let mut tracer =
-                Tracer::new(simplified.problem().field(&potential, None), &simplified.potential.criterion);
-            site = standing.ignite(&mut tracer, line.site.place, steps)?;
+            // What linearising leaves out is measured by tracing, for which a rough far field will do. That is of
+            // second order, and so the same for the opposite change. What differs is an error of the measurement.
             let rough = in_volts(at_hand.first_order, voltage);
-            let (remainder, roughness) = (site.voltage - voltage - rough, (rough - linearised).abs());
-            errors = [COARSE_CHANGE * remainder.abs() + COARSE_CHANGE.powi(2) * roughness, noise];
+            let mut measure = |sign: f64| {
+                let potential = self.far_field.rough_potential(sign);
+                let field = simplified.problem().field(&potential, None);
+                let mut tracer = Tracer::new(field, &simplified.potential.criterion);
+                let site = standing.ignite(&mut tracer, line.site.place, steps)?;
+                Some((site.voltage - voltage - in_volts(sign * at_hand.first_order, voltage), site))
+            };
+            let (remainder, opposite);
+            ((remainder, site), (opposite, _)) = (measure(1.0)?, measure(-1.0)?);
+            let (roughness, odd) = ((rough - linearised).abs(), (remainder - opposite).abs() / 2.0);
+            errors = [COARSE_CHANGE * remainder.abs() + COARSE_CHANGE.powi(2) * roughness + odd, noise];
             change += remainder;
         }
         if errors[0] > allowed.max(noise) {

@@ -19,10 +19,11 @@ fn the_interval_holds_full_and_full_meets_the_oracle() {
 }
 
 /// The lowest start point of the first lies at a kink of the voltage. The feature of the second stands beside
-/// the place where a duct's straight wall meets its rounded corner.
+/// the place where a duct's straight wall meets its rounded corner. The line of the third starts on the axis,
+/// where a far field of low order jumps between triangles.
 #[test]
-fn the_error_figure_holds_at_a_kink_and_beside_a_seam() {
-    for (seed, index) in [(183, 7), (218, 6)] {
+fn the_error_figure_holds_at_a_kink_beside_a_seam_and_on_the_axis() {
+    for (seed, index) in [(183, 7), (218, 6), (63, 9)] {
         let mut apparatus = Apparatus::new(seed);
         let drawn = std::iter::repeat_with(|| apparatus.feature()).nth(index).unwrap();
         let case = case_of(&(apparatus.text.clone() + &drawn.section()), &drawn.profile);
