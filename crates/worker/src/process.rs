@@ -44,6 +44,8 @@ impl Process {
         let mut child = Command::new(&config.program)
             .args(&config.arguments)
             .env("RUST_BACKTRACE", "0")
+            // Otherwise glibc gives each point's memory back to the kernel, and the next faults it in again.
+            .envs([("MALLOC_TRIM_THRESHOLD_", "16777216"), ("MALLOC_MMAP_THRESHOLD_", "8388608")])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
