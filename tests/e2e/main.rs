@@ -2,6 +2,7 @@
 
 mod faults;
 mod geometry;
+mod inputs;
 mod layering;
 mod local;
 mod long_tasks;

@@ -122,3 +122,25 @@ fn the_ledger_of_every_format_opens() {
         sandbox.run("submit new.toml").exits(0);
     }
 }
+
+/// The first release stored these studies, whose files it misread. Today they are read otherwise, or refused.
+#[test]
+fn studies_whose_files_are_now_read_otherwise_still_open() {
+    let fixture = repository("tests/inputs/stored");
+    let sandbox = Sandbox::with(LEDGER, fs::read(fixture.join("ledger.sqlite")).unwrap());
+    sandbox
+        .run("report results")
+        .exits(0)
+        .prints("could be the height")
+        .prints("could be attachment")
+        .prints("invisible");
+    let tables = fixture.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let tables: Vec<_> = tables.filter(|path| path.extension().unwrap() == "csv").collect();
+    assert_eq!(tables.len(), 8);
+    for table in tables {
+        let name = table.file_stem().unwrap().display();
+        let (stored, rebuilt) =
+            (&read_table(&table)[0], &sandbox.table(&format!("results/{name}/results.csv"))[0]);
+        stored.cells().for_each(|(column, cell)| assert_eq!(rebuilt.text(column), cell, "{name}: {column}"));
+    }
+}

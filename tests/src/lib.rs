@@ -3,6 +3,7 @@
 mod process;
 mod sandbox;
 pub mod seeded;
+mod solving;
 mod table;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 pub use process::{Output, Process, children_of, is_running, peak_mb, send_signal};
 pub use rustix::process::Signal;
 pub use sandbox::Sandbox;
+pub use solving::{number, shipped, solve, solve_in};
 pub use table::{Row, read_table};
 
 /// Only a test that has failed waits this long, so it can suit the slowest machine.

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use incept_study::{Record, Study};
 
 use crate::columns::Sheets;
+use crate::format::drawing_figures;
 use crate::ranking::{self, Standings};
+use crate::report::merge;
 use crate::sweep::Sweep;
 use crate::{Options, Solve, Stage, Summary};
 
@@ -67,10 +69,21 @@ impl<'a> Folder<'a> {
                 ranking::remove_files(&path)?;
                 sheets.finish()?;
             }
-            let (report, summary) = match digest {
+            let (mut report, mut summary) = match digest {
                 Digest::Sweep(sweep) => (sweep.report(solver), sweep.summary()),
                 Digest::Ranking(standings) => standings.finish(&path, solver)?,
             };
+            let doubt = |doubt| {
+                format!("These results may be wrong, since an earlier release let this pass in {doubt}.")
+            };
+            let (drawing, doubts): (_, Vec<_>) = (
+                study.drawing().map(|drawing| drawing.to_string()),
+                study.doubts().iter().map(doubt).collect(),
+            );
+            summary.text.extend(drawing.iter().chain(&doubts).map(|sentence| format!("\n{sentence}\n")));
+            report.answer.extend(drawing);
+            report.warnings.extend(doubts);
+            merge(&mut report.figures, drawing_figures(study));
             report.write(&path, study, stage).map(|()| summary)
         };
         write().map_err(fault(&path))

@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use incept_study::Study;
+use serde_json::{Value, json};
 use tabwriter::{Alignment, TabWriter};
 
 /// A number to `digits` significant digits.
@@ -56,4 +58,12 @@ pub fn align(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     }
     let text = table.into_inner().expect(IN_MEMORY);
     String::from_utf8_lossy(&text).lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+}
+
+/// The unit and size of a study's drawing, as a JSON object, which is empty without one.
+pub fn drawing_figures(study: &Study) -> Value {
+    study.drawing().map_or(
+        json!({}),
+        |drawing| json!({ "drawing_unit": drawing.unit.name, "drawing_size_mm": drawing.size_mm }),
+    )
 }

@@ -18,5 +18,5 @@ mod tally;
 pub use incept_drawing::FieldPicture;
 
 pub use folder::{Folder, WriteError};
-pub use format::{align, counted, significant};
+pub use format::{align, counted, drawing_figures, significant};
 pub use options::{Options, Solve, Stage, Summary};

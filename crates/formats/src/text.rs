@@ -1,31 +1,9 @@
 //! The one decoder for input files: any common encoding and line ending in, UTF-8 with `\n` out.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::InputError;
-
-/// Reads a text file of at most `limit` bytes.
-pub fn read_text(path: &Path, limit: u64) -> Result<String, InputError> {
-    let mut bytes = Vec::new();
-    // Pipes and devices report no length, so the limit applies to what is read.
-    File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(|error| {
-        InputError::new(path, format!("cannot read this file: {error}"), "check its path and permissions")
-    })?;
-    if bytes.len() as u64 > limit {
-        let problem = format!("the file is larger than the limit of {} MiB", limit >> 20);
-        return Err(InputError::new(path, problem, "split it; in a study, use ranges for long lists"));
-    }
-    if bytes.starts_with(b"AutoCAD Binary DXF") || (bytes.starts_with(b"AC10") && bytes.contains(&0)) {
-        return Err(InputError::new(path, "this is a binary drawing", "save it as ASCII DXF"));
-    }
-    decode(&bytes).ok_or_else(|| InputError::new(path, "this is not a text file", "save it as UTF-8 text"))
-}
-
-fn decode(bytes: &[u8]) -> Option<String> {
+/// `None` if it is no text.
+pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         None if encoding == UTF_8 => mixed(&bytes[mark..]).into(),

@@ -5,11 +5,14 @@
 
 mod assembly;
 mod bounds;
+mod contact;
 mod corners;
+mod curves;
 mod error;
 mod feature;
 mod layout;
 mod pin_plate;
+pub mod sketch;
 mod spline;
 
 use incept_model::Geometry;

@@ -35,6 +35,12 @@ impl Study {
         Ok(Self(incept_study::Study::parse(Path::new("study"), text.to_owned()).map_err(StudyError)?))
     }
 
+    /// What the study and its files have that is allowed but may not be meant, such as columns that are ignored.
+    /// For a drawing, it ends with the unit that was used and the overall size.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.0.warnings().iter().cloned().chain(self.0.drawing().map(|drawing| drawing.to_string()))
+    }
+
     /// Its points, in the sweep's order. Each is built when it is asked for.
     pub fn cases(&self) -> impl ExactSizeIterator<Item = Case> {
         let columns: Arc<[String]> =

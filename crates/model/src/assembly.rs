@@ -154,11 +154,37 @@ impl Nurbs {
         (self.degree()..self.controls.len()).filter(|&span| self.knots[span] < self.knots[span + 1])
     }
 
-    /// The point at `t`, from 0 to 1 along a span, and its derivative by `t`. This is de Boor's
-    /// algorithm on weighted points; its last step also gives the derivative.
+    /// The same curve between two values of its parameter, which ascend. Each new control point is a value of
+    /// the blossom of a span that it bears on.
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        let degree = self.degree();
+        let inner = self.knots.iter().copied().filter(|&knot| from < knot && knot < to);
+        let knots: Vec<_> = [vec![from; degree + 1], inner.collect(), vec![to; degree + 1]].concat();
+        let control = |index: usize| {
+            let own = (index..=index + degree).find(|&span| knots[span] < knots[span + 1]).unwrap_or(index);
+            let span =
+                self.knots.partition_point(|&knot| knot <= knots[own]).clamp(degree + 1, self.controls.len())
+                    - 1;
+            let [x, y, weight] = self.de_boor(span, |round| knots[index + round] - self.knots[span]).0;
+            ([x / weight, y / weight], weight)
+        };
+        let (controls, weights) = (0..knots.len() - degree - 1).map(control).unzip();
+        Self { knots, controls, weights }
+    }
+
+    /// The point at `t`, from 0 to 1 along a span, and its derivative by `t`.
     pub fn at(&self, span: usize, t: f64) -> (Pair, Pair) {
+        let (weighted, change) = self.de_boor(span, |_| t * (self.knots[span + 1] - self.knots[span]));
+        let (weight, degree) = (weighted[2], self.degree() as f64);
+        let point = [0, 1].map(|k| weighted[k] / weight);
+        (point, [0, 1].map(|k| degree * (change[k] - point[k] * change[2]) / weight))
+    }
+
+    /// De Boor's algorithm on weighted points, with an offset from the span's start for each round. It gives
+    /// the last point, and the last difference, which is the derivative.
+    fn de_boor(&self, span: usize, offset: impl Fn(usize) -> f64) -> ([f64; 3], [f64; 3]) {
         let (degree, knots) = (self.degree(), &self.knots);
-        let (first, length) = (span - degree, knots[span + 1] - knots[span]);
+        let first = span - degree;
         let mut points = [[0.0; 3]; Self::HIGHEST_DEGREE + 1];
         for (point, index) in points.iter_mut().zip(first..=span) {
             let [x, y] = self.controls[index];
@@ -168,13 +194,11 @@ impl Nurbs {
         for round in 1..=degree {
             for j in (round..=degree).rev() {
                 let (low, high) = (knots[first + j], knots[span + 1 + j - round]);
-                let share = (knots[span] - low + t * length) / (high - low);
+                let share = (knots[span] - low + offset(round)) / (high - low);
                 change = [0, 1, 2].map(|k| points[j][k] - points[j - 1][k]);
                 points[j] = [0, 1, 2].map(|k| points[j - 1][k] + share * change[k]);
             }
         }
-        let weight = points[degree][2];
-        let point = [0, 1].map(|k| points[degree][k] / weight);
-        (point, [0, 1].map(|k| degree as f64 * (change[k] - point[k] * change[2]) / weight))
+        (points[degree], change)
     }
 }

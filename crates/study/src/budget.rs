@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use incept_formats::table::{may_be_thousands, parse_number};
+use incept_formats::{may_be_thousands, parse_number};
 
 /// The error that is acceptable in an inception voltage. It is positive and finite.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,16 +4,55 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use incept_formats::profile::Profile;
-use incept_formats::table::Table;
-use incept_formats::{InputError, shorten};
+use incept_formats::table::{Table, Wanted};
+use incept_formats::{InputError, Notes, shorten};
 use incept_model::{Allowed, Feature};
 
 use crate::Budget;
 use crate::limits::MAX_CANDIDATES;
 use crate::shape::Kind;
 
-const COLUMNS: [&str; 8] =
-    ["name", "shape", "centre_mm", "width_mm", "height_mm", "body", "radius_mm", "profile"];
+const COLUMNS: [&str; 9] =
+    ["name", "shape", "centre_mm", "width_mm", "height_mm", "body", "radius_mm", "profile", "remove_tilt"];
+
+/// Whether a name, without its unit, is some other word for the rounding of a corner or a tip.
+fn means_radius(name: &str) -> bool {
+    const RADII: [&str; 8] =
+        ["radius", "radii", "rad", "r", "fillet", "rounding", "roundness", "cornerradius"];
+    const PLACES: [&str; 10] =
+        ["corner", "corners", "tip", "edge", "nose", "apex", "of", "the", "curvature", "at"];
+    let words = || name.split(['_', '.', ',']).filter(|word| !word.is_empty());
+    words().any(|word| RADII.contains(&word))
+        && words().all(|word| RADII.contains(&word) || PLACES.contains(&word))
+}
+
+/// The column that gives the radius under another name, if one does.
+fn other_radius(table: &Table, notes: &mut Notes) -> Result<Option<usize>, InputError> {
+    let columns = || table.columns().iter().enumerate();
+    let found: Vec<_> = columns()
+        .filter(|(_, name)| name.strip_suffix("_mm").is_some_and(means_radius))
+        .map(|found| found.0)
+        .collect();
+    let fault = match (&found[..], columns().find(|(_, name)| means_radius(name))) {
+        (&[only], _) => {
+            notes.warn(format!(
+                "the column `{}` is read as `radius_mm`, for rectangles and triangles",
+                table.title(only)
+            ));
+            return Ok(Some(only));
+        }
+        (&[first, second, ..], _) => {
+            format!("both `{}` and `{}` could be the radius", table.title(first), table.title(second))
+        }
+        ([], Some((bare, _))) => {
+            format!("the column `{}` seems to be the radius, but has no unit", table.title(bare))
+        }
+        ([], None) => return Ok(None),
+    };
+    notes
+        .doubt(table.header_error(fault, "name the one that is meant `radius_mm`, and mind the unit"))
+        .map(|()| None)
+}
 
 /// A feature that might be left out.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,19 +74,29 @@ pub struct Ranking {
     pub verify: bool,
 }
 
-/// Reads the table. `profile` reads a profile by the name that the table gives it.
+/// Reads the table. `profile` reads a profile by the name that the table gives it, with its tilt removed or not.
 pub(crate) fn parse(
     file: &Path,
     text: &str,
     needs_body: bool,
-    mut profile: impl FnMut(&str) -> Result<Profile, InputError>,
+    notes: &mut Notes,
+    mut profile: impl FnMut(&str, bool, &mut Notes) -> Result<Profile, InputError>,
 ) -> Result<Vec<Candidate>, InputError> {
-    let table = Table::parse_at_most(file, text, &COLUMNS, (MAX_CANDIDATES, "100,000 candidates"))?;
-    let [name, shape, centre, width, height, body, radius, profile_file] =
+    let also = |name: &str| name.strip_suffix("_mm").is_some_and(means_radius);
+    let wanted = Wanted { also, limit: (MAX_CANDIDATES, "100,000 candidates"), ..Wanted::named(&COLUMNS) };
+    let table = Table::parse(file, text, wanted, notes)?;
+    let [name, shape, centre, width, height, body, own_radius, profile_file, tilt] =
         COLUMNS.map(|name| table.require(&[name]));
     let [name, shape, centre, width, height] = [name?, shape?, centre?, width?, height?];
     let body = if needs_body { Some(body?) } else { body.ok() };
-    let (radius, profile_file) = (radius.ok(), profile_file.ok());
+    let [own_radius, profile_file, tilt] = [own_radius, profile_file, tilt].map(Result::ok);
+    let radius =
+        if own_radius.is_some() || notes.is_lenient { own_radius } else { other_radius(&table, notes)? };
+    let used: Vec<_> = [name, shape, centre, width, height]
+        .into_iter()
+        .chain([body, radius, profile_file, tilt].into_iter().flatten())
+        .collect();
+    table.warn_of_unused(&used, &COLUMNS, notes);
     if table.rows() == 0 {
         return Err(table.header_error("the table has no rows", "give at least one candidate"));
     }
@@ -63,15 +112,32 @@ pub(crate) fn parse(
         let kind = Kind::named(table.cell(row, shape))
             .map_err(|(problem, remedy)| error(shape, &problem, &remedy))?;
         let radius_mm = radii.as_ref().and_then(|radii| radii[row]);
-        if let Some(column) = radius.filter(|_| radius_mm.is_some() && !kind.is_rounded()) {
+        if let Some(column) = own_radius.filter(|_| radius_mm.is_some() && !kind.is_rounded()) {
             return Err(error(column, "this shape has no corners to round", "leave the cell empty"));
         }
         if let Some(column) = body.filter(|_| needs_body && text(body).is_none()) {
             return Err(error(column, "the cell is empty", "name the conductor that carries the feature"));
         }
         let (section, drawn) = match (kind.shape(radius_mm), text(profile_file)) {
-            (Some(section), _) => (section, [None; 2]),
-            (None, Some(file)) => profile(file).map(|read| (read.shape, read.size_mm.map(Some)))?,
+            (Some(section), None) => (section, [None; 2]),
+            (Some(section), Some(_)) => {
+                notes.warn("the column `profile` is ignored in rows of other shapes".to_owned());
+                (section, [None; 2])
+            }
+            (None, Some(file)) => {
+                let removes_tilt = match text(tilt).map(str::to_lowercase).as_deref() {
+                    Some("true" | "yes" | "1") => true,
+                    None | Some("false" | "no" | "0") => false,
+                    Some(_) => {
+                        return Err(error(
+                            tilt.unwrap_or(shape),
+                            "this is neither yes nor no",
+                            "write one of those",
+                        ));
+                    }
+                };
+                profile(file, removes_tilt, notes).map(|read| (read.shape, read.size_mm.map(Some)))?
+            }
             (None, None) => {
                 return Err(error(
                     shape,

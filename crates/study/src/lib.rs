@@ -23,11 +23,14 @@ mod source;
 mod study;
 mod sweep;
 
+pub use incept_formats::dxf::{Measure, RegionMap};
 pub use incept_formats::{InputError, read_text};
 
 pub use budget::Budget;
 pub use candidates::{Candidate, Ranking};
 pub use limits::{Limits, MAX_FILE_BYTES, MAX_POINTS, MAX_STUDY_BYTES};
+pub use load::survey;
+pub use parse::Survey;
 pub use record::{Attempt, Record};
 pub use schema::schema;
 pub use shard::Shard;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use incept_formats::{InputError, read_text};
+use incept_formats::{InputError, Notes, read_file, read_text};
 
-use crate::{MAX_FILE_BYTES, MAX_STUDY_BYTES, Source, Study, parse};
+use crate::{MAX_FILE_BYTES, MAX_STUDY_BYTES, Source, Study, Survey, parse};
 
 impl Study {
     /// Reads a study file and the files that it names.
@@ -14,17 +14,38 @@ impl Study {
 
     /// Reads `text` as if it stood in the file `path`.
     pub fn parse(path: &Path, text: String) -> Result<Self, InputError> {
-        parse::study(path, text, &mut |_, file| read_text(file, MAX_FILE_BYTES))
+        parse::study(path, text, &mut from_disk, Notes::default())
     }
 
-    /// Reads a study that was sent or stored. It opens no file.
+    /// Reads a study that was sent. It opens no file.
     pub fn from_source(source: Source) -> Result<Self, InputError> {
-        let Source { path, text, mut attachments } = source;
-        parse::study(&path, text, &mut |name, file| {
+        Self::attached(source, Notes::default())
+    }
+
+    /// The same for one that was stored. If an earlier release let pass what this one refuses, it is read as that release
+    /// read it, and [`Study::doubts`] says what that was.
+    pub fn from_stored(source: Source) -> Result<Self, InputError> {
+        let lenient = Notes { is_lenient: true, ..Notes::default() };
+        Self::from_source(source.clone())
+            .or_else(|refusal| Self::attached(source, lenient).map_err(|_| refusal))
+    }
+
+    fn attached(Source { path, text, mut attachments }: Source, notes: Notes) -> Result<Self, InputError> {
+        let mut fetch = |name: &str, file: &Path, _: &mut Notes| {
             let missing =
                 || InputError::new(file, "this file did not come with the study", "submit it again");
             attachments.remove(name).ok_or_else(missing)
-        })?
-        .with_attached_candidates(attachments)
+        };
+        parse::study(&path, text, &mut fetch, notes)?.with_attached_candidates(attachments)
     }
+}
+
+fn from_disk(_: &str, file: &Path, notes: &mut Notes) -> Result<String, InputError> {
+    read_file(file, MAX_FILE_BYTES, notes)
+}
+
+/// Reads no more of a study file than its drawing, if it names one. It need have no bodies yet. The survey has the `most`
+/// largest regions.
+pub fn survey(path: &Path, most: usize) -> Result<Option<Survey>, InputError> {
+    parse::survey(path, &read_text(path, MAX_STUDY_BYTES)?, &mut from_disk, most)
 }

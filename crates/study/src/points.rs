@@ -2,30 +2,34 @@
 
 use std::path::Path;
 
-use incept_formats::table::{Table, column_name};
-use incept_formats::{InputError, nearest, shorten};
+use incept_formats::table::{Table, Wanted, column_name};
+use incept_formats::{InputError, Notes, nearest, shorten};
 
 use crate::parameter::{PARAMETERS, Parameter};
 
 pub(crate) struct Points {
     pub rows: u64,
     pub columns: Vec<(Parameter, Vec<f64>)>,
-    /// The columns that give no key, such as notes or measured values.
-    pub ignored: Vec<String>,
 }
 
 impl Points {
     /// The study's own `named` parameters go before other keys of the same name.
-    pub fn parse(file: &Path, text: &str, named: &[&Parameter]) -> Result<Self, InputError> {
+    pub fn parse(
+        file: &Path,
+        text: &str,
+        named: &[&Parameter],
+        notes: &mut Notes,
+    ) -> Result<Self, InputError> {
         let parameters = || named.iter().copied().chain(&*PARAMETERS);
         let names = |parameter: &Parameter| [parameter.key(), &parameter.path].map(column_name);
         let known: Vec<String> = parameters().flat_map(names).collect();
         let known: Vec<&str> = known.iter().map(String::as_str).collect();
-        let table = Table::parse(file, text, &known)?;
+        let table = Table::parse(file, text, Wanted::named(&known), notes)?;
         if table.rows() == 0 {
             return Err(table.header_error("the table has no rows", "give at least one point"));
         }
-        let mut points = Self { rows: table.rows() as u64, columns: Vec::new(), ignored: Vec::new() };
+        let mut points = Self { rows: table.rows() as u64, columns: Vec::new() };
+        let mut used = Vec::new();
         for (column, name) in table.columns().iter().enumerate() {
             let Some(parameter) = parameters().find(|known| names(known).contains(name)) else {
                 // To ignore a misspelt key would solve the wrong points without a word.
@@ -33,7 +37,6 @@ impl Points {
                     let remedy = format!("did you mean `{key}`? If not, give it a name less like that");
                     return Err(table.header_error(format!("unknown column `{}`", shorten(name)), remedy));
                 }
-                points.ignored.extend((!name.is_empty()).then(|| shorten(name)));
                 continue;
             };
             if let [first, second, ..] =
@@ -56,7 +59,9 @@ impl Points {
                 }
             }
             points.columns.push((parameter.clone(), values));
+            used.push(column);
         }
+        table.warn_of_unused(&used, &known, notes);
         Ok(points)
     }
 

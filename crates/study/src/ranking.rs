@@ -1,11 +1,12 @@
 //! A study whose points are candidates for leaving out. The candidates and the command's options are
 //! attached to its source, so it is stored, resumed and merged like any other.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use incept_formats::profile::Profile;
-use incept_formats::{InputError, is_garbled, read_text, shorten};
+use incept_formats::profile::{Options, Profile};
+use incept_formats::{InputError, Notes, is_garbled, read_file, shorten};
 use incept_model::{Geometry, Method};
 
 use crate::{Budget, MAX_FILE_BYTES, Ranking, Study, candidates};
@@ -21,9 +22,9 @@ fn profile_key(name: &str) -> String {
 
 impl Study {
     /// The same gas and geometry, with one point for each candidate in `file`.
-    pub fn with_candidates(self, file: &Path, budget: Budget, verify: bool) -> Result<Self, InputError> {
-        let text = read_text(file, MAX_FILE_BYTES)?;
-        self.ranked(file, text, budget, verify, |_, profile| read_text(profile, MAX_FILE_BYTES))
+    pub fn with_candidates(mut self, file: &Path, budget: Budget, verify: bool) -> Result<Self, InputError> {
+        let text = read_file(file, MAX_FILE_BYTES, &mut self.notes)?;
+        self.ranked(file, text, budget, verify, |_, profile, notes| read_file(profile, MAX_FILE_BYTES, notes))
     }
 
     /// The ranking that a stored study's `attachments` describe, if they describe one.
@@ -37,7 +38,7 @@ impl Study {
         let budget = attachments.get(BUDGET).and_then(|budget| budget.parse().ok());
         let (budget, verify) =
             (budget.ok_or_else(|| missing("--budget".as_ref()))?, attachments.contains_key(VERIFY));
-        self.ranked("--candidates".as_ref(), text, budget, verify, |name, profile| {
+        self.ranked("--candidates".as_ref(), text, budget, verify, |name, profile, _| {
             attachments.remove(&profile_key(name)).ok_or_else(|| missing(profile))
         })
     }
@@ -48,7 +49,7 @@ impl Study {
         text: String,
         budget: Budget,
         verify: bool,
-        mut fetch: impl FnMut(&str, &Path) -> Result<String, InputError>,
+        mut fetch: impl FnMut(&str, &Path, &mut Notes) -> Result<String, InputError>,
     ) -> Result<Self, InputError> {
         if let Some(key) = self.swept_keys().find(|key| !key.starts_with("feature.")) {
             let problem = format!("`{key}` is swept, and a ranking is for one gas and one geometry");
@@ -58,25 +59,28 @@ impl Study {
         self.base.solver.method = Method::Estimate;
         self.dimensions.clear();
         if !std::mem::take(&mut self.base.features).is_empty() {
-            self.warnings.push("[feature] is ignored: the candidates take its place".to_owned());
+            self.notes.warnings.push("[feature] is ignored: the candidates take its place".to_owned());
         }
 
-        let (attachments, mut profiles) = (&mut self.source.attachments, HashMap::<String, Profile>::new());
+        let (attachments, mut profiles) = (&mut self.source.attachments, HashMap::new());
         let needs_body = !matches!(self.base.geometry, Geometry::PinPlate(_));
-        let candidates = candidates::parse(file, &text, needs_body, |name| {
-            if !profiles.contains_key(name) {
-                let path = file.parent().unwrap_or(Path::new("")).join(name);
-                let points = fetch(name, &path)?;
-                let profile = Profile::parse(&path, &points)?;
-                self.warnings.extend(profile.warning.clone());
-                profiles.insert(name.to_owned(), profile);
-                attachments.insert(profile_key(name), points);
-            }
-            Ok(profiles[name].clone())
-        })?;
+        let candidates =
+            candidates::parse(file, &text, needs_body, &mut self.notes, |name, removes_tilt, notes| {
+                let (path, key) = (file.parent().unwrap_or(Path::new("")).join(name), profile_key(name));
+                if !attachments.contains_key(&key) {
+                    attachments.insert(key.clone(), fetch(name, &path, notes)?);
+                }
+                let options = Options { removes_tilt, ..Options::default() };
+                Ok(match profiles.entry((name.to_owned(), removes_tilt)) {
+                    Entry::Occupied(known) => Profile::clone(known.get()),
+                    Entry::Vacant(new) => {
+                        new.insert(Profile::parse(&path, &attachments[&key], options, notes)?).clone()
+                    }
+                })
+            })?;
         attachments.extend([(CANDIDATES.to_owned(), text), (BUDGET.to_owned(), budget.to_string())]);
         attachments.extend(verify.then(|| (VERIFY.to_owned(), String::new())));
-        self.warnings.extend(candidates.iter().find(|candidate| is_garbled(&candidate.name)).map(
+        self.notes.warnings.extend(candidates.iter().find(|candidate| is_garbled(&candidate.name)).map(
             |garbled| {
                 format!(
                     "if the name `{}` is garbled, save {} as UTF-8",

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use incept_formats::InputError;
+use incept_formats::dxf::Measure;
+use incept_formats::{InputError, Notes};
 use incept_model::assembly::Assembly;
 use incept_model::{Case, Geometry};
 
@@ -24,7 +25,8 @@ pub struct Study {
     pub(crate) drafting: Drafting,
     pub(crate) points: u64,
     pub(crate) limits: Limits,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Notes,
+    pub(crate) drawing: Option<Measure>,
     pub(crate) ranking: Option<Ranking>,
 }
 
@@ -84,7 +86,17 @@ impl Study {
 
     /// What is allowed but may not be meant.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.notes.warnings
+    }
+
+    /// What this release refuses in its files, but the release that stored it let pass.
+    pub fn doubts(&self) -> &[String] {
+        &self.notes.doubts
+    }
+
+    /// The unit and size of its drawing, if it has one.
+    pub fn drawing(&self) -> Option<Measure> {
+        self.drawing
     }
 
     /// The case of a point below [`Study::points`].

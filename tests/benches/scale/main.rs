@@ -1,11 +1,12 @@
 //! What the orchestration costs: a local run's overhead, two jobs against two runs, and a coordinator's
 //! throughput and memory with a solver that does nothing. docs/cluster.md has the command.
 //!
-//! Also what a report costs; see docs/results.md.
+//! Also what a report costs, and reading a drawing; see docs/results.md and docs/drawings.md.
 //!
-//! Arguments choose among `local`, `throughput`, `million` and `report`; with none, all run.
+//! Arguments choose among `local`, `throughput`, `million`, `report` and `drawing`; with none, all run.
 
 mod coordinator;
+mod drawing;
 mod idle_solver;
 mod local;
 mod report;
@@ -17,11 +18,12 @@ fn main() {
     if arguments.first().is_some_and(|first| first == idle_solver::COMMAND) {
         return idle_solver::serve(arguments[1].parse().unwrap());
     }
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
         ("local", local::measure),
         ("throughput", coordinator::throughput),
         ("million", coordinator::million),
         ("report", report::measure),
+        ("drawing", drawing::measure),
     ];
     for (name, measure) in parts {
         if arguments.is_empty() || arguments.iter().any(|chosen| chosen == name) {

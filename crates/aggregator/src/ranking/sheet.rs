@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use super::{Basis, Recommendation, Standings, Verdict};
 use crate::columns::{cell, text};
 use crate::files::{self, Csv};
-use crate::format::significant;
+use crate::format::{drawing_figures, significant};
+use crate::report::merge;
 use crate::table::Table;
 
 const COLUMNS: [&str; 9] = [
@@ -92,7 +93,7 @@ impl Standings<'_> {
             Basis::Summed { magnitude, .. } => ("summed", Some(magnitude)),
             Basis::Unsolved(_) => ("summed", Some(0.0)),
         };
-        let totals = json!({
+        let mut totals = json!({
             "simplified_v": self.simplified_v,
             "budget": self.budget.to_string(),
             "budget_v": advice.budget_v,
@@ -110,6 +111,7 @@ impl Standings<'_> {
             "exact_kept_v": truth.map(|truth| truth.inception_v[1]),
             "verdict": advice.verdict().map(Verdict::name),
         });
+        merge(&mut totals, drawing_figures(self.study));
         let document =
             serde_json::to_string_pretty(&Document { totals: &totals, warnings, candidates: &rows })?;
         files::replace(&folder.join("ranking.json"), document + "\n").map(|()| totals)

@@ -28,7 +28,7 @@ impl Engine {
         for stored in self.ledger.studies()? {
             if stored.state == StudyState::Running {
                 // Put again, in case the solver's version has changed since.
-                let study = Study::from_source(self.ledger.source(stored.id)?)?;
+                let study = Study::from_stored(self.ledger.source(stored.id)?)?;
                 let row = self.ledger.put_study(&study, stored.shard, &self.version)?;
                 self.start(row, study, stored.shard)?;
             } else {

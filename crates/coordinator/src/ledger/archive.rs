@@ -58,7 +58,7 @@ impl StoredStudy<'_> {
 
     /// The study as it was submitted.
     pub fn study(&self) -> Result<Study, Error> {
-        Ok(Study::from_source(self.database.source(self.row.id)?)?)
+        Ok(Study::from_stored(self.database.source(self.row.id)?)?)
     }
 
     /// Its finished points, in order.

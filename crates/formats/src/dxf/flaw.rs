@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::InputError;
 
 /// A fault in a drawing: its line, the problem and the remedy.
+#[derive(Clone)]
 pub(super) struct Flaw(pub usize, pub String, pub &'static str);
 
 impl Flaw {

@@ -1,24 +1,24 @@
 //! The syntax of a DXF file: pairs of lines, a code and a value, grouped into records and sections.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::flaw::Flaw;
-use crate::error::shorten;
-use crate::table::parse_number;
+use crate::{parse_number, shorten};
 
-const RESAVE: &str = "save the drawing again as ASCII DXF";
+const RESAVE: &str = "save the drawing again as DXF";
 
-/// An entity or a marker, with the numbers that follow it.
-#[derive(Clone)]
-pub(super) struct Record {
+/// An entity, an entry of a table or a marker, with what follows it.
+pub(super) struct Record<'a> {
     /// In upper case, such as `LINE`.
     pub kind: String,
     pub line: usize,
+    /// That of a section, block, layer or line type; or of the block that it inserts.
+    pub name: &'a str,
+    pub layer: &'a str,
+    pub line_type: &'a str,
     /// Each with its code, in order.
     pub numbers: Vec<(i32, f64)>,
 }
 
-impl Record {
+impl Record<'_> {
     pub fn all(&self, code: i32) -> impl Iterator<Item = f64> {
         self.numbers.iter().filter(move |pair| pair.0 == code).map(|pair| pair.1)
     }
@@ -32,102 +32,80 @@ impl Record {
     }
 }
 
-pub(super) struct Contents {
+/// The records of the sections that matter.
+#[derive(Default)]
+pub(super) struct Sections<'a> {
+    /// The header's `$INSUNITS`.
     pub unit_code: i64,
-    /// What is drawn in model space, each with its layer. A block's insertion is listed under its
-    /// own layer and under each layer that the block draws on.
-    pub entities: Vec<(String, Record)>,
+    pub tables: Vec<Record<'a>>,
+    pub blocks: Vec<Record<'a>>,
+    pub entities: Vec<Record<'a>>,
 }
 
-/// A record with the words that follow it.
-struct Entry<'a> {
-    record: Record,
-    /// Of a section or block.
-    name: &'a str,
-    layer: &'a str,
-}
-
-pub(super) fn contents(text: &str) -> Result<Contents, Flaw> {
-    let (entries, unit_code) = entries(text)?;
-    let mut entities: Vec<(String, Record)> = Vec::new();
-    let mut blocks: BTreeMap<String, Vec<(&str, Option<&str>)>> = BTreeMap::new();
-    let mut inserted = BTreeSet::new();
-    let (mut section, mut block, mut is_on_paper) = ("", String::new(), false);
-    let mut is_complete = false;
-    for Entry { record, name, layer } in entries {
-        match (section, record.kind.as_str()) {
-            (_, "SECTION") => section = name,
-            (_, "ENDSEC") => is_complete |= std::mem::take(&mut section) == "ENTITIES",
-            ("BLOCKS", "BLOCK") => block = name.to_lowercase(),
-            ("BLOCKS", "ENDBLK") | ("ENTITIES", "SEQEND" | "ATTRIB") => {}
-            ("BLOCKS", kind) => {
-                blocks.entry(block.clone()).or_default().push((layer, (kind == "INSERT").then_some(name)))
-            }
-            ("ENTITIES", "VERTEX") if is_on_paper => {}
-            ("ENTITIES", "VERTEX") => {
-                entities
-                    .push((entities.last().map_or_else(|| unescape(layer), |last| last.0.clone()), record));
-            }
-            ("ENTITIES", kind) => {
-                is_on_paper = record.get(67) == Some(1.0);
-                let mut open: Vec<&str> =
-                    (kind == "INSERT" && !is_on_paper).then_some(name).into_iter().collect();
-                while let Some(name) = open.pop().map(str::to_lowercase) {
-                    let parts = blocks.get(&name).filter(|_| inserted.insert(name)).into_iter().flatten();
-                    // What a block draws on layer 0 takes the layer of its insertion.
-                    for &(layer, inner) in parts {
-                        entities.extend((layer != "0").then(|| (unescape(layer), record.clone())));
-                        open.extend(inner);
+impl<'a> Sections<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, Flaw> {
+        let (mut sections, mut section, mut variable, mut is_complete) = (Self::default(), "", "", false);
+        let (mut lines, mut open) = ((1..).zip(text.lines().map(str::trim)), None::<Record>);
+        // A value may be an empty line, but a code may not.
+        while let (Some((line, code)), Some((_, value))) =
+            (lines.find(|(_, code)| !code.is_empty()), lines.next())
+        {
+            let Ok(code) = code.parse::<i32>() else {
+                return Err(Flaw(
+                    line,
+                    format!("expected a DXF group code, but found `{}`", shorten(code)),
+                    RESAVE,
+                ));
+            };
+            match (code, &mut open) {
+                (0, _) => {
+                    match (open.take(), section) {
+                        (Some(record), _) if record.kind == "SECTION" => section = record.name,
+                        (Some(record), "TABLES") => sections.tables.push(record),
+                        (Some(record), "BLOCKS") => sections.blocks.push(record),
+                        (Some(record), "ENTITIES") => sections.entities.push(record),
+                        _ => {}
+                    }
+                    let kind = value.to_uppercase();
+                    match kind.as_str() {
+                        "EOF" => break,
+                        "ENDSEC" => is_complete |= std::mem::take(&mut section) == "ENTITIES",
+                        _ => {
+                            open = Some(Record {
+                                kind,
+                                line: line + 1,
+                                name: "",
+                                layer: "0",
+                                line_type: "",
+                                numbers: Vec::new(),
+                            })
+                        }
                     }
                 }
-                entities.extend((!is_on_paper).then(|| (unescape(layer), record)));
+                (2, Some(record)) if record.name.is_empty() => record.name = value,
+                (6, Some(record)) => record.line_type = value,
+                (8, Some(record)) => record.layer = value,
+                (9, _) => variable = value,
+                (70, _) if variable == "$INSUNITS" => {
+                    (sections.unit_code, variable) = (value.parse().unwrap_or(0), "")
+                }
+                // What is no number is refused later, and only if its layer is used.
+                (10..=79 | 90 | 210..=239, Some(record)) => {
+                    record.numbers.push((code, parse_number(value).unwrap_or(f64::NAN)))
+                }
+                _ => {}
             }
-            _ => {}
         }
-    }
-    if !is_complete {
-        let problem = "the file has no complete ENTITIES section: it may be cut short".to_owned();
-        return Err(Flaw(text.lines().count().max(1), problem, RESAVE));
-    }
-    Ok(Contents { unit_code, entities })
-}
-
-fn entries(text: &str) -> Result<(Vec<Entry<'_>>, i64), Flaw> {
-    let (mut entries, mut unit_code, mut variable) = (Vec::<Entry>::new(), 0, "");
-    let mut lines = (1..).zip(text.lines().map(str::trim));
-    // A value may be an empty line, but a code may not.
-    while let (Some((line, code)), Some((_, value))) =
-        (lines.find(|(_, code)| !code.is_empty()), lines.next())
-    {
-        let Ok(code) = code.parse::<i32>() else {
-            return Err(Flaw(
-                line,
-                format!("expected a DXF group code, but found `{}`", shorten(code)),
-                RESAVE,
-            ));
-        };
-        match (code, entries.last_mut()) {
-            (0, _) if value == "EOF" => break,
-            (0, _) => {
-                let record = Record { kind: value.to_uppercase(), line: line + 1, numbers: Vec::new() };
-                entries.push(Entry { record, name: "", layer: "0" });
-            }
-            (2, Some(entry)) if entry.name.is_empty() => entry.name = value,
-            (8, Some(entry)) => entry.layer = value,
-            (9, _) => variable = value,
-            (70, _) if variable == "$INSUNITS" => (unit_code, variable) = (value.parse().unwrap_or(0), ""),
-            // What is no number is refused later, and only if its layer is used.
-            (10..=79 | 90 | 210..=239, Some(entry)) => {
-                entry.record.numbers.push((code, parse_number(value).unwrap_or(f64::NAN)));
-            }
-            _ => {}
+        if !is_complete {
+            let problem = "the file has no complete ENTITIES section: it may be cut short".to_owned();
+            return Err(Flaw(text.lines().count().max(1), problem, RESAVE));
         }
+        Ok(sections)
     }
-    Ok((entries, unit_code))
 }
 
 /// Older versions write a letter outside their code page as `\U+00FC`.
-fn unescape(name: &str) -> String {
+pub(super) fn unescape(name: &str) -> String {
     let mut parts = name.split("\\U+");
     let start = parts.next().unwrap_or_default().to_owned();
     parts.fold(start, |name, part| {

@@ -1,8 +1,6 @@
 //! What every layout of a gas table is read into, and its units.
 
-use std::path::Path;
-
-use crate::InputError;
+use std::cell::Cell;
 
 /// Molecules per cubic metre at 1 bar and 20 C.
 const MOLECULES: f64 = 1e5 / (1.380649e-23 * 293.15);
@@ -25,7 +23,30 @@ pub(super) struct Coefficients {
     pub attachment: Option<Vec<Row>>,
 }
 
-pub(super) fn already_reduced(file: &Path) -> InputError {
-    let problem = "this table is already divided by the density, so `gas.table_pressure_bar` does not apply";
-    InputError::new(file, problem, "remove that key")
+/// The density of the gas that a table in absolute units is for.
+pub(super) struct Density {
+    /// The pressure in bar that gives it at 20 C, if the study states one.
+    pub stated: Option<f64>,
+    pub is_used: Cell<bool>,
+}
+
+impl Density {
+    /// What takes the values under some title to kV/(mm bar) or 1/(mm bar). Their unit is a `factor` times that, if
+    /// it `is_reduced`, or else times kV/mm or 1/mm. The error is a problem and its remedy.
+    pub fn scale(
+        &self,
+        factor: f64,
+        is_reduced: bool,
+        title: &str,
+    ) -> Result<impl Fn(f64) -> f64 + use<>, (String, &'static str)> {
+        self.is_used.update(|is_used| is_used || !is_reduced);
+        let density = if is_reduced { Some(1.0) } else { self.stated };
+        let density = density.ok_or_else(|| {
+            (
+                format!("`{title}` holds for one density of the gas"),
+                "state the table's own `table_pressure_bar` under [gas]",
+            )
+        })?;
+        Ok(move |value| value * factor / density)
+    }
 }

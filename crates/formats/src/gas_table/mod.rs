@@ -2,24 +2,56 @@
 
 mod coefficients;
 mod columns;
+mod heading;
 mod swarm;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use self::coefficients::{Coefficients, Row, already_reduced};
-use crate::InputError;
+use self::coefficients::{Coefficients, Density, Row};
+use crate::{InputError, Notes};
+
+/// No gas ionises more than this, in 1/(mm bar), so a table that does has another unit than it says.
+const MOST_IONISATION: f64 = 1e9;
+/// Attachment is a rate over a drift velocity, and so has no such bound at low fields. This only keeps sums finite.
+const MOST_ATTACHMENT: f64 = 1e30;
 
 /// Reads any of the layouts. A table in absolute units needs its `density`: the pressure in bar
 /// that gives it at 20 C.
-pub fn parse(file: &Path, text: &str, density: Option<f64>) -> Result<Arc<[[f64; 2]]>, InputError> {
-    let Coefficients { ionisation, attachment } = match swarm::parse(file, text)? {
-        Some(_) if density.is_some() => return Err(already_reduced(file)),
+pub fn parse(
+    file: &Path,
+    text: &str,
+    density: Option<f64>,
+    notes: &mut Notes,
+) -> Result<Arc<[[f64; 2]]>, InputError> {
+    let density = Density { stated: density, is_used: false.into() };
+    let Coefficients { ionisation, attachment } = match swarm::parse(file, text, &density, notes)? {
         Some(coefficients) => coefficients,
-        None => columns::parse(file, text, density)?,
+        None => columns::parse(file, text, &density, notes)?,
     };
-    let alpha = ascending(file, ionisation)?;
-    let rows: Vec<[f64; 2]> = match attachment.map(|rows| ascending(file, rows)).transpose()? {
+    if density.stated.is_some() && !density.is_used.get() {
+        let problem =
+            "this table is already divided by the density, so `gas.table_pressure_bar` does not apply";
+        notes.doubt(InputError::new(file, problem, "remove that key"))?;
+    }
+    if let Some(row) = attachment
+        .iter()
+        .flatten()
+        .find(|row| row.value < 0.0)
+        .filter(|_| attachment.iter().flatten().all(|row| row.value <= 0.0))
+    {
+        let fault = InputError::new(
+            file,
+            "the attachment is negative throughout, so it would add to ionisation",
+            "give it as a positive number",
+        );
+        notes.doubt(fault.at(row.line))?;
+    }
+    let alpha = ascending(file, ionisation, [-MOST_ATTACHMENT, MOST_IONISATION])?;
+    let rows: Vec<[f64; 2]> = match attachment
+        .map(|rows| ascending(file, rows, [-MOST_IONISATION, MOST_ATTACHMENT]))
+        .transpose()?
+    {
         None => alpha.iter().map(|row| [row.field, row.value]).collect(),
         Some(eta) => {
             let mut fields: Vec<f64> = alpha.iter().chain(&eta).map(|row| row.field).collect();
@@ -40,8 +72,11 @@ pub fn parse(file: &Path, text: &str, density: Option<f64>) -> Result<Arc<[[f64;
     }
 }
 
-fn ascending(file: &Path, mut rows: Vec<Row>) -> Result<Vec<Row>, InputError> {
-    if let Some(row) = rows.iter().find(|row| !((0.0..1e6).contains(&row.field) && row.value.abs() < 1e9)) {
+/// The rows in order of their fields, if all their values lie in a range.
+fn ascending(file: &Path, mut rows: Vec<Row>, [least, most]: [f64; 2]) -> Result<Vec<Row>, InputError> {
+    if let Some(row) =
+        rows.iter().find(|row| !((0.0..1e6).contains(&row.field) && (least..most).contains(&row.value)))
+    {
         let problem =
             format!("{:e} kV/(mm bar) and {:e} 1/(mm bar) are no gas's values", row.field, row.value);
         return Err(InputError::new(file, problem, "check the numbers and their units").at(row.line));

@@ -1,13 +1,14 @@
 //! What swarm solvers write: BOLSIG+ blocks, BOLSIG+ wide tables, and blocks between lines of dashes.
 //!
-//! All three give alpha / N and eta / N in square metres against E / N in townsends.
+//! BOLSIG+ gives alpha / N and eta / N in square metres against E / N in townsends. A block between dashes has those too,
+//! or else a title such as `efield[V/m]_vs_alpha[1/m]`, which gives both of its units.
 
 use std::path::Path;
 
-use super::coefficients::{Coefficients, Row, SQUARE_METRE, TOWNSEND};
-use crate::InputError;
-use crate::error::shorten;
-use crate::table::parse_number;
+use super::coefficients::{Coefficients, Density, Row, SQUARE_METRE, TOWNSEND};
+use super::heading::{Heading, Quantity, is_rate, mentions_attachment};
+use crate::table::column_name;
+use crate::{InputError, Notes, parse_number, shorten};
 
 const IONISATION: &str = "townsend ioniz. coef. alpha/n (m2)";
 const ATTACHMENT: &str = "townsend attach. coef. eta/n (m2)";
@@ -15,12 +16,20 @@ const FIELD: &str = "e/n (td)";
 const EXPORT: &str = "run BOLSIG+ for a range of E/N, and save its transport coefficients against E/N";
 
 /// `None` if the file is in none of these layouts.
-pub(super) fn parse(file: &Path, text: &str) -> Result<Option<Coefficients>, InputError> {
+pub(super) fn parse(
+    file: &Path,
+    text: &str,
+    density: &Density,
+    notes: &mut Notes,
+) -> Result<Option<Coefficients>, InputError> {
     let lines =
         (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'));
-    let reader = Reader { file, lines: lines.collect() };
-    match reader.coefficient(IONISATION)? {
-        Some(ionisation) => Ok(Some(Coefficients { ionisation, attachment: reader.attachment()? })),
+    let reader = Reader { file, lines: lines.collect(), density };
+    match reader.coefficient(IONISATION, Quantity::Ionisation)? {
+        Some(ionisation) => Ok(Some(Coefficients { ionisation, attachment: reader.attachment(notes)? })),
+        None if let Some(effective) = reader.coefficient("", Quantity::Effective)? => {
+            Ok(Some(Coefficients { ionisation: effective, attachment: None }))
+        }
         None if text.trim_start().starts_with("BOLSIG+ version") => {
             let problem = "this is BOLSIG+ output, but has no `Townsend ioniz. coef. alpha/N (m2)`";
             Err(InputError::new(file, problem, EXPORT))
@@ -62,6 +71,7 @@ struct Reader<'a> {
     file: &'a Path,
     /// Those that hold something, each with its number.
     lines: Vec<(usize, &'a str)>,
+    density: &'a Density,
 }
 
 impl Reader<'_> {
@@ -70,25 +80,86 @@ impl Reader<'_> {
     }
 
     /// To pass over attachment under some other title would give a wrong voltage without a word.
-    fn attachment(&self) -> Result<Option<Vec<Row>>, InputError> {
-        let rows = self.coefficient(ATTACHMENT)?;
-        let mentions = |&(_, line): &(usize, &str)| {
-            let line = plain(line);
-            !line.starts_with("comment:") && (line.contains("townsend attach") || line.contains("eta/n"))
+    fn attachment(&self, notes: &mut Notes) -> Result<Option<Vec<Row>>, InputError> {
+        let rows = self.coefficient(ATTACHMENT, Quantity::Attachment)?;
+        let is_title = |line: &str| !is_numeric(line) && !plain(line).starts_with("comment:");
+        let titles = self.lines.iter().enumerate().filter(|(_, (_, line))| is_title(line));
+        let mentions: Vec<_> = titles
+            .map(|(index, (_, line))| (index, column_name(line)))
+            .filter(|(_, name)| mentions_attachment(name))
+            .collect();
+        // The name of a reaction, or of its rate, is no coefficient's.
+        let is_coefficient = |name: &str| {
+            !is_rate(name)
+                && name.split('_').any(|word| ["eta", "η"].contains(&word) || word.starts_with("coef"))
         };
-        match self.lines.iter().position(mentions).filter(|_| rows.is_none()) {
-            Some(index) => {
-                let problem = "expected attachment under the title `Townsend attach. coef. eta/N (m2)`";
-                Err(self.error(index, problem, "give it that title and unit"))
-            }
-            None => Ok(rows),
+        let (coefficients, others): (Vec<_>, Vec<_>) =
+            mentions.iter().partition(|(_, name)| is_coefficient(name));
+        if let Some((index, _)) = coefficients.first().filter(|_| rows.is_none()) {
+            let problem = "expected attachment under the title `Townsend attach. coef. eta/N (m2)`";
+            notes.doubt(self.error(*index, problem, "give it that title and unit"))?;
+        } else if let Some((index, _)) = others.first().filter(|_| rows.is_none()) {
+            let (file, (number, line)) = (self.file.display(), self.lines[*index]);
+            notes.warn(format!(
+                "{file} has `{}` at line {number}, but no coefficient of attachment. None is subtracted, so the voltage may be too low",
+                shorten(line)
+            ));
+        } else if coefficients.len() > 1 {
+            let titles: Vec<_> = coefficients
+                .iter()
+                .map(|(index, _)| format!("`{}`", shorten(self.lines[*index].1)))
+                .take(5)
+                .collect();
+            notes.warn(format!(
+                "{} has several titles for attachment, of which only one is read: {}",
+                self.file.display(),
+                titles.join(", ")
+            ));
         }
+        Ok(rows)
     }
 
-    /// The rows under a title, in whichever layout that stands.
-    fn coefficient(&self, title: &str) -> Result<Option<Vec<Row>>, InputError> {
+    /// The rows under a title of the form `field_vs_quantity` at a line, if it has one for this quantity.
+    fn versus(&self, index: usize, quantity: Quantity) -> Result<Option<Vec<Row>>, InputError> {
+        let (title, name) = (shorten(self.lines[index].1), column_name(self.lines[index].1));
+        let headings =
+            name.split_once("_vs_").and_then(|(field, value)| Heading::of(field).zip(Heading::of(value)));
+        let Some((field, value)) =
+            headings.filter(|(field, value)| field.quantity == Quantity::Field && value.quantity == quantity)
+        else {
+            return Ok(None);
+        };
+        let scale = |heading: Heading| {
+            self.density
+                .scale(heading.factor, heading.is_reduced, &title)
+                .map_err(|(problem, remedy)| self.error(index, problem, remedy))
+        };
+        let (field, value) = (scale(field)?, scale(value)?);
+        Ok(Some(
+            self.dashed(index)?
+                .into_iter()
+                .map(|row| Row { field: field(row.field), value: value(row.value), ..row })
+                .collect(),
+        ))
+    }
+
+    /// The rows of a quantity, in whichever layout it stands. `title` is the one that BOLSIG+ gives it, if there is one.
+    fn coefficient(&self, title: &str, quantity: Quantity) -> Result<Option<Vec<Row>>, InputError> {
         let (mut found, mut against_energy) = (None, None);
-        for (index, &(_, line)) in self.lines.iter().enumerate().filter(|(_, (_, line))| !is_numeric(line)) {
+        let reduced = |rows: Vec<Row>| {
+            rows.into_iter()
+                .map(|row| Row { field: row.field * TOWNSEND, value: row.value * SQUARE_METRE, ..row })
+                .collect()
+        };
+        let titles = || self.lines.iter().enumerate().filter(|(_, (_, line))| !is_numeric(line));
+        let twice = |index| {
+            self.error(
+                index,
+                "this coefficient is given a second time",
+                "keep one run of one gas in the file",
+            )
+        };
+        for (index, &(_, line)) in titles().filter(|_| !title.is_empty()) {
             let line = plain(line);
             let rows = match line.strip_suffix(title).map(str::trim) {
                 Some(FIELD) => self.rows(index + 1, 2, [0, 1])?.0,
@@ -102,12 +173,14 @@ impl Reader<'_> {
                 }
                 _ => continue,
             };
-            if found.replace(rows).is_some() {
-                return Err(self.error(
-                    index,
-                    "this coefficient is given a second time",
-                    "keep one run in the file",
-                ));
+            if found.replace(reduced(rows)).is_some() {
+                return Err(twice(index));
+            }
+        }
+        let is_found = found.is_some();
+        for (index, _) in titles().filter(|_| !is_found) {
+            if self.versus(index, quantity)?.is_some_and(|rows| found.replace(rows).is_some()) {
+                return Err(twice(index));
             }
         }
         match against_energy.filter(|_| found.is_none()) {
@@ -118,13 +191,14 @@ impl Reader<'_> {
         }
     }
 
-    /// The rows from one line on, and the index of the line after them. Each has `width` cells, of
+    /// The rows from one line on, in their own units, and the index of the line after them. Each has `width` cells, of
     /// which `columns` are the field and the coefficient.
     fn rows(&self, start: usize, width: usize, columns: [usize; 2]) -> Result<(Vec<Row>, usize), InputError> {
         let mut rows = Vec::new();
         for (index, &(line, text)) in self.lines.iter().enumerate().skip(start) {
             // Other text ends the rows only after an empty line, or else a damaged row would.
-            let is_apart = line > self.lines[index - 1].0 + 1 || plain(text).starts_with(FIELD);
+            let is_apart = line > self.lines[index - 1].0 + 1
+                || [FIELD, "fit coef"].iter().any(|start| plain(text).starts_with(start));
             if is_dashes(text) || (is_apart && !is_numeric(text)) {
                 break;
             }
@@ -134,7 +208,7 @@ impl Reader<'_> {
                 let problem = format!("expected a row of {width} numbers, but found `{}`", shorten(text));
                 return Err(self.error(index, problem, "mend or remove this line"));
             };
-            rows.push(Row { field: field * TOWNSEND, value: value * SQUARE_METRE, line });
+            rows.push(Row { field, value, line });
         }
         match rows.len() {
             0 => Err(self.error(start - 1, "no rows of numbers follow this line", EXPORT)),
@@ -142,7 +216,7 @@ impl Reader<'_> {
         }
     }
 
-    /// A title, perhaps a comment and a factor, and the rows between two lines of dashes.
+    /// A title, perhaps a name, comments and a factor, and the rows between two lines of dashes.
     fn dashed(&self, title: usize) -> Result<Vec<Row>, InputError> {
         let mut factor = 1.0;
         for (index, &(_, line)) in self.lines.iter().enumerate().skip(title + 1) {
@@ -160,6 +234,8 @@ impl Reader<'_> {
             match plain(line).split_once(':') {
                 Some(("comment", _)) => {}
                 Some(("factor", text)) if let Some(given) = number(text.trim()) => factor = given,
+                // Older files name the gas on the line after the title.
+                None if index == title + 1 && !is_numeric(line) => {}
                 _ => break,
             }
         }

@@ -2,19 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use incept_mesh::{Curve, Point, root_between};
+use incept_mesh::{Point, root_between};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::network::Edge;
 use crate::bounds::Bounds;
-
-/// The parameters of both ends, and of where one coordinate turns back.
-pub(super) fn extremes(curve: &Curve, coordinate: usize) -> impl Iterator<Item = f64> + use<> {
-    let turning = |&range: &[f64; 2]| root_between(range, 1e-15, |t| curve.velocity(t)[coordinate]);
-    let inner: Vec<_> = curve.breaks(0.4).array_windows().filter_map(turning).collect();
-    [0.0].into_iter().chain(inner).chain([1.0])
-}
+use crate::curves::monotone_ranges;
 
 /// The index of an edge, and a range of its parameter in which neither coordinate turns back.
 type Slope = GeomWithData<Rectangle<[f64; 2]>, (usize, [f64; 2])>;
@@ -28,10 +22,7 @@ impl<'a> Cover<'a> {
     pub fn new(edges: &'a [Edge]) -> Self {
         let mut slopes = Vec::new();
         for (index, Edge { curve, .. }) in edges.iter().enumerate() {
-            let mut cuts: Vec<_> = extremes(curve, 0).chain(extremes(curve, 1)).collect();
-            cuts.sort_by(f64::total_cmp);
-            cuts.dedup();
-            slopes.extend(cuts.array_windows().map(|&range: &[f64; 2]| {
+            slopes.extend(monotone_ranges(curve).into_iter().map(|range| {
                 Slope::new(Bounds::around(range.map(|t| curve.point(t))).envelope().into(), (index, range))
             }));
         }

@@ -3,12 +3,11 @@
 use incept_mesh::{Curve, Point, Vector, root_between, turn_between};
 use incept_model::assembly::Figure;
 
-use super::contact::Index;
 use super::ring::Ring;
 use super::solid::{Solid, is_on_axis};
-use super::step;
+use crate::contact::Index;
 use crate::corners::SHARP;
-use crate::{Fault, GeometryError};
+use crate::{Fault, GeometryError, curves};
 
 /// Rounds the corners that ask for it, and in a figure with a fillet all that touch nothing else.
 pub(super) fn round_corners(
@@ -26,7 +25,8 @@ pub(super) fn round_corners(
         solids.iter().enumerate().filter(|_| wanted).flat_map(owned).unzip();
     let index = Index::new(&curves, tolerance);
     for (own, (solid, figure)) in solids.iter_mut().zip(figures).enumerate() {
-        let is_free = |corner: Point| index.through(corner).iter().all(|&(curve, _)| owners[curve] == own);
+        let is_free =
+            |corner: Point| index.through(corner, |_| true).iter().all(|&(curve, _)| owners[curve] == own);
         for ring in &mut solid.rings {
             let default = |corner| if is_free(corner) { figure.fillet_mm } else { 0.0 };
             *ring = rounded(ring, default, axisymmetric, tolerance).map_err(|fault| fault.of(solid.name))?;
@@ -160,12 +160,12 @@ fn fit(before: &Run, after: &Run, radius: f64) -> Option<(Curve, f64, f64)> {
     if before.is_axis {
         let (pole, u) = tip(after, 0.0, radius)?;
         let sweep = turn_between(Vector::x(), after.velocity(u));
-        return Some((step::arc([pole, after.beside(u, 0.0)], sweep), before.end(), u));
+        return Some((curves::arc([pole, after.beside(u, 0.0)], sweep), before.end(), u));
     }
     if after.is_axis {
         let (pole, u) = tip(before, before.end(), radius)?;
         let sweep = turn_between(before.velocity(u), -Vector::x());
-        return Some((step::arc([before.beside(u, 0.0), pole], sweep), u, 0.0));
+        return Some((curves::arc([before.beside(u, 0.0), pole], sweep), u, 0.0));
     }
     // The centre is where the two runs cross once both are moved inwards by the radius.
     let (mut u, mut v) = (before.end(), 0.0);
@@ -174,7 +174,7 @@ fn fit(before: &Run, after: &Run, radius: f64) -> Option<(Curve, f64, f64)> {
         let miss = after.beside(v, inwards) - before.beside(u, inwards);
         if miss.norm() <= 1e-10 * radius + 1e-14 * after.beside(v, 0.0).coords.norm() {
             let sweep = turn_between(before.velocity(u), after.velocity(v));
-            let arc = step::arc([before.beside(u, 0.0), after.beside(v, 0.0)], sweep);
+            let arc = curves::arc([before.beside(u, 0.0), after.beside(v, 0.0)], sweep);
             return (sweep * inwards > 0.0).then_some((arc, u, v));
         }
         let rate = |run: &Run, at: f64| {

@@ -1,10 +1,9 @@
 //! From bodies as they were drawn to a layout.
 //!
 //! Outlines become rings of exact curves ([`ring`], [`step`], [`fillet`]). These are cut wherever they
-//! touch ([`contact`]) into a [`network`] of edges, and what lies beside each edge ([`cover`]) gives
+//! touch ([`crate::contact`]) into a [`network`] of edges, and what lies beside each edge ([`cover`]) gives
 //! the [`regions`].
 
-mod contact;
 mod cover;
 mod fillet;
 mod network;
@@ -25,6 +24,7 @@ use self::network::Network;
 use self::ring::Ring;
 use self::solid::Solid;
 use crate::bounds::Bounds;
+use crate::curves::extremes;
 use crate::{Fault, GeometryError, Layout};
 
 /// The radius of an open boundary, in sizes of the apparatus. Its inverse is the error in the field.
@@ -49,7 +49,7 @@ pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
     let tolerance = tolerance(&solids).max(assembly.snap_mm);
     fillet::round_corners(&mut solids, &figures, assembly.axisymmetric, tolerance)?;
     for solid in solids.iter().filter(|_| assembly.axisymmetric) {
-        let extremes = solid.curves().flat_map(|curve| cover::extremes(curve, 0).map(|t| curve.point(t)));
+        let extremes = solid.curves().flat_map(|curve| extremes(curve, 0).map(|t| curve.point(t)));
         if let Some(at) = extremes.min_by(|a, b| a.x.total_cmp(&b.x)).filter(|at| at.x < -tolerance) {
             return Err(Fault::AcrossAxis(at).of(solid.name));
         }

@@ -6,10 +6,9 @@ use incept_mesh::{Curve, Point};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::contact::{Index, nearest};
 use super::solid::{Solid, is_on_axis};
-use super::step;
-use crate::{Fault, GeometryError};
+use crate::contact::{Index, nearest};
+use crate::{Fault, GeometryError, curves};
 
 /// Each round finds one more point of contact between any two curves.
 const ROUNDS: usize = 8;
@@ -90,8 +89,7 @@ impl Network {
         let (mut points, tolerance) = (vertices.points.clone(), vertices.tolerance);
         let mut stops: Vec<_> = strokes.iter().map(|&(_, [from, to])| vec![(0.0, from), (1.0, to)]).collect();
         for (vertex, point) in points.iter_mut().enumerate() {
-            let mut hosts = index.through(*point);
-            hosts.retain(|&(curve, _)| !strokes[curve].1.contains(&vertex));
+            let hosts = index.through(*point, |curve| !strokes[curve].1.contains(&vertex));
             // The vertex moves onto the curve, so that the curve gets no kink.
             if let Some(&(curve, t)) = hosts.first().filter(|_| !vertices.axisymmetric || point.x != 0.0) {
                 *point = curves[curve].point(t);
@@ -106,7 +104,7 @@ impl Network {
         for ((whole, &(owner, _)), mut stops) in curves.iter().zip(strokes).zip(stops) {
             stops.sort_by(|a, b| a.0.total_cmp(&b.0));
             for &[(start, from), (stop, to)] in stops.array_windows().filter(|[a, b]| a.1 != b.1) {
-                let curve = step::refitted(&whole.part(start, stop), [points[from], points[to]]);
+                let curve = curves::refitted(&whole.part(start, stop), [points[from], points[to]]);
                 let siblings = between.entry((from.min(to), from.max(to))).or_default();
                 let runs_along = |&&edge: &&usize| {
                     let gap = |t: f64| nearest(&edges[edge].curve, curve.point(t)).1;

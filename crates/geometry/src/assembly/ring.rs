@@ -7,8 +7,8 @@ use incept_model::assembly::{Assembly, Figure, Outline, Pair, PathStep};
 
 use super::placement::{LARGEST, Placement};
 use super::step;
-use crate::Fault;
 use crate::bounds::Bounds;
+use crate::{Fault, curves};
 
 /// No outline is smaller than this, in mm.
 const SMALLEST: f64 = 1e-6;
@@ -130,7 +130,7 @@ fn path(start: Point, steps: &[PathStep], placement: &Placement, assembly: &Asse
     match links.last_mut() {
         None => return Err(Fault::Empty(start)),
         Some(last) if (end - start).norm() <= slack => {
-            last.curve = step::refitted(&last.curve, [last.curve.ends()[0], start]);
+            last.curve = curves::refitted(&last.curve, [last.curve.ends()[0], start]);
         }
         Some(_) if assembly.axisymmetric && start.x.abs().max(end.x.abs()) <= slack => {
             links.push(Link { curve: Curve::line(end, start), fillet: 0.0 });

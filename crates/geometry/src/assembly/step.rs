@@ -3,16 +3,14 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use incept_mesh::{Curve, Path, Point, Vector, left_of, turn_between};
+use incept_mesh::{Curve, Point, turn_between};
 use incept_model::assembly::{Course, Nurbs, Spline};
 
 use super::placement::{LARGEST, Placement};
 use crate::Fault;
+use crate::curves::{STRAIGHT, Span, arc, refitted};
 use crate::spline::{self, End};
 
-/// An arc that turns by less than this, in radians, is nearer to its chord than to what its far
-/// centre would give after rounding.
-const STRAIGHT: f64 = 1e-7;
 /// By how much an arc's numbers may disagree, relative to its radius, as when typed with five digits.
 const MISMATCH: f64 = 1e-4;
 
@@ -62,46 +60,6 @@ pub(super) fn curves(
     Ok(if sweep.abs() > 1.5 * PI { vec![whole.part(0.0, 0.5), whole.part(0.5, 1.0)] } else { vec![whole] })
 }
 
-/// The arc between two points that turns anticlockwise through `sweep` radians.
-pub(super) fn arc(ends @ [from, to]: [Point; 2], sweep: f64) -> Curve {
-    if sweep.abs() < STRAIGHT {
-        return Curve::line(from, to);
-    }
-    let half = (to - from) / 2.0;
-    let spoke = -half - left_of(half) / (sweep / 2.0).tan();
-    let start = spoke.y.atan2(spoke.x);
-    Curve::arc(from - spoke, spoke.norm(), [start, start + sweep]).pinned(ends)
-}
-
-/// Nearly the same curve, between ends that have moved a little. It stays smooth up to them.
-pub(super) fn refitted(curve: &Curve, ends: [Point; 2]) -> Curve {
-    let shifts = [0, 1].map(|end| ends[end] - curve.ends()[end]);
-    if ends == curve.ends() {
-        curve.clone()
-    } else if curve.has_constant_speed() {
-        arc(ends, 2.0 * turn_between(curve.velocity(0.0), curve.velocity(0.5)))
-    } else {
-        Curve::along(Nudged { curve: curve.clone(), shifts }).pinned(ends)
-    }
-}
-
-#[derive(Debug)]
-struct Nudged {
-    curve: Curve,
-    /// At its two ends.
-    shifts: [Vector; 2],
-}
-
-impl Path for Nudged {
-    fn point(&self, t: f64) -> Point {
-        self.curve.point(t) + self.shifts[0] * (1.0 - t) + self.shifts[1] * t
-    }
-
-    fn velocity(&self, t: f64) -> Vector {
-        self.curve.velocity(t) + self.shifts[1] - self.shifts[0]
-    }
-}
-
 fn spline_spans([from, to]: [Point; 2], spline: &Spline, placement: &Placement) -> Result<Vec<Curve>, Fault> {
     let inner = spline.through.iter().map(|&pair| placement.point(pair));
     let mut points = [Ok(from)].into_iter().chain(inner).chain([Ok(to)]).collect::<Result<Vec<_>, _>>()?;
@@ -115,23 +73,6 @@ fn spline_spans([from, to]: [Point; 2], spline: &Spline, placement: &Placement) 
     let free = if spline.natural { End::Natural } else { End::Parabola };
     let heading = |direction| End::Heading(placement.direction(direction).normalize());
     Ok(spline::spans(&points, spline.directions.map(|direction| direction.map_or(free, heading))))
-}
-
-#[derive(Debug)]
-struct Span {
-    nurbs: Arc<Nurbs>,
-    index: usize,
-}
-
-impl Path for Span {
-    fn point(&self, t: f64) -> Point {
-        self.nurbs.at(self.index, t).0.into()
-    }
-
-    /// A doubled control point brings a spline to rest at a knot. Just inside, it has a direction.
-    fn velocity(&self, t: f64) -> Vector {
-        self.nurbs.at(self.index, t.clamp(1e-9, 1.0 - 1e-9)).1.into()
-    }
 }
 
 fn nurbs_spans(

@@ -5,9 +5,10 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
-use incept_drawing::Scene;
+use incept_aggregator::{counted, significant};
+use incept_drawing::{Scene, regions_svg};
 use incept_geometry::{Layout, Placed, Placer, Role};
-use incept_study::{Budget, Study};
+use incept_study::{Budget, RegionMap, Study, Survey, survey};
 
 use super::exit::{Exit, Failure};
 use super::review::Review;
@@ -19,6 +20,8 @@ const MOST_FEATURES: u64 = 200;
 const LISTED: usize = 10;
 /// How many positions are listed along one outline.
 const MOST_MARKS: usize = 16;
+/// How many regions of a drawing are listed.
+const MOST_REGIONS: usize = 500;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -33,6 +36,19 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit, Failure> {
+    let survey = survey(&file, MOST_REGIONS)?;
+    if let Some(Survey { name, has_bodies: false, map, measure, warnings }) = survey {
+        warnings
+            .iter()
+            .for_each(|warning| output::note(format_args!("warning: {}: {warning}", file.display())));
+        output::print(format_args!("{name}: no bodies yet. {measure}\n"))?;
+        return show_regions(&map?, svg, &name).map(|()| Exit::Success);
+    }
+    // The regions come first, since they help most when a body's outline is refused.
+    if let Some(Survey { name, map: Ok(map), .. }) = &survey {
+        let beside = svg.as_ref().map(|svg| svg.with_extension("").display().to_string());
+        show_regions(map, None, &format!("{}-regions", beside.as_ref().unwrap_or(name)))?;
+    }
     let mut study = Study::load(&file)?;
     if let Some(candidates) = candidates {
         // No budget affects where the candidates are.
@@ -46,18 +62,9 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
 
     let scene =
         Scene::new(&layout).title(study.name()).features(&features).positions().corners(&sharp_corners);
-    let is_chosen = svg.is_some();
-    let svg = svg.unwrap_or_else(|| format!("{}.svg", study.name()).into());
-    if !is_chosen && fs::read(&svg).is_ok_and(|old| !old.starts_with(incept_drawing::SIGNATURE.as_bytes())) {
-        let name = svg.display();
-        return Err(Failure::bad_input(format!(
-            "{name} is not a drawing by incept, and is left alone\n  help: name another file with --svg"
-        )));
-    }
-    fs::write(&svg, scene.svg())
-        .map_err(|error| Failure::other(format!("cannot write {}: {error}", svg.display())))?;
+    let svg = write_picture(svg, study.name(), &scene.svg())?;
 
-    let mut text = format!("{}: {}", study.name(), incept_aggregator::counted(study.points(), "point"));
+    let mut text = format!("{}: {}", study.name(), counted(study.points(), "point"));
     let axes: Vec<_> = study.axes().collect();
     if !axes.is_empty() {
         write!(text, ", over {}", axes.join(", ")).ok();
@@ -71,9 +78,48 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
         )
         .ok();
     }
+    text.extend(study.drawing().map(|drawing| format!("\n{drawing}")));
     output::print(format_args!("{text}\n\n{}", bodies(&layout)))?;
     output::note(format_args!("Wrote {}", svg.display()));
     Ok(Exit::Success)
+}
+
+/// Writes a picture to the file that was `chosen`, or else to one with this stem. No other program's file is replaced unasked.
+fn write_picture(chosen: Option<PathBuf>, stem: &str, picture: &str) -> Result<PathBuf, Failure> {
+    let is_chosen = chosen.is_some();
+    let svg = chosen.unwrap_or_else(|| format!("{stem}.svg").into());
+    if !is_chosen && fs::read(&svg).is_ok_and(|old| !old.starts_with(incept_drawing::SIGNATURE.as_bytes())) {
+        let name = svg.display();
+        return Err(Failure::bad_input(format!(
+            "{name} is not a drawing by incept, and is left alone\n  help: name another file with --svg"
+        )));
+    }
+    fs::write(&svg, picture)
+        .map_err(|error| Failure::other(format!("cannot write {}: {error}", svg.display())))?;
+    Ok(svg)
+}
+
+/// Lists and draws the regions of a drawing, each with a point to pick it by.
+fn show_regions(map: &RegionMap, chosen: Option<PathBuf>, stem: &str) -> Result<(), Failure> {
+    let mut table = format!("The drawing has {}", counted(map.count as u64, "closed region"));
+    table.extend(
+        (map.regions.len() < map.count).then(|| format!("; these are the {} largest", map.regions.len())),
+    );
+    table += if map.regions.is_empty() { ".\n" } else { ".\n\nregion     area_mm2  inside_mm\n" };
+    for (number, region) in (1..).zip(&map.regions) {
+        writeln!(
+            table,
+            "{number:6}  {:>11}  [{}, {}]",
+            significant(region.area, 5),
+            region.inside.x,
+            region.inside.y
+        )
+        .ok();
+    }
+    output::print(table + "\n")?;
+    let svg = write_picture(chosen, stem, &regions_svg(&map.regions, &map.lines))?;
+    output::note(format_args!("Wrote {}", svg.display()));
+    Ok(())
 }
 
 /// The features of the points that share the geometry of the `drawn` one, and why any do not fit.

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
-use incept_aggregator::significant;
+use incept_aggregator::{drawing_figures, significant};
 use incept_model::{Outcome, Quantity, Status};
 use incept_solver::Solver;
 use incept_study::{InputError, Study};
@@ -37,9 +37,10 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     let vtu = arguments.vtu.as_ref().filter(|_| outcome.status == Status::Ok);
     let map = vtu.map(|file| (file, solver.field_map(&case)));
     if arguments.json {
-        output::print(format_args!("{:#}\n", to_json(&outcome)))?;
+        output::print(format_args!("{:#}\n", to_json(&study, &outcome)))?;
     } else if outcome.status == Status::Ok {
-        output::print(to_text(&outcome))?;
+        let drawing = study.drawing().map_or(String::new(), |drawing| format!("\n{drawing}\n"));
+        output::print(to_text(&outcome) + &drawing)?;
     }
     if let Some((file, map)) = map {
         let written = map.map_err(io::Error::other).and_then(|map| vtu::write(file, &map));
@@ -51,8 +52,8 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     }
 }
 
-/// One flat object: the ignition, and the columns of results.csv that apply.
-fn to_json(outcome: &Outcome) -> serde_json::Value {
+/// One flat object: the ignition, the columns of results.csv that apply, and a drawing's unit and size.
+fn to_json(study: &Study, outcome: &Outcome) -> serde_json::Value {
     let mut object = outcome.ignition.as_ref().map_or_else(|| json!({}), |ignition| json!(ignition));
     object["status"] = json!(outcome.status);
     object["message"] = json!(outcome.message);
@@ -61,6 +62,11 @@ fn to_json(outcome: &Outcome) -> serde_json::Value {
         object[quantity.name()] =
             if quantity == Quantity::Unknowns { json!(value as u64) } else { json!(value) };
     }
+    drawing_figures(study)
+        .as_object()
+        .into_iter()
+        .flatten()
+        .for_each(|(key, value)| object[key] = value.clone());
     object
 }
 

@@ -1,14 +1,13 @@
 //! The `[geometry]`, `[boundary]` and `[body.NAME]` sections.
 
-use incept_formats::dxf::{self, Drawing};
+use incept_formats::dxf::{self, Affine, Drawing, Measure, Pick};
 use incept_formats::{InputError, shorten, suggest};
 use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
 use incept_model::{Allowed, PinPlate};
 
 use super::files::Files;
-use super::outline;
 use super::scope::Scope;
-use crate::axis::number_in;
+use super::{drawing, outline};
 use crate::form::{Form, Key, Keys, key, names, required, words};
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
@@ -27,15 +26,22 @@ const ROLES: [(&str, Option<Material>); 4] = [
 const BOUNDARIES: [(&str, Option<bool>); 3] =
     [("grounded", Some(true)), ("insulating", Some(false)), ("open", None)];
 
+const POINT: Form = Form::List(&Form::Number(Allowed::Finite));
+
 pub(super) const GEOMETRY: &[Key] = &[
     key("kind", Form::WordOrFirst(|| words(&GEOMETRIES)), "The preset, or the symmetry of the bodies."),
     key("file", Form::Text, "A DXF drawing."),
     key(
         "file_unit",
-        Form::Word(|| dxf::UNITS.map(|unit| unit.0).into()),
+        Form::Word(|| dxf::UNITS.map(|unit| unit.name).into()),
         "Its unit; by default the one that it states.",
     ),
     key("snap_mm", Form::Number(Allowed::Positive), "Ends and outlines this close count as touching."),
+    key(
+        "axis_mm",
+        Form::List(&POINT),
+        "Two points of the drawing on its axis: the origin, and one further along.",
+    ),
 ];
 
 /// With those of an outline, the keys that bodies and the boundary share.
@@ -46,6 +52,11 @@ const FIGURE: &[Key] = &[
         "Several outlines; one inside another is a hole.",
     ),
     key("layer", Form::Text, "The layer of the drawing; by default the name."),
+    key(
+        "inside_mm",
+        Form::Either(&[POINT, Form::List(&POINT)]),
+        "A point in its region of the drawing, or one in each of several.",
+    ),
     key("fillet_mm", outline::ROUNDING, "The radius that rounds each free corner."),
     key("fillet_in", outline::ROUNDING, "The same in inches."),
     key("rotate_deg", Form::Dimension(Allowed::Finite), "An anticlockwise turn about the origin."),
@@ -78,7 +89,13 @@ pub(super) struct Bodies {
     pub offsets: Vec<(String, usize)>,
     /// The names of those that can carry a feature.
     conductors: Vec<String>,
-    pub warnings: Vec<String>,
+    /// The unit and size of the drawing, if there is one.
+    pub drawing: Option<Measure>,
+}
+
+/// Whether the geometry is axisymmetric; `None` for the pin and plate.
+pub(super) fn symmetry(geometry: &Section) -> Result<Option<bool>, InputError> {
+    geometry.choice_or_first("kind", &GEOMETRIES)
 }
 
 /// `None` for the pin and plate.
@@ -88,32 +105,29 @@ pub(super) fn parse<'a>(
     files: &mut Files,
 ) -> Result<Option<Bodies>, InputError> {
     let geometry = root.section("geometry")?;
-    let Some(axisymmetric) = geometry.choice_or_first("kind", &GEOMETRIES)? else {
+    let Some(axisymmetric) = symmetry(&geometry)? else {
         let general = "a [geometry] of kind = \"planar\" or \"axisymmetric\"";
         geometry.refuse(&names(&[&GEOMETRY[1..]]), general)?;
         return root.refuse(&["boundary", "body"], general).map(|()| None);
     };
     let of_preset: Vec<_> = PinPlate::keys().map(|key| key.name).collect();
     geometry.refuse(&of_preset, "kind = \"pin-plate\"")?;
-    let snap = geometry.get("snap_mm").map(|value| number_in(&value, Allowed::Positive)).transpose()?;
-    let unit = geometry.choice("file_unit", &dxf::UNITS.map(|(name, _, mm)| (name, mm)))?;
-    let drawing = match geometry.get("file") {
-        Some(file) => {
-            Some(files.read(&file, |file, text| Drawing::parse(file, text, unit, snap, axisymmetric))?)
-        }
-        None => geometry.refuse(&["file_unit"], "a `file`").map(|()| None)?,
-    };
+    let (snap, drawing) = (drawing::snap(&geometry)?, drawing::open(&geometry, axisymmetric, files)?);
 
     let mut reader = Reader { scope, drawing, offsets: Vec::new(), conductors: Vec::new() };
     let sections = root.section("body")?.entries();
     if sections.is_empty() {
-        return Err(geometry.error("this geometry has no bodies", "add a section like [body.rod] for each"));
+        return Err(geometry.error(
+            "this geometry has no bodies",
+            "add a section like [body.rod] for each; `incept check` lists a drawing's regions",
+        ));
     }
     let bodies = sections.iter().map(|(name, value)| reader.body(name, value));
     let bodies = Recipe::all(bodies.collect::<Result<_, _>>()?);
     let boundary = reader.boundary(root, axisymmetric)?;
 
     let Reader { drawing, offsets, conductors, .. } = reader;
+    drawing.iter().for_each(|drawing| drawing.report(&mut files.notes));
     let snap_mm = snap.or(drawing.as_ref().map(Drawing::precision)).unwrap_or(0.0);
     let assembly = Recipe::new(move |v| Assembly {
         axisymmetric,
@@ -121,12 +135,7 @@ pub(super) fn parse<'a>(
         bodies: bodies.at(v),
         snap_mm,
     });
-    Ok(Some(Bodies {
-        assembly,
-        offsets,
-        conductors,
-        warnings: drawing.map_or(Vec::new(), Drawing::warnings),
-    }))
+    Ok(Some(Bodies { assembly, offsets, conductors, drawing: drawing.as_ref().map(Drawing::measure) }))
 }
 
 /// Checks that a feature says where it is.
@@ -180,7 +189,7 @@ impl<'a> Reader<'_, 'a> {
                 section.require("permittivity", "give the relative permittivity, such as 4")?;
             self.scope.number(permittivity, Allowed::Permittivity, 1.0)?.map(Material::Insulator)
         };
-        let figure = self.figure(name, &section)?;
+        let figure = self.figure(name, &section, false)?;
         Ok(Recipe::new(move |v| Body { material: material.at(v), figure: figure.at(v) }))
     }
 
@@ -204,20 +213,25 @@ impl<'a> Reader<'_, 'a> {
             return Err(section.error(problem, "give the boundary another `name`"));
         }
         self.conductors.extend(is_grounded.then(|| name.to_owned()));
-        Ok(self.figure(name, &section)?.map(if is_grounded {
+        Ok(self.figure(name, &section, true)?.map(if is_grounded {
             Boundary::Grounded
         } else {
             Boundary::Insulating
         }))
     }
 
-    fn figure(&mut self, name: &str, section: &Section<'a>) -> Result<Recipe<Figure>, InputError> {
+    fn figure(
+        &mut self,
+        name: &str,
+        section: &Section<'a>,
+        is_boundary: bool,
+    ) -> Result<Recipe<Figure>, InputError> {
         if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
             let problem = format!("\"{}\" cannot be the name of a body", shorten(name));
             return Err(section.error(problem, "give a short name on one line"));
         }
         self.offsets.push((name.to_owned(), section.offset()));
-        let outlines = self.outlines(name, section)?;
+        let written = self.written_outlines(name, section)?;
         let fillet = match section.one_of(&["fillet_mm", "fillet_in"])? {
             Some((key, radius)) => self.scope.number(radius, Allowed::NotNegative, outline::unit_of(key))?,
             None => Recipe::fixed(0.0),
@@ -226,6 +240,16 @@ impl<'a> Reader<'_, 'a> {
         let shift = match section.one_of(&["shift_mm", "shift_in"])? {
             Some((key, shift)) => self.scope.pair(&shift, outline::unit_of(key))?,
             None => Recipe::fixed([0.0; 2]),
+        };
+        let outlines = match written {
+            Some(outlines) => outlines,
+            None => {
+                let first = self.scope.first_values();
+                let other: Vec<_> = first.iter().map(|value| value + std::f64::consts::E).collect();
+                let placings =
+                    [first, other].map(|values| Affine::placing(rotation.at(&values), shift.at(&values)));
+                Recipe::fixed(self.drawn_outlines(name, section, is_boundary, placings)?)
+            }
         };
         let name = name.to_owned();
         Ok(Recipe::new(move |v| Figure {
@@ -237,14 +261,21 @@ impl<'a> Reader<'_, 'a> {
         }))
     }
 
-    fn outlines(&mut self, name: &str, section: &Section<'a>) -> Result<Recipe<Vec<Outline>>, InputError> {
+    /// The outlines that the section gives itself; `None` if they are to come from the drawing.
+    fn written_outlines(
+        &mut self,
+        name: &str,
+        section: &Section<'a>,
+    ) -> Result<Option<Recipe<Vec<Outline>>>, InputError> {
         const SEVERAL: &str =
             "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
         let single = names(&[outline::KEYS]);
-        match section.one_of(&[&single[..], &["outlines", "layer"]].concat())? {
-            Some(("layer", layer)) => {
-                self.layer(layer.text()?, |problem, remedy| layer.error(problem, remedy))
+        let drawn = if section.get("inside_mm").is_some() { "inside_mm" } else { "layer" };
+        let outlines = match section.one_of(&[&single[..], &["outlines", drawn]].concat())? {
+            Some((key, value)) if key == drawn && self.drawing.is_none() => {
+                return Err(value.error("needs a drawing", "name a DXF `file` under [geometry]"));
             }
+            Some(("inside_mm" | "layer", _)) => return Ok(None),
             Some(("outlines", list)) => {
                 let item = |item: Value<'a>| {
                     let wrong = || item.expected("one outline", SEVERAL);
@@ -255,34 +286,40 @@ impl<'a> Reader<'_, 'a> {
                 };
                 let outlines: Vec<_> = list.numbered().map(item).collect::<Result<_, _>>()?;
                 if outlines.is_empty() {
-                    Err(list.expected("a list", SEVERAL))
-                } else {
-                    Ok(Recipe::all(outlines))
+                    return Err(list.expected("a list", SEVERAL));
                 }
+                outlines
             }
-            Some((key, value)) => Ok(Recipe::all(vec![outline::outline(key, &value, self.scope)?])),
-            None if self.drawing.is_some() => {
-                self.layer(name, |problem, remedy| section.error(format!("`{name}` {problem}"), remedy))
+            Some((key, value)) => vec![outline::outline(key, &value, self.scope)?],
+            None if self.drawing.is_some() => return Ok(None),
+            None => {
+                let remedy =
+                    "add `circle_mm`, `rectangle_mm` or `path_mm`, or name a DXF `file` under [geometry]";
+                return Err(section.error(format!("`{name}` has no outline"), remedy));
             }
-            None => Err(section.error(
-                format!("`{name}` has no outline"),
-                "add `circle_mm`, `rectangle_mm` or `path_mm`, or name a DXF `file` under [geometry]",
-            )),
-        }
+        };
+        Ok(Some(Recipe::all(outlines)))
     }
 
-    fn layer(
+    /// The outlines of its regions, or else of its layer, which by default has its own name.
+    fn drawn_outlines(
         &mut self,
-        layer: &str,
-        error: impl Fn(String, String) -> InputError,
-    ) -> Result<Recipe<Vec<Outline>>, InputError> {
-        let Some(drawing) = &mut self.drawing else {
-            return Err(error("needs a drawing".to_owned(), "name a DXF `file` under [geometry]".to_owned()));
+        name: &str,
+        section: &Section<'a>,
+        is_boundary: bool,
+        placings: [Affine; 2],
+    ) -> Result<Vec<Outline>, InputError> {
+        let (layer, inside) = (section.get("layer"), section.get("inside_mm"));
+        let pick = Pick {
+            layer: layer.as_ref().map(Value::text).transpose()?.or(inside.is_none().then_some(name)),
+            inside: inside.as_ref().map_or(Ok(Vec::new()), drawing::points)?,
+            is_boundary,
+            placings,
         };
-        let outlines = drawing.outlines(layer)?.ok_or_else(|| {
-            let problem = format!("needs the layer `{}`, on which nothing is drawn", shorten(layer));
-            error(problem, suggest(layer, &drawing.layers()))
-        })?;
-        Ok(Recipe::fixed(outlines))
+        let error = |problem, remedy| match inside.as_ref().or(layer.as_ref()) {
+            Some(value) => value.error(problem, remedy),
+            None => section.error(format!("`{name}` {problem}"), remedy),
+        };
+        self.drawing.as_mut().map_or(Ok(Vec::new()), |drawing| drawing.take(&pick, error))
     }
 }

@@ -1,7 +1,7 @@
 //! The `[feature]` section's words. Its numbers are dimensions, like every other.
 
 use incept_formats::InputError;
-use incept_formats::profile::Profile;
+use incept_formats::profile::{Options, Profile};
 use incept_model::{Feature, PinPlate};
 
 use super::files::Files;
@@ -13,6 +13,8 @@ use crate::shape::Kind;
 pub(super) const KEYS: &[Key] = &[
     key("shape", Form::WordOrFirst(|| words(&Kind::NAMES)), "Its cross-section."),
     key("file", Form::Text, "The points of a profile."),
+    key("height_column", Form::Text, "The column of that file which holds the height, if several could."),
+    key("remove_tilt", Form::Truth, "Whether to level that profile by the line through its ends."),
     key("body", Form::Text, "The conductor that carries it."),
 ];
 
@@ -22,7 +24,6 @@ pub(super) fn feature(
     listed: Option<&Value>,
     has: impl Fn(&str) -> bool,
     files: &mut Files,
-    warnings: &mut Vec<String>,
 ) -> Result<Feature, InputError> {
     let error = |problem: &str, remedy| match listed {
         Some(file) => file.error(format!("and [feature] together give {problem}"), remedy),
@@ -48,6 +49,9 @@ pub(super) fn feature(
         return Err(error("a radius to a shape without corners", "remove `radius_mm`, or change `shape`"));
     }
 
+    if kind != Kind::Profile {
+        section.refuse(&["height_column", "remove_tilt"], "shape = \"profile\"")?;
+    }
     let (shape, [width_mm, height_mm]) = match (kind.shape(None), section.get("file")) {
         (Some(_), Some(file)) => {
             return Err(file.error("does not go with this shape", "remove it, or set shape = \"profile\""));
@@ -59,8 +63,12 @@ pub(super) fn feature(
         (Some(shape), None) => (shape, [0.0; 2]),
         (None, _) => {
             let file = section.require("file", "name a table of points, as in file = \"burr.csv\"")?;
-            let Profile { shape, size_mm, warning } = files.read(&file, Profile::parse)?;
-            warnings.extend(warning);
+            let options = Options {
+                height_column: section.get("height_column").map(|value| value.text()).transpose()?,
+                removes_tilt: section.get("remove_tilt").map_or(Ok(false), |value| value.truth())?,
+            };
+            let Profile { shape, size_mm } =
+                files.read(&file, |file, text, notes| Profile::parse(file, text, options, notes))?;
             (shape, size_mm)
         }
     };

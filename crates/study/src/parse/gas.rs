@@ -41,5 +41,5 @@ pub(super) fn model(
     }
     let temperature = number("table_temperature_c", Allowed::Celsius)?.unwrap_or(20.0);
     let density = pressure.map(|pressure| pressure * 293.15 / (temperature + 273.15));
-    files.read(&file, |file, text| gas_table::parse(file, text, density)).map(GasModel::Table)
+    files.read(&file, |file, text, notes| gas_table::parse(file, text, density, notes)).map(GasModel::Table)
 }

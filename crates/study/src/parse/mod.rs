@@ -1,6 +1,7 @@
 //! The study file's sections. Each has a module that declares and reads its keys, and `layout` combines the numbers.
 
 mod bodies;
+mod drawing;
 mod feature;
 mod files;
 mod gas;
@@ -13,10 +14,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use incept_formats::{InputError, shorten, suggest};
+use incept_formats::{InputError, Notes, shorten, suggest};
 use incept_model::{Allowed, Case};
 
 pub(crate) use self::bodies::{BODY, BOUNDARY};
+pub use self::drawing::Survey;
 use self::files::{Fetch, Files};
 use self::scope::Scope;
 use crate::axis::number_in;
@@ -48,27 +50,31 @@ pub(crate) const SECTIONS: &[(&str, &[Key])] = &[
 /// The files in a results folder start with these, so no study's folder may.
 const RESERVED_NAMES: [&str; 4] = ["ledger.sqlite", "access.toml", "coordinator.key", "coordinator.lock"];
 
-pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Study, InputError> {
+pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) -> Result<Study, InputError> {
     let document = Document::parse(path, &text)?;
     let root = document.root();
     check_keys(&root)?;
     let name = name(&root, path)?;
 
-    let mut files = Files { study: path, fetch, attachments: BTreeMap::new() };
+    let mut files = Files { study: path, fetch, attachments: BTreeMap::new(), notes };
+    if root.entries().is_empty() {
+        files.notes.warn(
+            "this study file is empty, and so stands for the benchmark: a pin and a plate in air".to_owned(),
+        );
+    }
     let mut scope = Scope::parse(&root.section("parameters")?)?;
     let bodies = bodies::parse(&root, &mut scope, &mut files)?;
     let listed = root.section("sweep")?.get("points");
     let named: Vec<_> = scope.named().collect();
     let table = listed
         .as_ref()
-        .map(|name| files.read(name, |file, text| Points::parse(file, text, &named)))
+        .map(|name| files.read(name, |file, text, notes| Points::parse(file, text, &named, notes)))
         .transpose()?;
-    let warnings = table.iter().filter(|table| !table.ignored.is_empty()).map(|table| {
-        format!("these columns of the points file name no key and are ignored: {}", table.ignored.join(", "))
-    });
-    let mut warnings: Vec<_> = warnings.collect();
     let (dimensions, points) = layout::dimensions(&root, table, &mut scope)?;
-    warnings.extend(scope.unused().map(|name| format!("nothing uses the parameter `{}`", shorten(name))));
+    files
+        .notes
+        .warnings
+        .extend(scope.unused().map(|name| format!("nothing uses the parameter `{}`", shorten(name))));
 
     let mut base = Case::default();
     let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
@@ -76,7 +82,7 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
     base.solver.method = solver::method(&root.section("solver")?, has)?;
     let feature = root.section("feature")?;
     if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
-        base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files, &mut warnings)?);
+        base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files)?);
         bodies::check_feature(bodies.as_ref(), &feature, has(CENTRE))?;
     }
     for CaseKey { section, name, value, .. } in &*CASE_KEYS {
@@ -91,14 +97,43 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch) -> Result<Stud
 
     let limits = limits(&root.section("limits")?)?;
     let (variables, derived) = (scope.variables(), scope.derived);
-    let (assembly, offsets) = bodies.map_or((None, Vec::new()), |bodies| {
-        warnings.extend(bodies.warnings);
-        (Some(bodies.assembly), bodies.offsets)
-    });
+    let (assembly, offsets, drawing) = bodies
+        .map_or((None, Vec::new(), None), |bodies| (Some(bodies.assembly), bodies.offsets, bodies.drawing));
     let offsets = offsets.into_iter().chain([(String::new(), root.section("geometry")?.offset())]).collect();
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
     let drafting = Drafting { variables, derived, assembly, offsets };
-    Ok(Study { name, source, base, dimensions, drafting, points, limits, warnings, ranking: None }.settled())
+    Ok(Study {
+        name,
+        source,
+        base,
+        dimensions,
+        drafting,
+        points,
+        limits,
+        notes: files.notes,
+        drawing,
+        ranking: None,
+    }
+    .settled())
+}
+
+/// The regions of a study file's drawing, if it has one.
+pub(crate) fn survey(
+    path: &Path,
+    text: &str,
+    fetch: &mut Fetch,
+    most: usize,
+) -> Result<Option<Survey>, InputError> {
+    let document = Document::parse(path, text)?;
+    let root = document.root();
+    check_keys(&root)?;
+    let mut files = Files { study: path, fetch, attachments: BTreeMap::new(), notes: Notes::default() };
+    let geometry = root.section("geometry")?;
+    let Some(axisymmetric) = bodies::symmetry(&geometry)? else { return Ok(None) };
+    let Some(mut drawing) = drawing::open(&geometry, axisymmetric, &mut files)? else { return Ok(None) };
+    let map = drawing.region_map(most, &mut files.notes);
+    let (name, has_bodies) = (name(&root, path)?, !root.section("body")?.entries().is_empty());
+    Ok(Some(Survey { name, has_bodies, map, measure: drawing.measure(), warnings: files.notes.warnings }))
 }
 
 fn keys_of(section: &str, own: &[Key]) -> Vec<&'static str> {

@@ -6,7 +6,7 @@ use incept_formats::InputError;
 use incept_model::Allowed;
 use incept_model::assembly::Pair;
 
-use crate::axis::number_in;
+use crate::axis::{Axis, number_in};
 use crate::formula::Formula;
 use crate::parameter::{Parameter, Target};
 use crate::recipe::Recipe;
@@ -55,6 +55,20 @@ impl<'a> Scope<'a> {
         self.given.push((Parameter { path, allowed, target: Target::Variable(index) }, value));
         self.used.push(false);
         index
+    }
+
+    /// A value for each variable so far: the first that it is given. One that cannot be read is refused later.
+    pub fn first_values(&self) -> Vec<f64> {
+        let mut values = vec![0.0; self.variables()];
+        for (parameter, value) in &self.given {
+            if let (Target::Variable(index), Ok(axis)) =
+                (&parameter.target, Axis::parse(value, parameter.allowed, true))
+            {
+                values[*index] = axis.nth(0, &[]);
+            }
+        }
+        self.derived.iter().for_each(|(index, formula)| values[*index] = formula.value(&values));
+        values
     }
 
     pub fn variables(&self) -> usize {

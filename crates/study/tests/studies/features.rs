@@ -60,7 +60,7 @@ fn bad_input_names_its_line() {
         (PROFILE, "x,y\n0,0\n1,1\n2,0.5", "p.csv:4", "ends at 0.5"),
         (PROFILE, "x,y\n0,0\n1,0\n2,0", "p.csv:1", "no height"),
         (PROFILE, "x,y\n0,0\n1,inf\n2,0", "p.csv:3", "finite"),
-        (PROFILE, "x_mm,y_um\n0,0\n1,1\n2,0", "p.csv:1", "mind the unit"),
+        (PROFILE, "x_mm,y_yd\n0,0\n1,1\n2,0", "p.csv:1", "mind the unit"),
     ] {
         let message = case(text, points).unwrap_err().to_string();
         assert!(message.starts_with(&format!("{place}: ")) && message.contains(words), "{message}");

@@ -100,7 +100,7 @@ fn a_points_file_is_crossed_with_the_other_axes() {
         expand(text, points),
         [[0.5, 1., 2., 5., 1.], [3., 3., 1., 5., 1.], [0.5, 1., 2., 5., 2.], [3., 3., 1., 5., 2.]]
     );
-    assert!(parse(text, points).unwrap().warnings()[0].ends_with("note"));
+    assert!(parse(text, points).unwrap().warnings()[0].contains("ignored: `note`"));
 }
 
 #[test]

@@ -1,30 +1,62 @@
-//! The one reader for tables, as spreadsheets save them: any separator, decimal commas, a title above
-//! the header, headers in any case, and empty rows.
+//! The one reader for tables, as spreadsheets and instruments save them: any separator, decimal commas, a title above
+//! the header, headers in any case, lengths in any unit, and empty rows.
+
+mod header;
+mod length;
 
 use std::cell::OnceCell;
 use std::path::Path;
 
-use csv::{ReaderBuilder, StringRecord};
+use csv::StringRecord;
 
-use crate::InputError;
-use crate::error::{nearest, shorten};
+pub use self::header::column_name;
+use self::header::{Header, SEPARATORS, SPACES, reader};
+use self::length::Length;
+use crate::{InputError, Notes, may_be_thousands, nearest, parse_number, shorten};
 
-/// How many lines of title may stand above the header.
-const TITLE_LINES: usize = 100;
-
-/// A longer line is no header. This bounds the number of columns.
-const HEADER_BYTES: usize = 1 << 16;
+/// The most rows of a table, unless its reader says otherwise; and that in words.
 const MAX_ROWS: (u64, &str) = (10_000_000, "10 million rows");
 
-/// The comma comes last, so that a table of one column may have decimal commas.
-const SEPARATORS: [u8; 4] = [b';', b'\t', b'|', b','];
+/// The columns that a reader looks for.
+#[derive(Clone, Copy)]
+pub struct Wanted<'a> {
+    /// Their names, in lower case with underscores. One that ends in `_mm` may be given in any unit of length.
+    pub names: &'a [&'a str],
+    /// Whether some other name is one of them too.
+    pub also: fn(&str) -> bool,
+    /// The columns of a table that starts with a row of numbers; none if it must have a header.
+    pub assumed: &'a [&'a str],
+    /// The most rows, and that in words.
+    pub limit: (u64, &'a str),
+}
+
+impl<'a> Wanted<'a> {
+    /// Just these.
+    pub fn named(names: &'a [&'a str]) -> Self {
+        Self { names, also: |_| false, assumed: &[], limit: MAX_ROWS }
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.names.contains(&name) || (self.also)(name)
+    }
+
+    /// The name that a column is known by, and the unit of its numbers.
+    fn resolve(&self, name: &str, notes: &Notes) -> (String, Length) {
+        let in_mm = Length::of_column(name)
+            .filter(|(in_mm, _)| !self.has(name) && !notes.is_lenient && self.has(in_mm));
+        in_mm.unwrap_or_else(|| (name.to_owned(), Length::MM))
+    }
+}
 
 /// A header and the rows below it.
 pub struct Table<'a> {
     file: &'a Path,
     header_line: usize,
     separator: u8,
+    /// As they are written.
+    titles: Vec<String>,
     columns: Vec<String>,
+    units: Vec<Length>,
     /// Row after row, none longer than `columns`.
     cells: StringRecord,
     /// For each row, its line and the index of its first cell.
@@ -33,59 +65,72 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Reads decoded text. The header is the line that names the most of the `known` columns.
-    pub fn parse(file: &'a Path, text: &str, known: &[&str]) -> Result<Self, InputError> {
-        Self::parse_at_most(file, text, known, MAX_ROWS)
+    /// Reads decoded text. The header is the line that names the most of the wanted columns.
+    pub fn parse(file: &'a Path, text: &str, wanted: Wanted, notes: &Notes) -> Result<Self, InputError> {
+        Self::find(file, text, wanted, notes)?.ok_or_else(|| {
+            let remedy =
+                format!("name the columns in the first line; the choices are: {}", wanted.names.join(", "));
+            InputError::new(file, "no line names a known column", remedy).at(1)
+        })
     }
 
-    /// The same, but it stops at once past a number of rows, which the `limit` also gives in words.
-    pub fn parse_at_most(
+    /// The same, but `None` if there is no header.
+    pub fn find(
         file: &'a Path,
         text: &str,
-        known: &[&str],
-        limit: (u64, &str),
-    ) -> Result<Self, InputError> {
-        let Some(Header { line: header_line, offset, separator, columns }) = find_header(text, known) else {
-            let remedy = format!("name the columns in the first line; the choices are: {}", known.join(", "));
-            return Err(InputError::new(file, "no line names a known column", remedy).at(1));
-        };
-        let mut table = Self::empty(file, header_line, separator, columns);
-        for name in known {
-            if table.columns.iter().filter(|column| column == name).count() > 1 {
-                return Err(table.header_error(format!("two columns are named `{name}`"), "remove one"));
-            }
-        }
-        table.read_rows(&text[offset..], limit)?;
-        Ok(table)
-    }
-
-    /// As [`Table::parse`], but a table that starts with a row of numbers has the `assumed` columns.
-    pub fn parse_or_assume(
-        file: &'a Path,
-        text: &str,
-        known: &[&str],
-        assumed: &[&str],
-    ) -> Result<Self, InputError> {
-        let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
-        let splits = |separator: &u8| {
-            let numbers = first.split(char::from(*separator)).map(|cell| parse_number(cell.trim()));
-            numbers.map(|number| number.is_some()).eq(assumed.iter().map(|_| true))
-        };
-        let Some(separator) = SEPARATORS.into_iter().find(splits) else {
-            return Self::parse(file, text, known);
-        };
-        let mut table = Self::empty(file, 0, separator, assumed.iter().map(|&name| name.into()).collect());
-        table.read_rows(text, MAX_ROWS)?;
-        Ok(Self { header_line: 1, ..table })
-    }
-
-    fn empty(file: &'a Path, header_line: usize, separator: u8, columns: Vec<String>) -> Self {
+        wanted: Wanted,
+        notes: &Notes,
+    ) -> Result<Option<Self>, InputError> {
+        let header = Self::assumed(text, wanted.assumed)
+            .or_else(|| header::find(text, &|name| wanted.has(&wanted.resolve(name, notes).0)));
+        let Some(Header { line: header_line, offset, separator, titles }) = header else { return Ok(None) };
+        let (columns, units) = titles.iter().map(|title| wanted.resolve(&column_name(title), notes)).unzip();
         let (cells, rows, decimal_commas) = Default::default();
-        Self { file, header_line, separator, columns, cells, rows, decimal_commas }
+        let mut table =
+            Self { file, header_line, separator, titles, columns, units, cells, rows, decimal_commas };
+        if separator == SPACES {
+            let row = |line: &str| {
+                if line.trim_start().starts_with(['#', '%']) {
+                    String::new()
+                } else {
+                    line.split_whitespace().collect::<Vec<_>>().join("\t")
+                }
+            };
+            table.separator = b'\t';
+            table.read_rows(
+                &text[offset..].lines().map(|line| row(line) + "\n").collect::<String>(),
+                wanted,
+                notes,
+            )?;
+        } else {
+            table.read_rows(&text[offset..], wanted, notes)?;
+        }
+        let is_twice = |name: &&&str| table.columns.iter().filter(|column| column == *name).count() > 1;
+        match wanted.names.iter().find(is_twice) {
+            Some(name) => Err(table.header_error(format!("two columns are named `{name}`"), "remove one")),
+            None => Ok(Some(table)),
+        }
     }
 
-    fn read_rows(&mut self, body: &str, (most, in_words): (u64, &str)) -> Result<(), InputError> {
-        let file = self.file;
+    /// The header of a table that starts with a row of as many numbers as there are `assumed` columns.
+    fn assumed(text: &str, assumed: &[&str]) -> Option<Header> {
+        let first = text.lines().find(|line| !line.trim().is_empty()).filter(|_| !assumed.is_empty())?;
+        let splits = |&separator: &u8| {
+            let cells =
+                first.split(char::from(separator)).filter(|cell| separator != SPACES || !cell.is_empty());
+            cells.map(|cell| parse_number(cell.trim()).is_some()).eq(assumed.iter().map(|_| true))
+        };
+        let separator = SEPARATORS.into_iter().chain([SPACES]).find(splits)?;
+        Some(Header {
+            line: 0,
+            offset: 0,
+            separator,
+            titles: assumed.iter().map(|&name| name.into()).collect(),
+        })
+    }
+
+    fn read_rows(&mut self, body: &str, wanted: Wanted, notes: &Notes) -> Result<(), InputError> {
+        let (file, (most, in_words)) = (self.file, wanted.limit);
         let too_long =
             || InputError::new(file, format!("the table goes past the limit of {in_words}"), "split it");
         // Without quotes, each line with a digit is a row. Counting those is ten times faster than reading them.
@@ -105,7 +150,7 @@ impl<'a> Table<'a> {
             let start = body.len() - body[after..].trim_start_matches('\n').len();
             line += body[counted..start].matches('\n').count();
             counted = start;
-            let error = |problem: String, remedy| InputError::new(self.file, problem, remedy).at(line);
+            let error = |problem: String, remedy| InputError::new(file, problem, remedy).at(line);
             if !reader.read_record(&mut row).map_err(|e| error(e.to_string(), "save the file as CSV"))? {
                 return Ok(());
             }
@@ -117,7 +162,7 @@ impl<'a> Table<'a> {
                 ));
             }
             if row.iter().all(|cell| cell.trim().is_empty())
-                || (self.rows.is_empty() && self.repeats_units(&row))
+                || (self.rows.is_empty() && self.takes_units(&row, wanted, notes))
             {
                 continue;
             }
@@ -135,14 +180,69 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Whether a row only gives again the units with which the columns' names end.
-    fn repeats_units(&self, row: &StringRecord) -> bool {
-        let units = row.iter().map(column_name).zip(&self.columns).filter(|(unit, _)| !unit.is_empty());
-        let repeats: Vec<bool> = units.map(|(unit, name)| name.ends_with(&format!("_{unit}"))).collect();
-        !repeats.is_empty() && !repeats.contains(&false)
+    /// Whether a row only gives the columns' units: again, or for names that are known with a unit but have none.
+    fn takes_units(&mut self, row: &StringRecord, wanted: Wanted, notes: &Notes) -> bool {
+        let mut named = Vec::new();
+        for (index, (unit, title)) in row
+            .iter()
+            .map(column_name)
+            .zip(&self.titles)
+            .enumerate()
+            .filter(|(_, (unit, _))| !unit.is_empty())
+        {
+            let (name, with_unit) =
+                (column_name(title), wanted.resolve(&format!("{}_{unit}", column_name(title)), notes));
+            match unit {
+                _ if name.ends_with(&format!("_{unit}")) => named.push(None),
+                _ if wanted.has(&with_unit.0) => named.push(Some((index, with_unit))),
+                _ if !wanted.has(&self.columns[index])
+                    && parse_number(&row[index]).is_none()
+                    && row.iter().all(|cell| parse_number(cell.trim()).is_none()) => {}
+                _ => return false,
+            }
+        }
+        for (index, (name, unit)) in named.iter().flatten().cloned() {
+            (self.columns[index], self.units[index]) = (name, unit);
+        }
+        !named.is_empty()
     }
 
-    /// The header's names, in lower case with underscores: `Width (mm)` is `width_mm`.
+    /// A column's title as it is written, cut to fit in a message.
+    pub fn title(&self, column: usize) -> String {
+        shorten(&self.titles[column])
+    }
+
+    /// Warns of each column with anything in it that is not `used`, and names the nearest of the `known` ones.
+    pub fn warn_of_unused(&self, used: &[usize], known: &[&str], notes: &mut Notes) {
+        let is_filled = |&column: &usize| {
+            !self.titles[column].is_empty() || (0..self.rows()).any(|row| !self.cell(row, column).is_empty())
+        };
+        let describe = |column: usize| {
+            let name = shorten(&self.columns[column]);
+            let likeness = |known: &&&str| (1e6 * strsim::jaro_winkler(&name, known)) as u32;
+            match nearest(&name, known.iter().copied())
+                .or_else(|| known.iter().rev().max_by_key(likeness).copied())
+            {
+                _ if name.is_empty() => format!("number {}, which has no title", column + 1),
+                Some(near) => format!("`{}` (the nearest known one is `{near}`)", self.title(column)),
+                None => format!("`{}`", self.title(column)),
+            }
+        };
+        let unused: Vec<_> = (0..self.columns.len())
+            .filter(|column| !used.contains(column))
+            .filter(is_filled)
+            .map(describe)
+            .collect();
+        if !unused.is_empty() {
+            notes.warn(format!(
+                "these columns of {} are ignored: {}",
+                self.file.display(),
+                unused.join(", ")
+            ));
+        }
+    }
+
+    /// The header's names, in lower case with underscores and lengths in mm: `Width (in)` is `width_mm`.
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
@@ -167,6 +267,11 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// Whether it names its columns, or else has the assumed ones.
+    pub fn has_header(&self) -> bool {
+        self.header_line > 0
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows.len()
@@ -179,7 +284,7 @@ impl<'a> Table<'a> {
         if index < end { &self.cells[index] } else { "" }
     }
 
-    /// A column of numbers, some of which may be left out.
+    /// A column of numbers, some of which may be left out. Lengths are in mm.
     pub fn optional_numbers(&self, column: usize) -> Result<Vec<Option<f64>>, InputError> {
         let cells = || (0..self.rows()).map(|row| self.cell(row, column));
         let has_points = cells().any(|cell| cell.contains('.'));
@@ -201,7 +306,9 @@ impl<'a> Table<'a> {
                 ));
             }
             let number = parse_number(cell);
-            number.map(Some).ok_or_else(|| error("is not a number", "write a plain number, without its unit"))
+            number
+                .map(|number| Some(self.units[column].in_mm(number)))
+                .ok_or_else(|| error("is not a number", "write a plain number, without its unit"))
         };
         cells().enumerate().map(number).collect()
     }
@@ -239,7 +346,7 @@ impl<'a> Table<'a> {
 
     /// A fault in the table as a whole.
     pub fn header_error(&self, problem: impl Into<String>, remedy: impl Into<String>) -> InputError {
-        InputError::new(self.file, problem, remedy).at(self.header_line)
+        InputError::new(self.file, problem, remedy).at(self.header_line.max(1))
     }
 
     /// A fault in one cell.
@@ -249,72 +356,17 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Reads a number with either decimal mark, and with the minus sign that word processors write.
-pub fn parse_number(text: &str) -> Option<f64> {
-    text.parse().or_else(|_| text.replacen(',', ".", 1).replace('\u{2212}', "-").parse()).ok()
-}
-
-/// Whether a number reads as thousands if `mark` separates them, as 1,250 does and 0,250 does not.
-pub fn may_be_thousands(text: &str, mark: char) -> bool {
-    text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(whole, rest)| {
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
-    })
-}
-
-struct Header {
-    line: usize,
-    /// Where the rows start.
-    offset: usize,
-    separator: u8,
-    columns: Vec<String>,
-}
-
-fn find_header(text: &str, known: &[&str]) -> Option<Header> {
-    let (mut best, mut best_score, mut offset) = (None, 0, 0);
-    for (index, line) in text.split_inclusive('\n').take(TITLE_LINES).enumerate() {
-        offset += line.len();
-        // A reader is costly to build, and most lines are rows.
-        let names_any = |words: String| known.iter().any(|name| words.contains(name));
-        if line.len() > HEADER_BYTES || !names_any(column_name(line)) {
-            continue;
-        }
-        for separator in SEPARATORS {
-            let Some(Ok(cells)) = reader(line, separator).records().next() else { continue };
-            let mut columns: Vec<String> = cells.iter().map(column_name).collect();
-            while columns.pop_if(|name| name.is_empty()).is_some() {}
-            let score = columns.iter().filter(|name| known.contains(&name.as_str())).count();
-            let splits_more =
-                |best: &Header| best.line == index + 1 && cells.len() > best.columns.len().max(1);
-            if score > best_score || (score == best_score && best.as_ref().is_some_and(splits_more)) {
-                best = Some(Header { line: index + 1, offset, separator, columns });
-                best_score = score;
-            }
-        }
-    }
-    best
-}
-
-fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
-    ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes())
-}
-
-/// A header's cell in lower case, with underscores between its words.
-pub fn column_name(cell: &str) -> String {
-    let words = cell.split(|c: char| c.is_whitespace() || "_-/()[]\"#".contains(c));
-    words
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join("_")
-        .to_lowercase()
-        .replace("center", "centre")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn widths(text: &str) -> Result<Vec<f64>, InputError> {
-        let table = Table::parse(Path::new("t.csv"), text, &["width_mm", "height_mm"])?;
+        let table = Table::parse(
+            Path::new("t.csv"),
+            text,
+            Wanted::named(&["width_mm", "height_mm"]),
+            &Notes::default(),
+        )?;
         table.numbers(table.columns().iter().position(|name| name == "width_mm").unwrap())
     }
 
@@ -325,6 +377,9 @@ mod tests {
             "Burrs, second batch\n\nHeight (mm); Width mm ;\n1;0,5;\n;;\n\n2;1,5E-02",
             "note\tWIDTH_MM\n\"two\nlines\"\t0,5\nb\t0,015\n",
             "width_mm\n0,5\n0,015\n",
+            "# Height (in)  Width (µm)\n 1  500\n# a note\n 2   15\n",
+            "height [mm] width [nm]\n1 5e5\n2 15000\n",
+            "height_mm,Width in metres\n1,0.0005\n2,0.000015\n",
             "note,width_mm,height_mm\n,[mm],mm\n2\" pipe,0.5\n,0.015,1\n",
             "width_mm,\n0.5,\n0.015,\n",
             "height_mm, width_mm\n1,\"0,5\"\n2,\"0,015\"\n",

@@ -2,9 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
-use incept_tests::Sandbox;
-
-use super::{assert_near, number, solve, solve_in};
+use incept_tests::{Sandbox, assert_near, number, solve, solve_in};
 
 /// A drawing from entities that are each a kind, a layer, and codes and values in turn.
 fn dxf(unit_code: u8, entities: &[impl AsRef<str>]) -> String {
@@ -134,14 +132,15 @@ fn nothing_on_a_used_layer_is_dropped_or_straightened() {
         sandbox.run("check s.toml").exits(2)
     };
     for (entities, message) in [
-        ("HATCH ROD 10 1 20 2", "d.dxf:38: layer `ROD`: the HATCH at (1, 2) mm is not supported"),
-        ("INSERT 0 2 BOLT 10 1 20 2", "layer `ROD`: the INSERT at (1, 2) mm inserts a block"),
+        ("REGION ROD 10 1 20 2", "d.dxf:38: layer `ROD`: the REGION at (1, 2) mm is not supported"),
+        ("INSERT ROD 2 NUT 10 1 20 2", "layer `ROD`: the block `NUT` is inserted, but is not in this file"),
+        ("HATCH ROD 10 1 20 2", "which has only text, hatches"),
         (
             "LWPOLYLINE ROD 10 0 20 0 10 4 20 0 10 0 20 0.5",
             "open at (0, 0) mm; the nearest loose end is 0.5000 mm away",
         ),
         (
-            "LWPOLYLINE ROD 70 1 10 0 20 0 10 4 20 0 10 0 20 3,LINE ROD 10 4 20 0 11 0 21 3",
+            "LWPOLYLINE ROD 70 1 10 0 20 0 10 4 20 0 10 0 20 3,LINE ROD 10 4 20 0 11 9 21 3",
             "more than two ends meet at (4, 0)",
         ),
         (
@@ -159,6 +158,73 @@ fn nothing_on_a_used_layer_is_dropped_or_straightened() {
     let whole = dxf(4, &[TUBE, "CIRCLE ROD 10 0 20 0 40 2"]);
     check(&whole[..whole.len() - 25]).says("cut short");
     check(&dxf(0, &[TUBE])).says("states no known unit").says("file_unit");
-    check("AutoCAD Binary DXF\r\n\x1a\0").says("save it as ASCII DXF");
+    check("AutoCAD Binary DXF\r\n\x1a\0\0\0SEC").says("damaged or cut short, at byte 22");
     check("<svg>\n</svg>").says("d.dxf:1: expected a DXF group code");
+}
+
+/// A bar between two plates of insulator, in a box. Each line is drawn once, and two end in the middle of others.
+const ONE_LAYER: [&str; 5] = [
+    "LWPOLYLINE 0 70 1 10 0 20 0 10 30 20 0 10 30 20 20 10 0 20 20",
+    "LINE 0 10 0 20 4 11 30 21 4",
+    "LINE 0 10 10 20 0 11 10 21 4",
+    "ARC 0 10 15 20 12 40 3 50 0 51 180",
+    "ARC 0 10 15 20 12 40 3 50 180 51 360",
+];
+
+#[test]
+fn check_lists_regions_by_which_bodies_can_then_be_picked() {
+    let (sandbox, geometry) =
+        (Sandbox::with("d.dxf", dxf(4, &ONE_LAYER)), "[geometry]\nkind = 'planar'\nfile = 'd.dxf'\n");
+    sandbox.write("s.toml", geometry);
+    let listing = sandbox.run("check s.toml").exits(0).prints("4 closed regions").prints("30 x 20 mm").stdout;
+    assert!(sandbox.read("s.svg").contains("<path"));
+    let rows = listing.lines().filter_map(|line| line.split_once("  ["));
+    let (areas, points): (Vec<_>, Vec<_>) =
+        rows.map(|(head, point)| (head.split_whitespace().nth(1).unwrap(), point)).unzip();
+    for (area, expected) in areas.iter().zip([480.0 - 9.0 * PI, 80.0, 40.0, 9.0 * PI]) {
+        assert_near("area", area.parse().unwrap(), expected, 1e-4);
+    }
+    let study = |geometry: &str, [boundary, right, left, bar]: [&str; 4]| {
+        format!(
+            "{geometry}[boundary]\nkind = 'grounded'\n{boundary}\n[body.bar]\nrole = 'live'\n{bar}\n\
+             [body.left]\nrole = 'insulator'\npermittivity = 2\n{left}\n[body.right]\nrole = 'insulator'\npermittivity = 9\n{right}"
+        )
+    };
+    let picks: Vec<_> = points.iter().map(|point| format!("inside_mm = [{point}")).collect();
+    let picked = solve_in(&sandbox, &study(geometry, [0, 1, 2, 3].map(|index| picks[index].as_str())));
+    let written = [
+        "rectangle_mm = { from = [0, 0], to = [30, 20] }",
+        "rectangle_mm = { from = [10, 0], to = [30, 4] }",
+        "rectangle_mm = { from = [0, 0], to = [10, 4] }",
+        "circle_mm = { centre = [15, 12], radius = 3 }",
+    ];
+    let expected = solve(&study("[geometry]\nkind = 'planar'\n", written));
+    assert_near("voltage", number(&picked, "inception_v"), number(&expected, "inception_v"), 1e-5);
+
+    for (bar, exit, message) in [
+        ("[15, 12]", 0, "no `inside_mm` picks these regions"),
+        ("[18, 12]", 2, "(18, 12) mm lies on a line"),
+        ("[40, 12]", 2, "(40, 12) mm lies in no closed region"),
+    ] {
+        let bodies = format!(
+            "[boundary]\nkind = 'grounded'\ninside_mm = [1, 19]\n[body.bar]\nrole = 'live'\ninside_mm = {bar}"
+        );
+        sandbox.write("s.toml", format!("{geometry}{bodies}"));
+        sandbox.run("check s.toml").exits(exit).says(message);
+    }
+}
+
+#[test]
+fn every_result_states_the_unit_and_the_size() {
+    const STATED: &str = "read in in, as its header says, and so measures 101.6 x 101.6 mm";
+    let sandbox =
+        Sandbox::with("d.dxf", dxf(1, &["CIRCLE TUBE 10 0 20 0 40 2", "CIRCLE ROD 10 0 20 0 40 0.2"]));
+    let solved = solve_in(&sandbox, STUDY);
+    for command in ["check s.toml", "solve s.toml", "run s.toml"] {
+        sandbox.run(command).exits(0).prints(STATED);
+    }
+    assert!(sandbox.read("results/s/report.html").contains(STATED));
+    for result in [solved, serde_json::from_str(&sandbox.read("results/s/summary.json")).unwrap()] {
+        assert!(result["drawing_unit"] == "in" && result["drawing_size_mm"][0] == 101.6, "{result}");
+    }
 }

@@ -66,12 +66,12 @@ fn project(point: Point, [from, to]: [Point; 2]) -> (f64, f64) {
 }
 
 /// The parameter of a curve's nearest point, and its distance.
-pub(super) fn nearest(curve: &Curve, point: Point) -> (f64, f64) {
+pub(crate) fn nearest(curve: &Curve, point: Point) -> (f64, f64) {
     if curve.is_straight() { project(point, curve.ends()) } else { curve.nearest(point) }
 }
 
 /// A place where two curves meet, other than at an end that they share.
-pub(super) struct Contact {
+pub(crate) struct Contact {
     pub curves: [usize; 2],
     pub point: Point,
     /// Whether they only touch there, or else cross.
@@ -79,7 +79,7 @@ pub(super) struct Contact {
 }
 
 /// Curves, arranged for finding those near a place.
-pub(super) struct Index<'a> {
+pub(crate) struct Index<'a> {
     curves: &'a [Curve],
     /// Each with the index of its curve, in order along the curves.
     pieces: Vec<(usize, Piece)>,
@@ -110,11 +110,12 @@ impl<'a> Index<'a> {
         found
     }
 
-    /// The curves that pass through a point, each with its parameter there.
-    pub fn through(&self, point: Point) -> Vec<(usize, f64)> {
+    /// Those of the `wanted` curves that pass through a point, each with its parameter there.
+    pub fn through(&self, point: Point, wanted: impl Fn(usize) -> bool) -> Vec<(usize, f64)> {
         let mut near: Vec<_> =
             self.near(Bounds::around([point])).iter().map(|&piece| self.pieces[piece].0).collect();
         near.dedup();
+        near.retain(|&curve| wanted(curve));
         let found = near.into_iter().map(|curve| (curve, nearest(&self.curves[curve], point)));
         found
             .filter(|(_, (_, distance))| *distance <= self.tolerance)
@@ -125,27 +126,49 @@ impl<'a> Index<'a> {
     /// A contact for each two pieces that have one, and none after the first crossing.
     pub fn contacts(&self) -> Vec<Contact> {
         let mut contacts: Vec<Contact> = Vec::new();
-        for (index, &(a, piece)) in self.pieces.iter().enumerate() {
-            let near = self.near(Bounds::around(piece.ends).widened(piece.sag));
-            for other in near.into_iter().filter(|&other| other > index) {
-                let (b, other_piece) = self.pieces[other];
-                let pair = Pair { curves: [&self.curves[a], &self.curves[b]], tolerance: self.tolerance };
-                // One smooth curve needs to turn right round before it can meet itself.
-                let is_local = a == b && (pair.curves[0].has_constant_speed() || other - index < 7);
-                let is_known = contacts.last().is_some_and(|last| last.curves == [a, b]);
-                if is_local || is_known {
-                    continue;
-                }
-                let Some(t) = pair.search([piece, other_piece], a == b) else { continue };
-                let tangent = if a == b { None } else { pair.tangent_near(t) };
-                let (point, is_tangent) = (pair.curves[0].point(tangent.unwrap_or(t)), tangent.is_some());
-                contacts.push(Contact { curves: [a, b], point, is_tangent });
-                if !is_tangent {
-                    return contacts;
-                }
+        for index in 0..self.pieces.len() {
+            self.add_contacts(index, &mut contacts);
+            if let Some(crossing) = contacts.iter().position(|contact| !contact.is_tangent) {
+                contacts.truncate(crossing + 1);
+                break;
             }
         }
         contacts
+    }
+
+    /// The same with all crossings, unless there are more than so many contacts.
+    pub fn all_contacts(&self, most: usize) -> Option<Vec<Contact>> {
+        let mut contacts = Vec::new();
+        let is_within = |index| {
+            self.add_contacts(index, &mut contacts);
+            contacts.len() <= most
+        };
+        (0..self.pieces.len()).all(is_within).then_some(contacts)
+    }
+
+    /// Whether the pieces' boxes overlap in more pairs than this. The work of any search goes with that number.
+    pub fn is_denser_than(&self, most: usize) -> bool {
+        self.tree.intersection_candidates_with_other_tree(&self.tree).nth(most).is_some()
+    }
+
+    /// Adds the contacts of one piece with later ones.
+    fn add_contacts(&self, index: usize, contacts: &mut Vec<Contact>) {
+        let (a, piece) = self.pieces[index];
+        let near = self.near(Bounds::around(piece.ends).widened(piece.sag));
+        for other in near.into_iter().filter(|&other| other > index) {
+            let (b, other_piece) = self.pieces[other];
+            let pair = Pair { curves: [&self.curves[a], &self.curves[b]], tolerance: self.tolerance };
+            // One smooth curve needs to turn right round before it can meet itself.
+            let is_local = a == b && (pair.curves[0].has_constant_speed() || other - index < 7);
+            let is_known = contacts.last().is_some_and(|last| last.curves == [a, b]);
+            if is_local || is_known || pair.parts_at_shared_end([piece, other_piece]) {
+                continue;
+            }
+            let Some(t) = pair.search([piece, other_piece], a == b) else { continue };
+            let tangent = if a == b { None } else { pair.tangent_near(t) };
+            let (point, is_tangent) = (pair.curves[0].point(tangent.unwrap_or(t)), tangent.is_some());
+            contacts.push(Contact { curves: [a, b], point, is_tangent });
+        }
     }
 }
 
@@ -158,6 +181,17 @@ struct Pair<'a> {
 impl Pair<'_> {
     fn gap(&self, t: f64) -> f64 {
         nearest(self.curves[1], self.curves[0].point(t)).1
+    }
+
+    /// Whether two pieces leave an end that their curves share at so wide an angle that they cannot meet again.
+    fn parts_at_shared_end(&self, [a, b]: [Piece; 2]) -> bool {
+        let is_shared = |end: Point| self.curves.iter().all(|curve| curve.ends().contains(&end));
+        [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().any(|(i, j)| {
+            let end = a.ends[i];
+            end == b.ends[j]
+                && is_shared(end)
+                && turn_between(a.ends[1 - i] - end, b.ends[1 - j] - end).abs() > 3.0 * TURN
+        })
     }
 
     /// Halves the pieces until they are clear of each other, or as good as straight.
