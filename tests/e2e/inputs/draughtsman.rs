@@ -160,7 +160,7 @@ impl<'a> Draughtsman<'a> {
             _ => {
                 // Four conic spans, each with its middle control point where the tangents at its ends meet.
                 let control = |i: usize| {
-                    let weight = if i % 2 == 0 { 1.0 } else { (sweep / 8.0).cos() };
+                    let weight = if i.is_multiple_of(2) { 1.0 } else { (sweep / 8.0).cos() };
                     let point = centre + (side.at(i as f64 / 8.0) - centre) / weight;
                     format!(" {} 41 {weight:?}", pair(10, map.transform_point(&point)))
                 };

@@ -159,12 +159,12 @@ impl Graph {
         self.cut_at((0..leaving.len()).filter(|&vertex| !leaving[vertex].is_empty()))
     }
 
-    /// Cuts edges wherever they cross or touch.
+    /// Cuts edges wherever they cross or touch. They were cut at their ends before, which refuses those that are too dense.
     pub fn cut_at_crossings(&mut self) -> Result<(), SketchError> {
         for _ in 0..ROUNDS {
             let (curves, before) = (self.curves(), self.edges.len());
             let contacts =
-                indexed(&curves, self.rounding)?.all_contacts(MOST_CROSSINGS).ok_or(SketchError::Tangled)?;
+                Index::new(&curves, self.rounding).all_contacts(MOST_CROSSINGS).ok_or(SketchError::Tangled)?;
             let mut vertices: Vec<_> = contacts.iter().map(|contact| self.vertex(contact.point)).collect();
             vertices.sort_unstable();
             vertices.dedup();
