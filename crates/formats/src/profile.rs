@@ -10,7 +10,8 @@ use crate::{InputError, Notes, shorten, suggest};
 
 /// The names of the column along the surface, and of the one across it. Those without a unit are in mm.
 const ALONG: [&str; 7] = ["x_mm", "s_mm", "position_mm", "distance_mm", "lateral_mm", "length_mm", "x"];
-const ACROSS: [&str; 8] = ["y_mm", "h_mm", "z_mm", "height_mm", "profile_mm", "y", "h", "z"];
+const ACROSS: [&str; 10] =
+    ["y_mm", "h_mm", "z_mm", "height_mm", "profile_mm", "total_profile_mm", "raw_mm", "y", "h", "z"];
 
 /// More than a profilometer gives for one feature.
 const MAX_POINTS: usize = 100_000;

@@ -51,6 +51,30 @@ impl Path for Nudged {
     }
 }
 
+/// Nearly the same curve, which leaves its start along a given `heading`. Its ends and its last tangent stay.
+pub(crate) fn steered(curve: &Curve, heading: Vector) -> Curve {
+    let velocity = curve.velocity(0.0);
+    let push = heading.normalize() * velocity.norm() - velocity;
+    Curve::along(Steered { curve: curve.clone(), push }).pinned(curve.ends())
+}
+
+#[derive(Debug)]
+struct Steered {
+    curve: Curve,
+    /// What is added to the velocity at the start.
+    push: Vector,
+}
+
+impl Path for Steered {
+    fn point(&self, t: f64) -> Point {
+        self.curve.point(t) + self.push * t * (1.0 - t).powi(2)
+    }
+
+    fn velocity(&self, t: f64) -> Vector {
+        self.curve.velocity(t) + self.push * (1.0 - t) * (1.0 - 3.0 * t)
+    }
+}
+
 /// One span of a rational B-spline.
 #[derive(Debug)]
 pub(crate) struct Span {

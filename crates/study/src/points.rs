@@ -13,11 +13,13 @@ pub(crate) struct Points {
 }
 
 impl Points {
-    /// The study's own `named` parameters go before other keys of the same name.
+    /// The study's own `named` parameters go before other keys of the same name. The keys of the pin and plate do nothing to
+    /// a geometry that `has_bodies`.
     pub fn parse(
         file: &Path,
         text: &str,
         named: &[&Parameter],
+        has_bodies: bool,
         notes: &mut Notes,
     ) -> Result<Self, InputError> {
         let parameters = || named.iter().copied().chain(&*PARAMETERS);
@@ -46,6 +48,19 @@ impl Points {
                 return Err(
                     table.header_error(problem, "columns ignore case, so rename one of the parameters")
                 );
+            }
+            if has_bodies
+                && parameter.section() == "geometry"
+                && !named.iter().any(|own| own.path == parameter.path)
+            {
+                let problem = format!(
+                    "the column `{}` is a size of the pin and plate, which this study does not have",
+                    table.title(column)
+                );
+                notes.doubt(table.header_error(
+                    problem,
+                    "title it with the name of one of the [parameters], without a unit",
+                ))?;
             }
             if points.gives(&parameter.path) {
                 return Err(

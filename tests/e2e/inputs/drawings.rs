@@ -228,3 +228,43 @@ fn every_result_states_the_unit_and_the_size() {
         assert!(result["drawing_unit"] == "in" && result["drawing_size_mm"][0] == 101.6, "{result}");
     }
 }
+
+#[test]
+fn an_outline_that_does_not_close_is_named_even_where_no_region_is_picked() {
+    let pin = "LWPOLYLINE 0 10 1.98 20 0.5 10 9 20 0.5 10 9 20 -0.5 10 2.1 20 -0.5";
+    let sandbox = Sandbox::with("d.dxf", dxf(4, &["CIRCLE 0 10 0 20 0 40 2", pin]));
+    let bodies = "[boundary]\nkind = 'grounded'\ncircle_mm = { radius = 20 }\n[body.rod]\nrole = 'live'\ninside_mm = [0, 0]";
+    sandbox.write("s.toml", format!("[geometry]\nkind = 'planar'\nfile = 'd.dxf'\n{bodies}"));
+    sandbox.run("check s.toml").exits(0).says("lines that enclose nothing are no body");
+}
+
+#[test]
+fn a_block_that_cad_hides_in_whole_or_part_is_not_solved() {
+    let drawing = |insertion: &str| {
+        let drawing = dxf(4, &[TUBE, "CIRCLE ROD 10 0 20 0 40 2", insertion]);
+        let more = "SECTION 2 TABLES 0 LAYER 2 OLD 70 1 0 ENDSEC 0 SECTION 2 OBJECTS 0 DICTIONARY 5 A7 3 ACAD_FILTER 0 ENDSEC 0 EOF";
+        let sandbox = Sandbox::with("d.dxf", drawing.replace("EOF", &more.replace(' ', "\r\n")));
+        sandbox.write("s.toml", STUDY);
+        sandbox.run("solve s.toml --json")
+    };
+    let plain = drawing("POINT NOTES 10 0 20 0").exits(0).stdout;
+    assert_ne!(drawing("INSERT NEW 2 BOLT 10 9 20 0").exits(0).stdout, plain);
+    assert_eq!(drawing("INSERT OLD 2 BOLT 10 9 20 0").exits(0).says("on a frozen layer").stdout, plain);
+    drawing("INSERT NEW 360 A7 2 BOLT 10 9 20 0").exits(2).says("a block is clipped");
+}
+
+/// Its circles then miss or cross each other by a little. Turning it changes nothing else.
+#[test]
+fn a_round_spacer_whose_centre_is_rounded_still_touches() {
+    let voltage = |degrees: f64| {
+        let (y, x) = degrees.to_radians().sin_cos();
+        let spacer = format!("CIRCLE SPACER 10 {:.4} 20 {:.4} 40 22.5", 27.5 * x, 27.5 * y);
+        let drawing = dxf(4, &["CIRCLE TUBE 10 0 20 0 40 50", "CIRCLE ROD 10 0 20 0 40 5", &spacer]);
+        let study = format!("{STUDY}[body.spacer]\nrole = 'insulator'\npermittivity = 4");
+        number(&solve_in(&Sandbox::with("d.dxf", drawing), &study), "inception_v")
+    };
+    let exact = voltage(0.0);
+    [10.0, 37.0, 60.0, 133.0, 251.0]
+        .into_iter()
+        .for_each(|degrees| assert_near("turned", voltage(degrees), exact, 1e-4));
+}

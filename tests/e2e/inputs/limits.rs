@@ -1,10 +1,8 @@
 //! Small files that stand for huge ones are refused before they are expanded.
 
-use std::io::{Cursor, Write};
-
 use incept_tests::Sandbox;
-use zip::ZipWriter;
-use zip::write::SimpleFileOptions;
+
+use super::workbooks::{xlsx, zipped};
 
 /// Each command has a second of processor time and 1 GB of address space.
 fn refuses(sandbox: &Sandbox, command: &str, cause: &str) {
@@ -42,23 +40,6 @@ fn blocks_that_nest_without_end_or_expand_past_the_limit() {
         sandbox.write("s.toml", format!("{geometry}[boundary]\nkind = 'open'\n[body.rod]\nrole = 'live'"));
         refuses(&sandbox, "solve s.toml", cause);
     }
-}
-
-fn zipped(files: &[(&str, &str)]) -> Vec<u8> {
-    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in files {
-        zip.start_file(*name, SimpleFileOptions::default().compression_level(Some(1))).unwrap();
-        zip.write_all(text.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
-
-fn xlsx(sheet: &str) -> Vec<u8> {
-    zipped(&[
-        ("xl/_rels/workbook.xml.rels", "<r><Relationship Id='1' Type='x/worksheet' Target='s.xml'/></r>"),
-        ("xl/workbook.xml", "<w><sheet name='a' id='1'/></w>"),
-        ("xl/s.xml", sheet),
-    ])
 }
 
 /// The same archive, in which the last file claims to unpack to a thousand bytes.

@@ -8,3 +8,4 @@ mod programs;
 mod redrawn;
 mod samples;
 mod tables;
+mod workbooks;

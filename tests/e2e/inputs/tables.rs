@@ -70,3 +70,19 @@ fn candidates_and_points_take_any_unit_and_name_what_they_ignore() {
 fn an_empty_study_says_that_it_stands_for_the_benchmark() {
     Sandbox::with("s.toml", "# nothing yet\n").run("solve s.toml").exits(0).says("benchmark");
 }
+
+#[test]
+fn a_column_that_would_do_nothing_and_a_row_above_the_header_are_named() {
+    let sandbox = Sandbox::with("p.csv", "Gap (mm)\n5\n20");
+    let ball = "[body.ball]\nrole = 'live'\ncircle_mm = { radius = 'gap' }";
+    let study = format!(
+        "[parameters]\ngap = 9\n[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'open'\n{ball}"
+    );
+    sandbox.write("s.toml", format!("{study}\n[sweep]\npoints = 'p.csv'"));
+    sandbox.run("check s.toml").exits(2).says("`Gap (mm)` is a size of the pin and plate");
+
+    let sandbox =
+        Sandbox::with("c.csv", "a,cosine,3,1,0.5\nname,shape,centre_mm,width_mm,height_mm\nb,cosine,7,1,0.1");
+    sandbox.write("s.toml", "[gas]");
+    sandbox.run("check s.toml --candidates c.csv").exits(0).says("line 1 of c.csv looks like a row");
+}

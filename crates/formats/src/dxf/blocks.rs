@@ -37,6 +37,10 @@ struct Insertion {
     map: Affine,
     layer: usize,
     is_broken: bool,
+    /// The frozen layer that this insertion, or one around it, is on.
+    frozen: Option<usize>,
+    /// The line in the file of such an insertion that is clipped.
+    clipped: Option<usize>,
 }
 
 fn items<'a>(records: &'a [Record<'a>], unit: f64, layers: &mut Layers) -> Vec<Item<'a>> {
@@ -78,7 +82,13 @@ pub(super) fn layers(sections: &Sections, unit: f64) -> (Layers, Option<Flaw>) {
     draw(
         &in_model,
         &blocks,
-        Insertion { map: Affine::IDENTITY, layer: Layers::ZERO, is_broken: false },
+        Insertion {
+            map: Affine::IDENTITY,
+            layer: Layers::ZERO,
+            is_broken: false,
+            frozen: None,
+            clipped: None,
+        },
         &mut layers,
     );
     (layers, flaw)
@@ -134,7 +144,18 @@ fn draw(items: &[Item], blocks: &HashMap<String, Block>, within: Insertion, laye
         let index = if *layer == Layers::ZERO { within.layer } else { *layer };
         let is_broken = layers.is_broken(*line_type, index, within.is_broken);
         let layer = &mut layers.all[index];
+        let frozen = within.frozen.or(layer.is_frozen.then_some(index));
+        let is_drawn = matches!(content, Content::Strokes(_) | Content::Whole(_));
         let strokes = match content {
+            _ if is_drawn && within.frozen.is_some_and(|frozen| frozen != index) => {
+                layer.notice("what is in a block on a frozen layer is skipped", record.line);
+                continue;
+            }
+            _ if is_drawn && let Some(line) = within.clipped => {
+                let problem = "a block is clipped, so that only part of it shows".to_owned();
+                layer.flaw.get_or_insert(Flaw(line, problem, "explode and trim it, or remove the clip"));
+                continue;
+            }
             _ if record.get(60) == Some(1.0) => {
                 layer.notice("invisible entities are skipped", record.line);
                 continue;
@@ -158,9 +179,15 @@ fn draw(items: &[Item], blocks: &HashMap<String, Block>, within: Insertion, laye
             Content::Insert(insert) => {
                 match blocks.get(&insert.block).filter(|block| !block.is_external) {
                     Some(block) => {
+                        let clipped = within.clipped.or(record.is_clipped.then_some(record.line));
                         let from_base = Affine::placing(0.0, -block.base);
                         for map in insert.maps().map(|map| from_base.then(&map).then(&within.map)) {
-                            draw(&block.items, blocks, Insertion { map, layer: index, is_broken }, layers);
+                            draw(
+                                &block.items,
+                                blocks,
+                                Insertion { map, layer: index, is_broken, frozen, clipped },
+                                layers,
+                            );
                         }
                     }
                     None => {

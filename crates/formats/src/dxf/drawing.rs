@@ -340,9 +340,15 @@ impl Drawing {
         {
             notes.warn(format!("the drawing is joined across gaps of up to {gap:.4} mm, at {}", At(at)));
         }
-        for (count, regions) in
-            self.found.iter().filter(|found| found.1.is_picked_from()).map(|found| found.1.unpicked(5))
-        {
+        let picked = || self.found.iter().map(|found| &found.1).filter(|regions| regions.is_picked_from());
+        if let Some(at) = picked().find_map(Regions::stray_end) {
+            notes.warn(format!(
+                "in the drawing, lines that enclose nothing are no body, and are skipped (as at {}). If an outline stops short \
+                 there by mistake, close it or raise `geometry.snap_mm`",
+                At(at)
+            ));
+        }
+        for (count, regions) in picked().map(|regions| regions.unpicked(5)) {
             let places: Vec<_> = regions.iter().map(|region| At(region.inside).to_string()).collect();
             let more = if count > places.len() {
                 format!(" and {} more", count - places.len())

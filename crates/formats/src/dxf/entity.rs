@@ -203,7 +203,10 @@ impl Entity<'_> {
                 self.flaw("is a mesh, or stands for a spline by straight pieces", "convert it to a spline")
             );
         } else if self.numbers().any(|(code, width)| matches!(code, 40 | 41 | 43) && width != 0.0) {
-            return Err(self.flaw("has a width, so its edge is not where its line is", "set its width to 0"));
+            return Err(self.flaw(
+                "has a width, so its edge is not where its line is",
+                "set its width to 0; or if it is no outline, move it to a layer that is switched off",
+            ));
         }
         // A polyline in space has world coordinates.
         let facing = if !is_light && flags & 8 != 0 { 1.0 } else { self.facing() };

@@ -13,6 +13,8 @@ pub(super) struct Layer {
     pub name: String,
     /// Whether it is switched off or frozen.
     pub is_hidden: bool,
+    /// Whether it is frozen, which also hides all of a block that is inserted on it.
+    pub is_frozen: bool,
     /// Whether its own line type is broken.
     is_broken: bool,
     /// Those with a continuous line type.
@@ -77,6 +79,7 @@ impl Layers {
             let (index, is_broken) =
                 (layers.index(record.name), layers.line_type(record.line_type) == LineType::Broken);
             layers.all[index].is_broken = is_broken;
+            layers.all[index].is_frozen = record.flags() & 1 != 0;
             layers.all[index].is_hidden |=
                 record.flags() & 1 != 0 || record.get(62).is_some_and(|colour| colour < 0.0);
         }

@@ -1,5 +1,7 @@
 //! The syntax of a DXF file: pairs of lines, a code and a value, grouped into records and sections.
 
+use std::collections::HashSet;
+
 use super::flaw::Flaw;
 use crate::{parse_number, shorten};
 
@@ -14,6 +16,10 @@ pub(super) struct Record<'a> {
     pub name: &'a str,
     pub layer: &'a str,
     pub line_type: &'a str,
+    /// The handle of the dictionary that extends it, or else its own if it is one.
+    dictionary: &'a str,
+    /// Whether it is an insertion of which only a part shows.
+    pub is_clipped: bool,
     /// Each with its code, in order.
     pub numbers: Vec<(i32, f64)>,
 }
@@ -46,6 +52,7 @@ impl<'a> Sections<'a> {
     pub fn parse(text: &'a str) -> Result<Self, Flaw> {
         let (mut sections, mut section, mut variable, mut is_complete) = (Self::default(), "", "", false);
         let (mut lines, mut open) = ((1..).zip(text.lines().map(str::trim)), None::<Record>);
+        let mut clipping = HashSet::new();
         // A value may be an empty line, but a code may not.
         while let (Some((line, code)), Some((_, value))) =
             (lines.find(|(_, code)| !code.is_empty()), lines.next())
@@ -77,12 +84,17 @@ impl<'a> Sections<'a> {
                                 name: "",
                                 layer: "0",
                                 line_type: "",
+                                dictionary: "",
+                                is_clipped: false,
                                 numbers: Vec::new(),
                             })
                         }
                     }
                 }
                 (2, Some(record)) if record.name.is_empty() => record.name = value,
+                (5, Some(record)) if section == "OBJECTS" => record.dictionary = value,
+                (360, Some(record)) if record.kind == "INSERT" => record.dictionary = value,
+                (3, Some(record)) if value == "ACAD_FILTER" => drop(clipping.insert(record.dictionary)),
                 (6, Some(record)) => record.line_type = value,
                 (8, Some(record)) => record.layer = value,
                 (9, _) => variable = value,
@@ -99,6 +111,9 @@ impl<'a> Sections<'a> {
         if !is_complete {
             let problem = "the file has no complete ENTITIES section: it may be cut short".to_owned();
             return Err(Flaw(text.lines().count().max(1), problem, RESAVE));
+        }
+        for record in sections.blocks.iter_mut().chain(&mut sections.entities) {
+            record.is_clipped = !record.dictionary.is_empty() && clipping.contains(record.dictionary);
         }
         Ok(sections)
     }

@@ -44,7 +44,11 @@ const FILLERS: [&str; 17] = [
 
 /// The words of a column's name.
 fn words(name: &str) -> Vec<String> {
-    let spelt = name.replace('²', "2").replace("⁻¹", "_1").replace("^2", "2").replace("over_n", "n");
+    // A starred alpha may or may not be the effective one, so the star is a word that is not understood.
+    let name = name.replace("alpha*", "alpha_star").replace("α*", "α_star").replace('⁻', "_");
+    let lowered =
+        |letter| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..).find(|pair| pair.0 == letter).map_or(letter, |pair| pair.1);
+    let spelt = name.chars().map(lowered).collect::<String>().replace("^2", "2").replace("over_n", "n");
     spelt
         .split(['_', '.', '^', '*', '·', '×', '−', '–', ','])
         .filter(|word| !word.is_empty())
@@ -66,7 +70,7 @@ fn is_ionisation(word: &str) -> bool {
 
 /// Whether a name speaks of attachment, in whatever way.
 pub(super) fn mentions_attachment(name: &str) -> bool {
-    words(name).iter().any(|word| is_attachment(word))
+    words(name).iter().any(|word| is_attachment(word.trim_end_matches(char::is_numeric)))
 }
 
 /// Whether a name ends in a unit that a coefficient may have.
@@ -179,6 +183,8 @@ mod tests {
             ("(α − η)/N (m2)", Some((Effective, SQUARE_METRE))),
             ("Effective ionisation coefficient (1/mm)", Some((Effective, 1.0))),
             ("(eta - alpha)/N (m2)", None),
+            ("α/N (10⁻¹⁸ cm²)", Some((Ionisation, 1e-22 * SQUARE_METRE))),
+            ("alpha*/N (m2)", None),
             ("alpha error (m2)", None),
             ("eta/N (1/m)", None),
             ("Total attachment freq. /N (m3/s)", None),

@@ -91,7 +91,10 @@ impl Reader<'_> {
         // The name of a reaction, or of its rate, is no coefficient's.
         let is_coefficient = |name: &str| {
             !is_rate(name)
-                && name.split('_').any(|word| ["eta", "η"].contains(&word) || word.starts_with("coef"))
+                && name.split('_').any(|word| {
+                    ["eta", "η"].contains(&word.trim_end_matches(char::is_numeric))
+                        || word.starts_with("coef")
+                })
         };
         let (coefficients, others): (Vec<_>, Vec<_>) =
             mentions.iter().partition(|(_, name)| is_coefficient(name));

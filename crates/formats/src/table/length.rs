@@ -2,7 +2,7 @@
 
 /// A unit, in mm.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Length(f64);
+pub(crate) struct Length(f64);
 
 impl Length {
     pub const MM: Self = Self(1.0);

@@ -11,7 +11,7 @@ use csv::StringRecord;
 
 pub use self::header::column_name;
 use self::header::{Header, SEPARATORS, SPACES, reader};
-use self::length::Length;
+pub(crate) use self::length::Length;
 use crate::{InputError, Notes, may_be_thousands, nearest, parse_number, shorten};
 
 /// The most rows of a table, unless its reader says otherwise; and that in words.
@@ -61,12 +61,15 @@ pub struct Table<'a> {
     cells: StringRecord,
     /// For each row, its line and the index of its first cell.
     rows: Vec<(usize, usize)>,
-    decimal_commas: OnceCell<bool>,
+    /// Whether any number has a point, and whether any has a comma.
+    marks: [OnceCell<bool>; 2],
+    /// The lines of title above the header.
+    preamble: &'a str,
 }
 
 impl<'a> Table<'a> {
     /// Reads decoded text. The header is the line that names the most of the wanted columns.
-    pub fn parse(file: &'a Path, text: &str, wanted: Wanted, notes: &Notes) -> Result<Self, InputError> {
+    pub fn parse(file: &'a Path, text: &'a str, wanted: Wanted, notes: &Notes) -> Result<Self, InputError> {
         Self::find(file, text, wanted, notes)?.ok_or_else(|| {
             let remedy =
                 format!("name the columns in the first line; the choices are: {}", wanted.names.join(", "));
@@ -77,7 +80,7 @@ impl<'a> Table<'a> {
     /// The same, but `None` if there is no header.
     pub fn find(
         file: &'a Path,
-        text: &str,
+        text: &'a str,
         wanted: Wanted,
         notes: &Notes,
     ) -> Result<Option<Self>, InputError> {
@@ -85,15 +88,31 @@ impl<'a> Table<'a> {
             .or_else(|| header::find(text, &|name| wanted.has(&wanted.resolve(name, notes).0)));
         let Some(Header { line: header_line, offset, separator, titles }) = header else { return Ok(None) };
         let (columns, units) = titles.iter().map(|title| wanted.resolve(&column_name(title), notes)).unzip();
-        let (cells, rows, decimal_commas) = Default::default();
-        let mut table =
-            Self { file, header_line, separator, titles, columns, units, cells, rows, decimal_commas };
+        let (cells, rows, marks) = Default::default();
+        let mut table = Self {
+            file,
+            header_line,
+            separator,
+            titles,
+            columns,
+            units,
+            cells,
+            rows,
+            marks,
+            preamble: &text[..offset],
+        };
         if separator == SPACES {
+            let width = table.columns.len();
             let row = |line: &str| {
-                if line.trim_start().starts_with(['#', '%']) {
+                // A row's first cell may be a name such as #1.
+                let words: Vec<_> = line.split_whitespace().collect();
+                let is_row = words.len() == width
+                    && words[0].len() > 1
+                    && words.iter().any(|word| parse_number(word).is_some());
+                if line.trim_start().starts_with(['#', '%']) && !is_row {
                     String::new()
                 } else {
-                    line.split_whitespace().collect::<Vec<_>>().join("\t")
+                    words.join("\t")
                 }
             };
             table.separator = b'\t';
@@ -169,7 +188,11 @@ impl<'a> Table<'a> {
             if row.iter().skip(self.columns.len()).any(|cell| !cell.trim().is_empty()) {
                 return Err(error(
                     format!("this row has {} cells, but the header has {}", row.len(), self.columns.len()),
-                    "with decimal commas, separate the cells by semicolons or tabs",
+                    if self.separator == b',' {
+                        "with decimal commas, separate the cells by semicolons or tabs"
+                    } else {
+                        "give every column a title, or remove what stands beside the table"
+                    },
                 ));
             }
             if self.rows() as u64 == most {
@@ -212,8 +235,26 @@ impl<'a> Table<'a> {
         shorten(&self.titles[column])
     }
 
-    /// Warns of each column with anything in it that is not `used`, and names the nearest of the `known` ones.
+    /// Warns of each column with anything in it that is not `used`, and names the nearest of the `known` ones. Also of a row above
+    /// the header.
     pub fn warn_of_unused(&self, used: &[usize], known: &[&str], notes: &mut Notes) {
+        let is_row = |line: &str| {
+            let cells: Vec<_> = line.split(char::from(self.separator)).map(str::trim).collect();
+            let is_alike = |&column: &usize| {
+                let own = cells.get(column).copied().unwrap_or_default();
+                parse_number(own).is_some() == parse_number(self.cell(0, column)).is_some()
+            };
+            self.rows() > 0
+                && cells.iter().filter(|cell| parse_number(cell).is_some()).count() > 1
+                && used.iter().all(is_alike)
+        };
+        if let Some(index) = self.preamble.lines().position(is_row) {
+            notes.warn(format!(
+                "line {} of {} looks like a row, but stands above the header and is ignored",
+                index + 1,
+                self.file.display()
+            ));
+        }
         let is_filled = |&column: &usize| {
             !self.titles[column].is_empty() || (0..self.rows()).any(|row| !self.cell(row, column).is_empty())
         };
@@ -224,6 +265,9 @@ impl<'a> Table<'a> {
                 .or_else(|| known.iter().rev().max_by_key(likeness).copied())
             {
                 _ if name.is_empty() => format!("number {}, which has no title", column + 1),
+                _ if known.iter().any(|known| column_name(known) == name) => {
+                    format!("`{}` (another column gives that)", self.title(column))
+                }
                 Some(near) => format!("`{}` (the nearest known one is `{near}`)", self.title(column)),
                 None => format!("`{}`", self.title(column)),
             }
@@ -297,8 +341,8 @@ impl<'a> Table<'a> {
             }
             // Where commas separate cells, a quoted "1,250" is how a thousand is written.
             if (has_points && cell.contains(','))
-                || (self.separator == b',' && may_be_thousands(cell, ','))
-                || (may_be_thousands(cell, '.') && self.has_decimal_commas())
+                || (may_be_thousands(cell, ',') && (self.separator == b',' || self.has_decimals('.')))
+                || (may_be_thousands(cell, '.') && self.separator != b',' && self.has_decimals(','))
             {
                 return Err(error(
                     "is ambiguous: the table uses its mark for decimals or for thousands",
@@ -313,9 +357,10 @@ impl<'a> Table<'a> {
         cells().enumerate().map(number).collect()
     }
 
-    fn has_decimal_commas(&self) -> bool {
-        let is_decimal = |cell: &str| cell.contains(',') && parse_number(cell).is_some();
-        *self.decimal_commas.get_or_init(|| self.separator != b',' && self.cells.iter().any(is_decimal))
+    /// Whether any number has this mark, which is a point or a comma.
+    fn has_decimals(&self, mark: char) -> bool {
+        let is_decimal = |cell: &str| cell.contains(mark) && parse_number(cell).is_some();
+        *self.marks[usize::from(mark == ',')].get_or_init(|| self.cells.iter().any(is_decimal))
     }
 
     /// A column of numbers, all with decimal points or all with decimal commas.
@@ -381,6 +426,7 @@ mod tests {
             "height [mm] width [nm]\n1 5e5\n2 15000\n",
             "height_mm,Width in metres\n1,0.0005\n2,0.000015\n",
             "note,width_mm,height_mm\n,[mm],mm\n2\" pipe,0.5\n,0.015,1\n",
+            "note width_mm\nplain 0.5\n#2 0.015\n",
             "width_mm,\n0.5,\n0.015,\n",
             "height_mm, width_mm\n1,\"0,5\"\n2,\"0,015\"\n",
         ] {
@@ -399,6 +445,7 @@ mod tests {
             ("width_mm,height_mm\n1,1\n2 mm,1\n", 3, "`2 mm` is not a number"),
             ("height_mm,width_mm\n1\n2,3\n", 2, "empty"),
             ("width_mm;height_mm\n1.250;0,5\n", 2, "ambiguous"),
+            ("width_mm\theight_mm\n1,250\t0.5\n", 2, "ambiguous"),
             ("width_mm,height_mm\num,um\n1,1\n", 2, "`um` is not a number"),
             ("width_mm,note\n1,\"open\n2,b\n", 2, "never closed"),
         ] {

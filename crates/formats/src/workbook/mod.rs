@@ -36,7 +36,8 @@ pub(crate) fn first_sheet(
             "save it again without a password, or as CSV",
         ),
     })?;
-    let Sheets { text, chosen, others, .. } = sheets;
+    let Sheets { text, chosen, others, remarks, .. } = sheets;
+    remarks.iter().for_each(|remark| notes.warn(format!("in {}, {remark}", file.display())));
     let chosen = chosen.ok_or_else(|| {
         InputError::new(file, "no visible sheet has anything on it", "save the table again")
     })?;

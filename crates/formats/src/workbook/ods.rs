@@ -39,6 +39,9 @@ pub(super) fn read(archive: &mut Archive, sheets: &mut Sheets) -> Result<(), Fau
                 (row_repeats, column) = (tag.count("number-rows-repeated").unwrap_or(1), 0)
             }
             Xml::Open("table-cell" | "covered-table-cell", tag) => {
+                if tag.count("number-rows-spanned").is_some_and(|rows| rows > 1) {
+                    sheets.on_merged_rows();
+                }
                 let is_date = tag.get("date-value").or_else(|| tag.get("time-value")).is_some();
                 cell = Some(Cell {
                     value: is_date
@@ -64,6 +67,7 @@ pub(super) fn read(archive: &mut Archive, sheets: &mut Sheets) -> Result<(), Fau
                 let text = text.trim();
                 let is_error =
                     text.starts_with("Err:") || (text.starts_with('#') && text.ends_with(['!', '?', 'A']));
+                value.iter().for_each(|_| sheets.on_shown_with(text));
                 let shown = value.filter(|_| !is_error).unwrap_or_else(|| {
                     if has_formula && text.is_empty() { NO_VALUE } else { text }.to_owned()
                 });

@@ -1,6 +1,9 @@
 //! The cells of a sheet, written as a table with tabs. Rows keep their numbers, so that messages can give those.
 
+use std::collections::BTreeSet;
+
 use super::archive::Fault;
+use crate::table::Length;
 
 /// What stands for a cell that holds a date. A spreadsheet may have made it of a number such as 1.5.
 pub(super) const DATE: &str = "#DATE";
@@ -14,6 +17,8 @@ pub(super) struct Sheets {
     pub chosen: Option<String>,
     /// Those of the others that have anything on them.
     pub others: Vec<String>,
+    /// What the kept sheet shows that its values do not say.
+    pub remarks: BTreeSet<String>,
     /// The name of the present sheet until it has a cell, and whether it is hidden.
     waiting: Option<(String, bool)>,
     is_writing: bool,
@@ -29,6 +34,7 @@ impl Sheets {
             text: String::new(),
             chosen: None,
             others: Vec::new(),
+            remarks: BTreeSet::new(),
             waiting: None,
             is_writing: false,
             last: [0; 2],
@@ -44,6 +50,25 @@ impl Sheets {
     /// Whether more cells of the present sheet would change anything.
     pub fn wants_cells(&self) -> bool {
         self.is_writing || self.waiting.is_some()
+    }
+
+    /// Notes that a number is shown with some `text` beside it, if that is a unit.
+    pub fn on_shown_with(&mut self, text: &str) {
+        let unit: String = text.chars().filter(|c| c.is_alphabetic()).collect();
+        if self.is_writing && Length::named(&unit.to_lowercase()).is_some() {
+            self.remarks.insert(format!(
+                "some numbers are formatted to show `{unit}`, but only the unit in the header counts"
+            ));
+        }
+    }
+
+    /// Notes that cells are merged across rows.
+    pub fn on_merged_rows(&mut self) {
+        if self.is_writing {
+            self.remarks.insert(
+                "some cells are merged across rows, and each counts only for its first row".to_owned(),
+            );
+        }
     }
 
     /// Adds a cell, which comes after all that were added.

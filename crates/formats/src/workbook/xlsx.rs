@@ -1,12 +1,14 @@
 //! The sheets of an Office Open XML workbook.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::archive::{Archive, Fault, Xml};
 use super::sheet::{DATE, NO_VALUE, Sheets};
 
 /// More texts than this are past any table's limit.
 const MOST_TEXTS: usize = 5_000_000;
+/// Excel allows some 65,000.
+const MOST_STYLES: usize = 200_000;
 
 pub(super) fn read(archive: &mut Archive, sheets: &mut Sheets) -> Result<(), Fault> {
     let mut files = HashMap::new();
@@ -37,14 +39,14 @@ pub(super) fn read(archive: &mut Archive, sheets: &mut Sheets) -> Result<(), Fau
     })?;
     let texts =
         texts.filter(|file| archive.has(file)).map_or(Ok(Vec::new()), |file| shared_texts(archive, &file))?;
-    let is_date =
-        styles.filter(|file| archive.has(file)).map_or(Ok(Vec::new()), |file| date_styles(archive, &file))?;
+    let styles =
+        styles.filter(|file| archive.has(file)).map_or(Ok(Vec::new()), |file| cell_styles(archive, &file))?;
     for (name, is_hidden, file) in listed {
         if sheets.chosen.is_some() {
             sheets.others.push(name);
         } else {
             sheets.start(name, is_hidden);
-            cells(archive, &file, &texts, &is_date, sheets)?;
+            cells(archive, &file, &texts, &styles, sheets)?;
         }
     }
     Ok(())
@@ -69,25 +71,49 @@ fn shared_texts(archive: &mut Archive, file: &str) -> Result<Vec<String>, Fault>
     Ok(texts)
 }
 
-/// For each style of cell, whether it shows its number as a date or a time.
-fn date_styles(archive: &mut Archive, file: &str) -> Result<Vec<bool>, Fault> {
-    let mut dates: HashSet<usize> = (14..=22).chain(45..=47).collect();
+/// How a cell shows its number.
+#[derive(Clone, Default)]
+struct Style {
+    /// Whether it does as a date or a time.
+    is_date: bool,
+    /// The text that it shows beside it.
+    suffix: String,
+}
+
+impl Style {
+    /// Letters in quotes, or after a backslash, are shown as they are. Those in brackets are not shown.
+    fn of(code: &str) -> Self {
+        let (mut style, mut closing) = (Self::default(), None);
+        let mut letters = code.chars().take(200).take_while(|&letter| letter != ';');
+        while let Some(letter) = letters.next() {
+            match (letter, closing) {
+                _ if closing == Some(letter) => closing = None,
+                (_, Some('"')) => style.suffix.push(letter),
+                (_, Some(_)) => {}
+                ('"', _) => closing = Some('"'),
+                ('[', _) => closing = Some(']'),
+                ('\\', _) => style.suffix.extend(letters.next()),
+                _ => style.is_date |= "dmyh".contains(letter.to_ascii_lowercase()),
+            }
+        }
+        style
+    }
+}
+
+/// The styles that cells refer to by number.
+fn cell_styles(archive: &mut Archive, file: &str) -> Result<Vec<Style>, Fault> {
+    let mut formats: HashMap<usize, Style> =
+        (14..=22).chain(45..=47).map(|id| (id, Style::of("d"))).collect();
     let (mut styles, mut is_of_cells) = (Vec::new(), false);
     archive.walk(file, |piece| {
         match piece {
+            _ if styles.len().max(formats.len()) > MOST_STYLES => return Err(Fault::TooLarge),
             Xml::Open("numFmt", tag) => {
-                // Letters in quotes or brackets, or after a backslash, are shown as they are.
-                let code = tag.get("formatCode").unwrap_or_default().to_lowercase();
-                let unquoted = code.split(['"', '[', ']']).step_by(2);
-                let mut letters = unquoted.flat_map(|part| {
-                    part.split('\\').enumerate().flat_map(|(i, part)| part.chars().skip(i.min(1)))
-                });
-                dates.extend(tag.count("numFmtId").filter(|_| letters.any(|letter| "dmyh".contains(letter))));
+                formats.extend(tag.count("numFmtId").zip(tag.get("formatCode").map(|code| Style::of(&code))));
             }
             Xml::Open("cellXfs", _) | Xml::Close("cellXfs") => is_of_cells = !is_of_cells,
-            Xml::Open("xf", tag) if is_of_cells => {
-                styles.push(tag.count("numFmtId").is_some_and(|id| dates.contains(&id)))
-            }
+            Xml::Open("xf", tag) if is_of_cells => styles
+                .push(tag.count("numFmtId").and_then(|id| formats.get(&id)).cloned().unwrap_or_default()),
             _ => {}
         }
         Ok(())
@@ -105,7 +131,7 @@ fn cells(
     archive: &mut Archive,
     file: &str,
     texts: &[String],
-    is_date: &[bool],
+    styles: &[Style],
     sheets: &mut Sheets,
 ) -> Result<(), Fault> {
     // The next row and column, for those that do not say which they are.
@@ -123,6 +149,15 @@ fn cells(
                 (kind, style, has_formula) =
                     (tag.get("t").unwrap_or_default(), tag.count("s").unwrap_or(0), false);
                 value.clear();
+            }
+            Xml::Open("mergeCell", tag)
+                if let Some((first, last)) = tag.get("ref").unwrap_or_default().split_once(':') =>
+            {
+                if first.trim_start_matches(char::is_alphabetic)
+                    != last.trim_start_matches(char::is_alphabetic)
+                {
+                    sheets.on_merged_rows();
+                }
             }
             Xml::Open("f", _) => has_formula = true,
             Xml::Open("rPh", _) | Xml::Close("rPh") => is_phonetic = !is_phonetic,
@@ -142,10 +177,15 @@ fn cells(
                         .ok_or_else(lost)?,
                     "b" => ["false", "true"][usize::from(value.trim() == "1")],
                     "d" => DATE,
-                    "" | "n" if is_date.get(style) == Some(&true) => DATE,
+                    "" | "n" if styles.get(style).is_some_and(|style| style.is_date) => DATE,
                     _ => &value,
                 };
                 sheets.add([row, column], shown)?;
+                styles
+                    .get(style)
+                    .filter(|_| !value.is_empty() && matches!(kind.as_str(), "" | "n"))
+                    .into_iter()
+                    .for_each(|style| sheets.on_shown_with(&style.suffix));
                 column += 1;
             }
             _ => {}

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use incept_mesh::{Curve, Point};
+use incept_mesh::{Curve, Point, turn_between};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
@@ -12,6 +12,8 @@ use crate::{Fault, GeometryError, curves};
 
 /// Each round finds one more point of contact between any two curves.
 const ROUNDS: usize = 8;
+/// Edges that leave a vertex at more than this angle to each other, in radians, are meant to.
+const SLIVER: f64 = 0.01;
 
 /// A stretch of one outline, or of several that run together.
 pub(super) struct Edge {
@@ -73,7 +75,7 @@ impl Network {
             let contacts = Index::new(&edges, tolerance).contacts();
             round += 1;
             match contacts.last() {
-                None => return network.check_simple(solids).map(|()| network),
+                None => return network.check_simple(solids).map(|()| network.with_true_cusps()),
                 Some(last) if !last.is_tangent || round == ROUNDS => {
                     let owners = last.curves.map(|edge| &network.edges[edge].owners[..]);
                     return Err(crossing(solids, owners, last.point));
@@ -120,6 +122,41 @@ impl Network {
             }
         }
         Self { vertices: points, edges, tolerance }
+    }
+
+    /// Outlines that touch only within the tolerance were moved to meet, and then leave that place at a tiny angle, often
+    /// across each other. No mesh fits such a sliver. So one is steered onto the other's tangent, if that moves it by no more
+    /// than the tolerance.
+    fn with_true_cusps(mut self) -> Self {
+        // The most that steering moves a curve, over its angle times its length; and an angle that is only rounding.
+        const REACH: f64 = 4.0 / 27.0;
+        const ROUNDING: f64 = 1e-9;
+        let mut leaving = vec![Vec::new(); self.vertices.len()];
+        for (index, edge) in self.edges.iter().enumerate() {
+            (0..2).for_each(|end| leaving[edge.vertices[end]].push((index, end == 1)));
+        }
+        for mut around in leaving {
+            // Straight edges stay straight.
+            around.sort_by_key(|&(index, _)| !self.edges[index].curve.is_straight());
+            let turned =
+                |curve: &Curve, is_reversed| if is_reversed { curve.reversed() } else { curve.clone() };
+            for (rank, &(index, is_reversed)) in around.iter().enumerate().skip(1) {
+                let own = turned(&self.edges[index].curve, is_reversed);
+                let mut earlier = around[..rank]
+                    .iter()
+                    .map(|&(other, is_reversed)| turned(&self.edges[other].curve, is_reversed).velocity(0.0));
+                let is_near = |heading: &_| {
+                    let angle = turn_between(own.velocity(0.0), *heading).abs();
+                    angle < SLIVER
+                        && angle > ROUNDING
+                        && REACH * angle * own.velocity(0.0).norm() <= self.tolerance
+                };
+                if let Some(heading) = earlier.find(is_near).filter(|_| !own.is_straight()) {
+                    self.edges[index].curve = turned(&curves::steered(&own, heading), is_reversed);
+                }
+            }
+        }
+        self
     }
 
     /// Checks that no solid's outlines pass twice through one place. On the axis, the outlines of a

@@ -163,8 +163,9 @@ impl Graph {
     pub fn cut_at_crossings(&mut self) -> Result<(), SketchError> {
         for _ in 0..ROUNDS {
             let (curves, before) = (self.curves(), self.edges.len());
-            let contacts =
-                Index::new(&curves, self.rounding).all_contacts(MOST_CROSSINGS).ok_or(SketchError::Tangled)?;
+            let contacts = Index::new(&curves, self.rounding)
+                .all_contacts(MOST_CROSSINGS)
+                .ok_or(SketchError::Tangled)?;
             let mut vertices: Vec<_> = contacts.iter().map(|contact| self.vertex(contact.point)).collect();
             vertices.sort_unstable();
             vertices.dedup();

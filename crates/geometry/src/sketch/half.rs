@@ -59,7 +59,9 @@ impl Half {
         }
         // Neighbours on the page become neighbours in memory, which large drawings need.
         let rows = (strokes.len() as f64).sqrt() / 4.0 / size;
-        strokes.sort_by_cached_key(|stroke| [stroke.ends[0].y * rows, stroke.ends[0].x / rounding].map(|place| place as i64));
+        strokes.sort_by_cached_key(|stroke| {
+            [stroke.ends[0].y * rows, stroke.ends[0].x / rounding].map(|place| place as i64)
+        });
         let mut graph = Graph::new(strokes, rounding, mirror.then(&joining.upright.inverse()));
 
         let (mut edges, mut along_axis) = (Vec::new(), Vec::new());

@@ -163,6 +163,11 @@ impl Regions {
         Ok(Joined { remarks, ..self.outlines_of(|face| !is_beyond[face])? })
     }
 
+    /// A place where a line ends loose outside all picked regions. It may be a body whose outline does not close.
+    pub fn stray_end(&self) -> Option<Point> {
+        self.loose_ends(|face| !self.picked.contains(&face)).next()
+    }
+
     /// Whether any region was picked.
     pub fn is_picked_from(&self) -> bool {
         !self.picked.is_empty()

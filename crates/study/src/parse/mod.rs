@@ -68,7 +68,9 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
     let named: Vec<_> = scope.named().collect();
     let table = listed
         .as_ref()
-        .map(|name| files.read(name, |file, text, notes| Points::parse(file, text, &named, notes)))
+        .map(|name| {
+            files.read(name, |file, text, notes| Points::parse(file, text, &named, bodies.is_some(), notes))
+        })
         .transpose()?;
     let (dimensions, points) = layout::dimensions(&root, table, &mut scope)?;
     files
