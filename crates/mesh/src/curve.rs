@@ -140,6 +140,11 @@ impl Curve {
             return even.collect();
         }
         let mut ahead: Vec<_> = even.rev().map(|t| (t, self.velocity(t))).collect();
+        // A curve that is lost in the rounding of its place has no directions to follow.
+        let rounding = 1e-12 * self.ends()[0].coords.amax();
+        if ahead.iter().all(|(_, velocity)| velocity.amax() <= rounding) {
+            return ahead.into_iter().rev().map(|(t, _)| t).collect();
+        }
         let mut breaks = Vec::new();
         while let Some((from, start)) = ahead.pop() {
             if let Some(&(to, stop)) = ahead.last() {

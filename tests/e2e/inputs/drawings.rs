@@ -134,6 +134,10 @@ fn nothing_on_a_used_layer_is_dropped_or_straightened() {
     for (entities, message) in [
         ("REGION ROD 10 1 20 2", "d.dxf:38: layer `ROD`: the REGION at (1, 2) mm is not supported"),
         ("INSERT ROD 2 NUT 10 1 20 2", "layer `ROD`: the block `NUT` is inserted, but is not in this file"),
+        (
+            "ELLIPSE ROD 10 100 20 0 11 1e-192 21 0 40 1 41 1.97 42 5.11",
+            "nothing that is drawn there encloses anything",
+        ),
         ("HATCH ROD 10 1 20 2", "which has only text, hatches"),
         (
             "LWPOLYLINE ROD 10 0 20 0 10 4 20 0 10 0 20 0.5",
