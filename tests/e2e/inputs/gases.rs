@@ -210,3 +210,10 @@ fn a_table_that_cannot_be_read_says_what_was_expected_and_found() {
     sandbox.write("s.toml", study(""));
     sandbox.run("solve s.toml").exits(2).says("s.toml:1: `gas.streamer_constant` is missing");
 }
+
+#[test]
+fn a_field_out_of_order_is_named() {
+    let sandbox = Sandbox::with("gas.txt", "E/N (Td);alpha/N (m2)\n100;0\n600;7.7e-21\n1.000;1.6e-20\n");
+    sandbox.write("s.toml", study("streamer_constant = 18"));
+    sandbox.run("check s.toml").exits(0).says("the field at line 4 of gas.txt is out of order");
+}

@@ -28,7 +28,7 @@ pub(super) fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
 
 /// A header's cell in lower case, with underscores between its words.
 pub fn column_name(cell: &str) -> String {
-    let words = cell.split(|c: char| c.is_whitespace() || "_-/()[]\"#%".contains(c));
+    let words = cell.split(|c: char| c.is_whitespace() || "_-/()[]（）［］\"#%".contains(c));
     words
         .filter(|word| !word.is_empty())
         .collect::<Vec<_>>()
