@@ -19,6 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         builder.message_attribute(format!(".incept.v1.{message}"), "#[derive(serde::Serialize)]")
     });
     builder
+        .boxed(".incept.v1.ChildMessage.kind.solved")
         .field_attribute(
             ".incept.v1.StudyStatus.state",
             "#[serde(serialize_with = \"crate::status::state\")]",

@@ -35,7 +35,8 @@ spec:
           resources:
             limits:
               cpu: "4"
-              memory: 2Gi
+              # An adaptive point with the default max_unknowns needs 6.1 GiB. Other methods need 300 MB a core.
+              memory: 8Gi
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

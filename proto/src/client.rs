@@ -27,14 +27,22 @@ pub enum ClientError {
     /// Trying again will not help.
     #[error("{0}")]
     Refused(String),
+    /// The server and the access file do not belong together. A newer file may help.
+    #[error("{0}")]
+    Stranger(String),
+    /// The request was sound, but what it asks for is gone.
+    #[error("{0}")]
+    Failed(String),
 }
 
 impl From<Status> for ClientError {
     fn from(status: Status) -> Self {
         match status.code() {
-            Code::Unauthenticated | Code::FailedPrecondition | Code::InvalidArgument | Code::NotFound => {
+            Code::Unauthenticated => Self::Stranger(status.message().to_owned()),
+            Code::FailedPrecondition | Code::InvalidArgument | Code::NotFound => {
                 Self::Refused(status.message().to_owned())
             }
+            Code::Aborted | Code::DataLoss => Self::Failed(status.message().to_owned()),
             _ => Self::Unreachable(status.message().to_owned()),
         }
     }
@@ -77,7 +85,7 @@ impl Access {
             .http2_keep_alive_interval(3 * CONNECT_TIMEOUT)
             .keep_alive_timeout(3 * CONNECT_TIMEOUT);
         endpoint.connect().await.map_err(|error| match root_cause(&error) {
-            cause if cause.contains("certificate") => ClientError::Refused(format!(
+            cause if cause.contains("certificate") => ClientError::Stranger(format!(
                 "the server at {address} is not the coordinator that wrote this access file: {cause}"
             )),
             cause => ClientError::Unreachable(format!("{address}: {cause}")),

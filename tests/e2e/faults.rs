@@ -55,7 +55,7 @@ fn twenty_five_kills_change_nothing_and_no_acknowledged_point_is_solved_again() 
     for (key, time) in events(&log, "leased") {
         last_leased.entry(key).and_modify(|last| *last = time.max(last)).or_insert(time);
     }
-    assert_eq!(last_leased.len() as u64, LONG.points);
+    assert_eq!(last_leased.len() as u64, LONG.points + 1, "the points and the picture");
     assert!(events(&log, "acknowledged").count() > 1000);
     for (key, time) in events(&log, "acknowledged") {
         assert!(last_leased[key] < time, "{key} was leased again after its acknowledgement");

@@ -1,6 +1,7 @@
 //! The program as its users meet it: real processes, files and sockets.
 
 mod faults;
+mod folders;
 mod geometry;
 mod inputs;
 mod layering;
@@ -9,11 +10,13 @@ mod long_tasks;
 mod manual;
 mod namespaces;
 mod oracle;
+mod poison;
 mod ranking;
 mod report;
 mod saved_files;
 mod security;
 mod service;
+mod sharing;
 mod slurm;
 mod storage;
 mod sweep;

@@ -30,11 +30,12 @@ async fn bad_callers_are_refused_and_the_sweep_goes_on() {
     let access = access(&sandbox);
 
     let mut anonymous = CoordinatorClient::new(access.channel().await.unwrap());
-    let refusal = anonymous.cancel(StudyName { name: "s".to_owned() }).await.unwrap_err();
+    let refusal =
+        anonymous.cancel(StudyName { name: "s".to_owned(), ..StudyName::default() }).await.unwrap_err();
     assert_eq!(refusal.code(), Code::Unauthenticated);
 
     sandbox.write("wrong.toml", Access { token: "0".repeat(64), ..access.clone() }.to_toml());
-    for command in ["worker", "status", "cancel s", "submit s.toml"] {
+    for command in ["worker --idle-timeout 1", "status", "cancel s", "submit s.toml"] {
         sandbox.run(&format!("{command} --access wrong.toml")).exits(2).says("the token is wrong");
     }
 

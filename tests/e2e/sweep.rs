@@ -19,6 +19,11 @@ pub fn study(points: u64, aspect: f64) -> String {
     format!("[feature]\nwidth_mm = {{ from = 0.1, to = 1, count = {points} }}\naspect = {aspect}")
 }
 
+/// A study of one point that takes minutes, and ever more memory.
+pub fn endless() -> String {
+    "[feature]\nwidth_mm = 0.5\naspect = 0.5\n[solver]\nmethod = 'adaptive'\nmax_unknowns = 2e6\ntolerance = 1e-8".to_owned()
+}
+
 impl Sweep {
     /// A sandbox that holds it as `s.toml`.
     pub fn sandbox(&self) -> Sandbox {

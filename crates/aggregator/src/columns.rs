@@ -1,15 +1,34 @@
 //! The files with a row for each point: results.csv, tasks.csv and history.csv.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io;
-use std::path::Path;
 
 use incept_model::{Cell, Ignition, Method, Outcome, Quantity};
 use incept_study::{Coordinates, Record, Study};
 
-use crate::files::{self, Csv};
+use crate::files::{Drafts, RESULTS};
 
 const TASKS: [&str; 6] = ["point", "status", "worker", "seconds", "crashes", "finished_unix_s"];
+
+/// A CSV file that is being written.
+pub(crate) struct Csv(csv::Writer<File>);
+
+impl Csv {
+    pub fn create(drafts: &mut Drafts, name: &str, header: &[&str]) -> io::Result<Self> {
+        let mut file =
+            Self(csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(drafts.create(name)?));
+        file.push(header).map(|()| file)
+    }
+
+    pub fn push(&mut self, row: impl IntoIterator<Item = impl AsRef<[u8]>>) -> io::Result<()> {
+        Ok(self.0.write_record(row)?)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
 
 pub(crate) struct Sheets<'a> {
     study: &'a Study,
@@ -19,7 +38,7 @@ pub(crate) struct Sheets<'a> {
 }
 
 impl<'a> Sheets<'a> {
-    pub fn create(folder: &Path, study: &'a Study) -> io::Result<Self> {
+    pub fn create(drafts: &mut Drafts, study: &'a Study) -> io::Result<Self> {
         let coordinates: Vec<&str> = Coordinates::FEATURE.into_iter().chain(study.swept_keys()).collect();
         let name = study.ranking().map(|_| "name");
         let quantities = Quantity::ALL.map(Quantity::name);
@@ -29,14 +48,14 @@ impl<'a> Sheets<'a> {
         let history = match study.case(0).solver.method {
             Method::Adaptive(_) => {
                 let header = [&["point"][..], &coordinates, &["step"], &quantities].concat();
-                Some(Csv::create(folder.join("history.csv"), &header)?)
+                Some(Csv::create(drafts, "history.csv", &header)?)
             }
-            _ => files::remove(&folder.join("history.csv")).map(|()| None)?,
+            _ => None,
         };
         Ok(Self {
             study,
-            results: Csv::create(folder.join("results.csv"), &results.concat())?,
-            tasks: Csv::create(folder.join("tasks.csv"), &TASKS)?,
+            results: Csv::create(drafts, RESULTS, &results.concat())?,
+            tasks: Csv::create(drafts, "tasks.csv", &TASKS)?,
             history,
         })
     }
@@ -69,7 +88,6 @@ impl<'a> Sheets<'a> {
         ])
     }
 
-    /// results.csv comes last, so that whoever sees it finds the others.
     pub fn finish(self) -> io::Result<()> {
         self.history.into_iter().chain([self.tasks, self.results]).try_for_each(Csv::finish)
     }

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use incept_study::{Record, Study};
 
 use crate::columns::Sheets;
+use crate::files::Drafts;
 use crate::format::drawing_figures;
-use crate::ranking::{self, Standings};
+use crate::ranking::Standings;
 use crate::report::merge;
 use crate::sweep::Sweep;
 use crate::{Options, Solve, Stage, Summary};
@@ -27,7 +28,8 @@ pub struct WriteError {
 pub struct Folder<'a> {
     study: &'a Study,
     path: PathBuf,
-    stage: Stage,
+    options: Options<'a>,
+    drafts: Drafts,
     sheets: Option<Sheets<'a>>,
     digest: Digest<'a>,
 }
@@ -39,15 +41,16 @@ enum Digest<'a> {
 
 impl<'a> Folder<'a> {
     /// Starts the study's folder in `out`.
-    pub fn create(out: &Path, study: &'a Study, options: Options) -> Result<Self, WriteError> {
+    pub fn create(out: &Path, study: &'a Study, options: Options<'a>) -> Result<Self, WriteError> {
         let path = out.join(study.name());
-        let sheets = (options.stage != Stage::Running).then(|| Sheets::create(&path, study));
+        let mut drafts = Drafts::new(path.clone());
+        let sheets = (options.stage != Stage::Running).then(|| Sheets::create(&mut drafts, study));
         let sheets = sheets.transpose().map_err(fault(&path))?;
         let digest = match study.ranking() {
             Some(ranking) => Digest::Ranking(Box::new(Standings::new(study, ranking, options))),
             None => Digest::Sweep(Box::new(Sweep::new(study, options))),
         };
-        Ok(Self { study, path, stage: options.stage, sheets, digest })
+        Ok(Self { study, path, options, drafts, sheets, digest })
     }
 
     /// Adds the next finished point.
@@ -60,33 +63,39 @@ impl<'a> Folder<'a> {
         self.sheets.iter_mut().try_for_each(|sheets| sheets.push(&at, record)).map_err(fault(&self.path))
     }
 
-    /// Puts the files in place.
-    pub fn finish(self, solver: &mut dyn Solve) -> Result<Summary, WriteError> {
-        let Self { study, path, stage, sheets, digest } = self;
-        let write = || {
-            if let Some(sheets) = sheets {
-                // The recommendation of an earlier run must not stand beside these results.
-                ranking::remove_files(&path)?;
-                sheets.finish()?;
-            }
-            let (mut report, mut summary) = match digest {
-                Digest::Sweep(sweep) => (sweep.report(solver), sweep.summary()),
-                Digest::Ranking(standings) => standings.finish(&path, solver)?,
-            };
-            let doubt = |doubt| {
-                format!("These results may be wrong, since an earlier release let this pass in {doubt}.")
-            };
-            let (drawing, doubts): (_, Vec<_>) = (
-                study.drawing().map(|drawing| drawing.to_string()),
-                study.doubts().iter().map(doubt).collect(),
-            );
-            summary.text.extend(drawing.iter().chain(&doubts).map(|sentence| format!("\n{sentence}\n")));
-            report.answer.extend(drawing);
-            report.warnings.extend(doubts);
-            merge(&mut report.figures, drawing_figures(study));
-            report.write(&path, study, stage).map(|()| summary)
+    /// Makes the rest of the files.
+    pub fn finish(self, solver: &mut dyn Solve) -> Result<Finished<'a>, WriteError> {
+        let Self { study, path, options, mut drafts, sheets, digest } = self;
+        sheets.map_or(Ok(()), Sheets::finish).map_err(fault(&path))?;
+        let (mut report, mut summary) = match digest {
+            Digest::Sweep(sweep) => (sweep.report(solver), sweep.summary()),
+            Digest::Ranking(standings) => standings.finish(&mut drafts, solver).map_err(fault(&path))?,
         };
-        write().map_err(fault(&path))
+        let doubt =
+            |doubt| format!("These results may be wrong, since an earlier release let this pass in {doubt}.");
+        let (drawing, doubts): (_, Vec<_>) =
+            (study.drawing().map(|drawing| drawing.to_string()), study.doubts().iter().map(doubt).collect());
+        summary.text.extend(drawing.iter().chain(&doubts).map(|sentence| format!("\n{sentence}\n")));
+        report.answer.extend(drawing);
+        report.warnings.extend(doubts);
+        merge(&mut report.figures, drawing_figures(study));
+        report.write(&mut drafts, study, options);
+        Ok(Finished { path, fingerprint: options.fingerprint, drafts, summary })
+    }
+}
+
+/// A study's files, before they are in its folder.
+pub struct Finished<'a> {
+    path: PathBuf,
+    fingerprint: &'a str,
+    drafts: Drafts,
+    summary: Summary,
+}
+
+impl Finished<'_> {
+    /// Puts them in place.
+    pub fn commit(self) -> Result<Summary, WriteError> {
+        self.drafts.commit(self.fingerprint).map(|()| self.summary).map_err(fault(&self.path))
     }
 }
 

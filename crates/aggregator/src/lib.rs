@@ -15,8 +15,8 @@ mod sweep;
 mod table;
 mod tally;
 
-pub use incept_drawing::FieldPicture;
-
-pub use folder::{Folder, WriteError};
+pub use files::Drafts;
+pub use folder::{Finished, Folder, WriteError};
 pub use format::{align, counted, drawing_figures, significant};
-pub use options::{Options, Solve, Stage, Summary};
+pub use options::{NOT_VERIFIED, Options, Solve, Stage, Summary};
+pub use report::field_plots;

@@ -1,15 +1,22 @@
 //! What the writer of a results folder is given, and what it gives back.
 
-use incept_drawing::FieldPicture;
 use incept_model::{Case, Outcome};
 use incept_study::{Budget, Shard};
 
-/// Solves the few cases that are no points of the study.
+/// The printed tables of a ranking have this line if its verification did not pass. That is stored with them, so whoever
+/// prints them can give the exit status.
+pub const NOT_VERIFIED: &str = "The recommendation is not verified.";
+
+/// Solves the few cases that are no points of the study: a ranking's joint cases, and the report's picture.
 pub trait Solve {
-    /// For the joint effects of a ranking.
+    /// A picture that fails is left out.
     fn solve(&mut self, case: &Case) -> Outcome;
-    /// For the report's picture, which is left out if this fails.
-    fn field(&mut self, case: &Case) -> Option<FieldPicture>;
+}
+
+impl<F: FnMut(&Case) -> Outcome> Solve for F {
+    fn solve(&mut self, case: &Case) -> Outcome {
+        self(case)
+    }
 }
 
 /// How far a study has come.
@@ -25,7 +32,9 @@ pub enum Stage {
 
 /// What to write.
 #[derive(Clone, Copy, Debug)]
-pub struct Options {
+pub struct Options<'a> {
+    /// What tells the study from any other of its name.
+    pub fingerprint: &'a str,
     /// The points to expect.
     pub shard: Shard,
     /// For a sweep's design rules, or in place of a ranking's own.

@@ -6,6 +6,8 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod cluster;
+mod environment;
+mod fault;
 mod fleet;
 mod job;
 mod script;
@@ -42,10 +44,14 @@ pub struct Config {
 /// How the run stands.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Load {
-    /// Points that are neither finished nor in a worker's hands.
+    /// Tasks that are neither finished nor in a worker's hands.
     pub waiting: u64,
     /// Points that workers have finished. While this grows, the jobs are of use.
     pub solved: u64,
+    /// Points that have failed.
+    pub failed: u64,
+    /// Workers that have died with tasks in hand.
+    pub deaths: u64,
     /// Connected workers.
     pub workers: usize,
 }
@@ -65,8 +71,8 @@ pub enum Error {
          help: all finished points are kept; remove the cause and run the same command to resume"
     )]
     KeepsFailing { last: String },
-    #[error("cannot cancel the worker jobs: {cause}\n  help: run `scancel --me --name={name}`")]
-    NotCancelled { name: String, cause: String },
+    #[error("cannot cancel the worker jobs: {0}")]
+    NotCancelled(String),
 }
 
 impl Error {

@@ -1,4 +1,4 @@
-//! Runs `sbatch`, `squeue` and `scancel`, and tells a busy Slurm from one that refuses.
+//! Runs `sbatch`, `squeue` and `scancel`.
 
 use std::env;
 use std::process::Stdio;
@@ -7,63 +7,15 @@ use std::time::Duration;
 use tokio::io::AsyncWriteExt;
 use tokio::process::Command;
 
-use crate::job::{FORMAT, Job, JobId};
-use crate::{Config, Error, script};
+use crate::fault::Fault;
+use crate::job::{FORMAT, Job, JobId, Site};
+use crate::{Config, Error, environment, script};
 
 /// Slurm's commands give up by themselves well before this, unless they hang.
 const TIMEOUT: Duration = Duration::from_secs(120);
 
-/// A site's defaults for the first two would hide jobs. The last belongs to a job that we run inside,
-/// and a worker would take it for its own.
-const HIDDEN_VARIABLES: [&str; 3] = ["SQUEUE_", "SCANCEL_", "SLURM_MEM_PER_"];
-
 /// With these, `sbatch` does not start exactly one worker and return.
 const UNUSABLE_OPTIONS: [&str; 6] = ["-a", "--array", "-W", "--wait", "--wrap", "--test-only"];
-
-/// Parts of the messages, in lower case, of a Slurm that is overloaded, restarting or at a quota.
-const BUSY: [&str; 8] = [
-    "timed out",
-    "unable to contact",
-    "temporarily",
-    "try again",
-    "zero bytes",
-    "connection",
-    "maxsubmit",
-    "standby mode",
-];
-
-/// The same for a job that it will never accept.
-const REFUSED: [&str; 7] = [
-    "invalid",
-    "unrecognized",
-    "ambiguous",
-    "can not be satisfied",
-    "is not available",
-    "mutually exclusive",
-    "unable to open file",
-];
-
-/// Why a command failed, in its own words.
-#[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Fault {
-    #[error("{0}")]
-    Busy(String),
-    #[error("{0}")]
-    Refused(String),
-    #[error("{0}")]
-    Other(String),
-}
-
-impl Fault {
-    fn of(message: String) -> Self {
-        let has = |parts: &[&str]| parts.iter().any(|part| message.to_lowercase().contains(part));
-        match (has(&BUSY), has(&REFUSED)) {
-            (true, _) => Self::Busy(message),
-            (false, true) => Self::Refused(message),
-            (false, false) => Self::Other(message),
-        }
-    }
-}
 
 /// Fails unless Slurm's commands are on the PATH.
 pub fn check_installed() -> Result<(), Error> {
@@ -84,45 +36,71 @@ pub fn check_argument(argument: &str) -> Result<String, String> {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Slurm {
-    /// Where the jobs went, if `sbatch` has named a cluster.
-    cluster: Option<String>,
+/// The clusters to which the options or the environment send jobs, as far as they name them.
+pub(crate) fn sites(config: &Config) -> Vec<Site> {
+    let given = &config.sbatch_arguments;
+    let value = |(index, argument): (usize, &String)| {
+        let rest =
+            ["--clusters", "--cluster", "-M"].iter().find_map(|option| argument.strip_prefix(option))?;
+        match rest {
+            "" => given.get(index + 1).cloned(),
+            _ if argument.starts_with("--") => rest.strip_prefix('=').map(str::to_owned),
+            _ => Some(rest.to_owned()),
+        }
+    };
+    let inherited = || ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].iter().find_map(|name| env::var(name).ok());
+    let list = given.iter().enumerate().rev().find_map(value).or_else(inherited).unwrap_or_default();
+    let named: Vec<_> = list
+        .split(',')
+        .filter(|name| !["", "all"].contains(name))
+        .map(|name| Some(name.to_owned()))
+        .collect();
+    if named.is_empty() { vec![None] } else { named }
 }
 
-impl Slurm {
-    pub async fn submit(&mut self, config: &Config) -> Result<JobId, Fault> {
-        let printed =
-            run(Command::new("sbatch").args(script::options(config)), &script::script(&config.command))
-                .await?;
-        let (id, cluster) = submitted(&printed)
-            .ok_or_else(|| Fault::Other(format!("sbatch gave no job id: {}", one_line(&printed))))?;
-        self.cluster = cluster.map(str::to_owned);
-        Ok(id)
-    }
+pub(crate) async fn submit(config: &Config) -> Result<JobId, Fault> {
+    let options = script::options(config);
+    let has_memory = options.iter().any(|option| {
+        [&b"--mem="[..], b"--mem-per"].iter().any(|start| option.as_encoded_bytes().starts_with(start))
+    });
+    let printed =
+        run(command("sbatch", &None, has_memory).args(options), &script::script(&config.command)).await?;
+    let (number, site) = submitted(&printed)
+        .ok_or_else(|| Fault::Unknown(format!("sbatch gave no job id: {}", one_line(&printed))))?;
+    Ok(JobId { site: site.map(str::to_owned), number })
+}
 
-    /// All the user's jobs. Asking by id would be an error once Slurm has forgotten a job.
-    pub async fn jobs(&self) -> Result<Vec<Job>, Fault> {
-        let options = ["--me", "--all", "--noheader", "--states=all", "--format", FORMAT];
-        Ok(run(self.command("squeue").args(options), &[]).await?.lines().filter_map(Job::parse).collect())
-    }
+/// All the user's jobs on one cluster. Asking by id would be an error once Slurm has forgotten a job. In a federation, a job
+/// that has moved to a sibling is listed from there too.
+pub(crate) async fn jobs(site: &Site) -> Result<Vec<Job>, Fault> {
+    let options = ["--me", "--all", "--noheader", "--states=all", "--format", FORMAT];
+    let printed =
+        run(command("squeue", site, false).args(site.is_none().then_some("--federation")).args(options), &[])
+            .await?;
+    Ok(printed.lines().filter_map(|line| Job::parse(site, line)).collect())
+}
 
-    /// Jobs that have ended meanwhile are no fault.
-    pub async fn cancel(&self, ids: &[JobId]) -> Result<(), Fault> {
-        run(self.command("scancel").arg("--quiet").args(ids.iter().map(JobId::to_string)), &[])
-            .await
-            .map(drop)
-    }
+/// Cancels jobs of one cluster; with `only_pending`, none that has started meanwhile. Jobs that have ended are no fault.
+pub(crate) async fn cancel(ids: &[JobId], only_pending: bool) -> Result<(), Fault> {
+    let Some(JobId { site, .. }) = ids.first() else { return Ok(()) };
+    let mut command = command("scancel", site, false);
+    command.arg("--quiet").args(only_pending.then_some("--state=PENDING"));
+    run(command.args(ids.iter().map(|id| id.number.to_string())), &[]).await.map(drop)
+}
 
-    fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(program);
-        command.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
-        command
+fn command(program: &str, site: &Site, has_memory: bool) -> Command {
+    let mut command = Command::new(program);
+    for (name, _) in env::vars_os()
+        .filter(|(name, _)| environment::is_hidden(&name.to_string_lossy(), program, has_memory))
+    {
+        command.env_remove(name);
     }
+    command.args(site.iter().map(|site| format!("--clusters={site}")));
+    command
 }
 
 /// Finds `id` or `id;cluster`, also among the greetings of a site's wrapper.
-fn submitted(printed: &str) -> Option<(JobId, Option<&str>)> {
+fn submitted(printed: &str) -> Option<(u64, Option<&str>)> {
     printed.lines().rev().map(str::trim).find_map(|line| {
         let (id, cluster) = line.split_once(';').map_or((line, None), |(id, cluster)| (id, Some(cluster)));
         Some((id.parse().ok()?, cluster))
@@ -131,11 +109,6 @@ fn submitted(printed: &str) -> Option<(JobId, Option<&str>)> {
 
 async fn run(command: &mut Command, input: &[u8]) -> Result<String, Fault> {
     let program = command.as_std().get_program().display().to_string();
-    for (name, _) in env::vars_os() {
-        if HIDDEN_VARIABLES.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
-            command.env_remove(name);
-        }
-    }
     // In a group of its own, so that Ctrl-C cannot end it between submitting a job and naming it.
     command.process_group(0).kill_on_drop(true);
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -149,11 +122,13 @@ async fn run(command: &mut Command, input: &[u8]) -> Result<String, Fault> {
     };
     let output = tokio::time::timeout(TIMEOUT, running)
         .await
-        .map_err(|_| Fault::Busy(format!("{program} timed out")))?
+        .map_err(|_| Fault::Passing(format!("{program} timed out")))?
         .map_err(|error| Fault::of(format!("cannot run {program}: {error}")))?;
     match one_line(&String::from_utf8_lossy(&output.stderr)) {
         _ if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
-        message if message.is_empty() => Err(Fault::Other(format!("{program} ended with {}", output.status))),
+        message if message.is_empty() => {
+            Err(Fault::Unknown(format!("{program} ended with {}", output.status)))
+        }
         message => Err(Fault::of(message)),
     }
 }
@@ -174,14 +149,6 @@ mod tests {
         assert_eq!(submitted("42\n"), Some((42, None)));
         assert_eq!(submitted("Welcome; 7 jobs run\n42;north\n"), Some((42, Some("north"))));
         assert_eq!(submitted("Submitted nothing"), None);
-    }
-
-    #[test]
-    fn a_busy_slurm_is_no_refusal() {
-        let fault = |text: &str| Fault::of(format!("sbatch: error: Batch job submission failed: {text}"));
-        assert!(matches!(fault("Socket timed out on send/recv operation"), Fault::Busy(_)));
-        assert!(matches!(fault("Invalid partition name specified"), Fault::Refused(_)));
-        assert!(matches!(fault("Unspecified error"), Fault::Other(_)));
     }
 
     #[test]

@@ -61,7 +61,10 @@ impl Credentials {
 fn write_private(folder: &Path, name: &str, text: &str) -> Result<PathBuf, Error> {
     let path = folder.join(name);
     let write = || {
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        // It has one name, so that what a killed coordinator left is replaced.
+        let draft = format!("{name}-new");
+        fs::remove_file(folder.join(&draft)).ok();
+        let mut file = tempfile::Builder::new().prefix(&draft).rand_bytes(0).tempfile_in(folder)?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
         Ok(file.persist(&path)?)

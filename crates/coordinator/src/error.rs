@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use incept_study::InputError;
 
-/// A fault of the results folder or the network. Nothing stored is lost by any of them.
+/// A fault of the results folder or the network. The coordinator loses nothing stored by any of them.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum Error {
     #[error(
         "{folder} is in use by another coordinator ({holder})\n  \
-         help: wait for it, send it the study with `incept submit`, or give this run its own --out"
+         help: wait for it, or give this run its own --out. Only `incept coordinator` takes studies from `incept submit`"
     )]
     Busy { folder: PathBuf, holder: String },
     #[error("{folder} holds no ledger\n  help: name the folder that was given to --out")]
@@ -39,6 +39,16 @@ pub enum Error {
          all stored results are kept"
     )]
     Storage { path: PathBuf, cause: Box<dyn std::error::Error + Send + Sync> },
+    #[error(
+        "the ledger {path} is locked by {holder}\n  \
+         help: end that program or its transaction, then run again to resume; all stored results are kept"
+    )]
+    Locked { path: PathBuf, holder: String },
+    #[error(
+        "the ledger {path} was {how} while it was in use, and the results in it went with it\n  \
+         help: run again to solve whatever the folder now lacks"
+    )]
+    Vanished { path: PathBuf, how: &'static str },
     #[error("cannot listen on {address}: {cause}\n  help: choose another with --listen")]
     Listen { address: SocketAddr, cause: io::Error },
     #[error(
@@ -52,7 +62,7 @@ pub enum Error {
 impl Error {
     /// Whether the user named something unusable, as against something going wrong on the way.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Storage { .. })
+        !matches!(self, Self::Storage { .. } | Self::Locked { .. } | Self::Vanished { .. })
     }
 
     pub(crate) fn storage(path: &Path) -> impl Fn(io::Error) -> Self {

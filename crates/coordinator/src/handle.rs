@@ -2,11 +2,11 @@
 
 use std::sync::mpsc::Sender;
 
-use incept_proto::wire::StatusReply;
+use incept_proto::wire::{StatusReply, StudyName, SubmitReply};
 use incept_study::{Shard, Study};
 use tokio::sync::{oneshot, watch};
 
-use crate::engine::{Event, Request};
+use crate::engine::{Event, Found, Request};
 
 /// Why a request was not carried out.
 #[derive(Debug, thiserror::Error)]
@@ -17,6 +17,11 @@ pub enum RequestError {
     /// It has no study of this name.
     #[error("no study is named `{0}`; `incept status` lists them")]
     UnknownStudy(String),
+    /// The study that was meant is gone.
+    #[error(
+        "someone has replaced `{0}` with another study of that name\n  help: give yours a `name` of its own, and submit it again; its solved points are reused"
+    )]
+    Replaced(String),
 }
 
 /// A way to talk to a coordinator. What it confirms is on disk.
@@ -28,7 +33,7 @@ pub struct Handle {
 
 impl Handle {
     /// Starts or resumes a study, in place of any other of its name. Its failed points are tried again.
-    pub async fn submit(&self, study: Study, shard: Shard) -> Result<(), RequestError> {
+    pub async fn submit(&self, study: Study, shard: Shard) -> Result<SubmitReply, RequestError> {
         self.ask(|reply| Request::Submit { study: Box::new(study), shard, reply }).await
     }
 
@@ -38,9 +43,19 @@ impl Handle {
     }
 
     /// The tables of a study that has ended.
-    pub async fn tables(&self, name: &str) -> Result<String, RequestError> {
-        let tables = self.ask(|reply| Request::Tables { name: name.to_owned(), reply }).await?;
-        tables.ok_or_else(|| RequestError::UnknownStudy(name.to_owned()))
+    pub async fn tables(&self, study: StudyName) -> Result<String, RequestError> {
+        Ok(self.find(study).await?.tables)
+    }
+
+    pub(crate) async fn find(
+        &self,
+        StudyName { name, fingerprint }: StudyName,
+    ) -> Result<Found, RequestError> {
+        match self.ask(|reply| Request::Find { name: name.clone(), reply }).await? {
+            None => Err(RequestError::UnknownStudy(name)),
+            Some(found) if fingerprint.is_empty() || fingerprint == found.fingerprint => Ok(found),
+            Some(_) => Err(RequestError::Replaced(name)),
+        }
     }
 
     /// Stops a study, if it is running, and writes its results so far.

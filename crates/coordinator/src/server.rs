@@ -4,7 +4,6 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use incept_proto::wire::Version;
 use incept_proto::wire::coordinator_server::CoordinatorServer;
 use incept_proto::{DESCRIPTORS, MAX_MESSAGE_BYTES};
 use tokio::net::{TcpListener, TcpSocket};
@@ -28,6 +27,7 @@ pub struct Coordinator {
     handle: Handle,
     access_file: PathBuf,
     address: String,
+    bound: SocketAddr,
     identity: String,
     engine: JoinHandle<Result<(), Error>>,
     server: JoinHandle<()>,
@@ -48,12 +48,18 @@ impl Coordinator {
         }
         let access_file = credentials.publish(&config.folder, address.clone())?;
 
+        // A copy of the folder has the same certificate.
+        let place = config.folder.canonicalize().map_err(Error::storage(&config.folder))?;
+        let identity =
+            [credentials.access.certificate.as_bytes(), place.as_os_str().as_encoded_bytes()].concat();
+        let identity = blake3::hash(&identity).to_hex()[..10].to_owned();
+
         let (events, inbox) = std::sync::mpsc::channel();
         let (ended, endings) = watch::channel(());
         let handle = Handle { events: events.clone(), endings };
         let router = router(&credentials, &config, handle.clone()).await?;
-        let engine = Engine::new(ledger, config, events, ended)?;
-        let engine = tokio::task::spawn_blocking(move || engine.run(&inbox));
+        let engine = Engine::new(ledger, config, (events, inbox), ended)?;
+        let engine = tokio::task::spawn_blocking(move || engine.run());
 
         let (close, closing) = oneshot::channel();
         let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
@@ -63,8 +69,7 @@ impl Coordinator {
                 tracing::error!("the gRPC server stopped: {error}");
             }
         });
-        let identity = blake3::hash(credentials.access.certificate.as_bytes()).to_hex()[..10].to_owned();
-        Ok(Self { handle, access_file, address, identity, engine, server, close })
+        Ok(Self { handle, access_file, address, bound, identity, engine, server, close })
     }
 
     /// A way to make requests.
@@ -80,6 +85,19 @@ impl Coordinator {
     /// The address in that file.
     pub fn address(&self) -> &str {
         &self.address
+    }
+
+    /// The address at which this machine reaches it, whatever the others call it.
+    pub fn local_address(&self) -> SocketAddr {
+        match self.bound {
+            SocketAddr::V4(bound) if bound.ip().is_unspecified() => {
+                (Ipv4Addr::LOCALHOST, bound.port()).into()
+            }
+            SocketAddr::V6(bound) if bound.ip().is_unspecified() => {
+                (Ipv6Addr::LOCALHOST, bound.port()).into()
+            }
+            bound => bound,
+        }
     }
 
     /// A short word that is the same for every coordinator of this folder, and for no other. It is no secret.
@@ -100,7 +118,7 @@ impl Coordinator {
 /// Health and reflection need no token: they tell nothing of the studies, and probes carry none.
 async fn router(credentials: &Credentials, config: &Config, handle: Handle) -> Result<Router, Error> {
     let identity = Identity::from_pem(&credentials.access.certificate, &credentials.private_key);
-    let service = Service::new(handle, Version::with_solver(config.solver_version));
+    let service = Service::new(handle, config);
     let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
     let (reporter, health) = tonic_health::server::health_reporter();
     reporter.set_serving::<CoordinatorServer<Service>>().await;

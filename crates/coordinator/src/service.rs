@@ -1,20 +1,21 @@
 //! The gRPC service: checks tokens, versions and messages, and passes them on to the engine.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use incept_model::Outcome;
 use incept_proto::wire::worker_message::Kind;
-use incept_proto::wire::{self, Version, WorkerMessage, coordinator_server};
+use incept_proto::wire::{self, StudyState, Version, WorkerMessage, coordinator_server};
 use incept_proto::{Key, Upload, WireError};
 use incept_study::{Shard, Study};
 use tokio::sync::{mpsc, oneshot};
-use tokio_stream::wrappers::UnboundedReceiverStream;
+use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
 use tonic::service::Interceptor;
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::engine::{Event, Report, Session};
 use crate::scheduler::{Capacity, WorkerId};
-use crate::{Handle, RequestError};
+use crate::{Config, Handle, Lifetime, RequestError, fetch};
 
 pub(crate) fn require_token(token: &str) -> impl Interceptor + Clone + use<> {
     // Hashes compare in constant time.
@@ -31,6 +32,7 @@ impl From<RequestError> for Status {
         match error {
             RequestError::Stopped => Self::unavailable(error.to_string()),
             RequestError::UnknownStudy(_) => Self::not_found(error.to_string()),
+            RequestError::Replaced(_) => Self::aborted(error.to_string()),
         }
     }
 }
@@ -38,12 +40,15 @@ impl From<RequestError> for Status {
 pub(crate) struct Service {
     handle: Handle,
     version: Version,
+    folder: PathBuf,
+    lifetime: Lifetime,
     sessions: AtomicU64,
 }
 
 impl Service {
-    pub fn new(handle: Handle, version: Version) -> Self {
-        Self { handle, version, sessions: AtomicU64::new(0) }
+    pub fn new(handle: Handle, config: &Config) -> Self {
+        let (version, folder) = (Version::with_solver(config.solver_version), config.folder.clone());
+        Self { handle, version, folder, lifetime: config.lifetime, sessions: AtomicU64::new(0) }
     }
 }
 
@@ -75,7 +80,7 @@ impl coordinator_server::Coordinator for Service {
         let (orders, stream) = mpsc::unbounded_channel();
         let (open, closed) = oneshot::channel();
         let capacity = Capacity { cores: hello.cores as usize, memory_mb: hello.memory_mb };
-        let session = Session::new(name, capacity, orders.clone(), open);
+        let session = Session::new(name, hello.instance, capacity, orders.clone(), open);
         self.handle.send(Event::Joined { id, session, holding })?;
         let handle = self.handle.clone();
         tokio::spawn(async move {
@@ -89,6 +94,12 @@ impl coordinator_server::Coordinator for Service {
     }
 
     async fn submit(&self, request: Request<Streaming<wire::SubmitRequest>>) -> Reply<wire::SubmitReply> {
+        if self.lifetime != Lifetime::Lasting {
+            return Err(Status::failed_precondition(
+                "this coordinator belongs to an `incept run`, and would end before another study does\n  \
+                 help: run the study with its own --out, or share workers through `incept coordinator`",
+            ));
+        }
         let (mut pieces, mut upload) = (request.into_inner(), Upload::default());
         while let Some(piece) = pieces.message().await? {
             upload.push(piece)?;
@@ -97,9 +108,7 @@ impl coordinator_server::Coordinator for Service {
             .await
             .map_err(|error| Status::internal(error.to_string()))?
             .map_err(|error| Status::invalid_argument(error.to_string()))?;
-        let reply = wire::SubmitReply { name: study.name().to_owned(), points: study.points() };
-        self.handle.submit(study, Shard::WHOLE).await?;
-        Ok(Response::new(reply))
+        Ok(Response::new(self.handle.submit(study, Shard::WHOLE).await?))
     }
 
     async fn get_status(&self, _: Request<wire::StatusRequest>) -> Reply<wire::StatusReply> {
@@ -107,10 +116,27 @@ impl coordinator_server::Coordinator for Service {
     }
 
     async fn get_tables(&self, request: Request<wire::StudyName>) -> Reply<wire::Tables> {
-        Ok(Response::new(wire::Tables { text: self.handle.tables(&request.get_ref().name).await? }))
+        Ok(Response::new(wire::Tables { text: self.handle.tables(request.into_inner()).await? }))
+    }
+
+    type FetchStream = ReceiverStream<Result<wire::FilePiece, Status>>;
+
+    async fn fetch(&self, request: Request<wire::StudyName>) -> Reply<Self::FetchStream> {
+        let name = request.get_ref().name.clone();
+        let found = self.handle.find(request.into_inner()).await?;
+        if !matches!(found.state, StudyState::Finished | StudyState::Cancelled) {
+            return Err(Status::failed_precondition(format!(
+                "`{name}` is {}, so its folder is not ready\n  help: `incept status` says what it waits for",
+                found.state.name()
+            )));
+        }
+        let ((pieces, stream), folder) = (mpsc::channel(2), self.folder.join(name));
+        tokio::task::spawn_blocking(move || fetch::send(&folder, &found.fingerprint, &pieces));
+        Ok(Response::new(stream.into()))
     }
 
     async fn cancel(&self, request: Request<wire::StudyName>) -> Reply<wire::CancelReply> {
+        self.handle.find(request.get_ref().clone()).await?;
         self.handle.cancel(&request.get_ref().name).await?;
         Ok(Response::new(wire::CancelReply {}))
     }
@@ -147,5 +173,6 @@ fn check(report: wire::Report) -> Result<Report, WireError> {
         crashes: crashes.collect::<Result<_, WireError>>()?,
         returned: report.returned.iter().map(|key| Key::try_from(&**key)).collect::<Result<_, _>>()?,
         draining: report.draining,
+        used_mb: report.used_mb,
     })
 }

@@ -167,6 +167,8 @@ pub enum Method {
     /// Only the exact geometry, as an apparatus of its own: the check on the others. It gives no change,
     /// and its tolerance is relative to the voltage.
     Plain,
+    /// As `Estimate`, and a worker then draws the field for a report.
+    Picture,
 }
 
 keyed! {

@@ -25,6 +25,8 @@ pub struct Outcome {
     pub ignition: Option<Ignition>,
     /// The numbers at every step of the adaptive loop; empty for the other methods.
     pub history: Vec<BTreeMap<Quantity, f64>>,
+    /// The drawings of a picture, as SVG.
+    pub plots: Vec<String>,
 }
 
 impl Outcome {
@@ -37,6 +39,7 @@ impl Outcome {
             quantities: BTreeMap::new(),
             ignition: None,
             history: Vec::new(),
+            plots: Vec::new(),
         }
     }
 

@@ -64,7 +64,9 @@ impl Solver {
             let outcome = match &case.solver.method {
                 Method::Plain => methods::plain(apparatus, features, tolerance)?.0,
                 _ if features.is_empty() => methods::simplified(apparatus, tolerance)?.0,
-                Method::Estimate => methods::change(apparatus, features, tolerance, false)?.0,
+                Method::Estimate | Method::Picture => {
+                    methods::change(apparatus, features, tolerance, false)?.0
+                }
                 Method::Full => methods::change(apparatus, features, tolerance, true)?.0,
                 Method::Adaptive(settings) => {
                     adaptive::change(apparatus, features, tolerance, settings, progress)?
@@ -78,7 +80,8 @@ impl Solver {
     /// The field of a case, whatever its method.
     pub fn field_map(&mut self, case: &Case) -> Result<FieldMap, SolveError> {
         self.with_apparatus(case, |apparatus, features| {
-            let (tolerance, is_exact) = (case.solver.tolerance, case.solver.method != Method::Estimate);
+            let (tolerance, is_exact) =
+                (case.solver.tolerance, !matches!(case.solver.method, Method::Estimate | Method::Picture));
             let (outcome, site) = match features.is_empty() {
                 true => methods::simplified(apparatus, tolerance)?,
                 false => methods::change(apparatus, features, tolerance, is_exact)?,

@@ -11,7 +11,7 @@ use incept_proto::BATCH_BYTES;
 use incept_proto::wire::child_message::Kind;
 use incept_proto::wire::{self, ChildMessage, Solved, Step, Task, Version};
 use prost::Message;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
 
 /// How often the process says that it is alive, and so how soon it notices that its worker is not.
 pub(crate) const PULSE: Duration = Duration::from_millis(500);
@@ -25,7 +25,7 @@ pub type OnStep<'a> = &'a mut dyn FnMut(u32, u64);
 /// Solves tasks until the worker closes the pipe or dies.
 pub fn serve(solver_version: u32, mut solve: impl FnMut(&Case, OnStep) -> Outcome) -> io::Result<()> {
     // Terminals, Slurm and systemd signal every process at once. The worker decides what that means.
-    for signal in [SIGINT, SIGTERM] {
+    for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2] {
         signal_hook::flag::register(signal, Arc::default())?;
     }
     // When memory runs out, Linux should take this process and spare the worker and the coordinator.
@@ -57,7 +57,7 @@ pub fn serve(solver_version: u32, mut solve: impl FnMut(&Case, OnStep) -> Outcom
         };
         let solved =
             Solved { key, outcome: Some(bounded(outcome)), seconds: started.elapsed().as_secs_f64() };
-        send(&output, Some(Kind::Solved(solved)))?;
+        send(&output, Some(Kind::Solved(Box::new(solved))))?;
     }
     Ok(())
 }
@@ -69,9 +69,11 @@ fn bounded(mut outcome: Outcome) -> wire::Outcome {
     if outcome.encoded_len() <= 2 * BATCH_BYTES {
         return outcome;
     }
-    let steps = outcome.history.len();
-    Outcome::new(Status::Failed, format!("a history of {steps} steps is too long to store: raise `theta`"))
-        .into()
+    let message = match outcome.history.len() {
+        0 => "its drawings are too large to store".to_owned(),
+        steps => format!("a history of {steps} steps is too long to store: raise `theta`"),
+    };
+    Outcome::new(Status::Failed, message).into()
 }
 
 fn send(output: &Mutex<File>, kind: Option<Kind>) -> io::Result<()> {

@@ -9,6 +9,8 @@ use std::time::Duration;
 pub struct Config {
     /// Read again for each connection, in case the coordinator has moved.
     pub access_file: PathBuf,
+    /// Where to connect, in place of the address in that file.
+    pub address: Option<String>,
     /// How the worker appears in `status` and in tasks.csv.
     pub name: String,
     /// The most tasks to run at once.

@@ -8,7 +8,7 @@ use crate::Error;
 pub(crate) enum Event {
     Connected(tokio::sync::mpsc::UnboundedSender<incept_proto::wire::WorkerMessage>),
     Orders(incept_proto::wire::Orders),
-    Disconnected(String),
+    Disconnected(incept_proto::ClientError),
     Stepped { slot: usize, step: incept_proto::wire::Step },
     Ended { slot: usize, end: End },
     Fatal(Error),
@@ -18,7 +18,7 @@ pub(crate) type Events = tokio::sync::mpsc::UnboundedSender<Event>;
 
 /// How a task left its slot.
 pub(crate) enum End {
-    Solved(Solved),
+    Solved(Box<Solved>),
     Crashed(Crash),
     Cancelled,
 }

@@ -2,16 +2,17 @@
 
 use std::convert::Infallible;
 use std::hash::{BuildHasher, RandomState};
-use std::path::PathBuf;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use incept_proto::wire::Orders;
 use incept_proto::{Access, Client, ClientError, connect};
+use incept_study::InputError;
 use tokio::sync::mpsc;
 use tokio::time::{sleep, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 
-use crate::{Event, Events};
+use crate::{Config, Event, Events};
 
 /// A restarted coordinator is found quickly, and an absent one is not flooded.
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
@@ -24,33 +25,52 @@ pub(crate) fn lease(orders: &Orders) -> Duration {
     Duration::try_from_secs_f64(orders.lease_s).unwrap_or(FIRST_LEASE)
 }
 
-pub(crate) async fn maintain(file: PathBuf, mut access: Access, events: Events) {
-    let (mut pause, mut lease, mut has_connected) = (FIRST_PAUSE, FIRST_LEASE, false);
+/// A worker may start before its coordinator has replaced an earlier one's access file. It waits so long for that, or for
+/// its idle time-out.
+const STALE_ACCESS: Duration = Duration::from_secs(10);
+
+/// The access file as it now is.
+pub(crate) fn access(config: &Config) -> Result<Access, InputError> {
+    let access = Access::load(&config.access_file)?;
+    Ok(Access { address: config.address.clone().unwrap_or(access.address), ..access })
+}
+
+pub(crate) async fn maintain(config: Arc<Config>, mut known: Access, events: Events) {
+    let (mut pause, mut lease, mut has_worked) = (FIRST_PAUSE, FIRST_LEASE, false);
+    let mut refused_since = None;
     loop {
         let on_orders = |orders| {
-            pause = FIRST_PAUSE;
+            (pause, has_worked) = (FIRST_PAUSE, true);
             events.send(Event::Orders(orders)).ok();
         };
-        let Err(error) = match connect(&access).await {
-            Ok(client) => {
-                has_connected = true;
-                session(client, &access.address, &mut lease, &events, on_orders).await
-            }
-            // While the coordinator is away, another server may have its port.
-            Err(ClientError::Refused(reason)) if has_connected => Err(ClientError::Unreachable(reason)),
+        let Err(error) = match connect(&known).await {
+            Ok(client) => session(client, &known.address, &mut lease, &events, on_orders).await,
             Err(error) => Err(error),
         };
-        match error {
-            ClientError::Unreachable(reason) => drop(events.send(Event::Disconnected(reason))),
-            refusal => return drop(events.send(Event::Fatal(refusal.into()))),
+        // The file may be out of reach for a while, as on a file server that restarts.
+        let is_outdated = access(&config).is_ok_and(|fresh| fresh != known);
+        let is_stranger = matches!(error, ClientError::Stranger(_));
+        refused_since = is_stranger.then(|| refused_since.unwrap_or_else(Instant::now));
+        // While the coordinator is away, another server may have its port.
+        let may_pass =
+            |since: Instant| has_worked || since.elapsed() < config.idle_timeout.unwrap_or(STALE_ACCESS);
+        if !(matches!(error, ClientError::Unreachable(_))
+            || is_outdated
+            || refused_since.is_some_and(may_pass))
+        {
+            return drop(events.send(Event::Fatal(error.into())));
         }
+        events.send(Event::Disconnected(error)).ok();
         // Workers that lost the coordinator together should not all call again together.
-        let chance = RandomState::new().hash_one(pause) as f64 / u64::MAX as f64;
+        let chance = random() as f64 / u64::MAX as f64;
         sleep(pause.mul_f64(0.5 + 0.5 * chance)).await;
         pause = (2 * pause).min(LONGEST_PAUSE);
-        // The file may be out of reach for a while, as on a file server that restarts.
-        access = Access::load(&file).unwrap_or(access);
+        known = access(&config).unwrap_or(known);
     }
+}
+
+pub(crate) fn random() -> u64 {
+    RandomState::new().hash_one(())
 }
 
 async fn session(

@@ -30,20 +30,33 @@ fn variable(name: &str) -> Option<u64> {
 }
 
 fn installed_mb() -> Option<u64> {
-    let info = fs::read_to_string("/proc/meminfo").ok()?;
-    let total = info.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
-    Some(total.split_whitespace().next()?.parse::<u64>().ok()? >> 10)
+    listed_mb("/proc/meminfo", "MemTotal:")
 }
 
-/// A limit may be set on any group above this process's own, in either version of the hierarchy.
+/// The memory that a process holds.
+pub(crate) fn resident_mb(process: u32) -> Option<u64> {
+    listed_mb(&format!("/proc/{process}/status"), "VmRSS:")
+}
+
+/// A size that the kernel lists in kB.
+fn listed_mb(file: &str, label: &str) -> Option<u64> {
+    let info = fs::read_to_string(file).ok()?;
+    let size = info.lines().find_map(|line| line.strip_prefix(label))?;
+    Some(size.split_whitespace().next()?.parse::<u64>().ok()? >> 10)
+}
+
+/// A limit may be set on any group above this process's own, in either version of the hierarchy. Past
+/// `memory.high` a process is not killed, but slowed almost to a halt.
 fn group_limit_mb(root: &Path, groups: &str) -> Option<u64> {
     let files = groups.lines().filter_map(|line| match line.split_once(':')?.1.split_once(":/")? {
-        ("", group) => Some(("", group, "memory.max")),
-        ("memory", group) => Some(("memory", group, "memory.limit_in_bytes")),
+        ("", group) => Some(("", group, &["memory.max", "memory.high"][..])),
+        ("memory", group) => Some(("memory", group, &["memory.limit_in_bytes"][..])),
         _ => None,
     });
-    let paths = files.flat_map(|(mount, group, file)| {
-        Path::new(group).ancestors().map(move |group| root.join(mount).join(group).join(file))
+    let paths = files.flat_map(|(mount, group, names)| {
+        Path::new(group)
+            .ancestors()
+            .flat_map(move |group| names.iter().map(move |name| root.join(mount).join(group).join(name)))
     });
     paths
         .filter_map(|path| fs::read_to_string(path).ok()?.trim().parse::<u64>().ok())
@@ -61,6 +74,7 @@ mod tests {
         for (file, limit) in [
             ("job/memory.max", "2147483648\n"),
             ("job/step/memory.max", "max\n"),
+            ("job/slowed/memory.high", "536870912\n"),
             ("memory/old/memory.limit_in_bytes", "1073741824\n"),
         ] {
             let path = root.path().join(file);
@@ -69,6 +83,7 @@ mod tests {
         }
         assert_eq!(group_limit_mb(root.path(), "0::/job/step\n"), Some(2048));
         assert_eq!(group_limit_mb(root.path(), "5:cpu:/job\n4:memory:/old\n"), Some(1024));
+        assert_eq!(group_limit_mb(root.path(), "0::/job/slowed\n"), Some(512));
         assert_eq!(group_limit_mb(root.path(), "0::/\n"), None);
     }
 }

@@ -18,6 +18,8 @@ pub(crate) struct Outbox {
     pub returned: Vec<Vec<u8>>,
     pub last_report: Instant,
     pub last_steps: Vec<Step>,
+    /// The memory in use, as every report gives it.
+    pub used_mb: u64,
 }
 
 impl Outbox {
@@ -31,6 +33,7 @@ impl Outbox {
             returned,
             last_report: Instant::now(),
             last_steps: Vec::new(),
+            used_mb: 0,
         }
     }
 
@@ -73,8 +76,14 @@ impl Outbox {
         let mut unsent = self.results.range(self.sent..).cloned();
         loop {
             let (crashes, returned) = (std::mem::take(&mut self.crashes), std::mem::take(&mut self.returned));
-            let report =
-                Report { solved: take_batch(&mut unsent), crashes, returned, draining, steps: steps.clone() };
+            let report = Report {
+                solved: take_batch(&mut unsent),
+                crashes,
+                returned,
+                draining,
+                steps: steps.clone(),
+                used_mb: self.used_mb,
+            };
             session.send(WorkerMessage { kind: Some(Kind::Report(report)) }).ok();
             if unsent.len() == 0 {
                 break;

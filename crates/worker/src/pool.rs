@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use incept_proto::wire::{Crash, Holding, Step, Task};
@@ -9,6 +10,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinSet;
 
 use crate::event::End;
+use crate::machine::resident_mb;
 use crate::process::Process;
 use crate::{Config, Error, Event, Events};
 
@@ -25,6 +27,8 @@ struct Job {
 struct Slot {
     jobs: mpsc::UnboundedSender<Job>,
     running: Option<Running>,
+    /// The id of its last process.
+    process: Arc<AtomicU32>,
 }
 
 struct Running {
@@ -69,6 +73,12 @@ impl Pool {
     /// How far the running tasks have said that they are.
     pub fn steps(&self) -> Vec<Step> {
         self.running().filter_map(|running| running.step.clone()).collect()
+    }
+
+    /// The memory that the processes of the running tasks hold.
+    pub fn used_mb(&self) -> u64 {
+        let busy = self.slots.iter().filter(|slot| slot.running.is_some());
+        busy.filter_map(|slot| resident_mb(slot.process.load(Ordering::Relaxed))).sum()
     }
 
     pub fn on_step(&mut self, slot: usize, step: Step) {
@@ -122,19 +132,31 @@ impl Pool {
     }
 
     fn grow(&mut self) -> usize {
-        let (jobs, inbox) = mpsc::unbounded_channel();
-        self.tenders.spawn(tend(self.slots.len(), inbox, Arc::clone(&self.config), self.events.clone()));
-        self.slots.push(Slot { jobs, running: None });
+        let ((jobs, inbox), process) = (mpsc::unbounded_channel(), Arc::default());
+        self.tenders.spawn(tend(
+            self.slots.len(),
+            inbox,
+            Arc::clone(&process),
+            Arc::clone(&self.config),
+            self.events.clone(),
+        ));
+        self.slots.push(Slot { jobs, running: None, process });
         self.slots.len() - 1
     }
 }
 
-async fn tend(slot: usize, mut jobs: mpsc::UnboundedReceiver<Job>, config: Arc<Config>, events: Events) {
+async fn tend(
+    slot: usize,
+    mut jobs: mpsc::UnboundedReceiver<Job>,
+    id: Arc<AtomicU32>,
+    config: Arc<Config>,
+    events: Events,
+) {
     let mut kept = None;
     while let Some(Job { task, patience, cancelled }) = jobs.recv().await {
         let on_step = |step| drop(events.send(Event::Stepped { slot, step }));
         let end = tokio::select! {
-            end = attempt(&mut kept, &config, &task, patience, on_step) => end,
+            end = attempt(&mut kept, &id, &config, &task, patience, on_step) => end,
             _ = cancelled => Ok(End::Cancelled),
         };
         events.send(end.map_or_else(Event::Fatal, |end| Event::Ended { slot, end })).ok();
@@ -144,6 +166,7 @@ async fn tend(slot: usize, mut jobs: mpsc::UnboundedReceiver<Job>, config: Arc<C
 /// The process is put back only after a clean answer, so abandoning this future kills it.
 async fn attempt(
     kept: &mut Option<Process>,
+    id: &AtomicU32,
     config: &Config,
     task: &Task,
     patience: Duration,
@@ -154,6 +177,7 @@ async fn attempt(
         Some(process) => process,
         None => start(config).await?,
     };
+    id.store(process.id(), Ordering::Relaxed);
     match process.solve(task, patience, on_step).await {
         Ok(solved) => {
             *kept = Some(process);

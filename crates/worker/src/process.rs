@@ -68,6 +68,10 @@ impl Process {
         }
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id().unwrap_or_default()
+    }
+
     pub fn is_alive(&mut self) -> bool {
         matches!(self.child.try_wait(), Ok(None))
     }
@@ -78,7 +82,7 @@ impl Process {
         task: &Task,
         patience: Duration,
         on_step: impl Fn(Step),
-    ) -> Result<Solved, Fault> {
+    ) -> Result<Box<Solved>, Fault> {
         let solving = async {
             self.input.write_all(&frame(task)).await.map_err(|_| Fault::Died)?;
             loop {

@@ -5,13 +5,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use incept_proto::ClientError;
 use incept_proto::wire::{Hello, Orders, Version};
-use incept_proto::{Access, ClientError};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 
 use crate::event::End;
+use crate::machine::resident_mb;
 use crate::outbox::Outbox;
 use crate::pool::Pool;
 use crate::{Config, Error, Event, Stop, link};
@@ -29,14 +30,16 @@ const DELIVERY: Duration = Duration::from_secs(4);
 /// Several may then be late without the lease running out.
 const HEARTBEATS_PER_LEASE: u32 = 5;
 
+/// A change in the memory in use is reported if it is one such part of the worker's.
+const MEMORY_STEPS: u64 = 32;
+
 /// Works until it is stopped, dismissed, refused or idle for too long.
 pub async fn run(config: Config, mut stops: mpsc::UnboundedReceiver<Stop>) -> Result<(), Error> {
-    let access = Access::load(&config.access_file)?;
+    let (access, config) = (link::access(&config)?, Arc::new(config));
     let (events, mut inbox) = mpsc::unbounded_channel();
     // A set aborts its tasks when it is dropped.
     let mut link = JoinSet::new();
-    link.spawn(link::maintain(config.access_file.clone(), access, events.clone()));
-    let config = Arc::new(config);
+    link.spawn(link::maintain(Arc::clone(&config), access, events.clone()));
     let mut worker = Supervisor {
         pool: Pool::new(Arc::clone(&config), events),
         config,
@@ -48,6 +51,7 @@ pub async fn run(config: Config, mut stops: mpsc::UnboundedReceiver<Stop>) -> Re
         dismissed: false,
         abandoned: false,
         crashes: 0,
+        instance: link::random(),
     };
     let mut ticks = tokio::time::interval(TICK);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -69,7 +73,7 @@ struct Supervisor {
     outbox: Outbox,
     lease: Duration,
     /// Why the coordinator is out of reach, while it is.
-    outage: Option<String>,
+    outage: Option<ClientError>,
     last_busy: Instant,
     /// Since when, and how long running tasks have from then.
     draining: Option<(Instant, Duration)>,
@@ -77,6 +81,7 @@ struct Supervisor {
     /// The coordinator has gone for good.
     abandoned: bool,
     crashes: u64,
+    instance: u64,
 }
 
 impl Supervisor {
@@ -88,6 +93,7 @@ impl Supervisor {
                     name: self.config.name.clone(),
                     cores: u32::try_from(self.config.jobs).unwrap_or(u32::MAX),
                     memory_mb: self.config.memory_mb,
+                    instance: self.instance,
                     holding: self.pool.holding().collect(),
                 };
                 self.outbox.open(session, hello);
@@ -98,7 +104,7 @@ impl Supervisor {
             Event::Disconnected(reason) => {
                 // Once for each outage, however long, so that the log stays small.
                 if self.outage.is_none() {
-                    tracing::warn!("cannot reach the coordinator, and will keep trying: {reason}");
+                    tracing::warn!("{reason}; trying again");
                 }
                 self.outage = Some(reason);
                 self.outbox.close();
@@ -144,7 +150,7 @@ impl Supervisor {
     fn on_end(&mut self, slot: usize, end: End) {
         self.last_busy = Instant::now();
         match (self.pool.free(slot), end) {
-            (_, End::Solved(solved)) => self.outbox.push(solved),
+            (_, End::Solved(solved)) => self.outbox.push(*solved),
             (true, End::Crashed(crash)) => {
                 // Ever more rarely, since a whole study may crash. The results have every cause.
                 self.crashes += 1;
@@ -158,6 +164,8 @@ impl Supervisor {
     }
 
     fn on_stop(&mut self, stop: Stop) {
+        // This tells the coordinator whether the job is being ended for its memory.
+        self.outbox.used_mb = self.pool.used_mb() + resident_mb(std::process::id()).unwrap_or_default();
         if stop == Stop::Now {
             self.pool.cancel(|_| true);
             self.draining = Some((Instant::now(), Duration::ZERO));
@@ -177,12 +185,19 @@ impl Supervisor {
             && self.config.idle_timeout.is_some_and(|idle| self.last_busy.elapsed() >= idle)
         {
             if let Some(reason) = self.outage.take() {
-                return Err(ClientError::Unreachable(reason).into());
+                return Err(reason.into());
             }
             self.on_stop(Stop::Drain);
         }
         self.outbox.returned.extend(self.pool.take_back(STUCK));
-        let has_news = self.outbox.unsent() > 0
+        // Tasks that end within a tick are not weighed, which would cost as much as solving them.
+        let used_mb = if self.last_busy.elapsed() >= TICK { self.pool.used_mb() } else { 0 };
+        let has_grown = used_mb.abs_diff(self.outbox.used_mb) > self.config.memory_mb / MEMORY_STEPS;
+        if has_grown {
+            self.outbox.used_mb = used_mb;
+        }
+        let has_news = has_grown
+            || self.outbox.unsent() > 0
             || !self.outbox.returned.is_empty()
             || self.outbox.last_steps != self.pool.steps();
         if has_news || self.outbox.last_report.elapsed() + TICK >= self.lease / HEARTBEATS_PER_LEASE {

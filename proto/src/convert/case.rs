@@ -145,6 +145,7 @@ impl Travels for Method {
         match self {
             Self::Estimate => (wire::Method::Estimate.into(), None),
             Self::Full => (wire::Method::Full.into(), None),
+            Self::Picture => (wire::Method::Picture.into(), None),
             Self::Plain => (wire::Method::Plain.into(), None),
             Self::Adaptive(settings) => (wire::Method::Adaptive.into(), Some(settings.into())),
         }
@@ -155,6 +156,7 @@ impl Travels for Method {
             wire::Method::Unspecified => Err(WireError::Invalid("method")),
             wire::Method::Estimate => Ok(Self::Estimate),
             wire::Method::Full => Ok(Self::Full),
+            wire::Method::Picture => Ok(Self::Picture),
             wire::Method::Plain => Ok(Self::Plain),
             wire::Method::Adaptive => {
                 adaptive.ok_or(WireError::Invalid("adaptive settings"))?.try_into().map(Self::Adaptive)

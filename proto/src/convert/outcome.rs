@@ -45,7 +45,7 @@ numbered!(Quantity, "QUANTITY_", "column");
 
 impl From<Outcome> for wire::Outcome {
     fn from(outcome: Outcome) -> Self {
-        let Outcome { status, message, flags, quantities, ignition, history } = outcome;
+        let Outcome { status, message, flags, quantities, ignition, history, plots } = outcome;
         let wire::Numbers { quantities, values } = listed(quantities);
         Self {
             status: status.number(),
@@ -54,6 +54,7 @@ impl From<Outcome> for wire::Outcome {
             quantities,
             values,
             ignition: ignition.map(Into::into),
+            plots,
             history: history.into_iter().map(listed).collect(),
         }
     }
@@ -63,13 +64,14 @@ impl TryFrom<wire::Outcome> for Outcome {
     type Error = WireError;
 
     fn try_from(outcome: wire::Outcome) -> Result<Self, WireError> {
-        let wire::Outcome { status, message, flags, quantities, values, ignition, history } = outcome;
+        let wire::Outcome { status, message, flags, quantities, values, ignition, history, plots } = outcome;
         Ok(Self {
             status: Status::from_number(status)?,
             message,
             flags: flags.into_iter().map(Flag::from_number).collect::<Result<_, _>>()?,
             quantities: mapped(wire::Numbers { quantities, values })?,
             ignition: ignition.map(Into::into),
+            plots,
             history: history.into_iter().map(mapped).collect::<Result<_, _>>()?,
         })
     }

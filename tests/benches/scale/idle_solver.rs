@@ -40,6 +40,7 @@ pub fn workers(count: usize, access_file: PathBuf, solver_version: u32) -> JoinS
     setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files }).unwrap();
     let configs = (0..count).map(|number| Config {
         access_file: access_file.clone(),
+        address: None,
         name: format!("worker{number}"),
         jobs: 1,
         memory_mb: 1000,

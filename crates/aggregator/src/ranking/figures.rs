@@ -33,7 +33,6 @@ impl Standings<'_> {
             caption += " The largest candidates are shown, and those on either side of the cut.";
         }
         let plots = [("ranking", self.bars(advice)), ("candidates", self.geometry(&plain, advice))];
-        // Only what a worker has solved is known to be safe to solve here, without its limits.
         let field = self.simplified_v.and_then(|_| field_section(plain, ", without any candidate", solver));
         [Section::new("Keep or drop", caption, plots)].into_iter().chain(field).collect()
     }

@@ -10,21 +10,20 @@ mod verification;
 mod words;
 
 use std::io;
-use std::path::Path;
 
 use incept_model::{Case, Flag, Outcome, Quantity, Status};
 use incept_study::{Budget, Ranking, Study};
 
 use self::decision::{Basis, Decision, Panel};
 use self::entry::Entry;
-pub(crate) use self::sheet::remove_files;
 use self::verification::{Verdict, Verification};
 use crate::columns::flags;
 use crate::effect::{Effect, is_reliable};
+use crate::files::Drafts;
 use crate::format::{lines, paragraphs};
 use crate::report::{Report, merge};
 use crate::tally::Tally;
-use crate::{Options, Solve, Stage, Summary};
+use crate::{NOT_VERIFIED, Options, Solve, Stage, Summary};
 
 /// How many rows of a long ranking are printed, and how many go into the report.
 const PRINTED: usize = 40;
@@ -113,7 +112,7 @@ impl<'a> Standings<'a> {
     }
 
     /// Recommends and writes the ranking's own files, if every candidate has an outcome and the stage asks for it.
-    pub fn finish(mut self, folder: &Path, solver: &mut dyn Solve) -> io::Result<(Report, Summary)> {
+    pub fn finish(mut self, drafts: &mut Drafts, solver: &mut dyn Solve) -> io::Result<(Report, Summary)> {
         let size = |entry: &Entry| entry.effect.map_or(-1.0, |effect| effect.value.abs());
         self.entries.sort_by(|a, b| size(b).total_cmp(&size(a)));
         let is_due = self.stage == Stage::Concluded && self.tally.is_complete();
@@ -127,19 +126,21 @@ impl<'a> Standings<'a> {
         let (answer, warnings) = (self.answer(advice), self.warnings(advice));
         let mut figures = self.tally.json();
         if let Some(advice) = advice {
-            merge(&mut figures, self.write_files(folder, advice, &warnings)?);
+            merge(&mut figures, self.write_files(drafts, advice, &warnings)?);
         }
 
         let headline = format!("{}: {}", self.study.name(), self.tally.headline());
+        let is_upheld =
+            advice.and_then(Recommendation::verdict).is_none_or(|verdict| verdict == Verdict::Inside);
         let summary = Summary {
             text: paragraphs([
                 lines([headline]),
                 self.table(advice, PRINTED).text(),
                 lines(&answer),
                 lines(&warnings),
+                lines((!is_upheld).then_some(NOT_VERIFIED)),
             ]),
-            is_all_ok: self.tally.is_all_ok()
-                && advice.and_then(Recommendation::verdict).is_none_or(|verdict| verdict == Verdict::Inside),
+            is_all_ok: self.tally.is_all_ok() && is_upheld,
         };
         let (sections, tables) = (self.sections(advice, solver), vec![self.table(advice, REPORTED)]);
         Ok((Report { headline: self.tally.headline(), answer, warnings, sections, tables, figures }, summary))

@@ -1,15 +1,14 @@
 //! The ranking as a table: ranking.csv, ranking.json, and an excerpt to read.
 
 use std::io;
-use std::path::Path;
 
 use incept_model::Status;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Basis, Recommendation, Standings, Verdict};
-use crate::columns::{cell, text};
-use crate::files::{self, Csv};
+use crate::columns::{Csv, cell, text};
+use crate::files::Drafts;
 use crate::format::{drawing_figures, significant};
 use crate::report::merge;
 use crate::table::Table;
@@ -25,10 +24,6 @@ const COLUMNS: [&str; 9] = [
     "status",
     "message",
 ];
-
-pub(crate) fn remove_files(folder: &Path) -> io::Result<()> {
-    ["ranking.csv", "ranking.json"].into_iter().try_for_each(|name| files::remove(&folder.join(name)))
-}
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -72,12 +67,12 @@ impl Standings<'_> {
     /// Gives the totals of ranking.json.
     pub(super) fn write_files(
         &self,
-        folder: &Path,
+        drafts: &mut Drafts,
         advice: &Recommendation,
         warnings: &[String],
     ) -> io::Result<Value> {
         let rows: Vec<Row> = (0..self.entries.len()).map(|index| self.row(index, Some(advice))).collect();
-        let mut sheet = Csv::create(folder.join("ranking.csv"), &COLUMNS)?;
+        let mut sheet = Csv::create(drafts, "ranking.csv", &COLUMNS)?;
         for row in &rows {
             let numbers = [row.estimate_v, row.estimate_low_v, row.estimate_high_v].map(cell);
             let words =
@@ -114,7 +109,8 @@ impl Standings<'_> {
         merge(&mut totals, drawing_figures(self.study));
         let document =
             serde_json::to_string_pretty(&Document { totals: &totals, warnings, candidates: &rows })?;
-        files::replace(&folder.join("ranking.json"), document + "\n").map(|()| totals)
+        drafts.add("ranking.json", document + "\n");
+        Ok(totals)
     }
 
     /// Up to `most` entries: the largest, those on either side of the cut, and some that were not solved.

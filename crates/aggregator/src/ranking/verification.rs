@@ -84,7 +84,6 @@ mod tests {
     use incept_model::{Feature, Outcome, Shape};
 
     use super::*;
-    use crate::FieldPicture;
 
     /// A feature costs it 10 V of 1000, and its meshes have errors of 0.1, 0.01 and 0.001 V.
     struct Meshes;
@@ -100,10 +99,6 @@ mod tests {
                 .quantities
                 .extend([(Quantity::ExactV, voltage), (Quantity::NumericalErrorV, error.unwrap_or(0.001))]);
             outcome
-        }
-
-        fn field(&mut self, _: &Case) -> Option<FieldPicture> {
-            None
         }
     }
 

@@ -4,20 +4,16 @@ mod contents;
 mod page;
 mod pictures;
 
-use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{self, Read};
-use std::path::Path;
-
-use incept_drawing::SIGNATURE;
 use incept_study::Study;
 use serde_json::{Value, json};
 
 use self::contents::VERSION;
 pub(crate) use self::contents::{Report, Section};
+pub use self::pictures::field_plots;
 pub(crate) use self::pictures::{LaidOut, field_section};
+use crate::files::{Drafts, PLOTS, REPORT, SUMMARY};
 use crate::table::{Table, markdown};
-use crate::{Stage, files};
+use crate::{Options, Stage};
 
 impl Section {
     /// Plots without data are left out.
@@ -32,23 +28,22 @@ impl Section {
 }
 
 impl Report {
-    pub fn write(&self, folder: &Path, study: &Study, stage: Stage) -> io::Result<()> {
+    pub fn write(&self, drafts: &mut Drafts, study: &Study, Options { stage, fingerprint, .. }: Options) {
         if stage != Stage::Running {
-            self.write_plots(&folder.join("plots"))?;
-            files::replace(&folder.join("tables.md"), self.markdown(study))?;
-            let tables: String =
-                self.tables().map(|table| format!("\n{}", table.latex(study.name()))).collect();
-            files::replace(
-                &folder.join("tables.tex"),
-                format!("% Needs \\usepackage{{booktabs}}\n{tables}"),
-            )?;
             let mut summary = json!({
-                "name": study.name(), "version": VERSION, "answer": self.answer, "warnings": self.warnings,
+                "name": study.name(), "version": VERSION, "fingerprint": fingerprint, "answer": self.answer, "warnings": self.warnings,
             });
             merge(&mut summary, self.figures.clone());
-            files::replace(&folder.join("summary.json"), format!("{summary:#}\n"))?;
+            drafts.add(SUMMARY, format!("{summary:#}\n"));
+            for (name, svg) in self.sections.iter().flat_map(|section| &section.plots) {
+                drafts.add(format!("{PLOTS}/{name}.svg"), svg.clone());
+            }
+            drafts.add("tables.md", self.markdown(study));
+            let tables: String =
+                self.tables().map(|table| format!("\n{}", table.latex(study.name()))).collect();
+            drafts.add("tables.tex", format!("% Needs \\usepackage{{booktabs}}\n{tables}"));
         }
-        files::replace(&folder.join("report.html"), page::page(self, study, stage).into_string())
+        drafts.add(REPORT, page::page(self, study, stage).into_string());
     }
 
     fn tables(&self) -> impl Iterator<Item = &Table> {
@@ -60,25 +55,6 @@ impl Report {
         let words: String = words.map(|sentence| format!("- {}\n", markdown(sentence))).collect();
         let tables: String = self.tables().map(|table| format!("\n{}", table.markdown())).collect();
         format!("# {}\n\n{words}{tables}", markdown(study.name()))
-    }
-
-    /// Plots that an earlier run left are removed, but no file that someone else put there.
-    fn write_plots(&self, folder: &Path) -> io::Result<()> {
-        let mut written = BTreeSet::new();
-        for (name, svg) in self.sections.iter().flat_map(|section| &section.plots) {
-            let path = folder.join(format!("{name}.svg"));
-            files::replace(&path, svg)?;
-            written.insert(path);
-        }
-        let is_ours = |path: &Path| {
-            let mut start = [0; SIGNATURE.len()];
-            File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-                && start == SIGNATURE.as_bytes()
-        };
-        let others = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        others
-            .filter(|path| !written.contains(path) && path.is_file() && is_ours(path))
-            .try_for_each(|path| files::remove(&path))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The geometry with its field, critical line and inception point.
 
-use incept_drawing::Scene;
+use incept_drawing::{FieldPicture, Scene};
 use incept_geometry::{Layout, Placed, Placer};
 use incept_model::{Case, Feature, Method, Settings};
 
@@ -8,7 +8,7 @@ use super::Section;
 use crate::Solve;
 
 /// Accurate enough for the eye.
-const SETTINGS: Settings = Settings { method: Method::Estimate, tolerance: 1e-2 };
+const SETTINGS: Settings = Settings { method: Method::Picture, tolerance: 1e-2 };
 
 /// A geometry on which features can be placed.
 pub(crate) struct LaidOut {
@@ -27,25 +27,30 @@ impl LaidOut {
     }
 }
 
-/// `which` completes "The field at the inception voltage".
-pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<Section> {
-    let laid_out = LaidOut::of(&case)?;
+/// The names of the plots that [`field_plots`] gives.
+const NAMES: [&str; 3] = ["field", "field-inception", "field-feature"];
+
+/// Draws a case's field: all of it, where the discharge starts, and around the first feature if there is one.
+pub fn field_plots(case: &Case, field: &FieldPicture) -> Option<Vec<String>> {
+    let laid_out = LaidOut::of(case)?;
     let features: Vec<Placed> =
         case.features.iter().map(|feature| laid_out.place(feature)).collect::<Option<_>>()?;
     let exact = laid_out.layout.with_features(&features.iter().collect::<Vec<_>>()).ok()?;
-    let field = solver.field(&Case { solver: SETTINGS, ..case })?;
-    let scene = |title| Scene::new(&exact).field(&field).title(title);
+    let scene = |title| Scene::new(&exact).field(field).title(title);
     let on_feature =
         |placed: &Placed| scene("Around the feature").close_up(placed.outline.iter().copied()).svg();
     let line = field.critical_line.iter().map(|&point| point.into());
-    let plots = [
-        ("field", Some(scene("Field at inception").svg())),
-        ("field-inception", Some(scene("Where the discharge starts").close_up(line).svg())),
-        ("field-feature", features.first().map(on_feature)),
-    ];
+    let plots = [scene("Field at inception").svg(), scene("Where the discharge starts").close_up(line).svg()];
+    Some(plots.into_iter().chain(features.first().map(on_feature)).collect())
+}
+
+/// `which` completes "The field at the inception voltage".
+pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<Section> {
+    let plots = solver.solve(&Case { solver: SETTINGS, ..case }).plots;
     let caption = format!(
         "The field at the inception voltage{which}. The critical line is the stretch of field line on which \
          the avalanche grows."
     );
-    Some(Section::new("Field", caption, plots))
+    (!plots.is_empty())
+        .then(|| Section::new("Field", caption, NAMES.into_iter().zip(plots.into_iter().map(Some))))
 }

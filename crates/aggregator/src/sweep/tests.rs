@@ -12,6 +12,7 @@ fn tables(feature: &str, budget: &str) -> String {
     let mut sweep = Sweep::new(
         &study,
         Options {
+            fingerprint: "",
             shard: Shard::WHOLE,
             budget: budget.parse().ok(),
             stage: Stage::Solved,

@@ -1,16 +1,22 @@
-//! Writes results folders on a thread of its own, one at a time, so that workers are not kept waiting.
-//! In between, it has the reports of running studies refreshed.
+//! Writes results folders away from the engine's thread, so that workers are not kept waiting. In between, it has the
+//! reports of running studies refreshed.
+//!
+//! Each study that ends gets a thread, which may wait long for a joint case. Only one thread at a time does any work.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::Event;
+use incept_model::{Case, Outcome, Status};
+use incept_proto::wire::StudyState;
+
+use super::event::{Event, Question};
 use crate::scheduler::StudyId;
 use crate::{Archive, Occasion, Publish};
 
@@ -18,89 +24,138 @@ use crate::{Archive, Occasion, Publish};
 const PAUSE: Duration = Duration::from_secs(3);
 const PAUSE_FACTOR: u32 = 50;
 
-enum Job {
-    Watch(String),
-    Write(StudyId, String),
-    Stop,
+/// A study whose folder is to be written.
+pub(super) struct Job {
+    pub study: StudyId,
+    pub name: String,
+    pub state: StudyState,
+    pub is_dropped: Arc<AtomicBool>,
 }
 
 pub(super) struct Publisher {
-    jobs: Sender<Job>,
-    /// Set while a job waits that a refresh must not hold up.
-    is_wanted: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
+    desk: Arc<Desk>,
+    /// Dropped to end the refreshing.
+    open: Option<Sender<()>>,
+    threads: Vec<JoinHandle<()>>,
 }
 
 impl Publisher {
-    pub fn start(folder: PathBuf, publish: Publish, events: Sender<Event>) -> Self {
-        let ((jobs, queue), is_wanted) = (mpsc::channel(), Arc::<AtomicBool>::default());
-        let desk = Desk { folder, publish, events, is_wanted: is_wanted.clone() };
-        Self { jobs, is_wanted, thread: Some(thread::spawn(move || desk.work(&queue))) }
+    pub fn start(folder: PathBuf, solver_version: u32, publish: Publish, events: Sender<Event>) -> Self {
+        let ((open, closing), (turn, waiting, running)) = (mpsc::channel(), Default::default());
+        let desk = Arc::new(Desk { folder, solver_version, publish, events, turn, waiting, running });
+        let refresher = Arc::clone(&desk);
+        Self { desk, open: Some(open), threads: vec![thread::spawn(move || refresher.refresh(&closing))] }
     }
 
     /// Refreshes a study's report from now until its folder is written.
     pub fn watch(&self, name: String) {
-        self.jobs.send(Job::Watch(name)).ok();
+        lock(&self.desk.running).insert(name);
     }
 
-    /// The action that starts the writing. It must wait until the study's last results are committed.
-    pub fn job(&self, study: StudyId, name: String) -> Box<dyn FnOnce() + Send> {
-        let (jobs, is_wanted) = (self.jobs.clone(), self.is_wanted.clone());
-        Box::new(move || {
-            is_wanted.store(true, Ordering::Relaxed);
-            jobs.send(Job::Write(study, name)).ok();
-        })
+    /// Stops that, since the study has ended.
+    pub fn unwatch(&self, name: &str) {
+        lock(&self.desk.running).remove(name);
+    }
+
+    /// Starts the writing. The study's last results must be committed.
+    pub fn write(&mut self, job: Job) {
+        self.threads.retain(|thread| !thread.is_finished());
+        let desk = Arc::clone(&self.desk);
+        self.threads.push(thread::spawn(move || desk.conclude(&job)));
     }
 }
 
 impl Drop for Publisher {
     fn drop(&mut self) {
-        self.is_wanted.store(true, Ordering::Relaxed);
-        self.jobs.send(Job::Stop).ok();
-        self.thread.take().map(JoinHandle::join);
+        self.open = None;
+        self.desk.waiting.fetch_add(1, Ordering::Relaxed);
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
     }
 }
 
 struct Desk {
     folder: PathBuf,
+    solver_version: u32,
     publish: Publish,
     events: Sender<Event>,
-    is_wanted: Arc<AtomicBool>,
+    /// Held by the thread that is at work.
+    turn: Mutex<()>,
+    /// How many want that, whom a refresh must not hold up.
+    waiting: AtomicUsize,
+    /// The names of the studies to refresh.
+    running: Mutex<BTreeSet<String>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Desk {
-    fn work(&self, queue: &Receiver<Job>) {
-        let (mut running, mut due) = (BTreeSet::new(), Instant::now() + PAUSE);
-        loop {
-            match queue.recv_timeout(due.saturating_duration_since(Instant::now())) {
-                Ok(Job::Watch(name)) => drop(running.insert(name)),
-                Ok(Job::Write(study, name)) => {
-                    self.is_wanted.store(false, Ordering::Relaxed);
-                    running.remove(&name);
-                    self.events
-                        .send(Event::Published { study, tables: self.write(&name, Occasion::End) })
-                        .ok();
+    fn refresh(&self, closing: &Receiver<()>) {
+        let (mut pause, give_way) = (PAUSE, || self.waiting.load(Ordering::Relaxed) > 0);
+        while closing.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+            let (mut spent, names) = (Duration::ZERO, lock(&self.running).clone());
+            for name in names.iter().take_while(|_| !give_way()) {
+                let (_turn, started) = (lock(&self.turn), Instant::now());
+                let is_running = lock(&self.running).contains(name);
+                if is_running
+                    && let Err(error) = self.write(name, StudyState::Running, &mut |_| None, &give_way)
+                {
+                    tracing::info!("the report of {name} was not refreshed: {error}");
                 }
-                Ok(Job::Stop) | Err(RecvTimeoutError::Disconnected) => return,
-                Err(RecvTimeoutError::Timeout) => {
-                    let (started, give_way) = (Instant::now(), || self.is_wanted.load(Ordering::Relaxed));
-                    for name in running.iter().take_while(|_| !give_way()) {
-                        if let Err(error) = self.write(name, Occasion::Refresh { give_way: &give_way }) {
-                            tracing::info!("the report of {name} was not refreshed: {error}");
-                        }
-                    }
-                    due = Instant::now() + PAUSE.max(PAUSE_FACTOR * started.elapsed());
-                }
+                spent += started.elapsed();
             }
+            pause = PAUSE.max(PAUSE_FACTOR * spent);
         }
     }
 
-    fn write(&self, name: &str, occasion: Occasion) -> Result<String, String> {
+    fn take_turn(&self) -> MutexGuard<'_, ()> {
+        self.waiting.fetch_add(1, Ordering::Relaxed);
+        let turn = lock(&self.turn);
+        self.waiting.fetch_sub(1, Ordering::Relaxed);
+        turn
+    }
+
+    fn conclude(&self, Job { study, name, state, is_dropped }: &Job) {
+        let (mut turn, is_unanswered) = (Some(self.take_turn()), Cell::new(false));
+        let give_way = || is_unanswered.get() || is_dropped.load(Ordering::Relaxed);
+        let mut ask = |case: &Case| {
+            let (reply, answer) = mpsc::channel();
+            let question = Question { case: Box::new(case.clone()), reply };
+            let is_optional = question.is_optional();
+            turn.take();
+            (!give_way()).then(move || self.events.send(Event::Asked { study: *study, question }).ok());
+            let outcome = answer.recv().ok();
+            is_unanswered.set(is_unanswered.get() || (outcome.is_none() && !is_optional));
+            turn.replace(self.take_turn());
+            outcome
+        };
+        let tables = self.write(name, *state, &mut ask, &give_way);
+        if !give_way() {
+            self.events.send(Event::Published { study: *study, tables }).ok();
+        }
+    }
+
+    /// `ask` is for the cases that the ledger has no outcome for.
+    fn write(
+        &self,
+        name: &str,
+        state: StudyState,
+        ask: &mut dyn FnMut(&Case) -> Option<Outcome>,
+        give_way: &dyn Fn() -> bool,
+    ) -> Result<String, String> {
         let write = || {
             let archive = Archive::open(&self.folder)?;
             let studies = archive.studies()?;
             let stored = studies.iter().find(|stored| stored.name() == name);
-            (self.publish)(stored.ok_or("the study is no longer in the ledger")?, occasion)
+            let stored = stored.ok_or("the study is no longer in the ledger")?;
+            let solve = &mut |case: &Case| {
+                let known = stored.outcome_of(case, self.solver_version).ok().flatten();
+                known
+                    .or_else(|| ask(case))
+                    .unwrap_or_else(|| Outcome::new(Status::Failed, "no worker solved it"))
+            };
+            (self.publish)(stored, Occasion { state, solve, give_way })
         };
         // Without an answer, the study would be "writing" for ever.
         catch_unwind(AssertUnwindSafe(write))

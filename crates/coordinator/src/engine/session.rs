@@ -5,7 +5,7 @@ use incept_proto::Key;
 use incept_proto::wire::{Crash, Orders, Step, Task};
 use tokio::sync::{mpsc, oneshot};
 
-use crate::scheduler::Capacity;
+use crate::scheduler::{Capacity, Instance};
 
 /// A worker's report, checked.
 pub(crate) struct Report {
@@ -15,6 +15,7 @@ pub(crate) struct Report {
     pub returned: Vec<Key>,
     pub draining: bool,
     pub steps: Vec<(Key, Step)>,
+    pub used_mb: u64,
 }
 
 pub(crate) type Outbox = mpsc::UnboundedSender<Result<Orders, tonic::Status>>;
@@ -22,7 +23,10 @@ pub(crate) type Outbox = mpsc::UnboundedSender<Result<Orders, tonic::Status>>;
 /// One connection of one worker. Dropping it closes the connection.
 pub(crate) struct Session {
     pub name: String,
+    pub instance: Instance,
     pub capacity: Capacity,
+    /// The memory that it last said it was using, or the most since it began to drain.
+    pub used_mb: u64,
     pub outbox: Outbox,
     pub _open: oneshot::Sender<()>,
     pub solved: u64,
@@ -36,10 +40,18 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub fn new(name: String, capacity: Capacity, outbox: Outbox, open: oneshot::Sender<()>) -> Self {
+    pub fn new(
+        name: String,
+        instance: Instance,
+        capacity: Capacity,
+        outbox: Outbox,
+        open: oneshot::Sender<()>,
+    ) -> Self {
         let (cancelled, assigned) = (Vec::new(), Vec::new());
         Self {
             name,
+            instance,
+            used_mb: 0,
             capacity,
             outbox,
             _open: open,
@@ -51,6 +63,11 @@ impl Session {
             cancelled,
             assigned,
         }
+    }
+
+    /// Whether it has run out of memory. Its manager counts a little more than it does itself.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.used_mb as f64 >= 0.95 * self.capacity.memory_mb as f64
     }
 
     /// If the connection has gone, `Event::Left` is on its way.

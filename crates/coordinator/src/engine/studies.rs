@@ -1,17 +1,18 @@
-//! The life of a study in the engine: submitted or resumed, expanded bit by bit, ended, written.
+//! The life of a study in the engine: submitted or resumed, expanded bit by bit, and stored point by point.
 
 use std::time::{Duration, Instant, SystemTime};
 
 use incept_model::{Outcome, Status};
-use incept_proto::wire::{self, Failure, StudyState, StudyStatus};
+use incept_proto::wire::{self, StudyState, SubmitReply};
 use incept_proto::{Key, MAX_CASE_BYTES};
 use incept_study::{Attempt, Shard, Study};
 use prost::Message;
 
 use super::Engine;
-use super::entry::{Entry, Phase, Running};
+use super::entry::{Entry, Phase, Running, Writing};
 use super::progress::Progress;
 use crate::demand::Demand;
+use crate::ledger::{fingerprint, in_hex};
 use crate::scheduler::{Point, StudyId, Task};
 use crate::{Error, Lifetime};
 
@@ -36,6 +37,8 @@ impl Engine {
                 self.add(Entry {
                     row: stored.id,
                     name: stored.name,
+                    fingerprint: in_hex(stored.fingerprint),
+                    deaths: 0,
                     phase: Phase::Ended(stored.state),
                     progress,
                 });
@@ -44,26 +47,31 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn on_submit(&mut self, study: Study, shard: Shard) -> Result<(), Error> {
-        if let Some(old) = self.named(study.name()) {
-            self.scheduler.on_study_end(old);
-            self.studies.remove(&old);
-        }
+    pub(super) fn on_submit(&mut self, study: Study, shard: Shard) -> Result<SubmitReply, Error> {
+        let (name, points) = (study.name().to_owned(), study.points());
+        let old = self.named(&name).and_then(|old| {
+            self.halt(old);
+            self.studies.remove(&old)
+        });
         let row = self.ledger.put_study(&study, shard, &self.version)?;
         self.ledger.forget_failures(row)?;
-        self.start(row, study, shard)
+        let fingerprint = self.start(row, study, shard)?;
+        let replaces = old.is_some_and(|old| old.fingerprint != fingerprint);
+        Ok(SubmitReply { name, points, fingerprint, replaces })
     }
 
-    fn start(&mut self, row: i64, study: Study, shard: Shard) -> Result<(), Error> {
+    /// Gives its fingerprint.
+    fn start(&mut self, row: i64, study: Study, shard: Shard) -> Result<String, Error> {
         let (progress, finished) = self.recount(row, study.points(), shard)?;
-        let name = study.name().to_owned();
+        let (name, fingerprint) =
+            (study.name().to_owned(), in_hex(fingerprint(study.source(), self.version.solver)));
         self.publisher.watch(name.clone());
         tracing::info!("study {name} started; points: {}", finished.len());
         let phase =
             Phase::Running(Box::new(Running { study, shard, finished, expanded: 0, has_warned: false }));
-        let id = self.add(Entry { row, name, phase, progress });
+        let id = self.add(Entry { row, name, fingerprint: fingerprint.clone(), deaths: 0, phase, progress });
         self.scheduler.on_study(id);
-        Ok(())
+        Ok(fingerprint)
     }
 
     fn add(&mut self, entry: Entry) -> StudyId {
@@ -135,9 +143,13 @@ impl Engine {
         })
     }
 
-    /// The message that has a worker solve a point of a running study.
+    /// The message that has a worker solve a point of a running study, or the follow-up of one that has ended.
     pub(super) fn task(&mut self, point: Point, key: Key, memory_mb: u64) -> Option<wire::Task> {
         let entry = self.studies.get_mut(&point.study)?;
+        if let Phase::Writing(Writing { follow_up: Some(follow_up), .. }) = &entry.phase {
+            let case = Some((&*follow_up.question.case).into());
+            return Some(wire::Task { key: key.into(), case, memory_mb, timeout_s: None });
+        }
         let Phase::Running(running) = &entry.phase else { return None };
         entry.progress.start();
         let case = Some((&running.study.case(point.index)).into());
@@ -153,10 +165,18 @@ impl Engine {
         outcome: Outcome,
         mut attempt: Attempt,
     ) -> Result<(), Error> {
-        attempt.crashes = task.as_ref().map_or(0, Task::crashes);
+        attempt.crashes = task.as_ref().map_or(0, |task| {
+            task.crashes() + if outcome.status == Status::Failed { task.deaths } else { 0 }
+        });
         attempt.finished_unix_s = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+        let points = task.map(|task| task.points).unwrap_or_default();
+        let is_running = |point: &Point| {
+            matches!(self.studies.get(&point.study), Some(Entry { phase: Phase::Running(_), .. }))
+        };
+        let (points, follow_ups): (Vec<_>, Vec<_>) = points.into_iter().partition(is_running);
+        follow_ups.into_iter().for_each(|point| self.answer(point.study, outcome.clone()));
         let result = self.ledger.put_result(key, &outcome.into(), &attempt)?;
-        for point in task.into_iter().flat_map(|task| task.points) {
+        for point in points {
             if let Some(entry) = self.studies.get_mut(&point.study) {
                 self.ledger.put_point(entry.row, point.index, result)?;
                 entry.progress.solve(point.index, result);
@@ -186,77 +206,5 @@ impl Engine {
             }
         }
         Ok(())
-    }
-
-    pub(super) fn on_cancel(&mut self, id: StudyId) -> Result<(), Error> {
-        if let Some(Entry { row, phase: Phase::Running(_), .. }) = self.studies.get(&id) {
-            self.ledger.end_study(*row, StudyState::Cancelled, "")?;
-            self.end(id, StudyState::Cancelled);
-        }
-        Ok(())
-    }
-
-    /// In the ledger a study stays running until its folder is written, so a restart writes it again.
-    pub(super) fn end_complete(&mut self) {
-        let is_complete =
-            |entry: &Entry| matches!(entry.phase, Phase::Running(_)) && entry.progress.is_complete();
-        while let Some((&id, _)) = self.studies.iter().find(|(_, entry)| is_complete(entry)) {
-            self.end(id, StudyState::Finished);
-        }
-    }
-
-    fn end(&mut self, id: StudyId, state: StudyState) {
-        let Some(entry) = self.studies.get_mut(&id) else { return };
-        entry.phase = Phase::Writing(state);
-        self.scheduler.on_study_end(id);
-        self.after_commit.push(self.publisher.job(id, entry.name.clone()));
-    }
-
-    pub(super) fn on_published(&mut self, id: StudyId, tables: Result<String, String>) -> Result<(), Error> {
-        let Some(entry) = self.studies.get_mut(&id) else { return Ok(()) };
-        let Phase::Writing(state) = entry.phase else { return Ok(()) };
-        entry.phase = match tables {
-            Ok(tables) => {
-                self.ledger.end_study(entry.row, state, &tables)?;
-                tracing::info!("study {} is {}", entry.name, state.name());
-                Phase::Ended(state)
-            }
-            Err(reason) => {
-                tracing::info!("study {} has ended, but: {reason}", entry.name);
-                Phase::Unwritten(reason)
-            }
-        };
-        self.ended.send_replace(());
-        Ok(())
-    }
-
-    pub(super) fn study_statuses(&self) -> Result<Vec<StudyStatus>, Error> {
-        let (leased, mut steps) = (self.scheduler.leased(), self.steps());
-        let statuses = self.studies.iter().map(|(&id, entry)| {
-            let (state, note) = match &entry.phase {
-                Phase::Running(_) if self.sessions.is_empty() => {
-                    (StudyState::Running, Some("waiting for a worker".to_owned()))
-                }
-                Phase::Running(_) => {
-                    (StudyState::Running, self.scheduler.oversized(id).map(|o| o.to_string()))
-                }
-                Phase::Writing(_) => (StudyState::Writing, None),
-                Phase::Ended(state) => (*state, None),
-                Phase::Unwritten(reason) => (StudyState::Unwritten, Some(reason.clone())),
-            };
-            let failures = entry.progress.failures.iter();
-            let failures =
-                failures.map(|&(point, result)| Ok(Failure { point, message: self.ledger.message(result)? }));
-            Ok(StudyStatus {
-                name: entry.name.clone(),
-                state: state.into(),
-                leased: leased.get(&id).copied().unwrap_or_default(),
-                note: note.unwrap_or_default(),
-                steps: steps.remove(&id).unwrap_or_default(),
-                failures: failures.collect::<Result<_, Error>>()?,
-                ..entry.progress.status(state == StudyState::Running)
-            })
-        });
-        statuses.collect()
     }
 }

@@ -17,21 +17,42 @@ impl Engine {
     pub(super) fn on_join(&mut self, id: WorkerId, session: Session, holding: &[(Key, u64)]) {
         let Capacity { cores, memory_mb } = session.capacity;
         tracing::info!("worker {} joined, with --jobs {cores} and {memory_mb} MB", session.name);
-        self.scheduler.on_join(id, session.capacity, holding, Instant::now());
+        self.scheduler.on_join(id, session.instance, session.capacity, holding, Instant::now());
         self.sessions.insert(id, session);
     }
 
-    pub(super) fn on_leave(&mut self, id: WorkerId, how: &str) {
-        if let Some(session) = self.sessions.remove(&id) {
-            tracing::info!("worker {} {how}, holding {} tasks", session.name, self.scheduler.held_by(id));
+    /// A worker that said it would go, as it does when it is pre-empted or out of time, is held against nobody. Nor is one that
+    /// `is_silent`, as when it is suspended. Either is, if it had run out of memory.
+    pub(super) fn on_leave(&mut self, id: WorkerId, is_silent: bool) -> Result<(), Error> {
+        let Some(session) = self.sessions.remove(&id) else { return Ok(()) };
+        let (Session { name, used_mb, capacity, .. }, how) =
+            (&session, if is_silent { "went silent" } else { "left" });
+        tracing::info!("worker {name} {how}, holding {} tasks", self.scheduler.held_by(id));
+        if self.stopping.is_some() || ((is_silent || session.draining) && !session.is_out_of_memory()) {
             self.scheduler.on_leave(id);
+            return Ok(());
         }
+        for study in self.scheduler.studies_on(id) {
+            self.studies.entry(study).and_modify(|entry| entry.deaths += 1);
+        }
+        for (key, task) in self.scheduler.on_death(id) {
+            let message = format!(
+                "gave up after {} whole workers died while solving it, the last with no other task. The usual cause is a \
+                 job or container that is ended for its memory: give the workers more, or lower `max_unknowns`",
+                task.deaths
+            );
+            tracing::warn!(
+                "a point killed worker {name}, last seen using {used_mb} of its {} MB, and has failed",
+                capacity.memory_mb
+            );
+            let by = Attempt { worker: name.clone(), ..Attempt::default() };
+            self.store(Some(key), Some(task), Outcome::new(Status::Failed, message), by)?;
+        }
+        Ok(())
     }
 
-    pub(super) fn evict_silent(&mut self, now: Instant) {
-        for id in self.scheduler.silent(self.lease, now) {
-            self.on_leave(id, "went silent");
-        }
+    pub(super) fn evict_silent(&mut self, now: Instant) -> Result<(), Error> {
+        self.scheduler.silent(self.lease, now).into_iter().try_for_each(|id| self.on_leave(id, true))
     }
 
     pub(super) fn on_report(&mut self, id: WorkerId, report: Report) -> Result<(), Error> {
@@ -39,6 +60,7 @@ impl Engine {
         let Some(session) = self.sessions.get_mut(&id) else { return Ok(()) };
         *session.owed.get_or_insert(0) += report.solved.len() as u32;
         session.solved += report.solved.len() as u64;
+        session.used_mb = if session.draining { session.used_mb.max(report.used_mb) } else { report.used_mb };
         session.draining |= report.draining;
         session.steps = report.steps;
         let by = Attempt { worker: session.name.clone(), ..Attempt::default() };
@@ -87,6 +109,13 @@ impl Engine {
             if let Some(acknowledged) = session.owed.take() {
                 session.send(Orders { lease_s: self.lease.as_secs_f64(), acknowledged, ..Orders::default() });
             }
+        }
+    }
+
+    /// Tells the workers that the coordinator is still there.
+    pub(super) fn reassure(&self) {
+        for session in self.sessions.values() {
+            session.send(Orders { lease_s: self.lease.as_secs_f64(), ..Orders::default() });
         }
     }
 

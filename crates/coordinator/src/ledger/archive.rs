@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
-use incept_study::{Attempt, Record, Shard, Study};
+use incept_model::{Case, Outcome};
+use incept_proto::Key;
+use incept_study::{Attempt, Record, Shard, Source, Study};
+use rusqlite::OptionalExtension;
 
-use super::StudyRow;
 use super::database::Database;
+use super::study_row::{StudyRow, fingerprint, in_hex};
 use crate::Error;
 
 /// Records are read this many at a time, so that a reader never keeps the writer waiting for long.
@@ -49,6 +52,24 @@ impl StoredStudy<'_> {
     /// Whether both come from the same files and the same solver, so that their records can be mixed.
     pub fn matches(&self, other: &StoredStudy) -> bool {
         self.row.fingerprint == other.row.fingerprint
+    }
+
+    /// A hash of its files and of the solver's version.
+    pub fn fingerprint(&self) -> String {
+        in_hex(self.row.fingerprint)
+    }
+
+    /// Whether it was begun from these files, with this version of the solver.
+    pub fn is_from(&self, source: &Source, version: u32) -> bool {
+        self.row.fingerprint == fingerprint(source, version)
+    }
+
+    /// The outcome that its ledger has for any case.
+    pub fn outcome_of(&self, case: &Case, solver_version: u32) -> Result<Option<Outcome>, Error> {
+        let (key, sql) = (Key::of(&case.into(), solver_version), "SELECT outcome FROM results WHERE key = ?");
+        let bytes: Option<Vec<u8>> =
+            self.database.run(|db| db.query_row(sql, [key.0], |row| row.get(0)).optional())?;
+        bytes.map(|bytes| self.database.outcome(&bytes)).transpose()
     }
 
     /// Whether it was begun with this version of the solver.

@@ -1,6 +1,8 @@
 //! The ledger's file: creating it, refusing one that is newer or damaged, and naming its faults.
 
 use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -10,6 +12,7 @@ use incept_study::Source;
 use prost::Message;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+use super::locks;
 use super::study_row::{StudyRow, fingerprint};
 use crate::Error;
 
@@ -23,10 +26,15 @@ const APPLICATION_ID: i32 = 0x696e_6370;
 
 /// Readers and the writer each hold the file for milliseconds, but a shared disk can stall for long.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(120);
+const BUSY_PAUSE: Duration = Duration::from_millis(2);
+/// A lock that is held this long is no part of the usual give and take.
+pub(crate) const NOTICEABLE: Duration = Duration::from_secs(2);
 
 pub(super) struct Database {
     connection: Connection,
     path: PathBuf,
+    /// The device and inode of the file that is open.
+    identity: Option<(u64, u64)>,
 }
 
 impl Database {
@@ -61,7 +69,7 @@ impl Database {
             return Err(Error::NoLedger { folder: folder.to_owned() });
         }
         let connection = connect(&path, OpenFlags::empty()).map_err(|error| explain(&path, error))?;
-        let database = Self { connection, path };
+        let database = Self { connection, identity: identity(&path).ok(), path };
         database.check_header()?;
         Ok(database)
     }
@@ -94,7 +102,35 @@ impl Database {
 
     /// Runs SQL, and explains its failure.
     pub fn run<T>(&self, work: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T, Error> {
-        work(&self.connection).map_err(|error| explain(&self.path, error))
+        work(&self.connection)
+            .map_err(|error| self.check_place().err().unwrap_or_else(|| explain(&self.path, error)))
+    }
+
+    /// Runs SQL that takes a lock. Tells whether it got that.
+    pub fn try_lock(&self, sql: &str) -> Result<bool, Error> {
+        self.run(|db| match db.execute_batch(sql) {
+            Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => Ok(false),
+            done => done.map(|()| true),
+        })
+    }
+
+    /// Checks that the open file is still the one in the folder. Writing to any other is writing to nowhere.
+    pub fn check_place(&self) -> Result<(), Error> {
+        match identity(&self.path) {
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                Err(self.vanished("deleted or moved"))
+            }
+            Ok(found) if self.identity.is_some_and(|own| own != found) => Err(self.vanished("replaced")),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn vanished(&self, how: &'static str) -> Error {
+        Error::Vanished { path: self.path.clone(), how }
+    }
+
+    pub fn locked(&self) -> Error {
+        Error::Locked { path: self.path.clone(), holder: locks::holder(&self.path) }
     }
 
     pub fn damaged(&self, detail: impl ToString) -> Error {
@@ -145,9 +181,23 @@ impl Database {
 fn connect(path: &Path, flags: OpenFlags) -> rusqlite::Result<Connection> {
     // The leading "./" keeps a folder named like "file:x" from being read as a URI.
     let flags = flags | OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let connection = Connection::open_with_flags(Path::new(".").join(path), flags)?;
-    connection.busy_timeout(BUSY_TIMEOUT)?;
+    let mut connection = Connection::open_with_flags(Path::new(".").join(path), flags)?;
+    connection.busy_handler(Some(wait_for_lock))?;
     Ok(connection)
+}
+
+/// Pauses, and tells whether to ask for a lock once more.
+fn wait_for_lock(tries: i32) -> bool {
+    let waited = BUSY_PAUSE * tries as u32;
+    if waited == NOTICEABLE {
+        tracing::warn!("the ledger is locked by another program; waiting");
+    }
+    std::thread::sleep(BUSY_PAUSE);
+    waited < BUSY_TIMEOUT
+}
+
+fn identity(path: &Path) -> io::Result<(u64, u64)> {
+    path.metadata().map(|file| (file.dev(), file.ino()))
 }
 
 fn explain(path: &Path, error: rusqlite::Error) -> Error {
@@ -159,6 +209,7 @@ fn explain(path: &Path, error: rusqlite::Error) -> Error {
         Some(ErrorCode::NotADatabase | ErrorCode::Unknown) | None => {
             Error::Damaged { path, detail: error.to_string() }
         }
+        Some(ErrorCode::DatabaseBusy) => Error::Locked { holder: locks::holder(&path), path },
         Some(_) => Error::Storage { path, cause: error.into() },
     }
 }

@@ -5,13 +5,15 @@
 
 mod archive;
 mod database;
+mod locks;
 mod study_row;
 
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::Path;
+use std::time::Duration;
 
-use incept_model::SOLVER_1_WARNING;
+use incept_model::{Case, Outcome, SOLVER_1_WARNING};
 use incept_proto::Key;
 use incept_proto::wire::{self, Status, StudyState, Version};
 use incept_study::{Attempt, Shard, Source, Study};
@@ -20,11 +22,14 @@ use rusqlite::{OptionalExtension, params};
 
 pub use self::archive::{Archive, StoredStudy};
 use self::database::Database;
-pub(crate) use self::study_row::StudyRow;
-use self::study_row::fingerprint;
+pub(crate) use self::database::NOTICEABLE;
+pub(crate) use self::study_row::{StudyRow, fingerprint, in_hex};
 use crate::Error;
 
 const FIND: &str = "SELECT id, status FROM results WHERE key = ?";
+
+/// The writer waits this long for a lock, and then sees to its callers before it asks again.
+const LOCK_PATIENCE: Duration = Duration::from_millis(100);
 
 /// A stored result.
 #[derive(Clone, Copy)]
@@ -35,6 +40,8 @@ pub(crate) struct Stored {
 
 pub(crate) struct Ledger {
     database: Database,
+    /// The highest ids of results and studies at the last commit. Another file's would differ.
+    newest: [Option<i64>; 2],
     /// Declared last, so that it is released last. The system also releases it if the process dies.
     _lock: File,
 }
@@ -51,16 +58,36 @@ impl Ledger {
         let settings =
             "PRAGMA journal_mode = TRUNCATE; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536";
         database.run(|db| db.execute_batch(settings))?;
-        Ok(Self { database, _lock: lock })
+        let newest = newest(&database)?;
+        database.run(|db| db.busy_timeout(LOCK_PATIENCE))?;
+        Ok(Self { database, newest, _lock: lock })
     }
 
-    pub fn begin(&self) -> Result<(), Error> {
-        self.database.run(|db| db.execute_batch("BEGIN"))
+    /// Starts a transaction, unless another program keeps the ledger locked. Nothing but its commit can then be kept waiting.
+    pub fn try_begin(&mut self) -> Result<bool, Error> {
+        self.database.check_place()?;
+        let has_begun = self.database.try_lock("BEGIN IMMEDIATE")?;
+        if has_begun && newest(&self.database)? != self.newest {
+            return Err(self.database.vanished("overwritten"));
+        }
+        Ok(has_begun)
     }
 
-    /// Returns once everything since `begin` is on disk.
-    pub fn commit(&self) -> Result<(), Error> {
-        self.database.run(|db| db.execute_batch("COMMIT"))
+    /// Tells whether everything since the beginning is now on disk. If another program is reading, it is to be tried again.
+    pub fn try_commit(&mut self) -> Result<bool, Error> {
+        self.database.check_place()?;
+        self.newest = newest(&self.database)?;
+        self.database.try_lock("COMMIT")
+    }
+
+    /// Gives up any transaction, so that readers can go on.
+    pub fn roll_back(&self) {
+        self.database.run(|db| db.execute_batch("ROLLBACK")).ok();
+    }
+
+    /// The fault of a ledger that is locked, which names who has it.
+    pub fn locked(&self) -> Error {
+        self.database.locked()
     }
 
     pub fn studies(&self) -> Result<Vec<StudyRow>, Error> {
@@ -174,6 +201,31 @@ impl Ledger {
             self.database.run(|db| db.prepare_cached(sql)?.query_row([result.id], |row| row.get(0)))?;
         Ok(self.database.outcome(&bytes)?.message)
     }
+}
+
+/// Adds outcomes that were solved outside a coordinator to a folder's ledger, unless that is in use.
+pub fn keep(
+    folder: &Path,
+    solver_version: u32,
+    solved: impl IntoIterator<Item = (Case, Outcome)>,
+) -> Result<(), Error> {
+    let mut ledger = Ledger::open(folder)?;
+    if ledger.try_begin()? {
+        for (case, outcome) in solved {
+            ledger.put_result(
+                Some(Key::of(&(&case).into(), solver_version)),
+                &outcome.into(),
+                &Attempt::default(),
+            )?;
+        }
+        ledger.try_commit()?;
+    }
+    Ok(())
+}
+
+fn newest(database: &Database) -> Result<[Option<i64>; 2], Error> {
+    let sql = "SELECT (SELECT max(id) FROM results), (SELECT max(id) FROM studies)";
+    database.run(|db| db.prepare_cached(sql)?.query_row([], |row| Ok([row.get(0)?, row.get(1)?])))
 }
 
 fn stored(row: &rusqlite::Row) -> rusqlite::Result<Stored> {

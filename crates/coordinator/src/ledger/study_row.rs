@@ -21,3 +21,8 @@ pub(crate) fn fingerprint(source: &Source, solver_version: u32) -> [u8; 32] {
     }
     hasher.finalize().into()
 }
+
+/// As messages and summary.json give a fingerprint.
+pub(crate) fn in_hex(fingerprint: [u8; 32]) -> String {
+    blake3::Hash::from_bytes(fingerprint).to_hex().to_string()
+}

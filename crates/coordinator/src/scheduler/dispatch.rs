@@ -3,7 +3,7 @@
 use incept_proto::Key;
 
 use super::queue::Queue;
-use super::worker::{Lease, Worker};
+use super::worker::{Company, Lease, Worker};
 use super::{Point, Scheduler, StudyId, Task, WorkerId};
 
 /// Studies are expanded this many tasks ahead, and more for each core, up to a bound on memory.
@@ -59,14 +59,19 @@ impl Scheduler {
         // finish together.
         let waiting: usize = self.queues.values().map(Queue::len).sum();
         let depth = waiting.div_ceil(2 * self.cores().max(1));
-        self.deal(&mut actions, Worker::can_start);
-        self.deal(&mut actions, |worker, lease| worker.can_batch(lease, depth));
+        let open = self.isolate(&mut actions);
+        self.deal(open.clone(), &mut actions, Worker::can_start);
+        self.deal(open, &mut actions, |worker, lease| worker.can_batch(lease, depth));
         actions
     }
 
     pub fn oversized(&self, study: StudyId) -> Option<Oversized> {
         let largest_mb = self.serving().map(|(_, worker)| worker.capacity.memory_mb).max()?;
-        let (key, demand) = self.queues.get(&study)?.first(|memory_mb| memory_mb > largest_mb)?;
+        let isolated = self.isolated.iter().map(|key| (*key, &self.tasks[key]));
+        let mut isolated =
+            isolated.filter(|(_, task)| task.points[0].study == study).map(|(key, task)| (key, task.demand));
+        let queued = self.queues.get(&study)?.first(|memory_mb| memory_mb > largest_mb);
+        let (key, demand) = queued.or_else(|| isolated.find(|(_, demand)| demand.memory_mb > largest_mb))?;
         Some(Oversized { key, needed_mb: demand.memory_mb, largest_mb })
     }
 
@@ -75,9 +80,44 @@ impl Scheduler {
         self.remove(oversized.key)
     }
 
-    /// Goes round the workers, one task each, until none accepts another.
-    fn deal(&mut self, actions: &mut Vec<Action>, accepts: impl Fn(&Worker, &Lease) -> bool) {
-        let mut open: Vec<WorkerId> = self.serving().map(|(&id, _)| id).collect();
+    /// Lets a task try its luck with all the memory of the largest worker.
+    pub fn squeeze(&mut self, &Oversized { key, largest_mb, .. }: &Oversized) {
+        self.dequeue(key);
+        self.tasks.entry(key).and_modify(|task| task.demand.memory_mb = largest_mb);
+        self.enqueue(key);
+    }
+
+    /// Sets a worker aside for each task that must run alone, and hands it over once that is idle. A worker that is known to be
+    /// sound is best, and then a large one, so that a death there is the task's doing. It gives the other workers.
+    fn isolate(&mut self, actions: &mut Vec<Action>) -> Vec<WorkerId> {
+        let mut open: Vec<_> =
+            self.serving().filter(|(_, worker)| !worker.is_isolating()).map(|(&id, _)| id).collect();
+        let merit = |worker: &Worker| (worker.is_proven, worker.capacity.memory_mb);
+        for key in self.isolated.clone() {
+            let (point, memory_mb) = (self.tasks[&key].points[0], self.tasks[&key].demand.memory_mb);
+            let large = self
+                .serving()
+                .map(|(_, worker)| worker)
+                .filter(|worker| worker.capacity.memory_mb >= memory_mb);
+            let best = large.map(merit).max();
+            let fitting = (0..open.len()).filter(|&index| Some(merit(&self.workers[&open[index]])) == best);
+            let Some(index) = fitting.min_by_key(|&index| self.held_by(open[index])) else { continue };
+            let worker = open.remove(index);
+            if self.held_by(worker) == 0 {
+                self.lease(worker, key, Lease { company: Company::None, ..Lease::inherited(memory_mb) });
+                actions.push(Action::Assign { worker, key, point, memory_mb });
+            }
+        }
+        open
+    }
+
+    /// Goes round the `open` workers, one task each, until none accepts another.
+    fn deal(
+        &mut self,
+        mut open: Vec<WorkerId>,
+        actions: &mut Vec<Action>,
+        accepts: impl Fn(&Worker, &Lease) -> bool,
+    ) {
         while !open.is_empty() {
             open.retain(|&id| {
                 // A worker that cannot take the next task yet gets no other in its place. Otherwise
@@ -113,7 +153,8 @@ impl Scheduler {
         });
         let (study, queue, (key, demand)) = heads.min_by(|a, b| a.1.served_s.total_cmp(&b.1.served_s))?;
         let expected_s = queue.expected_s(demand);
-        Some((key, Lease { memory_mb: demand.memory_mb, expected_s, charged: Some(study) }))
+        let company = if self.suspects.deaths(&key) == 0 { Company::Batch } else { Company::Running };
+        Some((key, Lease { memory_mb: demand.memory_mb, expected_s, charged: Some(study), company }))
     }
 
     fn serving(&self) -> impl Iterator<Item = (&WorkerId, &Worker)> {

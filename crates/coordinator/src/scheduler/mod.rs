@@ -2,22 +2,27 @@
 //! own: events come in as calls, and `dispatch` says what to do.
 //!
 //! A task is one key that one or more points wait for. It is in its first point's queue exactly when
-//! no worker holds it. Workers may also hold keys that are no task, as after a restart.
+//! no worker holds it, unless [`suspicion`] has set it apart. Workers may also hold keys that are no task, as after a restart.
 
 mod dispatch;
+#[cfg(test)]
+mod properties;
 mod queue;
+mod suspicion;
 mod task;
 #[cfg(test)]
 mod tests;
 mod worker;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::{Duration, Instant};
 
 use incept_proto::Key;
 
 pub(crate) use self::dispatch::Action;
 use self::queue::Queue;
+pub(crate) use self::suspicion::Instance;
+use self::suspicion::Suspects;
 pub(crate) use self::task::{Point, StudyId, Task, WorkerId};
 pub(crate) use self::worker::Capacity;
 use self::worker::{Lease, Worker};
@@ -25,6 +30,9 @@ use crate::demand::Demand;
 
 /// One crash may be bad luck, and two may be one bad machine.
 pub(crate) const MAX_CRASHES: u32 = 3;
+
+/// What a study is charged, as core time, when one of its tasks sees a worker die again. So the others go ahead.
+const DEATH_S: f64 = 60.0;
 
 #[derive(Default)]
 pub(crate) struct Scheduler {
@@ -35,6 +43,9 @@ pub(crate) struct Scheduler {
     holders: HashMap<Key, Vec<WorkerId>>,
     /// Held keys whose tasks have gone. An edited study may yet claim them before the next dispatch.
     abandoned: Vec<Key>,
+    suspects: Suspects,
+    /// The tasks that wait for a worker of their own.
+    isolated: BTreeSet<Key>,
 }
 
 impl Scheduler {
@@ -52,10 +63,11 @@ impl Scheduler {
         let keys: Vec<Key> =
             self.tasks.iter().filter(|(_, task)| involved(task)).map(|(key, _)| *key).collect();
         for key in keys {
-            let Some(mut task) = self.remove(key) else { continue };
-            task.points.retain(|point| point.study != study);
-            if !task.points.is_empty() {
-                self.tasks.insert(key, task);
+            if self.points(key).iter().all(|point| point.study == study) {
+                self.remove(key);
+            } else {
+                self.dequeue(key);
+                self.tasks.entry(key).and_modify(|task| task.points.retain(|point| point.study != study));
                 self.enqueue(key);
             }
         }
@@ -66,13 +78,25 @@ impl Scheduler {
         if let Some(task) = self.tasks.get_mut(&key) {
             return task.points.push(point);
         }
-        self.tasks.insert(key, Task { points: vec![point], crashed_on: Vec::new(), demand });
+        self.tasks.insert(key, Task { points: vec![point], crashed_on: Vec::new(), deaths: 0, demand });
         self.enqueue(key);
     }
 
     /// A worker connects, perhaps `holding` keys (with their memory) from an earlier session.
-    pub fn on_join(&mut self, id: WorkerId, capacity: Capacity, holding: &[(Key, u64)], now: Instant) {
-        self.workers.insert(id, Worker::new(capacity, now));
+    pub fn on_join(
+        &mut self,
+        id: WorkerId,
+        instance: Instance,
+        capacity: Capacity,
+        holding: &[(Key, u64)],
+        now: Instant,
+    ) {
+        self.workers.insert(id, Worker::new(instance, capacity, now));
+        for key in self.suspects.of(instance) {
+            self.dequeue(key);
+            self.suspects.acquit(key, instance);
+            self.enqueue(key);
+        }
         for &(key, memory_mb) in holding {
             self.lease(id, key, Lease::inherited(memory_mb));
         }
@@ -93,6 +117,28 @@ impl Scheduler {
         self.workers.remove(&id);
     }
 
+    /// A worker has gone without warning, perhaps because of a task. Gives those that are now found guilty.
+    pub fn on_death(&mut self, id: WorkerId) -> Vec<(Key, Task)> {
+        let Some(worker) = self.workers.get(&id) else { return Vec::new() };
+        let (instance, was_isolated) = (worker.instance, worker.is_isolating());
+        let (mut guilty, mut charged) = (Vec::new(), BTreeSet::new());
+        // It may have come back on another connection, before this one was known to be broken.
+        let is_back = instance != 0
+            && self.workers.iter().any(|(&other, worker)| other != id && worker.instance == instance);
+        for key in worker.keys().filter(|_| !is_back).collect::<Vec<_>>() {
+            let Some(study) = self.tasks.get(&key).map(|task| task.points[0].study) else { continue };
+            charged.extend((self.suspects.deaths(&key) > 0).then_some(study));
+            if self.suspects.on_death(key, instance, was_isolated) {
+                guilty.extend(self.remove(key).map(|task| (key, task)));
+            }
+        }
+        charged
+            .into_iter()
+            .for_each(|study| _ = self.queues.entry(study).and_modify(|queue| queue.served_s += DEATH_S));
+        self.on_leave(id);
+        guilty
+    }
+
     pub fn on_return(&mut self, id: WorkerId, key: Key) {
         if let Some(worker) = self.release(id, key) {
             worker.stalled = true;
@@ -103,7 +149,7 @@ impl Scheduler {
     /// The first result ends a task, whoever sends it. Later ones give `None`.
     pub fn on_result(&mut self, id: WorkerId, key: Key, seconds: f64) -> Option<Task> {
         if let Some(worker) = self.release(id, key) {
-            worker.stalled = false;
+            (worker.stalled, worker.is_proven) = (false, true);
         }
         let task = self.remove(key)?;
         if let Some(queue) = self.queues.get_mut(&task.points[0].study) {
@@ -139,6 +185,17 @@ impl Scheduler {
         self.workers.get(&id).map_or(0, |worker| worker.keys().len())
     }
 
+    /// The studies that those keys are tasks of.
+    pub fn studies_on(&self, id: WorkerId) -> BTreeSet<StudyId> {
+        let keys = self.workers.get(&id).into_iter().flat_map(Worker::keys);
+        keys.flat_map(|key| self.points(key)).map(|point| point.study).collect()
+    }
+
+    /// Whether a worker holds this key.
+    pub fn is_held(&self, key: Key) -> bool {
+        self.holders.contains_key(&key)
+    }
+
     /// Whether no worker holds anything.
     pub fn is_idle(&self) -> bool {
         self.holders.is_empty()
@@ -162,11 +219,16 @@ impl Scheduler {
         if let Some(task) = self.tasks.get(&key).filter(|_| !self.holders.contains_key(&key))
             && let Some(queue) = self.queues.get_mut(&task.points[0].study)
         {
-            queue.insert(task.demand, task.points[0].index, key);
+            if self.suspects.must_run_alone(&key) {
+                self.isolated.insert(key);
+            } else {
+                queue.insert(task.demand, task.points[0].index, key);
+            }
         }
     }
 
     fn dequeue(&mut self, key: Key) {
+        self.isolated.remove(&key);
         if let Some(task) = self.tasks.get(&key)
             && let Some(queue) = self.queues.get_mut(&task.points[0].study)
         {
@@ -179,7 +241,8 @@ impl Scheduler {
         if self.holders.contains_key(&key) {
             self.abandoned.push(key);
         }
-        self.tasks.remove(&key)
+        let deaths = self.suspects.forget(&key) as u32;
+        self.tasks.remove(&key).map(|task| Task { deaths, ..task })
     }
 
     fn lease(&mut self, id: WorkerId, key: Key, lease: Lease) {

@@ -19,6 +19,8 @@ pub(crate) struct Task {
     pub points: Vec<Point>,
     /// The worker on which each of its crashes happened.
     pub crashed_on: Vec<WorkerId>,
+    /// How many workers died with it in hand. It is filled in when the task ends.
+    pub deaths: u32,
     pub demand: Demand,
 }
 

@@ -1,16 +1,10 @@
-//! The scheduler's policy case by case, and its bookkeeping under random orders of events.
-
-use std::collections::BTreeSet;
-
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+//! The scheduler's policy case by case.
 
 use super::*;
 
-const LEASE: Duration = Duration::from_secs(30);
 const SMALL: Demand = Demand { cost: 1, memory_mb: 100 };
 
-fn key(number: u64) -> Key {
+pub(super) fn key(number: u64) -> Key {
     Key(u128::from(number).to_be_bytes())
 }
 
@@ -27,7 +21,7 @@ fn with_studies(studies: &[&[Demand]]) -> Scheduler {
 }
 
 fn join(scheduler: &mut Scheduler, id: WorkerId, cores: usize, memory_mb: u64) {
-    scheduler.on_join(id, Capacity { cores, memory_mb }, &[], Instant::now());
+    scheduler.on_join(id, 1 + id, Capacity { cores, memory_mb }, &[], Instant::now());
 }
 
 fn assigned(scheduler: &mut Scheduler) -> Vec<u64> {
@@ -112,7 +106,7 @@ fn studies_get_equal_time() {
 }
 
 #[test]
-fn only_crashes_count_against_a_task() {
+fn a_worker_that_leaves_in_good_order_is_held_against_no_task() {
     let mut scheduler = with_studies(&[&[SMALL]]);
     for id in 0..10 {
         join(&mut scheduler, id, 1, 1000);
@@ -138,131 +132,50 @@ fn an_edit_keeps_the_running_tasks_that_it_shares() {
     assert_eq!(scheduler.dispatch(), [Action::Cancel { worker: 0, key: key(0) }]);
 }
 
-/// The world outside the scheduler. Workers remember their keys even after they are given up.
-struct World {
-    scheduler: Scheduler,
-    now: Instant,
-    next_id: u64,
-    studies: Vec<StudyId>,
-    machines: Vec<(WorkerId, BTreeSet<Key>)>,
-    open: BTreeMap<Point, Key>,
-}
-
-impl World {
-    fn id(&mut self) -> u64 {
-        self.next_id += 1;
-        self.next_id
-    }
-
-    fn end(&mut self, key: Key, task: Option<Task>) {
-        for point in task.into_iter().flat_map(|task| task.points) {
-            assert_eq!(self.open.remove(&point), Some(key), "{point:?} ended twice or with the wrong result");
-        }
-    }
-
-    fn connect(&mut self, cores: usize, keys: BTreeSet<Key>) {
-        let (id, holding) = (self.id(), keys.iter().map(|&key| (key, 100)).collect::<Vec<_>>());
-        self.scheduler.on_join(id, Capacity { cores, memory_mb: 500 }, &holding, self.now);
-        self.machines.push((id, keys));
-    }
-
-    fn dispatch(&mut self) {
-        for action in self.scheduler.dispatch() {
-            let (Action::Assign { worker, key, .. } | Action::Cancel { worker, key }) = action;
-            let keys = &mut self.machines.iter_mut().find(|(id, _)| *id == worker).unwrap().1;
-            if let Action::Assign { point, .. } = action {
-                assert_eq!(self.open.get(&point), Some(&key), "a task was assigned after it ended");
-                assert_eq!(self.scheduler.holders[&key], [worker], "a held task was assigned again");
-                keys.insert(key);
-            } else {
-                keys.remove(&key);
-            }
-        }
-    }
-
-    fn step(&mut self, kind: u8, a: usize, b: usize) {
-        let study = self.studies.get(a % self.studies.len().max(1)).copied();
-        let slot = a % self.machines.len().max(1);
-        let machine =
-            self.machines.get(slot).map(|(id, keys)| (*id, keys.iter().nth(b % keys.len().max(1)).copied()));
-        match (kind, study, machine) {
-            (0, ..) => {
-                let study = self.id();
-                self.scheduler.on_study(study);
-                self.studies.push(study);
-            }
-            (1..=5, Some(study), _) => {
-                // Few keys, so that points and studies share them.
-                let (point, key) = (Point { study, index: self.id() }, key(b as u64 % 40));
-                self.scheduler.on_point(point, key, Demand { cost: b as u32 % 3, memory_mb: b as u64 % 400 });
-                self.open.insert(point, key);
-            }
-            (6, Some(study), _) if b.is_multiple_of(3) => {
-                self.scheduler.on_study_end(study);
-                self.studies.retain(|&other| other != study);
-                self.open.retain(|point, _| point.study != study);
-            }
-            (7, ..) => self.connect(1 + b % 3, BTreeSet::new()),
-            (8, _, Some((id, _))) => {
-                self.scheduler.on_leave(id);
-                let (_, keys) = self.machines.remove(slot);
-                if b.is_multiple_of(2) {
-                    self.connect(1, keys);
-                }
-            }
-            (9, _, Some((id, _))) => {
-                self.now += LEASE / 2;
-                self.scheduler.on_heard(id, b.is_multiple_of(5), self.now);
-                self.scheduler.silent(LEASE, self.now).into_iter().for_each(|id| self.scheduler.on_leave(id));
-            }
-            (10..=14, _, Some((id, Some(key)))) => {
-                // Now and then the worker says the same again later.
-                if !b.is_multiple_of(7) {
-                    self.machines[slot].1.remove(&key);
-                }
-                let task = match kind {
-                    10 => return self.scheduler.on_return(id, key),
-                    11 | 12 => self.scheduler.on_crash(id, key, kind == 12),
-                    _ => self.scheduler.on_result(id, key, [0.001, 10.0][b % 2]),
-                };
-                self.end(key, task);
-            }
-            _ => self.dispatch(),
-        }
+#[test]
+fn a_broken_connection_is_no_death_once_the_worker_is_back() {
+    let mut scheduler = with_studies(&[&[SMALL; 2]]);
+    for id in 0..20 {
+        scheduler.on_join(id, 7, Capacity { cores: 2, memory_mb: 1000 }, &[], Instant::now());
+        assert_eq!(assigned(&mut scheduler), [0, 1]);
+        assert!(scheduler.on_death(id).is_empty());
     }
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 300,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn each_point_ends_exactly_once(steps in prop::collection::vec((0..19u8, 0..1000usize, 0..1000usize), 0..600)) {
-        let mut world = World {
-            scheduler: Scheduler::default(),
-            now: Instant::now(),
-            next_id: 0,
-            studies: Vec::new(),
-            machines: Vec::new(),
-            open: BTreeMap::new(),
-        };
-        for (kind, a, b) in steps {
-            world.step(kind, a, b);
-        }
-        // Then every worker dies, and one sound worker must be given all that is left.
-        world.machines.drain(..).for_each(|(id, _)| world.scheduler.on_leave(id));
-        world.connect(2, BTreeSet::new());
-        world.dispatch();
-        while let Some(key) = world.machines[0].1.pop_first() {
-            let task = world.scheduler.on_result(world.machines[0].0, key, 0.1);
-            world.end(key, task);
-            world.dispatch();
-        }
-        prop_assert!(world.open.is_empty(), "these never ended: {:?}", world.open);
-        prop_assert!(world.scheduler.tasks.is_empty() && world.scheduler.holders.is_empty());
+#[test]
+fn a_suspect_runs_alone_on_a_worker_that_is_known_to_be_sound_and_no_other_waits_for_that() {
+    let mut scheduler = with_studies(&[&[SMALL; 9]]);
+    for id in 0..3 {
+        join(&mut scheduler, id, 1, 1000);
+        assert_eq!(assigned(&mut scheduler), [0]);
+        scheduler.on_death(id);
     }
+    scheduler.on_join(
+        3,
+        30,
+        Capacity { cores: 2, memory_mb: 1000 },
+        &[(key(1), 100), (key(2), 100)],
+        Instant::now(),
+    );
+    scheduler.on_result(3, key(1), 60.0);
+    join(&mut scheduler, 4, 2, 1000);
+    assert_eq!((assigned(&mut scheduler), scheduler.held_by(3)), (vec![3, 4], 1));
+    scheduler.on_result(3, key(2), 60.0);
+    assert_eq!((assigned(&mut scheduler), scheduler.held_by(3)), (vec![0], 1));
+    assert!(assigned(&mut scheduler).is_empty());
+}
+
+#[test]
+fn a_study_full_of_poison_does_not_starve_another() {
+    let mut scheduler = with_studies(&[&[SMALL; 500], &[SMALL; 20]]);
+    let (mut deaths, mut solved) = (0, 0);
+    while solved < 20 {
+        join(&mut scheduler, deaths, 1, 1000);
+        while let [number @ 1000..2000] = assigned(&mut scheduler)[..] {
+            solved += scheduler.on_result(deaths, key(number), 1.0).iter().count();
+        }
+        scheduler.on_death(deaths);
+        deaths += 1;
+    }
+    assert!(deaths <= 3, "{deaths}");
 }

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use incept_proto::Key;
 
-use super::StudyId;
+use super::suspicion::Instance;
+use super::task::StudyId;
 
 /// A worker holds up to this much work per core. That covers a round trip and a write to a slow disk,
 /// and is little to wait for at the end of a sweep. Longer tasks go to idle cores only.
@@ -25,16 +26,30 @@ pub(super) struct Lease {
     pub expected_s: f64,
     /// The study that was charged the expected time.
     pub charged: Option<StudyId>,
+    pub company: Company,
+}
+
+/// What else a task may share its worker with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Company {
+    /// It may wait its turn in a batch.
+    Batch,
+    /// It starts at once, beside others.
+    Running,
+    None,
 }
 
 impl Lease {
     /// A task that a worker brought back from an earlier session.
     pub fn inherited(memory_mb: u64) -> Self {
-        Self { memory_mb, expected_s: BATCH_S, charged: None }
+        Self { memory_mb, expected_s: BATCH_S, charged: None, company: Company::Running }
     }
 }
 
 pub(super) struct Worker {
+    pub instance: Instance,
+    /// Whether it has solved anything in this session.
+    pub is_proven: bool,
     pub capacity: Capacity,
     pub heard: Instant,
     pub draining: bool,
@@ -46,13 +61,28 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(capacity: Capacity, heard: Instant) -> Self {
+    pub fn new(instance: Instance, capacity: Capacity, heard: Instant) -> Self {
         let leases = HashMap::new();
-        Self { capacity, heard, draining: false, stalled: false, leases, memory_mb: 0, load_s: 0.0 }
+        Self {
+            instance,
+            is_proven: false,
+            capacity,
+            heard,
+            draining: false,
+            stalled: false,
+            leases,
+            memory_mb: 0,
+            load_s: 0.0,
+        }
     }
 
     pub fn keys(&self) -> impl ExactSizeIterator<Item = Key> {
         self.leases.keys().copied()
+    }
+
+    /// Whether it holds a task that must run alone.
+    pub fn is_isolating(&self) -> bool {
+        self.leases.len() == 1 && self.leases.values().any(|lease| lease.company == Company::None)
     }
 
     /// Whether the task could start now.
@@ -66,6 +96,7 @@ impl Worker {
         let fit = self.capacity.memory_mb / lease.memory_mb.max(1);
         let lanes = fit.min(self.capacity.cores as u64) as usize;
         !self.stalled
+            && lease.company == Company::Batch
             && lease.expected_s < BATCH_S
             && self.load_s < lanes as f64 * BATCH_S
             && self.leases.len() < lanes.saturating_mul(1 + depth)

@@ -50,7 +50,11 @@ pub fn parse(
     // A mistyped field, or a thousand written as 1.000, would otherwise be sorted into place.
     let turns = |[a, b, c]: &&[Row; 3]| (b.field - a.field) * (c.field - b.field) < 0.0;
     if let Some([.., row]) = ionisation.array_windows().find(turns) {
-        notes.warn(format!("the field at line {} of {} is out of order: check that it is meant", row.line, file.display()));
+        notes.warn(format!(
+            "the field at line {} of {} is out of order: check that it is meant",
+            row.line,
+            file.display()
+        ));
     }
     let alpha = ascending(file, ionisation, [-MOST_ATTACHMENT, MOST_IONISATION])?;
     let rows: Vec<[f64; 2]> = match attachment

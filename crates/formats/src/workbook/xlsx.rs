@@ -127,6 +127,12 @@ fn column_of(reference: &str) -> Option<usize> {
     letters.fold(0, |column, letter| 26 * column + usize::from(letter - b'A') + 1).checked_sub(1)
 }
 
+/// Whether a range such as `A2:B3` has several rows.
+fn spans_rows(range: &str) -> bool {
+    let mut rows = range.split(':').map(|cell| cell.trim_start_matches(char::is_alphabetic));
+    rows.next() != rows.next()
+}
+
 fn cells(
     archive: &mut Archive,
     file: &str,
@@ -150,14 +156,8 @@ fn cells(
                     (tag.get("t").unwrap_or_default(), tag.count("s").unwrap_or(0), false);
                 value.clear();
             }
-            Xml::Open("mergeCell", tag)
-                if let Some((first, last)) = tag.get("ref").unwrap_or_default().split_once(':') =>
-            {
-                if first.trim_start_matches(char::is_alphabetic)
-                    != last.trim_start_matches(char::is_alphabetic)
-                {
-                    sheets.on_merged_rows();
-                }
+            Xml::Open("mergeCell", tag) if tag.get("ref").is_some_and(|range| spans_rows(&range)) => {
+                sheets.on_merged_rows()
             }
             Xml::Open("f", _) => has_formula = true,
             Xml::Open("rPh", _) | Xml::Close("rPh") => is_phonetic = !is_phonetic,

@@ -30,7 +30,9 @@ impl Remote {
         loop {
             match client.get_status(StatusRequest {}).await.map_err(ClientError::from) {
                 Ok(reply) => return Ok(reply.into_inner()),
-                Err(refusal @ ClientError::Refused(_)) => return Err(refusal.into()),
+                Err(refusal @ (ClientError::Refused(_) | ClientError::Stranger(_))) => {
+                    return Err(refusal.into());
+                }
                 Err(error) if !is_told => output::note(format_args!("warning: {error}; trying again")),
                 Err(_) => {}
             }

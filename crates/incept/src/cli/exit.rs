@@ -64,8 +64,8 @@ impl From<incept_coordinator::RequestError> for Failure {
 impl From<ClientError> for Failure {
     fn from(error: ClientError) -> Self {
         match error {
-            ClientError::Refused(_) => Self::bad_input(error),
-            ClientError::Unreachable(_) => Self::other(error),
+            ClientError::Refused(_) | ClientError::Stranger(_) => Self::bad_input(error),
+            ClientError::Unreachable(_) | ClientError::Failed(_) => Self::other(error),
         }
     }
 }

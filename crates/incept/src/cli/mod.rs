@@ -4,8 +4,8 @@ mod check;
 mod client;
 mod coordinator;
 mod exit;
+mod fetch;
 mod init;
-mod local_solver;
 mod options;
 mod output;
 mod progress;
@@ -16,6 +16,7 @@ mod run;
 mod signals;
 mod slurm;
 mod solve;
+mod solving;
 mod status;
 mod submit;
 mod vtu;
@@ -77,6 +78,9 @@ enum Command {
     /// Send studies to a coordinator
     #[command(after_help = "Example: incept submit study.toml --access results/access.toml --wait")]
     Submit(submit::Arguments),
+    /// Copy a study's results folder from a coordinator
+    #[command(after_help = "Example: incept fetch size --access access.toml --out results")]
+    Fetch(fetch::Arguments),
     /// Show a coordinator's studies and workers
     #[command(after_help = "Example: incept status --access results/access.toml --watch")]
     Status(status::Arguments),
@@ -115,6 +119,7 @@ pub fn main() -> ExitCode {
         Command::Coordinator(arguments) => block_on(coordinator::run(arguments)),
         Command::Worker(arguments) => block_on(worker::run(arguments)),
         Command::Submit(arguments) => block_on(submit::run(arguments)),
+        Command::Fetch(arguments) => block_on(fetch::run(arguments)),
         Command::Status(arguments) => block_on(status::run(arguments)),
         Command::Cancel(arguments) => block_on(submit::cancel(arguments)),
         Command::Completions { shell } => completions(shell),

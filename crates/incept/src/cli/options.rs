@@ -20,12 +20,12 @@ pub struct Studies {
 }
 
 impl Studies {
-    /// Reads them all, so that a fault in any is found before anything starts.
-    pub fn load(&self) -> Result<Vec<Study>, Failure> {
+    /// Reads them all, so that a fault in any is found before anything starts. `prepare` may make each a ranking.
+    pub fn load(&self, prepare: impl Fn(Study) -> Result<Study, InputError>) -> Result<Vec<Study>, Failure> {
         let mut studies: Vec<Study> = Vec::new();
         for path in &self.paths {
             for file in study_files(path)? {
-                let study = reviewed(Study::load(&file)?)?;
+                let study = reviewed(prepare(Study::load(&file)?)?)?;
                 // Some file systems take names that differ only in case for one folder.
                 let name = study.name().to_lowercase();
                 if let Some(twin) = studies.iter().find(|other| other.name().to_lowercase() == name) {

@@ -3,8 +3,9 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-use incept_aggregator::counted;
-use incept_proto::wire::{StatusReply, StudyState, StudyStatus};
+use incept_aggregator::{NOT_VERIFIED, counted};
+use incept_coordinator::RequestError;
+use incept_proto::wire::{StatusReply, StudyName, StudyState, StudyStatus};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::exit::{Exit, Failure};
@@ -17,14 +18,14 @@ pub const REFRESH: Duration = Duration::from_millis(250);
 const FIRST_LINE: Duration = Duration::from_secs(5);
 
 pub struct Progress {
-    names: Vec<String>,
+    names: Vec<StudyName>,
     bar: ProgressBar,
     started: Instant,
     next_line: Duration,
 }
 
 impl Progress {
-    pub fn new(names: Vec<String>) -> Self {
+    pub fn new(names: Vec<StudyName>) -> Self {
         let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is valid");
         let bar =
             output::show(ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear));
@@ -32,9 +33,18 @@ impl Progress {
     }
 
     /// Shows the status and a remark, if that is not empty. Gives that of the followed studies once they have all ended.
-    pub fn update(&mut self, status: StatusReply, remark: &str) -> Option<Vec<StudyStatus>> {
-        let named = |name: &String| status.studies.iter().find(|study| study.name == *name).cloned();
-        let studies: Vec<StudyStatus> = self.names.iter().filter_map(named).collect();
+    /// It is an error if one is gone.
+    pub fn update(&mut self, status: StatusReply, remark: &str) -> Result<Option<Vec<StudyStatus>>, Failure> {
+        let named = |StudyName { name, fingerprint }: &StudyName| match status
+            .studies
+            .iter()
+            .find(|study| study.name == *name)
+        {
+            Some(study) if study.fingerprint == *fingerprint => Ok(study.clone()),
+            Some(_) => Err(RequestError::Replaced(name.clone()).into()),
+            None => Err(Failure::other(format!("the coordinator no longer knows `{name}`; submit it again"))),
+        };
+        let studies: Vec<StudyStatus> = self.names.iter().map(named).collect::<Result<_, _>>()?;
         let sum = |count: fn(&StudyStatus) -> u64| studies.iter().map(count).sum::<u64>();
         let (done, points, reused) =
             (sum(|study| study.done), sum(|study| study.points), sum(|study| study.reused));
@@ -45,7 +55,7 @@ impl Progress {
             output::note(format_args!(
                 "{done} done in {seconds:.2} s, {reused} of them reused from the ledger"
             ));
-            return Some(studies);
+            return Ok(Some(studies));
         }
 
         let mut parts = vec![format!("{done}/{points} points")];
@@ -56,12 +66,11 @@ impl Progress {
         parts.push(counted(status.workers.len() as u64, "worker"));
         let unsolved = sum(|study| study.invalid + study.failed);
         parts.extend((unsolved > 0).then(|| format!("{unsolved} invalid or failed")));
-        let waiting =
-            studies.iter().find(|study| study.state() == StudyState::Running && !study.note.is_empty());
+        let waiting = studies.iter().find(|study| !study.state().has_ended() && !study.note.is_empty());
         parts.extend(waiting.map(|study| study.note.clone()));
         let furthest = studies.iter().flat_map(|study| &study.steps).max_by_key(|step| step.unknowns);
         parts.extend(furthest.map(|step| format!("point {} at {} unknowns", step.point, step.unknowns)));
-        parts.extend((!remark.is_empty()).then(|| remark.to_owned()));
+        parts.extend([remark, &status.note].into_iter().filter(|note| !note.is_empty()).map(str::to_owned));
 
         let line = parts.join(", ");
         if std::io::stderr().is_terminal() {
@@ -72,7 +81,7 @@ impl Progress {
             output::note(line);
             self.next_line = self.started.elapsed().mul_f64(1.15) + FIRST_LINE;
         }
-        None
+        Ok(None)
     }
 }
 
@@ -82,9 +91,14 @@ pub fn conclude(ended: &[(StudyStatus, String)]) -> Result<Exit, Failure> {
     let tables: Vec<&str> =
         ended.iter().filter(|(status, _)| is_written(status)).map(|(_, text)| &**text).collect();
     output::print(tables.join("\n"))?;
+    let is_sound = |(status, tables): &(StudyStatus, String)| {
+        status.state() == StudyState::Finished
+            && status.ok == status.points
+            && !tables.lines().any(|line| line == NOT_VERIFIED)
+    };
     match ended.iter().find(|(status, _)| !is_written(status)) {
         Some((status, _)) => Err(Failure::other(&status.note)),
-        None => Ok(Exit::success_if(ended.iter().all(|(status, _)| status.ok == status.points))),
+        None => Ok(Exit::success_if(ended.iter().all(is_sound))),
     }
 }
 

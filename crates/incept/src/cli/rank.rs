@@ -1,17 +1,13 @@
 //! `incept rank`: a run with one point for each candidate, and then the recommendation.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use incept_aggregator::{Options, Stage, Summary};
-use incept_coordinator::Archive;
-use incept_proto::wire::StudyState;
-use incept_study::{Budget, Shard, Study};
+use incept_study::{Budget, Study};
 
 use super::exit::{Exit, Failure};
 use super::options::reviewed;
-use super::signals::Signals;
-use super::{output, progress, report, run};
+use super::run;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -34,38 +30,6 @@ pub async fn run(
     Arguments { study: file, candidates, budget, verify, options }: Arguments,
 ) -> Result<Exit, Failure> {
     let study = reviewed(Study::load(&file)?.with_candidates(&candidates, budget, verify)?)?;
-    let (out, name, mut signals) =
-        (options.coordinator.out.clone(), study.name().to_owned(), Signals::catch()?);
-    let folder = out.join(&name);
-    let Some(ended) = run::execute(vec![study], &options, &mut signals).await? else {
-        return Ok(run::interrupted());
-    };
-
-    let is_whole = options.shard.is_none_or(|shard| shard == Shard::WHOLE);
-    let exit = if is_whole && ended.iter().all(|(status, _)| status.state() == StudyState::Finished) {
-        // The workers have been released by now. A thread of its own leaves this one free to hear Ctrl-C.
-        let summary = tokio::select! {
-            summary = tokio::task::spawn_blocking(move || recommend(&out, &name)) => summary.map_err(Failure::other)??,
-            _ = signals.next() => return Ok(run::interrupted()),
-        };
-        output::print(&summary.text)?;
-        Exit::success_if(summary.is_all_ok)
-    } else {
-        progress::conclude(&ended)?
-    };
-    output::note(format_args!("Results are in {}", folder.display()));
-    Ok(exit)
-}
-
-fn recommend(out: &Path, name: &str) -> Result<Summary, Failure> {
-    let archive = Archive::open(out)?;
-    let studies = archive.studies()?;
-    let stored = studies.iter().find(|stored| stored.name() == name);
-    let stored = stored.ok_or_else(|| Failure::other("the ranking is no longer in the ledger"))?;
-    report::write(
-        out,
-        &[stored],
-        Options { shard: Shard::WHOLE, budget: None, stage: Stage::Concluded, is_from_solver_1: false },
-        |_| (),
-    )
+    let folder = options.coordinator.out.join(study.name());
+    run::to_the_end(vec![study], &options, &folder).await
 }

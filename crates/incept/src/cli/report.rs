@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use incept_aggregator::{Folder, Options, Stage, Summary, counted};
+use incept_aggregator::{Finished, Folder, Options, Stage, counted};
 use incept_coordinator::{Archive, Occasion, StoredStudy};
-use incept_model::Status;
-use incept_study::{Budget, Shard};
+use incept_model::{Case, Method, Status};
+use incept_proto::wire::StudyState;
+use incept_solver::{SOLVER_VERSION, Solver};
+use incept_study::{Budget, Shard, Study};
 
 use super::exit::{Exit, Failure};
-use super::local_solver::LocalSolver;
-use super::output;
+use super::{output, solving};
 
 /// How many missing stretches or shards to name before the rest become "...".
 const LISTED: usize = 30;
@@ -28,18 +29,26 @@ pub struct Arguments {
     /// An acceptable error, such as 0.5% or 50V: a sweep gets design rules, and a ranking is decided anew
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     budget: Option<Budget>,
+    /// Only the results of this study file as it now is; other and earlier studies in the folders are passed over
+    #[arg(long, value_name = "FILE")]
+    study: Option<PathBuf>,
 }
 
-pub fn run(Arguments { folders, out, budget }: &Arguments) -> Result<Exit, Failure> {
+pub fn run(Arguments { folders, out, budget, study: only }: &Arguments) -> Result<Exit, Failure> {
     let out = match (out, folders.as_slice()) {
         (Some(out), _) | (None, [out]) => out,
         (None, _) => Path::new("results"),
+    };
+    let only = only.as_deref().map(Study::load).transpose()?;
+    let is_wanted = |stored: &&StoredStudy| {
+        only.as_ref()
+            .is_none_or(|only| stored.name() == only.name() && stored.is_from(only.source(), SOLVER_VERSION))
     };
     let archives = folders.iter().map(|folder| Archive::open(folder)).collect::<Result<Vec<_>, _>>()?;
     let stored = archives.iter().map(Archive::studies).collect::<Result<Vec<_>, _>>()?;
     let mut by_name: BTreeMap<&str, (&Path, Vec<&StoredStudy>)> = BTreeMap::new();
     for (folder, studies) in folders.iter().zip(&stored) {
-        for study in studies {
+        for study in studies.iter().filter(is_wanted) {
             let (first_folder, parts) = by_name.entry(study.name()).or_insert((folder, Vec::new()));
             if parts.first().is_some_and(|first| !first.matches(study)) {
                 return Err(Failure::bad_input(format!(
@@ -54,16 +63,39 @@ pub fn run(Arguments { folders, out, budget }: &Arguments) -> Result<Exit, Failu
         }
     }
     if by_name.is_empty() {
-        return Err(Failure::other("no study has been run there yet"));
+        return Err(Failure::other(if only.is_some() {
+            "that study, as it now is, has not been run there"
+        } else {
+            "no study has been run there yet"
+        }));
     }
 
-    let mut all_ok = true;
-    for (index, (name, (_, parts))) in by_name.iter().enumerate() {
-        let mut missing = Missing::new(parts[0].shard());
-        let is_from_solver_1 = parts[0].is_from_solver(1)?;
-        let options =
-            Options { shard: Shard::WHOLE, budget: *budget, stage: Stage::Concluded, is_from_solver_1 };
-        let summary = write(out, parts, options, |gap| missing.add(gap))?;
+    let (mut all_ok, mut solver) = (true, Solver::default());
+    for (index, (name, (first_folder, parts))) in by_name.iter().enumerate() {
+        let (study, fingerprint) = (parts[0].study()?, parts[0].fingerprint());
+        let (shard, stage, is_from_solver_1) = (Shard::WHOLE, Stage::Concluded, parts[0].is_from_solver(1)?);
+        let options = Options { fingerprint: &fingerprint, shard, budget: *budget, stage, is_from_solver_1 };
+        let (mut folder, mut missing) =
+            (Folder::create(out, &study, options)?, Missing::new(parts[0].shard()));
+        merge(parts, &mut folder, study.points(), |gap| missing.add(gap))?;
+
+        // There are no workers here. What no ledger has, as for merged shards or another budget, is solved once and kept.
+        let mut solved = Vec::new();
+        let solve = &mut |case: &Case| {
+            parts.iter().find_map(|part| part.outcome_of(case, SOLVER_VERSION).ok()?).unwrap_or_else(|| {
+                let is_picture = case.solver.method == Method::Picture;
+                tracing::info!("solving {}", if is_picture { "the picture" } else { "a joint case" });
+                let outcome = solving::solve(&mut solver, case, &mut |_, _| ());
+                solved.extend((!is_picture).then(|| (case.clone(), outcome.clone())));
+                outcome
+            })
+        };
+        let summary = folder.finish(solve)?.commit()?;
+        if !solved.is_empty()
+            && let Err(error) = incept_coordinator::keep(first_folder, SOLVER_VERSION, solved)
+        {
+            tracing::info!("the joint cases are not kept: {error}");
+        }
         output::print(format_args!("{}{}", if index == 0 { "" } else { "\n" }, summary.text))?;
         missing.tell(name);
         all_ok &= summary.is_all_ok;
@@ -72,29 +104,44 @@ pub fn run(Arguments { folders, out, budget }: &Arguments) -> Result<Exit, Failu
 }
 
 /// What a coordinator does with one of its studies. Gives the printed tables of one that has ended.
-pub fn publish(out: &Path, stored: &StoredStudy, occasion: Occasion) -> Result<String, Failure> {
-    let is_from_solver_1 = stored.is_from_solver(1)?;
-    let options = |stage| Options { shard: stored.shard(), budget: None, stage, is_from_solver_1 };
-    let Occasion::Refresh { give_way } = occasion else {
-        return Ok(write(out, &[stored], options(Stage::Solved), |_| ())?.text);
+pub fn publish(
+    out: &Path,
+    stored: &StoredStudy,
+    Occasion { state, mut solve, give_way }: Occasion,
+) -> Result<String, Failure> {
+    let (study, fingerprint, shard) = (stored.study()?, stored.fingerprint(), stored.shard());
+    let stage = match state {
+        StudyState::Running => Stage::Running,
+        StudyState::Finished if shard == Shard::WHOLE => Stage::Concluded,
+        _ => Stage::Solved,
     };
-    let study = stored.study()?;
-    let mut folder = Folder::create(out, &study, options(Stage::Running))?;
+    let options = Options {
+        fingerprint: &fingerprint,
+        shard,
+        budget: None,
+        stage,
+        is_from_solver_1: stored.is_from_solver(1)?,
+    };
+    let mut folder = Folder::create(out, &study, options)?;
     for record in stored.records().take_while(|_| !give_way()) {
         folder.push(&record?)?;
     }
-    Ok(if give_way() { String::new() } else { folder.finish(&mut LocalSolver)?.text })
+    let finished = (!give_way()).then(|| folder.finish(&mut solve)).transpose()?;
+    Ok(finished
+        .filter(|_| !give_way())
+        .map(Finished::commit)
+        .transpose()?
+        .map(|summary| summary.text)
+        .unwrap_or_default())
 }
 
-/// Writes one study's folder from one or more `parts` of it, telling each stretch of points that none has.
-pub fn write(
-    out: &Path,
+/// Adds the records of all `parts` of a study of so many `points`, telling each stretch of those that none has.
+fn merge(
     parts: &[&StoredStudy],
-    options: Options,
+    folder: &mut Folder,
+    points: u64,
     mut on_gap: impl FnMut(Range<u64>),
-) -> Result<Summary, Failure> {
-    let study = parts[0].study()?;
-    let mut folder = Folder::create(out, &study, options)?;
+) -> Result<(), Failure> {
     let mut streams: Vec<_> = parts.iter().map(|part| part.records()).collect();
     // Each part's next record. Where parts overlap, an answer sorts before a failure and wins.
     let mut heads = BTreeMap::new();
@@ -114,8 +161,8 @@ pub fn write(
         }
         advance(&mut heads, part)?;
     }
-    on_gap(next..study.points());
-    Ok(folder.finish(&mut LocalSolver)?)
+    on_gap(next..points);
+    Ok(())
 }
 
 /// The points that no folder has.

@@ -1,10 +1,11 @@
 //! `incept run`: a coordinator for these studies alone, its workers, and the tables at the end.
 
 use std::net::Ipv4Addr;
+use std::path::Path;
 
 use clap::Args;
 use incept_coordinator::{Coordinator, Handle, Lifetime};
-use incept_proto::wire::StudyStatus;
+use incept_proto::wire::{StudyName, StudyStatus, SubmitReply};
 use incept_study::{Shard, Study};
 use tokio::sync::{mpsc, watch};
 
@@ -28,7 +29,7 @@ pub struct Options {
     resources: worker::Resources,
     /// Solve only every Nth point, starting from point I; `incept report` merges the folders
     #[arg(long, value_name = "I/N")]
-    pub shard: Option<Shard>,
+    shard: Option<Shard>,
     #[command(flatten)]
     pub coordinator: coordinator::Arguments,
     #[command(flatten)]
@@ -39,20 +40,24 @@ pub struct Options {
 type Ending = Option<Vec<(StudyStatus, String)>>;
 
 pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
-    let studies = arguments.studies.load()?;
-    let ending = execute(studies, &arguments.options, &mut Signals::catch()?).await?;
-    let Some(ended) = ending else { return Ok(interrupted()) };
+    to_the_end(arguments.studies.load(Ok)?, &arguments.options, &arguments.options.coordinator.out).await
+}
+
+/// Runs the studies, prints their tables, and names the `folder` to look in.
+pub async fn to_the_end(studies: Vec<Study>, options: &Options, folder: &Path) -> Result<Exit, Failure> {
+    let Some(ended) = execute(studies, options, &mut Signals::catch()?).await? else {
+        output::note(
+            "Interrupted. All finished points are kept: run the same command to resume, or `incept report` for their tables.",
+        );
+        return Ok(Exit::Interrupted);
+    };
     let exit = progress::conclude(&ended)?;
-    output::note(format_args!("Results are in {}", arguments.options.coordinator.out.display()));
+    output::note(format_args!("Results are in {}", folder.display()));
     Ok(exit)
 }
 
 /// Solves every point of the studies, and writes their folders.
-pub async fn execute(
-    studies: Vec<Study>,
-    options: &Options,
-    signals: &mut Signals,
-) -> Result<Ending, Failure> {
+async fn execute(studies: Vec<Study>, options: &Options, signals: &mut Signals) -> Result<Ending, Failure> {
     let coordinator = start_coordinator(options).await?;
     let (remarks, remark) = watch::channel(String::new());
     let mut workers = std::pin::pin!(start_workers(options, &coordinator, remarks));
@@ -72,16 +77,9 @@ pub async fn execute(
     tokio::select! {
         // The coordinator's own fault comes first, since any other follows from it.
         (stopped, ()) = async { tokio::join!(coordinator.stop(), cleaning_up) } => stopped?,
-        _ = signals.next() => {}
+        () = signals.insistence() => {}
     }
     ending
-}
-
-pub fn interrupted() -> Exit {
-    output::note(
-        "Interrupted. All finished points are kept: run the same command to resume, or `incept report` for their tables.",
-    );
-    Exit::Interrupted
 }
 
 async fn start_coordinator(options: &Options) -> Result<Coordinator, Failure> {
@@ -106,17 +104,20 @@ fn start_workers<'a>(
     remarks: watch::Sender<String>,
 ) -> impl Future<Output = Result<(), Failure>> + use<'a> {
     let (mut handle, identity) = (coordinator.handle(), coordinator.identity().to_owned());
-    let access_file = coordinator.access_file().to_owned();
+    let (access_file, address) =
+        (coordinator.access_file().to_owned(), coordinator.local_address().to_string());
     async move {
         if options.slurm.slurm {
             let config = options.slurm.config(&options.resources, &access_file, &identity)?;
             return slurm::tend(config, handle, remarks).await;
         }
+        let config =
+            incept_worker::Config { address: Some(address), ..options.resources.config(&access_file)? };
         let (_stop, stops) = mpsc::unbounded_channel();
         tokio::select! {
             biased;
             () = handle.stopped() => Ok(()),
-            result = incept_worker::run(options.resources.config(&access_file)?, stops) => Ok(result?),
+            result = incept_worker::run(config, stops) => Ok(result?),
         }
     }
 }
@@ -127,22 +128,22 @@ async fn follow(
     shard: Shard,
     remark: watch::Receiver<String>,
 ) -> Result<Vec<(StudyStatus, String)>, Failure> {
-    let names: Vec<String> = studies.iter().map(|study| study.name().to_owned()).collect();
+    let mut names = Vec::new();
     for study in studies {
-        handle.submit(study, shard).await?;
+        let SubmitReply { name, fingerprint, .. } = handle.submit(study, shard).await?;
+        names.push(StudyName { name, fingerprint });
     }
-    let mut progress = Progress::new(names);
+    let mut progress = Progress::new(names.clone());
     let statuses = loop {
         let status = handle.status().await?;
-        if let Some(statuses) = progress.update(status, &remark.borrow()) {
+        if let Some(statuses) = progress.update(status, &remark.borrow())? {
             break statuses;
         }
         tokio::time::timeout(progress::REFRESH, handle.study_ended()).await.unwrap_or(Ok(()))?;
     };
     let mut ended = Vec::new();
-    for status in statuses {
-        let tables = handle.tables(&status.name).await?;
-        ended.push((status, tables));
+    for (status, name) in statuses.into_iter().zip(names) {
+        ended.push((status, handle.tables(name).await?));
     }
     Ok(ended)
 }

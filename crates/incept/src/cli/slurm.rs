@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{Args, value_parser};
 use incept_cluster::{Cluster, Config, Load};
 use incept_coordinator::Handle;
-use incept_proto::wire::{StatusReply, StudyState};
+use incept_proto::wire::{StatusReply, StudyStatus};
 use tokio::sync::watch;
 
 use super::exit::Failure;
@@ -70,29 +70,32 @@ impl Arguments {
 
 /// Keeps jobs running until the coordinator stops, and then cancels them. `remarks` says why they wait.
 pub async fn tend(config: Config, mut handle: Handle, remarks: watch::Sender<String>) -> Result<(), Failure> {
-    output::note(format_args!(
-        "Workers run in Slurm jobs named {}, with logs in {}",
-        config.name,
-        config.logs.display()
-    ));
+    let (name, logs) = (config.name.clone(), config.logs.display().to_string());
     let mut cluster = Cluster::new(config)?;
+    output::note(format_args!(
+        "Workers run in Slurm jobs named {name}, with logs in {logs}. If this command is killed, `{}` ends them.",
+        cluster.cancel_command()
+    ));
     let mut tended = Ok(());
     while tended.is_ok()
         && let Ok(status) = handle.status().await
     {
         tended = cluster.tend(load(&status)).await;
-        remarks.send_replace(cluster.pending());
+        remarks.send_replace(cluster.remark());
         tokio::time::timeout(REFRESH, handle.stopped()).await.ok();
     }
     let released = cluster.release().await;
     Ok(tended.and(released)?)
 }
 
-fn load(StatusReply { studies, workers, .. }: &StatusReply) -> Load {
-    let running = studies.iter().filter(|study| study.state() == StudyState::Running);
+fn load(StatusReply { studies, workers, note, .. }: &StatusReply) -> Load {
+    let sum = |count: fn(&StudyStatus) -> u64| studies.iter().map(count).sum();
     Load {
-        waiting: running.map(|study| study.points.saturating_sub(study.done + study.leased)).sum(),
-        solved: studies.iter().map(|study| study.done.saturating_sub(study.reused + study.failed)).sum(),
+        // A coordinator that cannot store anything has nothing to hand out.
+        waiting: if note.is_empty() { sum(|study| study.waiting) } else { 0 },
+        solved: sum(|study| study.done.saturating_sub(study.reused + study.failed)),
+        failed: sum(|study| study.failed),
+        deaths: sum(|study| study.deaths),
         workers: workers.len(),
     }
 }

@@ -58,7 +58,7 @@ async fn show(Arguments { remote, json, watch }: &Arguments) -> Result<(), Failu
     }
 }
 
-fn render(StatusReply { studies, workers, .. }: &StatusReply) -> String {
+fn render(StatusReply { studies, workers, note, .. }: &StatusReply) -> String {
     let header = |names: &[&str]| [names.iter().map(|&name| name.to_owned()).collect()].into_iter();
     let mut text = if studies.is_empty() {
         "No studies.\n".to_owned()
@@ -66,6 +66,7 @@ fn render(StatusReply { studies, workers, .. }: &StatusReply) -> String {
         let names = ["study", "state", "done", "invalid", "failed", "leased", "rate", "time left", ""];
         align(header(&names).chain(studies.iter().map(study_row)))
     };
+    text.extend((!note.is_empty()).then(|| format!("Waiting: {note}.\n")));
     for study in studies {
         for failure in &study.failures {
             text += &format!("{}, point {}: {}\n", study.name, failure.point, failure.message);

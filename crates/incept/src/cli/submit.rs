@@ -1,15 +1,18 @@
 //! `incept submit` and `incept cancel`: starting and stopping studies on a lasting coordinator.
 
+use std::path::PathBuf;
+
 use clap::Args;
 use incept_aggregator::counted;
 use incept_proto::wire::{StudyName, SubmitReply};
 use incept_proto::{Client, pieces};
+use incept_study::{Budget, Study};
 
 use super::client::Remote;
 use super::exit::{Exit, Failure};
 use super::progress::{self, Progress};
 use super::signals::Signals;
-use super::{options, output};
+use super::{fetch, options, output};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -20,6 +23,18 @@ pub struct Arguments {
     /// Follow the studies to their end, and print their tables
     #[arg(long)]
     wait: bool,
+    /// At the end, copy their folders into this one
+    #[arg(long, value_name = "DIR", requires = "wait", value_parser = options::folder())]
+    out: Option<PathBuf>,
+    /// Rank the candidates in this table, as `incept rank` does
+    #[arg(long, value_name = "FILE", requires = "budget")]
+    candidates: Option<PathBuf>,
+    /// The error that is acceptable in that ranking, such as 0.5% or 50V
+    #[arg(long, value_name = "B", requires = "candidates", allow_hyphen_values = true)]
+    budget: Option<Budget>,
+    /// Also verify its recommendation on the exact geometry
+    #[arg(long, requires = "candidates")]
+    verify: bool,
 }
 
 #[derive(Args)]
@@ -31,21 +46,26 @@ pub struct CancelArguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
-    let studies = arguments.studies.load()?;
+    let studies =
+        arguments.studies.load(|study: Study| match arguments.candidates.as_ref().zip(arguments.budget) {
+            Some((candidates, budget)) => study.with_candidates(candidates, budget, arguments.verify),
+            None => Ok(study),
+        })?;
     let mut client = arguments.remote.connect().await?;
     let mut names = Vec::new();
     for study in studies {
         let reply = client.submit(tokio_stream::iter(pieces(study.source()))).await?;
-        let SubmitReply { name, points } = reply.into_inner();
-        output::note(format_args!("Submitted {name}, with {}", counted(points, "point")));
-        names.push(name);
+        let SubmitReply { name, points, fingerprint, replaces } = reply.into_inner();
+        let instead = if replaces { ", in place of another study of that name" } else { "" };
+        output::note(format_args!("Submitted {name}, with {}{instead}", counted(points, "point")));
+        names.push(StudyName { name, fingerprint });
     }
     if !arguments.wait {
         return Ok(Exit::Success);
     }
     let mut signals = Signals::catch()?;
     tokio::select! {
-        exit = wait(&arguments.remote, client, names) => exit,
+        exit = wait(&arguments, client, names) => exit,
         _ = signals.next() => {
             output::note("No longer waiting. The studies go on; `incept cancel` stops them.");
             Ok(Exit::Interrupted)
@@ -53,27 +73,33 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
 }
 
-async fn wait(remote: &Remote, mut client: Client, names: Vec<String>) -> Result<Exit, Failure> {
-    let (count, mut progress) = (names.len(), Progress::new(names));
+async fn wait(
+    Arguments { remote, out, .. }: &Arguments,
+    mut client: Client,
+    names: Vec<StudyName>,
+) -> Result<Exit, Failure> {
+    let mut progress = Progress::new(names.clone());
     let statuses = loop {
-        if let Some(statuses) = progress.update(remote.patient_status(&mut client).await?, "") {
+        if let Some(statuses) = progress.update(remote.patient_status(&mut client).await?, "")? {
             break statuses;
         }
         tokio::time::sleep(progress::REFRESH).await;
     };
-    if statuses.len() < count {
-        return Err(Failure::other("the coordinator no longer knows all of the studies; submit them again"));
-    }
     let mut ended = Vec::new();
-    for status in statuses {
-        let tables = client.get_tables(StudyName { name: status.name.clone() }).await?;
-        ended.push((status, tables.into_inner().text));
+    for (status, name) in statuses.into_iter().zip(&names) {
+        ended.push((status, client.get_tables(name.clone()).await?.into_inner().text));
     }
-    progress::conclude(&ended)
+    let exit = progress::conclude(&ended)?;
+    if let Some(out) = out {
+        for name in names {
+            fetch::fetch(&mut client, name, out).await?;
+        }
+    }
+    Ok(exit)
 }
 
 pub async fn cancel(CancelArguments { name, remote }: CancelArguments) -> Result<Exit, Failure> {
-    remote.connect().await?.cancel(StudyName { name: name.clone() }).await?;
+    remote.connect().await?.cancel(StudyName { name: name.clone(), ..StudyName::default() }).await?;
     output::note(format_args!(
         "{name} has stopped. Its finished points are kept: submit it again to resume."
     ));

@@ -10,8 +10,8 @@ use tokio::signal::unix::SignalKind;
 use tokio::sync::mpsc;
 
 use super::exit::{Exit, Failure};
-use super::options;
 use super::signals::Signals;
+use super::{options, solving};
 
 pub const SOLVER_COMMAND: &str = "solver-process";
 
@@ -47,6 +47,7 @@ impl Resources {
     pub fn config(&self, access_file: &Path) -> Result<Config, Failure> {
         Ok(Config {
             access_file: access_file.to_owned(),
+            address: None,
             name: incept_worker::default_name(),
             jobs: self.jobs.map_or_else(incept_worker::cores, usize::from),
             memory_mb: self.memory_mb.unwrap_or_else(incept_worker::memory_mb),
@@ -83,8 +84,6 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
 
 pub fn serve() -> Result<Exit, Failure> {
     let mut solver = Solver::default();
-    incept_worker::serve(SOLVER_VERSION, |case, on_step| {
-        solver.solve_with_progress(case, &mut |step| on_step(step.number, step.unknowns))
-    })?;
+    incept_worker::serve(SOLVER_VERSION, |case, on_step| solving::solve(&mut solver, case, on_step))?;
     Ok(Exit::Success)
 }

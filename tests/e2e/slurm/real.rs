@@ -1,16 +1,14 @@
 //! Runs on a real Slurm cluster of three nodes, which `slurm-local` starts on loopback.
 
-use std::ffi::OsString;
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use incept_tests::{Process, Sandbox, Signal, program, repository, wait_until};
+use incept_tests::{Process, Sandbox, Signal, repository, wait_until};
 
-use crate::sweep::{LONG, SHORT, coordinator, count, study, wait_for_end, workers};
-
-const RUN: &str = "run s.toml --slurm --listen 127.0.0.1 -v";
+use super::{RUN, path_with};
+use crate::sweep::{LONG, SHORT, coordinator, count, endless, study, wait_for_end, workers};
 
 /// The clusters all use the same ports.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
@@ -30,10 +28,9 @@ impl Cluster {
 
     /// Starts a command that sees this cluster, and finds the sandbox's `bin` and then `incept` first.
     fn start(&self, mut command: Command) -> Process {
-        let first = [self.sandbox.path("bin"), program().parent().unwrap().to_owned()];
-        let rest: OsString = std::env::var_os("PATH").unwrap();
-        let path = std::env::join_paths(first.into_iter().chain(std::env::split_paths(&rest))).unwrap();
-        command.env("SLURM_CONF", self.sandbox.path("cluster/slurm.conf")).env("PATH", path);
+        command
+            .env("SLURM_CONF", self.sandbox.path("cluster/slurm.conf"))
+            .env("PATH", path_with(self.sandbox.path("bin")));
         Process::start(command.env("REPOSITORY", repository("")).current_dir(self.sandbox.path("")))
     }
 
@@ -191,4 +188,58 @@ fn jobs_that_are_refused_wait_for_ever_or_keep_failing_are_explained() {
     let log = failing.finish().exits(1).says("giving up").says("ended as FAILED").stderr;
     assert_eq!(log.matches("submitted job").count(), 5);
     assert_eq!(cluster.jobs(), [0; 0]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn pre_emption_and_a_drained_partition_end_in_a_complete_table() {
+    let cluster = Cluster::up(LONG.sandbox());
+    let mut run = cluster.incept(&format!("{RUN} --jobs 1"));
+    cluster.sandbox.wait_for_status("some points", |status| count(status, "done") > 0);
+    cluster.shell("scontrol update partition=local state=drain && sbatch --partition=urgent --nodes=3 --exclusive --wrap true");
+    run.wait_for_log("job 1 has ended as PREEMPTED");
+    run.wait_for_log("inactive or drain");
+    cluster.shell("scontrol update partition=local state=up");
+    run.finish().exits(0);
+    LONG.assert_right(&cluster.sandbox);
+    assert_eq!(cluster.jobs(), [0; 0]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn held_jobs_end_in_a_complete_table() {
+    let cluster = Cluster::up(LONG.sandbox());
+    let mut run = cluster.incept(&format!("{RUN} --jobs 1"));
+    cluster.sandbox.wait_for_status("some points", |status| count(status, "done") > 0);
+    cluster.shell("scontrol update partition=local state=down && scontrol requeuehold 1");
+    run.wait_for_log("submitted job 2");
+    cluster.shell("scontrol hold 2 && scontrol update partition=local state=up");
+    run.finish().exits(0).says("JobHeld").says("submitted job 3");
+    LONG.assert_right(&cluster.sandbox);
+    assert_eq!(cluster.jobs(), [0; 0]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn jobs_that_are_killed_for_memory_end_in_a_complete_table() {
+    let cluster = Cluster::up(SHORT.sandbox());
+    cluster.sandbox.write("big.toml", endless() + "\n[limits]\nmemory_mb = 100");
+    let run = cluster.incept(&format!("{RUN} big.toml --jobs 1 --memory-mb 120 --drain 10"));
+    run.finish().exits(1).prints("whole workers died");
+    assert!(cluster.sandbox.read("results/slurm-logs/1.log").contains("memory limit"));
+    assert_eq!(cluster.sandbox.table("results/big/results.csv")[0].text("status"), "failed");
+    SHORT.assert_right(&cluster.sandbox);
+    assert_eq!(cluster.jobs(), [0; 0]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_coordinator_job_that_reaches_its_time_limit_is_requeued_and_finishes() {
+    let cluster = Cluster::up(LONG.sandbox());
+    cluster.shell("sbatch \"$REPOSITORY/deploy/slurm/run.sbatch\" s.toml --jobs 1 --listen 127.0.0.1");
+    cluster.sandbox.wait_for_status("some points", |status| count(status, "done") > 0);
+    cluster.shell("scancel --batch --signal=USR1 1");
+    wait_until("the jobs to end", || cluster.jobs().is_empty());
+    assert!(cluster.sandbox.read("incept-run-1.log").contains("Interrupted"));
+    LONG.assert_right(&cluster.sandbox);
 }
