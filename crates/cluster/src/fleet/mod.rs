@@ -194,7 +194,9 @@ impl Fleet {
     /// How many more jobs there are points and nodes for; negative if there are too many.
     fn shortfall(&self, now: Instant) -> i64 {
         let strength = self.strength(now) as i64;
-        let coming = (strength - self.load.workers as i64).max(0);
+        // Some workers may have come from elsewhere, but none from a job that is still queued.
+        let queued = self.jobs().filter(|job| job.phase() == Phase::Queued).count() as i64;
+        let coming = (strength - self.load.workers as i64).max(queued);
         (self.load.waiting.min(u32::MAX.into()) as i64 - coming).min(self.nodes as i64 - strength)
     }
 
