@@ -13,6 +13,7 @@ mod outbox;
 mod pool;
 mod process;
 mod supervisor;
+mod tender;
 
 pub use child::{OnStep, serve};
 pub use config::{Config, Stop};

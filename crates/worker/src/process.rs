@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use incept_proto::MAX_MESSAGE_BYTES;
 use incept_proto::wire::child_message::Kind;
-use incept_proto::wire::{ChildMessage, Crash, Solved, Step, Task, Version};
+use incept_proto::wire::{ChildMessage, Crash, Solved, Step, Version};
 use prost::Message;
 use signal_hook::consts::SIGKILL;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
@@ -15,7 +15,7 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
 use crate::Config;
-use crate::child::{PULSE, frame};
+use crate::child::PULSE;
 
 /// Loading the program from a busy file server can take this long.
 const START_TIMEOUT: Duration = Duration::from_secs(120);
@@ -76,15 +76,16 @@ impl Process {
         matches!(self.child.try_wait(), Ok(None))
     }
 
-    /// Has it solve a task. It counts as frozen if it gives no sign of life for `patience`.
+    /// Sends it the `frames` of any new tasks, and waits for its next result. It counts as frozen if it gives no sign of life for `patience`.
     pub async fn solve(
         &mut self,
-        task: &Task,
+        frames: &[u8],
+        timeout_s: Option<f64>,
         patience: Duration,
         on_step: impl Fn(Step),
     ) -> Result<Box<Solved>, Fault> {
         let solving = async {
-            self.input.write_all(&frame(task)).await.map_err(|_| Fault::Died)?;
+            self.input.write_all(frames).await.map_err(|_| Fault::Died)?;
             loop {
                 match self.receive(patience.max(4 * PULSE)).await? {
                     Some(Kind::Solved(solved)) => return Ok(solved),
@@ -93,7 +94,7 @@ impl Process {
                 }
             }
         };
-        match task.timeout_s.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
+        match timeout_s.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
             // Timers tick in milliseconds, so a solve can also end late before the timer fires.
             Some(limit) => {
                 let answer = timeout(limit, solving).await.ok().transpose()?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use incept_proto::ClientError;
-use incept_proto::wire::{Hello, Orders, Version};
+use incept_proto::wire::{Crash, Hello, Orders, Version};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
@@ -17,12 +17,17 @@ use crate::outbox::Outbox;
 use crate::pool::Pool;
 use crate::{Config, Error, Event, Stop, link};
 
-/// No result waits longer than this to be sent, which is all that a killed worker loses.
+/// How often the worker looks at its clocks.
 const TICK: Duration = Duration::from_millis(200);
 
-/// A batch is meant to last half a second. A task still waiting after this long is stuck behind a
-/// slow one, and goes back for another worker to take.
+/// No result waits longer than this to be sent, which is all that a killed worker loses. A report costs both sides as much as
+/// many short tasks, so it should carry many.
+const NEWS: Duration = Duration::from_secs(1);
+
+/// A batch is meant to last half a second. What still waits goes back for another worker to take, once no task has ended for
+/// the first of these times, or it has waited for the second.
 const STUCK: Duration = Duration::from_secs(2);
+const SLOW: Duration = Duration::from_secs(10);
 
 /// How long an exiting worker waits for its last results to be acknowledged.
 const DELIVERY: Duration = Duration::from_secs(4);
@@ -149,17 +154,17 @@ impl Supervisor {
 
     fn on_end(&mut self, slot: usize, end: End) {
         self.last_busy = Instant::now();
-        match (self.pool.free(slot), end) {
+        match (self.pool.on_end(slot, &end), end) {
             (_, End::Solved(solved)) => self.outbox.push(*solved),
-            (true, End::Crashed(crash)) => {
+            (Some(key), End::Crashed(crash)) => {
                 // Ever more rarely, since a whole study may crash. The results have every cause.
                 self.crashes += 1;
                 if self.crashes.is_power_of_two() {
                     tracing::warn!("a solver process {} ({} so far)", crash.cause, self.crashes);
                 }
-                self.outbox.crashes.push(crash);
+                self.outbox.crashes.push(Crash { key, ..crash });
             }
-            (false, End::Crashed(_)) | (_, End::Cancelled) => {}
+            (None, End::Crashed(_)) | (_, End::Cancelled) => {}
         }
     }
 
@@ -189,15 +194,20 @@ impl Supervisor {
             }
             self.on_stop(Stop::Drain);
         }
-        self.outbox.returned.extend(self.pool.take_back(STUCK));
-        // Tasks that end within a tick are not weighed, which would cost as much as solving them.
-        let used_mb = if self.last_busy.elapsed() >= TICK { self.pool.used_mb() } else { 0 };
+        self.outbox.returned.extend(self.pool.take_back(if self.last_busy.elapsed() >= STUCK {
+            STUCK
+        } else {
+            SLOW
+        }));
+        self.pool.reap();
+        // Short tasks are not weighed, which would cost as much as solving them.
+        let used_mb = if self.last_busy.elapsed() >= NEWS { self.pool.used_mb() } else { 0 };
         let has_grown = used_mb.abs_diff(self.outbox.used_mb) > self.config.memory_mb / MEMORY_STEPS;
         if has_grown {
             self.outbox.used_mb = used_mb;
         }
         let has_news = has_grown
-            || self.outbox.unsent() > 0
+            || (self.outbox.unsent() > 0 && self.outbox.last_report.elapsed() + TICK >= NEWS)
             || !self.outbox.returned.is_empty()
             || self.outbox.last_steps != self.pool.steps();
         if has_news || self.outbox.last_report.elapsed() + TICK >= self.lease / HEARTBEATS_PER_LEASE {
