@@ -20,8 +20,16 @@ pub struct Figures {
 
 pub fn throughput() {
     const POINTS: u64 = 300_000;
-    let rate = POINTS as f64 / measure(POINTS, 2).stored_s;
-    println!("throughput, 2 workers: {rate:.0} durable results per second");
+    let turns = [(); 5].map(|()| [2, 500].map(|workers| POINTS as f64 / measure(POINTS, workers).stored_s));
+    let sorted = |figure: fn([f64; 2]) -> f64| {
+        let mut figures = turns.map(figure);
+        figures.sort_by(f64::total_cmp);
+        figures
+    };
+    let ([.., rate, _, _], [.., crowded, _, _]) = (sorted(|[few, _]| few), sorted(|[_, many]| many));
+    let [least, _, share, _, most] = sorted(|[few, many]| 100.0 * many / few);
+    println!("throughput, 2 workers: {rate:.0} durable results per second, in the median of five turns");
+    println!("  500 workers: {crowded:.0} per second, or {share:.0}% of that ({least:.0} to {most:.0})");
     let peer = Process::start(Command::new("python3").arg(repository("tests/peer/dask_noop.py"))).finish();
     match peer.stdout.trim().parse::<f64>() {
         Ok(peer) => println!("  Dask, 2 workers: {peer:.0} per second; the ratio is {:.1}", rate / peer),
