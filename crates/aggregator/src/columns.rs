@@ -67,7 +67,7 @@ impl<'a> Sheets<'a> {
         let ignition = Ignition::COLUMNS.iter().map(|(_, get)| match outcome.ignition.as_ref().map(get) {
             Some(Cell::Number(number)) => cell(Some(number)),
             Some(Cell::Text(name)) => text(name),
-            None => String::new(),
+            Some(Cell::Empty) | None => String::new(),
         });
         let numbers = quantities(&outcome.quantities).chain(ignition);
         self.results.push(coordinates().chain(name).chain(words).chain(numbers))?;

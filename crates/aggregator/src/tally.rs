@@ -19,6 +19,8 @@ pub(crate) struct Tally {
     /// The first message of each status other than `ok`.
     reasons: BTreeMap<Status, String>,
     flags: BTreeMap<Flag, u64>,
+    /// How many start at a doubtful place, and what the first of them says.
+    cautions: Option<(u64, String)>,
 }
 
 fn meaning(flag: Flag) -> &'static str {
@@ -35,13 +37,15 @@ fn meaning(flag: Flag) -> &'static str {
 impl Tally {
     pub fn new(noun: &'static str, points: u64, Options { shard, is_from_solver_1, .. }: Options) -> Self {
         let (statuses, reasons, flags) = Default::default();
-        Self { noun, points, shard, is_from_solver_1, statuses, reasons, flags }
+        Self { noun, points, shard, is_from_solver_1, statuses, reasons, flags, cautions: None }
     }
 
     pub fn add(&mut self, outcome: &Outcome) {
         *self.statuses.entry(outcome.status).or_default() += 1;
         if outcome.status != Status::Ok {
             self.reasons.entry(outcome.status).or_insert_with(|| outcome.message.clone());
+        } else if let Some(caution) = outcome.caution() {
+            self.cautions.get_or_insert_with(|| (0, caution.to_owned())).0 += 1;
         }
         outcome.flags.iter().for_each(|&flag| *self.flags.entry(flag).or_default() += 1);
     }
@@ -70,6 +74,16 @@ impl Tally {
         parts.extend(self.statuses.iter().map(|(status, count)| format!("{count} {}", status.name())));
         parts.extend((self.done() < share).then(|| format!("{} not solved", share - self.done())));
         parts.join(", ")
+    }
+
+    /// What has to be said before any voltage.
+    pub fn caution(&self) -> Option<String> {
+        let (count, first) = self.cautions.as_ref()?;
+        Some(match count {
+            _ if self.points == 1 => format!("Caution: {first}"),
+            1 => format!("Caution: for 1 {}, {first}", self.noun),
+            _ => format!("Caution, for {}; for the first, {first}", counted(*count, self.noun)),
+        })
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {

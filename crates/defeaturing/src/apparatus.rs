@@ -2,11 +2,23 @@
 
 use std::cell::OnceCell;
 
-use incept_streamer::Criterion;
+use incept_numerics::Spot;
+use incept_streamer::{Criterion, StartZone};
 
-use crate::Problem;
 use crate::plain::PlainSolution;
+use crate::potential::Potential;
 use crate::thresholds::PLAIN_LEVELS;
+use crate::{Problem, SearchError};
+
+/// What the methods need to know of a layout's bodies, which go by their indices.
+pub struct Setup<const D: usize> {
+    /// Their names.
+    pub body_names: Vec<String>,
+    /// Where a discharge may start.
+    pub zone: StartZone<D>,
+    /// The phase of the body that peaks at the instant 0, if the bodies have phases.
+    pub first_phase_deg: Option<f64>,
+}
 
 /// A geometry without features, in a gas.
 pub struct Apparatus<const D: usize, P: Problem<D>> {
@@ -14,7 +26,8 @@ pub struct Apparatus<const D: usize, P: Problem<D>> {
     pub criterion: Criterion,
     /// The geometry.
     pub layout: P::Layout,
-    pub(crate) body_names: Vec<String>,
+    /// Its bodies.
+    pub setup: Setup<D>,
     /// For each level, once it was asked for.
     solutions: [OnceCell<Solved<D, P>>; PLAIN_LEVELS],
 }
@@ -22,14 +35,28 @@ pub struct Apparatus<const D: usize, P: Problem<D>> {
 type Solved<const D: usize, P> = Result<PlainSolution<D, P>, <P as Problem<D>>::Error>;
 
 impl<const D: usize, P: Problem<D>> Apparatus<D, P> {
-    /// Nothing is solved until a method needs it. `body_names` go by the bodies' indices.
-    pub fn new(layout: P::Layout, body_names: Vec<String>, criterion: Criterion) -> Self {
-        Self { criterion, layout, body_names, solutions: Default::default() }
+    /// Nothing is solved until a method needs it.
+    pub fn new(layout: P::Layout, setup: Setup<D>, criterion: Criterion) -> Self {
+        Self { criterion, layout, setup, solutions: Default::default() }
+    }
+
+    /// Solves it with some features cut in, on elements of a level that are also as small as the `spots` ask.
+    pub(crate) fn potential(
+        &self,
+        features: &[&P::Shape],
+        level: usize,
+        spots: &[Spot<D>],
+    ) -> Result<Potential<D, P>, P::Error> {
+        let (problem, coefficients) = P::solve(&self.layout, features, &self.criterion.gas, level, spots)?;
+        if !coefficients.parts().flatten().all(|value| value.is_finite()) {
+            return Err(SearchError::NotFinite("the potential").into());
+        }
+        Ok(Potential::new(problem, coefficients, self.criterion.clone(), self.setup.zone.clone()))
     }
 
     /// The simplified solution at a level of resolution.
     pub(crate) fn simplified(&self, level: usize) -> Result<&PlainSolution<D, P>, P::Error> {
-        let solve = || PlainSolution::new(&self.layout, &[], &self.criterion, level);
+        let solve = || PlainSolution::new(self, &[], level);
         self.solutions[level].get_or_init(solve).as_ref().map_err(Clone::clone)
     }
 

@@ -2,11 +2,12 @@
 //!
 //! A *function* is a list of coefficients, which means something together with its problem. Adding the lists adds the
 //! functions. A *load* is such a list too: the values of a functional on the basis. Its response is a function.
+//! A *potential* is one function, or with phases a [`Phasor`] of two.
 
 use std::fmt::Debug;
 use std::ops::Range;
 
-use incept_numerics::{Ball, Point, Spot, Vector};
+use incept_numerics::{Ball, Phasor, Point, Spot, Vector};
 use incept_streamer::{Criterion, Field, Gas, Goal, Site, Surfaces};
 
 use crate::{FirstOrder, SearchError};
@@ -42,7 +43,7 @@ pub trait Problem<const D: usize>: Sized {
         gas: &Gas,
         level: usize,
         spots: &[Spot<D>],
-    ) -> Result<(Self, Vec<f64>), Self::Error>;
+    ) -> Result<(Self, Phasor<Vec<f64>>), Self::Error>;
 
     /// The same geometry on other elements, which are of moderate accuracy but as small as the `spots` ask.
     fn remeshed(&self, spots: &[Spot<D>]) -> Result<Self, Self::Error>;
@@ -51,11 +52,11 @@ pub trait Problem<const D: usize>: Sized {
     /// unknowns, its index among this problem's.
     fn of_lower_order(&self) -> Option<(Self, Vec<usize>)>;
 
-    /// The correction of a `potential` for some features. Only the `counted` ones add to its far field and its
+    /// The correction of one `function` for some features. Only the `counted` ones add to its far field and its
     /// first-order change; the others shield them. It is solved inside a ball, or else on the whole geometry.
     fn correction<'a>(
         &'a self,
-        potential: &[f64],
+        function: &[f64],
         features: &[&Self::Shape],
         counted: Range<usize>,
         inside: Option<Ball<D>>,
@@ -77,8 +78,8 @@ pub trait Problem<const D: usize>: Sized {
     /// The field of a potential. With a correction, it is their sum between the correction's surfaces.
     fn field<'a>(
         &'a self,
-        potential: &'a [f64],
-        correction: Option<&'a Self::Correction<'_>>,
+        potential: &'a Phasor<Vec<f64>>,
+        correction: Option<&'a Phasor<Self::Correction<'_>>>,
     ) -> Self::Field<'a>;
 
     /// The goal functional of a site.
@@ -120,8 +121,8 @@ pub trait Problem<const D: usize>: Sized {
     where
         Self::Shape: 'a;
 
-    /// The relative error of a potential's field in an element.
-    fn field_error(&self, potential: &[f64], element: usize) -> f64;
+    /// The error of a function's gradient in an element, and the size of that gradient.
+    fn gradient_with_error(&self, function: &[f64], element: usize) -> [f64; 2];
 
     /// The share of that error which shows in the voltage of a line of this length. The rest cancels along it.
     fn uncancelled(&self, element: usize, length: f64) -> f64;
@@ -146,8 +147,11 @@ pub struct Fineness<'a, const D: usize> {
     pub gas: &'a Gas,
 }
 
-/// The change e that features make to a potential of the simplified problem.
+/// The change e that features make to a function of the simplified problem.
 pub trait Correction<const D: usize, P: Problem<D>> {
+    /// That of another function, on the same elements.
+    fn of(&self, function: &[f64]) -> Self;
+
     /// The exact geometry, or a patch of it, on which e is solved.
     fn problem(&self) -> &P;
 
@@ -160,28 +164,28 @@ pub trait Correction<const D: usize, P: Problem<D>> {
     /// What the features do to a line with this dual. That is a function of the simplified problem, or else of `other`.
     fn first_order(&self, dual: &[f64], other: Option<&P>) -> FirstOrder;
 
-    /// The gradient of e at each term of a goal; `None` in a dent, where e is no small change.
+    /// The gradient of e at each term of a goal; `None` in an envelope, where e is no small change.
     fn gradients(&self, goal: &Goal<D>) -> Vec<Option<Vector<D>>>;
 
     /// The errors in the voltage of a line that was traced in e, and has this goal.
     fn errors_of(&self, goal: &Goal<D>) -> LineErrors;
 }
 
-/// A function, with the problem that it belongs to.
+/// A potential or a change of one, with the problem that it belongs to.
 pub struct Function<'a, P> {
     /// The problem.
     pub problem: &'a P,
     /// The coefficients.
-    pub coefficients: &'a [f64],
+    pub coefficients: &'a Phasor<Vec<f64>>,
 }
 
 impl<P> Function<'_, P> {
     /// Its gradient.
-    pub fn gradient<const D: usize>(&self, at: &P::Location) -> Vector<D>
+    pub fn gradient<const D: usize>(&self, at: &P::Location) -> Phasor<Vector<D>>
     where
         P: Problem<D>,
     {
-        self.problem.gradient(self.coefficients, at)
+        self.coefficients.map(|part| self.problem.gradient(part, at))
     }
 }
 

@@ -15,8 +15,8 @@ use crate::error_budget::{Judged, Sources, range, simplified_line, tolerances_me
 use crate::known_line::KnownLine;
 use crate::resolution::Resolution;
 use crate::thresholds::{
-    AROUND_DENT, BESIDE_FEATURE, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, COLUMN_SPOT, CORRECTION_LEVELS,
-    CUT_MARGIN, HIGHEST_CEILING, MESH_ROUNDS, MOST_TRIES, MOVED, NEAR_LEVEL, NEGLIGIBLE_DIFFERENCE,
+    BESIDE_FEATURE, CLEAR_OF_PROTRUSION, CLUSTER, COLUMN_ERROR, COLUMN_SPOT, CORRECTION_LEVELS, CUT_MARGIN,
+    ENVELOPE_RADIUS, HIGHEST_CEILING, MESH_ROUNDS, MOST_TRIES, MOVED, NEAR_LEVEL, NEGLIGIBLE_DIFFERENCE,
     PATCH_RADIUS, PLAIN_LEVELS, WIDE_CUT, WORTH_REFINING,
 };
 use crate::{Apparatus, Feature, FirstOrder, Problem, SearchError};
@@ -219,8 +219,8 @@ impl<const D: usize, P: Problem<D>> Refinement<'_, D, P> {
     ) -> Result<Option<FirstOrder>, P::Error> {
         let (simplified, critical) = (field.simplified, CriticalLine::of(&line.site, field.simplified.gas()));
         let is_clear = |feature: &Feature<D, P::Shape>| {
-            let room = if feature.has_dent {
-                AROUND_DENT * feature.reach
+            let room = if feature.has_envelope() {
+                ENVELOPE_RADIUS * feature.reach
             } else {
                 CLEAR_OF_PROTRUSION * feature.bounds.radius
             };
@@ -241,6 +241,12 @@ impl<const D: usize, P: Problem<D>> Refinement<'_, D, P> {
         };
         let spots: Vec<_> = self.features.iter().map(spot).collect();
         let problem = simplified.problem().remeshed(&spots)?;
-        field.first_order_on(&problem, &problem.dual_of(&line.goal(&simplified.potential).0)).map(Some)
+        field
+            .first_order_on(
+                &problem,
+                &problem.dual_of(&line.goal(&simplified.potential).0),
+                line.site.instant(),
+            )
+            .map(Some)
     }
 }

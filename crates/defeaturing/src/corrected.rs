@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use incept_numerics::{Ball, Spot};
+use incept_numerics::{Ball, Instant, Phasor, Spot};
 
+use crate::corrections::Corrections;
 use crate::far_field::FarField;
 use crate::far_search::FarSearch;
 use crate::known_line::{KnownLine, LinearChange};
@@ -23,25 +24,15 @@ struct Solved<'a, const D: usize, P: Problem<D>> {
     zone: NearZone<'a, D, P>,
     /// How it was solved, but for the spots.
     fineness: Fineness<'a, D>,
-    poles: Vec<Pole<D, P::Location>>,
+    poles: Phasor<Vec<Pole<D, P::Location>>>,
     kept: Kept<'a, D, P>,
 }
 
 /// What is kept of a patch's correction.
 enum Kept<'a, const D: usize, P: Problem<D> + 'a> {
-    Whole(Box<P::Correction<'a>>),
+    Whole(Box<Corrections<'a, D, P>>),
     /// What it does to the lowest simplified line. The corrections of a cluster would fill the memory.
     EffectOnLowest(FirstOrder),
-}
-
-/// Solves a patch for the correction of a potential of the simplified problem.
-fn correct<'a, const D: usize, P: Problem<D>>(
-    simplified: &'a PlainSolution<D, P>,
-    potential: &[f64],
-    patch: &Patch<D, P::Shape>,
-    fineness: &Fineness<D>,
-) -> Result<P::Correction<'a>, P::Error> {
-    simplified.problem().correction(potential, &patch.shapes(), patch.counted.clone(), patch.ball, fineness)
 }
 
 /// A contender, with the errors from the correction if it was found on the mesh of one.
@@ -105,7 +96,8 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
         let (mut solved, mut unknowns, mut is_whole) = (Vec::new(), 0, is_alone);
         for (zone, patch) in patches {
             let fineness = resolution.fineness(&patch, simplified.gas());
-            let correction = correct(simplified, &simplified.potential.coefficients, &patch, &fineness)?;
+            let potential = &simplified.potential.coefficients;
+            let correction = Corrections::new(simplified.problem(), potential, &patch, &fineness)?;
             let fineness = Fineness {
                 level: fineness.level,
                 is_for_lines: fineness.is_for_lines,
@@ -122,14 +114,16 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
                         .leads(&correction, &mut rough),
                 );
             }
-            let poles = correction.poles();
-            if !poles.iter().all(|pole| (pole.charge + pole.moment.sum()).is_finite()) {
+            let poles = correction.parts.map(|part| part.poles());
+            if !poles.parts().flatten().all(|pole| (pole.charge + pole.moment.sum()).is_finite()) {
                 return Err(SearchError::NotFinite("the correction").into());
             }
             let kept = match features.len() > CLUSTER {
-                true => Kept::EffectOnLowest(
-                    correction.first_order(simplified.lowest().dual(&simplified.potential), None),
-                ),
+                true => {
+                    let (instant, dual) =
+                        (simplified.lowest().site.instant(), simplified.lowest().dual(&simplified.potential));
+                    Kept::EffectOnLowest(correction.at(instant, potential, |now| now.first_order(dual, None)))
+                }
                 false => Kept::Whole(Box::new(correction)),
             };
             solved.push(Solved { patch, zone, fineness, poles, kept });
@@ -140,7 +134,11 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
     /// The correction on the simplified mesh, of the features whose indices are `wanted`.
     fn far_field(&self, wanted: impl Fn(usize) -> bool) -> FarField<'a, D, P> {
         let poles = self.solved.iter().flat_map(|Solved { patch, poles, .. }| {
-            poles.iter().filter(|pole| wanted(patch.members[pole.feature]))
+            let all = poles
+                .parts()
+                .enumerate()
+                .flat_map(|(part, poles)| poles.iter().map(move |pole| (part, pole)));
+            all.filter(|(_, pole)| wanted(patch.members[pole.feature]))
         });
         FarField::new(self.simplified, poles)
     }
@@ -208,8 +206,8 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
         let correction = match kept {
             Kept::Whole(correction) if search.is_alone => correction.as_ref(),
             _ => {
-                anew = correct(
-                    simplified,
+                anew = Corrections::new(
+                    simplified.problem(),
                     potential,
                     patch,
                     &Fineness { spots: &resolution.spots, ..*fineness },
@@ -233,7 +231,8 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
                 self.leads.push(lead);
                 continue;
             }
-            let LineErrors { cut: mut cut_error, along, carried } = correction.errors_of(&goal);
+            let LineErrors { cut: mut cut_error, along, carried } =
+                correction.at(site.instant(), potential, |now| now.errors_of(&goal));
             let mesh_error = carried + along.iter().map(|part| part.1).sum::<f64>();
             // The elements along the line are to share a part of the error that is allowed.
             let target = SPOT_SHARE
@@ -245,8 +244,10 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
             let spots = spots.collect();
             if let Some(others) = others {
                 let (problem, steps) = (simplified.problem(), simplified.fine_steps);
-                let gradients =
-                    problem.locate(goal.points()).into_iter().map(|at| problem.gradient(others, &at));
+                let gradients = problem
+                    .locate(goal.points())
+                    .into_iter()
+                    .map(|at| others.map(|part| problem.gradient(part, &at)));
                 cut_error +=
                     OTHER_PATCHES_ERROR * LinearChange::new(&goal, site.voltage, steps, gradients).size;
             }
@@ -267,27 +268,36 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
     /// What the features do to a simplified line, to first order.
     pub fn first_order(&self, line: &Arc<KnownLine<D, P>>) -> Result<FirstOrder, P::Error> {
         let is_lowest = Arc::ptr_eq(line, self.simplified.lowest());
-        self.sum_over_patches(line.dual(&self.simplified.potential), None, is_lowest)
+        self.sum_over_patches(line.dual(&self.simplified.potential), line.site.instant(), None, is_lowest)
     }
 
     /// The same for a dual on another mesh of the simplified geometry.
-    pub fn first_order_on(&self, problem: &P, dual: &[f64]) -> Result<FirstOrder, P::Error> {
-        self.sum_over_patches(dual, Some(problem), false)
+    pub fn first_order_on(
+        &self,
+        problem: &P,
+        dual: &[f64],
+        instant: Instant,
+    ) -> Result<FirstOrder, P::Error> {
+        self.sum_over_patches(dual, instant, Some(problem), false)
     }
 
     fn sum_over_patches(
         &self,
         dual: &[f64],
+        instant: Instant,
         mesh: Option<&P>,
         is_lowest: bool,
     ) -> Result<FirstOrder, P::Error> {
+        let potential = &self.simplified.potential.coefficients;
+        let effect = |correction: &Corrections<D, P>| {
+            correction.at(instant, potential, |now| now.first_order(dual, mesh))
+        };
         let part = |Solved { patch, fineness, kept, .. }: &Solved<D, P>| {
             let mut part = match kept {
-                Kept::Whole(correction) => return Ok(correction.first_order(dual, mesh)),
+                Kept::Whole(correction) => return Ok(effect(correction)),
                 Kept::EffectOnLowest(part) if is_lowest => *part,
                 Kept::EffectOnLowest(_) => {
-                    correct(self.simplified, &self.simplified.potential.coefficients, patch, fineness)?
-                        .first_order(dual, mesh)
+                    effect(&Corrections::new(self.simplified.problem(), potential, patch, fineness)?)
                 }
             };
             part.cut_error += BATCH_ERROR * part.change.abs();

@@ -5,7 +5,7 @@
 
 use std::cell::OnceCell;
 
-use incept_numerics::dot;
+use incept_numerics::{Phasor, dot};
 
 use crate::known_line::KnownLine;
 use crate::plain::PlainSolution;
@@ -13,33 +13,36 @@ use crate::{Function, Pole, Problem};
 
 pub(crate) struct FarField<'a, const D: usize, P: Problem<D>> {
     simplified: &'a PlainSolution<D, P>,
-    load: Vec<f64>,
-    exact: OnceCell<Vec<f64>>,
+    load: Phasor<Vec<f64>>,
+    exact: OnceCell<Phasor<Vec<f64>>>,
     /// The coefficients in [`PlainSolution::rough_problem`], if there is one.
-    rough: Option<Vec<f64>>,
+    rough: Option<Phasor<Vec<f64>>>,
 }
 
 impl<'a, const D: usize, P: Problem<D>> FarField<'a, D, P> {
-    /// The field of some poles.
+    /// The field of some poles. Each comes with the index of the potential's part that it belongs to.
     pub fn new<'p>(
         simplified: &'a PlainSolution<D, P>,
-        poles: impl Iterator<Item = &'p Pole<D, P::Location>>,
+        poles: impl Iterator<Item = (usize, &'p Pole<D, P::Location>)>,
     ) -> Self
     where
         P::Location: 'p,
     {
         let problem = simplified.problem();
-        let mut load = vec![0.0; problem.unknowns()];
-        poles.for_each(|pole| problem.add_pole(&mut load, &pole.location, pole.charge, pole.moment));
-        let rough = simplified
-            .rough_problem()
-            .map(|(rough, indices)| rough.response_to(indices.iter().map(|&index| load[index]).collect()));
+        let mut load = simplified.potential.coefficients.map(|_| vec![0.0; problem.unknowns()]);
+        let mut parts: Vec<_> = load.parts_mut().collect();
+        poles
+            .for_each(|(part, pole)| problem.add_pole(parts[part], &pole.location, pole.charge, pole.moment));
+        let rough = simplified.rough_problem().map(|(rough, indices)| {
+            load.map(|load| rough.response_to(indices.iter().map(|&index| load[index]).collect()))
+        });
         Self { simplified, load, exact: OnceCell::new(), rough }
     }
 
     pub fn exact(&self) -> Function<'_, P> {
         let problem = self.simplified.problem();
-        Function { problem, coefficients: self.exact.get_or_init(|| problem.response_to(self.load.clone())) }
+        let solve = || self.load.map(|load| problem.response_to(load.clone()));
+        Function { problem, coefficients: self.exact.get_or_init(solve) }
     }
 
     pub fn rough(&self) -> Option<Function<'_, P>> {
@@ -47,18 +50,21 @@ impl<'a, const D: usize, P: Problem<D>> FarField<'a, D, P> {
     }
 
     /// The simplified potential plus a multiple of the rough version, or else of the exact one.
-    pub fn rough_potential(&self, factor: f64) -> Vec<f64> {
-        let mut potential = self.simplified.potential.coefficients.clone();
-        let add = |(index, change): (usize, &f64)| potential[index] += factor * change;
-        match self.simplified.rough_problem().zip(self.rough.as_ref()) {
-            Some(((_, indices), rough)) => indices.iter().copied().zip(rough).for_each(add),
-            None => self.exact().coefficients.iter().enumerate().for_each(add),
-        }
-        potential
+    pub fn rough_potential(&self, factor: f64) -> Phasor<Vec<f64>> {
+        let change = self.rough.as_ref().unwrap_or_else(|| self.exact().coefficients);
+        self.simplified.potential.coefficients.zip(change).map(|&(plain, change)| {
+            let mut potential = plain.clone();
+            let add = |(index, change): (usize, &f64)| potential[index] += factor * change;
+            match self.simplified.rough_problem() {
+                Some((_, indices)) => indices.iter().copied().zip(change).for_each(add),
+                None => change.iter().enumerate().for_each(add),
+            }
+            potential
+        })
     }
 
     /// What the exact version does to a line's voltage, to first order. The line's dual tells that with no solve.
     pub fn first_order(&self, line: &KnownLine<D, P>) -> f64 {
-        dot(&self.load, line.dual(&self.simplified.potential))
+        self.load.map(|load| dot(load, line.dual(&self.simplified.potential))).at(line.site.instant())
     }
 }

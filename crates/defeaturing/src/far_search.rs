@@ -35,7 +35,7 @@ impl<const D: usize, P: Problem<D>> FarSearch<'_, D, P> {
         let may_ignite = move |&index: &usize| {
             let start = &simplified.starts[index];
             start.line.is_none() && {
-                let change = far_field.gradient(&start.location).norm();
+                let change = far_field.gradient(&start.location).peak();
                 (start.strength + change) * ceiling > simplified.gas().critical_field()
                     && ceiling * (start.strength + GROWTH_ALONG_LINE * change)
                         > KEPT_LINES * simplified.voltage() * start.strength

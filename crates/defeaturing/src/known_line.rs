@@ -1,8 +1,9 @@
 //! A line of a solution without corrections, kept so that it can price any change of the field.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use incept_numerics::Vector;
+use incept_numerics::{Phasor, Spot, Vector};
 use incept_streamer::{Goal, Site, StepSize};
 
 use crate::potential::Potential;
@@ -37,11 +38,18 @@ impl LinearChange {
         goal: &Goal<D>,
         voltage: f64,
         steps: StepSize,
-        gradients: impl Iterator<Item = Vector<D>>,
+        gradients: impl Iterator<Item = Phasor<Vector<D>>>,
     ) -> Self {
         let (mut first_order, mut size, mut mean, mut square) = (0.0, 0.0, 0.0, 0.0);
-        for (dipole, gradient) in goal.dipoles.iter().zip(gradients) {
-            let (strength, share) = (dipole.field.norm(), dipole.share.abs());
+        // The same as `square`, for the change a quarter of a cycle later.
+        let mut later = 0.0;
+        for (dipole, over_cycle) in goal.dipoles.iter().zip(gradients) {
+            let (strength, share, gradient) =
+                (dipole.field.norm(), dipole.share.abs(), over_cycle.at(goal.instant()));
+            if let Some(timing) = goal.timing {
+                later +=
+                    share * over_cycle.at(timing.instant.quarter_later()).norm_squared() / strength.powi(2);
+            }
             first_order += dipole.moment.dot(&gradient);
             size += share * gradient.norm() / strength;
             mean += share * gradient.dot(&dipole.field) / strength.powi(2);
@@ -53,9 +61,14 @@ impl LinearChange {
             Some(steepness) => steepness.max(1.0) * (square - mean * mean / total).max(0.0),
             None => FLAT_DIP * square,
         };
+        // The instant moves as well, and the further the flatter its minimum is.
+        let by_instant = goal
+            .timing
+            .and_then(|timing| timing.curvature)
+            .map_or(0.0, |bend| (square + later) / (2.0 * bend));
         let error = match goal.is_exact {
-            true => SECOND_ORDER * second_order + QUADRATURE_ERROR * steps.error() * size,
-            false => SECOND_ORDER * size,
+            true => SECOND_ORDER * (second_order + by_instant) + QUADRATURE_ERROR * steps.error() * size,
+            false => SECOND_ORDER * (size + later.sqrt()),
         };
         Self { first_order, size: size * voltage, error: error * voltage }
     }
@@ -106,4 +119,26 @@ impl<const D: usize, P: Problem<D>> KnownLine<D, P> {
             .error
             .get_or_init(|| self.site.voltage * self.errors_along(potential).map(|part| part.1).sum::<f64>())
     }
+}
+
+/// Where a mesh is too coarse for some lines in its potential to have a relative error of `target`.
+pub(crate) fn spots_to_resolve<'a, const D: usize, P: Problem<D> + 'a>(
+    potential: &Potential<D, P>,
+    lines: impl Iterator<Item = &'a KnownLine<D, P>>,
+    target: f64,
+) -> Vec<Spot<D>> {
+    // For each element, the most by which it exceeds its share of the target.
+    let mut excesses = BTreeMap::new();
+    for line in lines.filter(|line| line.error_along(potential) > target * line.site.voltage) {
+        let mut parts = BTreeMap::new();
+        line.errors_along(potential).for_each(|(element, part)| *parts.entry(element).or_insert(0.0) += part);
+        for (element, part) in parts {
+            let excess: &mut f64 = excesses.entry(element).or_default();
+            *excess = excess.max(4.0 * part / target);
+        }
+    }
+    let too_coarse = excesses.into_iter().filter(|&(_, excess)| excess > 1.0);
+    too_coarse
+        .flat_map(|(element, excess)| potential.problem.spots_to_lessen_error(element, 2.0 * excess))
+        .collect()
 }

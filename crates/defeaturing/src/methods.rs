@@ -11,10 +11,17 @@ use crate::thresholds::{
     BATCH_ERROR, CLUSTER, FIRST_CEILING, PATCH_RADII, PATCH_RADIUS, PATCH_SHARE, PATCH_TOLERANCE,
     PLAIN_LEVELS, SIMPLIFIED_SHARE,
 };
-use crate::{Apparatus, Feature, Problem};
+use crate::{Apparatus, Feature, FeatureKind, Problem};
 
-/// An outcome, and the site that ignites.
-pub type Answer<const D: usize, P> = (Outcome, Site<D, <P as Problem<D>>::Place>);
+/// What a method gives.
+pub struct Answer<const D: usize, P: Problem<D>> {
+    /// The columns and flags.
+    pub outcome: Outcome,
+    /// The site that ignites.
+    pub site: Site<D, P::Place>,
+    /// Whether the apparatus's own shape singles that site out. A level surface does not, nor does a feature.
+    pub is_singled_out: bool,
+}
 
 /// The outcome of an apparatus as it stands, whose voltage goes into `column`.
 fn of_plain<const D: usize, P: Problem<D>>(
@@ -36,7 +43,7 @@ fn of_plain<const D: usize, P: Problem<D>>(
     outcome.flags.extend((solution.error() > tolerance * site.voltage).then_some(Flag::NotConverged));
     outcome.flags.extend((solution.complete_up_to < site.voltage).then_some(Flag::LineLost));
     set_ignition(&mut outcome, apparatus, &site, site.voltage);
-    (outcome, site)
+    Answer { outcome, site, is_singled_out: !solution.is_level() }
 }
 
 /// An outcome with the simplified voltage alone. Without features, that is the result.
@@ -56,7 +63,7 @@ pub fn plain<const D: usize, P: Problem<D>>(
     tolerance: f64,
 ) -> Result<Answer<D, P>, P::Error> {
     let features: Vec<_> = features.iter().map(|feature| &feature.shape).collect();
-    let solve = |level| PlainSolution::<D, P>::new(&apparatus.layout, &features, &apparatus.criterion, level);
+    let solve = |level| PlainSolution::new(apparatus, &features, level);
     let mut solution = solve(0)?;
     for level in 1..PLAIN_LEVELS {
         if solution.error() <= tolerance * solution.voltage() {
@@ -109,10 +116,10 @@ pub fn change<const D: usize, P: Problem<D>>(
     );
     if let Some(first_order) = best.first_order {
         set(&mut outcome, [(Quantity::FirstOrderV, first_order.change)]);
-        if !features.iter().any(|feature| feature.has_dent) {
+        if !features.iter().any(Feature::has_envelope) {
             set_estimators(&mut outcome, first_order.corrector, first_order.squares);
         }
-        if exact {
+        if exact && features.iter().all(|feature| feature.kind != FeatureKind::OnInsulator) {
             set_energy_errors(&mut outcome, first_order.energies);
         }
     }
@@ -125,5 +132,6 @@ pub fn change<const D: usize, P: Problem<D>>(
     outcome.flags.extend((best.tolerance_met > allowed).then_some(Flag::NotConverged));
     outcome.flags.extend((simplified.complete_up_to < simplified.voltage()).then_some(Flag::LineLost));
     set_ignition(&mut outcome, apparatus, &best.site, simplified.voltage() + best.volts);
-    Ok((outcome, best.site.clone()))
+    let is_singled_out = !simplified.is_level() && !outcome.flags.contains(&Flag::InceptionMoves);
+    Ok(Answer { outcome, site: best.site.clone(), is_singled_out })
 }

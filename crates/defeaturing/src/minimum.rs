@@ -53,7 +53,7 @@ impl<const D: usize, P: Problem<D>> Descent<'_, D, P> {
             // A parabola would dip by less than a quarter of that rise.
             return as_it_is(rise / 4.0);
         }
-        let (surfaces, noise) = (potential.problem.surfaces(), steps.error() * voltage);
+        let (surfaces, noise) = (&potential.zone.of(potential.problem.surfaces()), steps.error() * voltage);
         let mut trial = |place| {
             self.tracer.ignite(place, cap, steps).map(|site| Trial {
                 place,

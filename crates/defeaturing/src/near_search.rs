@@ -1,8 +1,10 @@
 //! The search among the start points on and near the features of one patch. Their lines are traced on
 //! the mesh of the correction.
 
+use incept_numerics::Phasor;
 use incept_streamer::{Site, StartPoint, StepSize, Surfaces, local_minima};
 
+use crate::corrections::Corrections;
 use crate::critical_line::CriticalLine;
 use crate::near_zone::NearZone;
 use crate::patch::Patch;
@@ -10,7 +12,7 @@ use crate::plain::PlainSolution;
 use crate::price::{Contender, Pricer};
 use crate::standing::Standing;
 use crate::thresholds::COARSE_VOLTAGE;
-use crate::{Correction, Feature, Problem};
+use crate::{Feature, Problem};
 
 /// A line near a feature that may be the lowest, going by a coarse solution.
 pub(crate) struct Lead {
@@ -80,7 +82,7 @@ impl<const D: usize, P: Problem<D>> NearSearch<'_, D, P> {
         steps: StepSize,
         standing: &mut Standing,
     ) -> Vec<Screened<D, P::Place>> {
-        let points = problem.surfaces().start_points(2);
+        let points = self.simplified.potential.zone.of(problem.surfaces()).start_points(2);
         let (mut prices, mut sites) = (vec![Some(f64::INFINITY); points.len()], vec![None; points.len()]);
         for (index, &StartPoint { place, .. }) in points.iter().enumerate() {
             if pricer.tracer.strength_at(place) * standing.cap() <= self.simplified.gas().critical_field() {
@@ -99,7 +101,7 @@ impl<const D: usize, P: Problem<D>> NearSearch<'_, D, P> {
     }
 
     /// The leads in a correction that is too coarse or too small to do more.
-    pub fn leads(&self, correction: &P::Correction<'_>, standing: &mut Standing) -> Vec<Lead> {
+    pub fn leads(&self, correction: &Corrections<D, P>, standing: &mut Standing) -> Vec<Lead> {
         let mut pricer =
             Pricer::new(self.simplified, &self.simplified.potential.coefficients, None, Some(correction));
         let minima = self.screen(correction.problem(), &mut pricer, StepSize::ROUGH, standing);
@@ -112,9 +114,9 @@ impl<const D: usize, P: Problem<D>> NearSearch<'_, D, P> {
     /// plus the far field of the `others`, the features that are not in this patch.
     pub fn contenders(
         &self,
-        correction: &P::Correction<'_>,
-        potential: &[f64],
-        others: Option<&[f64]>,
+        correction: &Corrections<D, P>,
+        potential: &Phasor<Vec<f64>>,
+        others: Option<&Phasor<Vec<f64>>>,
         standing: &mut Standing,
     ) -> Vec<Contender<D, P>> {
         let (mut pricer, mut contenders) =

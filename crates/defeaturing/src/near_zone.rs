@@ -7,7 +7,7 @@ use incept_numerics::Point;
 
 use crate::known_line::KnownLine;
 use crate::plain::PlainSolution;
-use crate::thresholds::{AROUND_DENT, OVERLAP};
+use crate::thresholds::{ENVELOPE_RADIUS, OVERLAP};
 use crate::{Feature, Problem};
 
 pub(crate) struct NearZone<'a, const D: usize, P: Problem<D>> {
@@ -25,8 +25,9 @@ impl<'a, const D: usize, P: Problem<D>> NearZone<'a, D, P> {
         simplified: &'a PlainSolution<D, P>,
         features: impl Iterator<Item = &'a Feature<D, P::Shape>>,
     ) -> Self {
-        let radius =
-            |feature: &Feature<D, _>| feature.reach * if feature.has_dent { AROUND_DENT } else { 1.0 };
+        let radius = |feature: &Feature<D, _>| {
+            feature.reach * if feature.has_envelope() { ENVELOPE_RADIUS } else { 1.0 }
+        };
         let elements =
             simplified.problem().elements_near(features.map(|feature| (&feature.shape, radius(feature))));
         let none = vec![false; simplified.starts.len()];

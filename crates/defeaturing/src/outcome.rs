@@ -88,14 +88,28 @@ pub fn set_ignition<const D: usize, P: Problem<D>>(
     let extrapolates = gas.extrapolates(line.peak() * site.voltage, critical_length_mm);
     outcome.flags.extend(line.bridges_gap(gas, site.voltage).then_some(Flag::GapSupercritical));
     outcome.flags.extend(extrapolates.then_some(Flag::GasExtrapolated));
-    outcome.ignition = Some(Ignition {
-        inception_v,
-        body: apparatus.body_names[site.body].clone(),
+    outcome.ignition = Some(Ignition { inception_v, ..ignition(apparatus, site) });
+}
+
+/// A site as results give it.
+pub(crate) fn ignition<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    site: &Site<D, P::Place>,
+) -> Ignition {
+    // Rounded, so that an instant of 0 is not given as 179.9999999.
+    let in_half_cycle = |degrees: f64| (degrees * 100.0).round().rem_euclid(18_000.0) / 100.0 + 0.0;
+    Ignition {
+        inception_v: site.voltage,
+        body: apparatus.setup.body_names[site.body].clone(),
         start_mm: [site.point[0], site.point[1]],
         start_z_mm: site.point.coords.get(2).copied(),
         field_v_per_mm: site.strength * site.voltage,
-        critical_length_mm,
-    });
+        critical_length_mm: site.line.strengths.critical_length(&apparatus.criterion.gas, site.voltage),
+        instant_deg: apparatus
+            .setup
+            .first_phase_deg
+            .map(|first| in_half_cycle(site.instant().0.to_degrees() - first)),
+    }
 }
 
 #[cfg(test)]

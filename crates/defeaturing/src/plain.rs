@@ -3,19 +3,18 @@
 //! into its outline, it is the independent check on a change.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use incept_numerics::{Point, Spot};
-use incept_streamer::{Criterion, Gas, StartPoint, StepSize, Surfaces, local_minima};
+use incept_streamer::{Gas, StartPoint, StepSize, Surfaces, local_minima};
 
-use crate::known_line::KnownLine;
+use crate::known_line::{KnownLine, spots_to_resolve};
 use crate::minimum::{Descent, Minimum};
 use crate::potential::Potential;
 use crate::thresholds::{
     GREATEST_DIP, KEPT_LINES, MAY_BE_TIED, MESH_ROUNDS, PLAIN_ERRORS, RESOLVED_LINES, TRACING_ERRORS,
 };
-use crate::{Problem, SearchError};
+use crate::{Apparatus, Problem, SearchError};
 
 /// A start point of the solution.
 pub(crate) struct Start<const D: usize, P: Problem<D>> {
@@ -51,20 +50,11 @@ pub(crate) struct PlainSolution<const D: usize, P: Problem<D>> {
 }
 
 impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
-    /// Solves a layout with some features cut into it, at a level of resolution.
-    pub fn new(
-        layout: &P::Layout,
-        features: &[&P::Shape],
-        criterion: &Criterion,
-        level: usize,
-    ) -> Result<Self, P::Error> {
+    /// Solves an apparatus with some features cut into it, at a level of resolution.
+    pub fn new(apparatus: &Apparatus<D, P>, features: &[&P::Shape], level: usize) -> Result<Self, P::Error> {
         let (mut spots, mut round) = (Vec::new(), 1);
         loop {
-            let (problem, coefficients) = P::solve(layout, features, &criterion.gas, level, &spots)?;
-            if !coefficients.iter().all(|value| value.is_finite()) {
-                return Err(SearchError::NotFinite("the potential").into());
-            }
-            let mut solution = Self::traced(Potential::new(problem, coefficients, criterion.clone()), level);
+            let mut solution = Self::traced(apparatus.potential(features, level, &spots)?, level);
             // A mesh that was refined to just miss its target is not made once more.
             let target = PLAIN_ERRORS[level] * round as f64;
             let more = if round < MESH_ROUNDS { solution.unresolved_spots(target) } else { Vec::new() };
@@ -78,7 +68,7 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
 
     /// Traces the lines of a potential's start points.
     fn traced(potential: Potential<D, P>, level: usize) -> Self {
-        let (surfaces, mut tracer) = (potential.problem.surfaces(), potential.tracer());
+        let (surfaces, mut tracer) = (potential.zone.of(potential.problem.surfaces()), potential.tracer());
         let places = surfaces.start_points(2 + level);
         let start = |&StartPoint { place, .. }: &StartPoint<P::Place>| Start {
             point: surfaces.point_at(place),
@@ -132,25 +122,10 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
     /// Curvature alone does not tell: a straight tube has none in the drawing.
     fn unresolved_spots(&self, target: f64) -> Vec<Spot<D>> {
         let lowest = self.lines().map(|line| line.site.voltage).fold(f64::INFINITY, f64::min);
-        // For each element, the most by which it exceeds its share of the target.
-        let mut excesses = BTreeMap::new();
-        for line in self.lines() {
-            let (voltage, error) = (line.site.voltage, line.error_along(&self.potential));
-            if error <= target * voltage || voltage - error > RESOLVED_LINES * lowest {
-                continue;
-            }
-            let mut parts = BTreeMap::new();
-            line.errors_along(&self.potential)
-                .for_each(|(element, part)| *parts.entry(element).or_insert(0.0) += part);
-            for (element, part) in parts {
-                let excess: &mut f64 = excesses.entry(element).or_default();
-                *excess = excess.max(4.0 * part / target);
-            }
-        }
-        let too_coarse = excesses.into_iter().filter(|&(_, excess)| excess > 1.0);
-        too_coarse
-            .flat_map(|(element, excess)| self.problem().spots_to_lessen_error(element, 2.0 * excess))
-            .collect()
+        let may_be_lowest = |line: &&KnownLine<D, P>| {
+            line.site.voltage - line.error_along(&self.potential) <= RESOLVED_LINES * lowest
+        };
+        spots_to_resolve(&self.potential, self.lines().map(Arc::as_ref).filter(may_be_lowest), target)
     }
 
     /// Traces the lowest lines finely, and descends from each local minimum that could be the lowest of all.
@@ -184,7 +159,7 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
         let Minimum { line, doubt, .. } = minima.first().ok_or(SearchError::NoInception)?;
         self.carried_error = potential.problem.carried_error(
             &line.goal(potential).1,
-            &potential.coefficients,
+            &potential.coefficients.function_at(line.site.instant()),
             line.dual(potential),
         );
         let finer = potential.tracer().ignite_finer(&line.site, line.steps);
@@ -202,6 +177,14 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
     /// Whether one of the minima that are tied for the lowest lies at a kink or a jump of the voltage.
     pub fn is_lowest_at_kink(&self) -> bool {
         self.minima.iter().any(|minimum| minimum.is_at_kink && self.excess_of(&minimum.line) == 0.0)
+    }
+
+    /// Whether the lowest start point is tied with a neighbour, so that its place says nothing.
+    pub fn is_level(&self) -> bool {
+        let Minimum { start, flanks, .. } = &self.minima[0];
+        let mut lines =
+            self.places[*start].neighbours.iter().filter_map(|&other| self.starts[other].line.as_ref());
+        flanks.is_empty() && lines.any(|line| self.excess_of(line) == 0.0)
     }
 
     /// The inception voltage.

@@ -6,14 +6,15 @@
 
 use std::sync::Arc;
 
-use incept_numerics::Vector;
+use incept_numerics::{Phasor, Vector};
 use incept_streamer::{Goal, Site, StartPoint, StepSize, Tracer, Trial, descend};
 
+use crate::corrections::Corrections;
 use crate::known_line::{KnownLine, LinearChange, in_volts};
 use crate::plain::PlainSolution;
 use crate::standing::Standing;
 use crate::thresholds::SECOND_ORDER;
-use crate::{Correction, Problem};
+use crate::{Function, Problem};
 
 /// A local minimum of the price that may be the lowest. Its errors here are those of the search.
 pub(crate) struct Contender<const D: usize, P: Problem<D>> {
@@ -44,25 +45,27 @@ pub(crate) struct Pricer<'a, 'c, const D: usize, P: Problem<D> + 'c> {
     simplified: &'a PlainSolution<D, P>,
     pub tracer: Tracer<'a, D, P::Field<'a>>,
     /// The part of the correction that is on the simplified mesh.
-    far_field: Option<&'a [f64]>,
+    far_field: Option<&'a Phasor<Vec<f64>>>,
     /// The part that is on a mesh of its own, on whose surfaces the lines then start.
-    correction: Option<&'a P::Correction<'c>>,
+    correction: Option<&'a Corrections<'c, D, P>>,
 }
 
 impl<'a, 'c, const D: usize, P: Problem<D> + 'c> Pricer<'a, 'c, D, P> {
     /// `potential` is the simplified one plus `far_field`.
     pub fn new(
         simplified: &'a PlainSolution<D, P>,
-        potential: &'a [f64],
-        far_field: Option<&'a [f64]>,
-        correction: Option<&'a P::Correction<'c>>,
+        potential: &'a Phasor<Vec<f64>>,
+        far_field: Option<&'a Phasor<Vec<f64>>>,
+        correction: Option<&'a Corrections<'c, D, P>>,
     ) -> Self {
-        let tracer =
-            Tracer::new(simplified.problem().field(potential, correction), &simplified.potential.criterion);
+        let tracer = Tracer::new(
+            simplified.problem().field(potential, correction.map(|correction| &correction.parts)),
+            &simplified.potential.criterion,
+        );
         Self { simplified, tracer, far_field, correction }
     }
 
-    /// The correction along a line, unless that enters a dent; and the error of the line's excess over the
+    /// The correction along a line, unless that enters an envelope; and the error of the line's excess over the
     /// lowest simplified voltage.
     fn along(
         &self,
@@ -71,13 +74,15 @@ impl<'a, 'c, const D: usize, P: Problem<D> + 'c> Pricer<'a, 'c, D, P> {
         steps: StepSize,
     ) -> (Option<LinearChange>, f64) {
         let (simplified, problem) = (self.simplified, self.simplified.problem());
-        let zeros = || vec![Some(Vector::zeros()); goal.dipoles.len()];
+        let zeros =
+            || vec![Some(simplified.potential.coefficients.map(|_| Vector::zeros())); goal.dipoles.len()];
         let near = self.correction.map_or_else(zeros, |correction| correction.gradients(goal));
         let terms = || goal.dipoles.iter().zip(&near).filter_map(|(dipole, near)| Some((dipole, (*near)?)));
         let (mut gradients, length) = (Vec::new(), goal.length());
         let (mut error, mut counted) = (0.0, f64::MIN_POSITIVE);
         for ((dipole, near), at) in terms().zip(problem.locate(terms().map(|term| term.0.point))) {
-            gradients.push(near + self.far_field.map_or(Vector::zeros(), |far| problem.gradient(far, &at)));
+            let far = self.far_field.map(|coefficients| Function { problem, coefficients }.gradient(&at));
+            gradients.push(far.map_or(near, |far| near.zip(&far).map(|&(near, far)| near + far)));
             error += dipole.share.abs() * simplified.potential.line_error(P::element_at(&at), length);
             counted += dipole.share.abs();
         }
@@ -134,13 +139,14 @@ impl<'a, 'c, const D: usize, P: Problem<D> + 'c> Pricer<'a, 'c, D, P> {
         let mut steps = self.simplified.steps_for(standing.precision(rough));
         let first = self.price(start.place, steps, standing)?;
         let problem = self.correction.map_or(self.simplified.problem(), |correction| correction.problem());
+        let surfaces = self.simplified.potential.zone.of(problem.surfaces());
         let (mut lowest, mut spacing, mut scale) = (first, start.spacing, rough);
         let (Trial { value: mut change, detail: Traced { mut site, tied }, .. }, doubt) = loop {
             let noise =
                 if lowest.detail.tied.is_some() { 0.0 } else { steps.error() * lowest.detail.site.voltage };
             let precision = standing.precision(scale).max(noise);
             let price = |place| self.price(place, steps, standing);
-            let (found, doubt) = descend(problem.surfaces(), lowest, spacing, precision, price);
+            let (found, doubt) = descend(&surfaces, lowest, spacing, precision, price);
             // A price that has fallen towards zero needs more digits.
             if standing.precision(found.value) > 0.5 * standing.precision(scale) {
                 break (found, doubt);

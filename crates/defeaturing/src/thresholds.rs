@@ -127,6 +127,11 @@ pub const QUADRATURE_ERROR: f64 = 200.0;
 /// The share of what a start point gains by moving that is taken as the error of the parabola for it.
 pub const PARABOLA_ERROR: f64 = 0.1;
 
+// The lowest voltage on each body.
+
+/// A body is left out if nothing on it ignites within this factor of the inception voltage. Its field may be mere rounding.
+pub const HIGHEST_SITE: f64 = 1e3;
+
 // Flags.
 
 /// A discharge has moved if the simplified voltage at its start lies above the lowest by this share of the
@@ -138,8 +143,8 @@ pub const BESIDE_FEATURE: f64 = 2.0;
 pub const NEAR_LINE: f64 = 0.15;
 /// The first-order columns need a line to be this share of a protrusion's radius away from it.
 pub const CLEAR_OF_PROTRUSION: f64 = 0.1;
-/// The radius of the elements around a dent, over that of its mouth.
-pub const AROUND_DENT: f64 = 2.0;
+/// The radius of the envelope around a dent or a feature on an insulator, over that feature's reach.
+pub const ENVELOPE_RADIUS: f64 = 2.0;
 /// The relative error of those columns above which the dual gets a mesh of its own.
 pub const COLUMN_ERROR: f64 = 0.01;
 /// The size of that mesh's elements at a feature, over the distance to the line.

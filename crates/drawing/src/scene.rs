@@ -83,7 +83,7 @@ impl<'a> Scene<'a> {
         Self { marks, ..self }
     }
 
-    /// With marks from which to read off positions along each conductor.
+    /// With marks from which to read off positions along each body.
     pub fn positions(self) -> Self {
         Self { positions: true, ..self }
     }
@@ -111,13 +111,12 @@ impl<'a> Scene<'a> {
         self.layout.domain.boundaries.iter().map(|boundary| (self.layout.sides[boundary.label], boundary))
     }
 
-    /// Everything, or in open space the bodies that do not reach out to infinity.
+    /// Everything, or in open space the bodies.
     fn whole(&self) -> [Point; 2] {
-        let open = self.boundaries().filter(|(side, _)| *side == Side::Open);
-        let far: Vec<Point> = open.flat_map(|(_, boundary)| boundary.curve.ends()).collect();
-        let near = self.boundaries().filter(|(_, b)| b.curve.ends().iter().all(|end| !far.contains(end)));
-        let margin = if far.is_empty() { 0.04 } else { 0.2 };
-        let window = bounds(near.flat_map(|(_, boundary)| points(&boundary.curve)), margin);
+        let window = match self.layout.is_open() {
+            true => bounds(self.layout.extent().into_iter(), 0.2),
+            false => bounds(self.boundaries().flat_map(|(_, boundary)| points(&boundary.curve)), 0.04),
+        };
         window.unwrap_or([Point::new(0.0, 0.0), Point::new(1.0, 1.0)])
     }
 
@@ -255,7 +254,7 @@ impl<'a> Scene<'a> {
         if !self.corners.is_empty() {
             frame.legend.add("sharp corner", ring([16.0, 0.0]));
         }
-        let is_marked = |&body: &usize| self.positions && self.layout.bodies[body].role != Role::Insulator;
+        let is_marked = |&body: &usize| self.positions && self.layout.ground_plane != Some(body);
         let bodies = (0..self.layout.bodies.len()).filter(is_marked);
         let milestones: Vec<_> = bodies.flat_map(|body| self.milestones(body, zoom)).collect();
         let mut labels = Labels::new(frame);
@@ -276,6 +275,14 @@ impl<'a> Scene<'a> {
             let beside = |(_, curve): (f64, &Curve)| {
                 [0.5, 0.3, 0.7, 0.1, 0.9].map(|t| (curve.point(t), left_of(curve.velocity(t))))
             };
+            if self.layout.ground_plane == Some(index) {
+                let [low, high] = self.layout.extent();
+                labels.add(
+                    &body.name,
+                    [low.x.midpoint(high.x), high.x].map(|x| (Point::new(x, low.y), -Vector::y())),
+                );
+                continue;
+            }
             labels.add(&body.name, curves.into_iter().take(4).flat_map(beside));
         }
         html! {

@@ -1,9 +1,9 @@
-//! The corners at which the field in the gas has no finite value.
+//! The corners at which the field in the gas has no finite value, and other places where a model may not be true to life.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use incept_mesh::{Corner, Point};
+use incept_mesh::{Corner, Point, Symmetry};
 
 use crate::{Layout, Role, Side};
 
@@ -26,16 +26,74 @@ pub struct SharpCorner {
     pub room: f64,
 }
 
+/// A place where a discharge may start in the model, and yet not in the apparatus.
+#[derive(Clone, Debug)]
+pub struct Landmark {
+    /// Where.
+    pub point: Point,
+    /// What is there.
+    pub kind: LandmarkKind,
+    /// Whether the field there is infinite.
+    pub is_sharp: bool,
+    /// The indices of the bodies that meet there.
+    pub bodies: Vec<usize>,
+    /// The shortest of the curves that meet there.
+    pub room: f64,
+}
+
+/// What makes a landmark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LandmarkKind {
+    /// A body ends on an insulating boundary.
+    Cut,
+    /// A conductor, an insulator and the gas meet.
+    TriplePoint,
+    /// Nothing but a sharp corner.
+    Corner,
+}
+
 impl Layout {
-    /// The corners at which the field in the gas is infinite.
-    pub fn sharp_corners(&self) -> Vec<SharpCorner> {
+    /// For each point where curves meet, the wedges of gas and insulator around it.
+    fn junctions(&self) -> impl Iterator<Item = Vec<Corner>> {
         let mut wedges: BTreeMap<_, Vec<Corner>> = BTreeMap::new();
         for corner in self.domain.corners() {
             wedges.entry(incept_mesh::key(corner.point)).or_default().push(corner);
         }
-        let mut corners: Vec<_> = wedges.values().filter_map(|wedges| self.sharpness(wedges)).collect();
+        wedges.into_values()
+    }
+
+    /// The corners at which the field in the gas is infinite.
+    pub fn sharp_corners(&self) -> Vec<SharpCorner> {
+        let mut corners: Vec<_> = self.junctions().filter_map(|wedges| self.sharpness(&wedges)).collect();
         corners.sort_by(|a, b| a.point.x.total_cmp(&b.point.x).then(a.point.y.total_cmp(&b.point.y)));
         corners
+    }
+
+    /// Those corners, the triple points and the cuts.
+    pub fn landmarks(&self) -> Vec<Landmark> {
+        self.junctions().filter_map(|wedges| self.landmark(&wedges)).collect()
+    }
+
+    fn landmark(&self, wedges: &[Corner]) -> Option<Landmark> {
+        let point = wedges.iter().find(|wedge| wedge.region == 0)?.point;
+        let boundaries = || wedges.iter().flat_map(|wedge| wedge.boundaries);
+        let solid = |boundary| if let Side::Body(body) = self.side(boundary) { Some(body) } else { None };
+        let bodies: Vec<_> = boundaries().filter_map(solid).collect();
+        let insulators = bodies.iter().filter(|&&body| self.bodies[body].role == Role::Insulator).count();
+        let is_on_axis = self.symmetry == Symmetry::Axisymmetric && point.x == 0.0;
+        let is_sharp = self.sharpness(wedges).is_some();
+        let kind = if !bodies.is_empty()
+            && !is_on_axis
+            && boundaries().any(|boundary| self.side(boundary) == Side::Mirror)
+        {
+            LandmarkKind::Cut
+        } else if 0 < insulators && insulators < bodies.len() {
+            LandmarkKind::TriplePoint
+        } else {
+            is_sharp.then_some(LandmarkKind::Corner)?
+        };
+        let lengths = boundaries().map(|boundary| self.domain.boundaries[boundary].curve.length());
+        Some(Landmark { point, kind, is_sharp, bodies, room: lengths.fold(f64::INFINITY, f64::min) })
     }
 
     /// Judges a point by the wedges of gas and insulator around it.

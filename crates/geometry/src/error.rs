@@ -26,15 +26,26 @@ pub enum GeometryError {
     /// Nothing carries the voltage.
     #[error("no live electrode faces the gas or an insulator")]
     NoLiveElectrode,
-    /// Nothing is at zero.
-    #[error("nothing that faces the gas or an insulator is grounded")]
+    /// Every electrode is at the same potential, which is not zero.
+    #[error(
+        "nothing that faces the gas or an insulator is grounded, and all live bodies have the same potential"
+    )]
     NoGround,
+    /// Every electrode is at zero.
+    #[error("every live body has a potential of 0, so there is no field")]
+    NoVoltage,
     /// The bodies fill the boundary.
     #[error("the bodies leave no room for gas")]
     NoGas,
     /// The potential of a line charge has no limit at infinity.
-    #[error("a planar geometry cannot be open to infinity")]
+    #[error("a planar geometry cannot be open to infinity without a ground plane")]
     OpenPlane,
+    /// The excluded outline with this number, from 1, is at fault.
+    #[error("outline {0} of `inception.exclude` {1}")]
+    Excluded(usize, Fault),
+    /// These keys of the `[inception]` section leave no place for a discharge.
+    #[error("{0} leaves no start point: no other surface faces the gas")]
+    NoStart(&'static str),
 }
 
 /// What is wrong with one body. Each message continues a sentence that starts with its name.
@@ -61,6 +72,9 @@ pub enum Fault {
     /// Part of it has a negative radius.
     #[error("reaches across the axis, to {}", At(*.0))]
     AcrossAxis(Point),
+    /// Part of it is under the ground plane.
+    #[error("reaches below the ground plane, to {}", At(*.0))]
+    BelowGround(Point),
     /// Its outlines meet.
     #[error("crosses or touches itself at {}", At(*.0))]
     CrossesItself(Point),
@@ -87,10 +101,14 @@ impl GeometryError {
         let fault = match self {
             Self::PinDoesNotFit => return "narrow the pin, or widen the span",
             Self::NoLiveElectrode => return "give a body role = \"live\"",
-            Self::NoGround => return "give a body role = \"grounded\", or the boundary kind = \"grounded\"",
+            Self::NoGround => {
+                return "give a body role = \"grounded\" or another `potential`, or the boundary kind = \"grounded\"";
+            }
+            Self::NoVoltage => return "give a live body another `potential`",
+            Self::NoStart(_) => return "exclude less, or name a body that faces the gas",
             Self::NoGas => return "enlarge the boundary",
-            Self::OpenPlane => return "draw a grounded or insulating boundary",
-            Self::Body(_, fault) => fault,
+            Self::OpenPlane => return "add `ground_mm`, or draw a grounded or insulating boundary",
+            Self::Body(_, fault) | Self::Excluded(_, fault) => fault,
         };
         match fault {
             Fault::Dimension(..) => "check its dimensions, and the parameters in them",
@@ -102,6 +120,7 @@ impl GeometryError {
             Fault::Spline(_) => "remove repeated points, or split the spline at its corner",
             Fault::Fillet(..) => "use a smaller radius, or round the corners one by one",
             Fault::AcrossAxis(_) => "x is the radius: draw only the half with x >= 0",
+            Fault::BelowGround(_) => "raise it, end it on the plane, or lower `ground_mm`",
             Fault::CrossesItself(_) => "check the order of its points; its outlines must stay apart",
             Fault::Overlaps(..) => {
                 "bodies may touch but not cross, and only an insulator may hold another body wholly \

@@ -1,6 +1,8 @@
 //! An apparatus as the solver sees it: regions, and what each of their boundaries belongs to.
 
-use incept_mesh::{Curve, Domain, Symmetry};
+use incept_mesh::{Curve, Domain, Point, Symmetry};
+
+use crate::bounds::Bounds;
 
 /// The body that carries a feature that names none.
 pub(crate) const PLATE: &str = "plate";
@@ -8,7 +10,7 @@ pub(crate) const PLATE: &str = "plate";
 /// What a body is, electrically.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// At the applied voltage.
+    /// Fed from the applied voltage.
     Live,
     /// At zero.
     Ground,
@@ -25,6 +27,11 @@ pub struct Body {
     pub name: String,
     /// What it is.
     pub role: Role,
+    /// For one volt applied, its potential when the first live body is at its peak, and a quarter of a cycle later.
+    /// Both are zero unless it is live.
+    pub potential: [f64; 2],
+    /// The region that it fills, if it is an insulator.
+    pub region: Option<usize>,
     /// The curves along which a feature's position is measured, one after another.
     pub outline: Vec<Curve>,
 }
@@ -57,9 +64,36 @@ pub struct Layout {
     pub permittivities: Vec<f64>,
     /// The bodies.
     pub bodies: Vec<Body>,
+    /// The index of the one that is a plane without end. Positions along it are its x.
+    pub ground_plane: Option<usize>,
+    /// The phase of the first live body, if any body has a phase.
+    pub first_phase_deg: Option<f64>,
 }
 
 impl Layout {
+    /// Whether the gas goes on to infinity.
+    pub fn is_open(&self) -> bool {
+        self.sides.contains(&Side::Open)
+    }
+
+    /// Whether the field changes its shape over a cycle, and not only its strength.
+    pub fn is_alternating(&self) -> bool {
+        self.bodies.iter().any(|body| body.potential[1] != 0.0)
+    }
+
+    /// The lower left and upper right corners of a box around the bodies, with the ground plane under them.
+    pub fn extent(&self) -> [Point; 2] {
+        let finite = self.bodies.iter().enumerate().filter(|(index, _)| Some(*index) != self.ground_plane);
+        let Bounds { mut low, high } = Bounds::of(finite.flat_map(|(_, body)| &body.outline));
+        low.y = self.ground_plane.map_or(low.y, |plane| self.bodies[plane].outline[0].ends()[0].y);
+        [low, high]
+    }
+
+    /// The position at which a body's outline starts.
+    pub fn first_position(&self, body: usize) -> f64 {
+        if self.ground_plane == Some(body) { self.bodies[body].outline[0].ends()[0].x } else { 0.0 }
+    }
+
     /// What a boundary of the domain belongs to.
     pub fn side(&self, boundary: usize) -> Side {
         self.sides[self.domain.boundaries[boundary].label]

@@ -14,13 +14,16 @@ mod layout;
 mod pin_plate;
 pub mod sketch;
 mod spline;
+mod starts;
 
 use incept_model::Geometry;
 
-pub use corners::SharpCorner;
+pub use assembly::Excluded;
+pub use corners::{Landmark, LandmarkKind, SharpCorner};
 pub use error::{At, Fault, GeometryError};
 pub use feature::{Misfit, Placed, Placer, first_clashes};
 pub use layout::{Body, Layout, Role, Side};
+pub use starts::Starts;
 
 /// Lays out a geometry.
 pub fn lay_out(geometry: &Geometry) -> Result<Layout, GeometryError> {

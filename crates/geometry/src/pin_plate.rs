@@ -14,7 +14,13 @@ pub(crate) fn layout(sizes: &PinPlate) -> Result<Layout, GeometryError> {
     let width = pin_height_mm + gap_mm;
     let corners = [[0.0, span_mm], [0.0, 0.0], [width, 0.0], [width, span_mm]].map(Point::from);
     let wall = |k: usize| Curve::line(corners[k], corners[(k + 1) % 4]);
-    let body = |name: &str, role, curve| Body { name: name.to_owned(), role, outline: vec![curve] };
+    let body = |name: &str, role, curve| Body {
+        name: name.to_owned(),
+        role,
+        potential: [f64::from(role == Role::Live), 0.0],
+        region: None,
+        outline: vec![curve],
+    };
     let boundary = |(k, label)| Boundary { curve: wall(k), left: 0, right: None, label };
     let cell = Layout {
         symmetry: Symmetry::Planar,
@@ -22,6 +28,8 @@ pub(crate) fn layout(sizes: &PinPlate) -> Result<Layout, GeometryError> {
         sides: vec![Side::Body(0), Side::Body(1), Side::Mirror],
         permittivities: vec![1.0],
         bodies: vec![body("pin", Role::Live, wall(0).reversed()), body(PLATE, Role::Ground, wall(2))],
+        ground_plane: None,
+        first_phase_deg: None,
     };
 
     // The pin is a feature that every model keeps.

@@ -157,6 +157,7 @@ impl Solution {
         match of_ignition.map(|(_, get)| self.0.ignition.as_ref().map(get)) {
             Some(Some(Cell::Number(number))) => Ok(Some(number)),
             Some(None) => Ok(None),
+            Some(Some(Cell::Empty)) => Ok(None),
             Some(Some(Cell::Text(_))) | None => Err(UnknownColumn(column.to_owned())),
         }
     }

@@ -23,6 +23,13 @@ pub struct Assembly {
 pub enum Boundary {
     /// The gas has no end, and the potential is zero at infinity.
     Open,
+    /// The same, above a grounded plane without end.
+    GroundPlane {
+        /// The user's name for the plane.
+        name: String,
+        /// Its y.
+        level_mm: f64,
+    },
     /// No flux crosses it, as on a plane of symmetry.
     Insulating(Figure),
     /// A conductor at zero.
@@ -41,14 +48,28 @@ pub struct Body {
 /// What a body is, electrically.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Material {
-    /// A conductor at the applied voltage.
-    Live,
+    /// A conductor that is fed from the applied voltage.
+    Live(Supply),
     /// A conductor at zero.
     Grounded,
     /// A conductor without net charge.
     Floating,
     /// A dielectric of this relative permittivity.
     Insulator(f64),
+}
+
+/// What a live conductor gets of the applied voltage V: V `potential` cos(wt + `phase_deg`).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Supply {
+    /// Its share, which may be negative.
+    pub potential: f64,
+    /// Its phase, if the study gives one; otherwise zero.
+    pub phase_deg: Option<f64>,
+}
+
+impl Supply {
+    /// The applied voltage as it is.
+    pub const WHOLE: Self = Self { potential: 1.0, phase_deg: None };
 }
 
 /// A named part of the plane: whatever lies inside an odd number of its outlines.

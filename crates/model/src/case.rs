@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::assembly::Assembly;
+use crate::assembly::{Assembly, Outline};
 use crate::key::keyed;
 use crate::words::words;
 
@@ -56,6 +56,10 @@ keyed! {
     pub struct Inception {
         /// What a field line does on an insulator.
         sliding: Sliding => Word,
+        /// The names of the bodies on which a discharge may start; empty for all.
+        bodies: Vec<String>,
+        /// No discharge starts inside any of these, or on them.
+        exclude: Vec<Outline>,
     }
 }
 
@@ -104,7 +108,7 @@ keyed! {
 }
 
 keyed! {
-    /// A small protrusion or dent on a conductor.
+    /// A small protrusion or dent on a body, of that body's own material.
     #[derive(Clone, Debug, PartialEq)]
     pub struct Feature {
         /// Its cross-section.

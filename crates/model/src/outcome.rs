@@ -23,6 +23,8 @@ pub struct Outcome {
     pub quantities: BTreeMap<Quantity, f64>,
     /// Where the discharge starts, with the features in place.
     pub ignition: Option<Ignition>,
+    /// The lowest voltage on each body, lowest first. Only a picture has them.
+    pub sites: Vec<Ignition>,
     /// The numbers at every step of the adaptive loop; empty for the other methods.
     pub history: Vec<BTreeMap<Quantity, f64>>,
     /// The drawings of a picture, as SVG.
@@ -38,9 +40,17 @@ impl Outcome {
             flags: BTreeSet::new(),
             quantities: BTreeMap::new(),
             ignition: None,
+            sites: Vec::new(),
             history: Vec::new(),
             plots: Vec::new(),
         }
+    }
+
+    /// The warning that the discharge starts at a doubtful place, such as a sharp corner. The message of the adaptive
+    /// loop is about its steps instead.
+    pub fn caution(&self) -> Option<&str> {
+        (self.status == Status::Ok && self.history.is_empty() && !self.message.is_empty())
+            .then_some(&self.message)
     }
 
     /// One of the numbers, if it applies.
@@ -65,6 +75,9 @@ pub struct Ignition {
     pub field_v_per_mm: f64,
     /// The length of the critical line.
     pub critical_length_mm: f64,
+    /// With phases, the angle wt at which it starts, from 0 to 180. It starts again half a cycle later.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub instant_deg: Option<f64>,
 }
 
 /// A value in results.csv.
@@ -74,6 +87,8 @@ pub enum Cell<'a> {
     Number(f64),
     /// A name that the user gave.
     Text(&'a str),
+    /// The column does not apply.
+    Empty,
 }
 
 /// The name of a column, and how to get its value.
@@ -86,6 +101,7 @@ impl Ignition {
         ("start_body", |start| Cell::Text(&start.body)),
         ("start_x_mm", |start| Cell::Number(start.start_mm[0])),
         ("start_y_mm", |start| Cell::Number(start.start_mm[1])),
+        ("instant_deg", |start| start.instant_deg.map_or(Cell::Empty, Cell::Number)),
     ];
 }
 

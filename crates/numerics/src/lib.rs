@@ -1,9 +1,11 @@
-//! What every dimension and backend needs: points, balls, quadrature and roots. Lengths are mm.
+//! What every dimension and backend needs: points, balls, phasors, quadrature and roots. Lengths are mm.
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod phasor;
 mod scalar;
 mod space;
 
+pub use phasor::{Instant, Phasor};
 pub use scalar::{dot, gauss_legendre, gauss_lobatto, root_between};
 pub use space::{Ball, Point, Spot, Vector, distance_to_segment, left_of, turn_between};

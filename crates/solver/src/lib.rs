@@ -13,4 +13,4 @@ pub use plane::FieldMap;
 pub use solver::Solver;
 
 /// Part of every result's key. Raise it with any change that alters a result.
-pub const SOLVER_VERSION: u32 = 2;
+pub const SOLVER_VERSION: u32 = 3;

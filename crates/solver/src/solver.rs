@@ -2,9 +2,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use incept_defeaturing::{SearchError, methods, outcome};
-use incept_geometry::{Placed, Placer, lay_out};
-use incept_model::{Case, Feature, Gas, Geometry, Inception, Method, Outcome};
+use incept_defeaturing::{SearchError, methods, outcome, sites};
+use incept_geometry::{Landmark, Placed, Placer, lay_out};
+use incept_model::{Case, Feature, Gas, Geometry, Ignition, Inception, Method, Outcome};
 use incept_streamer::Criterion;
 
 use crate::{AdaptiveStep, FieldMap, SolveError, adaptive, plane};
@@ -17,17 +17,18 @@ struct Kept {
     key: (Gas, Geometry, Inception),
     apparatus: plane::Apparatus,
     placer: Placer,
+    landmarks: Vec<Landmark>,
 }
 
 impl Kept {
     fn new(case: &Case) -> Result<Self, SolveError> {
         let layout = lay_out(&case.geometry)?;
         let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
-        let names = layout.bodies.iter().map(|body| body.name.clone()).collect();
         Ok(Self {
             key: (case.gas.clone(), case.geometry.clone(), case.inception.clone()),
             placer: Placer::new(&layout),
-            apparatus: plane::Apparatus::new(layout, names, criterion),
+            landmarks: layout.landmarks(),
+            apparatus: plane::apparatus(layout, &case.inception, criterion)?,
         })
     }
 
@@ -59,30 +60,37 @@ impl Solver {
 
     /// The same, announcing each step of a long solve.
     pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(AdaptiveStep)) -> Outcome {
-        let solved = self.with_apparatus(case, |apparatus, features| {
+        let solved = self.with_apparatus(case, |Kept { apparatus, landmarks, .. }, features| {
             let tolerance = case.solver.tolerance;
-            let outcome = match &case.solver.method {
-                Method::Plain => methods::plain(apparatus, features, tolerance)?.0,
-                _ if features.is_empty() => methods::simplified(apparatus, tolerance)?.0,
-                Method::Estimate | Method::Picture => {
-                    methods::change(apparatus, features, tolerance, false)?.0
-                }
-                Method::Full => methods::change(apparatus, features, tolerance, true)?.0,
+            let answer = match &case.solver.method {
+                Method::Plain => methods::plain(apparatus, features, tolerance)?,
+                _ if features.is_empty() => methods::simplified(apparatus, tolerance)?,
+                Method::Estimate | Method::Picture => methods::change(apparatus, features, tolerance, false)?,
+                Method::Full => methods::change(apparatus, features, tolerance, true)?,
                 Method::Adaptive(settings) => {
-                    adaptive::change(apparatus, features, tolerance, settings, progress)?
+                    let outcome = adaptive::change(apparatus, features, tolerance, settings, progress)?;
+                    return Ok(outcome::checked(outcome)?);
                 }
             };
-            Ok(outcome::checked(outcome)?)
+            let message = plane::caution(apparatus, landmarks, &answer).unwrap_or_default();
+            Ok(outcome::checked(Outcome { message, ..answer.outcome })?)
         });
         solved.unwrap_or_else(Outcome::from)
     }
 
+    /// The lowest voltage on each body of a case, lowest first. `first` is where solving it found it to ignite.
+    pub fn sites(&mut self, case: &Case, first: &Ignition) -> Result<Vec<Ignition>, SolveError> {
+        self.with_apparatus(case, |kept, features| {
+            sites(&kept.apparatus, features, first, case.solver.tolerance)
+        })
+    }
+
     /// The field of a case, whatever its method.
     pub fn field_map(&mut self, case: &Case) -> Result<FieldMap, SolveError> {
-        self.with_apparatus(case, |apparatus, features| {
+        self.with_apparatus(case, |Kept { apparatus, .. }, features| {
             let (tolerance, is_exact) =
                 (case.solver.tolerance, !matches!(case.solver.method, Method::Estimate | Method::Picture));
-            let (outcome, site) = match features.is_empty() {
+            let plane::Answer { outcome, site, .. } = match features.is_empty() {
                 true => methods::simplified(apparatus, tolerance)?,
                 false => methods::change(apparatus, features, tolerance, is_exact)?,
             };
@@ -96,7 +104,7 @@ impl Solver {
     fn with_apparatus<T>(
         &mut self,
         case: &Case,
-        work: impl FnOnce(&plane::Apparatus, &[plane::Feature]) -> Result<T, SolveError>,
+        work: impl FnOnce(&Kept, &[plane::Feature]) -> Result<T, SolveError>,
     ) -> Result<T, SolveError> {
         let attempt = || {
             let kept = match self.recent.iter().position(|kept| kept.serves(case)) {
@@ -104,7 +112,7 @@ impl Solver {
                 None => Kept::new(case)?,
             };
             self.recent.drain(..self.recent.len().saturating_sub(KEPT - 1));
-            let result = kept.place(&case.features).and_then(|features| work(&kept.apparatus, &features));
+            let result = kept.place(&case.features).and_then(|features| work(&kept, &features));
             self.recent.push(kept);
             result
         };
@@ -151,7 +159,7 @@ mod tests {
         let (mut solver, case) = (Solver::default(), cosine(0.125, 2.5, Method::Plain));
         let lowest = solver.solve(&case).get(Quantity::ExactV).unwrap();
         assert!((lowest / 11539.0 - 1.0).abs() < 1e-4, "{lowest}");
-        let on_axis = solver.with_apparatus(&case, |apparatus, features| {
+        let on_axis = solver.with_apparatus(&case, |Kept { apparatus, .. }, features| {
             let (layout, criterion) = (&apparatus.layout, &apparatus.criterion);
             let (problem, potential) =
                 plane::Problem::solve(layout, &[&features[0].shape], &criterion.gas, 0, &[])?;

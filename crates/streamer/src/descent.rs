@@ -59,7 +59,7 @@ pub fn descend<const D: usize, S: Surfaces<D>, T>(
 }
 
 /// The same along one curve, on which a place is `shifted` by a distance.
-fn descend_along<P: Copy + PartialEq, T>(
+pub(crate) fn descend_along<P: Copy + PartialEq, T>(
     shifted: impl Fn(P, f64) -> P,
     mut best: Trial<P, T>,
     first_spacing: f64,

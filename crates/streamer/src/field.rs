@@ -1,6 +1,6 @@
 //! What tracing asks of an electric field: its value, a length to base a step on, and the walls in the way.
 
-use incept_numerics::{Point, Vector};
+use incept_numerics::{Instant, Point, Vector};
 
 use crate::{Surfaces, Wall};
 
@@ -45,7 +45,7 @@ pub enum Ahead {
 }
 
 /// An electric field for one volt, in the gas between some surfaces.
-pub trait Field<const D: usize> {
+pub trait Field<const D: usize>: Sized {
     /// As in [`Surfaces`].
     type Place: Copy + std::fmt::Debug + PartialEq;
     /// The surfaces on which its lines start.
@@ -57,6 +57,11 @@ pub trait Field<const D: usize> {
 
     /// The surfaces.
     fn surfaces(&self) -> &Self::Surfaces;
+
+    /// The same field at an instant of its cycle; `None` if it is steady.
+    fn at_instant(&self, _: Instant) -> Option<Self> {
+        None
+    }
 
     /// The field at a place, and the size of the surface's element there. `last` is any earlier cursor.
     fn at_start(

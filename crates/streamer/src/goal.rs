@@ -6,10 +6,10 @@
 //! line's own sideways shift, and depends on how neighbouring lines spread: see [`LineShift`].
 
 use incept_model::Sliding;
-use incept_numerics::{Point, Vector};
+use incept_numerics::{Instant, Point, Vector};
 
 use crate::strengths::{Branch, Node};
-use crate::{Criterion, Site};
+use crate::{Criterion, Site, Timing};
 
 /// One term `moment . grad v` of the functional.
 #[derive(Clone, Copy, Debug)]
@@ -36,8 +36,10 @@ pub struct Goal<const D: usize> {
     /// It is `None` if the line ignites by a jump of the integral, as a dip of its field turns critical.
     pub steepness: Option<f64>,
     /// Whether it is the whole first-order change. It only comes near that if such a dip is on an
-    /// insulator, or if the line slides by the published rule, where the slide's end moves.
+    /// insulator, or if the line slides by the published rule, where the slide's end moves, or if its instant may jump.
     pub is_exact: bool,
+    /// That of its site. The voltage is stationary in the instant, so J is that of the change at this instant.
+    pub timing: Option<Timing>,
 }
 
 /// What the sideways shift of a line needs to know of one of its quadrature nodes.
@@ -90,6 +92,7 @@ impl<const D: usize> Goal<D> {
         };
         let jumps = strengths.surplus(gas, voltage).0 > 1e-6 * gas.streamer_constant();
         let mut is_exact = criterion.sliding != Sliding::Published || !strengths.slides(gas, voltage);
+        is_exact &= site.timing.is_none_or(|timing| timing.curvature.is_some());
         let mut dipoles: Vec<Dipole<D>> = Vec::new();
         for (branch, paths) in strengths.branches.iter().zip(&site.line.paths) {
             let mut nodes = nodes_at(branch, voltage);
@@ -142,7 +145,17 @@ impl<const D: usize> Goal<D> {
             dipole.moment /= z;
             dipole.share /= z;
         }
-        Self { dipoles, steepness: (!jumps).then(|| voltage * z / gas.streamer_constant()), is_exact }
+        Self {
+            dipoles,
+            steepness: (!jumps).then(|| voltage * z / gas.streamer_constant()),
+            is_exact,
+            timing: site.timing,
+        }
+    }
+
+    /// The instant of the change that it applies to.
+    pub fn instant(&self) -> Instant {
+        self.timing.map(|timing| timing.instant).unwrap_or_default()
     }
 
     /// The length of line over which it averages the field: none, if only a dip of the field counts.

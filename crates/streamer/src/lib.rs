@@ -6,6 +6,7 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod criterion;
+mod cycle;
 mod descent;
 mod electron;
 mod field;
@@ -16,12 +17,14 @@ mod line;
 mod shift;
 mod slide;
 mod start_point;
+mod start_zone;
 mod step_size;
 mod strengths;
 mod surfaces;
 mod tracer;
 
 pub use criterion::Criterion;
+pub use cycle::Timing;
 pub use descent::{Trial, descend};
 pub use field::{Ahead, Field, Probe, SurfaceProbe};
 pub use gas::Gas;
@@ -29,6 +32,7 @@ pub use goal::{Dipole, Goal, LineShift, ShiftedNode};
 pub use line::{FieldLine, Site};
 pub use shift::ShiftInPlane;
 pub use start_point::{StartPoint, local_minima};
+pub use start_zone::{Depth, Permitted, StartZone};
 pub use step_size::StepSize;
 pub use strengths::Strengths;
 pub use surfaces::{Surfaces, Wall};

@@ -1,9 +1,9 @@
 //! A traced field line: where it runs, beside its strength.
 
-use incept_numerics::{Point, Vector};
+use incept_numerics::{Instant, Point, Vector};
 
 use crate::strengths::{Branch, Step, parabola};
-use crate::{Gas, Strengths};
+use crate::{Gas, Strengths, Timing};
 
 /// Where a step of a line runs, sampled at its start, middle and end.
 #[derive(Clone, Copy, Debug)]
@@ -104,4 +104,13 @@ pub struct Site<const D: usize, Place> {
     pub line: FieldLine<D>,
     /// The voltage at which that line ignites.
     pub voltage: f64,
+    /// With phases, the instant of the cycle that all this holds for: the one with the lowest voltage.
+    pub timing: Option<Timing>,
+}
+
+impl<const D: usize, Place> Site<D, Place> {
+    /// The instant of its field.
+    pub fn instant(&self) -> Instant {
+        self.timing.map(|timing| timing.instant).unwrap_or_default()
+    }
 }

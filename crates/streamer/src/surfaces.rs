@@ -53,6 +53,9 @@ pub trait Surfaces<const D: usize> {
     /// The place on a body that is nearest to a point of its surface.
     fn place_near(&self, point: Point<D>, body: usize) -> Option<Self::Place>;
 
+    /// The place at a share of the way from one start point to its neighbour.
+    fn between(&self, neighbours: [Self::Place; 2], share: f64) -> Self::Place;
+
     /// The `D - 1` directions along the surface at a place, at right angles to each other. If one came there
     /// `from` another place, the first goes straight on.
     fn bearings(&self, place: Self::Place, from: Option<Self::Place>) -> Vec<Self::Bearing>;

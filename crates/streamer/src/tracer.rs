@@ -1,7 +1,9 @@
 //! The inception voltage of a start point: its line is traced, and the criterion applied to it.
 
 use incept_model::Sliding;
+use incept_numerics::{Instant, Phasor, Vector};
 
+use crate::cycle::lowest_over_cycle;
 use crate::electron::{Electron, State};
 use crate::line::StepPath;
 use crate::{Criterion, Field, FieldLine, Site, StepSize, Strengths, SurfaceProbe, Surfaces, Wall};
@@ -35,13 +37,37 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
         start
     }
 
-    /// The field strength at a place, for one volt.
-    pub fn strength_at(&mut self, place: F::Place) -> f64 {
-        self.probe(place).0.probe.field.norm()
+    /// Turns to an instant of the cycle, and tells whether the field has any.
+    fn turn_to(&mut self, instant: Instant) -> bool {
+        self.field.at_instant(instant).map(|field| self.field = field).is_some()
     }
 
-    /// The site at a place, if its line ignites at `cap` or below, which may be infinite.
+    /// The field at a place, over the cycle.
+    fn field_at(&mut self, place: F::Place) -> Phasor<Vector<D>> {
+        let quadrature = self.turn_to(Instant(0.0).quarter_later()).then(|| self.probe(place).0.probe.field);
+        self.turn_to(Instant(0.0));
+        Phasor { in_phase: self.probe(place).0.probe.field, quadrature }
+    }
+
+    /// The greatest field strength at a place, for one volt.
+    pub fn strength_at(&mut self, place: F::Place) -> f64 {
+        self.field_at(place).peak()
+    }
+
+    /// The site at a place, if its line ignites at `cap` or below, which may be infinite. With phases, that is at
+    /// whichever instant needs the lowest voltage.
     pub fn ignite(&mut self, place: F::Place, cap: f64, steps: StepSize) -> Option<Site<D, F::Place>> {
+        if !self.turn_to(Instant(0.0)) {
+            return self.ignite_now(place, cap, steps);
+        }
+        lowest_over_cycle(self.field_at(place).strongest_instant(), cap, steps, |instant, cap, steps| {
+            self.turn_to(instant);
+            self.ignite_now(place, cap, steps)
+        })
+    }
+
+    /// The same at the present instant.
+    fn ignite_now(&mut self, place: F::Place, cap: f64, steps: StepSize) -> Option<Site<D, F::Place>> {
         let (gas, start) = (&self.criterion.gas, self.probe(place));
         let strength = start.0.probe.field.norm();
         if !strength.is_finite() {
@@ -62,7 +88,7 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
             self.complete_up_to = self.complete_up_to.min(complete_up_to);
         }
         let body = self.field.surfaces().body_at(place);
-        Some(Site { place, point: start.0.point, body, strength, line, voltage: voltage? })
+        Some(Site { place, point: start.0.point, body, strength, line, voltage: voltage?, timing: None })
     }
 
     /// A site that was traced with `steps`, traced again with half of them. The difference measures their

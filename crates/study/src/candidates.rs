@@ -116,7 +116,7 @@ pub(crate) fn parse(
             return Err(error(column, "this shape has no corners to round", "leave the cell empty"));
         }
         if let Some(column) = body.filter(|_| needs_body && text(body).is_none()) {
-            return Err(error(column, "the cell is empty", "name the conductor that carries the feature"));
+            return Err(error(column, "the cell is empty", "name the body that carries the feature"));
         }
         let (section, drawn) = match (kind.shape(radius_mm), text(profile_file)) {
             (Some(section), None) => (section, [None; 2]),

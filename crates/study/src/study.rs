@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use incept_formats::dxf::Measure;
 use incept_formats::{InputError, Notes};
-use incept_model::assembly::Assembly;
+use incept_model::assembly::{Assembly, Outline};
 use incept_model::{Case, Geometry};
 
 use crate::formula::Formula;
@@ -39,6 +39,10 @@ pub(crate) struct Drafting {
     pub derived: Vec<(usize, Formula)>,
     /// Unless the base case holds the geometry of every point.
     pub assembly: Option<Recipe<Assembly>>,
+    /// The outlines in which no discharge starts.
+    pub exclude: Recipe<Vec<Outline>>,
+    /// Where the `[inception]` section starts in the study file.
+    pub inception: usize,
     /// Where each body's section starts in the study file, and under the empty name the geometry's.
     pub offsets: Vec<(String, usize)>,
 }
@@ -105,6 +109,7 @@ impl Study {
         if let Some(assembly) = &self.drafting.assembly {
             case.geometry = Geometry::Assembly(Arc::new(assembly.at(&variables)));
         }
+        case.inception.exclude = self.drafting.exclude.at(&variables);
         for dimension in &self.dimensions {
             if let Target::Case(Apply(apply)) = &dimension.parameter.target {
                 apply(&mut case, dimension.value(point, &variables));
@@ -150,6 +155,12 @@ impl Study {
         let section = self.drafting.offsets.iter().find(|(name, _)| name == body.unwrap_or_default());
         let line = section.map(|&(_, offset)| line_at(&self.source.text, offset));
         InputError { line, ..InputError::new(&self.source.path, problem, remedy) }
+    }
+
+    /// A fault in the `[inception]` section.
+    pub fn inception_error(&self, problem: String, remedy: &str) -> InputError {
+        InputError::new(&self.source.path, problem, remedy)
+            .at(line_at(&self.source.text, self.drafting.inception))
     }
 
     /// The columns of results.csv whose values the study lists, rather than derives or fixes.

@@ -1,10 +1,10 @@
 //! Bodies and their outlines on the wire.
 
 use incept_model::assembly::{
-    Assembly, Body, Boundary, Course, Figure, Material, Nurbs, Outline, Pair, PathStep, Spline,
+    Assembly, Body, Boundary, Course, Figure, Material, Nurbs, Outline, Pair, PathStep, Spline, Supply,
 };
 
-use super::WireError;
+use super::field::{Travels, WireError};
 use crate::wire::{self, assembly, outline, stretch};
 
 impl From<Pair> for wire::Pair {
@@ -36,6 +36,12 @@ impl From<&Assembly> for wire::Assembly {
         let Assembly { axisymmetric, ref boundary, ref bodies, snap_mm } = *assembly;
         let boundary = match boundary {
             Boundary::Open => None,
+            Boundary::GroundPlane { name, level_mm } => {
+                Some(assembly::Boundary::GroundPlane(wire::GroundPlane {
+                    name: name.clone(),
+                    level_mm: *level_mm,
+                }))
+            }
             Boundary::Insulating(figure) => Some(assembly::Boundary::Insulating(figure.into())),
             Boundary::Grounded(figure) => Some(assembly::Boundary::Grounded(figure.into())),
         };
@@ -50,6 +56,9 @@ impl TryFrom<wire::Assembly> for Assembly {
         let wire::Assembly { axisymmetric, boundary, bodies, snap_mm } = assembly;
         let boundary = match boundary {
             None => Boundary::Open,
+            Some(assembly::Boundary::GroundPlane(wire::GroundPlane { name, level_mm })) => {
+                Boundary::GroundPlane { name, level_mm }
+            }
             Some(assembly::Boundary::Insulating(figure)) => Boundary::Insulating(figure.try_into()?),
             Some(assembly::Boundary::Grounded(figure)) => Boundary::Grounded(figure.try_into()?),
         };
@@ -59,23 +68,25 @@ impl TryFrom<wire::Assembly> for Assembly {
 
 impl From<&Body> for wire::Body {
     fn from(Body { material, figure }: &Body) -> Self {
-        let (material, permittivity) = match *material {
-            Material::Live => (wire::Material::Live, 0.0),
-            Material::Grounded => (wire::Material::Grounded, 0.0),
-            Material::Floating => (wire::Material::Floating, 0.0),
-            Material::Insulator(permittivity) => (wire::Material::Insulator, permittivity),
+        let (material, permittivity, Supply { potential, phase_deg }) = match *material {
+            Material::Live(supply) => (wire::Material::Live, 0.0, supply),
+            Material::Grounded => (wire::Material::Grounded, 0.0, Supply::WHOLE),
+            Material::Floating => (wire::Material::Floating, 0.0, Supply::WHOLE),
+            Material::Insulator(permittivity) => (wire::Material::Insulator, permittivity, Supply::WHOLE),
         };
-        Self { material: material.into(), permittivity, figure: Some(figure.into()) }
+        let potential = Some(potential).filter(|&share| share != 1.0);
+        Self { material: material.into(), permittivity, figure: Some(figure.into()), potential, phase_deg }
     }
 }
 
 impl TryFrom<wire::Body> for Body {
     type Error = WireError;
 
-    fn try_from(wire::Body { material, permittivity, figure }: wire::Body) -> Result<Self, WireError> {
+    fn try_from(body: wire::Body) -> Result<Self, WireError> {
+        let wire::Body { material, permittivity, figure, potential, phase_deg } = body;
         let material = match wire::Material::try_from(material).unwrap_or_default() {
             wire::Material::Unspecified => return Err(WireError::Invalid("material")),
-            wire::Material::Live => Material::Live,
+            wire::Material::Live => Material::Live(Supply { potential: potential.unwrap_or(1.0), phase_deg }),
             wire::Material::Grounded => Material::Grounded,
             wire::Material::Floating => Material::Floating,
             wire::Material::Insulator => Material::Insulator(permittivity),
@@ -98,6 +109,18 @@ impl TryFrom<wire::Figure> for Figure {
     fn try_from(figure: wire::Figure) -> Result<Self, WireError> {
         let wire::Figure { name, outlines, fillet_mm, rotate_deg, shift_mm } = figure;
         Ok(Self { name, outlines: try_each(outlines)?, fillet_mm, rotate_deg, shift_mm: required(shift_mm)? })
+    }
+}
+
+impl Travels for Vec<Outline> {
+    type Wire = Vec<wire::Outline>;
+
+    fn to_wire(&self) -> Self::Wire {
+        each(self)
+    }
+
+    fn from_wire(outlines: Self::Wire) -> Result<Self, WireError> {
+        try_each(outlines)
     }
 }
 
@@ -232,9 +255,18 @@ mod tests {
             rotate_deg: 2.0,
             shift_mm: [3.0, 4.0],
         };
-        let materials = [Material::Live, Material::Grounded, Material::Floating, Material::Insulator(4.0)];
+        let materials = [
+            Material::Live(Supply::WHOLE),
+            Material::Live(Supply { potential: 0.0, phase_deg: Some(0.0) }),
+            Material::Grounded,
+            Material::Floating,
+            Material::Insulator(4.0),
+        ];
         let bodies = Vec::from(materials.map(|material| Body { material, figure: figure.clone() }));
-        for boundary in [Boundary::Open, Boundary::Insulating(figure.clone()), Boundary::Grounded(figure)] {
+        let plane = Boundary::GroundPlane { name: "earth".to_owned(), level_mm: 0.0 };
+        for boundary in
+            [Boundary::Open, plane, Boundary::Insulating(figure.clone()), Boundary::Grounded(figure)]
+        {
             let assembly = Assembly { axisymmetric: true, boundary, bodies: bodies.clone(), snap_mm: 0.01 };
             let bytes = wire::Assembly::from(&assembly).encode_to_vec();
             assert_eq!(wire::Assembly::decode(&*bytes).unwrap().try_into(), Ok(assembly));

@@ -13,7 +13,7 @@ both_ways!(Case { gas, geometry, features, inception } with solver: Settings { t
 both_ways!(Gas { pressure_bar, temperature_c, streamer_constant; model as (model, table) });
 both_ways!(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm });
 both_ways!(Feature { width_mm, height_mm, centre_mm, body; shape as (shape, radius_mm, profile) });
-both_ways!(Inception { sliding });
+both_ways!(Inception { sliding, bodies, exclude });
 both_ways!(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm });
 
 impl Travels for Gas {
@@ -178,6 +178,10 @@ mod tests {
         case.gas.model = GasModel::Table([[1.0, -2.0], [3.0, 4.0]].into());
         case.gas.streamer_constant = Some(18.0);
         case.inception.sliding = Sliding::Published;
+        case.inception.bodies.push("ring".to_owned());
+        case.inception
+            .exclude
+            .push(incept_model::assembly::Outline::Circle { centre: [1.0, 2.0], radius: 3.0 });
         case.solver.method = Method::Adaptive(Adaptive::default());
         let shapes = [
             Shape::Cosine,

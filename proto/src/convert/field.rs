@@ -41,7 +41,7 @@ macro_rules! as_they_are {
     )+};
 }
 
-as_they_are!(f64, u64, Option<f64>, String, Option<String>);
+as_they_are!(f64, u64, Option<f64>, String, Option<String>, Vec<String>);
 
 /// Converts between a struct and the message of the same name. Fields have the same names in both, but for
 /// those after a semicolon, which travel `as` several. The fields of an inner struct may travel `with` them.

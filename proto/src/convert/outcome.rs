@@ -45,7 +45,7 @@ numbered!(Quantity, "QUANTITY_", "column");
 
 impl From<Outcome> for wire::Outcome {
     fn from(outcome: Outcome) -> Self {
-        let Outcome { status, message, flags, quantities, ignition, history, plots } = outcome;
+        let Outcome { status, message, flags, quantities, ignition, sites, history, plots } = outcome;
         let wire::Numbers { quantities, values } = listed(quantities);
         Self {
             status: status.number(),
@@ -54,6 +54,7 @@ impl From<Outcome> for wire::Outcome {
             quantities,
             values,
             ignition: ignition.map(Into::into),
+            sites: sites.into_iter().map(Into::into).collect(),
             plots,
             history: history.into_iter().map(listed).collect(),
         }
@@ -64,13 +65,15 @@ impl TryFrom<wire::Outcome> for Outcome {
     type Error = WireError;
 
     fn try_from(outcome: wire::Outcome) -> Result<Self, WireError> {
-        let wire::Outcome { status, message, flags, quantities, values, ignition, history, plots } = outcome;
+        let wire::Outcome { status, message, flags, quantities, values, ignition, sites, history, plots } =
+            outcome;
         Ok(Self {
             status: Status::from_number(status)?,
             message,
             flags: flags.into_iter().map(Flag::from_number).collect::<Result<_, _>>()?,
             quantities: mapped(wire::Numbers { quantities, values })?,
             ignition: ignition.map(Into::into),
+            sites: sites.into_iter().map(Into::into).collect(),
             plots,
             history: history.into_iter().map(mapped).collect::<Result<_, _>>()?,
         })
@@ -95,10 +98,26 @@ fn mapped(wire::Numbers { quantities, values }: wire::Numbers) -> Result<BTreeMa
 
 impl From<Ignition> for wire::Ignition {
     fn from(ignition: Ignition) -> Self {
-        let Ignition { inception_v, body, start_mm, start_z_mm, field_v_per_mm, critical_length_mm } =
-            ignition;
+        let Ignition {
+            inception_v,
+            body,
+            start_mm,
+            start_z_mm,
+            field_v_per_mm,
+            critical_length_mm,
+            instant_deg,
+        } = ignition;
         let [start_x_mm, start_y_mm] = start_mm;
-        Self { inception_v, body, start_x_mm, start_y_mm, start_z_mm, field_v_per_mm, critical_length_mm }
+        Self {
+            inception_v,
+            body,
+            start_x_mm,
+            start_y_mm,
+            start_z_mm,
+            field_v_per_mm,
+            critical_length_mm,
+            instant_deg,
+        }
     }
 }
 
@@ -112,6 +131,7 @@ impl From<wire::Ignition> for Ignition {
             start_z_mm,
             field_v_per_mm,
             critical_length_mm,
+            instant_deg,
         } = ignition;
         Self {
             inception_v,
@@ -120,6 +140,7 @@ impl From<wire::Ignition> for Ignition {
             start_z_mm,
             field_v_per_mm,
             critical_length_mm,
+            instant_deg,
         }
     }
 }
@@ -143,7 +164,9 @@ mod tests {
             start_z_mm: Some(6.0),
             field_v_per_mm: 4.0,
             critical_length_mm: 5.0,
+            instant_deg: Some(7.0),
         });
+        outcome.sites.extend(outcome.ignition.clone());
         let bytes = wire::Outcome::from(outcome.clone()).encode_to_vec();
         assert_eq!(wire::Outcome::decode(&*bytes).unwrap().try_into(), Ok(outcome));
         assert_eq!(Outcome::try_from(wire::Outcome::default()), Err(WireError::Invalid("status")));

@@ -26,6 +26,7 @@ pub fn serve(solver_version: u32) {
             body: "pin".to_owned(),
             start_mm: [value; 2],
             start_z_mm: None,
+            instant_deg: None,
             field_v_per_mm: value,
             critical_length_mm: value,
         });

@@ -6,6 +6,7 @@ use incept_model::Case;
 use super::{Recommendation, Standings};
 use crate::Solve;
 use crate::report::{LaidOut, Section, field_section};
+use crate::table::Table;
 
 const BARS: usize = 32;
 /// More features than this would only cover each other.
@@ -24,7 +25,12 @@ fn class(index: usize, advice: Option<&Recommendation>) -> (&'static str, &'stat
 }
 
 impl Standings<'_> {
-    pub(super) fn sections(&self, advice: Option<&Recommendation>, solver: &mut dyn Solve) -> Vec<Section> {
+    /// The plots, and the table of the lowest voltage on each body.
+    pub(super) fn sections(
+        &self,
+        advice: Option<&Recommendation>,
+        solver: &mut dyn Solve,
+    ) -> (Vec<Section>, Option<Table>) {
         let plain = Case { features: Vec::new(), ..self.study.case(0) };
         let mut caption =
             "Each candidate's own effect, as a magnitude. The budget is for all the dropped ones together."
@@ -34,7 +40,8 @@ impl Standings<'_> {
         }
         let plots = [("ranking", self.bars(advice)), ("candidates", self.geometry(&plain, advice))];
         let field = self.simplified_v.and_then(|_| field_section(plain, ", without any candidate", solver));
-        [Section::new("Keep or drop", caption, plots)].into_iter().chain(field).collect()
+        let (field, sites) = field.unzip();
+        ([Section::new("Keep or drop", caption, plots)].into_iter().chain(field).collect(), sites)
     }
 
     fn bars(&self, advice: Option<&Recommendation>) -> Option<String> {

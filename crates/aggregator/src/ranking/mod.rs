@@ -134,7 +134,7 @@ impl<'a> Standings<'a> {
             advice.and_then(Recommendation::verdict).is_none_or(|verdict| verdict == Verdict::Inside);
         let summary = Summary {
             text: paragraphs([
-                lines([headline]),
+                lines([headline].into_iter().chain(self.tally.caution())),
                 self.table(advice, PRINTED).text(),
                 lines(&answer),
                 lines(&warnings),
@@ -142,7 +142,9 @@ impl<'a> Standings<'a> {
             ]),
             is_all_ok: self.tally.is_all_ok() && is_upheld,
         };
-        let (sections, tables) = (self.sections(advice, solver), vec![self.table(advice, REPORTED)]);
+        let (sections, sites) = self.sections(advice, solver);
+        let tables = [self.table(advice, REPORTED)].into_iter().chain(sites).collect();
+        let answer = self.tally.caution().into_iter().chain(answer).collect();
         Ok((Report { headline: self.tally.headline(), answer, warnings, sections, tables, figures }, summary))
     }
 }

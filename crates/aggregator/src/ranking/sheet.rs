@@ -134,7 +134,8 @@ impl Standings<'_> {
             let numbers = [row.estimate_v, row.estimate_low_v, row.estimate_high_v];
             let numbers =
                 numbers.map(|number| number.map(|number| significant(number, 4)).unwrap_or_default());
-            let remark = [&row.flags.join(" "), row.message]
+            // The message of a solved candidate is a caution, which stands above the table.
+            let remark = [&row.flags.join(" "), if row.status == "ok" { "" } else { row.message }]
                 .into_iter()
                 .filter(|part| !part.is_empty())
                 .collect::<Vec<_>>()

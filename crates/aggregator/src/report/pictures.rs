@@ -2,10 +2,11 @@
 
 use incept_drawing::{FieldPicture, Scene};
 use incept_geometry::{Layout, Placed, Placer};
-use incept_model::{Case, Feature, Method, Settings};
+use incept_model::{Case, Feature, Method, Outcome, Settings};
 
 use super::Section;
-use crate::Solve;
+use crate::table::Table;
+use crate::{Solve, sites};
 
 /// Accurate enough for the eye.
 const SETTINGS: Settings = Settings { method: Method::Picture, tolerance: 1e-2 };
@@ -44,13 +45,17 @@ pub fn field_plots(case: &Case, field: &FieldPicture) -> Option<Vec<String>> {
     Some(plots.into_iter().chain(features.first().map(on_feature)).collect())
 }
 
-/// `which` completes "The field at the inception voltage".
-pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<Section> {
-    let plots = solver.solve(&Case { solver: SETTINGS, ..case }).plots;
+/// The pictures of a case, and the lowest voltage on each of its bodies. `which` completes "The field at the
+/// inception voltage".
+pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<(Section, Table)> {
+    let Outcome { plots, sites, .. } = solver.solve(&Case { solver: SETTINGS, ..case });
     let caption = format!(
         "The field at the inception voltage{which}. The critical line is the stretch of field line on which \
          the avalanche grows."
     );
-    (!plots.is_empty())
-        .then(|| Section::new("Field", caption, NAMES.into_iter().zip(plots.into_iter().map(Some))))
+    let plots = Some(plots).filter(|plots| !plots.is_empty())?;
+    Some((
+        Section::new("Field", caption, NAMES.into_iter().zip(plots.into_iter().map(Some))),
+        sites::table(&sites, which),
+    ))
 }

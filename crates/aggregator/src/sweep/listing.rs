@@ -128,7 +128,8 @@ fn remark(outcome: &Outcome) -> String {
         return format!("{}: {}", outcome.status.name(), outcome.message);
     }
     let low = if is_underestimated(outcome) { "published_v is below the true error" } else { "" };
-    let message = if outcome.history.is_empty() { &outcome.message } else { "" };
+    // The whole of a caution stands above the table.
+    let message = if outcome.caution().is_some() { "caution" } else { "" };
     let remarks = [low, &flags(outcome), message];
     remarks.into_iter().filter(|remark| !remark.is_empty()).collect::<Vec<_>>().join("; ")
 }

@@ -100,7 +100,10 @@ impl<'a> Sweep<'a> {
     pub fn summary(&self) -> Summary {
         let headline = format!("{}: {}", self.study.name(), self.tally.headline());
         let points = self.listing.table(PRINTED).text();
-        let mut parts = vec![lines([headline].into_iter().chain(self.listing.constants())), points];
+        let mut parts = vec![
+            lines([headline].into_iter().chain(self.tally.caution()).chain(self.listing.constants())),
+            points,
+        ];
         parts.push(lines(self.size_laws.sentences()));
         parts.extend(self.further_tables(PRINTED).map(|table| format!("{}:\n{}", table.title, table.text())));
         parts.extend([lines(self.rules.iter().filter_map(Rules::sentence)), lines(self.warnings())]);
@@ -118,23 +121,29 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn report(&self, solver: &mut dyn Solve) -> Report {
-        let mut answer = self.ranges.sentences(|point| self.place(point));
+        let mut answer = Vec::from_iter(self.tally.caution());
+        answer.extend(self.ranges.sentences(|point| self.place(point)));
         answer.extend(self.size_laws.sentences());
         answer.extend(self.rules.iter().filter_map(Rules::sentence));
 
         let mut sections = Vec::from_iter(maps::section(&self.sample));
         sections.extend(panels::sections(&self.sample));
-        sections.extend(self.ranges.worst_point().and_then(|point| {
+        let field = self.ranges.worst_point().and_then(|point| {
             let place = self.place(point);
             let which = if place.is_empty() { place } else { format!(", for the worst point: {place}") };
             field_section(self.study.case(point), &which, solver)
-        }));
+        });
+        let (field, sites) = field.unzip();
+        sections.extend(field);
 
         let points = self.listing.table(REPORTED);
         let note =
             self.listing.constants().into_iter().map(|line| line + ". ").collect::<String>() + &points.note;
-        let tables =
-            [points.with_note(note.trim_end())].into_iter().chain(self.further_tables(REPORTED)).collect();
+        let tables = [points.with_note(note.trim_end())]
+            .into_iter()
+            .chain(self.further_tables(REPORTED))
+            .chain(sites)
+            .collect();
 
         let mut figures = self.tally.json();
         merge(&mut figures, self.ranges.json());

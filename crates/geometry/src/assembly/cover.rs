@@ -2,26 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use incept_mesh::{Point, root_between};
+use incept_mesh::{Curve, Point, root_between};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
-use super::network::Edge;
 use crate::bounds::Bounds;
 use crate::curves::monotone_ranges;
 
 /// The index of an edge, and a range of its parameter in which neither coordinate turns back.
 type Slope = GeomWithData<Rectangle<[f64; 2]>, (usize, [f64; 2])>;
 
-pub(super) struct Cover<'a> {
-    edges: &'a [Edge],
+pub(super) struct Cover {
+    /// Each with the shapes that it bounds.
+    edges: Vec<(Curve, Vec<usize>)>,
     slopes: RTree<Slope>,
 }
 
-impl<'a> Cover<'a> {
-    pub fn new(edges: &'a [Edge]) -> Self {
+impl Cover {
+    pub fn new(edges: Vec<(Curve, Vec<usize>)>) -> Self {
         let mut slopes = Vec::new();
-        for (index, Edge { curve, .. }) in edges.iter().enumerate() {
+        for (index, (curve, _)) in edges.iter().enumerate() {
             slopes.extend(monotone_ranges(curve).into_iter().map(|range| {
                 Slope::new(Bounds::around(range.map(|t| curve.point(t))).envelope().into(), (index, range))
             }));
@@ -33,7 +33,7 @@ impl<'a> Cover<'a> {
         let ray = Bounds { low: point, high: Point::new(f64::MAX, point.y) };
         let mut inside = BTreeSet::new();
         for slope in self.slopes.locate_in_envelope_intersecting(ray.envelope()) {
-            let (Edge { curve, owners, .. }, range) = (&self.edges[slope.data.0], slope.data.1);
+            let ((curve, owners), range) = (&self.edges[slope.data.0], slope.data.1);
             let crossing = || root_between(range, 0.0, |t| curve.point(t).y - point.y);
             // A slope has its lower end but not its upper one, so a ray through a vertex counts once.
             let is_crossed = point.y < slope.geom().upper()[1]

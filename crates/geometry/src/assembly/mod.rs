@@ -5,8 +5,10 @@
 //! the [`regions`].
 
 mod cover;
+mod excluded;
 mod fillet;
 mod network;
+mod open_space;
 mod placement;
 mod regions;
 mod ring;
@@ -15,28 +17,24 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-use std::f64::consts::FRAC_PI_2;
-
-use incept_mesh::{Curve, Point, Vector};
+use incept_mesh::{Curve, turn_between};
 use incept_model::assembly::{Assembly, Boundary, Figure, Material};
 
+pub use self::excluded::Excluded;
 use self::network::Network;
-use self::ring::Ring;
 use self::solid::Solid;
 use crate::bounds::Bounds;
 use crate::curves::extremes;
 use crate::{Fault, GeometryError, Layout};
 
-/// The radius of an open boundary, in sizes of the apparatus. Its inverse is the error in the field.
-const FAR: f64 = 1e5;
-
 pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
     let outer = match &assembly.boundary {
         Boundary::Open if assembly.axisymmetric => None,
+        Boundary::GroundPlane { .. } => None,
         Boundary::Open => return Err(GeometryError::OpenPlane),
         Boundary::Insulating(figure) | Boundary::Grounded(figure) => Some(figure),
     };
-    if !assembly.bodies.iter().any(|body| body.material == Material::Live) {
+    if !assembly.bodies.iter().any(|body| matches!(body.material, Material::Live(_))) {
         return Err(GeometryError::NoLiveElectrode);
     }
     // The outer boundary comes last, so that a solid's index is its body's.
@@ -46,35 +44,60 @@ pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
         let rings = ring::draw(figure, assembly).map_err(|fault| fault.of(&figure.name))?;
         solids.push(Solid { name: &figure.name, rings });
     }
-    let tolerance = tolerance(&solids).max(assembly.snap_mm);
+    let tolerance = tolerance(&solids, &figures).max(assembly.snap_mm);
+    let drawn = solids.len();
+    if let Boundary::GroundPlane { name, level_mm } = &assembly.boundary {
+        // It comes before the fillets, which spare the corners that stand on it.
+        let bodies = Bounds::of(solids.iter().flat_map(Solid::curves));
+        let ring = open_space::above_ground(bodies, *level_mm, assembly.axisymmetric);
+        solids.push(Solid { name, rings: vec![ring.map_err(|fault| fault.of(name))?] });
+    }
     fillet::round_corners(&mut solids, &figures, assembly.axisymmetric, tolerance)?;
-    for solid in solids.iter().filter(|_| assembly.axisymmetric) {
-        let extremes = solid.curves().flat_map(|curve| extremes(curve, 0).map(|t| curve.point(t)));
-        if let Some(at) = extremes.min_by(|a, b| a.x.total_cmp(&b.x)).filter(|at| at.x < -tolerance) {
+    for solid in &solids[..drawn] {
+        let least = |axis: usize, limit: f64| {
+            let extremes = solid.curves().flat_map(|curve| extremes(curve, axis).map(|t| curve.point(t)));
+            extremes.min_by(|a, b| a[axis].total_cmp(&b[axis])).filter(|at| at[axis] < limit - tolerance)
+        };
+        if assembly.axisymmetric
+            && let Some(at) = least(0, 0.0)
+        {
             return Err(Fault::AcrossAxis(at).of(solid.name));
+        } else if let Boundary::GroundPlane { level_mm, .. } = assembly.boundary
+            && let Some(at) = least(1, level_mm)
+        {
+            return Err(Fault::BelowGround(at).of(solid.name));
         }
     }
-    if outer.is_none() {
-        solids.push(far_away(Bounds::of(solids.iter().flat_map(Solid::curves))));
+    if assembly.boundary == Boundary::Open {
+        let ring = open_space::all_round(Bounds::of(solids.iter().flat_map(Solid::curves)));
+        solids.push(Solid { name: "boundary", rings: vec![ring] });
     }
     let network = Network::new(&solids, assembly.axisymmetric, tolerance)?;
     regions::layout(assembly, &solids, &network)
 }
 
 /// The distance within which things touch: about the rounding of a drawing saved with six digits,
-/// but no threat to a thin wire or a narrow gap in a large hall.
-fn tolerance(solids: &[Solid]) -> f64 {
+/// but no threat to a thin wire, a fine tip or a narrow gap in a large hall.
+fn tolerance(solids: &[Solid], figures: &[&Figure]) -> f64 {
     let whole = Bounds::of(solids.iter().flat_map(Solid::curves));
-    let rings = solids.iter().flat_map(|solid| &solid.rings);
-    let smallest = rings.map(|ring| Bounds::of(ring.curves()).size()).fold(f64::INFINITY, f64::min);
+    let rings = || solids.iter().flat_map(|solid| &solid.rings);
+    let smallest = rings().map(|ring| Bounds::of(ring.curves()).size()).fold(f64::INFINITY, f64::min);
+    let fillets = rings()
+        .flat_map(|ring| &ring.0)
+        .map(|link| link.fillet)
+        .chain(figures.iter().map(|figure| figure.fillet_mm));
+    let radii = rings().flat_map(|ring| ring.curves().map(tightest_bend)).chain(fillets);
+    let tightest = radii.filter(|&radius| radius > 0.0).fold(f64::INFINITY, f64::min);
     let rounding = 1e-11 * whole.low.coords.amax().max(whole.high.coords.amax());
-    (1e-6 * whole.size()).min(1e-3 * smallest).min(1e-3).max(rounding)
+    (1e-6 * whole.size()).min(1e-3 * smallest).min(0.01 * tightest).min(1e-3).max(rounding)
 }
 
-fn far_away(apparatus: Bounds) -> Solid<'static> {
-    let centre = Point::new(0.0, apparatus.centre().y);
-    let radius = FAR * apparatus.size().max(apparatus.high.x);
-    let poles = [-radius, radius].map(|height| centre + height * Vector::y());
-    let arc = Curve::arc(centre, radius, [-FRAC_PI_2, FRAC_PI_2]).pinned(poles);
-    Solid { name: "boundary", rings: vec![Ring::of([arc, Curve::line(poles[1], poles[0])])] }
+/// The least radius with which a curve turns through a visible angle.
+fn tightest_bend(curve: &Curve) -> f64 {
+    const TURN: f64 = 0.4;
+    let radius = |&[from, to]: &[f64; 2]| {
+        let turn = turn_between(curve.velocity(from), curve.velocity(to)).abs();
+        if turn > TURN / 4.0 { (curve.point(to) - curve.point(from)).norm() / turn } else { f64::INFINITY }
+    };
+    curve.breaks(TURN).array_windows().map(radius).fold(f64::INFINITY, f64::min)
 }

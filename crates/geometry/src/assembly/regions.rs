@@ -3,12 +3,15 @@
 use std::collections::{BTreeSet, HashMap};
 
 use incept_mesh::{Boundary, Domain, Point, Symmetry};
-use incept_model::assembly::{self, Assembly, Material};
+use incept_model::assembly::{self, Assembly, Material, Supply};
 
 use super::cover::Cover;
 use super::network::Network;
 use super::solid::Solid;
 use crate::{Body, Fault, GeometryError, Layout, Role, Side};
+
+/// Potentials that differ by this share differ only by the rounding of their phases.
+const ROUNDING: f64 = 1e-12;
 
 /// What lies on one side of an edge.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,19 +27,32 @@ pub(super) fn layout(
     network: &Network,
 ) -> Result<Layout, GeometryError> {
     let mut materials: Vec<_> = assembly.bodies.iter().map(|body| body.material).collect();
-    materials
-        .extend(matches!(assembly.boundary, assembly::Boundary::Grounded(_)).then_some(Material::Grounded));
+    let has_plane = matches!(assembly.boundary, assembly::Boundary::GroundPlane { .. });
+    let is_grounded = has_plane || matches!(assembly.boundary, assembly::Boundary::Grounded(_));
+    materials.extend(is_grounded.then_some(Material::Grounded));
+    let supplies = || {
+        materials
+            .iter()
+            .filter_map(|material| if let Material::Live(supply) = material { Some(supply) } else { None })
+    };
+    let first_phase = supplies().next().and_then(|supply| supply.phase_deg).unwrap_or(0.0);
     let mut layout = Layout {
         symmetry: if assembly.axisymmetric { Symmetry::Axisymmetric } else { Symmetry::Planar },
         domain: Domain::default(),
         sides: (0..materials.len()).map(Side::Body).collect(),
         permittivities: vec![1.0],
         bodies: Vec::new(),
+        ground_plane: has_plane.then_some(assembly.bodies.len()),
+        first_phase_deg: supplies().any(|supply| supply.phase_deg.is_some()).then_some(first_phase),
     };
     let mut regions = HashMap::new();
     for (index, (material, shape)) in materials.iter().zip(shapes).enumerate() {
+        let mut potential = [0.0; 2];
         let role = match *material {
-            Material::Live => Role::Live,
+            Material::Live(supply) => {
+                potential = over_cycle(supply, first_phase).map_err(|fault| fault.of(shape.name))?;
+                Role::Live
+            }
             Material::Grounded => Role::Ground,
             Material::Floating => Role::Floating,
             Material::Insulator(permittivity) if (1.0..=1e6).contains(&permittivity) => {
@@ -51,15 +67,24 @@ pub(super) fn layout(
         layout.bodies.push(Body {
             name: shape.name.to_owned(),
             role,
-            outline: shape.curves().cloned().collect(),
+            potential,
+            region: regions.get(&index).copied(),
+            outline: shape
+                .curves()
+                .take(if layout.ground_plane == Some(index) { 1 } else { usize::MAX })
+                .cloned()
+                .collect(),
         });
     }
     let fillings = fillings(&layout.bodies, shapes, network)?;
     check_contacts(&layout.bodies, network)?;
 
     let mirror = layout.add_side(Side::Mirror);
-    let beyond =
-        if assembly.boundary == assembly::Boundary::Open { layout.add_side(Side::Open) } else { mirror };
+    let beyond = if has_plane || assembly.boundary == assembly::Boundary::Open {
+        layout.add_side(Side::Open)
+    } else {
+        mirror
+    };
     let region = |filling| match filling {
         Filling::Gas => Some(0),
         Filling::Solid(body) => regions.get(&body).copied(),
@@ -72,9 +97,10 @@ pub(super) fn layout(
             curve = curve.reversed();
         }
         if let (Some(left), Filling::Solid(body)) = (region(sides[0]), sides[1]) {
+            // Of a ground plane's outline, the arc is no solid.
             let label = if edge.is_axis {
                 mirror
-            } else if body < materials.len() {
+            } else if body < materials.len() && (layout.ground_plane != Some(body) || curve.is_straight()) {
                 body
             } else {
                 beyond
@@ -85,13 +111,32 @@ pub(super) fn layout(
     check_complete(&layout).map(|()| layout)
 }
 
+/// A live body's potential when one with the phase `first_deg` is at its peak, and a quarter of a cycle later.
+fn over_cycle(Supply { potential, phase_deg }: Supply, first_deg: f64) -> Result<[f64; 2], Fault> {
+    let phase = phase_deg.unwrap_or(0.0);
+    if potential != 0.0 && !(1e-6..=1e6).contains(&potential.abs()) {
+        return Err(Fault::Dimension("potential", potential, "0, or from 1e-6 to 1e6 in magnitude"));
+    } else if !(-1e6..=1e6).contains(&phase) {
+        return Err(Fault::Dimension("phase", phase, "within 1e6 degrees of zero"));
+    }
+    let (sin, cos) = ((phase - first_deg) % 360.0).to_radians().sin_cos();
+    // Quarter turns are exact, so that opposite phases make a field that keeps its shape.
+    Ok([cos, -sin].map(|part| if part.abs() < ROUNDING { 0.0 } else { potential * part }))
+}
+
+/// Whether two bodies are at one potential all through the cycle.
+fn are_equal(a: [f64; 2], b: [f64; 2]) -> bool {
+    (a[0] - b[0]).hypot(a[1] - b[1]) <= ROUNDING * a[0].hypot(a[1])
+}
+
 /// What lies to the left and right of each edge.
 fn fillings(
     bodies: &[Body],
     shapes: &[Solid],
     network: &Network,
 ) -> Result<Vec<[Filling; 2]>, GeometryError> {
-    let cover = Cover::new(&network.edges);
+    let cover =
+        Cover::new(network.edges.iter().map(|edge| (edge.curve.clone(), edge.owners.clone())).collect());
     let outer = shapes.len() - 1;
     let mut sides: Vec<(Point, BTreeSet<usize>)> = Vec::new();
     for edge in &network.edges {
@@ -136,7 +181,7 @@ fn fillings(
     }
 }
 
-/// Checks that only conductors that are both live, or both grounded, touch.
+/// Checks that conductors touch only if they are held at the same potential.
 fn check_contacts(bodies: &[Body], network: &Network) -> Result<(), GeometryError> {
     let mut first_at = HashMap::new();
     for edge in network.edges.iter().filter(|edge| !edge.is_axis) {
@@ -145,9 +190,8 @@ fn check_contacts(bodies: &[Body], network: &Network) -> Result<(), GeometryErro
             edge.owners.iter().copied().filter(conducts).flat_map(|o| edge.vertices.map(|v| (o, v)))
         {
             let other = *first_at.entry(vertex).or_insert(this);
-            if other != this
-                && (bodies[other].role != bodies[this].role || bodies[this].role == Role::Floating)
-            {
+            let floats = [this, other].iter().any(|&body| bodies[body].role == Role::Floating);
+            if other != this && (floats || !are_equal(bodies[this].potential, bodies[other].potential)) {
                 let fault = Fault::Shorts(bodies[this].name.clone(), network.vertices[vertex]);
                 return Err(fault.of(&bodies[other].name));
             }
@@ -158,18 +202,19 @@ fn check_contacts(bodies: &[Body], network: &Network) -> Result<(), GeometryErro
 
 fn check_complete(layout: &Layout) -> Result<(), GeometryError> {
     let boundaries = &layout.domain.boundaries;
-    let has = |role: Role| {
-        (0..boundaries.len()).any(|boundary| match layout.side(boundary) {
-            Side::Body(body) => layout.bodies[body].role == role,
-            side => side == Side::Open && role == Role::Ground,
-        })
+    let solid = |boundary| {
+        if let Side::Body(body) = layout.side(boundary) { Some(&layout.bodies[body]) } else { None }
     };
+    let exposed = || (0..boundaries.len()).filter_map(solid);
+    let electrodes = exposed().filter(|body| matches!(body.role, Role::Live | Role::Ground));
+    let potentials: Vec<_> =
+        electrodes.map(|body| body.potential).chain(layout.is_open().then_some([0.0; 2])).collect();
     if boundaries.iter().all(|boundary| boundary.left != 0) {
         Err(GeometryError::NoGas)
-    } else if !has(Role::Live) {
+    } else if !exposed().any(|body| body.role == Role::Live) {
         Err(GeometryError::NoLiveElectrode)
-    } else if !has(Role::Ground) {
-        Err(GeometryError::NoGround)
+    } else if potentials.iter().all(|&potential| are_equal(potentials[0], potential)) {
+        Err(if potentials[0] == [0.0; 2] { GeometryError::NoVoltage } else { GeometryError::NoGround })
     } else {
         Ok(())
     }

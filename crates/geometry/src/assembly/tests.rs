@@ -56,7 +56,7 @@ proptest! {
             let outlines = vec![Outline::Rectangle { corners, radius: 0.0 }];
             Figure { outlines, rotate_deg, shift_mm: [0.1, -30.7], ..Figure::default() }
         };
-        let materials = [Material::Live].into_iter().chain(std::iter::repeat(Material::Insulator(2.0)));
+        let materials = [Material::Live(incept_model::assembly::Supply::WHOLE)].into_iter().chain(std::iter::repeat(Material::Insulator(2.0)));
         let bodies = materials.zip(&blocks).map(|(material, &block)| Body { material, figure: figure(block) });
         let boundary = Boundary::Grounded(figure([0, 0, GRID, GRID]));
         let layout = super::layout(&Assembly { axisymmetric: false, boundary, bodies: bodies.collect(), snap_mm: 0.0 });
@@ -83,7 +83,7 @@ proptest! {
             Figure { outlines, rotate_deg, ..Figure::default() }
         };
         let bodies = vec![
-            Body { material: Material::Live, figure: figure([0, 0], wire) },
+            Body { material: Material::Live(incept_model::assembly::Supply::WHOLE), figure: figure([0, 0], wire) },
             Body { material: Material::Insulator(2.0), figure: figure([x, y], coat) },
         ];
         let boundary = Boundary::Grounded(figure([0, 0], 20));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use incept_mesh::{Boundary, Curve, Point, key};
 
-use super::{Misfit, Placed};
+use super::{Halving, Misfit, Placed};
 use crate::{Layout, Side};
 
 impl Layout {
@@ -28,7 +28,7 @@ impl Layout {
         for (index, feature) in features.iter().enumerate() {
             let (label, left) = (layout.add_side(Side::Feature(index)), feature.region);
             for piece in &feature.pieces {
-                let right = filling.filter(|_| !piece.is_flush);
+                let right = feature.inner_region.or(filling.filter(|_| !piece.is_flush));
                 added.push(Boundary { curve: piece.curve.clone(), left, right, label });
             }
             for stretch in &feature.footprint {
@@ -38,8 +38,9 @@ impl Layout {
                 }
                 taken[stretch.boundary].push((stretch.parameters, feature.width));
             }
-            if let Some([pole, tip]) = feature.pole {
-                added.extend(move_pole(&mut plain, pole, tip, filling));
+            if let Some(halving) = feature.halving {
+                let mirrors = plain.iter_mut().filter(|boundary| self.sides[boundary.label] == Side::Mirror);
+                added.extend(mirrors.filter_map(|mirror| move_pole(mirror, halving, filling)));
             }
         }
 
@@ -82,15 +83,16 @@ impl Layout {
     }
 }
 
-/// Ends the axis at a feature's tip. Gives the stretch of it inside the feature, if that is meshed.
-fn move_pole(plain: &mut [Boundary], pole: Point, tip: Point, filling: Option<usize>) -> Option<Boundary> {
-    let is_axis = |curve: &Curve| curve.is_straight() && curve.ends().iter().all(|end| end.x == 0.0);
-    let axis = plain
-        .iter_mut()
-        .find(|boundary| is_axis(&boundary.curve) && boundary.curve.ends().contains(&pole))?;
-    // The axis runs downwards, with the domain on its left.
-    let inside = if pole.y > tip.y { Curve::line(pole, tip) } else { Curve::line(tip, pole) };
-    let [from, to] = axis.curve.ends().map(|end| if end == pole { tip } else { end });
-    axis.curve = Curve::line(from, to);
-    filling.filter(|_| pole != tip).map(|left| Boundary { curve: inside, left, ..*axis })
+/// If a stretch of the axis or of a mirror ends under a feature, ends it at that feature's tip instead. Gives the
+/// stretch of it inside the feature, if that is meshed.
+fn move_pole(
+    mirror: &mut Boundary,
+    Halving { pole, tip, .. }: Halving,
+    filling: Option<usize>,
+) -> Option<Boundary> {
+    let ends = Some(mirror.curve.ends()).filter(|ends| ends.contains(&pole))?;
+    let inside = if ends[0] == pole { Curve::line(pole, tip) } else { Curve::line(tip, pole) };
+    let [from, to] = ends.map(|end| if end == pole { tip } else { end });
+    mirror.curve = Curve::line(from, to);
+    filling.filter(|_| pole != tip).map(|left| Boundary { curve: inside, left, ..*mirror })
 }

@@ -7,7 +7,7 @@ mod room;
 mod section;
 mod track;
 
-use incept_mesh::{Curve, Disc, Point, distance_to_segment};
+use incept_mesh::{Curve, Disc, Point, Vector, distance_to_segment};
 
 pub use placement::Placer;
 pub use room::first_clashes;
@@ -27,9 +27,11 @@ pub struct Placed {
     pub body: usize,
     /// The region that it faces: the gas, unless it is under a coating.
     pub region: usize,
+    /// The region that it consists of, if its body is an insulator.
+    pub inner_region: Option<usize>,
     /// About the middle of its foot, and just large enough to hold it.
     pub bounds: Disc,
-    /// The radius of the part that shapes the field: all of a protrusion, but only the mouth of a deep dent.
+    /// The radius of the part that shapes the field: all of it, but only the mouth of a deep dent in a conductor.
     pub reach: f64,
     /// Its width.
     pub width: f64,
@@ -45,8 +47,27 @@ pub struct Placed {
     footprint: Vec<Stretch>,
     /// Points along that plain surface.
     baseline: Vec<Point>,
-    /// If it sits on the axis: where the plain surface meets the axis, and where its own does.
-    pole: Option<[Point; 2]>,
+    /// If only half of it is in the domain, the line that halves it.
+    halving: Option<Halving>,
+}
+
+/// The axis, or a plane of symmetry, where it runs through a feature.
+#[derive(Clone, Copy, Debug)]
+struct Halving {
+    /// Where the plain surface meets it.
+    pole: Point,
+    /// Where the feature's own surface does.
+    tip: Point,
+    /// Its unit normal.
+    normal: Vector,
+}
+
+impl Halving {
+    /// Whether a point lies on it, but for a distance of `slack`.
+    fn holds(&self, point: Point, slack: f64) -> bool {
+        let offset = point - self.pole;
+        offset.dot(&self.normal).abs() <= slack + 1e-9 * offset.norm()
+    }
 }
 
 /// A stretch of a boundary of the plain domain that lies under a feature.
@@ -66,21 +87,32 @@ impl Placed {
         measured.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(([point; 2], f64::INFINITY))
     }
 
-    /// Whether a point of the exact domain lies under the plain surface that this feature replaces.
-    pub fn holds_below_surface(&self, point: Point) -> bool {
+    /// Whether a point of a region of the exact domain lies beyond the plain surface that this feature replaces: in
+    /// a dent, or inside a bead. The plain geometry has something else there.
+    pub fn has_moved_past(&self, region: usize, point: Point) -> bool {
         let ([from, to], _) = self.nearest_on_baseline(point);
-        let is_past = |end: Point, inner: Point| (point - end).dot(&(end - inner)) > 0.0;
+        let is_past = |end: Point, inner: Point| {
+            self.halving.is_none_or(|halving| halving.pole != end) && (point - end).dot(&(end - inner)) > 0.0
+        };
         let is_beside = (self.baseline.first() == Some(&from) && is_past(from, to))
             || (self.baseline.last() == Some(&to) && is_past(to, from));
-        self.bounds.distance(point) < 0.0 && !is_beside && (to - from).perp(&(point - from)) < 0.0
+        let height = (to - from).perp(&(point - from));
+        self.bounds.distance(point) < 0.0
+            && !is_beside
+            && if region == self.region { height < 0.0 } else { height > 0.0 }
+    }
+
+    /// Whether all that it does is add to a conductor.
+    pub fn is_protrusion(&self) -> bool {
+        !self.has_dent && self.inner_region.is_none()
     }
 }
 
 /// Why a feature cannot be where it is asked to be.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Misfit {
-    /// No conductor has this name.
-    #[error("there is no conductor named `{0}` to carry the feature")]
+    /// No body has this name.
+    #[error("there is no body named `{0}` to carry the feature")]
     UnknownBody(String),
     /// A size is zero, or too small for the coordinates to resolve.
     #[error("the feature's width and height must each be at least {0:.0e} mm in this geometry")]
@@ -96,6 +128,9 @@ pub enum Misfit {
         /// Where the surface ends.
         at: Point,
     },
+    /// It is centred on an insulating boundary, but its mirror image there would not complete it.
+    #[error("the feature is centred on a plane of symmetry at ({:.4}, {:.4}) mm, but {}", .0.x, .0.y, .1)]
+    NotSymmetric(Point, &'static str),
     /// It touches or crosses something.
     #[error("the feature reaches the {obstacle} near ({:.4}, {:.4}) mm", .at.x, .at.y)]
     Reaches {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use incept_mesh::{Disc, Point, Symmetry, Vector, turn_between};
-use incept_model::Feature;
+use incept_mesh::{Disc, Point, Symmetry, Vector, distance_to_segment, left_of, turn_between};
+use incept_model::{Feature, Shape};
 
 use super::room::{self, Polyline};
 use super::track::{Leg, bend};
-use super::{Misfit, Placed, section};
+use super::{Halving, Misfit, Placed, section};
 use crate::layout::PLATE;
-use crate::{Body, Layout, Role, Side};
+use crate::{Body, Layout, Side, curves};
 
 /// A feature can follow its surface across a joint that turns by less than this, in radians.
 const SMOOTH: f64 = 1e-3;
@@ -19,8 +19,24 @@ const OUTLINE_TURN: f64 = 0.2;
 /// surface. That makes no dent of it.
 const DIP: f64 = 1e-3;
 
-/// A pole is hit by a position that is given to a thousandth of a millimetre.
+/// The axis or a plane of symmetry is hit by a position that is given to a thousandth of a millimetre,
 const NEAR_POLE: f64 = 1e-3;
+/// or to this share of the feature's width. Such a position along an outline is seldom a round number.
+const NEAR_POLE_SHARE: f64 = 0.02;
+/// A profile is symmetric if its halves differ by less than this share of its height.
+const SYMMETRIC: f64 = 1e-3;
+
+/// Where the middle of a feature is.
+#[derive(Clone, Copy)]
+struct Seat {
+    boundary: usize,
+    /// The parameter on that boundary.
+    t: f64,
+    /// 1 if positions grow the way that the boundary runs, and else -1.
+    heading: f64,
+    /// If that is an end of the boundary on the axis or a plane of symmetry, the unit normal of this.
+    mirror: Option<Vector>,
+}
 
 /// Places features on one layout, whose measurements it keeps.
 pub struct Placer {
@@ -48,46 +64,48 @@ impl Placer {
     /// Puts a feature on the layout that was measured.
     pub fn place(&self, layout: &Layout, feature: &Feature) -> Result<Placed, Misfit> {
         let name = feature.body.as_deref().unwrap_or(PLATE);
-        let body = layout.bodies.iter().position(|body| body.name == name && body.role != Role::Insulator);
-        let body = body.ok_or_else(|| Misfit::UnknownBody(name.to_owned()))?;
+        let named = layout.bodies.iter().position(|body| body.name == name);
+        let named = named.ok_or_else(|| Misfit::UnknownBody(name.to_owned()))?;
         let leaves = |at: Point| Misfit::Leaves { body: name.to_owned(), at };
-        // The position of a pole along an outline is seldom a round number, so any nearness counts as on it.
-        let near_pole = if layout.symmetry == Symmetry::Axisymmetric {
-            (0.02 * feature.width_mm).max(NEAR_POLE)
-        } else {
-            0.0
-        };
-        let (centre, heading) =
-            self.on_outline(layout, body, feature.centre_mm, near_pole).map_err(leaves)?;
+        let near_pole = (NEAR_POLE_SHARE * feature.width_mm).max(NEAR_POLE);
+        let near_axis = if layout.symmetry == Symmetry::Axisymmetric { near_pole } else { 0.0 };
+        let position = feature.centre_mm - layout.first_position(named);
+        let (centre, heading) = self.on_outline(layout, named, position, near_axis).map_err(leaves)?;
         let size = Vector::new(feature.width_mm, feature.height_mm.abs());
         let smallest = (1e-8 * centre.coords.amax()).max(1e-9);
         if !size.iter().all(|length| length.is_finite() && *length >= smallest) {
             return Err(Misfit::TooSmall(smallest));
         }
 
-        let (boundary, t) = self.boundary_at(layout, body, centre, heading).ok_or_else(|| leaves(centre))?;
-        let curve = &layout.domain.boundaries[boundary].curve;
-        // On the axis only half of the cross-section is in the plane.
-        let on_axis =
-            |end: &usize| curve.ends()[*end].x == 0.0 && (curve.ends()[*end] - centre).norm() < near_pole;
-        let pole = (0..2).find(on_axis);
-        let span = pole.map_or([-0.5, 0.5], |end| [[0.0, 0.5], [-0.5, 0.0]][end]).map(|share| share * size.x);
-        let t = pole.map_or(t, |end| end as f64);
+        // One that has room beside a plane of symmetry is not moved onto it.
+        let seat = match self.seat_on_mirror(layout, named, centre, near_pole.min(0.499 * size.x)) {
+            Some(seat) => check_symmetric(layout, &seat, &feature.shape).map(|()| seat)?,
+            None => self.seat(layout, named, centre, heading, near_axis).ok_or_else(|| leaves(centre))?,
+        };
+        let (Seat { boundary, t, heading, mirror }, host) = (seat, &layout.domain.boundaries[seat.boundary]);
+        let curve = &host.curve;
+        // Between two insulators, a bead on one is a groove in the other, whose label the boundary has.
+        let body = if let Side::Body(body) = layout.side(boundary) { body } else { named };
+        let outwards = if body == named { 1.0 } else { -1.0 };
+        // On the axis or a plane of symmetry, only half of the cross-section is in the domain.
+        let span =
+            mirror.map_or([-0.5, 0.5], |_| [[0.0, 0.5], [-0.5, 0.0]][t as usize]).map(|share| share * size.x);
         let legs = self.legs(layout, boundary, t, span).map_err(leaves)?;
-        let signs = Vector::new(heading.dot(&curve.velocity(t)).signum(), feature.height_mm.signum());
+        let signs = Vector::new(heading, outwards * feature.height_mm.signum());
         let section = section::curves(&feature.shape, size.x, size.y)?;
         let flat_points = || section.iter().flat_map(|curve| room::points_along(curve, OUTLINE_TURN));
         let has_dent = flat_points().any(|point| signs.y * point.y < -DIP * size.y);
-        let tops = flat_points().filter(|point| signs.y * point.y > 0.0);
+        let tops = flat_points().filter(|point| signs.y * point.y > 0.0 || host.right.is_some());
         let reach = tops.map(|point| point.coords.norm()).fold(size.x / 2.0, f64::max);
         let (mut pieces, footprint) = bend(section, signs, size, &legs).map_err(Misfit::Folds)?;
         let last = pieces.len().checked_sub(1).ok_or_else(|| leaves(centre))?;
-        let pole = pole.map(|end| {
+        let halving = mirror.map(|normal| {
+            let (end, pole) = (t as usize, curve.point(t));
             let piece = &mut pieces[end * last];
             let mut ends = piece.curve.ends();
-            ends[end].x = 0.0;
-            piece.curve = piece.curve.clone().pinned(ends);
-            [curve.ends()[end], ends[end]]
+            ends[end] -= normal * (ends[end] - pole).dot(&normal);
+            piece.curve = curves::refitted(&piece.curve, ends);
+            Halving { pole, tip: ends[end], normal }
         });
 
         let points = pieces.iter().flat_map(|piece| room::points_along(&piece.curve, OUTLINE_TURN));
@@ -104,7 +122,8 @@ impl Placer {
         let radius = outline.iter().map(|point| (point - centre).norm()).fold(0.0, f64::max);
         let placed = Placed {
             body,
-            region: layout.domain.boundaries[boundary].left,
+            region: host.left,
+            inner_region: host.right,
             bounds: Disc { centre, radius },
             reach,
             width: size.x,
@@ -114,7 +133,7 @@ impl Placer {
             pieces,
             footprint,
             baseline,
-            pole,
+            halving,
         };
         room::check(layout, &self.boundaries, &self.outlines[body], &placed).map(|()| placed)
     }
@@ -144,26 +163,63 @@ impl Placer {
         Err(end)
     }
 
-    /// The boundary of a body that passes through a point in a direction, and its parameter there.
-    fn boundary_at(
+    /// The boundaries that are the surface of a body.
+    fn surface_of(&self, layout: &Layout, body: usize) -> impl Iterator<Item = usize> {
+        (0..self.boundaries.len()).filter(move |&index| {
+            let boundary = &layout.domain.boundaries[index];
+            layout.side(index) == Side::Body(body)
+                || (boundary.right.is_some() && layout.bodies[body].region == Some(boundary.left))
+        })
+    }
+
+    /// The seat where a body's surface ends on a flat insulating boundary, if that is `near` a point.
+    fn seat_on_mirror(&self, layout: &Layout, body: usize, point: Point, near: f64) -> Option<Seat> {
+        let boundaries = &layout.domain.boundaries;
+        let mut ends = self.surface_of(layout, body).flat_map(|boundary| [(boundary, 0), (boundary, 1)]);
+        ends.find_map(|(boundary, end)| {
+            let pole =
+                Some(boundaries[boundary].curve.ends()[end]).filter(|pole| (pole - point).norm() < near)?;
+            let mut mirrors = boundaries.iter().filter(|other| layout.sides[other.label] == Side::Mirror);
+            let mirror = &mirrors.find(|mirror| mirror.curve.ends().contains(&pole))?.curve;
+            let is_axis = layout.symmetry == Symmetry::Axisymmetric && pole.x == 0.0;
+            let mirror = Some(left_of(mirror.velocity(0.0).normalize()))
+                .filter(|_| mirror.is_straight() && !is_axis)?;
+            Some(Seat { boundary, t: end as f64, heading: 1.0, mirror: Some(mirror) })
+        })
+    }
+
+    /// The seat on a body's surface that passes through a point in a direction. Within `near_axis` of the axis, it
+    /// is on that.
+    fn seat(
         &self,
         layout: &Layout,
         body: usize,
         point: Point,
         heading: Vector,
-    ) -> Option<(usize, f64)> {
+        near_axis: f64,
+    ) -> Option<Seat> {
         let near = |&boundary: &usize| {
             let Polyline { length, disc, .. } = &self.boundaries[boundary];
-            layout.side(boundary) == Side::Body(body) && disc.distance(point) < 0.01 * length
+            disc.distance(point) < 0.01 * length
         };
-        let found = (0..self.boundaries.len()).filter(near).filter_map(|boundary| {
+        let found = self.surface_of(layout, body).filter(near).filter_map(|boundary| {
             let curve = &layout.domain.boundaries[boundary].curve;
             let (t, distance) = curve.nearest(point);
             let parallel = curve.normal(t).dot(&heading).abs() < 0.1;
             (parallel && distance < 1e-4 * self.boundaries[boundary].length)
                 .then_some((distance, boundary, t))
         });
-        found.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, boundary, t)| (boundary, t))
+        let (_, boundary, t) = found.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let curve = &layout.domain.boundaries[boundary].curve;
+        let is_pole = |&t: &f64| curve.point(t).x == 0.0 && (curve.point(t) - point).norm() < near_axis;
+        let pole = [0.0, 1.0].into_iter().find(is_pole);
+        let t = pole.unwrap_or(t);
+        Some(Seat {
+            boundary,
+            t,
+            heading: heading.dot(&curve.velocity(t)).signum(),
+            mirror: pole.map(|_| Vector::x()),
+        })
     }
 
     /// The legs that cover a span of distances from a point of a boundary, in order. The error is
@@ -217,5 +273,23 @@ impl Placer {
             }
             (boundary, start) = (beyond(boundary, 1)?, stop);
         }
+    }
+}
+
+/// Checks that a feature on a plane of symmetry is completed by its mirror image.
+fn check_symmetric(layout: &Layout, seat: &Seat, shape: &Shape) -> Result<(), Misfit> {
+    let curve = &layout.domain.boundaries[seat.boundary].curve;
+    let refuse = |reason| Err(Misfit::NotSymmetric(curve.point(seat.t), reason));
+    let is_mirrored = |points: &[[f64; 2]]| {
+        let segments = || points.array_windows().map(|pair| pair.map(Point::from));
+        let is_on_profile = |image| segments().any(|segment| distance_to_segment(image, segment) < SYMMETRIC);
+        points.iter().step_by(points.len().div_ceil(200)).all(|&[x, y]| is_on_profile(Point::new(-x, y)))
+    };
+    if seat.mirror.is_some_and(|normal| curve.normal(seat.t).dot(&normal).abs() > SMOOTH) {
+        refuse("its surface does not meet that plane at a right angle")
+    } else if matches!(shape, Shape::Profile(points) if !is_mirrored(points)) {
+        refuse("its profile is not symmetric")
+    } else {
+        Ok(())
     }
 }

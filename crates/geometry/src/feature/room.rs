@@ -116,11 +116,14 @@ pub(super) fn check(
     if let Some(&at) = placed.outline.iter().find(is_across_axis) {
         return Err(Misfit::Reaches { obstacle: "axis".to_owned(), at });
     }
-    // The axis runs through a feature at a pole.
-    let is_in_the_way = |line: &Polyline| {
-        line.disc.distance(placed.bounds.centre) <= placed.bounds.radius
-            && !(placed.pole.is_some() && line.points.iter().all(|point| point.x == 0.0))
+    // The axis or a plane of symmetry may run through a feature.
+    let halves = |line: &Polyline| {
+        placed
+            .halving
+            .is_some_and(|halving| line.points.iter().all(|&point| halving.holds(point, 1e-3 * placed.width)))
     };
+    let is_in_the_way =
+        |line: &Polyline| line.disc.distance(placed.bounds.centre) <= placed.bounds.radius && !halves(line);
     // A feature may cross the surface under it, from which a segment strays by its sag at most.
     let crosses_own_body = |line: &Polyline| {
         placed.crossing(&line.points, |at, [from, to]| {

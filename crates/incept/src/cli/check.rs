@@ -142,31 +142,30 @@ fn place(study: &Study, drawn: u64, layout: &Layout) -> (Vec<Placed>, Vec<String
     (features, misfits)
 }
 
-/// Each body, and for a conductor the positions at which the curves of its outline start.
+/// Each body, and the positions at which the curves of its outline start.
 fn bodies(layout: &Layout) -> String {
     let width = layout.bodies.iter().map(|body| body.name.chars().count()).fold(4, usize::max);
     let mut table =
         format!("{:width$}  {:9}  {:>9}  {:>9}  {:>9}\n", "body", "role", "centre_mm", "x_mm", "y_mm");
-    for body in &layout.bodies {
+    for (index, body) in layout.bodies.iter().enumerate() {
         let role = match body.role {
             Role::Live => "live",
             Role::Ground => "grounded",
             Role::Floating => "floating",
             Role::Insulator => "insulator",
         };
-        let (mut marks, mut position) = (Vec::new(), 0.0);
-        for curve in body.outline.iter().filter(|_| body.role != Role::Insulator) {
+        let (mut marks, mut position) = (Vec::new(), layout.first_position(index));
+        for curve in &body.outline {
             marks.push((position, curve.ends()[0]));
             position += curve.length();
         }
-        let end = body.outline.last().filter(|_| !marks.is_empty()).map(|last| (position, last.ends()[1]));
+        let end = body.outline.last().map(|last| (position, last.ends()[1]));
         let mut head = format!("{:width$}  {role:9}", body.name);
         for (position, at) in marks.iter().step_by(marks.len().div_ceil(MOST_MARKS).max(1)).chain(&end) {
             let [position, x, y] = [*position, at.x, at.y].map(|length| (length * 1e3).round() / 1e3 + 0.0);
             writeln!(table, "{:1$}  {position:9.3}  {x:9.3}  {y:9.3}", std::mem::take(&mut head), width + 11)
                 .ok();
         }
-        table.extend((!head.is_empty()).then(|| head + "\n"));
     }
     table
 }

@@ -1,6 +1,6 @@
 //! What can be said of a study's geometry before anything is solved.
 
-use incept_geometry::{At, GeometryError, Layout, SharpCorner, lay_out};
+use incept_geometry::{At, GeometryError, Layout, SharpCorner, Starts, lay_out};
 use incept_mesh::Point;
 use incept_model::Geometry;
 use incept_study::{InputError, Study};
@@ -14,7 +14,7 @@ pub struct Review {
     pub point: u64,
     /// How it is laid out.
     pub layout: Layout,
-    /// Where its field is infinite.
+    /// Where its field is infinite, and a discharge may start.
     pub sharp_corners: Vec<Point>,
     /// What is allowed but may not be meant.
     pub warnings: Vec<String>,
@@ -26,26 +26,43 @@ impl Review {
     pub fn of(study: &Study) -> Result<Self, InputError> {
         let (points, mut warnings) = (study.points(), Vec::new());
         let spread = if study.sweeps_geometry() { points.min(TRIED) } else { 1 };
-        let mut found = (0, lay_out(&study.case(0).geometry));
+        let laid_out = |point| {
+            let case = study.case(point);
+            let layout = lay_out(&case.geometry)?;
+            Starts::new(&layout, &case.inception).map(|starts| (layout, starts))
+        };
+        let mut found = (0, laid_out(0));
         if let Err(first) = &found.1 {
             // A large prime step reaches every value of every axis of a grid.
             let others = (1..spread).map(|k| k * 2_147_483_647 % points);
-            let mut others = others.map(|point| (point, lay_out(&study.case(point).geometry)));
+            let mut others = others.map(|point| (point, laid_out(point)));
             warnings.push(format!("the first point will be recorded as invalid: {first}"));
             found = others.find(|(_, layout)| layout.is_ok()).unwrap_or(found);
         }
         let (point, layout) = found;
-        let layout = layout.map_err(|error| {
+        let (layout, starts) = layout.map_err(|error| {
             let body = if let GeometryError::Body(name, _) = &error { Some(name.as_str()) } else { None };
             let others = if spread > 1 {
                 format!(", and none of the {spread} points tried is possible")
             } else {
                 String::new()
             };
-            study.geometry_error(body, format!("{error}{others}"), error.remedy())
+            let problem = format!("{error}{others}");
+            match error {
+                GeometryError::Excluded(..) | GeometryError::NoStart(_) => {
+                    study.inception_error(problem, error.remedy())
+                }
+                _ => study.geometry_error(body, problem, error.remedy()),
+            }
         })?;
         let is_drawn = matches!(study.case(point).geometry, Geometry::Assembly(_));
-        let corners = if is_drawn { layout.sharp_corners() } else { Vec::new() };
+        let mut corners = if is_drawn { layout.sharp_corners() } else { Vec::new() };
+        corners.retain(|corner| {
+            [Some(corner.body), corner.junction]
+                .into_iter()
+                .flatten()
+                .any(|body| starts.permits(body, corner.point))
+        });
         let mut groups = corners.clone();
         groups.sort_by_key(|corner| (corner.body, corner.junction));
         let groups = groups.chunk_by(|a, b| (a.body, a.junction) == (b.body, b.junction));

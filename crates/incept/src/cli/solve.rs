@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
-use incept_aggregator::{drawing_figures, significant};
+use incept_aggregator::{drawing_figures, significant, sites_text};
 use incept_model::{Outcome, Quantity, Status};
 use incept_solver::Solver;
 use incept_study::{InputError, Study};
@@ -33,7 +33,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         return Err(InputError::new(&arguments.study, problem, remedy).into());
     }
     let (case, mut solver) = (study.case(0), Solver::default());
-    let outcome = solver.solve(&case);
+    let mut outcome = solver.solve(&case);
+    match outcome.ignition.as_ref().map(|first| solver.sites(&case, first)) {
+        Some(Err(error)) => {
+            output::note(format_args!("warning: the lowest voltage on each body is not known: {error}"))
+        }
+        sites => outcome.sites = sites.into_iter().flatten().flatten().collect(),
+    }
     let vtu = arguments.vtu.as_ref().filter(|_| outcome.status == Status::Ok);
     let map = vtu.map(|file| (file, solver.field_map(&case)));
     if arguments.json {
@@ -52,12 +58,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     }
 }
 
-/// One flat object: the ignition, the columns of results.csv that apply, and a drawing's unit and size.
+/// One object: the ignition, the columns of results.csv that apply, the sites, and a drawing's unit and size.
 fn to_json(study: &Study, outcome: &Outcome) -> serde_json::Value {
     let mut object = outcome.ignition.as_ref().map_or_else(|| json!({}), |ignition| json!(ignition));
     object["status"] = json!(outcome.status);
     object["message"] = json!(outcome.message);
     object["flags"] = json!(outcome.flags);
+    object["sites"] = json!(outcome.sites);
     for (&quantity, &value) in &outcome.quantities {
         object[quantity.name()] =
             if quantity == Quantity::Unknowns { json!(value as u64) } else { json!(value) };
@@ -71,7 +78,8 @@ fn to_json(study: &Study, outcome: &Outcome) -> serde_json::Value {
 }
 
 fn to_text(outcome: &Outcome) -> String {
-    let mut lines = Vec::new();
+    let mut lines =
+        Vec::from_iter((!outcome.message.is_empty()).then(|| ("message", outcome.message.clone())));
     if let Some(ignition) = &outcome.ignition {
         let [x, y] = ignition.start_mm;
         lines.extend([
@@ -81,6 +89,7 @@ fn to_text(outcome: &Outcome) -> String {
             ("field_v_per_mm", significant(ignition.field_v_per_mm, 5)),
             ("critical_length_mm", significant(ignition.critical_length_mm, 4)),
         ]);
+        lines.extend(ignition.instant_deg.map(|instant| ("instant_deg", format!("{instant:.1}"))));
     }
     lines.extend(outcome.quantities.iter().map(|(&quantity, &value)| {
         (
@@ -89,6 +98,6 @@ fn to_text(outcome: &Outcome) -> String {
         )
     }));
     lines.extend(outcome.flags.iter().map(|flag| ("flag", flag.name().to_owned())));
-    lines.extend((!outcome.message.is_empty()).then(|| ("message", outcome.message.clone())));
-    lines.iter().map(|(name, value)| format!("{name:<22} {value}\n")).collect()
+    let text: String = lines.iter().map(|(name, value)| format!("{name:<22} {value}\n")).collect();
+    text + &sites_text(&outcome.sites)
 }

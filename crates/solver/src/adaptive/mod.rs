@@ -16,7 +16,7 @@ use incept_model::{Adaptive, Flag, Outcome, Quantity};
 use self::marking::Demands;
 use self::stage::{LINE_MARGIN, Setting};
 use crate::SolveError;
-use crate::plane::{Apparatus, Feature};
+use crate::plane::{Answer, Apparatus, Feature};
 
 /// A step of the adaptive loop that is about to be solved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,9 @@ fn check_covered(apparatus: &Apparatus, features: &[Feature], estimate: &Outcome
         (layout.symmetry == Symmetry::Axisymmetric, "an axisymmetric geometry"),
         (has(Role::Insulator), "insulators"),
         (has(Role::Floating), "floating conductors"),
-        (features.iter().any(|feature| feature.has_dent), "dents"),
+        (layout.is_open(), "open space"),
+        (layout.is_alternating(), "phases"),
+        (features.iter().any(Feature::has_envelope), "dents"),
         (estimate.flags.contains(&Flag::InceptionMoves), "a feature that moves the inception point"),
         (estimate.flags.contains(&Flag::NearCriticalLine), "a feature near the critical line"),
     ];
@@ -53,7 +55,7 @@ pub(crate) fn change(
     progress: &mut dyn FnMut(AdaptiveStep),
 ) -> Result<Outcome, SolveError> {
     // The high-order solution tells where the line is and whether it stays there, and nothing else.
-    let (estimate, site) = methods::change(apparatus, features, tolerance, false)?;
+    let Answer { outcome: estimate, site, .. } = methods::change(apparatus, features, tolerance, false)?;
     check_covered(apparatus, features, &estimate)?;
     let features: Vec<_> = features.iter().map(|feature| &feature.shape).collect();
     let layout = apparatus.layout.with_feature_regions(&features)?;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use incept_defeaturing::SearchError;
 use incept_defeaturing::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
 use incept_fem::{Condition, Flux, Medium, Source, Space, Stiffness, System, linear_gradient};
-use incept_geometry::{Layout, Placed, Role, Side};
+use incept_geometry::{Layout, Placed, Side};
 use incept_mesh::Mesh;
 use incept_model::{Outcome, Quantity};
 use incept_streamer::Goal;
@@ -94,7 +94,7 @@ impl Setting<'_> {
             }
         }
         let system = System::new(stiffness.clone(), &conditions)?;
-        let [potential] = system.solve([&one_volt(&self.layout, &self.features, space)]);
+        let [potential] = system.solve([&one_volt(&self.layout, &self.features, space).in_phase]);
         let site = self.ignite(space, &potential)?;
         let goal = goal_of(&site, &self.apparatus.criterion, &self.layout);
         let radius = 2.0 * mesh_size(&goal, space, self.entry(space.mesh()));
@@ -112,9 +112,9 @@ impl Setting<'_> {
         let mut defects = [Source::zero(space), Source::zero(space)];
         for facet in space.mesh().facets() {
             let Side::Feature(index) = self.layout.side(facet.boundary) else { continue };
-            let is_live = self.layout.bodies[self.features[index].body].role == Role::Live;
+            let [on_conductor, _] = self.layout.bodies[self.features[index].body].potential;
             for vertex in facet.vertices {
-                defects[0].values[vertex] = f64::from(is_live) - plain.potential[vertex];
+                defects[0].values[vertex] = on_conductor - plain.potential[vertex];
                 defects[1].values[vertex] = -plain.dual[vertex];
             }
         }

@@ -3,19 +3,22 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use incept_defeaturing::{self as defeaturing, Fineness};
+use incept_defeaturing::{self as defeaturing, FeatureKind, Fineness, Setup};
 use incept_fem::{Location, Space};
-use incept_geometry::{Layout, Placed, Side};
+use incept_geometry::{Layout, Placed, Side, Starts};
 use incept_mesh::{Disc, Point, Spot, Vector};
-use incept_streamer::{Criterion, Gas, Goal, Surfaces};
+use incept_model::Inception;
+use incept_numerics::{Instant, Phasor};
+use incept_streamer::{Criterion, Depth, Gas, Goal, StartZone, Surfaces};
 
 use super::correction::Correction;
 use super::field::{Layer, MeshField};
 use super::gas_domain::{GasDomain, Place};
 use super::level::{CORRECTION, PICTURE, PLAIN};
-use super::problem::{Problem, goal_of, one_volt};
+use super::problem::{Problem, goal_of};
 use crate::SolveError;
 
+pub(crate) type Answer = defeaturing::methods::Answer<2, Problem>;
 pub(crate) type Apparatus = defeaturing::Apparatus<2, Problem>;
 pub(crate) type Feature = defeaturing::Feature<2, Placed>;
 pub(crate) type Site = incept_streamer::Site<2, Place>;
@@ -23,10 +26,31 @@ pub(crate) type Site = incept_streamer::Site<2, Place>;
 /// The order of the elements for a rough far field.
 const ROUGH_ORDER: usize = 4;
 
+/// A layout as the methods take it.
+pub(crate) fn apparatus(
+    layout: Layout,
+    inception: &Inception,
+    criterion: Criterion,
+) -> Result<Apparatus, SolveError> {
+    let Starts { bodies, excluded } = Starts::new(&layout, inception)?;
+    let excluded = excluded.map(|excluded| Arc::new(move |point| excluded.depth(point)) as Depth<2>);
+    let setup = Setup {
+        body_names: layout.bodies.iter().map(|body| body.name.clone()).collect(),
+        zone: StartZone { bodies, excluded },
+        first_phase_deg: layout.first_phase_deg,
+    };
+    Ok(Apparatus::new(layout, setup, criterion))
+}
+
 /// A feature as the methods take it.
 pub(crate) fn feature(shape: Placed) -> Feature {
-    let Placed { body, bounds, reach, has_dent, .. } = shape;
-    Feature { body, bounds, reach, has_dent, outline: shape.outline.clone(), shape }
+    let Placed { body, bounds, reach, has_dent, inner_region, .. } = shape;
+    let kind = match inner_region {
+        Some(_) => FeatureKind::OnInsulator,
+        None if has_dent => FeatureKind::Dent,
+        None => FeatureKind::Protrusion,
+    };
+    Feature { body, bounds, reach, kind, outline: shape.outline.clone(), shape }
 }
 
 impl defeaturing::Problem<2> for Problem {
@@ -45,10 +69,10 @@ impl defeaturing::Problem<2> for Problem {
         gas: &Gas,
         level: usize,
         spots: &[Spot],
-    ) -> Result<(Self, Vec<f64>), SolveError> {
+    ) -> Result<(Self, Phasor<Vec<f64>>), SolveError> {
         let layout = if features.is_empty() { layout.clone() } else { layout.with_features(features)? };
         let problem = PLAIN[level].in_gas(gas).problem(layout, features, spots)?;
-        let [potential] = problem.system.solve([&one_volt(&problem.layout, features, problem.space())]);
+        let potential = problem.potential(features);
         Ok((problem, potential))
     }
 
@@ -64,7 +88,7 @@ impl defeaturing::Problem<2> for Problem {
 
     fn correction<'a>(
         &'a self,
-        potential: &[f64],
+        function: &[f64],
         features: &[&Placed],
         counted: Range<usize>,
         inside: Option<Disc>,
@@ -78,7 +102,7 @@ impl defeaturing::Problem<2> for Problem {
         }
         let level = if is_for_lines { CORRECTION[level].for_lines() } else { CORRECTION[level] };
         let problem = level.in_gas(gas).problem(layout, features, spots)?;
-        Ok(Correction::new(problem, features, counted, self, potential))
+        Ok(Correction::new(problem, features, counted, self, function))
     }
 
     fn unknowns(&self) -> usize {
@@ -97,10 +121,15 @@ impl defeaturing::Problem<2> for Problem {
         self.has_corner(self.gas_domain.triangle_at(place))
     }
 
-    fn field<'a>(&'a self, potential: &'a [f64], correction: Option<&'a Correction<'_>>) -> MeshField<'a> {
+    fn field<'a>(
+        &'a self,
+        potential: &'a Phasor<Vec<f64>>,
+        correction: Option<&'a Phasor<Correction<'_>>>,
+    ) -> MeshField<'a> {
         MeshField {
-            base: Layer { domain: &self.gas_domain, potential },
+            base: Layer { domain: &self.gas_domain, potential: potential.map(Vec::as_slice) },
             overlay: correction.map(Correction::overlay),
+            weights: Instant::default().weights(),
         }
     }
 
@@ -143,9 +172,9 @@ impl defeaturing::Problem<2> for Problem {
         (0..self.elements()).map(|triangle| self.touches(triangle, &marks)).collect()
     }
 
-    fn field_error(&self, potential: &[f64], triangle: usize) -> f64 {
+    fn gradient_with_error(&self, function: &[f64], triangle: usize) -> [f64; 2] {
         let middle = self.space().at_reference(triangle, [1.0 / 3.0; 2].into()).0;
-        self.gradient_error(potential, triangle, |_| true) / self.gradient(potential, &middle).norm()
+        [self.gradient_error(function, triangle, |_| true), self.gradient(function, &middle).norm()]
     }
 
     fn uncancelled(&self, triangle: usize, length: f64) -> f64 {
@@ -163,12 +192,16 @@ impl defeaturing::Problem<2> for Problem {
 }
 
 impl defeaturing::Correction<2, Problem> for Correction<'_> {
+    fn of(&self, function: &[f64]) -> Self {
+        self.of(function)
+    }
+
     fn problem(&self) -> &Problem {
-        &self.problem
+        self.problem()
     }
 
     fn is_cut(&self) -> bool {
-        self.problem.has_rim()
+        self.problem().has_rim()
     }
 
     fn poles(&self) -> Vec<defeaturing::Pole<2, Location>> {
@@ -180,7 +213,7 @@ impl defeaturing::Correction<2, Problem> for Correction<'_> {
     }
 
     fn gradients(&self, goal: &Goal<2>) -> Vec<Option<Vector>> {
-        let line = self.problem.space().locate_along(self.problem.gas_domain.entry, goal.points());
+        let line = self.problem().space().locate_along(self.problem().gas_domain.entry, goal.points());
         line.map(|at| self.gradient_at(&at)).collect()
     }
 

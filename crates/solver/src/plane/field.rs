@@ -2,6 +2,7 @@
 
 use incept_fem::{Location, Walk};
 use incept_mesh::{Point, Vector, left_of};
+use incept_numerics::{Instant, Phasor};
 use incept_streamer::{Ahead, Field, Probe, SurfaceProbe, Wall};
 
 use super::gas_domain::{GasDomain, Link, Place};
@@ -12,7 +13,7 @@ pub(crate) struct Layer<'a> {
     /// Where it lives.
     pub domain: &'a GasDomain,
     /// Its coefficients.
-    pub potential: &'a [f64],
+    pub potential: Phasor<&'a [f64]>,
 }
 
 /// A correction to a potential. Its mesh has the true surfaces; beyond an open wall it is zero.
@@ -20,19 +21,21 @@ pub(crate) struct Layer<'a> {
 pub(crate) struct Overlay<'a> {
     /// The correction.
     pub layer: Layer<'a>,
-    /// The triangles in and around dents, where there is no potential to correct; may be empty.
-    pub in_dent: &'a [bool],
+    /// For each triangle, whether it holds the whole potential instead of a correction; may be empty.
+    pub in_envelope: &'a [bool],
     /// The coefficients of the whole potential in those triangles.
-    pub dent_potential: &'a [f64],
+    pub whole_potential: Phasor<&'a [f64]>,
 }
 
-/// The field of `base` plus `overlay`.
+/// The field of `base` plus `overlay`, at one instant.
 #[derive(Clone, Copy)]
 pub(crate) struct MeshField<'a> {
     /// A potential on the whole apparatus.
     pub base: Layer<'a>,
     /// What features change in it.
     pub overlay: Option<Overlay<'a>>,
+    /// [`Instant::weights`].
+    pub weights: [f64; 2],
 }
 
 /// Where a point was found.
@@ -58,8 +61,10 @@ pub(crate) struct Track {
 }
 
 impl Layer<'_> {
-    fn field_at(&self, location: &Location) -> Vector {
-        -self.domain.space().evaluate([self.potential], location)[0].gradient
+    fn field_at(&self, location: &Location, [cos, sin]: [f64; 2]) -> Vector {
+        let field = |part| -self.domain.space().evaluate([part], location)[0].gradient;
+        let in_phase = field(self.potential.in_phase);
+        self.potential.quadrature.map_or(in_phase, |quadrature| in_phase * cos + field(quadrature) * sin)
     }
 }
 
@@ -75,15 +80,15 @@ impl<'a> MeshField<'a> {
         let field = match self.overlay.filter(|_| cursor.is_on_overlay) {
             None => {
                 cursor.base = location.triangle;
-                self.base.field_at(location)
+                self.base.field_at(location, self.weights)
             }
-            Some(overlay) if overlay.in_dent.get(location.triangle) == Some(&true) => {
-                Layer { potential: overlay.dent_potential, ..overlay.layer }.field_at(location)
+            Some(overlay) if overlay.in_envelope.get(location.triangle) == Some(&true) => {
+                Layer { potential: overlay.whole_potential, ..overlay.layer }.field_at(location, self.weights)
             }
             Some(overlay) => {
                 let below = self.base.domain.space().locate(cursor.base, point);
                 cursor.base = below.triangle;
-                overlay.layer.field_at(location) + self.base.field_at(&below)
+                overlay.layer.field_at(location, self.weights) + self.base.field_at(&below, self.weights)
             }
         };
         let behind = cursor.behind.map(|facet| self.domain(cursor.is_on_overlay).wall_of(facet));
@@ -141,6 +146,10 @@ impl Field<2> for MeshField<'_> {
 
     fn surfaces(&self) -> &GasDomain {
         self.domain(true)
+    }
+
+    fn at_instant(&self, instant: Instant) -> Option<Self> {
+        self.base.potential.quadrature.map(|_| Self { weights: instant.weights(), ..*self })
     }
 
     fn at_start(&self, place: Place, last: Option<Cursor>) -> (SurfaceProbe<2, Cursor>, f64) {

@@ -1,14 +1,13 @@
 //! The field of a case on small straight triangles, for drawing.
 
 use incept_defeaturing::Problem;
-use incept_geometry::{Placed, Side};
+use incept_geometry::Placed;
 use incept_mesh::{Disc, Spot, Vector};
 use incept_model::Ignition;
 use incept_streamer::{StepSize, Surfaces, Tracer};
 
 use super::backend::{Apparatus, Site};
 use super::level::PICTURE;
-use super::problem::one_volt;
 use crate::SolveError;
 
 /// Each curved element is drawn as the square of this many triangles.
@@ -16,7 +15,7 @@ const DIVISIONS: usize = 4;
 /// Open space is drawn out to this many times the radius of the bodies.
 const VIEW: f64 = 4.0;
 
-/// A case's field at its inception voltage, with its features in place. Lengths are mm.
+/// A case's field at its inception voltage and instant, with its features in place. Lengths are mm.
 #[derive(Clone, Debug)]
 pub struct FieldMap {
     /// Points on the edge of an element are repeated, since the field may jump there.
@@ -63,21 +62,18 @@ impl FieldMap {
         let spots: Vec<_> = line.iter().map(|&point| Spot { point, size }).collect();
         let problem = PICTURE.problem(layout, features, &spots)?;
         let (space, mesh) = (problem.space(), problem.space().mesh());
-        let [potential] = problem.system.solve([&one_volt(&problem.layout, features, space)]);
+        let potential = problem.potential(features);
         let mut tracer = Tracer::new(problem.field(&potential, None), &apparatus.criterion);
         let place = problem.gas_domain.place_near(site.point, site.body);
         let traced =
             place.and_then(|place| tracer.ignite(place, 2.0 * ignition.inception_v, StepSize::COARSEST));
         let goal = problem.goal(traced.as_ref().unwrap_or(site), &apparatus.criterion);
+        let potential = potential.function_at(goal.instant());
         let dual = problem.dual_of(&goal);
 
-        let solid = problem.facets().filter(|(_, side)| matches!(side, Side::Body(_)));
-        let dots = solid.map(|(facet, _)| Disc { centre: mesh.facet_point(facet, 0.0), radius: 0.0 });
-        let is_open = problem.facets().any(|(_, side)| side == Side::Open);
-        let view = dots
-            .reduce(Disc::union)
-            .filter(|_| is_open)
-            .map(|disc| Disc { radius: VIEW * disc.radius, ..disc });
+        let [low, high] = apparatus.layout.extent();
+        let view = Disc { centre: low.lerp(&high, 0.5), radius: VIEW * (high - low).norm() / 2.0 };
+        let view = Some(view).filter(|_| apparatus.layout.is_open());
         let is_seen =
             |&triangle: &usize| view.is_none_or(|view| view.distance(mesh.centroid(triangle)) < 0.0);
 

@@ -201,6 +201,12 @@ impl Surfaces<2> for GasDomain {
         self.surfaces[place.surface].wall
     }
 
+    fn between(&self, [from, to]: [Place; 2], share: f64) -> Place {
+        let Surface { length, closed, .. } = self.surfaces[from.surface];
+        let way = to.along - from.along;
+        self.moved(from, share * if closed { way - length * (way / length).round() } else { way })
+    }
+
     fn bearings(&self, _: Place, _: Option<Place>) -> Vec<()> {
         vec![()]
     }

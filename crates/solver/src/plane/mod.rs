@@ -1,6 +1,8 @@
 //! The backend for planar and axisymmetric geometries: curved finite elements of high order.
 
 mod backend;
+mod caution;
+mod contour;
 mod correction;
 mod defect;
 mod error_factors;
@@ -10,7 +12,8 @@ mod gas_domain;
 mod level;
 mod problem;
 
-pub(crate) use self::backend::{Apparatus, Feature, Site, feature};
+pub(crate) use self::backend::{Answer, Apparatus, Feature, Site, apparatus, feature};
+pub(crate) use self::caution::caution;
 pub use self::field_map::FieldMap;
 pub(crate) use self::gas_domain::GAS;
 pub(crate) use self::problem::{goal_of, meanings, one_volt};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use incept_fem::{Condition, Location, Medium, Source, Space, Stiffness, System};
 use incept_geometry::{Layout, Placed, Role, Side};
 use incept_mesh::{Point, Spot, distance_to_segment};
+use incept_numerics::Phasor;
 use incept_streamer::{Criterion, Goal, ShiftInPlane, Site, Wall};
 
 use super::error_factors::{ERROR_ON_WALL, GAIN_OF_LAST_ORDER, LEAST_UNCANCELLED, LINE_ERROR};
@@ -50,6 +51,14 @@ impl Problem {
 
     pub fn space(&self) -> &Space {
         self.gas_domain.space()
+    }
+
+    /// The potential for one volt. `features` are those that were cut into the layout.
+    pub fn potential(&self, features: &[&Placed]) -> Phasor<Vec<f64>> {
+        one_volt(&self.layout, features, self.space()).map(|source| {
+            let [potential] = self.system.solve([source]);
+            potential
+        })
     }
 
     pub fn stiffness(&self) -> &Stiffness {
@@ -208,14 +217,18 @@ pub(crate) fn meanings(layout: &Layout, features: &[&Placed]) -> impl Iterator<I
     })
 }
 
-/// The source that puts one volt on the live electrodes, and on their features.
-pub(crate) fn one_volt(layout: &Layout, features: &[&Placed], space: &Space) -> Source {
+/// The source that applies one volt: each electrode and its features get their share of it.
+pub(crate) fn one_volt(layout: &Layout, features: &[&Placed], space: &Space) -> Phasor<Source> {
     let walls: Vec<_> = meanings(layout, features).map(|meaning| meaning.1).collect();
-    let mut source = Source::zero(space);
-    for facet in space.mesh().facets() {
-        if walls[facet.boundary].body().is_some_and(|body| layout.bodies[body].role == Role::Live) {
-            facet.vertices.into_iter().for_each(|vertex| source.values[vertex] = 1.0);
+    let part = |index: usize| {
+        let mut source = Source::zero(space);
+        for facet in space.mesh().facets() {
+            let body = walls[facet.boundary].body().map(|body| &layout.bodies[body]);
+            if let Some(live) = body.filter(|body| body.role == Role::Live) {
+                facet.vertices.into_iter().for_each(|vertex| source.values[vertex] = live.potential[index]);
+            }
         }
-    }
-    source
+        source
+    };
+    Phasor { in_phase: part(0), quadrature: layout.is_alternating().then(|| part(1)) }
 }

@@ -39,6 +39,10 @@ impl Surfaces<3> for Plates {
         Some(Point::<3>::new(point.x, point.y, body as f64))
     }
 
+    fn between(&self, [from, to]: [Point<3>; 2], share: f64) -> Point<3> {
+        from.lerp(&to, share)
+    }
+
     fn bearings(&self, _: Point<3>, _: Option<Point<3>>) -> Vec<Vector<3>> {
         vec![Vector::<3>::x(), Vector::<3>::y()]
     }

@@ -71,6 +71,10 @@ impl Surfaces<3> for Spheres {
         Some((body, (point - self.balls[body].centre).normalize()))
     }
 
+    fn between(&self, [from, to]: [Place; 2], share: f64) -> Place {
+        (from.0, from.1.lerp(&to.1, share).normalize())
+    }
+
     fn bearings(&self, (_, normal): Place, from: Option<Place>) -> Vec<Vector<3>> {
         let across = normal.cross(&from.map_or(Vector::<3>::x(), |from| normal - from.1)).normalize();
         vec![across.cross(&normal), across]

@@ -2,7 +2,7 @@
 
 use incept_formats::dxf::{self, Affine, Drawing, Measure, Pick};
 use incept_formats::{InputError, shorten, suggest};
-use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline};
+use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline, Supply};
 use incept_model::{Allowed, PinPlate};
 
 use super::files::Files;
@@ -17,7 +17,7 @@ const GEOMETRIES: [(&str, Option<bool>); 3] =
     [("pin-plate", None), ("planar", Some(false)), ("axisymmetric", Some(true))];
 /// Each with its material, unless that needs a permittivity.
 const ROLES: [(&str, Option<Material>); 4] = [
-    ("live", Some(Material::Live)),
+    ("live", Some(Material::Live(Supply::WHOLE))),
     ("grounded", Some(Material::Grounded)),
     ("floating", Some(Material::Floating)),
     ("insulator", None),
@@ -46,11 +46,7 @@ pub(super) const GEOMETRY: &[Key] = &[
 
 /// With those of an outline, the keys that bodies and the boundary share.
 const FIGURE: &[Key] = &[
-    key(
-        "outlines",
-        Form::List(&Form::Table("outline", &[outline::KEYS])),
-        "Several outlines; one inside another is a hole.",
-    ),
+    key("outlines", outline::LIST, "Several outlines; one inside another is a hole."),
     key("layer", Form::Text, "The layer of the drawing; by default the name."),
     key(
         "inside_mm",
@@ -68,6 +64,12 @@ pub(crate) const BODY: Keys = &[
     &[
         required("role", Form::Word(|| words(&ROLES)), "What it is, electrically."),
         key("permittivity", Form::Dimension(Allowed::Permittivity), "That of an insulator, relative."),
+        key(
+            "potential",
+            Form::Dimension(Allowed::Finite),
+            "A live body's share of the voltage; by default 1.",
+        ),
+        key("phase_deg", Form::Dimension(Allowed::Finite), "A live body's phase; by default 0."),
     ],
     outline::KEYS,
     FIGURE,
@@ -76,7 +78,12 @@ pub(crate) const BODY: Keys = &[
 pub(crate) const BOUNDARY: Keys = &[
     &[
         required("kind", Form::Word(|| words(&BOUNDARIES)), "What the gas ends on."),
-        key("name", Form::Text, "By default `boundary`."),
+        key("name", Form::Text, "By default `boundary`, or `ground` for a ground plane."),
+        key(
+            "ground_mm",
+            Form::Dimension(Allowed::Finite),
+            "The y of a grounded plane without end, under open space.",
+        ),
     ],
     outline::KEYS,
     FIGURE,
@@ -87,8 +94,8 @@ pub(super) struct Bodies {
     pub assembly: Recipe<Assembly>,
     /// Each name, with where its section starts in the file.
     pub offsets: Vec<(String, usize)>,
-    /// The names of those that can carry a feature.
-    conductors: Vec<String>,
+    /// The names of those that are solid, as an insulating boundary is not.
+    solids: Vec<String>,
     /// The unit and size of the drawing, if there is one.
     pub drawing: Option<Measure>,
 }
@@ -114,7 +121,7 @@ pub(super) fn parse<'a>(
     geometry.refuse(&of_preset, "kind = \"pin-plate\"")?;
     let (snap, drawing) = (drawing::snap(&geometry)?, drawing::open(&geometry, axisymmetric, files)?);
 
-    let mut reader = Reader { scope, drawing, offsets: Vec::new(), conductors: Vec::new() };
+    let mut reader = Reader { scope, drawing, offsets: Vec::new(), solids: Vec::new() };
     let sections = root.section("body")?.entries();
     if sections.is_empty() {
         return Err(geometry.error(
@@ -126,7 +133,7 @@ pub(super) fn parse<'a>(
     let bodies = Recipe::all(bodies.collect::<Result<_, _>>()?);
     let boundary = reader.boundary(root, axisymmetric)?;
 
-    let Reader { drawing, offsets, conductors, .. } = reader;
+    let Reader { drawing, offsets, solids, .. } = reader;
     drawing.iter().for_each(|drawing| drawing.report(&mut files.notes));
     let snap_mm = snap.or(drawing.as_ref().map(Drawing::precision)).unwrap_or(0.0);
     let assembly = Recipe::new(move |v| Assembly {
@@ -135,7 +142,23 @@ pub(super) fn parse<'a>(
         bodies: bodies.at(v),
         snap_mm,
     });
-    Ok(Some(Bodies { assembly, offsets, conductors, drawing: drawing.as_ref().map(Drawing::measure) }))
+    Ok(Some(Bodies { assembly, offsets, solids, drawing: drawing.as_ref().map(Drawing::measure) }))
+}
+
+/// The names of the solid bodies of a geometry, which is `None` for the pin and plate.
+fn solids(bodies: Option<&Bodies>) -> Vec<&str> {
+    bodies.map_or(vec!["pin", "plate"], |bodies| bodies.solids.iter().map(String::as_str).collect())
+}
+
+/// Reads the name of a solid body.
+pub(super) fn name_of_solid<'a>(bodies: Option<&Bodies>, value: &Value<'a>) -> Result<&'a str, InputError> {
+    let (name, solids) = (value.text()?, solids(bodies));
+    match solids.contains(&name) {
+        true => Ok(name),
+        false => {
+            Err(value.error(format!("names `{}`, which is no body", shorten(name)), suggest(name, &solids)))
+        }
+    }
 }
 
 /// Checks that a feature says where it is.
@@ -144,33 +167,21 @@ pub(super) fn check_feature(
     feature: &Section,
     has_centre: bool,
 ) -> Result<(), InputError> {
-    let conductors: Vec<&str> =
-        bodies.map_or(vec!["pin", "plate"], |bodies| bodies.conductors.iter().map(String::as_str).collect());
     if bodies.is_some() {
-        let remedy = format!("name the conductor that carries it: {}", conductors.join(", "));
-        feature.require("body", &remedy)?;
+        feature.require("body", &format!("name the body that carries it: {}", solids(bodies).join(", ")))?;
         if !has_centre {
             feature
                 .require("centre_mm", "give its position along the outline, as `incept check` draws it")?;
         }
     }
-    match feature.get("body") {
-        Some(body) if !conductors.contains(&body.text()?) => {
-            let name = body.text()?;
-            Err(body.error(
-                format!("names `{}`, which is no conductor", shorten(name)),
-                suggest(name, &conductors),
-            ))
-        }
-        _ => Ok(()),
-    }
+    feature.get("body").map_or(Ok(()), |body| name_of_solid(bodies, &body).map(drop))
 }
 
 struct Reader<'s, 'a> {
     scope: &'s mut Scope<'a>,
     drawing: Option<Drawing>,
     offsets: Vec<(String, usize)>,
-    conductors: Vec<String>,
+    solids: Vec<String>,
 }
 
 impl<'a> Reader<'_, 'a> {
@@ -180,17 +191,35 @@ impl<'a> Reader<'_, 'a> {
             section.ok_or_else(|| value.expected("a section", "start each body like [body.rod]"))?;
         section.allow(&names(BODY))?;
         section.require("role", "the choices are: live, grounded, floating, insulator")?;
-        let material = if let Some(conductor) = section.choice("role", &ROLES)?.flatten() {
+        let role = section.choice("role", &ROLES)?.flatten();
+        if role.is_some() {
             section.refuse(&["permittivity"], "role = \"insulator\"")?;
-            self.conductors.push(name.to_owned());
-            Recipe::fixed(conductor)
-        } else {
-            let permittivity =
-                section.require("permittivity", "give the relative permittivity, such as 4")?;
-            self.scope.number(permittivity, Allowed::Permittivity, 1.0)?.map(Material::Insulator)
+        }
+        if !matches!(role, Some(Material::Live(_))) {
+            section.refuse(&["potential", "phase_deg"], "role = \"live\"")?;
+        }
+        let material = match role {
+            Some(Material::Live(_)) => self.supply(&section)?.map(Material::Live),
+            Some(conductor) => Recipe::fixed(conductor),
+            None => {
+                let permittivity =
+                    section.require("permittivity", "give the relative permittivity, such as 4")?;
+                self.scope.number(permittivity, Allowed::Permittivity, 1.0)?.map(Material::Insulator)
+            }
         };
+        self.solids.push(name.to_owned());
         let figure = self.figure(name, &section, false)?;
         Ok(Recipe::new(move |v| Body { material: material.at(v), figure: figure.at(v) }))
+    }
+
+    fn supply(&mut self, section: &Section<'a>) -> Result<Recipe<Supply>, InputError> {
+        let mut number =
+            |key| section.get(key).map(|value| self.scope.number(value, Allowed::Finite, 1.0)).transpose();
+        let (potential, phase) = (number("potential")?, number("phase_deg")?);
+        Ok(Recipe::new(move |v| Supply {
+            potential: potential.as_ref().map_or(1.0, |potential| potential.at(v)),
+            phase_deg: phase.as_ref().map(|phase| phase.at(v)),
+        }))
     }
 
     fn boundary(&mut self, root: &Section<'a>, axisymmetric: bool) -> Result<Recipe<Boundary>, InputError> {
@@ -198,26 +227,46 @@ impl<'a> Reader<'_, 'a> {
         let section = root.section("boundary")?;
         section.allow(&names(BOUNDARY))?;
         let kind = section.require("kind", KINDS)?;
-        let Some(is_grounded) = section.choice("kind", &BOUNDARIES)?.flatten() else {
-            if !axisymmetric {
-                let remedy =
-                    "a line charge's potential never falls to zero: draw a grounded boundary far away";
-                return Err(kind.error("cannot be \"open\" in a planar geometry", remedy));
-            }
-            section.refuse(&names(BOUNDARY)[1..], "a grounded or insulating boundary")?;
-            return Ok(Recipe::fixed(Boundary::Open));
-        };
-        let name = section.get("name").map_or(Ok("boundary"), |name| name.text())?;
+        if let Some(is_grounded) = section.choice("kind", &BOUNDARIES)?.flatten() {
+            section.refuse(&["ground_mm"], "kind = \"open\"")?;
+            let name = self.name_of_boundary(&section, "boundary")?;
+            self.solids.extend(is_grounded.then(|| name.to_owned()));
+            let kind = if is_grounded { Boundary::Grounded } else { Boundary::Insulating };
+            return Ok(self.figure(name, &section, true)?.map(kind));
+        }
+        section.refuse(&names(&BOUNDARY[1..]), "a grounded or insulating boundary")?;
+        if let Some(level) = section.get("ground_mm") {
+            let name = self.name_of_boundary(&section, "ground")?.to_owned();
+            self.register(&name, &section)?;
+            self.solids.push(name.clone());
+            let level = self.scope.number(level, Allowed::Finite, 1.0)?;
+            return Ok(level.map(move |level_mm| Boundary::GroundPlane { name: name.clone(), level_mm }));
+        } else if !axisymmetric {
+            let remedy =
+                "a line charge's potential never falls to zero: add a ground plane, as in ground_mm = 0";
+            return Err(kind.error("cannot be \"open\" in a planar geometry without a ground plane", remedy));
+        }
+        section.refuse(&["name"], "a ground plane, or a grounded or insulating boundary")?;
+        Ok(Recipe::fixed(Boundary::Open))
+    }
+
+    fn name_of_boundary(&self, section: &Section<'a>, default: &'a str) -> Result<&'a str, InputError> {
+        let name = section.get("name").map_or(Ok(default), |name| name.text())?;
         if self.offsets.iter().any(|(body, _)| body == name) {
             let problem = format!("the boundary and a body are both named `{}`", shorten(name));
             return Err(section.error(problem, "give the boundary another `name`"));
         }
-        self.conductors.extend(is_grounded.then(|| name.to_owned()));
-        Ok(self.figure(name, &section, true)?.map(if is_grounded {
-            Boundary::Grounded
-        } else {
-            Boundary::Insulating
-        }))
+        Ok(name)
+    }
+
+    /// Notes where the body with a name is described.
+    fn register(&mut self, name: &str, section: &Section) -> Result<(), InputError> {
+        if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
+            let problem = format!("\"{}\" cannot be the name of a body", shorten(name));
+            return Err(section.error(problem, "give a short name on one line"));
+        }
+        self.offsets.push((name.to_owned(), section.offset()));
+        Ok(())
     }
 
     fn figure(
@@ -226,11 +275,7 @@ impl<'a> Reader<'_, 'a> {
         section: &Section<'a>,
         is_boundary: bool,
     ) -> Result<Recipe<Figure>, InputError> {
-        if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
-            let problem = format!("\"{}\" cannot be the name of a body", shorten(name));
-            return Err(section.error(problem, "give a short name on one line"));
-        }
-        self.offsets.push((name.to_owned(), section.offset()));
+        self.register(name, section)?;
         let written = self.written_outlines(name, section)?;
         let fillet = match section.one_of(&["fillet_mm", "fillet_in"])? {
             Some((key, radius)) => self.scope.number(radius, Allowed::NotNegative, outline::unit_of(key))?,
@@ -267,8 +312,6 @@ impl<'a> Reader<'_, 'a> {
         name: &str,
         section: &Section<'a>,
     ) -> Result<Option<Recipe<Vec<Outline>>>, InputError> {
-        const SEVERAL: &str =
-            "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
         let single = names(&[outline::KEYS]);
         let drawn = if section.get("inside_mm").is_some() { "inside_mm" } else { "layer" };
         let outlines = match section.one_of(&[&single[..], &["outlines", drawn]].concat())? {
@@ -277,16 +320,9 @@ impl<'a> Reader<'_, 'a> {
             }
             Some(("inside_mm" | "layer", _)) => return Ok(None),
             Some(("outlines", list)) => {
-                let item = |item: Value<'a>| {
-                    let wrong = || item.expected("one outline", SEVERAL);
-                    let table = item.as_section().ok_or_else(wrong)?;
-                    table.allow(&single)?;
-                    let (key, value) = table.one_of(&single)?.ok_or_else(wrong)?;
-                    outline::outline(key, &value, self.scope)
-                };
-                let outlines: Vec<_> = list.numbered().map(item).collect::<Result<_, _>>()?;
+                let outlines = outline::list(&list, self.scope)?;
                 if outlines.is_empty() {
-                    return Err(list.expected("a list", SEVERAL));
+                    return Err(list.expected("a list", outline::SEVERAL));
                 }
                 outlines
             }

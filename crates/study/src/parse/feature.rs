@@ -15,7 +15,7 @@ pub(super) const KEYS: &[Key] = &[
     key("file", Form::Text, "The points of a profile."),
     key("height_column", Form::Text, "The column of that file which holds the height, if several could."),
     key("remove_tilt", Form::Truth, "Whether to level that profile by the line through its ends."),
-    key("body", Form::Text, "The conductor that carries it."),
+    key("body", Form::Text, "The body that carries it."),
 ];
 
 /// `has` tells whether the study gives a number, here or in the `listed` points.

@@ -5,6 +5,7 @@ mod drawing;
 mod feature;
 mod files;
 mod gas;
+mod inception;
 mod layout;
 mod outline;
 mod scope;
@@ -41,7 +42,7 @@ pub(crate) const SECTIONS: &[(&str, &[Key])] = &[
     ("gas", gas::KEYS),
     ("geometry", bodies::GEOMETRY),
     ("feature", feature::KEYS),
-    ("inception", &[]),
+    ("inception", inception::KEYS),
     ("sweep", layout::KEYS),
     ("solver", solver::KEYS),
     ("limits", LIMITS),
@@ -64,6 +65,7 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
     }
     let mut scope = Scope::parse(&root.section("parameters")?)?;
     let bodies = bodies::parse(&root, &mut scope, &mut files)?;
+    let exclude = inception::exclude(&root.section("inception")?, &mut scope)?;
     let listed = root.section("sweep")?.get("points");
     let named: Vec<_> = scope.named().collect();
     let table = listed
@@ -82,6 +84,7 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
     let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
     base.gas.model = gas::model(&root.section("gas")?, has("gas.streamer_constant"), &mut files)?;
     base.solver.method = solver::method(&root.section("solver")?, has)?;
+    base.inception.bodies = inception::bodies(&root.section("inception")?, bodies.as_ref())?;
     let feature = root.section("feature")?;
     if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
         base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files)?);
@@ -102,8 +105,9 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
     let (assembly, offsets, drawing) = bodies
         .map_or((None, Vec::new(), None), |bodies| (Some(bodies.assembly), bodies.offsets, bodies.drawing));
     let offsets = offsets.into_iter().chain([(String::new(), root.section("geometry")?.offset())]).collect();
+    let inception = root.section("inception")?.offset();
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
-    let drafting = Drafting { variables, derived, assembly, offsets };
+    let drafting = Drafting { variables, derived, assembly, exclude, offsets, inception };
     Ok(Study {
         name,
         source,

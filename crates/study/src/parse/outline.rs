@@ -46,6 +46,28 @@ pub(super) const KEYS: &[Key] = &[
     key("path_in", PATH, "A start point and steps, in inches."),
 ];
 
+/// Several outlines, each in a table of its own.
+pub(super) const LIST: Form = Form::List(&Form::Table("outline", &[KEYS]));
+/// How to write those.
+pub(super) const SEVERAL: &str =
+    "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
+
+/// Reads a [`LIST`].
+pub(super) fn list<'a>(list: &Value<'a>, scope: &mut Scope<'a>) -> Result<Vec<Recipe<Outline>>, InputError> {
+    if list.as_list().is_none() {
+        return Err(list.expected("a list", SEVERAL));
+    }
+    let keys = names(&[KEYS]);
+    let item = |item: Value<'a>| {
+        let wrong = || item.expected("one outline", SEVERAL);
+        let table = item.as_section().ok_or_else(wrong)?;
+        table.allow(&keys)?;
+        let (key, value) = table.one_of(&keys)?.ok_or_else(wrong)?;
+        outline(key, &value, scope)
+    };
+    list.numbered().map(item).collect()
+}
+
 /// The length in mm of the unit that ends a key.
 pub(super) fn unit_of(key: &str) -> f64 {
     if key.ends_with("_in") { 25.4 } else { 1.0 }
