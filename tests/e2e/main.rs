@@ -1,5 +1,6 @@
 //! The program as its users meet it: real processes, files and sockets.
 
+mod apparatus;
 mod faults;
 mod folders;
 mod geometry;

@@ -132,3 +132,36 @@ fn a_runs_own_worker_does_not_go_by_the_advertised_address() {
         .run("run s.toml --listen 127.0.0.1 --advertise 127.0.0.2")
         .exits(0);
 }
+
+#[test]
+fn studies_that_share_a_point_each_have_their_own_limits() {
+    let slow =
+        "[feature]\nwidth_mm = 0.5\naspect = 0.5\n[solver]\nmethod = 'adaptive'\nmax_unknowns = 20000\n";
+    for limit in ["timeout_s = 0.001", "memory_mb = 50000"] {
+        let sandbox = Sandbox::with("a.toml", format!("{slow}[limits]\n{limit}"));
+        sandbox.write("b.toml", slow);
+        let _serving = coordinator(&sandbox, "");
+        sandbox.run("submit a.toml").exits(0);
+        sandbox.wait_for_status("the point to wait", |status| count(status, "waiting") == 1);
+        let mut waiting = sandbox.start("submit b.toml --wait");
+        waiting.wait_for_log("Submitted");
+        let _working = worker(&sandbox, "--memory-mb 1000");
+        waiting.finish().exits(0).prints("1 point, 1 ok");
+    }
+}
+
+#[test]
+fn the_folder_of_a_cancelled_study_is_written_after_a_crash() {
+    let sandbox = Sandbox::with("s.toml", study(100_000, 0.5));
+    let serving = coordinator(&sandbox, "");
+    sandbox.run("submit s.toml").exits(0);
+    let working = worker(&sandbox, "");
+    sandbox.wait_for_status("some results", |status| count(status, "done") > 3);
+    // With no worker to draw its picture, the folder takes seconds to write.
+    drop(working);
+    sandbox.run("cancel s").exits(0);
+    drop(serving);
+    let _serving = coordinator(&sandbox, "");
+    let status = sandbox.wait_for_status("the folder", |status| status["studies"][0]["state"] == "cancelled");
+    assert_eq!(sandbox.table("results/s/results.csv").len() as u64, count(&status, "done"));
+}

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Accuracy peer: the inception voltages of tests/studies and the busbar example, in NGSolve.
+"""Accuracy peer: the inception voltages of tests/studies and some examples, in NGSolve.
 
 usage: ngsolve_bodies.py [ORDER [NAME...]] > tests/reference/bodies.csv   (pip install ngsolve numpy scipy)
 
@@ -85,6 +85,21 @@ def box(left: float, bottom: float, right: float, top: float, radius: float = 0)
     return edges
 
 
+def rounded(*corners: tuple[complex, float]) -> list[Edge]:
+    """A polygon whose corners are right angles, each with the radius that rounds it."""
+    edges, end = [], corners[0][0]
+    for k, (corner, radius) in enumerate(corners[1:], 1):
+        before = (corner - corners[k - 1][0]) / abs(corner - corners[k - 1][0])
+        after = corners[(k + 1) % len(corners)][0] - corner
+        after /= abs(after)
+        edges += line(end, corner - radius * before) if abs(corner - radius * before - end) > 1e-9 else []
+        start = np.degrees(np.angle(-after))
+        centre, turn = corner + radius * (after - before), 90 * (after / before).imag
+        edges += arc(centre, radius, start, start + turn) if radius else []
+        end = corner + radius * after
+    return edges + line(end, corners[0][0])
+
+
 def ridged(centre: complex, radius: float, degrees: float, width: float, height: float) -> list[Edge]:
     """A circle with a raised cosine on it."""
     along = np.linspace(-width / 2, width / 2, 33)
@@ -112,6 +127,8 @@ class Apparatus:
     # Whether only the tangential field counts there, or else the whole field as in the paper.
     tangential: bool = False
     pressure: float = 1.013
+    # No line starts below this height.
+    lowest_start: float = -np.inf
 
 
 def duct(wire: list[Edge], rod: list[Edge]) -> Apparatus:
@@ -165,6 +182,16 @@ def busbar() -> Apparatus:
     return Apparatus(outer, False, live, 6, 0.7, True, [wall], [sensor], (spacer, 4.2), pressure=3)
 
 
+def string(*rings: list[Edge]) -> Apparatus:
+    fitting = rounded((-400j, 0), (20 - 400j, 0), (20, 5), (30, 4), (30 + 80j, 6), (80j, 0))
+    sheds = [((15, 0, 5), (63, 0, 3), (63, 6, 3), (15, 6, 5))] * 10
+    turns = [(complex(x, 150 + 100 * k + y), r) for k, shed in enumerate(sheds) for x, y, r in shed]
+    rod = rounded((80j, 0), (15 + 80j, 0), *turns, (15 + 1130j, 0), (1130j, 0))
+    arm = [(40 + 1300j, 20), (400 + 1300j, 25), (400 + 1350j, 25), (1350j, 0)]
+    tower, live = rounded((1130j, 0), (40 + 1130j, 15), *arm), [fitting, *rings]
+    return Apparatus(ball(500, 2e7), True, live, 12, 1.5, True, [tower], [], (rod, 4), lowest_start=-150)
+
+
 APPARATUS: dict[str, Callable[[], Apparatus]] = {
     "asymmetric": lambda: duct(circle(14 + 11j, 1.5), circle(7 + 19j, 2.5)),
     "rod-ridge": lambda: duct(circle(14 + 11j, 1.5), ridged(7 + 19j, 2.5, 290, 1.5, 0.4)),
@@ -176,6 +203,8 @@ APPARATUS: dict[str, Callable[[], Apparatus]] = {
     "sliding": sliding,
     "embedded": embedded,
     "busbar": busbar,
+    "insulator-string": string,
+    "insulator-string-ring": lambda: string(circle(150 + 90j, 25)),
 }
 
 
@@ -315,7 +344,7 @@ def inception(apparatus: Apparatus, order: int) -> tuple[float, complex]:
     for _ in range(3):
         places = [(edge, t, grid[1] - grid[0]) for edge, grid in windows for t in grid]
         starts = np.concatenate([beside(edge, grid) for edge, grid in windows])
-        strengths = np.nan_to_num(abs(field_at(starts)))
+        strengths = np.nan_to_num(abs(field_at(starts))) * (starts.imag >= apparatus.lowest_start)
         strong = np.flatnonzero(strengths > 0.4 * strengths.max())
         found = voltages(apparatus, field_at, starts[strong])
         best = [places[k] for k in strong[np.argsort(found)[:2]]]

@@ -88,6 +88,11 @@ impl Cluster {
         }
     }
 
+    /// The numbers of the jobs that the cluster has taken away since the last call, by pre-emption or with a failed node.
+    pub fn taken_away(&mut self) -> Vec<u64> {
+        std::mem::take(&mut self.fleet.taken_away)
+    }
+
     /// How many jobs are pending for each of Slurm's reasons, and what keeps more from being submitted. It may be empty.
     pub fn remark(&self) -> String {
         let mut reasons: BTreeMap<&str, usize> = BTreeMap::new();
@@ -136,6 +141,8 @@ impl Cluster {
             self.stranded.retain(|id| !cancelled.contains(id));
             self.is_released = outcome.is_ok();
             if (self.is_released && left.is_empty()) || started.elapsed() >= RELEASE {
+                // `scancel` can fail with a status of 0.
+                self.is_released &= self.fleet.jobs().all(|job| job.phase() == Phase::Leaving);
                 return outcome.map_err(|fault| Error::NotCancelled(fault.to_string()));
             }
             tokio::time::sleep(pause).await;
@@ -203,11 +210,16 @@ impl Cluster {
     }
 
     fn on_ended(&mut self, job: &Job) {
-        let Job { id, state, .. } = job;
+        let Job { id, state, reason, .. } = job;
+        let state = &if job.phase() == Phase::Stranded {
+            format!("{state}, held for good ({reason})")
+        } else {
+            state.clone()
+        };
         let path = self.config.logs.join(format!("{}.log", id.number));
         let log = match fs::read(&path) {
             _ if matches!(&**state, "COMPLETED" | "TIMEOUT") => {
-                "A point may need longer than the time limit: raise it with --sbatch-arg=--time=..."
+                "If it ran until its time limit, a point may need longer: raise it with --sbatch-arg=--time=..."
                     .to_owned()
             }
             Ok(log) => format!("{} ends: {}", path.display(), one_line(&String::from_utf8_lossy(&log))),

@@ -99,12 +99,14 @@ fn command(program: &str, site: &Site, has_memory: bool) -> Command {
     command
 }
 
-/// Finds `id` or `id;cluster`, also among the greetings of a site's wrapper.
+/// Finds `id` or `id;cluster`, also among the greetings of a site's wrapper. If several lines could be it, none is
+/// trusted, and the job is found by its name.
 fn submitted(printed: &str) -> Option<(u64, Option<&str>)> {
-    printed.lines().rev().map(str::trim).find_map(|line| {
+    let mut ids = printed.lines().map(str::trim).filter_map(|line| {
         let (id, cluster) = line.split_once(';').map_or((line, None), |(id, cluster)| (id, Some(cluster)));
         Some((id.parse().ok()?, cluster))
-    })
+    });
+    ids.next().filter(|first| ids.all(|other| other == *first))
 }
 
 async fn run(command: &mut Command, input: &[u8]) -> Result<String, Fault> {
@@ -149,6 +151,7 @@ mod tests {
         assert_eq!(submitted("42\n"), Some((42, None)));
         assert_eq!(submitted("Welcome; 7 jobs run\n42;north\n"), Some((42, Some("north"))));
         assert_eq!(submitted("Submitted nothing"), None);
+        assert_eq!(submitted("42\nHours left:\n7\n"), None);
     }
 
     #[test]

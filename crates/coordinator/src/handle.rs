@@ -64,6 +64,11 @@ impl Handle {
         found.ok_or_else(|| RequestError::UnknownStudy(name.to_owned()))
     }
 
+    /// Tells that the cluster has taken away a Slurm job, so that its worker's death was no task's doing.
+    pub fn excuse(&self, job: u64) -> Result<(), RequestError> {
+        self.send(Event::TakenAway { job })
+    }
+
     /// Waits until a study has ended since the last call.
     pub async fn study_ended(&mut self) -> Result<(), RequestError> {
         self.endings.changed().await.map_err(|_| RequestError::Stopped)

@@ -80,7 +80,8 @@ impl coordinator_server::Coordinator for Service {
         let (orders, stream) = mpsc::unbounded_channel();
         let (open, closed) = oneshot::channel();
         let capacity = Capacity { cores: hello.cores as usize, memory_mb: hello.memory_mb };
-        let session = Session::new(name, hello.instance, capacity, orders.clone(), open);
+        let session =
+            Session { job: hello.job, ..Session::new(name, hello.instance, capacity, orders.clone(), open) };
         self.handle.send(Event::Joined { id, session, holding })?;
         let handle = self.handle.clone();
         tokio::spawn(async move {

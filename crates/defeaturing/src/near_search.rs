@@ -130,9 +130,23 @@ impl<const D: usize, P: Problem<D>> NearSearch<'_, D, P> {
             }
             let Some(contender) = pricer.settle(&start, price, standing) else { continue };
             // One that has left the zone is known better to the far search.
-            if self.covers(correction.problem(), contender.site.place) {
-                standing.best = standing.best.min(contender.change);
-                contenders.push(contender);
+            if !self.covers(correction.problem(), contender.site.place) {
+                continue;
+            }
+            standing.best = standing.best.min(contender.change);
+            let (change, surfaces) =
+                (contender.change, self.simplified.potential.zone.of(correction.problem().surfaces()));
+            let is_on_feature = correction.problem().is_on_feature(contender.site.place);
+            let far_end =
+                surfaces.far_end_of(&contender.site, self.simplified.gas()).filter(|_| is_on_feature);
+            let opposite =
+                far_end.and_then(|place| pricer.settle(&StartPoint { place, ..start }, change, standing));
+            contenders.push(contender);
+            if let Some(lower) =
+                opposite.filter(|opposite| opposite.change < change - standing.precision(change))
+            {
+                standing.best = standing.best.min(lower.change);
+                contenders.push(lower);
             }
         }
         contenders

@@ -154,6 +154,19 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
                 minima.push(descent.run((start, &self.places[start]), line.clone(), rise));
             }
         }
+        let surfaces = potential.zone.of(potential.problem.surfaces());
+        let from_far_end = |minimum: &Minimum<D, P>| {
+            let place = surfaces.far_end_of(&minimum.line.site, &potential.criterion.gas)?;
+            let site = descent.tracer.ignite(place, cap, steps)?;
+            let (start, spacing) =
+                (self.nearest_start(site.body, site.point)?, self.places[minimum.start].spacing);
+            let from = (start, &StartPoint { place, spacing, neighbours: Vec::new() });
+            let found = descent.run(from, Arc::new(KnownLine::new(site, steps)), GREATEST_DIP * lowest);
+            (found.line.site.voltage < minimum.line.site.voltage * (1.0 - steps.error())).then_some(found)
+        };
+        let opposite: Vec<_> =
+            minima.iter().filter(|minimum| minimum.is_at_kink).filter_map(from_far_end).collect();
+        minima.extend(opposite);
         self.complete_up_to = self.complete_up_to.min(descent.tracer.complete_up_to());
         minima.sort_by(|a, b| a.line.site.voltage.total_cmp(&b.line.site.voltage));
         let Minimum { line, doubt, .. } = minima.first().ok_or(SearchError::NoInception)?;

@@ -2,7 +2,7 @@
 
 use incept_numerics::{Instant, Point, Vector};
 
-use crate::strengths::{Branch, Step, parabola};
+use crate::strengths::{Branch, End, Step, parabola};
 use crate::{Gas, Strengths, Timing};
 
 /// Where a step of a line runs, sampled at its start, middle and end.
@@ -56,6 +56,13 @@ impl<const D: usize> FieldLine<D> {
             branch.for_each_node(gas, voltage, |node| points.push(paths[node.index].point_at(node.fraction)));
         }
         points
+    }
+
+    /// The point at which the supercritical stretch from a conductor ends on another solid, if it does.
+    pub fn far_end(&self, gas: &Gas, voltage: f64) -> Option<Point<D>> {
+        let ([branch], [paths]) = (&self.strengths.branches[..], &self.paths[..]) else { return None };
+        let arrives = branch.end != End::Unfinished && !branch.for_each_node(gas, voltage, |_| ());
+        paths.last().filter(|_| arrives).map(|last| last.points[2])
     }
 
     /// The same path in another field, as far as its own strength stays above `floor`. It is cut into pieces of

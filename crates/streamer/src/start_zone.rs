@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use incept_numerics::Point;
 
-use crate::{StartPoint, Surfaces, Wall};
+use crate::{Gas, Site, StartPoint, Surfaces, Wall};
 
 /// The way between two start points is searched for an edge in steps of at least this share of it.
 const LEAST_STEP: f64 = 1.0 / 64.0;
@@ -39,6 +39,22 @@ pub struct Permitted<'a, const D: usize, S> {
 impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
     fn depth_at(&self, place: S::Place) -> f64 {
         self.zone.excluded.as_ref().map_or(f64::NEG_INFINITY, |depth| depth(self.all.point_at(place)))
+    }
+
+    /// The place at which the critical line of a `site` ends, if a discharge may start there.
+    ///
+    /// That end has the same line and voltage, but other neighbours. Theirs may end where the field is too weak for a start,
+    /// as at the foot of a small protrusion, and be lower. No start point need be near so narrow a bundle of lines.
+    pub fn far_end_of(&self, site: &Site<D, S::Place>, gas: &Gas) -> Option<S::Place> {
+        /// Nearer than this share of the line's length, a surface is the one that it ends on.
+        const ON_SURFACE: f64 = 1e-3;
+        let end = site.line.far_end(gas, site.voltage)?;
+        let places = (0..self.zone.bodies.len()).filter_map(|body| self.all.place_near(end, body));
+        let (distance, place) = places
+            .map(|place| ((self.all.point_at(place) - end).norm(), place))
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let is_permitted = self.zone.bodies[self.body_at(place)] && self.depth_at(place) < 0.0;
+        (is_permitted && distance < ON_SURFACE * (end - site.point).norm()).then_some(place)
     }
 
     /// The last share of a `way` that is permitted, between one that is and one that is not.

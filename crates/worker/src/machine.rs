@@ -24,6 +24,11 @@ pub fn memory_mb() -> u64 {
     limits.into_iter().flatten().min().unwrap_or(u32::MAX.into())
 }
 
+/// The number of the Slurm job that this process runs in.
+pub(crate) fn slurm_job() -> Option<u64> {
+    variable("SLURM_JOB_ID")
+}
+
 /// Slurm writes 0 for "all there is".
 fn variable(name: &str) -> Option<u64> {
     env::var(name).ok()?.parse().ok().filter(|&value| value > 0)

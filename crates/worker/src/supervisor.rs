@@ -99,6 +99,7 @@ impl Supervisor {
                     cores: u32::try_from(self.config.jobs).unwrap_or(u32::MAX),
                     memory_mb: self.config.memory_mb,
                     instance: self.instance,
+                    job: crate::machine::slurm_job().unwrap_or_default(),
                     holding: self.pool.holding().collect(),
                 };
                 self.outbox.open(session, hello);

@@ -1,9 +1,8 @@
 //! Thousands of seeded cases against the oracle. docs/performance.md has the commands.
 //!
-//! Arguments: `cases`, `times` or `rankings`, then the first seed and the number of seeds. With
+//! Arguments: `cases`, `times` or `rankings`, then the first seed, the number of seeds and the step between them. With
 //! `SEEDED_FOLDER` set, every case is written there as a study; otherwise only those at fault are printed.
 
-use std::ops::Range;
 use std::time::Instant;
 
 use incept_model::{Case, Flag, Quantity};
@@ -16,7 +15,9 @@ const FEATURES: usize = 10;
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     let number = |index: usize| words.get(index).map(|word| word.parse::<u64>().expect("a whole number"));
-    let seeds = |count: u64| number(1).unwrap_or(0)..number(1).unwrap_or(0) + number(2).unwrap_or(count);
+    let seeds = |count: u64| -> Vec<u64> {
+        (0..number(2).unwrap_or(count)).map(|k| number(1).unwrap_or(0) + k * number(3).unwrap_or(1)).collect()
+    };
     let is_chosen = |name: &str| words.first().is_none_or(|word| word == name);
     let mut faults = 0;
     if is_chosen("times") {
@@ -59,7 +60,7 @@ fn percentiles(mut seconds: Vec<f64>) -> String {
     format!("{median:.1} ms in the median, and {slow:.0} ms at the 99th percentile")
 }
 
-fn times(seeds: Range<u64>) {
+fn times(seeds: Vec<u64>) {
     let (mut alone, mut in_sweep) = (Vec::new(), Vec::new());
     for seed in seeds {
         let mut kept = Solver::default();
@@ -75,8 +76,8 @@ fn times(seeds: Range<u64>) {
     println!("a point alone: {}", percentiles(alone));
 }
 
-fn cases(seeds: Range<u64>) -> usize {
-    let (mut scores, mut faults, count) = (Vec::new(), 0, (seeds.end - seeds.start) as usize * FEATURES);
+fn cases(seeds: Vec<u64>) -> usize {
+    let (mut scores, mut faults, count) = (Vec::new(), 0, seeds.len() * FEATURES);
     for seed in seeds {
         let mut solver = Solver::default();
         for (name, case) in cases_of(seed) {
@@ -126,9 +127,9 @@ fn cases(seeds: Range<u64>) -> usize {
     faults + count - scores.len()
 }
 
-fn rankings(seeds: Range<u64>) -> usize {
-    let count = (seeds.end - seeds.start) as usize;
-    let done = seeds.filter_map(|seed| {
+fn rankings(seeds: Vec<u64>) -> usize {
+    let count = seeds.len();
+    let done = seeds.into_iter().filter_map(|seed| {
         let ranked = rank(seed).map_err(|message| println!("{seed}: {message}")).ok()?;
         if ranked.spent > 1.0 || ranked.verdict != "inside" {
             println!(

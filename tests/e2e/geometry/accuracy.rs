@@ -25,10 +25,14 @@ fn closed_forms_and_the_standard_sphere_gaps() {
 fn insulators_floating_parts_splines_and_features_agree_with_ngsolve() {
     let sandbox = Sandbox::with("busbar.dxf", shipped("configs/examples/busbar.dxf"));
     let rows = read_table(&repository("tests/reference/bodies.csv"));
-    assert_eq!(rows.len(), 10);
+    assert_eq!(rows.len(), 12);
     for row in rows {
         let name = row.text("name");
-        let folder = if name == "busbar" { "configs/examples" } else { "tests/studies" };
+        let folder = if name == "busbar" || name.starts_with("insulator") {
+            "configs/examples"
+        } else {
+            "tests/studies"
+        };
         let result = solve_in(&sandbox, &shipped(&format!("{folder}/{name}.toml")));
         // The peer's fixed steps resolve the start of a slide less well than a line through the gas.
         let tolerance = if name == "sliding" { 5e-4 } else { 1e-4 };

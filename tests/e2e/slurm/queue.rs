@@ -4,7 +4,7 @@ use incept_tests::{Signal, wait_until};
 
 use super::RUN;
 use super::mock::Mock;
-use crate::sweep::{endless, study};
+use crate::sweep::{count, endless, study};
 
 const WAITS: &str = "PENDING|Priority";
 const POLICY: &str = "Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)";
@@ -128,4 +128,31 @@ fn inherited_variables_do_no_harm_and_the_sites_own_are_kept() {
     mock.start(command.envs(harmful.iter().chain(&kept).map(|name| (name, "1")))).finish().exits(0);
     let was_seen = |name: &&str| mock.lines("environment").contains(&format!("{name}=1"));
     assert!(kept.iter().all(was_seen) && !harmful.iter().any(was_seen));
+}
+
+#[test]
+fn a_job_that_is_taken_away_without_notice_is_held_against_no_point() {
+    let mock = Mock::new(endless(), &["run"]);
+    let _run = mock.run("");
+    for (job, state) in (1..=6).zip(["NODE_FAIL", "PREEMPTED"].into_iter().cycle()) {
+        let status = mock.sandbox.wait_for_status("the point to start", |status| {
+            count(status, "leased") + count(status, "done") == 1
+        });
+        assert_eq!(count(&status, "done"), 0);
+        wait_until("the job to be known", || {
+            mock.sandbox.path("mock/processes").exists()
+                && mock.sandbox.read("mock/processes").lines().count() == job
+        });
+        let worker = mock.sandbox.read("mock/processes").lines().last().unwrap().to_owned();
+        let file = format!("mock/default/{job}");
+        mock.sandbox.write(&file, mock.sandbox.read(&file).replace("RUNNING", state));
+        assert!(
+            std::process::Command::new("sh")
+                .args(["-c", &format!("kill -9 {worker}")])
+                .status()
+                .unwrap()
+                .success()
+        );
+        mock.sandbox.wait_for_status("the death", |status| count(status, "deaths") == job as u64);
+    }
 }

@@ -49,8 +49,14 @@ pub fn logarithmic(low: f64, high: f64, share: f64) -> f64 {
     low * (high / low).powf(share)
 }
 
-/// Level and nearly level surfaces, twin electrodes, coatings, spacers, voids, floating parts and open space.
-pub const FAMILIES: [Family; 22] = [
+/// A live round conductor with its share of the voltage and its phase.
+fn wire(name: &str, potential: f64, phase_deg: f64, outline: &str) -> String {
+    body(name, "live", &format!("potential = {potential}\nphase_deg = {phase_deg}\n{outline}"))
+}
+
+/// Level and nearly level surfaces, twin electrodes, coatings, spacers, voids, floating parts, open space, ground planes,
+/// several potentials, phases, planes of symmetry, limits on where a discharge starts, and a fine needle.
+pub const FAMILIES: [Family; 33] = [
     ("coaxial", |t| enclosed("planar", 60.0, &[body("wire", "live", &circle(0.0, 0.0, 5.0 + 25.0 * t))])),
     ("off-centre", |t| {
         enclosed("planar", 125.0, &[body("bus", "live", &circle(logarithmic(1e-4, 5.0, t), 0.0, 45.0))])
@@ -172,4 +178,97 @@ pub const FAMILIES: [Family; 22] = [
         study("planar", "grounded", &rectangle([-40.0, -25.0, 40.0, 25.0], 5.0), &[bar])
     }),
     ("pin and plate", |t| format!("[geometry]\npin_width_mm = {}\n", logarithmic(0.5, 4.0, t))),
+    ("three phases", |t| {
+        let phase = |k: i32| {
+            let (sin, cos) = (f64::from(k) * std::f64::consts::TAU / 3.0).sin_cos();
+            let offset = if k == 0 && t > 0.5 { logarithmic(1e-8, 10.0, t) } else { 0.0 };
+            wire(&format!("l{k}"), 1.0, 120.0 * f64::from(k), &circle(70.0 * cos + offset, 70.0 * sin, 25.0))
+        };
+        enclosed("planar", 170.0, &[0, 1, 2].map(phase))
+    }),
+    ("coated phases", |t| {
+        let bodies = [
+            wire("a", 1.0, 10.0, &circle(-6.0, 9.0, 2.0)),
+            wire("b", 0.7 + 0.6 * t, 130.0, &circle(6.0, 8.0, 2.0)),
+            body("coat", "3", &circle(-6.0, 9.0, 2.5)),
+            body("sleeve", "5", &circle(6.0, 8.2, 3.0)),
+            body("probe", "floating", &circle(1.0, 3.0, 1.0)),
+        ];
+        study("planar", "open", "ground_mm = 0", &bodies)
+    }),
+    ("rings out of phase", |t| {
+        let bodies = [
+            wire("ball", 1.0, 0.0, &circle(0.0, 60.0, 15.0)),
+            wire("ring", 0.8, 60.0 + 100.0 * t, &circle(50.0, 40.0, 6.0)),
+        ];
+        study("axisymmetric", "open", "ground_mm = 0", &bodies)
+    }),
+    ("bipolar line", |t| {
+        let bodies = [
+            body("plus", "live", &circle(-200.0, 800.0, 10.0)),
+            body("minus", "live", &format!("potential = {}\n{}", -0.6 - 0.8 * t, circle(200.0, 800.0, 10.0))),
+        ];
+        study("planar", "open", "ground_mm = 0", &bodies)
+    }),
+    ("post on the ground", |t| {
+        let post = format!(
+            "path_mm = [[0, 0], [10, 0], {{ to = [10, 30], through = [{}, 15] }}, [0, 30]]",
+            10.5 + 3.0 * t
+        );
+        let bodies =
+            [body("cap", "live", &rectangle([-20.0, 30.0, 20.0, 42.0], 5.0)), body("post", "6", &post)];
+        study("axisymmetric", "open", "ground_mm = 0", &bodies)
+    }),
+    ("half of a wire and a sheet", |t| {
+        let bodies = [
+            body("wire", "live", "path_mm = [[0, 5], { to = [0, 9], through = [2, 7] }, [0, 5]]"),
+            body("sheet", &logarithmic(2.0, 80.0, t).to_string(), &rectangle([0.0, 0.0, 20.0, 2.0], 0.0)),
+            body("plane", "grounded", &rectangle([0.0, -3.0, 20.0, 0.0], 0.0)),
+        ];
+        study("planar", "insulating", &rectangle([0.0, -3.0, 20.0, 15.0], 0.0), &bodies)
+    }),
+    ("embedded electrode", |t| {
+        let bodies = [
+            body("ball", "live", &circle(0.0, 14.0, 4.0)),
+            body("cast", &logarithmic(2.0, 80.0, t).to_string(), &rectangle([-10.0, 6.0, 10.0, 24.0], 4.0)),
+        ];
+        study("axisymmetric", "open", "ground_mm = 0", &bodies)
+    }),
+    ("cut rod with a ring", |t| {
+        let bodies = [
+            body("rod", "live", "path_mm = [[0, 40], { to = [10, 50], radius = 10 }, [10, 200], [0, 200]]"),
+            body("ring", "live", &circle(30.0, 45.0 + 20.0 * t, 6.0)),
+        ];
+        let exclude = format!("[inception]\nexclude = [{{ {} }}]\n", circle(0.0, 200.0, 60.0));
+        study("axisymmetric", "open", "ground_mm = 0", &bodies) + &exclude
+    }),
+    ("edge of an exclusion", |t| {
+        let bar = body("bar", "live", &rectangle([-10.0, -4.0, 14.0, 3.0], 3.0));
+        let exclude = format!(
+            "[inception]\nexclude = [{{ {} }}, {{ {} }}]\n",
+            circle(14.0, 0.0, 5.0 + 3.0 * t),
+            circle(-10.0, 0.0, 7.0)
+        );
+        study("planar", "grounded", &rectangle([-40.0, -25.0, 40.0, 25.0], 5.0), &[bar]) + &exclude
+    }),
+    ("only the larger ball", |t| {
+        let bodies = [
+            body("small", "live", &circle(0.0, 50.0 + 20.0 * t, 10.0)),
+            body("large", "grounded", &circle(0.0, 0.0, 25.0)),
+        ];
+        study("axisymmetric", "open", "", &bodies) + "[inception]\nbodies = ['large']\n"
+    }),
+    ("needle in a hall", |t| {
+        let tip = logarithmic(1e-3, 3e-2, t);
+        let needle = format!(
+            "path_mm = [[0, 500], {{ to = [{tip}, {}], radius = {tip} }}, {{ to = [{tip}, 501], fillet = 0.5 }}, {{ to = [1, 505], fillet = 5 }}, [1, 800], {{ to = [0, 801], radius = 1 }}]",
+            500.0 + tip
+        );
+        study(
+            "axisymmetric",
+            "grounded",
+            &rectangle([0.0, 0.0, 1000.0, 1000.0], 0.0),
+            &[body("needle", "live", &needle)],
+        )
+    }),
 ];

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use incept_geometry::{Layout, Placer, Role};
+use incept_geometry::{Layout, Placer};
 use incept_model::Case;
 use incept_solver::Solver;
 use incept_study::{Source, Study};
@@ -52,7 +52,7 @@ pub fn case_of(text: &str, profile: &str) -> Case {
 /// A feature as a study file and a table of candidates give it.
 #[derive(Clone, Debug)]
 pub struct Drawn {
-    /// The conductor that carries it.
+    /// The body that carries it.
     pub body: String,
     /// The name of its shape.
     pub shape: &'static str,
@@ -100,14 +100,14 @@ impl Apparatus {
         Self { family, layout: incept_geometry::lay_out(&case.geometry).unwrap(), text, start, random }
     }
 
-    /// A feature that has room, from 1 um wide up to a fifth of its conductor's outline or 30 mm. A third are
-    /// dents, and a third lie about the point of their conductor that is nearest to the discharge.
+    /// A feature that has room, from 1 um wide up to a fifth of its body's outline or 30 mm. A third are
+    /// dents, and a third lie about the point of their body that is nearest to the discharge. One in ten is at a
+    /// vertex of the outline, which may be on the axis or a plane of symmetry.
     pub fn feature(&mut self) -> Drawn {
         let (placer, random) = (Placer::new(&self.layout), &mut self.random);
-        let conductors: Vec<_> =
-            self.layout.bodies.iter().filter(|body| body.role != Role::Insulator).collect();
+        let bodies: Vec<_> = self.layout.bodies.iter().enumerate().collect();
         loop {
-            let body = random.choose(&conductors);
+            let (index, body) = random.choose(&bodies);
             let lengths: Vec<_> = body.outline.iter().map(|curve| curve.length()).collect();
             let length: f64 = lengths.iter().sum();
             let width = logarithmic(1e-3, (length / 5.0).min(30.0), random.share());
@@ -117,13 +117,17 @@ impl Apparatus {
                 (distance, lengths[..index].iter().sum::<f64>() + t * lengths[index])
             });
             let centre = match random.choose(&[true, false, false]) {
-                true => {
+                _ if random.share() < 0.1 => {
+                    lengths[..(random.share() * lengths.len() as f64) as usize].iter().sum()
+                }
+                // Most of a ground plane is far from everything.
+                is_near if is_near || self.layout.ground_plane == Some(index) => {
                     let offset =
                         width * random.choose(&[0.0, 1.0, -1.0]) * logarithmic(0.3, 100.0, random.share());
                     nearest.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1 + offset
                 }
-                false => length * random.share(),
-            };
+                _ => length * random.share(),
+            } + self.layout.first_position(index);
             let shape = random.choose(&["cosine", "ellipse", "rectangle", "triangle", "profile"]);
             let drawn = Drawn {
                 body: body.name.clone(),
@@ -139,7 +143,7 @@ impl Apparatus {
                     )
                     .is_ok()
             };
-            if centre >= 0.0 && fits() {
+            if fits() {
                 return drawn;
             }
         }

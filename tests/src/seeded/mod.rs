@@ -16,7 +16,7 @@ use incept_solver::Solver;
 
 pub use apparatus::{FAMILIES, logarithmic};
 pub use draw::{Apparatus, Drawn, Random, case_of};
-pub use ranking::{Ranked, rank};
+pub use ranking::{Ranked, rank, rank_these};
 
 /// The oracle's voltage for a case, and the error of that.
 pub fn oracle(solver: &mut Solver, case: &Case) -> Result<[f64; 2], String> {

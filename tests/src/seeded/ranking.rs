@@ -17,14 +17,19 @@ pub struct Ranked {
     pub verdict: String,
 }
 
-/// Ranks three to eight candidates on the apparatus of a seed. Where they overlap, the oracle takes a set
-/// of its own that fits together. The error is that of a solve that failed.
+/// Ranks three to eight candidates on the apparatus of a seed. The error is that of a solve that failed.
 pub fn rank(seed: u64) -> Result<Ranked, String> {
     let mut apparatus = Apparatus::new(seed);
     let count = apparatus.random.choose(&[3, 4, 6, 8]);
     let (budget, drawn): (_, Vec<_>) =
         (logarithmic(1e-3, 3.0, apparatus.random.share()), (0..count).map(|_| apparatus.feature()).collect());
-    let (sandbox, mut table) = (Sandbox::with("s.toml", &apparatus.text), String::new());
+    rank_these(&apparatus.text, &drawn, budget)
+}
+
+/// Ranks some candidates on the apparatus of a `study`, for a budget in percent. Where they overlap, the oracle takes a set
+/// of its own that fits together.
+pub fn rank_these(study: &str, drawn: &[Drawn], budget: f64) -> Result<Ranked, String> {
+    let (sandbox, mut table, count) = (Sandbox::with("s.toml", study), String::new(), drawn.len());
     for (name, Drawn { body, shape, sizes_mm: [centre, width, height], profile }) in drawn.iter().enumerate()
     {
         sandbox.write(&format!("{name}.csv"), profile);
@@ -42,10 +47,9 @@ pub fn rank(seed: u64) -> Result<Ranked, String> {
         }
     }
 
-    let plain = case_of(&apparatus.text, "");
-    let feature = |drawn: &Drawn| {
-        case_of(&(apparatus.text.clone() + &drawn.section()), &drawn.profile).features.remove(0)
-    };
+    let plain = case_of(study, "");
+    let feature =
+        |drawn: &Drawn| case_of(&(study.to_owned() + &drawn.section()), &drawn.profile).features.remove(0);
     let (features, layout): (Vec<_>, _) =
         (drawn.iter().map(feature).collect(), incept_geometry::lay_out(&plain.geometry).unwrap());
     let placed: Vec<_> =

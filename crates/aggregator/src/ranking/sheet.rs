@@ -135,7 +135,7 @@ impl Standings<'_> {
             let numbers =
                 numbers.map(|number| number.map(|number| significant(number, 4)).unwrap_or_default());
             // The message of a solved candidate is a caution, which stands above the table.
-            let remark = [&row.flags.join(" "), if row.status == "ok" { "" } else { row.message }]
+            let remark = [row.flags.join(" ").as_str(), if row.status == "ok" { "" } else { row.message }]
                 .into_iter()
                 .filter(|part| !part.is_empty())
                 .collect::<Vec<_>>()

@@ -64,6 +64,8 @@ pub(crate) struct Fleet {
     fruitless: usize,
     /// How many the cluster has taken away in that time.
     taken: usize,
+    /// The numbers of the jobs that it has taken away or requeued, until someone collects them.
+    pub taken_away: Vec<u64>,
     looking: Pause,
     submitting: Pause,
     /// Since when jobs have been running with no worker connected.
@@ -84,6 +86,7 @@ impl Fleet {
             is_accepted: false,
             fruitless: 0,
             taken: 0,
+            taken_away: Vec::new(),
             looking,
             submitting,
             unheard,
@@ -102,7 +105,10 @@ impl Fleet {
     pub fn on_load(&mut self, load: Load, now: Instant) {
         // A death brings the search for the point that causes it a step further, and that search ends.
         if load.solved > self.load.solved || load.deaths > self.load.deaths {
-            (self.fruitless, self.taken) = (0, 0);
+            self.fruitless = 0;
+        }
+        if load.solved > self.load.solved {
+            self.taken = 0;
         }
         // The failures so far were that point's, and say nothing of the next job.
         if load.failed > self.load.failed {
@@ -140,6 +146,12 @@ impl Fleet {
             let known = before.get(&job.id).is_some_and(is_same).then(|| before.remove(&job.id)).flatten();
             if known.is_none() && (job.name != self.name || job.has_ended()) {
                 continue;
+            }
+            let had_node = known
+                .as_ref()
+                .is_some_and(|known| matches!(known.job.phase(), Phase::Active | Phase::Leaving));
+            if job.phase() == Phase::Ended(End::Taken) || (had_node && job.phase() == Phase::Queued) {
+                self.taken_away.push(job.id.number);
             }
             let is_withdrawn = known.as_ref().is_some_and(|known| known.is_withdrawn);
             let since = known.filter(|known| known.job.phase() == job.phase()).map(|known| known.since);

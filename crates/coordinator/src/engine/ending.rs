@@ -59,7 +59,7 @@ impl Engine {
         self.writing(id).into_iter().for_each(|writing| writing.is_dropped.store(true, Ordering::Relaxed));
     }
 
-    fn end(&mut self, id: StudyId, state: StudyState) {
+    pub(super) fn end(&mut self, id: StudyId, state: StudyState) {
         self.halt(id);
         let Some(entry) = self.studies.get_mut(&id) else { return };
         let limits = if let Phase::Running(running) = &entry.phase {

@@ -22,6 +22,10 @@ pub(crate) enum Event {
     Left {
         id: WorkerId,
     },
+    /// The cluster has taken away the Slurm job with this number.
+    TakenAway {
+        job: u64,
+    },
     Request(Request),
     /// The writer of a study's folder needs an outcome.
     Asked {

@@ -25,7 +25,7 @@ pub(crate) use self::event::{Event, Found, Request};
 use self::publisher::{Job, Publisher};
 pub(crate) use self::session::{Report, Session};
 use crate::ledger::{Ledger, NOTICEABLE};
-use crate::scheduler::{Scheduler, StudyId, WorkerId};
+use crate::scheduler::{Instance, Scheduler, StudyId, WorkerId};
 use crate::{Config, Error, Lifetime};
 
 /// A round stops taking in events after this long, so that a flood cannot delay acknowledgements.
@@ -41,6 +41,8 @@ pub(crate) struct Engine {
     inbox: Receiver<Event>,
     /// The events that came while the ledger was locked.
     deferred: VecDeque<Event>,
+    /// The workers that have died, the last first, each with the number of its Slurm job.
+    dead: VecDeque<(u64, Instance)>,
     scheduler: Scheduler,
     studies: BTreeMap<StudyId, Entry>,
     next_study: StudyId,
@@ -71,6 +73,7 @@ impl Engine {
         let mut engine = Self {
             inbox,
             deferred: VecDeque::new(),
+            dead: VecDeque::new(),
             to_write: Vec::new(),
             status_requests: Vec::new(),
             scheduler: Scheduler::default(),
@@ -185,6 +188,7 @@ impl Engine {
             Event::Joined { id, session, holding } => self.on_join(id, session, &holding),
             Event::Reported { id, report } => self.on_report(id, report)?,
             Event::Left { id } => self.on_leave(id, false)?,
+            Event::TakenAway { job } => self.on_taken_away(job),
             Event::Asked { study, question } => self.on_asked(study, question)?,
             Event::Published { study, tables } => self.on_published(study, tables)?,
             Event::Request(Request::Submit { study, shard, reply }) => {

@@ -24,6 +24,8 @@ pub(crate) type Outbox = mpsc::UnboundedSender<Result<Orders, tonic::Status>>;
 pub(crate) struct Session {
     pub name: String,
     pub instance: Instance,
+    /// The number of its Slurm job, or 0.
+    pub job: u64,
     pub capacity: Capacity,
     /// The memory that it last said it was using, or the most since it began to drain.
     pub used_mb: u64,
@@ -51,6 +53,7 @@ impl Session {
         Self {
             name,
             instance,
+            job: 0,
             used_mb: 0,
             capacity,
             outbox,

@@ -34,7 +34,7 @@ impl Engine {
                 self.start(row, study, stored.shard)?;
             } else {
                 let (progress, _) = self.recount(stored.id, stored.points, stored.shard)?;
-                self.add(Entry {
+                let id = self.add(Entry {
                     row: stored.id,
                     name: stored.name,
                     fingerprint: in_hex(stored.fingerprint),
@@ -42,6 +42,10 @@ impl Engine {
                     phase: Phase::Ended(stored.state),
                     progress,
                 });
+                // A cancel is stored at once, and its tables only when the folder has been written.
+                if stored.state == StudyState::Cancelled && self.ledger.tables(stored.id)?.is_empty() {
+                    self.end(id, stored.state);
+                }
             }
         }
         Ok(())
@@ -174,6 +178,8 @@ impl Engine {
             matches!(self.studies.get(&point.study), Some(Entry { phase: Phase::Running(_), .. }))
         };
         let (points, follow_ups): (Vec<_>, Vec<_>) = points.into_iter().partition(is_running);
+        let points =
+            if outcome.status == Status::Failed { self.retry_under_own_limits(points) } else { points };
         follow_ups.into_iter().for_each(|point| self.answer(point.study, outcome.clone()));
         let result = self.ledger.put_result(key, &outcome.into(), &attempt)?;
         for point in points {
@@ -183,6 +189,26 @@ impl Engine {
             }
         }
         Ok(())
+    }
+
+    /// A task runs under the limits of its first point's study, so its failure says nothing to a study with others. Queues
+    /// the points of those again, and gives the rest.
+    fn retry_under_own_limits(&mut self, mut points: Vec<Point>) -> Vec<Point> {
+        let study_of = |point: &Point| match &self.studies.get(&point.study)?.phase {
+            Phase::Running(running) => Some(&running.study),
+            _ => None,
+        };
+        let applied = points.first().and_then(study_of).map(Study::limits);
+        points.retain(|point| {
+            let Some(study) = study_of(point).filter(|study| Some(study.limits()) != applied) else {
+                return true;
+            };
+            let case = study.case(point.index);
+            let key = Key::of(&(&case).into(), self.version.solver);
+            self.scheduler.on_point(*point, key, Demand::of(&case, study.limits()));
+            false
+        });
+        points
     }
 
     /// Warns of points that fit in no worker, and fails them if no larger one can come.

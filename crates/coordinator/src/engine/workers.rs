@@ -13,6 +13,9 @@ use super::session::{Report, Session};
 use crate::Error;
 use crate::scheduler::{Action, Capacity, MAX_CRASHES, StudyId, WorkerId};
 
+/// The queue explains a death within minutes, or never.
+const REMEMBERED_DEATHS: usize = 10_000;
+
 impl Engine {
     pub(super) fn on_join(&mut self, id: WorkerId, session: Session, holding: &[(Key, u64)]) {
         let Capacity { cores, memory_mb } = session.capacity;
@@ -25,7 +28,7 @@ impl Engine {
     /// `is_silent`, as when it is suspended. Either is, if it had run out of memory.
     pub(super) fn on_leave(&mut self, id: WorkerId, is_silent: bool) -> Result<(), Error> {
         let Some(session) = self.sessions.remove(&id) else { return Ok(()) };
-        let (Session { name, used_mb, capacity, .. }, how) =
+        let (Session { name, capacity, .. }, how) =
             (&session, if is_silent { "went silent" } else { "left" });
         tracing::info!("worker {name} {how}, holding {} tasks", self.scheduler.held_by(id));
         if self.stopping.is_some() || ((is_silent || session.draining) && !session.is_out_of_memory()) {
@@ -35,6 +38,8 @@ impl Engine {
         for study in self.scheduler.studies_on(id) {
             self.studies.entry(study).and_modify(|entry| entry.deaths += 1);
         }
+        self.dead.truncate(REMEMBERED_DEATHS);
+        self.dead.push_front((session.job, session.instance));
         for (key, task) in self.scheduler.on_death(id) {
             let message = format!(
                 "gave up after {} whole workers died while solving it, the last with no other task. The usual cause is a \
@@ -42,13 +47,24 @@ impl Engine {
                 task.deaths
             );
             tracing::warn!(
-                "a point killed worker {name}, last seen using {used_mb} of its {} MB, and has failed",
+                "a point killed worker {name}, which had {} MB, and has failed",
                 capacity.memory_mb
             );
             let by = Attempt { worker: name.clone(), ..Attempt::default() };
             self.store(Some(key), Some(task), Outcome::new(Status::Failed, message), by)?;
         }
         Ok(())
+    }
+
+    /// A failed node, or pre-emption without notice, looks like any other death until the queue tells. Of workers that
+    /// do not know their job, the last to die is taken to have been this one's.
+    pub(super) fn on_taken_away(&mut self, job: u64) {
+        let of_job = |number: u64| self.dead.iter().position(|&(own, _)| own == number);
+        if let Some((_, instance)) =
+            of_job(job).or_else(|| of_job(0)).and_then(|index| self.dead.remove(index))
+        {
+            self.scheduler.excuse(instance);
+        }
     }
 
     pub(super) fn evict_silent(&mut self, now: Instant) -> Result<(), Error> {

@@ -88,11 +88,11 @@ impl Scheduler {
     }
 
     /// Sets a worker aside for each task that must run alone, and hands it over once that is idle. A worker that is known to be
-    /// sound is best, and then a large one, so that a death there is the task's doing. It gives the other workers.
+    /// sound is best, then one that has outlived others, and then a large one, so that a death there is the task's doing. It gives the other workers.
     fn isolate(&mut self, actions: &mut Vec<Action>) -> Vec<WorkerId> {
         let mut open: Vec<_> =
             self.serving().filter(|(_, worker)| !worker.is_isolating()).map(|(&id, _)| id).collect();
-        let merit = |worker: &Worker| (worker.is_proven, worker.capacity.memory_mb);
+        let merit = |worker: &Worker| (worker.is_proven, worker.outlived, worker.capacity.memory_mb);
         for key in self.isolated.clone() {
             let (point, memory_mb) = (self.tasks[&key].points[0], self.tasks[&key].demand.memory_mb);
             let large = self

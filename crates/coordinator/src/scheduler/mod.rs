@@ -75,10 +75,23 @@ impl Scheduler {
     }
 
     pub fn on_point(&mut self, point: Point, key: Key, demand: Demand) {
-        if let Some(task) = self.tasks.get_mut(&key) {
-            return task.points.push(point);
+        let is_held = self.is_held(key);
+        match self.tasks.get_mut(&key) {
+            None => {
+                _ = self
+                    .tasks
+                    .insert(key, Task { points: vec![point], crashed_on: Vec::new(), deaths: 0, demand })
+            }
+            // A task runs as its first point asks. One study's wish for more memory must not hold up another.
+            Some(task) if demand.memory_mb < task.demand.memory_mb && task.crashes() == 0 && !is_held => {
+                self.dequeue(key);
+                self.tasks.entry(key).and_modify(|task| {
+                    task.points.insert(0, point);
+                    task.demand = demand;
+                });
+            }
+            Some(task) => return task.points.push(point),
         }
-        self.tasks.insert(key, Task { points: vec![point], crashed_on: Vec::new(), deaths: 0, demand });
         self.enqueue(key);
     }
 
@@ -92,13 +105,18 @@ impl Scheduler {
         now: Instant,
     ) {
         self.workers.insert(id, Worker::new(instance, capacity, now));
+        self.excuse(instance);
+        for &(key, memory_mb) in holding {
+            self.lease(id, key, Lease::inherited(memory_mb));
+        }
+    }
+
+    /// What seemed to be a worker's death is held against no task after all.
+    pub fn excuse(&mut self, instance: Instance) {
         for key in self.suspects.of(instance) {
             self.dequeue(key);
             self.suspects.acquit(key, instance);
             self.enqueue(key);
-        }
-        for &(key, memory_mb) in holding {
-            self.lease(id, key, Lease::inherited(memory_mb));
         }
     }
 
@@ -136,6 +154,7 @@ impl Scheduler {
             .into_iter()
             .for_each(|study| _ = self.queues.entry(study).and_modify(|queue| queue.served_s += DEATH_S));
         self.on_leave(id);
+        self.workers.values_mut().filter(|worker| !worker.is_proven).for_each(|worker| worker.outlived += 1);
         guilty
     }
 
@@ -149,7 +168,7 @@ impl Scheduler {
     /// The first result ends a task, whoever sends it. Later ones give `None`.
     pub fn on_result(&mut self, id: WorkerId, key: Key, seconds: f64) -> Option<Task> {
         if let Some(worker) = self.release(id, key) {
-            (worker.stalled, worker.is_proven) = (false, true);
+            (worker.stalled, worker.is_proven, worker.outlived) = (false, true, 0);
         }
         let task = self.remove(key)?;
         if let Some(queue) = self.queues.get_mut(&task.points[0].study) {

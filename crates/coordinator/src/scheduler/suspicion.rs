@@ -47,7 +47,7 @@ impl Suspects {
         self.0.iter().filter(|(_, deaths)| saw_it(deaths)).map(|(key, _)| *key).collect()
     }
 
-    /// That worker is back, so only its connection had broken.
+    /// That worker is back, so only its connection had broken; or the cluster took it away.
     pub fn acquit(&mut self, key: Key, instance: Instance) {
         self.0.entry(key).and_modify(|deaths| deaths.retain(|death| death.instance != instance));
     }

@@ -179,3 +179,19 @@ fn a_study_full_of_poison_does_not_starve_another() {
     }
     assert!(deaths <= 3, "{deaths}");
 }
+
+#[test]
+fn a_sick_machine_convicts_no_task_while_a_sound_one_is_busy_with_its_first() {
+    let mut scheduler = with_studies(&[&[SMALL; 4]]);
+    join(&mut scheduler, 0, 1, 1000);
+    assert_eq!(assigned(&mut scheduler), [0]);
+    for sick in 1..30 {
+        join(&mut scheduler, sick, 1, 1000);
+        assigned(&mut scheduler);
+        assert!(scheduler.on_death(sick).is_empty());
+    }
+    for task in 0..3 {
+        scheduler.on_result(0, key(task), 1.0);
+        assert_eq!(assigned(&mut scheduler), [task + 1]);
+    }
+}

@@ -50,6 +50,8 @@ pub(super) struct Worker {
     pub instance: Instance,
     /// Whether it has solved anything in this session.
     pub is_proven: bool,
+    /// Until then, how many other workers have died during it.
+    pub outlived: u64,
     pub capacity: Capacity,
     pub heard: Instant,
     pub draining: bool,
@@ -66,6 +68,7 @@ impl Worker {
         Self {
             instance,
             is_proven: false,
+            outlived: 0,
             capacity,
             heard,
             draining: false,

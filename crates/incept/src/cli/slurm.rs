@@ -81,6 +81,7 @@ pub async fn tend(config: Config, mut handle: Handle, remarks: watch::Sender<Str
         && let Ok(status) = handle.status().await
     {
         tended = cluster.tend(load(&status)).await;
+        cluster.taken_away().into_iter().for_each(|job| _ = handle.excuse(job));
         remarks.send_replace(cluster.remark());
         tokio::time::timeout(REFRESH, handle.stopped()).await.ok();
     }

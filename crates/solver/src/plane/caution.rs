@@ -4,8 +4,10 @@ use incept_geometry::{At, Landmark, LandmarkKind, Role};
 
 use super::backend::{Answer, Apparatus};
 
-/// A discharge starts at a landmark within this share of its critical line's length, or of the curves there.
+/// A discharge starts at a landmark within this share of its critical line's length, and of the curves there.
 const AT_LANDMARK: f64 = 0.25;
+/// An infinite field decides the voltage from further away: the longest avalanche in a wedge starts well out of its tip.
+const AT_SHARP_LANDMARK: f64 = 2.0;
 /// It starts at the edge of what is excluded within this share of that length.
 const AT_EDGE: f64 = 1e-3;
 /// The outline that sets a landmark aside has at most this many of those lengths for its radius.
@@ -33,10 +35,14 @@ pub(crate) fn caution(apparatus: &Apparatus, landmarks: &[Landmark], answer: &An
     let distance = |landmark: &Landmark| {
         line.iter().map(|point| (point - landmark.point).norm()).fold(f64::INFINITY, f64::min)
     };
+    let reach = |landmark: &Landmark| {
+        (length * if landmark.is_sharp { AT_SHARP_LANDMARK } else { AT_LANDMARK })
+            .min(AT_LANDMARK * landmark.room)
+    };
     let Landmark { point, kind, is_sharp, room, .. } = landmarks
         .iter()
         .filter(|landmark| landmark.bodies.contains(&site.body) && (landmark.is_sharp || *is_singled_out))
-        .filter(|landmark| distance(landmark) < AT_LANDMARK * length.min(landmark.room))
+        .filter(|landmark| distance(landmark) < reach(landmark))
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
     let (place, doubt) = match (kind, is_sharp) {
         (LandmarkKind::Cut, false) => (

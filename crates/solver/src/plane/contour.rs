@@ -55,7 +55,7 @@ pub(crate) struct Segment {
 
 /// The contour of all features of a problem.
 ///
-/// Potentials on it are measured from a *foot* and a *vertex*, which also balance its charge. On a conductor those are points
+/// Potentials on it are measured from a *foot* in the simplified mesh and a *vertex* of its own. On a conductor those are points
 /// of its surface. On an insulator any point nearby will do, but features whose envelopes touch must share it.
 pub(crate) struct Contour {
     pub segments: Vec<Segment>,
@@ -66,6 +66,8 @@ pub(crate) struct Contour {
     pub vertices: Vec<usize>,
     /// For each feature, its middle if it is on an insulator.
     pub on_insulator: Vec<Option<Point>>,
+    /// For each feature, the one whose foot and vertex it has.
+    pub leaders: Vec<usize>,
     /// The triangles that hold the whole potential, each with its feature.
     pub envelopes: Vec<(usize, usize)>,
     /// For each triangle, whether it is one of those; empty if there are none.
@@ -125,6 +127,7 @@ impl Contour {
                 .iter()
                 .map(|feature| feature.inner_region.map(|_| feature.bounds.centre))
                 .collect(),
+            leaders: (0..features.len()).collect(),
             envelopes: Vec::new(),
             in_envelope,
         };
@@ -170,7 +173,7 @@ impl Contour {
         if self.on_insulator.iter().all(Option::is_none) {
             return;
         }
-        let mut leaders: Vec<usize> = (0..self.feet.len()).collect();
+        let mut leaders = self.leaders.clone();
         let leader = |leaders: &[usize], feature: usize| {
             std::iter::successors(Some(feature), |&own| Some(leaders[own]).filter(|&next| next != own))
                 .last()
@@ -187,6 +190,7 @@ impl Contour {
         }
         for feature in (0..leaders.len()).filter(|&feature| self.on_insulator[feature].is_some()) {
             let leader = leader(&leaders, feature);
+            self.leaders[feature] = leader;
             (self.feet[feature], self.vertices[feature]) = (self.feet[leader], self.vertices[leader]);
         }
     }

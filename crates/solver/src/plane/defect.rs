@@ -10,7 +10,7 @@ use std::ops::Range;
 use incept_fem::Source;
 use incept_mesh::Vector;
 
-use super::contour::{Contour, Course, Located, Node};
+use super::contour::{Contour, Course, Located, Node, Segment};
 use super::problem::Problem;
 
 /// One simplified function u on a contour, whose value at a feature's foot is u_c.
@@ -53,6 +53,7 @@ impl Defect {
         }
         let (mut squares, mut error, mut size) = ([0.0; 2], 0.0, f64::MIN_POSITIVE);
         let (mut values, mut errors, mut enclosed) = (Vec::new(), BTreeMap::new(), 0.0);
+        let mut charges = vec![0.0; contour.leaders.len()];
         for segment in contour.segments.iter().filter(|segment| features.contains(&segment.feature)) {
             let (range, level) = (segment.nodes.clone(), on_conductor[segment.feature]);
             let middle = at.nodes[range.start + range.len() / 2].triangle;
@@ -81,8 +82,7 @@ impl Defect {
                     values.clear();
                     values.extend(sampled().map(|(node, (_, gradient))| -node.normal().dot(gradient)));
                     space.add_edge_charges(&mut source.load, segment.edge, &values);
-                    // The charge comes from the conductor, which matters if that floats.
-                    source.load[contour.vertices[segment.feature]] -= values.iter().sum::<f64>();
+                    charges[contour.leaders[segment.feature]] += values.iter().sum::<f64>();
                     if let Some(middle) = contour.on_insulator[segment.feature] {
                         let sector =
                             |node: &Node| node.weight * (node.point - middle).perp(&node.step).abs() / 2.0;
@@ -94,7 +94,30 @@ impl Defect {
                 Course::OnRidgeOfDent => {}
             }
         }
+        balance(problem, contour, &charges, &mut source.load);
         problem.stiffness().add_action_on(envelopes().map(|own| own.0), &mut source.load, -1.0, &lifting);
         Self { source, lifting, samples, squares, enclosed, gradient_error: error / size }
+    }
+}
+
+/// Takes out of a load the net `charges` that it has around envelopes, which go by their leaders.
+///
+/// That of a dent comes from its conductor, which matters if that floats. On an insulator it is only an error of the simplified
+/// solution. It is spread over the contour there, since at one vertex its field would grow with every refinement.
+fn balance(problem: &Problem, contour: &Contour, charges: &[f64], load: &mut [f64]) {
+    let leader_of = |segment: &Segment| {
+        Some(contour.leaders[segment.feature]).filter(|&leader| contour.on_insulator[leader].is_some())
+    };
+    let on_insulators = || contour.segments.iter().filter_map(|segment| Some((segment, leader_of(segment)?)));
+    let areas_of =
+        |segment: &Segment| contour.nodes[segment.nodes.clone()].iter().map(|node| node.normal().norm());
+    let mut areas = vec![0.0; charges.len()];
+    on_insulators().for_each(|(segment, leader)| areas[leader] += areas_of(segment).sum::<f64>());
+    for (segment, leader) in on_insulators() {
+        let spread: Vec<_> = areas_of(segment).map(|area| -charges[leader] * area / areas[leader]).collect();
+        problem.space().add_edge_charges(load, segment.edge, &spread);
+    }
+    for feature in (0..charges.len()).filter(|&feature| contour.on_insulator[feature].is_none()) {
+        load[contour.vertices[feature]] -= charges[feature];
     }
 }

@@ -11,7 +11,7 @@ pub const ERROR_ON_WALL: [f64; 2] = [2.0, 4.0];
 /// The error of a short line's field over the jumps of the gradient around its triangle.
 pub const LINE_ERROR: f64 = 0.5;
 /// The factor on that for a correction. Its mesh follows a feature less closely, which no jump shows.
-pub const ERROR_ON_FEATURE: f64 = 1.5;
+pub const ERROR_ON_FEATURE: f64 = 2.5;
 /// However long a line is, this share of that error is taken not to cancel.
 pub const LEAST_UNCANCELLED: f64 = 0.03;
 /// The share of the field's energy in an insulator feature's envelope through which the simplified field's error shows.

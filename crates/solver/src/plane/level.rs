@@ -11,6 +11,7 @@ use incept_streamer::Gas;
 
 use super::gas_domain::GAS;
 use super::problem::{Problem, SMALLEST};
+use super::shafts;
 use crate::SolveError;
 
 /// An order of the elements with a fineness of the mesh. Each level of a ladder is ten to a hundred
@@ -80,6 +81,10 @@ const CUSP: f64 = 0.01;
 /// this, which rounding must not swallow.
 const LEAST_IN_CUSP: f64 = 1e-4;
 
+/// The factor on the angle of an edge for a conductor's curvature around the axis. Elements follow that exactly, and have
+/// only its field to resolve.
+const SHAFT_TURN: f64 = 10.0;
+
 /// The size of an element at a sharp corner, over the shortest avalanche.
 const AVALANCHE_SHARE: f64 = 0.5;
 /// At a blunt corner it may be larger, as long as the field rises by no more than this share in between.
@@ -115,7 +120,7 @@ impl Level {
         });
         let at_corners = self.corner_spots(&layout, features);
         let corners: Vec<_> = at_corners.iter().map(|spot| spot.point).collect();
-        let spots = [&at_corners, spots].concat();
+        let spots = [&at_corners, &shafts::spots(&layout, SHAFT_TURN * self.remote_turn), spots].concat();
         let sizing =
             Sizing { details: details.collect(), spots, growth: self.growth, longest: f64::INFINITY };
         let mesh = triangulate(&layout.domain, &sizing)?;

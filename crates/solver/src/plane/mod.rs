@@ -11,6 +11,7 @@ mod field_map;
 mod gas_domain;
 mod level;
 mod problem;
+mod shafts;
 
 pub(crate) use self::backend::{Answer, Apparatus, Feature, Site, apparatus, feature};
 pub(crate) use self::caution::caution;

@@ -11,6 +11,7 @@ use incept_streamer::{Criterion, Goal, ShiftInPlane, Site, Wall};
 
 use super::error_factors::{ERROR_ON_WALL, GAIN_OF_LAST_ORDER, LEAST_UNCANCELLED, LINE_ERROR};
 use super::gas_domain::{GasDomain, Place};
+use super::shafts;
 use crate::SolveError;
 
 /// The least size of an element over its coordinates, which then still hold seven digits of it.
@@ -69,11 +70,18 @@ impl Problem {
     /// coefficients that hold in a triangle.
     ///
     /// Its roughness, the energy in its highest degree, is the error of the next lower order. At a singular corner the error falls only as a
-    /// power of the order, and is some multiple of what the last order gained.
+    /// power of the order, and is some multiple of what the last order gained. So it is beside a shaft that is far thinner
+    /// than the triangle.
     pub fn errors<'a>(&self, solution: impl Fn(usize) -> &'a [f64]) -> Vec<f64> {
         let at_corner = (self.space().order() as f64).sqrt();
+        let (mesh, radii) = (self.space().mesh(), shafts::radii(&self.layout, self.space().mesh()));
         let error = |triangle: usize| {
-            let factor = if self.has_corner(triangle) { at_corner } else { GAIN_OF_LAST_ORDER };
+            let radius = mesh.triangles()[triangle]
+                .map(|vertex| radii[vertex])
+                .into_iter()
+                .fold(f64::INFINITY, f64::min);
+            let smooth = GAIN_OF_LAST_ORDER * (mesh.diameter(triangle) / radius).max(1.0).sqrt().sqrt();
+            let factor = if self.has_corner(triangle) { at_corner.max(smooth) } else { smooth };
             factor * self.stiffness().roughness(solution(triangle), triangle)
         };
         (0..self.space().mesh().triangles().len()).map(error).collect()
