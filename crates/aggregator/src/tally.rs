@@ -19,7 +19,7 @@ pub(crate) struct Tally {
     /// The first message of each status other than `ok`.
     reasons: BTreeMap<Status, String>,
     flags: BTreeMap<Flag, u64>,
-    /// How many start at a doubtful place, and what the first of them says.
+    /// How many have a caution, and what the first of them says.
     cautions: Option<(u64, String)>,
 }
 
@@ -82,7 +82,10 @@ impl Tally {
         Some(match count {
             _ if self.points == 1 => format!("Caution: {first}"),
             1 => format!("Caution: for 1 {}, {first}", self.noun),
-            _ => format!("Caution, for {}; for the first, {first}", counted(*count, self.noun)),
+            _ => format!(
+                "Caution for {}, each with its `message` in results.csv. For the first, {first}",
+                counted(*count, self.noun)
+            ),
         })
     }
 

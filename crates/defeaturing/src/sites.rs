@@ -27,7 +27,7 @@ pub fn sites<const D: usize, P: Problem<D>>(
             solved = apparatus.potential(&shapes, 0, &spots)?;
             &solved
         };
-        let starts = potential.zone.of(potential.problem.surfaces()).start_points(2);
+        let starts = potential.zone.of(potential.problem.surfaces()).start_points(4);
         let others = apparatus.setup.body_names.iter().enumerate().filter(|(_, name)| **name != first.body);
         let steps = StepSize::for_error(SEARCH_SHARE * SIMPLIFIED_SHARE * tolerance);
         let lowest = |(body, _)| lowest_on(body, potential, &starts, HIGHEST_SITE * first.inception_v, steps);

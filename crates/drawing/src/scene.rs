@@ -1,6 +1,6 @@
 //! An apparatus to scale, with its bodies, its features and its field.
 
-use incept_geometry::{Layout, Placed, Role, Side};
+use incept_geometry::{Excluded, Layout, Placed, Role, Side};
 use incept_mesh::{Boundary, Curve, Point, Symmetry, Vector, left_of};
 use maud::{Markup, html};
 
@@ -36,6 +36,7 @@ pub struct Scene<'a> {
     window: Option<[Point; 2]>,
     positions: bool,
     corners: &'a [Point],
+    excluded: Option<&'a Excluded>,
 }
 
 fn points(curve: &Curve) -> impl Iterator<Item = Point> {
@@ -60,6 +61,7 @@ impl<'a> Scene<'a> {
             window: None,
             positions: false,
             corners: &[],
+            excluded: None,
         }
     }
 
@@ -91,6 +93,11 @@ impl<'a> Scene<'a> {
     /// With a ring around each of these sharp corners.
     pub fn corners(self, corners: &'a [Point]) -> Self {
         Self { corners, ..self }
+    }
+
+    /// With the outlines in which no discharge starts.
+    pub fn excluded(self, excluded: Option<&'a Excluded>) -> Self {
+        Self { excluded, ..self }
     }
 
     /// With a field in place of the plain gas.
@@ -202,6 +209,8 @@ impl<'a> Scene<'a> {
             _ => None,
         };
         let styled = self.boundaries().filter_map(|(side, boundary)| Some((style(side)?, &boundary.curve)));
+        let excluded = self.excluded.into_iter().flat_map(Excluded::curves);
+        let styled = styled.chain(excluded.map(|curve| (("excluded", "#9a6700", "2 3"), curve)));
         let paths = styled.map(|((label, colour, dashes), curve)| {
             frame.legend.line(label, colour, dashes);
             let data = PathData::through(points(curve).map(|point| frame.pixel(point.into())));

@@ -23,7 +23,7 @@ pub use corners::{Landmark, LandmarkKind, SharpCorner};
 pub use error::{At, Fault, GeometryError};
 pub use feature::{Misfit, Placed, Placer, first_clashes};
 pub use layout::{Body, Layout, Role, Side};
-pub use starts::Starts;
+pub use starts::{Starts, idle_exclusions};
 
 /// Lays out a geometry.
 pub fn lay_out(geometry: &Geometry) -> Result<Layout, GeometryError> {

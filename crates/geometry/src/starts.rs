@@ -6,8 +6,10 @@ use incept_model::Inception;
 use crate::assembly::Excluded;
 use crate::{GeometryError, Layout, Side};
 
-/// A surface is searched for a stretch that is not excluded in steps of at least this share of a curve.
-const LEAST_STEP: f64 = 1e-4;
+/// A curve is searched for an edge of what is excluded in steps of at least this share of it,
+const LEAST_STEP: f64 = 1e-9;
+/// which grows by this factor whenever it is needed. An excluded outline may run all along a surface.
+const GROWTH: f64 = 1.3;
 
 /// The `[inception]` section's limits, on one layout.
 pub struct Starts {
@@ -31,7 +33,7 @@ impl Starts {
         if !inception.bodies.is_empty() && surfaces.clone().next().is_none() {
             return Err(GeometryError::NoStart("`inception.bodies`"));
         } else if let Some(excluded) = &excluded
-            && surfaces.clone().all(|surface| is_hidden(&surface.curve, excluded))
+            && surfaces.clone().all(|surface| keeps_to_side(&surface.curve, excluded, true))
         {
             return Err(GeometryError::NoStart("`inception.exclude`"));
         }
@@ -44,15 +46,32 @@ impl Starts {
     }
 }
 
-/// Whether all of a curve is excluded.
-fn is_hidden(curve: &Curve, excluded: &Excluded) -> bool {
-    let mut t = 0.0;
-    while t < 1.0 {
+/// The numbers, from 1, of the excluded outlines that hold no part of any surface.
+pub fn idle_exclusions(layout: &Layout, inception: &Inception) -> Vec<usize> {
+    let surfaces = || {
+        layout
+            .domain
+            .boundaries
+            .iter()
+            .filter(|boundary| matches!(layout.sides[boundary.label], Side::Body(_)))
+    };
+    let is_idle = |&index: &usize| {
+        Excluded::new(&inception.exclude[index..=index], layout.symmetry)
+            .is_ok_and(|excluded| surfaces().all(|surface| keeps_to_side(&surface.curve, &excluded, false)))
+    };
+    (0..inception.exclude.len()).filter(is_idle).map(|index| index + 1).collect()
+}
+
+/// Whether all of a curve is excluded, or else none of it, as `is_inside` asks.
+fn keeps_to_side(curve: &Curve, excluded: &Excluded, is_inside: bool) -> bool {
+    let (mut t, mut least) = (0.0, LEAST_STEP);
+    loop {
         let depth = excluded.depth(curve.point(t));
-        if depth < 0.0 {
-            return false;
+        if (depth >= 0.0) != is_inside || t == 1.0 {
+            return (depth >= 0.0) == is_inside;
         }
-        t += (depth / curve.velocity(t).norm()).clamp(LEAST_STEP, 0.1);
+        let safe = depth.abs() / curve.velocity(t).norm();
+        t = (t + safe.max(least).min(0.1)).min(1.0);
+        least = if safe < least { least * GROWTH } else { LEAST_STEP };
     }
-    excluded.depth(curve.point(1.0)) >= 0.0
 }

@@ -46,7 +46,7 @@ impl Outcome {
         }
     }
 
-    /// The warning that the discharge starts at a doubtful place, such as a sharp corner. The message of the adaptive
+    /// The warning that the result may be the model's doing, as when it starts at a sharp corner. The message of the adaptive
     /// loop is about its steps instead.
     pub fn caution(&self) -> Option<&str> {
         (self.status == Status::Ok && self.history.is_empty() && !self.message.is_empty())

@@ -72,7 +72,7 @@ impl Solver {
                     return Ok(outcome::checked(outcome)?);
                 }
             };
-            let message = plane::caution(apparatus, landmarks, &answer).unwrap_or_default();
+            let message = plane::caution(apparatus, landmarks, features, &answer);
             Ok(outcome::checked(Outcome { message, ..answer.outcome })?)
         });
         solved.unwrap_or_else(Outcome::from)

@@ -6,8 +6,10 @@ use incept_numerics::Point;
 
 use crate::{Gas, Site, StartPoint, Surfaces, Wall};
 
-/// The way between two start points is searched for an edge in steps of at least this share of it.
-const LEAST_STEP: f64 = 1.0 / 64.0;
+/// The way between two start points is searched for an edge in steps of at least this share of it,
+const LEAST_STEP: f64 = 1e-6;
+/// which grows by this factor whenever it is needed. An excluded outline may run all along a surface.
+const GROWTH: f64 = 1.3;
 /// An edge is found to this share of the way on which it lies.
 const EDGE_PRECISION: f64 = 1e-11;
 
@@ -72,8 +74,11 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
         let length = 1.1 * (self.all.point_at(ends[0]) - self.all.point_at(ends[1])).norm();
         let way = |share: f64| self.all.between(ends, share);
         let (mut edges, mut share, mut depth) = (Vec::new(), 0.0, depths[0]);
+        let mut least = LEAST_STEP;
         while share < 1.0 {
-            let next = (share + (depth.abs() / length).max(LEAST_STEP)).min(1.0);
+            let safe = depth.abs() / length;
+            let next = (share + safe.max(least)).min(1.0);
+            least = if safe < least { least * GROWTH } else { LEAST_STEP };
             let ahead = if next < 1.0 { self.depth_at(way(next)) } else { depths[1] };
             if (depth < 0.0) != (ahead < 0.0) {
                 edges.push(way(self.edge(way, if depth < 0.0 { [share, next] } else { [next, share] })));

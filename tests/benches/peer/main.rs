@@ -53,8 +53,15 @@ fn examples() {
     let sandbox = Sandbox::default();
     std::os::unix::fs::symlink(repository("configs"), sandbox.path("configs")).unwrap();
     println!("the paper's three sweeps: {:.2} s", median_seconds(&sandbox, "run configs/paper"));
-    for row in read_table(&repository("tests/reference/closed_forms.csv")) {
-        let name = row.text("name");
+    let closed_forms = read_table(&repository("tests/reference/closed_forms.csv"));
+    let apparatus = [
+        "three-phase-bus",
+        "wire-above-ground",
+        "condenser-bushing",
+        "insulator-string",
+        "insulator-string-ring",
+    ];
+    for name in closed_forms.iter().map(|row| row.text("name")).chain(apparatus) {
         let seconds = median_seconds(&sandbox, &format!("solve configs/examples/{name}.toml --json"));
         println!("solving {name}: {seconds:.3} s");
     }

@@ -89,3 +89,13 @@ fn features_inside_a_solid_give_what_their_outlines_give() {
         );
     }
 }
+
+#[test]
+fn a_dent_under_an_insulator_says_that_it_is_filled() {
+    let study = |height: f64| {
+        sheet("planar", 4.0, "")
+            + &format!("[feature]\nbody = 'plane'\ncentre_mm = 50\nwidth_mm = 1\nheight_mm = {height}")
+    };
+    assert!(solve(&study(-0.2))["message"].as_str().unwrap().contains("is taken to be filled by `sheet`"));
+    assert_eq!(solve(&study(0.2))["message"], "");
+}

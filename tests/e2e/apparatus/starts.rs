@@ -52,11 +52,11 @@ fn the_lowest_start_lies_at_the_edge_of_what_is_excluded() {
         [x / near - x / far, (y - focus) / near - (y + focus) / far]
             .map(|part| part / (height / radius).acosh())
     };
-    // The second leaves a window of a tenth of a degree, far narrower than any element.
+    // The second leaves a window of 0.2 um, far narrower than any element.
     let hidden =
         |from: f64, to: f64| format!("{{ rectangle_mm = {{ from = [{from}, 0], to = [{to}, 20] }} }}");
     for (x, exclude) in
-        [(2.0, hidden(-9.0, 2.0)), (1.0, format!("{}, {}", hidden(-9.0, 1.0), hidden(1.005, 9.0)))]
+        [(2.0, hidden(-9.0, 2.0)), (1.0, format!("{}, {}", hidden(-9.0, 1.0), hidden(1.0002, 9.0)))]
     {
         let start = [x, height - (radius * radius - x * x).sqrt()];
         // The line's circle passes through both foci, so its centre is on the ground.
@@ -115,6 +115,15 @@ fn a_doubtful_start_is_said_first_with_the_key_that_sets_it_aside() {
     ] {
         assert_eq!(message(&solve(&sound)), "");
     }
+}
+
+#[test]
+fn what_is_excluded_is_drawn_and_an_outline_that_holds_nothing_is_named() {
+    let outlines = "exclude = [{ circle_mm = { centre = [3, 0], radius = 1e-3 } }, { circle_mm = { centre = [9, 0], radius = 1 } }]";
+    let sandbox = Sandbox::with("s.toml", example("coated-coaxial") + "[inception]\n" + outlines);
+    let said =
+        sandbox.run("check s.toml").exits(0).says("outline 2 of `inception.exclude` holds no part").stderr;
+    assert!(!said.contains("outline 1") && sandbox.read("s.svg").contains("excluded"));
 }
 
 #[test]

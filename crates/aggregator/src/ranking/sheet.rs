@@ -135,11 +135,14 @@ impl Standings<'_> {
             let numbers =
                 numbers.map(|number| number.map(|number| significant(number, 4)).unwrap_or_default());
             // The message of a solved candidate is a caution, which stands above the table.
-            let remark = [row.flags.join(" ").as_str(), if row.status == "ok" { "" } else { row.message }]
-                .into_iter()
-                .filter(|part| !part.is_empty())
-                .collect::<Vec<_>>()
-                .join(": ");
+            let remark = [
+                row.flags.join(" ").as_str(),
+                if row.status == "ok" && !row.message.is_empty() { "caution" } else { row.message },
+            ]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(": ");
             let start = [row.rank.to_string(), row.name.chars().take(60).collect()];
             start.into_iter().chain(numbers).chain([row.decision.to_owned(), remark]).collect()
         };

@@ -1,7 +1,7 @@
 //! The geometry with its field, critical line and inception point.
 
 use incept_drawing::{FieldPicture, Scene};
-use incept_geometry::{Layout, Placed, Placer};
+use incept_geometry::{Layout, Placed, Placer, Starts};
 use incept_model::{Case, Feature, Method, Outcome, Settings};
 
 use super::Section;
@@ -37,7 +37,8 @@ pub fn field_plots(case: &Case, field: &FieldPicture) -> Option<Vec<String>> {
     let features: Vec<Placed> =
         case.features.iter().map(|feature| laid_out.place(feature)).collect::<Option<_>>()?;
     let exact = laid_out.layout.with_features(&features.iter().collect::<Vec<_>>()).ok()?;
-    let scene = |title| Scene::new(&exact).field(field).title(title);
+    let excluded = Starts::new(&laid_out.layout, &case.inception).ok()?.excluded;
+    let scene = |title| Scene::new(&exact).excluded(excluded.as_ref()).field(field).title(title);
     let on_feature =
         |placed: &Placed| scene("Around the feature").close_up(placed.outline.iter().copied()).svg();
     let line = field.critical_line.iter().map(|&point| point.into());

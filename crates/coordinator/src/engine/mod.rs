@@ -117,7 +117,8 @@ impl Engine {
             }
             // A worker is not silent while its messages wait here unread.
             if started.elapsed() < INTAKE {
-                self.evict_silent(started)?;
+                self.evict_silent(started);
+                self.pass_verdicts(started)?;
             }
             if self.stopping.is_none() {
                 self.expand()?;
@@ -187,7 +188,7 @@ impl Engine {
         match event {
             Event::Joined { id, session, holding } => self.on_join(id, session, &holding),
             Event::Reported { id, report } => self.on_report(id, report)?,
-            Event::Left { id } => self.on_leave(id, false)?,
+            Event::Left { id } => self.on_leave(id, false),
             Event::TakenAway { job } => self.on_taken_away(job),
             Event::Asked { study, question } => self.on_asked(study, question)?,
             Event::Published { study, tables } => self.on_published(study, tables)?,

@@ -26,32 +26,31 @@ impl Engine {
 
     /// A worker that said it would go, as it does when it is pre-empted or out of time, is held against nobody. Nor is one that
     /// `is_silent`, as when it is suspended. Either is, if it had run out of memory.
-    pub(super) fn on_leave(&mut self, id: WorkerId, is_silent: bool) -> Result<(), Error> {
-        let Some(session) = self.sessions.remove(&id) else { return Ok(()) };
-        let (Session { name, capacity, .. }, how) =
-            (&session, if is_silent { "went silent" } else { "left" });
+    pub(super) fn on_leave(&mut self, id: WorkerId, is_silent: bool) {
+        let Some(session) = self.sessions.remove(&id) else { return };
+        let (Session { name, .. }, how) = (&session, if is_silent { "went silent" } else { "left" });
         tracing::info!("worker {name} {how}, holding {} tasks", self.scheduler.held_by(id));
         if self.stopping.is_some() || ((is_silent || session.draining) && !session.is_out_of_memory()) {
-            self.scheduler.on_leave(id);
-            return Ok(());
+            return self.scheduler.on_leave(id);
         }
         for study in self.scheduler.studies_on(id) {
             self.studies.entry(study).and_modify(|entry| entry.deaths += 1);
         }
         self.dead.truncate(REMEMBERED_DEATHS);
         self.dead.push_front((session.job, session.instance));
-        for (key, task) in self.scheduler.on_death(id) {
+        self.scheduler.on_death(id, Instant::now());
+    }
+
+    /// Fails the points that have been found to kill their workers.
+    pub(super) fn pass_verdicts(&mut self, now: Instant) -> Result<(), Error> {
+        for (key, task) in self.scheduler.verdicts(now) {
             let message = format!(
                 "gave up after {} whole workers died while solving it, the last with no other task. The usual cause is a \
                  job or container that is ended for its memory: give the workers more, or lower `max_unknowns`",
                 task.deaths
             );
-            tracing::warn!(
-                "a point killed worker {name}, which had {} MB, and has failed",
-                capacity.memory_mb
-            );
-            let by = Attempt { worker: name.clone(), ..Attempt::default() };
-            self.store(Some(key), Some(task), Outcome::new(Status::Failed, message), by)?;
+            tracing::warn!("a point has killed {} workers, and has failed", task.deaths);
+            self.store(Some(key), Some(task), Outcome::new(Status::Failed, message), Attempt::default())?;
         }
         Ok(())
     }
@@ -67,8 +66,8 @@ impl Engine {
         }
     }
 
-    pub(super) fn evict_silent(&mut self, now: Instant) -> Result<(), Error> {
-        self.scheduler.silent(self.lease, now).into_iter().try_for_each(|id| self.on_leave(id, true))
+    pub(super) fn evict_silent(&mut self, now: Instant) {
+        self.scheduler.silent(self.lease, now).into_iter().for_each(|id| self.on_leave(id, true));
     }
 
     pub(super) fn on_report(&mut self, id: WorkerId, report: Report) -> Result<(), Error> {

@@ -34,6 +34,9 @@ pub(crate) const MAX_CRASHES: u32 = 3;
 /// What a study is charged, as core time, when one of its tasks sees a worker die again. So the others go ahead.
 const DEATH_S: f64 = 60.0;
 
+/// A verdict waits so long. By then a worker whose connection broke is back, and Slurm's queue has told of a failed node.
+const APPEAL: Duration = Duration::from_secs(3);
+
 #[derive(Default)]
 pub(crate) struct Scheduler {
     tasks: HashMap<Key, Task>,
@@ -46,6 +49,8 @@ pub(crate) struct Scheduler {
     suspects: Suspects,
     /// The tasks that wait for a worker of their own.
     isolated: BTreeSet<Key>,
+    /// Those that have seen enough deaths to be guilty, each with the time at which that is final.
+    accused: BTreeMap<Key, Instant>,
 }
 
 impl Scheduler {
@@ -116,6 +121,7 @@ impl Scheduler {
         for key in self.suspects.of(instance) {
             self.dequeue(key);
             self.suspects.acquit(key, instance);
+            self.accused.remove(&key);
             self.enqueue(key);
         }
     }
@@ -135,11 +141,11 @@ impl Scheduler {
         self.workers.remove(&id);
     }
 
-    /// A worker has gone without warning, perhaps because of a task. Gives those that are now found guilty.
-    pub fn on_death(&mut self, id: WorkerId) -> Vec<(Key, Task)> {
-        let Some(worker) = self.workers.get(&id) else { return Vec::new() };
+    /// A worker has gone without warning, perhaps because of a task.
+    pub fn on_death(&mut self, id: WorkerId, now: Instant) {
+        let Some(worker) = self.workers.get(&id) else { return };
         let (instance, was_isolated) = (worker.instance, worker.is_isolating());
-        let (mut guilty, mut charged) = (Vec::new(), BTreeSet::new());
+        let mut charged = BTreeSet::new();
         // It may have come back on another connection, before this one was known to be broken.
         let is_back = instance != 0
             && self.workers.iter().any(|(&other, worker)| other != id && worker.instance == instance);
@@ -147,7 +153,7 @@ impl Scheduler {
             let Some(study) = self.tasks.get(&key).map(|task| task.points[0].study) else { continue };
             charged.extend((self.suspects.deaths(&key) > 0).then_some(study));
             if self.suspects.on_death(key, instance, was_isolated) {
-                guilty.extend(self.remove(key).map(|task| (key, task)));
+                self.accused.insert(key, now + APPEAL);
             }
         }
         charged
@@ -155,7 +161,13 @@ impl Scheduler {
             .for_each(|study| _ = self.queues.entry(study).and_modify(|queue| queue.served_s += DEATH_S));
         self.on_leave(id);
         self.workers.values_mut().filter(|worker| !worker.is_proven).for_each(|worker| worker.outlived += 1);
-        guilty
+    }
+
+    /// Ends the tasks that are guilty of their workers' deaths, now that nothing has come to excuse them.
+    pub fn verdicts(&mut self, now: Instant) -> Vec<(Key, Task)> {
+        let due: Vec<_> =
+            self.accused.iter().filter(|(_, until)| **until <= now).map(|(key, _)| *key).collect();
+        due.into_iter().filter_map(|key| Some((key, self.remove(key)?))).collect()
     }
 
     pub fn on_return(&mut self, id: WorkerId, key: Key) {
@@ -235,7 +247,10 @@ impl Scheduler {
     }
 
     fn enqueue(&mut self, key: Key) {
-        if let Some(task) = self.tasks.get(&key).filter(|_| !self.holders.contains_key(&key))
+        if let Some(task) = self
+            .tasks
+            .get(&key)
+            .filter(|_| !self.holders.contains_key(&key) && !self.accused.contains_key(&key))
             && let Some(queue) = self.queues.get_mut(&task.points[0].study)
         {
             if self.suspects.must_run_alone(&key) {
@@ -260,6 +275,7 @@ impl Scheduler {
         if self.holders.contains_key(&key) {
             self.abandoned.push(key);
         }
+        self.accused.remove(&key);
         let deaths = self.suspects.forget(&key) as u32;
         self.tasks.remove(&key).map(|task| Task { deaths, ..task })
     }

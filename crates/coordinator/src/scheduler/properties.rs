@@ -79,7 +79,11 @@ impl World {
                 if b.is_multiple_of(3) {
                     self.scheduler.on_leave(id);
                 } else {
-                    self.scheduler.on_death(id).into_iter().for_each(|(key, task)| self.end(key, Some(task)));
+                    self.scheduler.on_death(id, self.now);
+                    self.scheduler
+                        .verdicts(self.now + APPEAL)
+                        .into_iter()
+                        .for_each(|(key, task)| self.end(key, Some(task)));
                 }
                 let (_, keys) = self.machines.remove(slot);
                 if b.is_multiple_of(2) {
@@ -146,8 +150,10 @@ impl Farm {
     }
 
     fn lose(&mut self, slot: usize, instance: Option<Instance>) {
-        self.scheduler.on_death(self.machines[slot].0).into_iter().for_each(|(key, _)| self.end(key, false));
+        let now = Instant::now();
+        self.scheduler.on_death(self.machines[slot].0, now);
         self.connect(slot, instance);
+        self.scheduler.verdicts(now + APPEAL).into_iter().for_each(|(key, _)| self.end(key, false));
     }
 
     /// As in the engine, a task that waits for others becomes known when the last of those has ended.

@@ -24,6 +24,14 @@ fn join(scheduler: &mut Scheduler, id: WorkerId, cores: usize, memory_mb: u64) {
     scheduler.on_join(id, 1 + id, Capacity { cores, memory_mb }, &[], Instant::now());
 }
 
+/// The tasks that a worker's death convicts, if nothing excuses it.
+fn die(scheduler: &mut Scheduler, id: WorkerId) -> Vec<(Key, Task)> {
+    let now = Instant::now();
+    scheduler.on_death(id, now);
+    assert!(scheduler.verdicts(now).is_empty());
+    scheduler.verdicts(now + APPEAL)
+}
+
 fn assigned(scheduler: &mut Scheduler) -> Vec<u64> {
     let number = |action| match action {
         Action::Assign { key, .. } => u128::from_be_bytes(key.0) as u64,
@@ -138,7 +146,7 @@ fn a_broken_connection_is_no_death_once_the_worker_is_back() {
     for id in 0..20 {
         scheduler.on_join(id, 7, Capacity { cores: 2, memory_mb: 1000 }, &[], Instant::now());
         assert_eq!(assigned(&mut scheduler), [0, 1]);
-        assert!(scheduler.on_death(id).is_empty());
+        assert!(die(&mut scheduler, id).is_empty());
     }
 }
 
@@ -148,7 +156,7 @@ fn a_suspect_runs_alone_on_a_worker_that_is_known_to_be_sound_and_no_other_waits
     for id in 0..3 {
         join(&mut scheduler, id, 1, 1000);
         assert_eq!(assigned(&mut scheduler), [0]);
-        scheduler.on_death(id);
+        die(&mut scheduler, id);
     }
     scheduler.on_join(
         3,
@@ -174,7 +182,7 @@ fn a_study_full_of_poison_does_not_starve_another() {
         while let [number @ 1000..2000] = assigned(&mut scheduler)[..] {
             solved += scheduler.on_result(deaths, key(number), 1.0).iter().count();
         }
-        scheduler.on_death(deaths);
+        die(&mut scheduler, deaths);
         deaths += 1;
     }
     assert!(deaths <= 3, "{deaths}");
@@ -188,7 +196,7 @@ fn a_sick_machine_convicts_no_task_while_a_sound_one_is_busy_with_its_first() {
     for sick in 1..30 {
         join(&mut scheduler, sick, 1, 1000);
         assigned(&mut scheduler);
-        assert!(scheduler.on_death(sick).is_empty());
+        assert!(die(&mut scheduler, sick).is_empty());
     }
     for task in 0..3 {
         scheduler.on_result(0, key(task), 1.0);

@@ -47,6 +47,11 @@ impl Excluded {
         Ok(Self { cover: Cover::new(edges.collect()), outlines })
     }
 
+    /// The curves of all its outlines.
+    pub fn curves(&self) -> impl Iterator<Item = &Curve> {
+        self.outlines.iter().flat_map(|(curves, _)| curves)
+    }
+
     /// Positive inside, and negative outside. The way to the other side is at least as long as its magnitude.
     pub fn depth(&self, point: Point) -> f64 {
         let inside = self.cover.at(point);

@@ -21,8 +21,10 @@ const DIP: f64 = 1e-3;
 
 /// The axis or a plane of symmetry is hit by a position that is given to a thousandth of a millimetre,
 const NEAR_POLE: f64 = 1e-3;
-/// or to this share of the feature's width. Such a position along an outline is seldom a round number.
-const NEAR_POLE_SHARE: f64 = 0.02;
+/// or to a share of the feature's width, since such a position along an outline is seldom a round number.
+const NEAR_AXIS_SHARE: f64 = 0.02;
+/// The share for a plane of symmetry is less. A feature there may just as well run over the end of its surface by mistake.
+const NEAR_MIRROR_SHARE: f64 = 0.005;
 /// A profile is symmetric if its halves differ by less than this share of its height.
 const SYMMETRIC: f64 = 1e-3;
 
@@ -67,8 +69,8 @@ impl Placer {
         let named = layout.bodies.iter().position(|body| body.name == name);
         let named = named.ok_or_else(|| Misfit::UnknownBody(name.to_owned()))?;
         let leaves = |at: Point| Misfit::Leaves { body: name.to_owned(), at };
-        let near_pole = (NEAR_POLE_SHARE * feature.width_mm).max(NEAR_POLE);
-        let near_axis = if layout.symmetry == Symmetry::Axisymmetric { near_pole } else { 0.0 };
+        let near = |share: f64| (share * feature.width_mm).max(NEAR_POLE);
+        let near_axis = if layout.symmetry == Symmetry::Axisymmetric { near(NEAR_AXIS_SHARE) } else { 0.0 };
         let position = feature.centre_mm - layout.first_position(named);
         let (centre, heading) = self.on_outline(layout, named, position, near_axis).map_err(leaves)?;
         let size = Vector::new(feature.width_mm, feature.height_mm.abs());
@@ -78,10 +80,11 @@ impl Placer {
         }
 
         // One that has room beside a plane of symmetry is not moved onto it.
-        let seat = match self.seat_on_mirror(layout, named, centre, near_pole.min(0.499 * size.x)) {
-            Some(seat) => check_symmetric(layout, &seat, &feature.shape).map(|()| seat)?,
-            None => self.seat(layout, named, centre, heading, near_axis).ok_or_else(|| leaves(centre))?,
-        };
+        let seat =
+            match self.seat_on_mirror(layout, named, centre, near(NEAR_MIRROR_SHARE).min(0.499 * size.x)) {
+                Some(seat) => check_symmetric(layout, &seat, &feature.shape).map(|()| seat)?,
+                None => self.seat(layout, named, centre, heading, near_axis).ok_or_else(|| leaves(centre))?,
+            };
         let (Seat { boundary, t, heading, mirror }, host) = (seat, &layout.domain.boundaries[seat.boundary]);
         let curve = &host.curve;
         // Between two insulators, a bead on one is a groove in the other, whose label the boundary has.

@@ -55,13 +55,17 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
         study = study.with_candidates(&candidates, Budget::Volts(1.0), false)?;
     }
     options::warn(&study, study.warnings());
-    let Review { point, layout, sharp_corners, warnings } = Review::of(&study)?;
+    let Review { point, layout, sharp_corners, excluded, warnings } = Review::of(&study)?;
     options::warn(&study, &warnings);
     let (features, misfits) = place(&study, point, &layout);
     options::warn(&study, &misfits[..misfits.len().min(LISTED)]);
 
-    let scene =
-        Scene::new(&layout).title(study.name()).features(&features).positions().corners(&sharp_corners);
+    let scene = Scene::new(&layout)
+        .title(study.name())
+        .features(&features)
+        .positions()
+        .corners(&sharp_corners)
+        .excluded(excluded.as_ref());
     let svg = write_picture(svg, study.name(), &scene.svg())?;
 
     let mut text = format!("{}: {}", study.name(), counted(study.points(), "point"));

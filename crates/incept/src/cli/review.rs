@@ -1,6 +1,6 @@
 //! What can be said of a study's geometry before anything is solved.
 
-use incept_geometry::{At, GeometryError, Layout, SharpCorner, Starts, lay_out};
+use incept_geometry::{At, Excluded, GeometryError, Layout, SharpCorner, Starts, idle_exclusions, lay_out};
 use incept_mesh::Point;
 use incept_model::Geometry;
 use incept_study::{InputError, Study};
@@ -16,6 +16,8 @@ pub struct Review {
     pub layout: Layout,
     /// Where its field is infinite, and a discharge may start.
     pub sharp_corners: Vec<Point>,
+    /// Where none may.
+    pub excluded: Option<Excluded>,
     /// What is allowed but may not be meant.
     pub warnings: Vec<String>,
 }
@@ -55,6 +57,12 @@ impl Review {
                 _ => study.geometry_error(body, problem, error.remedy()),
             }
         })?;
+        let idle = idle_exclusions(&layout, &study.case(point).inception).into_iter();
+        warnings.extend(
+            idle.map(|number| {
+                format!("outline {number} of `inception.exclude` holds no part of any surface")
+            }),
+        );
         let is_drawn = matches!(study.case(point).geometry, Geometry::Assembly(_));
         let mut corners = if is_drawn { layout.sharp_corners() } else { Vec::new() };
         corners.retain(|corner| {
@@ -71,6 +79,7 @@ impl Review {
             point,
             layout,
             sharp_corners: corners.iter().map(|corner| corner.point).collect(),
+            excluded: starts.excluded,
             warnings,
         })
     }

@@ -1,8 +1,9 @@
-//! What a result has to say first: that the discharge starts at a place which may be the model's, and not the apparatus's.
+//! What a result has to say first: that it may be the model's doing, and not the apparatus's.
 
+use incept_defeaturing::FeatureKind;
 use incept_geometry::{At, Landmark, LandmarkKind, Role};
 
-use super::backend::{Answer, Apparatus};
+use super::backend::{Answer, Apparatus, Feature};
 
 /// A discharge starts at a landmark within this share of its critical line's length, and of the curves there.
 const AT_LANDMARK: f64 = 0.25;
@@ -13,8 +14,32 @@ const AT_EDGE: f64 = 1e-3;
 /// The outline that sets a landmark aside has at most this many of those lengths for its radius.
 const SET_ASIDE: f64 = 10.0;
 
+/// The cautions for an answer with some `features`; empty if there are none.
+pub(crate) fn caution(
+    apparatus: &Apparatus,
+    landmarks: &[Landmark],
+    features: &[Feature],
+    answer: &Answer,
+) -> String {
+    let cautions = [doubtful_start(apparatus, landmarks, answer), filled_dent(apparatus, features)];
+    cautions.into_iter().flatten().collect::<Vec<_>>().join("; and ")
+}
+
+/// The words for a dent under an insulator. Whether that fills it makes all the difference, and no drawing tells.
+fn filled_dent(apparatus: &Apparatus, features: &[Feature]) -> Option<String> {
+    let (bodies, mut dents) =
+        (&apparatus.layout.bodies, features.iter().filter(|feature| feature.kind == FeatureKind::Dent));
+    let (dent, cover) = dents
+        .find_map(|dent| Some((dent, bodies.iter().find(|body| body.region == Some(dent.shape.region))?)))?;
+    Some(format!(
+        "the dent in `{}` is taken to be filled by `{}`, as where that is cast on. If it holds gas, draw it into the outline \
+         instead: a void may ignite at a far lower voltage",
+        bodies[dent.body].name, cover.name
+    ))
+}
+
 /// The words for an answer that starts at one of an apparatus's `landmarks`, or at the edge of what is excluded.
-pub(crate) fn caution(apparatus: &Apparatus, landmarks: &[Landmark], answer: &Answer) -> Option<String> {
+fn doubtful_start(apparatus: &Apparatus, landmarks: &[Landmark], answer: &Answer) -> Option<String> {
     let (Answer { site, is_singled_out, .. }, gas) = (answer, &apparatus.criterion.gas);
     let (body, length) =
         (&apparatus.layout.bodies[site.body], site.line.strengths.critical_length(gas, site.voltage));
@@ -70,7 +95,7 @@ pub(crate) fn caution(apparatus: &Apparatus, landmarks: &[Landmark], answer: &An
     let radius: f64 = format!("{radius:.1e}").parse().unwrap_or(radius);
     let [x, y] = [point.x, point.y].map(|value| (value * 1e6).round() / 1e6 + 0.0);
     Some(format!(
-        "the discharge starts on `{name}` at {place}, at {}. {doubt}. To set it aside, write under [inception]: \
+        "the discharge starts on `{name}` at or beside {place}, at {}. {doubt}. To set it aside, write under [inception]: \
          exclude = [{{ circle_mm = {{ centre = [{x}, {y}], radius = {radius} }} }}]",
         At(*point)
     ))

@@ -1,12 +1,13 @@
 //! Levels of resolution, and the mesh sizes that each asks of a layout.
 
+use std::collections::HashSet;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
 use incept_defeaturing::{CORRECTION_LEVELS, PLAIN_LEVELS};
 use incept_fem::Space;
 use incept_geometry::{Layout, Placed, Side};
-use incept_mesh::{Detail, Sizing, Spot, triangulate};
+use incept_mesh::{Detail, Sizing, Spot, key, triangulate};
 use incept_streamer::Gas;
 
 use super::gas_domain::GAS;
@@ -134,6 +135,8 @@ impl Level {
         let corners = domain.corners();
         let cusps: Vec<_> =
             corners.iter().filter(|corner| corner.angle < CUSP).map(|corner| corner.point).collect();
+        let in_gas: HashSet<_> =
+            corners.iter().filter(|corner| corner.region == GAS).map(|corner| key(corner.point)).collect();
         let spots = corners.into_iter().filter_map(|corner| {
             let pair = corner.boundaries.map(|boundary| &domain.boundaries[boundary]);
             let sides = pair.map(|boundary| layout.sides[boundary.label]);
@@ -141,10 +144,16 @@ impl Level {
             // An interface acts at worst like a wall without flux.
             let exponent = (if first == second { PI } else { PI / 2.0 } / corner.angle).max(0.5);
             let strength = ((PI * exponent).sin() / PI).powi(2);
+            // No line starts inside an insulator, where only the energy counts. The end of a foil holds as small a share of that
+            // as the foil is thin.
+            let [one, other] = pair.map(|boundary| boundary.curve.length());
+            let is_buried = !in_gas.contains(&key(corner.point))
+                && sides.iter().all(|side| matches!(side, Side::Body(_)));
+            let allowed = self.corner_error * if is_buried { (one / other).max(other / one) } else { 1.0 };
             let share = if cusps.contains(&corner.point) {
                 self.corner_error.max(LEAST_IN_CUSP)
             } else if exponent < 2.0 && strength > SMOOTH && !sides.contains(&Side::Rim) {
-                (self.corner_error / strength).powf(0.5 / exponent).clamp(1e-7, 1.0)
+                (allowed / strength).powf(0.5 / exponent).clamp(1e-7, 1.0)
             } else {
                 return None;
             };
@@ -154,7 +163,7 @@ impl Level {
             });
             let is_blunt = exponent < 0.999 && widths.clone().next().is_some();
             let share = if is_blunt { share.min(self.blunt_corner) } else { share };
-            let length = widths.fold(pair[0].curve.length().min(pair[1].curve.length()), f64::min);
+            let length = widths.fold(one.min(other), f64::min);
             let mut size = share * length;
             if exponent < 1.0 && corner.region == GAS {
                 size = size.min(AVALANCHE_SHARE * self.avalanche * (UNSEEN_RISE / (1.0 - exponent)).exp());
