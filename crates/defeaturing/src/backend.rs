@@ -209,4 +209,6 @@ pub struct LineErrors {
     pub along: Vec<(usize, f64)>,
     /// From all the others.
     pub carried: f64,
+    /// From the simplified solution at the features.
+    pub background: f64,
 }

@@ -47,7 +47,9 @@ pub(crate) struct NearErrors<const D: usize> {
     pub cut_error: f64,
     /// From the elements of the correction.
     pub mesh_error: f64,
-    /// What would lessen that, if it is mostly due to the elements along the line.
+    /// From the simplified solution at the features.
+    pub background_error: f64,
+    /// What would lessen the mesh's error, if it is mostly due to the elements along the line.
     pub spots: Vec<Spot<D>>,
     /// Whether the line starts on a feature.
     pub is_on_feature: bool,
@@ -231,7 +233,7 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
                 self.leads.push(lead);
                 continue;
             }
-            let LineErrors { cut: mut cut_error, along, carried } =
+            let LineErrors { cut: mut cut_error, along, carried, background: background_error } =
                 correction.at(site.instant(), potential, |now| now.errors_of(&goal));
             let mesh_error = carried + along.iter().map(|part| part.1).sum::<f64>();
             // The elements along the line are to share a part of the error that is allowed.
@@ -254,7 +256,7 @@ impl<'a, const D: usize, P: Problem<D>> CorrectedField<'a, D, P> {
             let is_on_feature = correction.problem().is_on_feature(site.place);
             found.push(Found {
                 contender,
-                near: Some(NearErrors { cut_error, mesh_error, spots, is_on_feature }),
+                near: Some(NearErrors { cut_error, mesh_error, background_error, spots, is_on_feature }),
             });
         }
         Ok(found)

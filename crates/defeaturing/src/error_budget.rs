@@ -68,6 +68,8 @@ impl<const D: usize, P: Problem<D>> Judged<D, P> {
         let absolute = Sources { mesh: 0.0, background: of_excess, search: contender.tracing_error };
 
         if let Some(near) = &found.near {
+            // Unless it is tied, the error of its excess has far more of the simplified solution's.
+            relative.background += among_ties.map_or(0.0, |_| near.background_error);
             // Along such a line the correction is far larger than its sum, so no error shrinks with that.
             let (cut_error, absolute) =
                 (near.cut_error, Sources { mesh: near.mesh_error, ..absolute }.plus(1.0, relative));

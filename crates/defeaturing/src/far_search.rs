@@ -163,7 +163,8 @@ impl<const D: usize, P: Problem<D>> FarSearch<'_, D, P> {
                 let fall = |slope: f64, bend: f64| slope * slope / (2.0 * bend);
                 let gain = fall(minimum.slope + tilt, bend) - fall(minimum.slope, rise_a + rise_b);
                 let slope_at_vertex = tilt.abs() + (a + b).abs() * minimum.slope.abs() / bend;
-                let misplaced = slope_at_vertex * line.steps.error() * voltage / bend;
+                // That slope may be an artefact of a voltage that is not quite smooth between the flanks.
+                let misplaced = slope_at_vertex * (line.steps.error() * voltage + minimum.slope.abs()) / bend;
                 (gain, PARABOLA_ERROR * gain.abs() * (tilt / bend).abs().max(1.0), misplaced)
             }
             _ => return None,

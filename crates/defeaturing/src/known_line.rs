@@ -66,10 +66,12 @@ impl LinearChange {
             .timing
             .and_then(|timing| timing.curvature)
             .map_or(0.0, |bend| (square + later) / (2.0 * bend));
-        let error = match goal.is_exact {
-            true => SECOND_ORDER * (second_order + by_instant) + QUADRATURE_ERROR * steps.error() * size,
-            false => SECOND_ORDER * (size + later.sqrt()),
-        };
+        let mistimed = goal.timing.map_or(0.0, |timing| timing.doubt(steps) * later.sqrt());
+        let error = mistimed
+            + match goal.is_exact {
+                true => SECOND_ORDER * (second_order + by_instant) + QUADRATURE_ERROR * steps.error() * size,
+                false => SECOND_ORDER * (size + later.sqrt()),
+            };
         Self { first_order, size: size * voltage, error: error * voltage }
     }
 }

@@ -14,8 +14,6 @@ use crate::{Site, StepSize, Trial};
 const SAMPLES: i32 = 16;
 /// A sample is traced up to this factor over the lowest voltage, so that no dip beside it is missed.
 const MARGIN: f64 = 1.06;
-/// The angle to the two further points of a parabola. They rise far above the errors of tracing.
-const FLANK: f64 = 0.02;
 /// The curvatures of a minimum that counts as smooth. Below, the field turns without changing its strength; above, it has a kink.
 const SMOOTH: std::ops::Range<f64> = 0.05..10.0;
 
@@ -27,6 +25,19 @@ pub struct Timing {
     /// The second derivative of the voltage by that angle, over the voltage. It is `None` unless the minimum is
     /// smooth and has no rival at another instant, since a change of the field could then move it far.
     pub curvature: Option<f64>,
+}
+
+impl Timing {
+    /// How far the true instant may be from this one, if the site was traced with `steps`.
+    pub fn doubt(&self, steps: StepSize) -> f64 {
+        flank(steps).powi(2) / self.curvature.unwrap_or(1.0).min(1.0)
+    }
+}
+
+/// The angle to the two further points of a parabola. With it, the errors of tracing move the vertex about as much as
+/// the parabola's own error does.
+fn flank(steps: StepSize) -> f64 {
+    2.0 * steps.error().cbrt()
 }
 
 /// The site with the lowest voltage over the cycle, if that is at most `cap`. `ignite` gives the site at one instant,
@@ -94,14 +105,14 @@ fn smooth_minimum<T>(
     steps: StepSize,
     trial: &mut impl FnMut(f64) -> Option<Trial<f64, T>>,
 ) -> Option<(Trial<f64, T>, f64)> {
-    const MOST_PARABOLAS: usize = 3;
-    let mut middle = trial(angle)?;
+    const MOST_PARABOLAS: usize = 4;
+    let (mut middle, flank) = (trial(angle)?, flank(steps));
     for _ in 0..MOST_PARABOLAS {
         let values @ [before, here, after] =
-            [trial(angle - FLANK)?.value, middle.value, trial(angle + FLANK)?.value];
+            [trial(angle - flank)?.value, middle.value, trial(angle + flank)?.value];
         let (share, bend) = (vertex(values)?, before + after - 2.0 * here);
-        let curvature = Some(bend / (FLANK * FLANK * here)).filter(|curvature| SMOOTH.contains(curvature))?;
-        angle += FLANK * share.clamp(-10.0, 10.0);
+        let curvature = Some(bend / (flank * flank * here)).filter(|curvature| SMOOTH.contains(curvature))?;
+        angle += (flank * share).clamp(-PI / f64::from(SAMPLES), PI / f64::from(SAMPLES));
         middle = trial(angle)?;
         // At a kink, the voltage does not fall as the parabola does.
         let fall = bend * share * share / 2.0;

@@ -64,8 +64,10 @@ pub(crate) struct Contour {
     feet: Vec<(usize, Point)>,
     /// For each feature, its vertex.
     pub vertices: Vec<usize>,
-    /// For each feature, its middle if it is on an insulator.
-    pub on_insulator: Vec<Option<Point>>,
+    /// For each feature, the middle of its own foot.
+    pub middles: Vec<Point>,
+    /// For each feature, whether it is on an insulator.
+    pub on_insulator: Vec<bool>,
     /// For each feature, the one whose foot and vertex it has.
     pub leaders: Vec<usize>,
     /// The triangles that hold the whole potential, each with its feature.
@@ -123,10 +125,8 @@ impl Contour {
             nodes: Vec::new(),
             feet: features.iter().map(|feature| (feature.region, feature.bounds.centre)).collect(),
             vertices: vec![0; features.len()],
-            on_insulator: features
-                .iter()
-                .map(|feature| feature.inner_region.map(|_| feature.bounds.centre))
-                .collect(),
+            middles: features.iter().map(|feature| feature.bounds.centre).collect(),
+            on_insulator: features.iter().map(|feature| feature.inner_region.is_some()).collect(),
             leaders: (0..features.len()).collect(),
             envelopes: Vec::new(),
             in_envelope,
@@ -170,7 +170,7 @@ impl Contour {
     /// Gives each feature on an insulator the foot and vertex of one that leads all those whose envelopes touch: a
     /// dent in a conductor if there is one.
     fn share_feet(&mut self, problem: &Problem) {
-        if self.on_insulator.iter().all(Option::is_none) {
+        if !self.on_insulator.contains(&true) {
             return;
         }
         let mut leaders = self.leaders.clone();
@@ -184,11 +184,11 @@ impl Contour {
             for vertex in problem.space().mesh().triangles()[triangle] {
                 let mut pair =
                     [*owners.entry(vertex).or_insert(feature), feature].map(|own| leader(&leaders, own));
-                pair.sort_by_key(|&own| (self.on_insulator[own].is_some(), own));
+                pair.sort_by_key(|&own| (self.on_insulator[own], own));
                 leaders[pair[1]] = pair[0];
             }
         }
-        for feature in (0..leaders.len()).filter(|&feature| self.on_insulator[feature].is_some()) {
+        for feature in (0..leaders.len()).filter(|&feature| self.on_insulator[feature]) {
             let leader = leader(&leaders, feature);
             self.leaders[feature] = leader;
             (self.feet[feature], self.vertices[feature]) = (self.feet[leader], self.vertices[leader]);

@@ -17,11 +17,11 @@ use incept_fem::{Location, Source};
 use incept_geometry::Placed;
 use incept_mesh::Vector;
 use incept_numerics::{Phasor, dot};
-use incept_streamer::Goal;
+use incept_streamer::{Dipole, Goal};
 
 use super::contour::{Contour, Course, Located};
 use super::defect::Defect;
-use super::error_factors::{ERROR_IN_ENVELOPE, ERROR_ON_FEATURE, ERROR_ON_INSULATOR};
+use super::error_factors::{ERROR_ACROSS_ENVELOPE, ERROR_IN_ENVELOPE, ERROR_ON_FEATURE};
 use super::field::{Layer, Overlay};
 use super::problem::Problem;
 
@@ -221,8 +221,8 @@ impl<'a> Correction<'a> {
         let corrector: f64 = nodes.map(|i| primal.sources[i].1.dot(&dual.defect.samples[i].1)).sum();
         let energies = [primal, &dual].map(|corrected| corrected.energy(problem, contour));
         let scale = corrector.abs() + (energies[0] * energies[1]).sqrt();
-        // An error of a simplified field is not scaled down by a small contrast of permittivity, as the change is.
-        let exposed = scale + ERROR_ON_INSULATOR * (primal.defect.enclosed * dual.defect.enclosed).sqrt();
+        // A jump of a simplified field is not scaled down by a flat shape or a small contrast, as the change is.
+        let exposed = scale + ERROR_ACROSS_ENVELOPE * (primal.defect.enclosed * dual.defect.enclosed).sqrt();
         FirstOrder {
             change: primal.value_on(&dual.defect),
             cut_error: primal.response.cut_error(&dual.response),
@@ -253,7 +253,14 @@ impl<'a> Correction<'a> {
         let along = weights.into_iter().map(in_triangle).collect();
         let dual = Response::new(problem, contour, &source, &[]);
         let carried = problem.weighed_errors_off(&line, &primal.errors, &dual.errors);
-        LineErrors { cut: primal.cut_error(&dual), along, carried }
+        let size = |(dipole, at): (&Dipole<2>, &Location)| {
+            dipole.moment.norm() * self.gradient_at(at).map_or(0.0, |e| e.norm())
+        };
+        let (defect, energy) =
+            (&self.primal.defect, self.primal.energy(problem, contour).max(f64::MIN_POSITIVE));
+        let share = defect.gradient_error * (1.0 + ERROR_ACROSS_ENVELOPE * defect.enclosed / energy);
+        let background = share.min(1.0) * goal.dipoles.iter().zip(&line).map(size).sum::<f64>();
+        LineErrors { cut: primal.cut_error(&dual), along, carried, background }
     }
 
     /// The gradient of e at a location of this mesh; `None` in an envelope, where it is no small change.

@@ -24,7 +24,7 @@ pub(crate) struct Defect {
     pub samples: Vec<(f64, Vector)>,
     /// The squared norms of u_c - u and of its tangential derivative, over the protrusions.
     pub squares: [f64; 2],
-    /// About the energy of u in the envelopes of features on insulators.
+    /// About the energy of u in those envelopes that straddle simplified triangles, between which its flux jumps.
     pub enclosed: f64,
     /// The relative error of the gradient on the contour.
     pub gradient_error: f64,
@@ -52,7 +52,7 @@ impl Defect {
             space.mesh().triangles()[triangle].into_iter().for_each(|v| lifting[v] = on_conductor[feature]);
         }
         let (mut squares, mut error, mut size) = ([0.0; 2], 0.0, f64::MIN_POSITIVE);
-        let (mut values, mut errors, mut enclosed) = (Vec::new(), BTreeMap::new(), 0.0);
+        let (mut values, mut errors, mut enclosed) = (Vec::new(), BTreeMap::new(), BTreeMap::new());
         let mut charges = vec![0.0; contour.leaders.len()];
         for segment in contour.segments.iter().filter(|segment| features.contains(&segment.feature)) {
             let (range, level) = (segment.nodes.clone(), on_conductor[segment.feature]);
@@ -83,19 +83,20 @@ impl Defect {
                     values.extend(sampled().map(|(node, (_, gradient))| -node.normal().dot(gradient)));
                     space.add_edge_charges(&mut source.load, segment.edge, &values);
                     charges[contour.leaders[segment.feature]] += values.iter().sum::<f64>();
-                    if let Some(middle) = contour.on_insulator[segment.feature] {
-                        let sector =
-                            |node: &Node| node.weight * (node.point - middle).perp(&node.step).abs() / 2.0;
-                        enclosed += sampled()
-                            .map(|(node, sample)| sector(node) * sample.1.norm_squared())
-                            .sum::<f64>();
-                    }
+                    let from = contour.middles[segment.feature];
+                    let sector = |node: &Node| node.weight * (node.point - from).perp(&node.step).abs() / 2.0;
+                    let (energy, first, straddles) =
+                        enclosed.entry(segment.feature).or_insert((0.0, middle, false));
+                    *energy +=
+                        sampled().map(|(node, sample)| sector(node) * sample.1.norm_squared()).sum::<f64>();
+                    *straddles |= *first != middle;
                 }
                 Course::OnRidgeOfDent => {}
             }
         }
         balance(problem, contour, &charges, &mut source.load);
         problem.stiffness().add_action_on(envelopes().map(|own| own.0), &mut source.load, -1.0, &lifting);
+        let enclosed = enclosed.into_values().filter(|envelope| envelope.2).map(|envelope| envelope.0).sum();
         Self { source, lifting, samples, squares, enclosed, gradient_error: error / size }
     }
 }
@@ -106,7 +107,7 @@ impl Defect {
 /// solution. It is spread over the contour there, since at one vertex its field would grow with every refinement.
 fn balance(problem: &Problem, contour: &Contour, charges: &[f64], load: &mut [f64]) {
     let leader_of = |segment: &Segment| {
-        Some(contour.leaders[segment.feature]).filter(|&leader| contour.on_insulator[leader].is_some())
+        Some(contour.leaders[segment.feature]).filter(|&leader| contour.on_insulator[leader])
     };
     let on_insulators = || contour.segments.iter().filter_map(|segment| Some((segment, leader_of(segment)?)));
     let areas_of =
@@ -117,7 +118,7 @@ fn balance(problem: &Problem, contour: &Contour, charges: &[f64], load: &mut [f6
         let spread: Vec<_> = areas_of(segment).map(|area| -charges[leader] * area / areas[leader]).collect();
         problem.space().add_edge_charges(load, segment.edge, &spread);
     }
-    for feature in (0..charges.len()).filter(|&feature| contour.on_insulator[feature].is_none()) {
+    for feature in (0..charges.len()).filter(|&feature| !contour.on_insulator[feature]) {
         load[contour.vertices[feature]] -= charges[feature];
     }
 }

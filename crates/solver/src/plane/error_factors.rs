@@ -14,5 +14,5 @@ pub const LINE_ERROR: f64 = 0.5;
 pub const ERROR_ON_FEATURE: f64 = 2.5;
 /// However long a line is, this share of that error is taken not to cancel.
 pub const LEAST_UNCANCELLED: f64 = 0.03;
-/// The share of the field's energy in an insulator feature's envelope through which the simplified field's error shows.
-pub const ERROR_ON_INSULATOR: f64 = 0.1;
+/// The share of the field's energy in an envelope through which a jump of the simplified field shows.
+pub const ERROR_ACROSS_ENVELOPE: f64 = 0.25;
