@@ -1,0 +1,51 @@
+//! The polynomials along one side of a panel: each is 1 at one Gauss node, and 0 at the others.
+
+use incept_numerics::gauss_legendre;
+
+/// The most nodes along a side.
+pub const HIGHEST_ORDER: usize = 7;
+
+/// A number for each polynomial, and zeros up to a whole vector register.
+pub(crate) type Values = [f64; 8];
+
+pub(crate) struct Basis {
+    /// The nodes, from 0 to 1, with their weights.
+    pub rule: Vec<(f64, f64)>,
+    /// For each power of t - 1/2, from the highest down, its factor in each polynomial.
+    powers: Vec<Values>,
+}
+
+impl Basis {
+    pub fn new(order: usize) -> Self {
+        let (rule, mut powers) = (gauss_legendre(order), vec![[0.0; 8]; order]);
+        for (own, &(node, _)) in rule.iter().enumerate() {
+            let mut product = vec![1.0];
+            for &(other, _) in rule.iter().filter(|other| other.0 != node) {
+                let (raised, kept) = (product.iter().chain([&0.0]), [&0.0].into_iter().chain(&product));
+                product = raised
+                    .zip(kept)
+                    .map(|(raised, kept)| (raised - (other - 0.5) * kept) / (node - other))
+                    .collect();
+            }
+            powers.iter_mut().zip(product).for_each(|(power, factor)| power[own] = factor);
+        }
+        Self { rule, powers }
+    }
+
+    /// The number of nodes.
+    pub fn order(&self) -> usize {
+        self.rule.len()
+    }
+
+    #[inline(always)]
+    pub fn at(&self, t: f64) -> Values {
+        self.powers.iter().fold([0.0; 8], |sum, power| std::array::from_fn(|k| sum[k] * (t - 0.5) + power[k]))
+    }
+
+    /// The weights of the values at the nodes in the coefficient of the highest Legendre polynomial, which is 1 at t = 1.
+    pub fn highest_mode(&self) -> Values {
+        let degree = self.order() - 1;
+        let leading: f64 = (1..=degree).map(|k| (degree + k) as f64 / k as f64).product();
+        self.powers[0].map(|factor| factor / leading)
+    }
+}

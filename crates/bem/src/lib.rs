@@ -1,0 +1,22 @@
+//! Boundary elements for electrostatics. It knows no gas.
+//!
+//! The potential is that of one surface charge on conductors and interfaces: the integral of sigma / (4 pi r), so that the
+//! normal field jumps by the *density* sigma. That is a polynomial on each curved panel, and discontinuous between them. The
+//! equations hold at the panels' Gauss nodes, and a density is the list of its values there.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod assembly;
+mod basis;
+mod cells;
+mod images;
+mod layer;
+mod singular;
+mod space;
+mod system;
+
+pub use basis::HIGHEST_ORDER;
+pub use images::Mirror;
+pub use layer::Layer;
+pub use space::Space;
+pub use system::{BemError, Condition, System};

@@ -1,0 +1,151 @@
+//! Fields and capacitances against closed forms and image series.
+
+use std::f64::consts::PI;
+
+use incept_bem::{Condition, Layer, Mirror, Space, System};
+use incept_surface::solids::{block, sphere};
+use incept_surface::{Panel, Point, Vector};
+use nalgebra::Isometry3;
+
+/// The same panels, each cut into four.
+fn quartered(panels: Vec<Panel>) -> Vec<Panel> {
+    panels.iter().flat_map(|panel| panel.split(0, 0.5)).flat_map(|half| half.split(1, 0.5)).collect()
+}
+
+/// A sphere that is turned so that no pole faces anything.
+fn ball(face: usize, centre: Point, radius: f64) -> Vec<Panel> {
+    let motion = Isometry3::new(centre.coords, Vector::new(0.7, -0.4, 0.2));
+    sphere(face, radius).iter().map(|panel| panel.moved(&motion)).collect()
+}
+
+/// Solves with 1 V on face 0, and splits the panels until the density's roughness is below a share of its peak.
+fn refined(mut panels: Vec<Panel>, order: usize, conditions: &[Condition], share: f64) -> (System, Vec<f64>) {
+    loop {
+        let system = System::new(Space::new(panels.clone(), order, &[]), conditions).unwrap();
+        let density = system.solve(|face| f64::from(face == 0));
+        let (peak, count) = (density.iter().fold(0.0, |peak, value| value.abs().max(peak)), panels.len());
+        let split = |(index, panel): (usize, Panel)| {
+            let rough = (0..2).filter(|&k| system.space().roughness(&density, index)[k] > share * peak);
+            rough.fold(vec![panel], |parts, k| parts.iter().flat_map(|part| part.split(k, 0.5)).collect())
+        };
+        panels = panels.into_iter().enumerate().flat_map(split).collect();
+        if panels.len() == count {
+            return (system, density);
+        }
+    }
+}
+
+#[track_caller]
+fn assert_near(what: &str, found: f64, expected: f64, tolerance: f64) {
+    println!("{what}: off by {:.1e}", found / expected - 1.0);
+    assert!((found / expected - 1.0).abs() < tolerance, "{what}: {found} is not {expected}");
+}
+
+/// The field of a sphere at 1 V beside a grounded one, by images.
+fn field_of_pair(balls: [(Point, f64); 2], at: Point) -> Vector {
+    let image = |&(inside, point, charge): &(usize, Point, f64)| {
+        let (centre, radius) = balls[1 - inside];
+        let ratio = radius / (point - centre).norm();
+        Some((1 - inside, centre + (point - centre) * ratio * ratio, -charge * ratio))
+    };
+    let images = std::iter::successors(Some((0, balls[0].0, balls[0].1)), image).take(60);
+    images.map(|(_, point, charge)| (at - point) * charge / (at - point).norm().powi(3)).sum()
+}
+
+#[test]
+fn the_field_of_a_sphere_gap_is_right_down_to_its_surface() {
+    let balls = [(Point::new(0.0, 0.0, 65.0), 5.0), (Point::origin(), 50.0)];
+    let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
+    let (system, density) = refined(panels, 5, &[Condition::Held; 2], 1e-3);
+    println!("{} unknowns", system.space().dimension());
+    let mut layer = Layer::new(system.space(), &density);
+    for height in [1e-6, 1e-3, 0.1, 2.0, 9.0] {
+        let at = balls[0].0 + (5.0 + height) * Vector::new(0.1, 0.2, -1.0).normalize();
+        let (found, expected) = (layer.at(at).1, field_of_pair(balls, at));
+        println!("{height} mm up: off by {:.1e}", (found - expected).norm() / expected.norm());
+        assert!((found - expected).norm() < 2e-4 * expected.norm());
+    }
+}
+
+#[test]
+fn the_error_falls_steeply_with_the_order() {
+    let balls = [(Point::new(0.0, 0.0, 3.0), 1.0), (Point::origin(), 1.0)];
+    let at = Point::new(0.2, 0.1, 1.6);
+    let misses = [2, 4, 6].map(|order| {
+        let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
+        let system = System::new(Space::new(panels, order, &[]), &[Condition::Held; 2]).unwrap();
+        let density = system.solve(|face| f64::from(face == 0));
+        (Layer::new(system.space(), &density).at(at).1 - field_of_pair(balls, at)).norm()
+    });
+    assert!(misses[1] < misses[0] / 10.0 && misses[2] < misses[1] / 10.0, "{misses:?}");
+}
+
+/// A live ball has a coating, and around that is a floating shell, whose inside is coated too.
+#[test]
+fn coatings_and_a_floating_shell_are_capacitors_in_series() {
+    let (radii, permittivities) = ([1.0, 1.5, 2.2, 3.0, 3.5], [80.0, 1.0, 3.0, f64::INFINITY, 1.0]);
+    let of_face = |face: usize| {
+        let panels = ball(face, Point::origin(), radii[face]);
+        if face == 3 { panels.iter().map(Panel::turned_over).collect() } else { panels }
+    };
+    let interface = |face: usize| Condition::Interface {
+        permittivities: [permittivities[face], permittivities[face - 1]],
+    };
+    let [inside, outside] = [3.0, 1.0].map(|permittivity| Condition::Floating { conductor: 7, permittivity });
+    let conditions = [Condition::Held, interface(1), interface(2), inside, outside];
+    let system = System::new(Space::new((0..5).flat_map(of_face).collect(), 5, &[]), &conditions).unwrap();
+    let density = system.solve(|_| 1.0);
+    let drop =
+        |k: usize| (1.0 / radii[k] - radii.get(k + 1).map_or(0.0, |outer| 1.0 / outer)) / permittivities[k];
+    let (charge, mut layer) = ((0..5).map(drop).sum::<f64>().recip(), Layer::new(system.space(), &density));
+    let way = Vector::new(0.36, 0.48, 0.8);
+    for (radius, permittivity) in [(1.2, 80.0), (1.5001, 1.0), (2.9, 3.0), (9.0, 1.0)] {
+        assert_near(
+            "field",
+            layer.at((way * radius).into()).1.dot(&way),
+            charge / (permittivity * radius * radius),
+            1e-4,
+        );
+    }
+    assert_near("shell", layer.at((way * 3.2).into()).0, charge / 3.5, 1e-5);
+}
+
+/// A quarter of a ball above ground is the whole ball and its opposite image.
+#[test]
+fn mirrors_stand_for_the_rest() {
+    let motion = Isometry3::translation(0.0, 0.0, 1.0);
+    let quarter = sphere(0, 1.0).into_iter().map(|panel| panel.moved(&motion));
+    let quarter = quarter.filter(|panel| panel.point([0.5; 2]).xy().coords.min() > 0.0).collect();
+    let mirrors = [(0, 0.0, false), (1, 0.0, false), (2, -1.0, true)]
+        .map(|(axis, level, is_grounded)| Mirror { axis, level, is_grounded });
+    let system = System::new(Space::new(quartered(quarter), 6, &mirrors), &[Condition::Held]).unwrap();
+    let (density, at) = (system.solve(|_| 1.0), Point::new(0.3, 0.01, -0.2));
+    let [upper, lower] = [1.0, -3.0].map(|z| (Point::new(0.0, 0.0, z), 1.0));
+    let expected = field_of_pair([upper, lower], at) - field_of_pair([lower, upper], at);
+    assert!((Layer::new(system.space(), &density).at(at).1 - expected).norm() < 1e-5 * expected.norm());
+}
+
+/// The value is from Hwang, Mascagni and Won, Monte Carlo methods for computing the capacitance of the unit cube (2010).
+#[test]
+fn panels_that_are_graded_towards_its_edges_give_the_capacitance_of_a_cube() {
+    let cuts = [0.0, 0.8, 0.97, 0.996, 1.0];
+    let eighth = block(0, Vector::repeat(1.0), 0.0).into_iter().flat_map(|face| quartered(vec![face]));
+    let eighth = eighth.filter(|panel| panel.point([0.5; 2]).coords.min() > 0.0);
+    let graded = |panel: Panel| {
+        // Each parameter is cut from the end that lies on a mirror.
+        let ranges = |k: usize| {
+            let is_reversed = panel.frame([0.5; 2]).tangents[k].sum() < 0.0;
+            cuts.array_windows().map(move |&[a, b]| if is_reversed { [1.0 - b, 1.0 - a] } else { [a, b] })
+        };
+        ranges(0)
+            .flat_map(|u| ranges(1).map(move |v| [u, v]))
+            .map(|window| panel.part(window))
+            .collect::<Vec<_>>()
+    };
+    let mirrors = [0, 1, 2].map(|axis| Mirror { axis, level: 0.0, is_grounded: false });
+    let system =
+        System::new(Space::new(eighth.flat_map(graded).collect(), 4, &mirrors), &[Condition::Held]).unwrap();
+    let (density, space) = (system.solve(|_| 1.0), system.space());
+    let charge: f64 = (0..space.panels().len()).map(|panel| space.charge_on(&density, panel)).sum();
+    assert_near("cube", 8.0 * charge / (4.0 * PI), 0.660_678_13, 3e-5);
+}

@@ -1,0 +1,15 @@
+//! Surfaces in space, as curved panels. Panels need not match along their sides, so refining is splitting. Lengths are mm.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod panel;
+mod series;
+pub mod solids;
+
+pub use panel::{Frame, Panel};
+pub use series::{Series, Window};
+
+/// A place.
+pub type Point = incept_numerics::Point<3>;
+/// A direction or displacement.
+pub type Vector = incept_numerics::Vector<3>;
