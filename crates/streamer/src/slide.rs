@@ -14,6 +14,8 @@ const LEAST_PULL: f64 = 1e-3;
 /// A sliding line lifts off where the normal share of the field exceeds this. Along a surface that the
 /// field runs beside, a smaller share is discretisation error.
 const LIFT_OFF: f64 = 1e-4;
+/// A line that has just landed slides for at least this share of a step. In a hollow it lands again as soon as it lifts off.
+const LEAST_SLIDE: f64 = 0.01;
 
 /// The field at a point of a track, and the track's tangent there.
 type OnTrack<const D: usize, F> = (SurfaceProbe<D, <F as Field<D>>::Cursor>, Vector<D>);
@@ -84,7 +86,8 @@ impl<const D: usize, F: Field<D>> Electron<'_, D, F> {
         let lifts = !rests && self.lift(&start) < 0.0 && self.lift(&end) > 0.0;
         if rests || lifts {
             let event = |distance| if rests { self.pull(&at(distance)) } else { self.lift(&at(distance)) };
-            stride = root_between([0.0, stride], 1e-6 * stride, event).unwrap_or(stride);
+            let least = if lifts && !may_lift { LEAST_SLIDE * stride } else { 0.0 };
+            stride = root_between([0.0, stride], 1e-6 * stride, event).unwrap_or(stride).max(least);
             end = at(stride);
         }
         let samples = [start, at(stride / 2.0), end];

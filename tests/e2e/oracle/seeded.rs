@@ -21,10 +21,13 @@ fn the_interval_holds_full_and_full_meets_the_oracle() {
 
 #[test]
 fn the_error_figure_holds_in_the_hard_cases() {
-    for name in ["kink", "seam", "axis", "far-end", "bead", "tip", "dent-on-seam", "phases"] {
+    for name in
+        ["kink", "seam", "axis", "far-end", "bead", "tip", "dent-on-seam", "phases", "shaft", "grazing"]
+    {
         let case = case_of(&shipped(&format!("tests/studies/error-figure/{name}.toml")), "");
         let score = Score::of(&mut Solver::default(), &case).unwrap();
         assert!(score.is_in_interval && score.miss_over_figure < 1.0, "{name}: {}", score.miss_over_figure);
+        assert!(!score.has(Flag::LineLost), "{name}");
     }
 }
 

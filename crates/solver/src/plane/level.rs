@@ -84,7 +84,7 @@ const LEAST_IN_CUSP: f64 = 1e-4;
 
 /// The factor on the angle of an edge for a conductor's curvature around the axis. Elements follow that exactly, and have
 /// only its field to resolve.
-const SHAFT_TURN: f64 = 10.0;
+const SHAFT_TURN: f64 = 6.0;
 
 /// The size of an element at a sharp corner, over the shortest avalanche.
 const AVALANCHE_SHARE: f64 = 0.5;

@@ -26,6 +26,8 @@ pub(crate) struct Problem {
     is_corner: Vec<bool>,
     /// Where a surface changes its direction or its curvature. The field's slope is infinite there.
     seams: OnceCell<Vec<Point>>,
+    /// See [`shafts::radii`].
+    shaft_radii: OnceCell<Vec<f64>>,
 }
 
 impl Problem {
@@ -47,6 +49,7 @@ impl Problem {
             layout,
             is_corner,
             seams: OnceCell::new(),
+            shaft_radii: OnceCell::new(),
         })
     }
 
@@ -74,17 +77,21 @@ impl Problem {
     /// than the triangle.
     pub fn errors<'a>(&self, solution: impl Fn(usize) -> &'a [f64]) -> Vec<f64> {
         let at_corner = (self.space().order() as f64).sqrt();
-        let (mesh, radii) = (self.space().mesh(), shafts::radii(&self.layout, self.space().mesh()));
         let error = |triangle: usize| {
-            let radius = mesh.triangles()[triangle]
-                .map(|vertex| radii[vertex])
-                .into_iter()
-                .fold(f64::INFINITY, f64::min);
-            let smooth = GAIN_OF_LAST_ORDER * (mesh.diameter(triangle) / radius).max(1.0).sqrt().sqrt();
+            let smooth = GAIN_OF_LAST_ORDER * self.slowness(triangle).sqrt();
             let factor = if self.has_corner(triangle) { at_corner.max(smooth) } else { smooth };
             factor * self.stiffness().roughness(solution(triangle), triangle)
         };
         (0..self.space().mesh().triangles().len()).map(error).collect()
+    }
+
+    /// How much more slowly than usual a triangle's error falls with the order, if it lies on a shaft that is thinner than itself.
+    fn slowness(&self, triangle: usize) -> f64 {
+        let mesh = self.space().mesh();
+        let radii = self.shaft_radii.get_or_init(|| shafts::radii(&self.layout, mesh));
+        let radius =
+            mesh.triangles()[triangle].map(|vertex| radii[vertex]).into_iter().fold(f64::INFINITY, f64::min);
+        (mesh.diameter(triangle) / radius).max(1.0).sqrt()
     }
 
     /// Whether the field is singular at a vertex of a triangle.
@@ -119,7 +126,9 @@ impl Problem {
         });
         let is_at_seam = self.space().mesh().corners(triangle).iter().any(|corner| seams.contains(corner));
         let factor = if is_at_seam { (self.space().order() as f64).sqrt() } else { 1.0 };
-        factor * error.max(ERROR_ON_WALL[0] * roughness).min(ERROR_ON_WALL[1] * roughness)
+        factor
+            * self.slowness(triangle)
+            * error.max(ERROR_ON_WALL[0] * roughness).min(ERROR_ON_WALL[1] * roughness)
     }
 
     /// The share of a gradient's error which shows in the voltage of a line of this length. The potential is far
