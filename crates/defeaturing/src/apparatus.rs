@@ -56,7 +56,7 @@ impl<const D: usize, P: Problem<D>> Apparatus<D, P> {
 
     /// The simplified solution at a level of resolution.
     pub(crate) fn simplified(&self, level: usize) -> Result<&PlainSolution<D, P>, P::Error> {
-        let solve = || PlainSolution::new(self, &[], level);
+        let solve = || PlainSolution::new(level, |spots| self.potential(&[], level, spots));
         self.solutions[level].get_or_init(solve).as_ref().map_err(Clone::clone)
     }
 

@@ -63,7 +63,7 @@ pub fn plain<const D: usize, P: Problem<D>>(
     tolerance: f64,
 ) -> Result<Answer<D, P>, P::Error> {
     let features: Vec<_> = features.iter().map(|feature| &feature.shape).collect();
-    let solve = |level| PlainSolution::new(apparatus, &features, level);
+    let solve = |level| PlainSolution::new(level, |spots| apparatus.potential(&features, level, spots));
     let mut solution = solve(0)?;
     for level in 1..PLAIN_LEVELS {
         if solution.error() <= tolerance * solution.voltage() {

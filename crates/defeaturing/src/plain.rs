@@ -14,7 +14,7 @@ use crate::potential::Potential;
 use crate::thresholds::{
     GREATEST_DIP, KEPT_LINES, MAY_BE_TIED, MESH_ROUNDS, PLAIN_ERRORS, RESOLVED_LINES, TRACING_ERRORS,
 };
-use crate::{Apparatus, Problem, SearchError};
+use crate::{Problem, SearchError};
 
 /// A start point of the solution.
 pub(crate) struct Start<const D: usize, P: Problem<D>> {
@@ -50,11 +50,14 @@ pub(crate) struct PlainSolution<const D: usize, P: Problem<D>> {
 }
 
 impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
-    /// Solves an apparatus with some features cut into it, at a level of resolution.
-    pub fn new(apparatus: &Apparatus<D, P>, features: &[&P::Shape], level: usize) -> Result<Self, P::Error> {
+    /// Refines a potential at a level of resolution. `solve` gives it on elements that are also as small as some spots ask.
+    pub fn new(
+        level: usize,
+        solve: impl Fn(&[Spot<D>]) -> Result<Potential<D, P>, P::Error>,
+    ) -> Result<Self, P::Error> {
         let (mut spots, mut round) = (Vec::new(), 1);
         loop {
-            let mut solution = Self::traced(apparatus.potential(features, level, &spots)?, level);
+            let mut solution = Self::traced(solve(&spots)?, level);
             // A mesh that was refined to just miss its target is not made once more.
             let target = PLAIN_ERRORS[level] * round as f64;
             let more = if round < MESH_ROUNDS { solution.unresolved_spots(target) } else { Vec::new() };

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 use incept_numerics::Instant;
 
 use crate::descent::descend_along;
+use crate::timing::{Timing, flank};
 use crate::{Site, StepSize, Trial};
 
 /// The samples in half a cycle. Between two, V / cos(t) dips by half a percent.
@@ -16,29 +17,6 @@ const SAMPLES: i32 = 16;
 const MARGIN: f64 = 1.06;
 /// The curvatures of a minimum that counts as smooth. Below, the field turns without changing its strength; above, it has a kink.
 const SMOOTH: std::ops::Range<f64> = 0.05..10.0;
-
-/// When a site ignites, if the field changes its shape over the cycle.
-#[derive(Clone, Copy, Debug)]
-pub struct Timing {
-    /// The instant.
-    pub instant: Instant,
-    /// The second derivative of the voltage by that angle, over the voltage. It is `None` unless the minimum is
-    /// smooth and has no rival at another instant, since a change of the field could then move it far.
-    pub curvature: Option<f64>,
-}
-
-impl Timing {
-    /// How far the true instant may be from this one, if the site was traced with `steps`.
-    pub fn doubt(&self, steps: StepSize) -> f64 {
-        flank(steps).powi(2) / self.curvature.unwrap_or(1.0).min(1.0)
-    }
-}
-
-/// The angle to the two further points of a parabola. With it, the errors of tracing move the vertex about as much as
-/// the parabola's own error does.
-fn flank(steps: StepSize) -> f64 {
-    2.0 * steps.error().cbrt()
-}
 
 /// The site with the lowest voltage over the cycle, if that is at most `cap`. `ignite` gives the site at one instant,
 /// for a cap and a size of the steps. The field at the start point peaks at the `strongest` instant.

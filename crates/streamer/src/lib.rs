@@ -21,10 +21,10 @@ mod start_zone;
 mod step_size;
 mod strengths;
 mod surfaces;
+mod timing;
 mod tracer;
 
 pub use criterion::Criterion;
-pub use cycle::Timing;
 pub use descent::{Trial, descend};
 pub use field::{Ahead, Field, Probe, SurfaceProbe};
 pub use gas::Gas;
@@ -36,4 +36,5 @@ pub use start_zone::{Depth, Permitted, StartZone};
 pub use step_size::StepSize;
 pub use strengths::Strengths;
 pub use surfaces::{Surfaces, Wall};
+pub use timing::Timing;
 pub use tracer::Tracer;

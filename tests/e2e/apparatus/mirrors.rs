@@ -23,7 +23,7 @@ fn half_a_model_gives_the_whole_one_s_result() {
     for (body, centre, shape, height) in [
         ("wire", 0.0, "cosine", 0.1),
         ("wire", 0.0, "ellipse", -0.2),
-        ("wire", 6.283, "triangle", 0.15),
+        ("wire", std::f64::consts::TAU, "triangle", 0.15),
         ("sheet", 0.0, "rectangle", 0.3),
         ("sheet", 0.0, "cosine", -0.4),
         ("plane", 0.0, "ellipse", 0.3),
