@@ -83,7 +83,7 @@ impl<const D: usize, P: Problem<D>> FarSearch<'_, D, P> {
             let Some(line) = line.filter(|_| !is_near[index]) else { continue };
             let (linear, voltage) = (line.linear_change(&simplified.potential, far_field), line.site.voltage);
             let (excess, change) = (simplified.excess_of(line), in_volts(linear.first_order, voltage));
-            if excess == 0.0 && self.minimum_at(index).is_none() {
+            if excess == 0.0 && self.minima_at(index).all(|minimum| minimum.flanks.is_empty()) {
                 standing.highest_tied = standing.highest_tied.max(change - linear.error);
             }
             let (doubt, noise) = (share * linear.size, StepSize::COARSEST.error() * voltage);
@@ -109,23 +109,24 @@ impl<const D: usize, P: Problem<D>> FarSearch<'_, D, P> {
             if is_at_edge || !standing.admits(least, !contenders.is_empty()) {
                 continue;
             }
-            let contender = match self.minimum_at(index).and_then(|known| self.follow(known, standing)) {
-                Some(followed) => Some(followed),
-                None => pricer.as_mut()?.settle(start, price, standing),
+            let followed: Option<Vec<_>> =
+                self.minima_at(index).map(|known| self.follow(known, standing)).collect();
+            let found = match followed.filter(|followed| !followed.is_empty()) {
+                Some(followed) => followed,
+                None => Vec::from_iter(pricer.as_mut()?.settle(start, price, standing)),
             };
-            if let Some(contender) = contender {
-                standing.best = standing.best.min(contender.change);
-                contenders.push(contender);
-            }
+            standing.best = found.iter().map(|contender| contender.change).fold(standing.best, f64::min);
+            contenders.extend(found);
         }
         Some(contenders)
     }
 
-    /// The smooth minimum of the simplified voltage that lies at a start point, or beside it.
-    fn minimum_at(&self, start: usize) -> Option<&Minimum<D, P>> {
+    /// The minima of the simplified voltage that lie at a start point, or beside it.
+    fn minima_at(&self, start: usize) -> impl Iterator<Item = &Minimum<D, P>> {
         let neighbours = &self.simplified.places[start].neighbours;
-        let mut smooth = self.simplified.minima.iter().filter(|minimum| !minimum.flanks.is_empty());
-        smooth.find(|minimum| minimum.start == start || neighbours.contains(&minimum.start))
+        let is_beside =
+            move |minimum: &&Minimum<D, P>| minimum.start == start || neighbours.contains(&minimum.start);
+        self.simplified.minima.iter().filter(is_beside)
     }
 
     /// The change of a line's voltage in the exact far field, linearised.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use incept_numerics::Point;
-use incept_streamer::{Site, StartPoint, StepSize, Surfaces, Tracer, Trial, descend};
+use incept_streamer::{Site, StartPoint, StepSize, Surfaces, Tracer, Trial, descend_to_each};
 
 use crate::Problem;
 use crate::known_line::KnownLine;
@@ -25,6 +25,8 @@ pub(crate) struct Minimum<const D: usize, P: Problem<D>> {
     /// Whether it lies at a kink or a jump of the voltage. A change of the field moves that, so the change of
     /// the minimum is not that of any one start point.
     pub is_at_kink: bool,
+    /// Whether another minimum lies as near to its start point.
+    pub has_twin: bool,
 }
 
 /// Descends from start points to their minima.
@@ -37,34 +39,63 @@ pub(crate) struct Descent<'a, const D: usize, P: Problem<D>> {
 }
 
 impl<const D: usize, P: Problem<D>> Descent<'_, D, P> {
-    /// The minimum beside a start point, which has an index and a line. From there the voltage has this `rise`
+    /// The minima beside a start point, which has an index and a line. From there the voltage has this `rise`
     /// to a neighbour.
     pub fn run(
         &mut self,
         (start, &StartPoint { place, spacing, .. }): (usize, &StartPoint<P::Place>),
         line: Arc<KnownLine<D, P>>,
         rise: f64,
-    ) -> Minimum<D, P> {
-        let (potential, steps, cap, voltage) = (self.potential, self.steps, self.cap, line.site.voltage);
+    ) -> Vec<Minimum<D, P>> {
+        let (potential, voltage) = (self.potential, line.site.voltage);
         let is_level = rise <= line.error_along(potential) + line.steps.error() * voltage;
-        let as_it_is =
-            |doubt| Minimum { start, line, doubt, flanks: Vec::new(), slope: 0.0, is_at_kink: false };
-        if is_level {
+        let Some(first) = (!is_level).then(|| self.trial(place)).flatten() else {
             // A parabola would dip by less than a quarter of that rise.
-            return as_it_is(rise / 4.0);
-        }
-        let (surfaces, noise) = (&potential.zone.of(potential.problem.surfaces()), steps.error() * voltage);
-        let mut trial = |place| {
-            self.tracer.ignite(place, cap, steps).map(|site| Trial {
-                place,
-                value: site.voltage,
-                detail: site,
-            })
+            let doubt = if is_level { rise / 4.0 } else { 0.0 };
+            return vec![Minimum {
+                start,
+                line,
+                doubt,
+                flanks: Vec::new(),
+                slope: 0.0,
+                is_at_kink: false,
+                has_twin: false,
+            }];
         };
-        let Some(first) = trial(place) else { return as_it_is(0.0) };
-        let (lowest, doubt) = descend(surfaces, first, spacing, noise, &mut trial);
+        let (surfaces, noise) =
+            (potential.zone.of(potential.problem.surfaces()), self.steps.error() * voltage);
+        let found = descend_to_each(&surfaces, first, spacing, noise, |place| self.trial(place));
+        let gaps = found.array_windows().map(|[a, b]| (a.0.detail.point - b.0.detail.point).norm());
+        // The outer flanks stay on their own side of the ridge between twins.
+        let room = gaps.fold(f64::INFINITY, f64::min) / 4.0;
+        let offset =
+            (spacing * (FLANK_RISE * voltage / rise.min(GREATEST_DIP * voltage)).sqrt().min(1.0)).min(room);
+        let flanked = |(lowest, doubt)| Minimum {
+            has_twin: room.is_finite(),
+            ..self.with_flanks(start, lowest, doubt, offset)
+        };
+        found.into_iter().map(flanked).collect()
+    }
 
-        let offset = spacing * (FLANK_RISE * voltage / rise.min(GREATEST_DIP * voltage)).sqrt().min(1.0);
+    fn trial(&mut self, place: P::Place) -> Option<Trial<P::Place, Site<D, P::Place>>> {
+        self.tracer.ignite(place, self.cap, self.steps).map(|site| Trial {
+            place,
+            value: site.voltage,
+            detail: site,
+        })
+    }
+
+    /// A minimum that a descent has found, with the lines at an `offset` to either side.
+    fn with_flanks(
+        &mut self,
+        start: usize,
+        lowest: Trial<P::Place, Site<D, P::Place>>,
+        doubt: f64,
+        offset: f64,
+    ) -> Minimum<D, P> {
+        let (potential, steps) = (self.potential, self.steps);
+        let (surfaces, noise) =
+            (potential.zone.of(potential.problem.surfaces()), steps.error() * lowest.value);
         let rise_to =
             |sites: &[Site<D, _>]| sites.iter().map(|site| site.voltage - lowest.value).sum::<f64>();
         let (mut flanks, mut slope, mut has_kink) = (Vec::new(), 0.0, false);
@@ -74,7 +105,7 @@ impl<const D: usize, P: Problem<D>> Descent<'_, D, P> {
             let mut flank = |by: f64| {
                 let place = surfaces.shifted(lowest.place, bearing, by);
                 let is_inside = (surfaces.point_at(place) - lowest.detail.point).norm() > 0.7 * by.abs();
-                is_inside.then(|| trial(place).map(|flank| flank.detail))
+                is_inside.then(|| self.trial(place).map(|flank| flank.detail))
             };
             // The sites at one offset and at two, on each side that there is.
             let sides = [-offset, offset]
@@ -101,6 +132,7 @@ impl<const D: usize, P: Problem<D>> Descent<'_, D, P> {
             flanks,
             slope,
             is_at_kink,
+            has_twin: false,
         }
     }
 }

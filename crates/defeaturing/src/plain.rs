@@ -154,7 +154,7 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
             let best = minima.iter().map(|minimum| minimum.line.site.voltage).fold(lowest, f64::min);
             let Some(line) = &self.starts[start].line else { continue };
             if line.site.voltage - rise.min(GREATEST_DIP * lowest) <= best || minima.is_empty() {
-                minima.push(descent.run((start, &self.places[start]), line.clone(), rise));
+                minima.extend(descent.run((start, &self.places[start]), line.clone(), rise));
             }
         }
         let surfaces = potential.zone.of(potential.problem.surfaces());
@@ -164,7 +164,9 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
             let (start, spacing) =
                 (self.nearest_start(site.body, site.point)?, self.places[minimum.start].spacing);
             let from = (start, &StartPoint { place, spacing, neighbours: Vec::new() });
-            let found = descent.run(from, Arc::new(KnownLine::new(site, steps)), GREATEST_DIP * lowest);
+            let found = descent
+                .run(from, Arc::new(KnownLine::new(site, steps)), GREATEST_DIP * lowest)
+                .swap_remove(0);
             (found.line.site.voltage < minimum.line.site.voltage * (1.0 - steps.error())).then_some(found)
         };
         let opposite: Vec<_> =

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use incept_numerics::{Phasor, Vector};
-use incept_streamer::{Goal, Site, StartPoint, StepSize, Tracer, Trial, descend};
+use incept_streamer::{Goal, Site, StartPoint, StepSize, Tracer, Trial, descend, descend_to_each};
 
 use crate::corrections::Corrections;
 use crate::known_line::{KnownLine, LinearChange, in_volts};
@@ -141,6 +141,14 @@ impl<'a, 'c, const D: usize, P: Problem<D> + 'c> Pricer<'a, 'c, D, P> {
         let problem = self.correction.map_or(self.simplified.problem(), |correction| correction.problem());
         let surfaces = self.simplified.potential.zone.of(problem.surfaces());
         let (mut lowest, mut spacing, mut scale) = (first, start.spacing, rough);
+        if self.simplified.minima.iter().any(|minimum| minimum.has_twin) {
+            let precision = standing.precision(rough);
+            let price = |place| self.price(place, steps, standing);
+            (lowest, spacing) = (
+                descend_to_each(&surfaces, lowest, spacing, precision, price).swap_remove(0).0,
+                0.1 * spacing,
+            );
+        }
         let (Trial { value: mut change, detail: Traced { mut site, tied }, .. }, doubt) = loop {
             let noise =
                 if lowest.detail.tied.is_some() { 0.0 } else { steps.error() * lowest.detail.site.voltage };

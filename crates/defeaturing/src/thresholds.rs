@@ -48,7 +48,7 @@ pub const GREATEST_DIP: f64 = 0.1;
 /// and still on the parabola.
 pub const FLANK_RISE: f64 = 1e-4;
 /// Flanks that rise by less than this many errors of tracing give no parabola.
-pub const LEAST_RISE: f64 = 100.0;
+pub const LEAST_RISE: f64 = 30.0;
 /// A parabola is trusted while a correction leaves it this share of its curvature.
 pub const LEAST_CURVATURE: f64 = 0.5;
 

@@ -9,6 +9,9 @@ const NARROW: f64 = 1e-3;
 /// Below this share it ends, whatever the values.
 const NARROWEST: f64 = 1e-9;
 
+/// The closer samples to each side of a start point.
+const SAMPLES: i32 = 5;
+
 /// The value of the function at one place, with whatever else was found there.
 pub struct Trial<Place, T> {
     /// Where.
@@ -58,7 +61,64 @@ pub fn descend<const D: usize, S: Surfaces<D>, T>(
     (best, doubt)
 }
 
-/// The same along one curve, on which a place is `shifted` by a distance.
+/// The local minima of `function` among some closer samples from one neighbour of a start point to the other, lowest first.
+/// A minimum that symmetry splits in two can have both halves there. On a surface, this is only the start point.
+fn basins<const D: usize, S: Surfaces<D>, T>(
+    surfaces: &S,
+    start: Trial<S::Place, T>,
+    spacing: f64,
+    mut function: impl FnMut(S::Place) -> Option<Trial<S::Place, T>>,
+) -> Vec<Trial<S::Place, T>> {
+    let [bearing] = surfaces.bearings(start.place, None)[..] else { return vec![start] };
+    let offsets = (-SAMPLES..=SAMPLES).map(|k| spacing * f64::from(k) / f64::from(SAMPLES));
+    let mut places: Vec<_> = offsets
+        .map(|by| if by == 0.0 { start.place } else { surfaces.shifted(start.place, bearing, by) })
+        .collect();
+    places.dedup();
+    let mut start = Some(start);
+    let samples: Vec<_> = places
+        .into_iter()
+        .map(|place| start.take_if(|start| start.place == place).or_else(|| function(place)))
+        .collect();
+    let values: Vec<_> =
+        samples.iter().map(|sample| sample.as_ref().map_or(f64::INFINITY, |sample| sample.value)).collect();
+    let is_minimum = |index: usize| {
+        (index == 0 || values[index] < values[index - 1])
+            && values.get(index + 1).is_none_or(|&next| values[index] <= next)
+    };
+    let mut minima: Vec<_> = samples
+        .into_iter()
+        .enumerate()
+        .filter_map(|(index, sample)| sample.filter(|_| is_minimum(index)))
+        .collect();
+    minima.sort_by(|a, b| a.value.total_cmp(&b.value));
+    minima
+}
+
+/// The minima between the neighbours of a start point, lowest first, each as [`descend`] gives it. There is at least one.
+pub fn descend_to_each<const D: usize, S: Surfaces<D>, T>(
+    surfaces: &S,
+    start: Trial<S::Place, T>,
+    spacing: f64,
+    precision: f64,
+    mut function: impl FnMut(S::Place) -> Option<Trial<S::Place, T>>,
+) -> Vec<(Trial<S::Place, T>, f64)> {
+    let (basins, closer) = (basins(surfaces, start, spacing, &mut function), spacing / f64::from(SAMPLES));
+    let mut minima: Vec<(Trial<S::Place, T>, f64)> = Vec::new();
+    for basin in basins {
+        let found = descend(surfaces, basin, closer, precision, &mut function);
+        let distance =
+            |other: &Trial<_, _>| (surfaces.point_at(other.place) - surfaces.point_at(found.0.place)).norm();
+        let is_new = minima
+            .iter()
+            .all(|other| distance(&other.0) > closer / 2.0 || found.0.value < other.0.value - precision);
+        minima.extend(is_new.then_some(found));
+    }
+    minima.sort_by(|a, b| a.0.value.total_cmp(&b.0.value));
+    minima
+}
+
+/// The same as [`descend`] along one curve, on which a place is `shifted` by a distance.
 pub(crate) fn descend_along<P: Copy + PartialEq, T>(
     shifted: impl Fn(P, f64) -> P,
     mut best: Trial<P, T>,

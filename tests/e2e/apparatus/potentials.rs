@@ -140,3 +140,20 @@ fn what_makes_no_apparatus_is_refused() {
         refused(&study, cause);
     }
 }
+
+/// In air, each conductor has two minima, a few degrees to either side of the line to the middle.
+#[test]
+fn mirror_images_of_a_feature_on_a_three_phase_bus_have_the_same_change() {
+    let bus = example("three-phase-bus")
+        .replace("\"sf6\"", "\"air\"")
+        .replace("pressure_bar = 5", "pressure_bar = 0.87");
+    for (body, radius, width) in [("l1", 25.0, 0.3), ("l1", 25.0, 2.0)] {
+        let [left, right] = [-1.0, 1.0].map(|side| {
+            let centre = radius * (270.0 + side * 50f64).to_radians();
+            solve(&format!(
+                "{bus}[feature]\nbody = '{body}'\ncentre_mm = {centre}\nwidth_mm = {width}\naspect = 0.05"
+            ))
+        });
+        assert_near(body, number(&left, "change_v"), number(&right, "change_v"), 0.01);
+    }
+}
