@@ -144,18 +144,20 @@ impl Level {
             // An interface acts at worst like a wall without flux.
             let exponent = (if first == second { PI } else { PI / 2.0 } / corner.angle).max(0.5);
             let strength = ((PI * exponent).sin() / PI).powi(2);
+            let is_cusp = cusps.contains(&corner.point);
+            let is_singular = exponent < 2.0 && strength > SMOOTH && !sides.contains(&Side::Rim);
+            if !is_cusp && !is_singular {
+                return None;
+            }
             // No line starts inside an insulator, where only the energy counts. The end of a foil holds as small a share of that
             // as the foil is thin.
             let [one, other] = pair.map(|boundary| boundary.curve.length());
             let is_buried = !in_gas.contains(&key(corner.point))
                 && sides.iter().all(|side| matches!(side, Side::Body(_)));
             let allowed = self.corner_error * if is_buried { (one / other).max(other / one) } else { 1.0 };
-            let share = if cusps.contains(&corner.point) {
-                self.corner_error.max(LEAST_IN_CUSP)
-            } else if exponent < 2.0 && strength > SMOOTH && !sides.contains(&Side::Rim) {
-                (allowed / strength).powf(0.5 / exponent).clamp(1e-7, 1.0)
-            } else {
-                return None;
+            let share = match is_cusp {
+                true => self.corner_error.max(LEAST_IN_CUSP),
+                false => (allowed / strength).powf(0.5 / exponent).clamp(1e-7, 1.0),
             };
             let widths = sides.into_iter().filter_map(|side| match side {
                 Side::Feature(index) => Some(features[index].width),
