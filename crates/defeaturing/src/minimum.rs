@@ -78,11 +78,7 @@ impl<const D: usize, P: Problem<D>> Descent<'_, D, P> {
     }
 
     fn trial(&mut self, place: P::Place) -> Option<Trial<P::Place, Site<D, P::Place>>> {
-        self.tracer.ignite(place, self.cap, self.steps).map(|site| Trial {
-            place,
-            value: site.voltage,
-            detail: site,
-        })
+        self.tracer.trial(place, self.cap, self.steps)
     }
 
     /// A minimum that a descent has found, with the lines at an `offset` to either side.

@@ -1,7 +1,7 @@
 //! The lowest voltage on each body: what would ignite next, if the first place were mended or set aside.
 
 use incept_model::Ignition;
-use incept_streamer::{Site, StartPoint, StepSize, Surfaces, Trial, descend, local_minima};
+use incept_streamer::{Site, StartPoint, StepSize, Surfaces, descend, local_minima};
 
 use crate::known_line::{KnownLine, spots_to_resolve};
 use crate::outcome::ignition;
@@ -69,9 +69,7 @@ fn lowest_on<const D: usize, P: Problem<D>>(
         let voltage = site.map_or(f64::INFINITY, |site| site.voltage);
         (voltages[index], cap) = (Some(voltage), cap.min((1.0 + GREATEST_DIP) * voltage));
     }
-    let mut trial = |place| {
-        tracer.ignite(place, cap, steps).map(|site| Trial { place, value: site.voltage, detail: site })
-    };
+    let mut trial = |place| tracer.trial(place, cap, steps);
     let mut lowest: Option<Site<D, P::Place>> = None;
     for (index, rise) in local_minima(starts, &voltages) {
         let (voltage, best) = (voltages[index]?, lowest.as_ref().map_or(f64::INFINITY, |site| site.voltage));

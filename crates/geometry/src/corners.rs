@@ -52,6 +52,10 @@ pub enum LandmarkKind {
     Corner,
 }
 
+fn boundaries(wedges: &[Corner]) -> impl Iterator<Item = usize> {
+    wedges.iter().flat_map(|wedge| wedge.boundaries)
+}
+
 impl Layout {
     /// For each point where curves meet, the wedges of gas and insulator around it.
     fn junctions(&self) -> impl Iterator<Item = Vec<Corner>> {
@@ -74,41 +78,45 @@ impl Layout {
         self.junctions().filter_map(|wedges| self.landmark(&wedges)).collect()
     }
 
+    /// The bodies whose surfaces bound some wedges, once for each such surface of each wedge.
+    fn bodies_around(&self, wedges: &[Corner]) -> impl Iterator<Item = usize> {
+        boundaries(wedges).filter_map(|boundary| self.side(boundary).body())
+    }
+
+    fn is_at_mirror(&self, wedges: &[Corner]) -> bool {
+        boundaries(wedges).any(|boundary| self.side(boundary) == Side::Mirror)
+    }
+
+    /// The length of the shortest curve that bounds some wedges.
+    fn room_around(&self, wedges: &[Corner]) -> f64 {
+        let lengths = boundaries(wedges).map(|boundary| self.domain.boundaries[boundary].curve.length());
+        lengths.fold(f64::INFINITY, f64::min)
+    }
+
     fn landmark(&self, wedges: &[Corner]) -> Option<Landmark> {
         let point = wedges.iter().find(|wedge| wedge.region == 0)?.point;
-        let boundaries = || wedges.iter().flat_map(|wedge| wedge.boundaries);
-        let solid = |boundary| if let Side::Body(body) = self.side(boundary) { Some(body) } else { None };
-        let bodies: Vec<_> = boundaries().filter_map(solid).collect();
+        let bodies: Vec<_> = self.bodies_around(wedges).collect();
         let insulators = bodies.iter().filter(|&&body| self.bodies[body].role == Role::Insulator).count();
         let is_on_axis = self.symmetry == Symmetry::Axisymmetric && point.x == 0.0;
         let is_sharp = self.sharpness(wedges).is_some();
-        let kind = if !bodies.is_empty()
-            && !is_on_axis
-            && boundaries().any(|boundary| self.side(boundary) == Side::Mirror)
-        {
+        let kind = if !bodies.is_empty() && !is_on_axis && self.is_at_mirror(wedges) {
             LandmarkKind::Cut
         } else if 0 < insulators && insulators < bodies.len() {
             LandmarkKind::TriplePoint
         } else {
             is_sharp.then_some(LandmarkKind::Corner)?
         };
-        let lengths = boundaries().map(|boundary| self.domain.boundaries[boundary].curve.length());
-        Some(Landmark { point, kind, is_sharp, bodies, room: lengths.fold(f64::INFINITY, f64::min) })
+        Some(Landmark { point, kind, is_sharp, bodies, room: self.room_around(wedges) })
     }
 
     /// Judges a point by the wedges of gas and insulator around it.
     fn sharpness(&self, wedges: &[Corner]) -> Option<SharpCorner> {
         let gas = wedges.iter().find(|wedge| wedge.region == 0)?;
-        let boundaries = || wedges.iter().flat_map(|wedge| wedge.boundaries);
         let body = |insulates: bool| {
-            boundaries().find_map(|boundary| match self.side(boundary) {
-                Side::Body(body) if (self.bodies[body].role == Role::Insulator) == insulates => Some(body),
-                _ => None,
-            })
+            self.bodies_around(wedges).find(|&body| (self.bodies[body].role == Role::Insulator) == insulates)
         };
         // At a mirror, the other half of each angle lies behind it.
-        let at_mirror = boundaries().any(|boundary| self.side(boundary) == Side::Mirror);
-        let share = if at_mirror { 2.0 } else { 1.0 };
+        let share = if self.is_at_mirror(wedges) { 2.0 } else { 1.0 };
         let open: f64 = share * wedges.iter().map(|wedge| wedge.angle).sum::<f64>();
         let (body, excess, junction) = match (body(false), body(true)) {
             (Some(conductor), _) if open > PI + SHARP => (conductor, open - PI, None),
@@ -119,8 +127,12 @@ impl Layout {
             (None, Some(insulator)) if gas.angle > SHARP => (insulator, (share * gas.angle - PI).abs(), None),
             _ => return None,
         };
-        let lengths = boundaries().map(|boundary| self.domain.boundaries[boundary].curve.length());
-        let room = lengths.fold(f64::INFINITY, f64::min);
-        (excess > SHARP).then_some(SharpCorner { point: gas.point, body, excess, junction, room })
+        (excess > SHARP).then(|| SharpCorner {
+            point: gas.point,
+            body,
+            excess,
+            junction,
+            room: self.room_around(wedges),
+        })
     }
 }

@@ -51,6 +51,13 @@ pub enum Side {
     Rim,
 }
 
+impl Side {
+    /// The index of the body whose own surface it is.
+    pub(crate) fn body(self) -> Option<usize> {
+        if let Self::Body(body) = self { Some(body) } else { None }
+    }
+}
+
 /// The gas, which is region 0, and the insulators. Conductors are not meshed.
 #[derive(Clone, Debug)]
 pub struct Layout {

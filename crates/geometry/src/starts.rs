@@ -2,14 +2,13 @@
 
 use incept_mesh::{Curve, Point};
 use incept_model::Inception;
+use incept_numerics::Stride;
 
 use crate::assembly::Excluded;
 use crate::{GeometryError, Layout, Side};
 
-/// A curve is searched for an edge of what is excluded in steps of at least this share of it,
+/// A curve is searched for an edge of what is excluded in steps of at least this share of it.
 const LEAST_STEP: f64 = 1e-9;
-/// which grows by this factor whenever it is needed. An excluded outline may run all along a surface.
-const GROWTH: f64 = 1.3;
 
 /// The `[inception]` section's limits, on one layout.
 pub struct Starts {
@@ -64,14 +63,13 @@ pub fn idle_exclusions(layout: &Layout, inception: &Inception) -> Vec<usize> {
 
 /// Whether all of a curve is excluded, or else none of it, as `is_inside` asks.
 fn keeps_to_side(curve: &Curve, excluded: &Excluded, is_inside: bool) -> bool {
-    let (mut t, mut least) = (0.0, LEAST_STEP);
+    let (mut t, mut stride) = (0.0, Stride::new(LEAST_STEP));
     loop {
         let depth = excluded.depth(curve.point(t));
         if (depth >= 0.0) != is_inside || t == 1.0 {
             return (depth >= 0.0) == is_inside;
         }
         let safe = depth.abs() / curve.velocity(t).norm();
-        t = (t + safe.max(least).min(0.1)).min(1.0);
-        least = if safe < least { least * GROWTH } else { LEAST_STEP };
+        t = (t + stride.step(safe).min(0.1)).min(1.0);
     }
 }

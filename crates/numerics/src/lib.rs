@@ -5,7 +5,9 @@
 mod phasor;
 mod scalar;
 mod space;
+mod stride;
 
 pub use phasor::{Instant, Phasor};
 pub use scalar::{dot, gauss_legendre, gauss_lobatto, root_between};
 pub use space::{Ball, Point, Spot, Vector, distance_to_segment, left_of, turn_between};
+pub use stride::Stride;

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use incept_numerics::Point;
+use incept_numerics::{Point, Stride};
 
 use crate::{Gas, Site, StartPoint, Surfaces, Wall};
 
-/// The way between two start points is searched for an edge in steps of at least this share of it,
+/// The way between two start points is searched for an edge in steps of at least this share of it.
 const LEAST_STEP: f64 = 1e-6;
-/// which grows by this factor whenever it is needed. An excluded outline may run all along a surface.
-const GROWTH: f64 = 1.3;
 /// An edge is found to this share of the way on which it lies.
 const EDGE_PRECISION: f64 = 1e-11;
 
@@ -74,11 +72,9 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
         let length = 1.1 * (self.all.point_at(ends[0]) - self.all.point_at(ends[1])).norm();
         let way = |share: f64| self.all.between(ends, share);
         let (mut edges, mut share, mut depth) = (Vec::new(), 0.0, depths[0]);
-        let mut least = LEAST_STEP;
+        let mut stride = Stride::new(LEAST_STEP);
         while share < 1.0 {
-            let safe = depth.abs() / length;
-            let next = (share + safe.max(least)).min(1.0);
-            least = if safe < least { least * GROWTH } else { LEAST_STEP };
+            let next = (share + stride.step(depth.abs() / length)).min(1.0);
             let ahead = if next < 1.0 { self.depth_at(way(next)) } else { depths[1] };
             if (depth < 0.0) != (ahead < 0.0) {
                 edges.push(way(self.edge(way, if depth < 0.0 { [share, next] } else { [next, share] })));
@@ -151,8 +147,9 @@ impl<const D: usize, S: Surfaces<D>> Surfaces<D> for Permitted<'_, D, S> {
 
     fn shifted(&self, place: S::Place, bearing: S::Bearing, by: f64) -> S::Place {
         let way = |share: f64| self.all.shifted(place, bearing, share * by);
-        if self.depth_at(way(1.0)) < 0.0 {
-            return way(1.0);
+        let end = way(1.0);
+        if self.depth_at(end) < 0.0 {
+            return end;
         }
         // A place that was itself found as the edge stays where it is.
         let share = self.edge(way, [0.0, 1.0]);

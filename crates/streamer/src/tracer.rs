@@ -6,7 +6,7 @@ use incept_numerics::{Instant, Phasor, Vector};
 use crate::cycle::lowest_over_cycle;
 use crate::electron::{Electron, State};
 use crate::line::StepPath;
-use crate::{Criterion, Field, FieldLine, Site, StepSize, Strengths, SurfaceProbe, Surfaces, Wall};
+use crate::{Criterion, Field, FieldLine, Site, StepSize, Strengths, SurfaceProbe, Surfaces, Trial, Wall};
 
 /// With no cap on the voltage, a line is followed until its field is this share of that at its start.
 const WEAKEST: f64 = 1e-7;
@@ -66,7 +66,17 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
         })
     }
 
-    /// The same at the present instant.
+    /// The same, as a descent to the lowest voltage takes it.
+    pub fn trial(
+        &mut self,
+        place: F::Place,
+        cap: f64,
+        steps: StepSize,
+    ) -> Option<Trial<F::Place, Site<D, F::Place>>> {
+        self.ignite(place, cap, steps).map(|site| Trial { place, value: site.voltage, detail: site })
+    }
+
+    /// The site at the present instant.
     fn ignite_now(&mut self, place: F::Place, cap: f64, steps: StepSize) -> Option<Site<D, F::Place>> {
         let (gas, start) = (&self.criterion.gas, self.probe(place));
         let strength = start.0.probe.field.norm();

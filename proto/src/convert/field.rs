@@ -43,6 +43,18 @@ macro_rules! as_they_are {
 
 as_they_are!(f64, u64, Option<f64>, String, Option<String>, Vec<String>);
 
+impl Travels for [f64; 2] {
+    type Wire = (f64, f64);
+
+    fn to_wire(&self) -> Self::Wire {
+        (*self).into()
+    }
+
+    fn from_wire(pair: Self::Wire) -> Result<Self, WireError> {
+        Ok(pair.into())
+    }
+}
+
 /// Converts between a struct and the message of the same name. Fields have the same names in both, but for
 /// those after a semicolon, which travel `as` several. The fields of an inner struct may travel `with` them.
 /// Both sides are taken apart in full, so a field that is missing here does not compile.

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use incept_model::{Flag, Ignition, Outcome, Quantity, Status};
 
-use super::field::{WireError, known};
+use super::field::{Travels, WireError, both_ways, known};
 use crate::wire;
 
 /// An enum of words. On the wire each has the same word in capitals, after a prefix.
@@ -53,8 +53,8 @@ impl From<Outcome> for wire::Outcome {
             flags: flags.iter().map(Numbered::number).collect(),
             quantities,
             values,
-            ignition: ignition.map(Into::into),
-            sites: sites.into_iter().map(Into::into).collect(),
+            ignition: ignition.as_ref().map(Into::into),
+            sites: sites.iter().map(Into::into).collect(),
             plots,
             history: history.into_iter().map(listed).collect(),
         }
@@ -72,8 +72,8 @@ impl TryFrom<wire::Outcome> for Outcome {
             message,
             flags: flags.into_iter().map(Flag::from_number).collect::<Result<_, _>>()?,
             quantities: mapped(wire::Numbers { quantities, values })?,
-            ignition: ignition.map(Into::into),
-            sites: sites.into_iter().map(Into::into).collect(),
+            ignition: ignition.map(TryInto::try_into).transpose()?,
+            sites: sites.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
             plots,
             history: history.into_iter().map(mapped).collect::<Result<_, _>>()?,
         })
@@ -96,54 +96,10 @@ fn mapped(wire::Numbers { quantities, values }: wire::Numbers) -> Result<BTreeMa
         .collect()
 }
 
-impl From<Ignition> for wire::Ignition {
-    fn from(ignition: Ignition) -> Self {
-        let Ignition {
-            inception_v,
-            body,
-            start_mm,
-            start_z_mm,
-            field_v_per_mm,
-            critical_length_mm,
-            instant_deg,
-        } = ignition;
-        let [start_x_mm, start_y_mm] = start_mm;
-        Self {
-            inception_v,
-            body,
-            start_x_mm,
-            start_y_mm,
-            start_z_mm,
-            field_v_per_mm,
-            critical_length_mm,
-            instant_deg,
-        }
-    }
-}
-
-impl From<wire::Ignition> for Ignition {
-    fn from(ignition: wire::Ignition) -> Self {
-        let wire::Ignition {
-            inception_v,
-            body,
-            start_x_mm,
-            start_y_mm,
-            start_z_mm,
-            field_v_per_mm,
-            critical_length_mm,
-            instant_deg,
-        } = ignition;
-        Self {
-            inception_v,
-            body,
-            start_mm: [start_x_mm, start_y_mm],
-            start_z_mm,
-            field_v_per_mm,
-            critical_length_mm,
-            instant_deg,
-        }
-    }
-}
+both_ways!(Ignition {
+    inception_v, body, start_z_mm, field_v_per_mm, critical_length_mm, instant_deg;
+    start_mm as (start_x_mm, start_y_mm)
+});
 
 #[cfg(test)]
 mod tests {

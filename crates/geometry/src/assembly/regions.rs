@@ -202,10 +202,8 @@ fn check_contacts(bodies: &[Body], network: &Network) -> Result<(), GeometryErro
 
 fn check_complete(layout: &Layout) -> Result<(), GeometryError> {
     let boundaries = &layout.domain.boundaries;
-    let solid = |boundary| {
-        if let Side::Body(body) = layout.side(boundary) { Some(&layout.bodies[body]) } else { None }
-    };
-    let exposed = || (0..boundaries.len()).filter_map(solid);
+    let exposed =
+        || (0..boundaries.len()).filter_map(|boundary| Some(&layout.bodies[layout.side(boundary).body()?]));
     let electrodes = exposed().filter(|body| matches!(body.role, Role::Live | Role::Ground));
     let potentials: Vec<_> =
         electrodes.map(|body| body.potential).chain(layout.is_open().then_some([0.0; 2])).collect();

@@ -88,7 +88,7 @@ impl Placer {
         let (Seat { boundary, t, heading, mirror }, host) = (seat, &layout.domain.boundaries[seat.boundary]);
         let curve = &host.curve;
         // Between two insulators, a bead on one is a groove in the other, whose label the boundary has.
-        let body = if let Side::Body(body) = layout.side(boundary) { body } else { named };
+        let body = layout.side(boundary).body().unwrap_or(named);
         let outwards = if body == named { 1.0 } else { -1.0 };
         // On the axis or a plane of symmetry, only half of the cross-section is in the domain.
         let span =

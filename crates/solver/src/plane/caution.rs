@@ -69,27 +69,24 @@ fn doubtful_start(apparatus: &Apparatus, landmarks: &[Landmark], answer: &Answer
         .filter(|landmark| landmark.bodies.contains(&site.body) && (landmark.is_sharp || *is_singled_out))
         .filter(|landmark| distance(landmark) < reach(landmark))
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-    let (place, doubt) = match (kind, is_sharp) {
-        (LandmarkKind::Cut, false) => (
-            "a cut, where the body ends on the insulating boundary",
-            "That is sound on a plane of symmetry, but not where the model was merely cut off",
-        ),
-        (LandmarkKind::Cut, true) => (
-            "a cut, where the body ends in a sharp corner on the insulating boundary",
-            "The field there is infinite, so the voltage may be too low",
-        ),
-        (LandmarkKind::TriplePoint, false) => (
-            "a triple point of conductor, insulator and gas",
-            "The voltage then depends on the finest detail of that joint",
-        ),
-        (LandmarkKind::TriplePoint, true) => (
-            "a sharp triple point of conductor, insulator and gas",
-            "The field there is infinite, so the voltage may be too low",
-        ),
-        (LandmarkKind::Corner, _) => (
-            "a sharp corner",
-            "If the real part is rounded there, or the model is only cut off, the voltage is too low",
-        ),
+    let place = match (kind, is_sharp) {
+        (LandmarkKind::Cut, false) => "a cut, where the body ends on the insulating boundary",
+        (LandmarkKind::Cut, true) => {
+            "a cut, where the body ends in a sharp corner on the insulating boundary"
+        }
+        (LandmarkKind::TriplePoint, false) => "a triple point of conductor, insulator and gas",
+        (LandmarkKind::TriplePoint, true) => "a sharp triple point of conductor, insulator and gas",
+        (LandmarkKind::Corner, _) => "a sharp corner",
+    };
+    let doubt = match kind {
+        LandmarkKind::Corner => {
+            "If the real part is rounded there, or the model is only cut off, the voltage is too low"
+        }
+        _ if *is_sharp => "The field there is infinite, so the voltage may be too low",
+        LandmarkKind::Cut => {
+            "That is sound on a plane of symmetry, but not where the model was merely cut off"
+        }
+        LandmarkKind::TriplePoint => "The voltage then depends on the finest detail of that joint",
     };
     let radius = (room / 2.0).min(SET_ASIDE * length).max(2.0 * (site.point - point).norm());
     let radius: f64 = format!("{radius:.1e}").parse().unwrap_or(radius);

@@ -3,8 +3,8 @@
 use incept_model::Sliding;
 use incept_numerics::{Ball, Point, Vector, root_between};
 use incept_streamer::{
-    Ahead, Criterion, Field, Gas, Probe, StartPoint, StepSize, SurfaceProbe, Surfaces, Tracer, Trial, Wall,
-    descend, local_minima,
+    Ahead, Criterion, Field, Gas, Probe, StartPoint, StepSize, SurfaceProbe, Surfaces, Tracer, Wall, descend,
+    local_minima,
 };
 
 struct Spheres {
@@ -171,9 +171,7 @@ fn the_search_finds_the_voltage_of_the_line_between_the_poles() {
         let spheres = Spheres::new([0, 1].map(|i| Ball { centre: centres[i], radius: radii[i] }));
         let criterion = Criterion { gas, sliding: Sliding::Tangential };
         let (mut tracer, starts) = (Tracer::new(&spheres, &criterion), spheres.start_points(2));
-        let mut trial = |place, steps| {
-            tracer.ignite(place, 1e6, steps).map(|site| Trial { place, value: site.voltage, detail: site })
-        };
+        let mut trial = |place, steps| tracer.trial(place, 1e6, steps);
         let rough = |start: &StartPoint<Place>| trial(start.place, StepSize::ROUGH).map(|trial| trial.value);
         let voltages: Vec<_> = starts.iter().map(rough).map(|value| value.or(Some(f64::INFINITY))).collect();
         let steps = StepSize::for_error(1e-7);
