@@ -2,6 +2,8 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod cut;
+mod nearest;
 mod panel;
 mod series;
 pub mod solids;

@@ -7,14 +7,22 @@ use crate::{Point, Series, Vector, Window};
 
 /// A side may shrink to a point, as at a pole. The normal there is taken this far inside.
 const INSIDE: f64 = 1e-6;
+/// The parameters of the points that stand for a panel's shape.
+pub(crate) const SAMPLES: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
 
 /// A curved piece of a surface. Its *front* is the side from which its first parameter turns anticlockwise into its second.
 #[derive(Clone, Debug)]
 pub struct Panel {
     /// Its three coordinates, and its area for each unit of the square's.
     series: Series,
+    /// Its points at the [`SAMPLES`].
+    pub(crate) samples: Box<[[Point; 5]; 5]>,
+    bounds: Ball<3>,
+    lengths: [f64; 2],
     /// The caller's own label. Parts of it keep that.
     pub face: usize,
+    /// For each parameter and each of its ends, whether the side there is a sharp edge of the surface.
+    pub is_sharp: [[bool; 2]; 2],
 }
 
 /// A panel at one of its points.
@@ -28,19 +36,42 @@ pub struct Frame {
     pub normal: Vector,
 }
 
-fn vector([x, y, z, _]: [f64; 4]) -> Vector {
+pub(crate) fn vector([x, y, z, _]: [f64; 4]) -> Vector {
     Vector::new(x, y, z)
 }
 
 impl Panel {
     /// The one that follows a smooth map of the unit square, which turns by at most a right angle along each parameter.
     pub fn new(face: usize, map: impl Fn([f64; 2]) -> Point) -> Self {
-        let bare = Series::fit(|at| map(at).coords.push(0.0).into());
-        let area = |at| {
-            let [along_u, along_v] = bare.slopes(at).map(vector);
-            along_u.cross(&along_v).norm()
+        Self::of(face, &Series::fit(|at| map(at).coords.push(0.0).into()))
+    }
+
+    fn of(face: usize, shape: &Series) -> Self {
+        let series =
+            shape.with_fourth(|_, [_, along_u, along_v]| vector(along_u).cross(&vector(along_v)).norm());
+        let samples = series.on_grid([SAMPLES; 2]).map(|row| row.map(|lanes| Point::from(vector(lanes))));
+        let centre = samples[2][2];
+        let radius = samples.as_flattened().iter().map(|point| (point - centre).norm()).fold(0.0, f64::max);
+        let length = |point: &dyn Fn(usize, usize) -> Point| {
+            let of_line = |line| (0..4).map(|k| (point(line, k + 1) - point(line, k)).norm()).sum::<f64>();
+            [0, 2, 4].map(of_line).into_iter().fold(0.0, f64::max)
         };
-        Self { series: Series::fit(|at| vector(bare.at(at)).push(area(at)).into()), face }
+        Self {
+            lengths: [length(&|line, k| samples[k][line]), length(&|line, k| samples[line][k])],
+            bounds: Ball { centre, radius },
+            samples: Box::new(samples),
+            is_sharp: [[false; 2]; 2],
+            series,
+            face,
+        }
+    }
+
+    /// How far it strays from the map that it was made to follow.
+    pub fn misfit(&self, map: impl Fn([f64; 2]) -> Point) -> f64 {
+        // Midway between the points at which the two agree.
+        let between =
+            [[0.5, 0.5], [0.12, 0.5], [0.88, 0.5], [0.5, 0.0], [0.5, 1.0], [0.28, 0.88], [0.72, 0.12]];
+        between.into_iter().map(|at| (self.point(at) - map(at)).norm()).fold(0.0, f64::max)
     }
 
     /// Its three coordinates, and its area for each unit of the square's.
@@ -55,15 +86,21 @@ impl Panel {
 
     /// The same with its directions.
     pub fn frame(&self, at: [f64; 2]) -> Frame {
-        let tangents = self.series.slopes(at.map(|t| t.clamp(INSIDE, 1.0 - INSIDE))).map(vector);
-        Frame { point: self.point(at), tangents, normal: tangents[0].cross(&tangents[1]).normalize() }
+        let inside = at.map(|t| t.clamp(INSIDE, 1.0 - INSIDE));
+        let [point, along_u, along_v] = self.series.jet(inside).map(vector);
+        let point = point + along_u * (at[0] - inside[0]) + along_v * (at[1] - inside[1]);
+        Frame {
+            point: point.into(),
+            tangents: [along_u, along_v],
+            normal: along_u.cross(&along_v).normalize(),
+        }
     }
 
     /// The panel that is a window of it.
     pub fn part(&self, window: Window) -> Self {
-        Self::new(self.face, |at| {
-            self.point([0, 1].map(|k| window[k][0] + at[k] * (window[k][1] - window[k][0])))
-        })
+        let side = |k: usize, t: f64| (t == 0.0 || t == 1.0) && self.is_sharp[k][t as usize];
+        let is_sharp = [0, 1].map(|k| window[k].map(|t| side(k, t)));
+        Self { is_sharp, ..Self::of(self.face, &self.series.part(window)) }
     }
 
     /// Its two parts on either side of a share of one parameter.
@@ -75,21 +112,58 @@ impl Panel {
         })
     }
 
+    /// Its parts, once each has been split for as long as `rule` gives a parameter and a share of it.
+    pub fn split_while(self, rule: &impl Fn(&Self) -> Option<(usize, f64)>) -> Vec<Self> {
+        let (mut waiting, mut parts) = (vec![self], Vec::new());
+        while let Some(panel) = waiting.pop() {
+            match rule(&panel) {
+                Some((parameter, share)) => waiting.extend(panel.split(parameter, share).into_iter().rev()),
+                None => parts.push(panel),
+            }
+        }
+        parts
+    }
+
     /// The same, with its front and back exchanged.
     pub fn turned_over(&self) -> Self {
         self.part([[1.0, 0.0], [0.0, 1.0]])
     }
 
+    /// Its image under a map that keeps lengths. A reflection exchanges its front and back.
+    pub fn mapped(&self, map: impl Fn(Point) -> Point) -> Self {
+        Self { is_sharp: self.is_sharp, ..Self::new(self.face, |at| map(self.point(at))) }
+    }
+
     /// The same in another place.
     pub fn moved(&self, motion: &Isometry3<f64>) -> Self {
-        Self::new(self.face, |at| motion * self.point(at))
+        self.mapped(|point| motion * point)
     }
 
     /// A ball that holds it, to a hundredth of its size.
     pub fn bounds(&self) -> Ball<3> {
-        let points = self.series.on_grid([[0.0, 0.25, 0.5, 0.75, 1.0]; 2]).map(|row| row.map(vector));
-        let radius =
-            points.as_flattened().iter().map(|point| (point - points[2][2]).norm()).fold(0.0, f64::max);
-        Ball { centre: points[2][2].into(), radius }
+        self.bounds
+    }
+
+    /// Its greatest length along each parameter.
+    pub fn lengths(&self) -> [f64; 2] {
+        self.lengths
+    }
+
+    /// The parameter along which it is longer, and that length.
+    pub fn longer(&self) -> (usize, f64) {
+        let parameter = usize::from(self.lengths[1] > self.lengths[0]);
+        (parameter, self.lengths[parameter])
+    }
+
+    /// Some evenly spread points of it, its corners among them.
+    pub fn samples(&self) -> &[Point] {
+        self.samples.as_flattened()
+    }
+
+    /// Its area.
+    pub fn area(&self) -> f64 {
+        const GAUSS: [f64; 3] = [0.112_701_665_379_258_3, 0.5, 0.887_298_334_620_741_7];
+        let (weights, values) = ([5.0, 8.0, 5.0], self.series.on_grid([GAUSS; 2]));
+        (0..9).map(|k| weights[k / 3] * weights[k % 3] * values[k / 3][k % 3][3]).sum::<f64>() / 324.0
     }
 }

@@ -58,7 +58,30 @@ fn combine(weights: &[f64; TERMS], item: impl Fn(usize) -> Lanes) -> Lanes {
 impl Series {
     /// The one that interpolates a function.
     pub fn fit(function: impl Fn([f64; 2]) -> Lanes) -> Self {
-        let values = NODES.map(|u| NODES.map(|v| function([u, v])));
+        Self::through(NODES.map(|u| NODES.map(|v| function([u, v]))))
+    }
+
+    /// The one that follows a window of this one, which it does exactly.
+    pub fn part(&self, window: Window) -> Self {
+        Self::through(self.on_grid(window.map(|[from, to]| NODES.map(|t| from + t * (to - from)))))
+    }
+
+    /// The one whose fourth polynomial interpolates a function of the parameters and this one's jet.
+    pub fn with_fourth(&self, function: impl Fn([f64; 2], [Lanes; 3]) -> f64) -> Self {
+        let [values, slopes] = [chebyshev, chebyshev_slopes].map(|terms| NODES.map(terms));
+        let rows = |weights: &[f64; TERMS]| from_fn::<_, TERMS, _>(|j| combine(weights, |i| self.0[i][j]));
+        Self::through(from_fn(|i| {
+            let (row, rising) = (rows(&values[i]), rows(&slopes[i]));
+            from_fn(|j| {
+                let jet @ [[x, y, z, _], ..] =
+                    [(&values[j], &row), (&values[j], &rising), (&slopes[j], &row)]
+                        .map(|(weights, row)| combine(weights, |k| row[k]));
+                [x, y, z, function([NODES[i], NODES[j]], jet)]
+            })
+        }))
+    }
+
+    fn through(values: [[Lanes; TERMS]; TERMS]) -> Self {
         let half = FIT.map(|weights| from_fn::<_, TERMS, _>(|j| combine(&weights, |i| values[i][j])));
         Self(Box::new(half.map(|row| FIT.map(|weights| combine(&weights, |j| row[j])))))
     }
@@ -74,9 +97,13 @@ impl Series {
         self.sum(&chebyshev(u), &chebyshev(v))
     }
 
-    /// Its derivatives by the two parameters.
-    pub fn slopes(&self, [u, v]: [f64; 2]) -> [Lanes; 2] {
-        [self.sum(&chebyshev_slopes(u), &chebyshev(v)), self.sum(&chebyshev(u), &chebyshev_slopes(v))]
+    /// Its value, and its derivatives by the two parameters.
+    pub fn jet(&self, [u, v]: [f64; 2]) -> [Lanes; 3] {
+        let (along_u, along_v) = (chebyshev(u), chebyshev(v));
+        let rows = [along_v, chebyshev_slopes(v)]
+            .map(|weights| self.0.each_ref().map(|row| combine(&weights, |j| row[j])));
+        [(along_u, 0), (chebyshev_slopes(u), 0), (along_u, 1)]
+            .map(|(weights, k)| combine(&weights, |i| rows[k][i]))
     }
 
     /// Its values on a grid, for a fraction of the work that each would take alone.

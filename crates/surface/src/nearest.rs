@@ -1,0 +1,81 @@
+//! The point of a panel that is nearest to a point, or to a straight line.
+
+use crate::panel::{SAMPLES, vector};
+use crate::{Panel, Point, Vector};
+
+/// A search ends with a step below this share of the panel's size, which leaves far less.
+const PRECISION: f64 = 1e-9;
+const MOST_STEPS: usize = 40;
+
+impl Panel {
+    /// The parameters of its nearest point to another, and the distance.
+    pub fn nearest(&self, point: Point) -> ([f64; 2], f64) {
+        self.nearest_across(point, Vector::zeros(), None)
+    }
+
+    /// No point of it is nearer to another than this. That is far quicker to find than the distance.
+    pub fn least_distance(&self, point: Point) -> f64 {
+        let squares = self.samples().iter().map(|sample| (sample - point).norm_squared());
+        let [a, b] = self.lengths();
+        squares.fold(f64::INFINITY, f64::min).sqrt() - 0.15 * a.hypot(b)
+    }
+
+    /// The same as [`Panel::nearest`], where no distance counts along an `axis`, which is a unit vector or zero. The
+    /// search begins at `start`, or else at the nearest of some samples.
+    pub fn nearest_across(&self, point: Point, axis: Vector, start: Option<[f64; 2]>) -> ([f64; 2], f64) {
+        let across = |vector: Vector| vector - axis * axis.dot(&vector);
+        let mut at = start.unwrap_or_else(|| {
+            let squares = self.samples().iter().map(|sample| across(sample - point).norm_squared());
+            let (index, _) =
+                squares.enumerate().fold((0, f64::INFINITY), |a, b| if b.1 < a.1 { b } else { a });
+            // Not on a side, which may be a pole.
+            [index / 5, index % 5].map(|k| SAMPLES[k].clamp(0.05, 0.95))
+        });
+        let (mut last, mut distance): (Option<([f64; 2], [f64; 2])>, _) = (None, f64::INFINITY);
+        for _ in 0..MOST_STEPS {
+            let [here, along_u, along_v] = self.series().jet(at).map(vector);
+            let (miss, tangents) = (across(here - point.coords), [along_u, along_v].map(across));
+            let slopes = tangents.map(|tangent| tangent.dot(&miss));
+            // Gauss and Newton's steps know no curvature. The last step measures how much too long that makes them.
+            let damping = last.map_or(1.0, |(before, earlier)| {
+                let step = [at[0] - before[0], at[1] - before[1]];
+                let flat = (tangents[0] * step[0] + tangents[1] * step[1]).norm_squared();
+                let curved = step[0] * (slopes[0] - earlier[0]) + step[1] * (slopes[1] - earlier[1]);
+                if curved > flat && miss.norm_squared() > flat { flat / curved } else { 1.0 }
+            });
+            let next = step_within(at, tangents, slopes.map(|slope| damping * slope));
+            let moved = tangents[0] * (next[0] - at[0]) + tangents[1] * (next[1] - at[1]);
+            (last, at, distance) = (Some((at, slopes)), next, (miss + moved).norm());
+            if moved.norm() < PRECISION * self.bounds().radius + 1e-7 * distance {
+                break;
+            }
+        }
+        (at, distance)
+    }
+}
+
+/// The parameters in the unit square at which a flat panel with these `tangents` would be nearest.
+fn step_within(at: [f64; 2], tangents: [Vector; 2], slopes: [f64; 2]) -> [f64; 2] {
+    let least = 1e-24 * (tangents[0].norm_squared() + tangents[1].norm_squared());
+    let (squares, mixed) =
+        (tangents.map(|tangent| tangent.norm_squared() + least), tangents[0].dot(&tangents[1]));
+    let determinant = squares[0] * squares[1] - mixed * mixed;
+    let free = [0, 1].map(|k| at[k] - (squares[1 - k] * slopes[k] - mixed * slopes[1 - k]) / determinant);
+    if free.iter().all(|t| (0.0..=1.0).contains(t)) {
+        return free;
+    }
+    let on_side = |(k, end): (usize, f64)| {
+        let mut step = [0.0; 2];
+        step[k] = end - at[k];
+        let other = at[1 - k] - (slopes[1 - k] + mixed * step[k]) / squares[1 - k];
+        step[1 - k] = other.clamp(0.0, 1.0) - at[1 - k];
+        let bend = (tangents[0] * step[0] + tangents[1] * step[1]).norm_squared();
+        (2.0 * (slopes[0] * step[0] + slopes[1] * step[1]) + bend, [at[0] + step[0], at[1] + step[1]])
+    };
+    let sides = [(0, 0.0), (0, 1.0), (1, 0.0), (1, 1.0)].map(on_side);
+    sides
+        .into_iter()
+        .fold((f64::INFINITY, at), |a, b| if b.0 < a.0 { b } else { a })
+        .1
+        .map(|t| t.clamp(0.0, 1.0))
+}
