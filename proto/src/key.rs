@@ -50,8 +50,13 @@ mod tests {
     /// Ledgers find their results by key, so a new field must not change the encoding of an old case.
     #[test]
     fn a_case_keeps_its_key() {
-        let feature =
-            Feature { shape: Shape::Cosine, width_mm: 1.0, height_mm: 0.5, centre_mm: 5.0, body: None };
+        let feature = Feature {
+            shape: Shape::Cosine,
+            width_mm: 1.0,
+            height_mm: 0.5,
+            centre_mm: 5.0,
+            ..Feature::default()
+        };
         let case = Case { features: vec![feature], ..Case::default() };
         assert_eq!(Key::of(&(&case).into(), 1).to_string(), "8ce4ea2ac0ebdeedc4d188737f4e984c");
     }

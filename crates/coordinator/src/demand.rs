@@ -61,8 +61,13 @@ mod tests {
     use super::*;
 
     fn memory_mb(method: Method, tolerance: f64, count: usize) -> u64 {
-        let feature =
-            Feature { shape: Shape::Cosine, width_mm: 1.0, height_mm: 0.5, centre_mm: 5.0, body: None };
+        let feature = Feature {
+            shape: Shape::Cosine,
+            width_mm: 1.0,
+            height_mm: 0.5,
+            centre_mm: 5.0,
+            ..Feature::default()
+        };
         let case = Case {
             features: vec![feature; count],
             solver: Settings { method, tolerance },

@@ -20,6 +20,9 @@ pub enum GeometryError {
     /// A length is not positive, or the pin is wider than its wall.
     #[error("the pin and plate need positive lengths, and a pin no wider than the span")]
     PinDoesNotFit,
+    /// It is made of solids.
+    #[error("a 3D geometry has no layout in a plane")]
+    NotInPlane,
     /// The body with this name is at fault.
     #[error("`{0}` {1}")]
     Body(String, Fault),
@@ -106,6 +109,7 @@ impl GeometryError {
             }
             Self::NoVoltage => return "give a live body another `potential`",
             Self::NoStart(_) => return "exclude less, or name a body that faces the gas",
+            Self::NotInPlane => return "use a planar or axisymmetric geometry",
             Self::NoGas => return "enlarge the boundary",
             Self::OpenPlane => return "add `ground_mm`, or draw a grounded or insulating boundary",
             Self::Body(_, fault) | Self::Excluded(_, fault) => fault,

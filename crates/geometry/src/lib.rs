@@ -30,5 +30,6 @@ pub fn lay_out(geometry: &Geometry) -> Result<Layout, GeometryError> {
     match geometry {
         Geometry::PinPlate(sizes) => pin_plate::layout(sizes),
         Geometry::Assembly(bodies) => assembly::layout(bodies),
+        Geometry::Solids(_) => Err(GeometryError::NotInPlane),
     }
 }

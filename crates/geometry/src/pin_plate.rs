@@ -39,6 +39,7 @@ pub(crate) fn layout(sizes: &PinPlate) -> Result<Layout, GeometryError> {
         height_mm: pin_height_mm,
         centre_mm: span_mm / 2.0,
         body: Some("pin".to_owned()),
+        ..Feature::default()
     };
     let pin = Placer::new(&cell).place(&cell, &pin).map_err(|_| GeometryError::PinDoesNotFit)?;
     let mut layout = cell.with_features(&[&pin]).map_err(|_| GeometryError::PinDoesNotFit)?;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::assembly::{Assembly, Outline};
 use crate::key::keyed;
+use crate::solids::{Solid, Solids, Triple};
 use crate::words::words;
 
 /// One problem to solve. Equal cases give bit-identical outcomes on one kind of machine.
@@ -60,6 +61,8 @@ keyed! {
         bodies: Vec<String>,
         /// No discharge starts inside any of these, or on them.
         exclude: Vec<Outline>,
+        /// The same in three dimensions.
+        exclude_solids: Vec<Solid>,
     }
 }
 
@@ -82,8 +85,10 @@ words! {
 pub enum Geometry {
     /// The published benchmark.
     PinPlate(PinPlate),
-    /// Bodies of any shape.
+    /// Bodies of any shape, drawn in a plane.
     Assembly(Arc<Assembly>),
+    /// Bodies in three dimensions.
+    Solids(Arc<Solids>),
 }
 
 impl Default for Geometry {
@@ -121,6 +126,32 @@ keyed! {
         centre_mm: f64 => Finite,
         /// The name of that body; `None` for the plate of the pin and plate.
         body: Option<String>,
+        /// On a planar or axisymmetric geometry, whether it runs all along or around, or is a spot. In 3D it is a spot.
+        extent: Extent => Word,
+        /// In 3D, its middle lies at the point of its body that is nearest to this x, y and z.
+        x_mm: f64 => Finite,
+        /// In 3D, its middle lies at the point of its body that is nearest to this x, y and z.
+        y_mm: f64 => Finite,
+        /// In 3D, the third of those coordinates. On a planar geometry, where a spot lies along the length.
+        z_mm: f64 => Finite,
+        /// Where a spot lies around the axis of an axisymmetric geometry.
+        azimuth_deg: f64 => Finite,
+        /// The length of a spot's foot along `direction`, which stretches it into a scratch or a bead. By default its width.
+        length_mm: Option<f64> => Positive,
+        /// The way that its length runs, as far as that lies along the surface. On a drawing, z is out of its plane.
+        direction: Option<Triple>,
+    }
+}
+
+words! {
+    /// How far a feature runs out of the plane of a drawing.
+    #[derive(Default)]
+    pub enum Extent {
+        /// All along a planar geometry, or as a ring all around an axisymmetric one.
+        #[default]
+        Ridge = "ridge",
+        /// It is its cross-section, turned about the surface's normal.
+        Spot = "spot",
     }
 }
 

@@ -6,10 +6,12 @@ pub mod assembly;
 mod case;
 mod key;
 mod outcome;
+pub mod solids;
 mod words;
 
 pub use case::{
-    Adaptive, Case, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape, Sliding,
+    Adaptive, Case, Extent, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape,
+    Sliding,
 };
 pub use key::{Allowed, Key, Setter};
 pub use outcome::{Cell, Flag, Ignition, Outcome, Quantity, SOLVER_1_WARNING, Status};

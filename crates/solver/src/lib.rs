@@ -6,11 +6,13 @@ mod adaptive;
 mod error;
 mod plane;
 mod solver;
+mod surface_map;
 
 pub use adaptive::AdaptiveStep;
 pub use error::SolveError;
 pub use plane::FieldMap;
 pub use solver::Solver;
+pub use surface_map::{SurfaceField, SurfaceMap};
 
 /// Part of every result's key. Raise it with any change that alters a result.
 pub const SOLVER_VERSION: u32 = 3;

@@ -155,6 +155,7 @@ pub(crate) fn parse(
             height_mm: size(heights[row].or(drawn[1]), height)?,
             centre_mm: centres[row],
             body: text(body).map(str::to_owned),
+            ..Feature::default()
         };
         Ok(Candidate { name: table.cell(row, name).to_owned(), feature })
     };

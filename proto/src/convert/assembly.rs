@@ -4,7 +4,7 @@ use incept_model::assembly::{
     Assembly, Body, Boundary, Course, Figure, Material, Nurbs, Outline, Pair, PathStep, Spline, Supply,
 };
 
-use super::field::{Travels, WireError};
+use super::field::{Travels, WireError, each, try_each};
 use crate::wire::{self, assembly, outline, stretch};
 
 impl From<Pair> for wire::Pair {
@@ -21,14 +21,6 @@ impl From<wire::Pair> for Pair {
 
 fn required(pair: Option<wire::Pair>) -> Result<Pair, WireError> {
     pair.map(Into::into).ok_or(WireError::Invalid("point"))
-}
-
-fn each<A, B: From<A>>(items: impl IntoIterator<Item = A>) -> Vec<B> {
-    items.into_iter().map(B::from).collect()
-}
-
-fn try_each<A, B: TryFrom<A>>(items: Vec<A>) -> Result<Vec<B>, B::Error> {
-    items.into_iter().map(B::try_from).collect()
 }
 
 impl From<&Assembly> for wire::Assembly {
@@ -66,16 +58,35 @@ impl TryFrom<wire::Assembly> for Assembly {
     }
 }
 
+/// It travels as its kind, its permittivity, its share of the voltage and its phase.
+impl Travels for Material {
+    type Wire = (i32, f64, Option<f64>, Option<f64>);
+
+    fn to_wire(&self) -> Self::Wire {
+        let (material, permittivity, Supply { potential, phase_deg }) = match *self {
+            Self::Live(supply) => (wire::Material::Live, 0.0, supply),
+            Self::Grounded => (wire::Material::Grounded, 0.0, Supply::WHOLE),
+            Self::Floating => (wire::Material::Floating, 0.0, Supply::WHOLE),
+            Self::Insulator(permittivity) => (wire::Material::Insulator, permittivity, Supply::WHOLE),
+        };
+        (material.into(), permittivity, Some(potential).filter(|&share| share != 1.0), phase_deg)
+    }
+
+    fn from_wire((material, permittivity, potential, phase_deg): Self::Wire) -> Result<Self, WireError> {
+        Ok(match wire::Material::try_from(material).unwrap_or_default() {
+            wire::Material::Unspecified => return Err(WireError::Invalid("material")),
+            wire::Material::Live => Self::Live(Supply { potential: potential.unwrap_or(1.0), phase_deg }),
+            wire::Material::Grounded => Self::Grounded,
+            wire::Material::Floating => Self::Floating,
+            wire::Material::Insulator => Self::Insulator(permittivity),
+        })
+    }
+}
+
 impl From<&Body> for wire::Body {
     fn from(Body { material, figure }: &Body) -> Self {
-        let (material, permittivity, Supply { potential, phase_deg }) = match *material {
-            Material::Live(supply) => (wire::Material::Live, 0.0, supply),
-            Material::Grounded => (wire::Material::Grounded, 0.0, Supply::WHOLE),
-            Material::Floating => (wire::Material::Floating, 0.0, Supply::WHOLE),
-            Material::Insulator(permittivity) => (wire::Material::Insulator, permittivity, Supply::WHOLE),
-        };
-        let potential = Some(potential).filter(|&share| share != 1.0);
-        Self { material: material.into(), permittivity, figure: Some(figure.into()), potential, phase_deg }
+        let (material, permittivity, potential, phase_deg) = material.to_wire();
+        Self { material, permittivity, figure: Some(figure.into()), potential, phase_deg }
     }
 }
 
@@ -84,13 +95,7 @@ impl TryFrom<wire::Body> for Body {
 
     fn try_from(body: wire::Body) -> Result<Self, WireError> {
         let wire::Body { material, permittivity, figure, potential, phase_deg } = body;
-        let material = match wire::Material::try_from(material).unwrap_or_default() {
-            wire::Material::Unspecified => return Err(WireError::Invalid("material")),
-            wire::Material::Live => Material::Live(Supply { potential: potential.unwrap_or(1.0), phase_deg }),
-            wire::Material::Grounded => Material::Grounded,
-            wire::Material::Floating => Material::Floating,
-            wire::Material::Insulator => Material::Insulator(permittivity),
-        };
+        let material = Material::from_wire((material, permittivity, potential, phase_deg))?;
         Ok(Self { material, figure: figure.ok_or(WireError::Invalid("figure"))?.try_into()? })
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use incept_model::{
-    Adaptive, Case, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape, Sliding,
+    Adaptive, Case, Extent, Feature, Gas, GasModel, Geometry, Inception, Method, PinPlate, Settings, Shape,
+    Sliding,
 };
 
 use super::field::{Travels, WireError, both_ways, known, pairs};
@@ -12,8 +13,11 @@ use crate::wire;
 both_ways!(Case { gas, geometry, features, inception } with solver: Settings { tolerance; method as (method, adaptive) });
 both_ways!(Gas { pressure_bar, temperature_c, streamer_constant; model as (model, table) });
 both_ways!(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm });
-both_ways!(Feature { width_mm, height_mm, centre_mm, body; shape as (shape, radius_mm, profile) });
-both_ways!(Inception { sliding, bodies, exclude });
+both_ways!(Feature {
+    width_mm, height_mm, centre_mm, body, extent, x_mm, y_mm, z_mm, azimuth_deg, length_mm, direction;
+    shape as (shape, radius_mm, profile)
+});
+both_ways!(Inception { sliding, bodies, exclude, exclude_solids });
 both_ways!(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm });
 
 impl Travels for Gas {
@@ -56,6 +60,7 @@ impl Travels for Geometry {
         Some(match self {
             Self::PinPlate(preset) => wire::case::Geometry::PinPlate(preset.into()),
             Self::Assembly(assembly) => wire::case::Geometry::Assembly(assembly.as_ref().into()),
+            Self::Solids(solids) => wire::case::Geometry::Solids(solids.as_ref().into()),
         })
     }
 
@@ -63,6 +68,7 @@ impl Travels for Geometry {
         Ok(match geometry.ok_or(WireError::Invalid("geometry"))? {
             wire::case::Geometry::PinPlate(preset) => Self::PinPlate(preset.try_into()?),
             wire::case::Geometry::Assembly(assembly) => Self::Assembly(Arc::new(assembly.try_into()?)),
+            wire::case::Geometry::Solids(solids) => Self::Solids(Arc::new(solids.try_into()?)),
         })
     }
 }
@@ -102,6 +108,24 @@ impl Travels for Shape {
             wire::Shape::Triangle => Ok(Self::Triangle { radius_mm }),
             wire::Shape::Profile => pairs(&profile, "profile").map(Self::Profile),
         }
+    }
+}
+
+impl Travels for Extent {
+    type Wire = i32;
+
+    fn to_wire(&self) -> i32 {
+        i32::from(match self {
+            Self::Ridge => wire::Extent::Unspecified,
+            Self::Spot => wire::Extent::Spot,
+        })
+    }
+
+    fn from_wire(extent: i32) -> Result<Self, WireError> {
+        Ok(match known(extent, "extent")? {
+            wire::Extent::Unspecified => Self::Ridge,
+            wire::Extent::Spot => Self::Spot,
+        })
     }
 }
 
@@ -167,6 +191,7 @@ impl Travels for Method {
 
 #[cfg(test)]
 mod tests {
+    use incept_model::solids::{Form, Motion, Solid};
     use prost::Message;
 
     use super::*;
@@ -182,6 +207,8 @@ mod tests {
         case.inception
             .exclude
             .push(incept_model::assembly::Outline::Circle { centre: [1.0, 2.0], radius: 3.0 });
+        let form = Form::Sphere { centre: [1.0, 2.0, 3.0], radius: 4.0 };
+        case.inception.exclude_solids.push(Solid { form, motion: Motion::default() });
         case.solver.method = Method::Adaptive(Adaptive::default());
         let shapes = [
             Shape::Cosine,
@@ -196,6 +223,13 @@ mod tests {
             height_mm: 0.2,
             centre_mm: 0.3,
             body: Some("tank".to_owned()),
+            extent: Extent::Spot,
+            x_mm: 0.4,
+            y_mm: 0.5,
+            z_mm: 0.6,
+            azimuth_deg: 0.7,
+            length_mm: Some(0.8),
+            direction: Some([1.0, 2.0, 3.0]),
         }));
         let sent = wire::Case::from(&case);
         assert_eq!(wire::Case::decode(&*sent.encode_to_vec()).unwrap().try_into(), Ok(case));

@@ -105,3 +105,13 @@ pub(super) fn pairs(numbers: &[f64], what: &'static str) -> Result<Arc<[[f64; 2]
         _ => Err(WireError::Invalid(what)),
     }
 }
+
+/// Converts every item of a list.
+pub(super) fn each<A, B: From<A>>(items: impl IntoIterator<Item = A>) -> Vec<B> {
+    items.into_iter().map(B::from).collect()
+}
+
+/// The same, up to the first that fails.
+pub(super) fn try_each<A, B: TryFrom<A>>(items: Vec<A>) -> Result<Vec<B>, B::Error> {
+    items.into_iter().map(B::try_from).collect()
+}

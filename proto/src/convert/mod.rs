@@ -5,5 +5,6 @@ mod assembly;
 mod case;
 mod field;
 mod outcome;
+mod solids;
 
 pub use field::WireError;

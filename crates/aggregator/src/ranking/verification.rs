@@ -104,8 +104,13 @@ mod tests {
 
     #[test]
     fn it_refines_until_the_whole_interval_is_on_one_side() {
-        let feature =
-            Feature { shape: Shape::Cosine, width_mm: 1.0, height_mm: 1.0, centre_mm: 5.0, body: None };
+        let feature = Feature {
+            shape: Shape::Cosine,
+            width_mm: 1.0,
+            height_mm: 1.0,
+            centre_mm: 5.0,
+            ..Feature::default()
+        };
         let cases = [Case { features: vec![feature], ..Case::default() }, Case::default()];
         let verdicts = [11.0, 10.003, 10.001, 9.999, 9.997]
             .map(|budget| verify(cases.clone(), budget, &mut Meshes).unwrap().verdict);

@@ -25,7 +25,7 @@ fn table(name: &str) -> Vec<Row> {
 }
 
 fn cosine(width_mm: f64, height_mm: f64, centre_mm: f64) -> Feature {
-    Feature { shape: Shape::Cosine, width_mm, height_mm, centre_mm, body: None }
+    Feature { shape: Shape::Cosine, width_mm, height_mm, centre_mm, ..Feature::default() }
 }
 
 fn feature_of(row: &Row) -> Feature {

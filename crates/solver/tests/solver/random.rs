@@ -34,7 +34,7 @@ fn features(shapes: Vec<Shape>, dents: f64) -> impl Strategy<Value = Feature> {
             width_mm,
             height_mm: if is_dent { -aspect } else { aspect } * width_mm,
             centre_mm: width_mm / 2.0 + place * (10.0 - width_mm),
-            body: None,
+            ..Feature::default()
         },
     )
 }

@@ -73,5 +73,12 @@ pub(super) fn feature(
         }
     };
     let body = section.get("body").map(|body| body.text().map(str::to_owned)).transpose()?;
-    Ok(Feature { shape, width_mm, height_mm, centre_mm: PinPlate::default().span_mm / 2.0, body })
+    Ok(Feature {
+        shape,
+        width_mm,
+        height_mm,
+        centre_mm: PinPlate::default().span_mm / 2.0,
+        body,
+        ..Feature::default()
+    })
 }
