@@ -34,6 +34,8 @@ pub(crate) enum Form {
     Dimension(Allowed),
     /// Two dimensions, as x and y.
     Pair,
+    /// Three, as x, y and z.
+    Triple,
     List(&'static Form),
     /// Whichever of these fits.
     Either(&'static [Form]),

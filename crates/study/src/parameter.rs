@@ -64,7 +64,8 @@ fn in_section<T: 'static>(
     keys.into_iter().map(placed).collect()
 }
 
-/// A feature's own keys, and two that set its fields by way of others.
+/// A feature's own numbers, and two that set its fields by way of others. Its extent has more words than the model knows, and
+/// is read with its place.
 fn feature_keys() -> Vec<Key<Feature>> {
     let number =
         |name, help, allowed, set| Key { name, help, setter: Setter::Number { allowed, default: None, set } };
@@ -82,7 +83,7 @@ fn feature_keys() -> Vec<Key<Feature>> {
             }
         },
     );
-    let mut keys: Vec<_> = Feature::keys().chain([radius]).collect();
+    let mut keys: Vec<_> = Feature::keys().filter(|key| key.name != "extent").chain([radius]).collect();
     keys.insert(keys.iter().position(|key| key.name == "height_mm").map_or(0, |height| height + 1), aspect);
     keys
 }
@@ -145,9 +146,10 @@ impl Parameter {
         self.path.split_once('.').map_or("", |(section, _)| section)
     }
 
-    /// Whether it is a length of the geometry or the feature, and so may be arithmetic.
+    /// Whether it is a length or an angle of the geometry or the feature, and so may be arithmetic.
     pub fn takes_formula(&self) -> bool {
-        matches!(self.section(), "geometry" | "feature") && self.path.ends_with("_mm")
+        matches!(self.section(), "geometry" | "feature")
+            && ["_mm", "_deg"].iter().any(|unit| self.path.ends_with(unit))
     }
 
     pub fn key(&self) -> &str {

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use incept_formats::table::{Table, Wanted, column_name};
 use incept_formats::{InputError, Notes, nearest, shorten};
+use incept_model::Extent;
 
 use crate::parameter::{PARAMETERS, Parameter};
+use crate::place::{GeometryKind, SPOT_KEYS};
 
 pub(crate) struct Points {
     pub rows: u64,
@@ -14,15 +16,19 @@ pub(crate) struct Points {
 
 impl Points {
     /// The study's own `named` parameters go before other keys of the same name. The keys of the pin and plate do nothing to
-    /// a geometry that `has_bodies`.
+    /// another `kind` of geometry. Those of a spot are known only where they apply, so other tables may use their names freely.
     pub fn parse(
         file: &Path,
         text: &str,
         named: &[&Parameter],
-        has_bodies: bool,
+        kind: GeometryKind,
+        extent: Extent,
         notes: &mut Notes,
     ) -> Result<Self, InputError> {
-        let parameters = || named.iter().copied().chain(&*PARAMETERS);
+        let applies = |known: &&Parameter| {
+            !SPOT_KEYS.contains(&known.key()) || kind.refuse(known.key(), extent).is_none()
+        };
+        let parameters = || named.iter().copied().chain(PARAMETERS.iter().filter(applies));
         let names = |parameter: &Parameter| [parameter.key(), &parameter.path].map(column_name);
         let known: Vec<String> = parameters().flat_map(names).collect();
         let known: Vec<&str> = known.iter().map(String::as_str).collect();
@@ -49,7 +55,7 @@ impl Points {
                     table.header_error(problem, "columns ignore case, so rename one of the parameters")
                 );
             }
-            if has_bodies
+            if kind != GeometryKind::PinPlate
                 && parameter.section() == "geometry"
                 && !named.iter().any(|own| own.path == parameter.path)
             {

@@ -7,8 +7,9 @@ use std::path::Path;
 
 use incept_formats::profile::{Options, Profile};
 use incept_formats::{InputError, Notes, is_garbled, read_file, shorten};
-use incept_model::{Geometry, Method};
+use incept_model::Method;
 
+use crate::place::GeometryKind;
 use crate::{Budget, MAX_FILE_BYTES, Ranking, Study, candidates};
 
 // The names of the attachments. No file's name ends in a slash, so they cannot clash with a study's own.
@@ -55,17 +56,16 @@ impl Study {
             let problem = format!("`{key}` is swept, and a ranking is for one gas and one geometry");
             return Err(InputError::new(&self.source.path, problem, "give it a single value"));
         }
-        self.base = self.case(0);
+        self.freeze();
         self.base.solver.method = Method::Estimate;
-        self.dimensions.clear();
         if !std::mem::take(&mut self.base.features).is_empty() {
             self.notes.warnings.push("[feature] is ignored: the candidates take its place".to_owned());
         }
 
         let (attachments, mut profiles) = (&mut self.source.attachments, HashMap::new());
-        let needs_body = !matches!(self.base.geometry, Geometry::PinPlate(_));
+        let kind = GeometryKind::of(&self.base.geometry);
         let candidates =
-            candidates::parse(file, &text, needs_body, &mut self.notes, |name, removes_tilt, notes| {
+            candidates::parse(file, &text, kind, &mut self.notes, |name, removes_tilt, notes| {
                 let (path, key) = (file.parent().unwrap_or(Path::new("")).join(name), profile_key(name));
                 if !attachments.contains_key(&key) {
                     attachments.insert(key.clone(), fetch(name, &path, notes)?);

@@ -82,6 +82,14 @@ impl Writer {
         entry
     }
 
+    fn coordinates(&mut self, name: &str, count: usize) -> Value {
+        let items = self.form(Form::Dimension(Allowed::Finite));
+        self.define(
+            name.to_owned(),
+            json!({ "type": "array", "minItems": count, "maxItems": count, "items": items }),
+        )
+    }
+
     fn form(&mut self, form: Form) -> Value {
         match form {
             Form::Text => json!({ "type": "string" }),
@@ -98,13 +106,8 @@ impl Writer {
             Form::Dimension(allowed) => {
                 json!({ "anyOf": [self.form(Form::Swept(allowed)), self.form(Form::Text)] })
             }
-            Form::Pair => {
-                let items = self.form(Form::Dimension(Allowed::Finite));
-                self.define(
-                    "pair".to_owned(),
-                    json!({ "type": "array", "minItems": 2, "maxItems": 2, "items": items }),
-                )
-            }
+            Form::Pair => self.coordinates("pair", 2),
+            Form::Triple => self.coordinates("triple", 3),
             Form::List(item) => json!({ "type": "array", "items": self.form(*item) }),
             Form::Either(forms) => {
                 json!({ "anyOf": forms.iter().map(|&form| self.form(form)).collect::<Value>() })

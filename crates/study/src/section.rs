@@ -93,7 +93,11 @@ impl<'a> Section<'a> {
     }
 
     pub fn require(&self, key: &str, remedy: &str) -> Result<Value<'a>, InputError> {
-        self.get(key).ok_or_else(|| self.error(format!("`{}` is missing", self.qualified(key)), remedy))
+        self.get(key).ok_or_else(|| self.missing(key, remedy))
+    }
+
+    pub fn missing(&self, key: &str, remedy: &str) -> InputError {
+        self.error(format!("`{}` is missing", self.qualified(key)), remedy)
     }
 
     pub fn section(&self, key: &str) -> Result<Self, InputError> {

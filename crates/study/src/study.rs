@@ -1,10 +1,9 @@
 //! A validated study, which gives the case and the coordinates of any point on demand.
 
-use std::sync::Arc;
-
 use incept_formats::dxf::Measure;
 use incept_formats::{InputError, Notes};
-use incept_model::assembly::{Assembly, Outline};
+use incept_model::assembly::Outline;
+use incept_model::solids::{Solid, Triple};
 use incept_model::{Case, Geometry};
 
 use crate::formula::Formula;
@@ -12,7 +11,7 @@ use crate::parameter::{ASPECT, Apply, CENTRE, HEIGHT, Target, WIDTH};
 use crate::recipe::Recipe;
 use crate::section::line_at;
 use crate::sweep::Dimension;
-use crate::{Limits, Ranking, Source};
+use crate::{Limits, Place, Ranking, Source};
 
 /// A named sweep of cases.
 #[derive(Clone, Debug)]
@@ -30,6 +29,9 @@ pub struct Study {
     pub(crate) ranking: Option<Ranking>,
 }
 
+/// Where no discharge starts, in two dimensions and in three.
+pub(crate) type Exclusions = (Vec<Outline>, Vec<Solid>);
+
 /// How the bodies follow from the dimensions.
 #[derive(Clone, Debug)]
 pub(crate) struct Drafting {
@@ -38,9 +40,11 @@ pub(crate) struct Drafting {
     /// Those that are formulas in the others, in the order in which they can be worked out.
     pub derived: Vec<(usize, Formula)>,
     /// Unless the base case holds the geometry of every point.
-    pub assembly: Option<Recipe<Assembly>>,
-    /// The outlines in which no discharge starts.
-    pub exclude: Recipe<Vec<Outline>>,
+    pub geometry: Option<Recipe<Geometry>>,
+    /// The same for the places in which no discharge starts,
+    pub exclude: Option<Recipe<Exclusions>>,
+    /// and for the direction of the feature.
+    pub direction: Option<Recipe<Triple>>,
     /// Where the `[inception]` section starts in the study file.
     pub inception: usize,
     /// Where each body's section starts in the study file, and under the empty name the geometry's.
@@ -54,16 +58,19 @@ pub struct Coordinates {
     pub feature: Option<[f64; 4]>,
     /// The values of [`Study::swept_keys`].
     pub swept: Vec<f64>,
+    /// The feature's extent, and what else places a spot.
+    pub place: Option<Place>,
 }
 
 impl Coordinates {
     /// The columns that describe the feature.
     pub const FEATURE: [&str; 4] = ["width_mm", "height_mm", "aspect", "centre_mm"];
 
-    /// The feature's values, `None` without one, and then the swept keys'.
+    /// The feature's values, `None` without one, and then the swept keys'. In 3D a feature has no `centre_mm`.
     pub fn values(&self) -> impl Iterator<Item = Option<f64>> {
-        let feature = self.feature.map_or([None; 4], |feature| feature.map(Some));
-        feature.into_iter().chain(self.swept.iter().copied().map(Some))
+        let [width, height, aspect, centre] = self.feature.map_or([None; 4], |feature| feature.map(Some));
+        let centre = centre.filter(|_| !self.place.is_some_and(|place| place.is_in_space()));
+        [width, height, aspect, centre].into_iter().chain(self.swept.iter().copied().map(Some))
     }
 }
 
@@ -106,10 +113,15 @@ impl Study {
     /// The case of a point below [`Study::points`].
     pub fn case(&self, point: u64) -> Case {
         let (mut case, variables) = (self.base.clone(), self.variables(point));
-        if let Some(assembly) = &self.drafting.assembly {
-            case.geometry = Geometry::Assembly(Arc::new(assembly.at(&variables)));
+        if let Some(geometry) = &self.drafting.geometry {
+            case.geometry = geometry.at(&variables);
         }
-        case.inception.exclude = self.drafting.exclude.at(&variables);
+        if let Some(exclude) = &self.drafting.exclude {
+            (case.inception.exclude, case.inception.exclude_solids) = exclude.at(&variables);
+        }
+        if let (Some(direction), Some(feature)) = (&self.drafting.direction, case.features.first_mut()) {
+            feature.direction = Some(direction.at(&variables));
+        }
         for dimension in &self.dimensions {
             if let Target::Case(Apply(apply)) = &dimension.parameter.target {
                 apply(&mut case, dimension.value(point, &variables));
@@ -135,9 +147,9 @@ impl Study {
 
     /// Whether the geometry may differ from point to point.
     pub fn sweeps_geometry(&self) -> bool {
-        self.swept().any(|dimension| {
-            matches!(dimension.parameter.target, Target::Variable(_))
-                || dimension.parameter.section() == "geometry"
+        self.swept().any(|dimension| match dimension.parameter.target {
+            Target::Variable(_) => dimension.parameter.section() != "feature",
+            Target::Case(_) => dimension.parameter.section() == "geometry",
         })
     }
 
@@ -145,9 +157,16 @@ impl Study {
     pub(crate) fn settled(mut self) -> Self {
         if !self.sweeps_geometry() {
             self.base.geometry = self.case(0).geometry;
-            self.drafting.assembly = None;
+            self.drafting.geometry = None;
         }
         self
+    }
+
+    /// Makes its first point the base case, in which nothing varies any more.
+    pub(crate) fn freeze(&mut self) {
+        self.base = self.case(0);
+        self.dimensions.clear();
+        (self.drafting.geometry, self.drafting.exclude, self.drafting.direction) = (None, None, None);
     }
 
     /// A fault in the geometry, at the line of the body with some name.
@@ -181,12 +200,15 @@ impl Study {
     pub fn coordinates(&self, point: u64) -> Coordinates {
         // An aspect that was given is repeated exactly, not as a quotient that rounds.
         let given = self.dimensions.iter().find(|dimension| dimension.parameter.path == ASPECT);
-        let feature = self.case(point).features.first().map(|feature| {
+        let case = self.case(point);
+        let feature = case.features.first().map(|feature| {
             let aspect =
                 given.map_or(feature.height_mm / feature.width_mm, |aspect| aspect.value(point, &[]));
             [feature.width_mm, feature.height_mm, aspect, feature.centre_mm]
         });
-        Coordinates { feature, swept: self.swept().map(|dimension| dimension.value(point, &[])).collect() }
+        let swept = self.swept().map(|dimension| dimension.value(point, &[])).collect();
+        let place = case.features.first().map(|feature| Place::of(feature, &case.geometry));
+        Coordinates { feature, swept, place }
     }
 
     fn swept(&self) -> impl Iterator<Item = &Dimension> {

@@ -1,20 +1,16 @@
-//! The `[geometry]`, `[boundary]` and `[body.NAME]` sections.
+//! The `[body.NAME]` and `[boundary]` sections: their names and what they are electrically, in any dimension.
 
-use incept_formats::dxf::{self, Affine, Drawing, Measure, Pick};
 use incept_formats::{InputError, shorten, suggest};
-use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline, Supply};
-use incept_model::{Allowed, PinPlate};
+use incept_model::Allowed;
+use incept_model::assembly::{Material, Supply};
 
-use super::files::Files;
 use super::scope::Scope;
-use super::{drawing, outline};
+use super::{figure, foreign, outline, solid};
 use crate::form::{Form, Key, Keys, key, names, required, words};
+use crate::place::GeometryKind;
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
 
-/// Each kind of geometry, with whether it is axisymmetric unless it is the preset.
-const GEOMETRIES: [(&str, Option<bool>); 3] =
-    [("pin-plate", None), ("planar", Some(false)), ("axisymmetric", Some(true))];
 /// Each with its material, unless that needs a permittivity.
 const ROLES: [(&str, Option<Material>); 4] = [
     ("live", Some(Material::Live(Supply::WHOLE))),
@@ -22,42 +18,19 @@ const ROLES: [(&str, Option<Material>); 4] = [
     ("floating", Some(Material::Floating)),
     ("insulator", None),
 ];
-/// Each kind of boundary, with whether it is grounded unless it has no outline.
+/// Each kind of boundary, with whether it is grounded unless it has no shape.
 const BOUNDARIES: [(&str, Option<bool>); 3] =
     [("grounded", Some(true)), ("insulating", Some(false)), ("open", None)];
 
-const POINT: Form = Form::List(&Form::Number(Allowed::Finite));
-
-pub(super) const GEOMETRY: &[Key] = &[
-    key("kind", Form::WordOrFirst(|| words(&GEOMETRIES)), "The preset, or the symmetry of the bodies."),
-    key("file", Form::Text, "A DXF drawing."),
+const SHIFT: Form = Form::Either(&[Form::Pair, Form::Triple]);
+const MOTION: &[Key] = &[
     key(
-        "file_unit",
-        Form::Word(|| dxf::UNITS.map(|unit| unit.name).into()),
-        "Its unit; by default the one that it states.",
+        "rotate_deg",
+        Form::Either(&[Form::Dimension(Allowed::Finite), Form::Triple]),
+        "An anticlockwise turn about the origin; in 3D, turns about the x, y and z axes, in that order.",
     ),
-    key("snap_mm", Form::Number(Allowed::Positive), "Ends and outlines this close count as touching."),
-    key(
-        "axis_mm",
-        Form::List(&POINT),
-        "Two points of the drawing on its axis: the origin, and one further along.",
-    ),
-];
-
-/// With those of an outline, the keys that bodies and the boundary share.
-const FIGURE: &[Key] = &[
-    key("outlines", outline::LIST, "Several outlines; one inside another is a hole."),
-    key("layer", Form::Text, "The layer of the drawing; by default the name."),
-    key(
-        "inside_mm",
-        Form::Either(&[POINT, Form::List(&POINT)]),
-        "A point in its region of the drawing, or one in each of several.",
-    ),
-    key("fillet_mm", outline::ROUNDING, "The radius that rounds each free corner."),
-    key("fillet_in", outline::ROUNDING, "The same in inches."),
-    key("rotate_deg", Form::Dimension(Allowed::Finite), "An anticlockwise turn about the origin."),
-    key("shift_mm", Form::Pair, "A move, after the turn."),
-    key("shift_in", Form::Pair, "The same in inches."),
+    key("shift_mm", SHIFT, "A move, after the turn."),
+    key("shift_in", SHIFT, "The same in inches."),
 ];
 
 pub(crate) const BODY: Keys = &[
@@ -72,124 +45,142 @@ pub(crate) const BODY: Keys = &[
         key("phase_deg", Form::Dimension(Allowed::Finite), "A live body's phase; by default 0."),
     ],
     outline::KEYS,
-    FIGURE,
+    outline::NESTED,
+    figure::KEYS,
+    solid::KEYS,
+    solid::PARTS,
+    outline::FILLET,
+    MOTION,
 ];
 
+/// All but the first group give it a shape.
 pub(crate) const BOUNDARY: Keys = &[
     &[
-        required("kind", Form::Word(|| words(&BOUNDARIES)), "What the gas ends on."),
+        key("kind", Form::Word(|| words(&BOUNDARIES)), "What the gas ends on. In 3D it is open by default."),
         key("name", Form::Text, "By default `boundary`, or `ground` for a ground plane."),
         key(
             "ground_mm",
             Form::Dimension(Allowed::Finite),
-            "The y of a grounded plane without end, under open space.",
+            "The y of a grounded plane without end, under open space; in 3D, its z.",
         ),
     ],
     outline::KEYS,
-    FIGURE,
+    outline::NESTED,
+    figure::KEYS,
+    solid::KEYS,
+    solid::PARTS,
+    outline::FILLET,
+    MOTION,
 ];
 
-/// A geometry of bodies.
-pub(super) struct Bodies {
-    pub assembly: Recipe<Assembly>,
+/// Where the gas ends, if shapes are of the type `T`.
+pub(super) enum Outside<T> {
+    Open,
+    GroundPlane { name: String, level_mm: f64 },
+    Insulating(T),
+    Grounded(T),
+}
+
+/// The names of a geometry's bodies.
+#[derive(Default)]
+pub(super) struct Roster {
     /// Each name, with where its section starts in the file.
     pub offsets: Vec<(String, usize)>,
     /// The names of those that are solid, as an insulating boundary is not.
-    solids: Vec<String>,
-    /// The unit and size of the drawing, if there is one.
-    pub drawing: Option<Measure>,
+    pub solid: Vec<String>,
 }
 
-/// Whether the geometry is axisymmetric; `None` for the pin and plate.
-pub(super) fn symmetry(geometry: &Section) -> Result<Option<bool>, InputError> {
-    geometry.choice_or_first("kind", &GEOMETRIES)
+impl Roster {
+    pub fn of_pin_plate() -> Self {
+        Self { offsets: Vec::new(), solid: vec!["pin".to_owned(), "plate".to_owned()] }
+    }
+
+    /// Reads the name of a solid body.
+    pub fn name_of_solid<'a>(&self, value: &Value<'a>) -> Result<&'a str, InputError> {
+        let (name, known): (_, Vec<_>) = (value.text()?, self.solid.iter().map(String::as_str).collect());
+        match known.contains(&name) {
+            true => Ok(name),
+            false => {
+                Err(value
+                    .error(format!("names `{}`, which is no body", shorten(name)), suggest(name, &known)))
+            }
+        }
+    }
+
+    /// Notes where the body with a name is described.
+    fn register(&mut self, name: &str, section: &Section) -> Result<(), InputError> {
+        if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
+            let problem = format!("\"{}\" cannot be the name of a body", shorten(name));
+            return Err(section.error(problem, "give a short name on one line"));
+        }
+        self.offsets.push((name.to_owned(), section.offset()));
+        Ok(())
+    }
+
+    /// Reads the boundary's name, and notes it.
+    fn register_boundary<'a>(
+        &mut self,
+        section: &Section<'a>,
+        default: &'a str,
+    ) -> Result<&'a str, InputError> {
+        let name = section.get("name").map_or(Ok(default), |name| name.text())?;
+        if self.offsets.iter().any(|(body, _)| body == name) {
+            let problem = format!("the boundary and a body are both named `{}`", shorten(name));
+            return Err(section.error(problem, "give the boundary another `name`"));
+        }
+        self.register(name, section).map(|()| name)
+    }
 }
 
-/// `None` for the pin and plate.
-pub(super) fn parse<'a>(
+/// Reads a shape, given its name, its section, and whether that is the boundary's.
+type ReadShape<'s, 'a, T> =
+    dyn FnMut(&str, &Section<'a>, bool, &mut Scope<'a>) -> Result<Recipe<T>, InputError> + 's;
+
+/// The bodies in the order of the file, the boundary, and the names of them all.
+type Bodies<T> = (Recipe<Vec<(Material, T)>>, Recipe<Outside<T>>, Roster);
+
+pub(super) fn parse<'a, T: 'static>(
     root: &Section<'a>,
+    kind: GeometryKind,
     scope: &mut Scope<'a>,
-    files: &mut Files,
-) -> Result<Option<Bodies>, InputError> {
-    let geometry = root.section("geometry")?;
-    let Some(axisymmetric) = symmetry(&geometry)? else {
-        let general = "a [geometry] of kind = \"planar\" or \"axisymmetric\"";
-        geometry.refuse(&names(&[&GEOMETRY[1..]]), general)?;
-        return root.refuse(&["boundary", "body"], general).map(|()| None);
-    };
-    let of_preset: Vec<_> = PinPlate::keys().map(|key| key.name).collect();
-    geometry.refuse(&of_preset, "kind = \"pin-plate\"")?;
-    let (snap, drawing) = (drawing::snap(&geometry)?, drawing::open(&geometry, axisymmetric, files)?);
-
-    let mut reader = Reader { scope, drawing, offsets: Vec::new(), solids: Vec::new() };
+    shape: &mut ReadShape<'_, 'a, T>,
+) -> Result<Bodies<T>, InputError> {
     let sections = root.section("body")?.entries();
     if sections.is_empty() {
-        return Err(geometry.error(
-            "this geometry has no bodies",
-            "add a section like [body.rod] for each; `incept check` lists a drawing's regions",
-        ));
+        let remedy = match kind {
+            GeometryKind::Solids => "add a section like [body.rod] for each",
+            _ => "add a section like [body.rod] for each; `incept check` lists a drawing's regions",
+        };
+        return Err(root.section("geometry")?.error("this geometry has no bodies", remedy));
     }
+    let mut reader = Reader { kind, scope, shape, roster: Roster::default() };
     let bodies = sections.iter().map(|(name, value)| reader.body(name, value));
     let bodies = Recipe::all(bodies.collect::<Result<_, _>>()?);
-    let boundary = reader.boundary(root, axisymmetric)?;
-
-    let Reader { drawing, offsets, solids, .. } = reader;
-    drawing.iter().for_each(|drawing| drawing.report(&mut files.notes));
-    let snap_mm = snap.or(drawing.as_ref().map(Drawing::precision)).unwrap_or(0.0);
-    let assembly = Recipe::new(move |v| Assembly {
-        axisymmetric,
-        boundary: boundary.at(v),
-        bodies: bodies.at(v),
-        snap_mm,
-    });
-    Ok(Some(Bodies { assembly, offsets, solids, drawing: drawing.as_ref().map(Drawing::measure) }))
+    Ok((bodies, reader.boundary(&root.section("boundary")?)?, reader.roster))
 }
 
-/// The names of the solid bodies of a geometry, which is `None` for the pin and plate.
-fn solids(bodies: Option<&Bodies>) -> Vec<&str> {
-    bodies.map_or(vec!["pin", "plate"], |bodies| bodies.solids.iter().map(String::as_str).collect())
+struct Reader<'r, 's, 'a, T> {
+    kind: GeometryKind,
+    scope: &'r mut Scope<'a>,
+    shape: &'r mut ReadShape<'s, 'a, T>,
+    roster: Roster,
 }
 
-/// Reads the name of a solid body.
-pub(super) fn name_of_solid<'a>(bodies: Option<&Bodies>, value: &Value<'a>) -> Result<&'a str, InputError> {
-    let (name, solids) = (value.text()?, solids(bodies));
-    match solids.contains(&name) {
-        true => Ok(name),
-        false => {
-            Err(value.error(format!("names `{}`, which is no body", shorten(name)), suggest(name, &solids)))
+impl<'a, T: 'static> Reader<'_, '_, 'a, T> {
+    /// Refuses unknown keys, and those of the other dimension.
+    fn check_keys(&self, section: &Section, keys: Keys) -> Result<(), InputError> {
+        section.allow(&names(keys))?;
+        match self.kind {
+            GeometryKind::Solids => foreign::refuse_outlines(section),
+            _ => foreign::refuse_solids(section),
         }
     }
-}
 
-/// Checks that a feature says where it is.
-pub(super) fn check_feature(
-    bodies: Option<&Bodies>,
-    feature: &Section,
-    has_centre: bool,
-) -> Result<(), InputError> {
-    if bodies.is_some() {
-        feature.require("body", &format!("name the body that carries it: {}", solids(bodies).join(", ")))?;
-        if !has_centre {
-            feature
-                .require("centre_mm", "give its position along the outline, as `incept check` draws it")?;
-        }
-    }
-    feature.get("body").map_or(Ok(()), |body| name_of_solid(bodies, &body).map(drop))
-}
-
-struct Reader<'s, 'a> {
-    scope: &'s mut Scope<'a>,
-    drawing: Option<Drawing>,
-    offsets: Vec<(String, usize)>,
-    solids: Vec<String>,
-}
-
-impl<'a> Reader<'_, 'a> {
-    fn body(&mut self, name: &str, value: &Value<'a>) -> Result<Recipe<Body>, InputError> {
+    fn body(&mut self, name: &str, value: &Value<'a>) -> Result<Recipe<(Material, T)>, InputError> {
         let section = value.as_section();
         let section =
             section.ok_or_else(|| value.expected("a section", "start each body like [body.rod]"))?;
-        section.allow(&names(BODY))?;
+        self.check_keys(&section, BODY)?;
         section.require("role", "the choices are: live, grounded, floating, insulator")?;
         let role = section.choice("role", &ROLES)?.flatten();
         if role.is_some() {
@@ -207,9 +198,10 @@ impl<'a> Reader<'_, 'a> {
                 self.scope.number(permittivity, Allowed::Permittivity, 1.0)?.map(Material::Insulator)
             }
         };
-        self.solids.push(name.to_owned());
-        let figure = self.figure(name, &section, false)?;
-        Ok(Recipe::new(move |v| Body { material: material.at(v), figure: figure.at(v) }))
+        self.roster.register(name, &section)?;
+        self.roster.solid.push(name.to_owned());
+        let shape = (self.shape)(name, &section, false, self.scope)?;
+        Ok(Recipe::new(move |v| (material.at(v), shape.at(v))))
     }
 
     fn supply(&mut self, section: &Section<'a>) -> Result<Recipe<Supply>, InputError> {
@@ -222,140 +214,31 @@ impl<'a> Reader<'_, 'a> {
         }))
     }
 
-    fn boundary(&mut self, root: &Section<'a>, axisymmetric: bool) -> Result<Recipe<Boundary>, InputError> {
+    fn boundary(&mut self, section: &Section<'a>) -> Result<Recipe<Outside<T>>, InputError> {
         const KINDS: &str = "add a [boundary] with kind = \"grounded\", \"insulating\" or \"open\"";
-        let section = root.section("boundary")?;
-        section.allow(&names(BOUNDARY))?;
-        let kind = section.require("kind", KINDS)?;
+        self.check_keys(section, BOUNDARY)?;
+        if self.kind != GeometryKind::Solids {
+            section.require("kind", KINDS)?;
+        }
         if let Some(is_grounded) = section.choice("kind", &BOUNDARIES)?.flatten() {
             section.refuse(&["ground_mm"], "kind = \"open\"")?;
-            let name = self.name_of_boundary(&section, "boundary")?;
-            self.solids.extend(is_grounded.then(|| name.to_owned()));
-            let kind = if is_grounded { Boundary::Grounded } else { Boundary::Insulating };
-            return Ok(self.figure(name, &section, true)?.map(kind));
+            let name = self.roster.register_boundary(section, "boundary")?;
+            self.roster.solid.extend(is_grounded.then(|| name.to_owned()));
+            let kind = if is_grounded { Outside::Grounded } else { Outside::Insulating };
+            return Ok((self.shape)(name, section, true, self.scope)?.map(kind));
         }
         section.refuse(&names(&BOUNDARY[1..]), "a grounded or insulating boundary")?;
         if let Some(level) = section.get("ground_mm") {
-            let name = self.name_of_boundary(&section, "ground")?.to_owned();
-            self.register(&name, &section)?;
-            self.solids.push(name.clone());
+            let name = self.roster.register_boundary(section, "ground")?.to_owned();
+            self.roster.solid.push(name.clone());
             let level = self.scope.number(level, Allowed::Finite, 1.0)?;
-            return Ok(level.map(move |level_mm| Boundary::GroundPlane { name: name.clone(), level_mm }));
-        } else if !axisymmetric {
+            return Ok(level.map(move |level_mm| Outside::GroundPlane { name: name.clone(), level_mm }));
+        } else if let Some(kind) = section.get("kind").filter(|_| self.kind == GeometryKind::Planar) {
             let remedy =
                 "a line charge's potential never falls to zero: add a ground plane, as in ground_mm = 0";
             return Err(kind.error("cannot be \"open\" in a planar geometry without a ground plane", remedy));
         }
         section.refuse(&["name"], "a ground plane, or a grounded or insulating boundary")?;
-        Ok(Recipe::fixed(Boundary::Open))
-    }
-
-    fn name_of_boundary(&self, section: &Section<'a>, default: &'a str) -> Result<&'a str, InputError> {
-        let name = section.get("name").map_or(Ok(default), |name| name.text())?;
-        if self.offsets.iter().any(|(body, _)| body == name) {
-            let problem = format!("the boundary and a body are both named `{}`", shorten(name));
-            return Err(section.error(problem, "give the boundary another `name`"));
-        }
-        Ok(name)
-    }
-
-    /// Notes where the body with a name is described.
-    fn register(&mut self, name: &str, section: &Section) -> Result<(), InputError> {
-        if name.trim().is_empty() || name.len() > 200 || name.contains(char::is_control) {
-            let problem = format!("\"{}\" cannot be the name of a body", shorten(name));
-            return Err(section.error(problem, "give a short name on one line"));
-        }
-        self.offsets.push((name.to_owned(), section.offset()));
-        Ok(())
-    }
-
-    fn figure(
-        &mut self,
-        name: &str,
-        section: &Section<'a>,
-        is_boundary: bool,
-    ) -> Result<Recipe<Figure>, InputError> {
-        self.register(name, section)?;
-        let written = self.written_outlines(name, section)?;
-        let fillet = match section.one_of(&["fillet_mm", "fillet_in"])? {
-            Some((key, radius)) => self.scope.number(radius, Allowed::NotNegative, outline::unit_of(key))?,
-            None => Recipe::fixed(0.0),
-        };
-        let rotation = self.scope.or_zero(section.get("rotate_deg"), Allowed::Finite, 1.0)?;
-        let shift = match section.one_of(&["shift_mm", "shift_in"])? {
-            Some((key, shift)) => self.scope.pair(&shift, outline::unit_of(key))?,
-            None => Recipe::fixed([0.0; 2]),
-        };
-        let outlines = match written {
-            Some(outlines) => outlines,
-            None => {
-                let first = self.scope.first_values();
-                let other: Vec<_> = first.iter().map(|value| value + std::f64::consts::E).collect();
-                let placings =
-                    [first, other].map(|values| Affine::placing(rotation.at(&values), shift.at(&values)));
-                Recipe::fixed(self.drawn_outlines(name, section, is_boundary, placings)?)
-            }
-        };
-        let name = name.to_owned();
-        Ok(Recipe::new(move |v| Figure {
-            name: name.clone(),
-            outlines: outlines.at(v),
-            fillet_mm: fillet.at(v),
-            rotate_deg: rotation.at(v),
-            shift_mm: shift.at(v),
-        }))
-    }
-
-    /// The outlines that the section gives itself; `None` if they are to come from the drawing.
-    fn written_outlines(
-        &mut self,
-        name: &str,
-        section: &Section<'a>,
-    ) -> Result<Option<Recipe<Vec<Outline>>>, InputError> {
-        let single = names(&[outline::KEYS]);
-        let drawn = if section.get("inside_mm").is_some() { "inside_mm" } else { "layer" };
-        let outlines = match section.one_of(&[&single[..], &["outlines", drawn]].concat())? {
-            Some((key, value)) if key == drawn && self.drawing.is_none() => {
-                return Err(value.error("needs a drawing", "name a DXF `file` under [geometry]"));
-            }
-            Some(("inside_mm" | "layer", _)) => return Ok(None),
-            Some(("outlines", list)) => {
-                let outlines = outline::list(&list, self.scope)?;
-                if outlines.is_empty() {
-                    return Err(list.expected("a list", outline::SEVERAL));
-                }
-                outlines
-            }
-            Some((key, value)) => vec![outline::outline(key, &value, self.scope)?],
-            None if self.drawing.is_some() => return Ok(None),
-            None => {
-                let remedy =
-                    "add `circle_mm`, `rectangle_mm` or `path_mm`, or name a DXF `file` under [geometry]";
-                return Err(section.error(format!("`{name}` has no outline"), remedy));
-            }
-        };
-        Ok(Some(Recipe::all(outlines)))
-    }
-
-    /// The outlines of its regions, or else of its layer, which by default has its own name.
-    fn drawn_outlines(
-        &mut self,
-        name: &str,
-        section: &Section<'a>,
-        is_boundary: bool,
-        placings: [Affine; 2],
-    ) -> Result<Vec<Outline>, InputError> {
-        let (layer, inside) = (section.get("layer"), section.get("inside_mm"));
-        let pick = Pick {
-            layer: layer.as_ref().map(Value::text).transpose()?.or(inside.is_none().then_some(name)),
-            inside: inside.as_ref().map_or(Ok(Vec::new()), drawing::points)?,
-            is_boundary,
-            placings,
-        };
-        let error = |problem, remedy| match inside.as_ref().or(layer.as_ref()) {
-            Some(value) => value.error(problem, remedy),
-            None => section.error(format!("`{name}` {problem}"), remedy),
-        };
-        self.drawing.as_mut().map_or(Ok(Vec::new()), |drawing| drawing.take(&pick, error))
+        Ok(Recipe::new(|_| Outside::Open))
     }
 }

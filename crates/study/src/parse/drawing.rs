@@ -7,7 +7,11 @@ use incept_model::assembly::Pair;
 
 use super::files::Files;
 use crate::axis::number_in;
+use crate::form::Form;
 use crate::section::{Section, Value};
+
+/// A point of the drawing.
+pub(super) const POINT: Form = Form::List(&Form::Number(Allowed::Finite));
 
 /// What a study file's drawing holds, whatever bodies the study has.
 pub struct Survey {

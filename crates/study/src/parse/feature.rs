@@ -2,11 +2,12 @@
 
 use incept_formats::InputError;
 use incept_formats::profile::{Options, Profile};
-use incept_model::{Feature, PinPlate};
+use incept_model::Feature;
 
 use super::files::Files;
 use crate::form::{Form, Key, key, words};
 use crate::parameter::{ASPECT, HEIGHT, RADIUS, WIDTH};
+use crate::place::EXTENTS;
 use crate::section::{Section, Value};
 use crate::shape::Kind;
 
@@ -16,6 +17,16 @@ pub(super) const KEYS: &[Key] = &[
     key("height_column", Form::Text, "The column of that file which holds the height, if several could."),
     key("remove_tilt", Form::Truth, "Whether to level that profile by the line through its ends."),
     key("body", Form::Text, "The body that carries it."),
+    key(
+        "extent",
+        Form::Word(|| words(&EXTENTS)),
+        "Whether it is a spot, or runs all along or around a 2D geometry. That is the default, except in 3D.",
+    ),
+    key(
+        "direction",
+        Form::Triple,
+        "The way that a stretched spot's length runs. On a 2D geometry, z is out of its plane.",
+    ),
 ];
 
 /// `has` tells whether the study gives a number, here or in the `listed` points.
@@ -73,12 +84,5 @@ pub(super) fn feature(
         }
     };
     let body = section.get("body").map(|body| body.text().map(str::to_owned)).transpose()?;
-    Ok(Feature {
-        shape,
-        width_mm,
-        height_mm,
-        centre_mm: PinPlate::default().span_mm / 2.0,
-        body,
-        ..Feature::default()
-    })
+    Ok(Feature { shape, width_mm, height_mm, body, ..Feature::default() })
 }

@@ -3,12 +3,17 @@
 mod bodies;
 mod drawing;
 mod feature;
+mod figure;
 mod files;
+mod foreign;
 mod gas;
+mod geometry;
 mod inception;
 mod layout;
 mod outline;
+mod placement;
 mod scope;
+mod solid;
 mod solver;
 
 use std::collections::BTreeMap;
@@ -16,15 +21,17 @@ use std::path::Path;
 use std::time::Duration;
 
 use incept_formats::{InputError, Notes, shorten, suggest};
-use incept_model::{Allowed, Case};
+use incept_model::{Allowed, Case, Feature, PinPlate};
 
 pub(crate) use self::bodies::{BODY, BOUNDARY};
 pub use self::drawing::Survey;
 use self::files::{Fetch, Files};
+use self::geometry::Apparatus;
 use self::scope::Scope;
 use crate::axis::number_in;
 use crate::form::{Form, Key, key};
-use crate::parameter::{Apply, CASE_KEYS, CENTRE, CaseKey, Takes};
+use crate::parameter::{Apply, CASE_KEYS, CaseKey, Takes};
+use crate::place::GeometryKind;
 use crate::points::Points;
 use crate::section::{Document, Section};
 use crate::study::Drafting;
@@ -40,7 +47,7 @@ const LIMITS: &[Key] = &[
 /// Each section, with those of its keys that are not among [`CASE_KEYS`].
 pub(crate) const SECTIONS: &[(&str, &[Key])] = &[
     ("gas", gas::KEYS),
-    ("geometry", bodies::GEOMETRY),
+    ("geometry", geometry::KEYS),
     ("feature", feature::KEYS),
     ("inception", inception::KEYS),
     ("sweep", layout::KEYS),
@@ -64,14 +71,18 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
         );
     }
     let mut scope = Scope::parse(&root.section("parameters")?)?;
-    let bodies = bodies::parse(&root, &mut scope, &mut files)?;
-    let exclude = inception::exclude(&root.section("inception")?, &mut scope)?;
+    let kind = geometry::kind(&root.section("geometry")?)?;
+    let Apparatus { geometry, roster, drawing } = geometry::parse(&root, kind, &mut scope, &mut files)?;
+    let exclude = inception::exclude(&root.section("inception")?, kind, &mut scope)?;
+    let feature = root.section("feature")?;
+    let (extent, direction) =
+        (placement::extent(&feature, kind)?, placement::direction(&feature, &mut scope)?);
     let listed = root.section("sweep")?.get("points");
     let named: Vec<_> = scope.named().collect();
     let table = listed
         .as_ref()
         .map(|name| {
-            files.read(name, |file, text, notes| Points::parse(file, text, &named, bodies.is_some(), notes))
+            files.read(name, |file, text, notes| Points::parse(file, text, &named, kind, extent, notes))
         })
         .transpose()?;
     let (dimensions, points) = layout::dimensions(&root, table, &mut scope)?;
@@ -83,12 +94,13 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
     let mut base = Case::default();
     let has = |path: &str| dimensions.iter().any(|dimension| dimension.parameter.path == path);
     base.gas.model = gas::model(&root.section("gas")?, has("gas.streamer_constant"), &mut files)?;
-    base.solver.method = solver::method(&root.section("solver")?, has)?;
-    base.inception.bodies = inception::bodies(&root.section("inception")?, bodies.as_ref())?;
-    let feature = root.section("feature")?;
+    base.solver.method = solver::method(&root.section("solver")?, kind, extent, has)?;
+    base.inception.bodies = inception::bodies(&root.section("inception")?, &roster)?;
     if feature.is_present() || dimensions.iter().any(|dimension| dimension.parameter.section() == "feature") {
-        base.features.push(feature::feature(&feature, listed.as_ref(), has, &mut files)?);
-        bodies::check_feature(bodies.as_ref(), &feature, has(CENTRE))?;
+        let shaped = feature::feature(&feature, listed.as_ref(), has, &mut files)?;
+        let direction = placement::check(&feature, kind, extent, &roster, has)?;
+        let centre_mm = if kind == GeometryKind::PinPlate { PinPlate::default().span_mm / 2.0 } else { 0.0 };
+        base.features.push(Feature { centre_mm, extent, direction, ..shaped });
     }
     for CaseKey { section, name, value, .. } in &*CASE_KEYS {
         if let Takes::Word { choices, apply: Apply(apply), .. } = value {
@@ -102,12 +114,11 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
 
     let limits = limits(&root.section("limits")?)?;
     let (variables, derived) = (scope.variables(), scope.derived);
-    let (assembly, offsets, drawing) = bodies
-        .map_or((None, Vec::new(), None), |bodies| (Some(bodies.assembly), bodies.offsets, bodies.drawing));
-    let offsets = offsets.into_iter().chain([(String::new(), root.section("geometry")?.offset())]).collect();
+    let offsets =
+        roster.offsets.into_iter().chain([(String::new(), root.section("geometry")?.offset())]).collect();
     let inception = root.section("inception")?.offset();
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
-    let drafting = Drafting { variables, derived, assembly, exclude, offsets, inception };
+    let drafting = Drafting { variables, derived, geometry, exclude, direction, offsets, inception };
     Ok(Study {
         name,
         source,
@@ -135,7 +146,10 @@ pub(crate) fn survey(
     check_keys(&root)?;
     let mut files = Files { study: path, fetch, attachments: BTreeMap::new(), notes: Notes::default() };
     let geometry = root.section("geometry")?;
-    let Some(axisymmetric) = bodies::symmetry(&geometry)? else { return Ok(None) };
+    let axisymmetric = match geometry::kind(&geometry)? {
+        GeometryKind::PinPlate | GeometryKind::Solids => return Ok(None),
+        kind => kind == GeometryKind::Axisymmetric,
+    };
     let Some(mut drawing) = drawing::open(&geometry, axisymmetric, &mut files)? else { return Ok(None) };
     let map = drawing.region_map(most, &mut files.notes);
     let (name, has_bodies) = (name(&root, path)?, !root.section("body")?.entries().is_empty());

@@ -9,15 +9,15 @@ use crate::form::{Form, Key, Keys, key, names, required};
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
 
-const LENGTH: Form = Form::Dimension(Allowed::Positive);
+pub(super) const LENGTH: Form = Form::Dimension(Allowed::Positive);
 /// The radius of a rounding, which is zero for none.
 pub(super) const ROUNDING: Form = Form::Dimension(Allowed::NotNegative);
 
-const CIRCLE: Keys = &[&[
-    key("centre", Form::Pair, "By default the origin."),
-    key("radius", LENGTH, "Or give the diameter."),
-    key("diameter", LENGTH, "Or give the radius."),
-]];
+/// The size of something round.
+pub(super) const SIZE: &[Key] =
+    &[key("radius", LENGTH, "Or give the diameter."), key("diameter", LENGTH, "Or give the radius.")];
+
+const CIRCLE: Keys = &[&[key("centre", Form::Pair, "By default the origin.")], SIZE];
 const RECTANGLE: Keys = &[&[
     required("from", Form::Pair, "A corner."),
     required("to", Form::Pair, "The opposite corner."),
@@ -49,8 +49,47 @@ pub(super) const KEYS: &[Key] = &[
 /// Several outlines, each in a table of its own.
 pub(super) const LIST: Form = Form::List(&Form::Table("outline", &[KEYS]));
 /// How to write those.
-pub(super) const SEVERAL: &str =
-    "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
+const SEVERAL: &str = "write it like [{ circle_mm = { radius = 16 } }, { circle_mm = { radius = 12 } }]";
+
+/// The key that holds those of one shape.
+pub(super) const NESTED: &[Key] = &[key("outlines", LIST, "Several outlines; one inside another is a hole.")];
+
+/// The keys that round a whole shape.
+pub(super) const FILLET: &[Key] = &[
+    key("fillet_mm", ROUNDING, "The radius that rounds each free corner, or in 3D each edge."),
+    key("fillet_in", ROUNDING, "The same in inches."),
+];
+
+/// Reads what stands under one of [`KEYS`], or under [`NESTED`].
+pub(super) fn one_or_several<'a>(
+    key: &str,
+    value: &Value<'a>,
+    scope: &mut Scope<'a>,
+) -> Result<Recipe<Vec<Outline>>, InputError> {
+    let outlines = if key == "outlines" { list(value, scope)? } else { vec![outline(key, value, scope)?] };
+    if outlines.is_empty() { Err(value.expected("a list", SEVERAL)) } else { Ok(Recipe::all(outlines)) }
+}
+
+/// Reads whichever of [`FILLET`] a section has.
+pub(super) fn fillet<'a>(
+    section: &Section<'a>,
+    scope: &mut Scope<'a>,
+) -> Result<Option<Recipe<f64>>, InputError> {
+    let given = section.one_of(&names(&[FILLET]))?;
+    given.map(|(key, radius)| scope.number(radius, Allowed::NotNegative, unit_of(key))).transpose()
+}
+
+/// Reads a radius from the first of two keys, or from the diameter under the second. `form` is the remedy if both are missing.
+pub(super) fn radius<'a>(
+    section: &Section<'a>,
+    keys: [&str; 2],
+    form: &str,
+    unit: f64,
+    scope: &mut Scope<'a>,
+) -> Result<Recipe<f64>, InputError> {
+    let (key, size) = section.one_of(&keys)?.ok_or_else(|| section.missing(keys[0], form))?;
+    scope.number(size, Allowed::Positive, if key == keys[0] { unit } else { unit / 2.0 })
+}
 
 /// Reads a [`LIST`].
 pub(super) fn list<'a>(list: &Value<'a>, scope: &mut Scope<'a>) -> Result<Vec<Recipe<Outline>>, InputError> {
@@ -74,11 +113,7 @@ pub(super) fn unit_of(key: &str) -> f64 {
 }
 
 /// Reads what stands under one of [`KEYS`].
-pub(super) fn outline<'a>(
-    key: &str,
-    value: &Value<'a>,
-    scope: &mut Scope<'a>,
-) -> Result<Recipe<Outline>, InputError> {
+fn outline<'a>(key: &str, value: &Value<'a>, scope: &mut Scope<'a>) -> Result<Recipe<Outline>, InputError> {
     let mut reader = Reader { scope, unit: unit_of(key) };
     match key.split('_').next() {
         Some("circle") => reader.circle(value),
@@ -92,7 +127,8 @@ struct Reader<'s, 'a> {
     unit: f64,
 }
 
-fn table<'a>(value: &Value<'a>, keys: Keys, form: &str) -> Result<Section<'a>, InputError> {
+/// The table under a key, which may have only some `keys`. `form` shows how to write it.
+pub(super) fn table<'a>(value: &Value<'a>, keys: Keys, form: &str) -> Result<Section<'a>, InputError> {
     let section = value.as_section().ok_or_else(|| value.expected("a table in braces", form))?;
     section.allow(&names(keys)).map(|()| section)
 }
@@ -107,12 +143,7 @@ impl<'a> Reader<'_, 'a> {
         let circle = table(value, CIRCLE, FORM)?;
         let centre =
             circle.get("centre").map_or(Ok(Recipe::fixed([0.0; 2])), |centre| self.point(&centre))?;
-        let radius = match circle.one_of(&["radius", "diameter"])? {
-            Some(("diameter", diameter)) => {
-                self.scope.number(diameter, Allowed::Positive, self.unit / 2.0)?
-            }
-            _ => self.scope.number(circle.require("radius", FORM)?, Allowed::Positive, self.unit)?,
-        };
+        let radius = radius(&circle, ["radius", "diameter"], FORM, self.unit, self.scope)?;
         Ok(Recipe::new(move |v| Outline::Circle { centre: centre.at(v), radius: radius.at(v) }))
     }
 

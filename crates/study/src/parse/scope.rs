@@ -5,6 +5,7 @@
 use incept_formats::InputError;
 use incept_model::Allowed;
 use incept_model::assembly::Pair;
+use incept_model::solids::Triple;
 
 use crate::axis::{Axis, number_in};
 use crate::formula::Formula;
@@ -136,5 +137,25 @@ impl<'a> Scope<'a> {
         let x = self.number(x.part("x"), Allowed::Finite, unit)?;
         let y = self.number(y.part("y"), Allowed::Finite, unit)?;
         Ok(Recipe::new(move |variables| [x.at(variables), y.at(variables)]))
+    }
+
+    /// Reads `[x, y, z]` in the same way.
+    pub fn triple(&mut self, value: &Value<'a>, unit: f64) -> Result<Recipe<Triple>, InputError> {
+        let items: Vec<_> = value.as_list().into_iter().flatten().collect();
+        let Ok([x, y, z]) = <[_; 3]>::try_from(items) else {
+            return Err(value.expected("three coordinates", "give x, y and z, like [0, 0, 12.5]"));
+        };
+        let mut number = |item: Value<'a>, axis| self.number(item.part(axis), Allowed::Finite, unit);
+        let numbers = [number(x, "x")?, number(y, "y")?, number(z, "z")?];
+        Ok(Recipe::new(move |variables| numbers.each_ref().map(|number| number.at(variables))))
+    }
+
+    /// The same for a direction, which has no unit and is not plainly zero.
+    pub fn direction(&mut self, value: &Value<'a>) -> Result<Recipe<Triple>, InputError> {
+        let direction = self.triple(value, 1.0)?;
+        if value.numbered().all(|item| item.number() == Ok(0.0)) {
+            return Err(value.error("is zero, and so points nowhere", "write it like [1, 0, 0]"));
+        }
+        Ok(direction)
     }
 }

@@ -1,6 +1,9 @@
 //! Study files expand into the points that they describe, and bad ones are refused by line.
 
+mod candidates;
 mod features;
+mod solids;
+mod spots;
 
 use std::path::Path;
 
@@ -166,4 +169,10 @@ fn shards_share_out_every_point_once() {
         assert_eq!(all, (0..points).collect::<Vec<_>>());
     }
     assert!(["3/3", "0/0", "1", "-1/2"].iter().all(|shard| shard.parse::<Shard>().is_err()));
+}
+
+/// Checks that a study is refused with a message that has all of some words.
+fn refused(text: &str, words: &[&str]) {
+    let message = parse(text, "").unwrap_err().to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{text}\n{message}");
 }

@@ -1,5 +1,8 @@
 //! A table of named features, each of which might be left out of a model.
 
+mod cells;
+mod places;
+
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -8,8 +11,11 @@ use incept_formats::table::{Table, Wanted};
 use incept_formats::{InputError, Notes, shorten};
 use incept_model::{Allowed, Feature};
 
+use self::cells::numbers_in;
+use self::places::Places;
 use crate::Budget;
 use crate::limits::MAX_CANDIDATES;
+use crate::place::GeometryKind;
 use crate::shape::Kind;
 
 const COLUMNS: [&str; 9] =
@@ -78,29 +84,40 @@ pub struct Ranking {
 pub(crate) fn parse(
     file: &Path,
     text: &str,
-    needs_body: bool,
+    geometry: GeometryKind,
     notes: &mut Notes,
     mut profile: impl FnMut(&str, bool, &mut Notes) -> Result<Profile, InputError>,
 ) -> Result<Vec<Candidate>, InputError> {
-    let also = |name: &str| name.strip_suffix("_mm").is_some_and(means_radius);
-    let wanted = Wanted { also, limit: (MAX_CANDIDATES, "100,000 candidates"), ..Wanted::named(&COLUMNS) };
+    let needs_body = geometry != GeometryKind::PinPlate;
+    let mut known = Vec::from(COLUMNS);
+    if geometry == GeometryKind::Solids {
+        known.retain(|&name| name != "centre_mm");
+        known.extend(places::columns(geometry));
+    }
+    // A table of ridges may use the names of a spot's columns for its own notes, even twice.
+    let also = |name: &str| name.strip_suffix("_mm").is_some_and(means_radius) || places::is_column(name);
+    let wanted = Wanted { also, limit: (MAX_CANDIDATES, "100,000 candidates"), ..Wanted::named(&known) };
     let table = Table::parse(file, text, wanted, notes)?;
-    let [name, shape, centre, width, height, body, own_radius, profile_file, tilt] =
+    let [name, shape, _, width, height, body, own_radius, profile_file, tilt] =
         COLUMNS.map(|name| table.require(&[name]));
-    let [name, shape, centre, width, height] = [name?, shape?, centre?, width?, height?];
+    let [name, shape, width, height] = [name?, shape?, width?, height?];
     let body = if needs_body { Some(body?) } else { body.ok() };
     let [own_radius, profile_file, tilt] = [own_radius, profile_file, tilt].map(Result::ok);
     let radius =
         if own_radius.is_some() || notes.is_lenient { own_radius } else { other_radius(&table, notes)? };
-    let used: Vec<_> = [name, shape, centre, width, height]
+    let places = Places::read(&table, geometry, notes)?;
+    if geometry != GeometryKind::Solids && places.has_extents {
+        known.extend(places::columns(geometry));
+    }
+    let used: Vec<_> = [name, shape, width, height]
         .into_iter()
+        .chain(places.used.iter().copied())
         .chain([body, radius, profile_file, tilt].into_iter().flatten())
         .collect();
-    table.warn_of_unused(&used, &COLUMNS, notes);
+    table.warn_of_unused(&used, &known, notes);
     if table.rows() == 0 {
         return Err(table.header_error("the table has no rows", "give at least one candidate"));
     }
-    let centres = table.finite_numbers(centre)?;
     let widths = numbers_in(&table, width, Allowed::Positive)?;
     let heights = numbers_in(&table, height, Allowed::Height)?;
     let radii = radius.map(|column| numbers_in(&table, column, Allowed::Positive)).transpose()?;
@@ -153,23 +170,12 @@ pub(crate) fn parse(
             shape: section,
             width_mm: size(widths[row].or(drawn[0]), width)?,
             height_mm: size(heights[row].or(drawn[1]), height)?,
-            centre_mm: centres[row],
             body: text(body).map(str::to_owned),
-            ..Feature::default()
+            ..places.features[row].clone()
         };
         Ok(Candidate { name: table.cell(row, name).to_owned(), feature })
     };
     (0..table.rows()).map(candidate).collect()
-}
-
-fn numbers_in(table: &Table, column: usize, allowed: Allowed) -> Result<Vec<Option<f64>>, InputError> {
-    let numbers = table.optional_numbers(column)?;
-    for (row, value) in numbers.iter().enumerate().filter_map(|(row, value)| Some((row, (*value)?))) {
-        if let Some(remedy) = allowed.refuse(value) {
-            return Err(table.cell_error(row, column, &format!("cannot be {value}"), remedy));
-        }
-    }
-    Ok(numbers)
 }
 
 fn check_names(table: &Table, column: usize) -> Result<(), InputError> {
