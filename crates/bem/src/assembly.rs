@@ -43,16 +43,16 @@ impl Readings {
     }
 
     #[inline(always)]
-    fn add_cell(&mut self, cell: &Cell, gauge: &Gauge, basis: &Basis) {
+    fn add_cell(&mut self, cell: &Cell, gauge: &Gauge, bases: [&Basis; 2]) {
         let terms: [f64; PADDED] =
             from_fn(|i| cell.weights[i] * gauge.reading(from_fn(|axis| cell.points[axis][i])));
-        let along_v = cell.grid[1].map(|v| basis.at(v));
+        let along_v = cell.grid[1].map(|v| bases[1].at(v));
         for (&u, row) in cell.grid[0].iter().zip(terms.as_chunks::<SIDE>().0) {
             let sum = row
                 .iter()
                 .zip(&along_v)
                 .fold([0.0; 8], |sum, (term, values)| from_fn(|k| sum[k] + term * values[k]));
-            self.add(basis.at(u), sum);
+            self.add(bases[0].at(u), sum);
         }
     }
 
@@ -63,7 +63,7 @@ impl Readings {
         series: &Series,
         square: &Square,
         gauge: &Gauge,
-        basis: &Basis,
+        bases: [&Basis; 2],
         scratch: &mut Cells,
     ) {
         square.for_each_point(
@@ -71,7 +71,7 @@ impl Readings {
             |at, weight| {
                 let [x, y, z, area] = series.at(at);
                 let term = weight * area * gauge.reading([x, y, z]);
-                self.add(basis.at(at[0]), basis.at(at[1]).map(|value| term * value));
+                self.add(bases[0].at(at[0]), bases[1].at(at[1]).map(|value| term * value));
             },
         );
         for window in square.surroundings() {
@@ -80,16 +80,16 @@ impl Readings {
                 series,
                 gauge.point,
                 #[inline(always)]
-                |cell| self.add_cell(cell, gauge, basis),
+                |cell| self.add_cell(cell, gauge, bases),
             );
         }
     }
 }
 
-/// Adds to each row of a matrix what its gauge reads, which stands at the node of that index. Of the field on a panel,
-/// that is the mean of the two sides.
-pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>) {
-    let (mut cells, mut scratch, order) = (Cells::default(), Cells::default(), space.basis.order());
+/// Adds to each row of a matrix what its gauge reads of each basis function. If the gauges are the space's own, each stands at
+/// the node of its index. Of the field on a panel, it then reads the mean of the two sides.
+pub(crate) fn assemble(space: &Space, gauges: &[Gauge], are_own: bool, mut matrix: MatMut<f64>) {
+    let (mut cells, mut scratch) = (Cells::default(), Cells::default());
     for (rank, image) in space.images.iter().enumerate() {
         let factor = image.sign / (4.0 * PI);
         let reflected = |gauge: &Gauge| Gauge {
@@ -105,9 +105,10 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>)
             from_fn(|axis| column(&|gauge| gauge.direction[axis])),
         );
         let potentials = column(&|gauge| gauge.potential);
-        for (index, panel) in space.panels().iter().enumerate() {
+        for (index, element) in space.elements().iter().enumerate() {
+            let (panel, bases, order) = (element.panel(), element.bases, element.bases[1].order());
             let (own, series) = (space.nodes_of(index), panel.series());
-            let is_near: Vec<_> = gauges.iter().map(|gauge| space.is_near(index, gauge.point)).collect();
+            let is_near: Vec<_> = gauges.iter().map(|gauge| element.is_near(gauge.point)).collect();
             pulp::Arch::new().dispatch(
                 #[inline(always)]
                 || {
@@ -115,8 +116,8 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>)
                     let ([x, y, z], [dx, dy, dz]) =
                         (points.each_ref().map(|c| &c[..count]), directions.each_ref().map(|c| &c[..count]));
                     let (potentials, is_near) = (&potentials[..count], &is_near[..count]);
-                    for source in own.clone() {
-                        let (node, column) = (&space.nodes[source], matrix.as_mut().col_mut(source));
+                    for (source, node) in own.clone().zip(element.nodes()) {
+                        let column = matrix.as_mut().col_mut(source);
                         let entries = &mut column
                             .try_as_col_major_mut()
                             .expect("columns are contiguous")
@@ -132,12 +133,12 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>)
                     cells.reset(series, [[0.0, 1.0]; 2]);
                     for (row, gauge) in gauges.iter().enumerate().filter(|(row, _)| is_near[*row]) {
                         let mut readings = Readings([[0.0; 8]; HIGHEST_ORDER]);
-                        if rank == 0 && own.contains(&row) {
+                        if are_own && rank == 0 && own.contains(&row) {
                             readings.add_own(
                                 series,
-                                &Square::about(panel, space.nodes[row].at),
+                                &Square::about(panel, element.nodes()[row - own.start].at),
                                 gauge,
-                                &space.basis,
+                                bases,
                                 &mut scratch,
                             );
                         } else {
@@ -145,7 +146,7 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>)
                                 series,
                                 gauge.point,
                                 #[inline(always)]
-                                |cell| readings.add_cell(cell, gauge, &space.basis),
+                                |cell| readings.add_cell(cell, gauge, bases),
                             );
                         }
                         for (place, source) in own.clone().enumerate() {

@@ -1,5 +1,7 @@
 //! The polynomials along one side of a panel: each is 1 at one Gauss node, and 0 at the others.
 
+use std::sync::LazyLock;
+
 use incept_numerics::gauss_legendre;
 
 /// The most nodes along a side.
@@ -16,7 +18,13 @@ pub(crate) struct Basis {
 }
 
 impl Basis {
-    pub fn new(order: usize) -> Self {
+    /// The one with so many nodes, from 2 to [`HIGHEST_ORDER`].
+    pub fn of(order: usize) -> &'static Self {
+        static ALL: LazyLock<Vec<Basis>> = LazyLock::new(|| (2..=HIGHEST_ORDER).map(Basis::new).collect());
+        &ALL[order - 2]
+    }
+
+    fn new(order: usize) -> Self {
         let (rule, mut powers) = (gauss_legendre(order), vec![[0.0; 8]; order]);
         for (own, &(node, _)) in rule.iter().enumerate() {
             let mut product = vec![1.0];

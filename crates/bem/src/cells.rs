@@ -83,6 +83,15 @@ impl Cells {
         self.cells.push(Cell::new(series, window));
     }
 
+    /// Starts afresh on the whole panel, and frees its room.
+    pub fn restart(&mut self, series: &Series) {
+        self.cells = vec![Cell::new(series, [[0.0, 1.0]; 2])];
+    }
+
+    pub fn count(&self) -> usize {
+        self.cells.len()
+    }
+
     /// Visits cells that cover the window once, and serve a point. `series` is the one that it was reset to.
     #[inline(always)]
     pub fn visit(&mut self, series: &Series, point: Point, mut visit: impl FnMut(&Cell)) {

@@ -1,16 +1,19 @@
 //! The potential and the field of a density, anywhere off its panels.
 
 use std::array::from_fn;
-use std::collections::HashMap;
 use std::f64::consts::PI;
+use std::sync::{Mutex, PoisonError};
 
 use incept_surface::{Point, Series, Vector};
 
-use crate::Space;
 use crate::cells::Cells;
+use crate::{Element, Node, Space};
 
 /// Sums run side by side in so many lanes, so that they fill vector registers and always add in one order.
 const LANES: usize = 8;
+
+/// So many cells are kept, at most, at a kilobyte each.
+const KEPT_CELLS: usize = 6000;
 
 /// Point charges, as many as there are lanes: their three coordinates, and their charges.
 type Batch = [[f64; LANES]; 4];
@@ -39,52 +42,69 @@ impl Sums {
     }
 }
 
-/// A density on its space, ready to be evaluated. It keeps its quadrature near the points so far.
-pub struct Layer<'a> {
-    space: &'a Space,
-    density: &'a [f64],
-    /// The nodes as point charges: the same number of batches for each panel.
-    charges: Vec<Batch>,
-    /// For each panel that a point was near: its coordinates and its charge for each unit of its parameters, and its cells.
-    near: HashMap<usize, (Series, Cells)>,
+/// For each element that a point was near: its coordinates and its charge for each unit of its parameters, and its cells.
+type Near = Vec<Option<(Series, Cells)>>;
+
+/// A density on its space, ready to be evaluated. It keeps its quadrature near the points so far, which changes no result.
+pub struct Layer {
+    space: Space,
+    density: Vec<f64>,
+    /// For each element, its nodes as point charges.
+    charges: Vec<Vec<Batch>>,
+    /// With the number of its cells.
+    near: Mutex<(Near, usize)>,
 }
 
-impl<'a> Layer<'a> {
+impl Layer {
     /// Prepares to evaluate.
-    pub fn new(space: &'a Space, density: &'a [f64]) -> Self {
-        let batches = |panel: usize| {
-            let nodes = space.nodes_of(panel);
-            nodes.clone().step_by(LANES).map(move |first| {
-                // Lanes past the last node repeat its place, with no charge.
-                let node = |lane: usize| (first + lane).min(nodes.end - 1);
-                let charge = |lane: usize| {
-                    if first + lane < nodes.end {
-                        density[node(lane)] * space.nodes[node(lane)].area
-                    } else {
-                        0.0
-                    }
-                };
-                from_fn(|part| {
-                    from_fn(|lane| if part < 3 { space.nodes[node(lane)].point[part] } else { charge(lane) })
-                })
-            })
+    pub fn new(space: Space, density: Vec<f64>) -> Self {
+        let batch = |(nodes, values): (&[Node], &[f64])| {
+            // Lanes past the last node repeat its place, with no charge.
+            let node = |lane: usize| &nodes[lane.min(nodes.len() - 1)];
+            let charge = |lane: usize| values.get(lane).map_or(0.0, |value| value * node(lane).area);
+            from_fn(|part| from_fn(|lane| if part < 3 { node(lane).point[part] } else { charge(lane) }))
         };
-        Self {
-            space,
-            density,
-            charges: (0..space.panels().len()).flat_map(batches).collect(),
-            near: HashMap::new(),
-        }
+        let batches = |(element, values): (&Element, &[f64])| {
+            element.nodes().chunks(LANES).zip(values.chunks(LANES)).map(batch).collect()
+        };
+        let charges = space.parts(&density).map(batches).collect();
+        Self { space, density, charges, near: Mutex::default() }
+    }
+
+    /// The space.
+    pub fn space(&self) -> &Space {
+        &self.space
+    }
+
+    /// The density.
+    pub fn density(&self) -> &[f64] {
+        &self.density
+    }
+
+    /// An element, with its values of the density.
+    pub fn part(&self, element: usize) -> (&Element, &[f64]) {
+        (&self.space.elements()[element], &self.density[self.space.nodes_of(element)])
+    }
+
+    /// Frees the quadrature that it has kept.
+    pub fn forget(&self) {
+        *self.near.lock().unwrap_or_else(PoisonError::into_inner) = Default::default();
     }
 
     /// The potential and the field at a point. The work grows with the logarithm of its nearness to a panel.
-    pub fn at(&mut self, point: Point) -> (f64, Vector) {
+    pub fn at(&self, point: Point) -> (f64, Vector) {
         let (mut potential, mut field) = (0.0, Vector::zeros());
+        let (near, count) = &mut *self.near.lock().unwrap_or_else(PoisonError::into_inner);
+        if *count > KEPT_CELLS {
+            near.iter_mut().flatten().for_each(|(series, cells)| cells.restart(series));
+            *count = 0;
+        }
+        near.resize_with(self.charges.len(), || None);
         for image in &self.space.images {
             let mut sums = Sums { point: image.reflected(point), lanes: [[0.0; LANES]; 4] };
             pulp::Arch::new().dispatch(
                 #[inline(always)]
-                || self.add_all(&mut sums),
+                || self.add_all(&mut sums, near, count),
             );
             let [x, y, z, own] = sums.lanes.map(|lanes| image.sign * lanes.iter().sum::<f64>() / (4.0 * PI));
             (potential, field) = (potential + own, field + Vector::new(x, y, z).component_mul(&image.flips));
@@ -93,26 +113,25 @@ impl<'a> Layer<'a> {
     }
 
     #[inline(always)]
-    fn add_all(&mut self, sums: &mut Sums) {
-        let (space, density) = (self.space, self.density);
-        for (panel, batches) in self.charges.chunks_exact(space.nodes_of(0).len().div_ceil(LANES)).enumerate()
-        {
-            if !space.is_near(panel, sums.point) {
-                batches.iter().for_each(
-                    #[inline(always)]
-                    |[x, y, z, charges]| sums.add([x, y, z], charges),
-                );
+    fn add_all(&self, sums: &mut Sums, near: &mut Near, count: &mut usize) {
+        for (index, (element, batches)) in self.space.elements().iter().zip(&self.charges).enumerate() {
+            if !element.is_near(sums.point) {
+                for [x, y, z, charges] in batches {
+                    sums.add([x, y, z], charges);
+                }
                 continue;
             }
-            let (series, cells) = self.near.entry(panel).or_insert_with(|| {
-                let series = Series::fit(|at| {
-                    let [x, y, z, area] = space.panels()[panel].series().at(at);
-                    [x, y, z, area * space.density_at(density, panel, at)]
-                });
+            let (series, cells) = near[index].get_or_insert_with(|| {
+                let values = self.part(index).1;
+                let series = element
+                    .panel()
+                    .series()
+                    .with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
                 let mut cells = Cells::default();
-                cells.reset(&series, [[0.0, 1.0]; 2]);
+                cells.restart(&series);
                 (series, cells)
             });
+            *count -= (*count).min(cells.count());
             cells.visit(
                 series,
                 sums.point,
@@ -123,6 +142,7 @@ impl<'a> Layer<'a> {
                     }
                 },
             );
+            *count += cells.count();
         }
     }
 }

@@ -6,17 +6,26 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod amended;
 mod assembly;
 mod basis;
 mod cells;
+mod element;
+mod equations;
+mod factors;
+mod gmres;
 mod images;
 mod layer;
 mod singular;
 mod space;
 mod system;
 
+pub use amended::Amended;
 pub use basis::HIGHEST_ORDER;
+pub use element::{Element, Node};
+pub use equations::{Condition, Load, Outside};
+pub use factors::BemError;
 pub use images::Mirror;
 pub use layer::Layer;
 pub use space::Space;
-pub use system::{BemError, Condition, System};
+pub use system::{Dipole, System};

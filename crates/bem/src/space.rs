@@ -1,107 +1,59 @@
-//! Panels with the nodes of one order, and the densities on them.
+//! Elements side by side, and the densities on them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use incept_numerics::Ball;
-use incept_surface::{Panel, Point, Vector};
+use incept_surface::Panel;
 
-use crate::basis::Basis;
 use crate::images::Image;
-use crate::{HIGHEST_ORDER, Mirror};
+use crate::{Element, Mirror, Node};
 
-/// A panel's own nodes serve as quadrature for points that are so many of its radii from its middle.
-const FAR: f64 = 2.2;
-
-/// A place where a density has a value, and an equation holds.
-#[derive(Clone, Copy)]
-pub(crate) struct Node {
-    pub at: [f64; 2],
-    pub point: Point,
-    pub normal: Vector,
-    /// Its share of the panel's area.
-    pub area: f64,
-}
-
-/// Piecewise polynomials on some panels.
+/// Piecewise polynomials on some panels. A density is the list of its values, element after element.
+#[derive(Clone)]
 pub struct Space {
-    panels: Vec<Panel>,
-    pub(crate) bounds: Vec<Ball<3>>,
-    pub(crate) basis: Basis,
-    /// Panel after panel, in rows of one value of the first parameter.
-    pub(crate) nodes: Vec<Node>,
+    elements: Vec<Arc<Element>>,
+    /// For each element the index of its first node, and then the number of all.
+    firsts: Vec<usize>,
     pub(crate) images: Vec<Image>,
 }
 
 impl Space {
-    /// `order` is the number of nodes along each side of a panel. The `mirrors` are across different axes, and no
-    /// panel lies in one.
-    ///
-    /// # Panics
-    /// If the order is not between 2 and [`HIGHEST_ORDER`].
+    /// With `order` nodes along each side of each panel. The `mirrors` are across different axes, and no panel lies in one.
     pub fn new(panels: Vec<Panel>, order: usize, mirrors: &[Mirror]) -> Self {
-        assert!((2..=HIGHEST_ORDER).contains(&order));
-        let (basis, mut nodes) = (Basis::new(order), Vec::new());
-        for panel in &panels {
-            for &(u, across) in &basis.rule {
-                nodes.extend(basis.rule.iter().map(|&(v, along)| {
-                    let (frame, area) = (panel.frame([u, v]), across * along * panel.series().at([u, v])[3]);
-                    Node { at: [u, v], point: frame.point, normal: frame.normal, area }
-                }));
-            }
-        }
-        Self {
-            bounds: panels.iter().map(Panel::bounds).collect(),
-            panels,
-            basis,
-            nodes,
-            images: Image::all(mirrors),
-        }
+        let empty = Self { elements: Vec::new(), firsts: vec![0], images: Image::all(mirrors) };
+        empty.with(panels.into_iter().map(|panel| Arc::new(Element::new(panel, [order; 2]))))
     }
 
-    /// The panels.
-    pub fn panels(&self) -> &[Panel] {
-        &self.panels
+    /// One of other elements, between the same mirrors.
+    pub fn with(&self, elements: impl IntoIterator<Item = Arc<Element>>) -> Self {
+        let (elements, mut firsts): (Vec<_>, _) = (elements.into_iter().collect(), vec![0]);
+        elements.iter().for_each(|element| firsts.push(firsts[firsts.len() - 1] + element.nodes().len()));
+        Self { elements, firsts, images: self.images.clone() }
+    }
+
+    /// The elements.
+    pub fn elements(&self) -> &[Arc<Element>] {
+        &self.elements
     }
 
     /// The number of values of a density.
     pub fn dimension(&self) -> usize {
-        self.nodes.len()
+        self.firsts[self.elements.len()]
     }
 
-    /// The indices of a panel's nodes.
-    pub(crate) fn nodes_of(&self, panel: usize) -> Range<usize> {
-        let count = self.basis.order().pow(2);
-        panel * count..(panel + 1) * count
+    /// The indices of an element's nodes.
+    pub fn nodes_of(&self, element: usize) -> Range<usize> {
+        self.firsts[element]..self.firsts[element + 1]
     }
 
-    /// Whether a panel's own nodes are too few to stand for it at a point.
-    #[inline(always)]
-    pub(crate) fn is_near(&self, panel: usize, point: Point) -> bool {
-        (point - self.bounds[panel].centre).norm_squared() < (FAR * self.bounds[panel].radius).powi(2)
+    /// All nodes in order, each with the index of its element.
+    pub fn nodes(&self) -> impl Iterator<Item = (usize, &Node)> {
+        let of_element = |(index, element)| Element::nodes(element).iter().map(move |node| (index, node));
+        self.elements.iter().map(Arc::as_ref).enumerate().flat_map(of_element)
     }
 
-    /// The value of a density at some parameters of a panel. On a conductor, that is the field along the normal.
-    pub fn density_at(&self, density: &[f64], panel: usize, at: [f64; 2]) -> f64 {
-        let [along_u, along_v] = at.map(|t| self.basis.at(t));
-        let rows = density[self.nodes_of(panel)].chunks_exact(self.basis.order());
-        rows.zip(along_u).map(|(row, weight)| weight * incept_numerics::dot(row, &along_v)).sum()
-    }
-
-    /// The integral of a density over a panel.
-    pub fn charge_on(&self, density: &[f64], panel: usize) -> f64 {
-        self.nodes_of(panel).map(|node| density[node] * self.nodes[node].area).sum()
-    }
-
-    /// For each parameter of a panel, the greatest amplitude of a density's highest degree along it. That is the error of the
-    /// next lower order, and tells which way to split the panel.
-    pub fn roughness(&self, density: &[f64], panel: usize) -> [f64; 2] {
-        let (values, order, weights) =
-            (&density[self.nodes_of(panel)], self.basis.order(), self.basis.highest_mode());
-        [[order, 1], [1, order]].map(|[along, across]| {
-            let amplitude = |line: usize| {
-                (0..order).map(|k| weights[k] * values[k * along + line * across]).sum::<f64>().abs()
-            };
-            (0..order).map(amplitude).fold(0.0, f64::max)
-        })
+    /// Each element with its values of a density.
+    pub fn parts<'a>(&'a self, density: &'a [f64]) -> impl Iterator<Item = (&'a Element, &'a [f64])> {
+        self.elements.iter().enumerate().map(|(index, element)| (&**element, &density[self.nodes_of(index)]))
     }
 }

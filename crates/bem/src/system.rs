@@ -1,133 +1,84 @@
 //! The equations of a space with conditions on its faces, factored as a dense matrix.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::lu::partial_pivoting::{factor, solve};
-use faer::perm::PermRef;
-use faer::{Mat, MatMut, Par};
-use incept_surface::Vector;
+use faer::Mat;
+use incept_surface::{Point, Vector};
 
-use crate::Space;
 use crate::assembly::{Gauge, assemble};
+use crate::equations::Unknowns;
+use crate::factors::{Factors, column};
+use crate::{BemError, Condition, Load, Outside, Space};
 
-/// What holds on a face. A conductor has its panels' fronts outwards.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Condition {
-    /// A conductor at a given potential.
-    Held,
-    /// A conductor at an unknown potential, through whose surface there is no net flux.
-    Floating {
-        /// Faces with the same number are one conductor.
-        conductor: usize,
-        /// That in front of this face.
-        permittivity: f64,
-    },
-    /// The normal flux is the same on both sides. Behind an insulating wall, the permittivity is zero.
-    Interface {
-        /// Those in front and behind.
-        permittivities: [f64; 2],
-    },
-}
+/// So many entries of the inverse are kept, at most.
+const KEPT_ENTRIES: usize = 2_000_000;
 
-/// Why there is no solution.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum BemError {
-    /// Two panels coincide, or one has no area.
-    #[error("the equations of the boundary elements are singular")]
-    Singular,
-}
+/// A term of a functional: the field at a point, along a moment.
+pub type Dipole = (Point, Vector);
 
-/// A factored problem, to be solved for any potentials of its held conductors.
+/// A factored problem, to be solved for any load.
 pub struct System {
-    space: Space,
-    conditions: Vec<Condition>,
-    factors: Mat<f64>,
-    /// The order of the rows in those, and its inverse.
-    pivots: [Vec<usize>; 2],
+    pub(crate) unknowns: Unknowns,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) factors: Factors,
+    /// Columns of the inverse, by their ranges.
+    inverse: Mutex<HashMap<Range<usize>, Arc<Mat<f64>>>>,
 }
 
 impl System {
     /// Assembles and factors, with one condition for each face. The potential is zero at infinity.
     pub fn new(space: Space, conditions: &[Condition]) -> Result<Self, BemError> {
-        // The potentials of the floating conductors follow the density.
-        let mut floating = BTreeMap::new();
-        for panel in space.panels() {
-            if let Condition::Floating { conductor, .. } = conditions[panel.face] {
-                let next = space.dimension() + floating.len();
-                floating.entry(conductor).or_insert(next);
-            }
-        }
-        let size = space.dimension() + floating.len();
-        let (mut matrix, mut gauges) = (Mat::zeros(size, size), Vec::with_capacity(size));
-        for (index, panel) in space.panels().iter().enumerate() {
-            let scale = scale_of(&space, index);
-            for row in space.nodes_of(index) {
-                let node = space.nodes[row];
-                let mut gauge = Gauge { point: node.point, potential: scale, direction: Vector::zeros() };
-                match conditions[panel.face] {
-                    Condition::Held => {}
-                    Condition::Floating { conductor, permittivity } => {
-                        matrix[(row, floating[&conductor])] = -scale;
-                        matrix[(floating[&conductor], row)] = permittivity * node.area;
-                    }
-                    // The normal field is its mean plus half the density in front, and less that behind.
-                    Condition::Interface { permittivities: [front, back] } => {
-                        matrix[(row, row)] = 0.5;
-                        (gauge.potential, gauge.direction) =
-                            (0.0, node.normal * (front - back) / (front + back));
-                    }
-                }
-                gauges.push(gauge);
-            }
-        }
-        assemble(&space, &gauges, matrix.as_mut());
-
-        let [mut forward, mut inverse] = [vec![0; size], vec![0; size]];
-        let mut room = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(
-            size,
-            size,
-            Par::Seq,
-            Default::default(),
-        ));
-        factor::lu_in_place(
-            matrix.as_mut(),
-            &mut forward,
-            &mut inverse,
-            Par::Seq,
-            MemStack::new(&mut room),
-            Default::default(),
-        );
-        if !(0..size).all(|k| matrix[(k, k)].is_normal()) {
-            return Err(BemError::Singular);
-        }
-        Ok(Self { space, conditions: conditions.to_vec(), factors: matrix, pivots: [forward, inverse] })
+        let unknowns = Unknowns::new(space, conditions);
+        let factors = Factors::new(unknowns.block(&unknowns, conditions))?;
+        Ok(Self { unknowns, conditions: conditions.to_vec(), factors, inverse: Mutex::default() })
     }
 
     /// The space.
     pub fn space(&self) -> &Space {
-        &self.space
+        &self.unknowns.space
     }
 
     /// The density for the `potential` of each held face.
     pub fn solve(&self, potential: impl Fn(usize) -> f64) -> Vec<f64> {
-        let (size, [forward, inverse]) = (self.factors.nrows(), &self.pivots);
-        let mut column = vec![0.0; size];
-        for (index, panel) in self.space.panels().iter().enumerate() {
-            if self.conditions[panel.face] == Condition::Held {
-                column[self.space.nodes_of(index)].fill(scale_of(&self.space, index) * potential(panel.face));
-            }
-        }
-        let mut room = MemBuffer::new(solve::solve_in_place_scratch::<usize, f64>(size, 1, Par::Seq));
-        let (factors, rows) = (self.factors.as_ref(), PermRef::new_checked(forward, inverse, size));
-        let right = MatMut::from_column_major_slice_mut(&mut column, size, 1);
-        solve::solve_in_place(factors, factors, rows, right, Par::Seq, MemStack::new(&mut room));
-        column.truncate(self.space.dimension());
-        column
+        let outside = |element: usize, _: &_| {
+            let face = self.space().elements()[element].panel().face;
+            let own = if self.conditions[face] == Condition::Held { potential(face) } else { 0.0 };
+            Outside { potential: -own, ..Outside::default() }
+        };
+        let load = Load::new(self.space(), &self.conditions, outside);
+        let mut values = self.unknowns.right(&load.nodes, &load);
+        self.factors.solve(column(&mut values));
+        values.truncate(self.space().dimension());
+        values
     }
-}
 
-/// The factor on the equations of a conductor's panel. It makes them as large as an interface's, however small the panel is.
-fn scale_of(space: &Space, panel: usize) -> f64 {
-    space.bounds[panel].radius.recip()
+    /// For each node, how much a sum of `dipoles` changes with a residual of the equations there, for each unit of area. The
+    /// equations are scaled so that a residual is about as large as the error of the density that causes it.
+    pub fn sensitivity(&self, dipoles: &[Dipole]) -> Vec<f64> {
+        let gauges: Vec<_> =
+            dipoles.iter().map(|&(point, direction)| Gauge { point, potential: 0.0, direction }).collect();
+        let mut readings = Mat::zeros(gauges.len(), self.unknowns.count());
+        assemble(self.space(), &gauges, false, readings.as_mut());
+        let mut weights: Vec<f64> = readings.col_iter().map(|column| column.sum()).collect();
+        self.factors.solve_transposed(column(&mut weights));
+        self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect()
+    }
+
+    /// Some columns of the inverse matrix.
+    pub(crate) fn inverse_columns(&self, range: Range<usize>) -> Arc<Mat<f64>> {
+        let (size, mut kept) =
+            (self.factors.size(), self.inverse.lock().unwrap_or_else(PoisonError::into_inner));
+        if size * kept.keys().map(ExactSizeIterator::len).sum::<usize>() > KEPT_ENTRIES {
+            kept.clear();
+        }
+        let solve = || {
+            let mut columns =
+                Mat::from_fn(size, range.len(), |row, column| f64::from(row == range.start + column));
+            self.factors.solve(columns.as_mut());
+            Arc::new(columns)
+        };
+        kept.entry(range.clone()).or_insert_with(solve).clone()
+    }
 }

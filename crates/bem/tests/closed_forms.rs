@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use incept_bem::{Condition, Layer, Mirror, Space, System};
+use incept_bem::{Amended, Condition, Element, Layer, Load, Mirror, Outside, Space, System};
 use incept_surface::solids::{block, sphere};
 use incept_surface::{Panel, Point, Vector};
 use nalgebra::Isometry3;
@@ -25,7 +25,10 @@ fn refined(mut panels: Vec<Panel>, order: usize, conditions: &[Condition], share
         let density = system.solve(|face| f64::from(face == 0));
         let (peak, count) = (density.iter().fold(0.0, |peak, value| value.abs().max(peak)), panels.len());
         let split = |(index, panel): (usize, Panel)| {
-            let rough = (0..2).filter(|&k| system.space().roughness(&density, index)[k] > share * peak);
+            let rough = (0..2).filter(|&k| {
+                system.space().elements()[index].roughness(&density[system.space().nodes_of(index)])[k]
+                    > share * peak
+            });
             rough.fold(vec![panel], |parts, k| parts.iter().flat_map(|part| part.split(k, 0.5)).collect())
         };
         panels = panels.into_iter().enumerate().flat_map(split).collect();
@@ -58,7 +61,7 @@ fn the_field_of_a_sphere_gap_is_right_down_to_its_surface() {
     let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
     let (system, density) = refined(panels, 5, &[Condition::Held; 2], 1e-3);
     println!("{} unknowns", system.space().dimension());
-    let mut layer = Layer::new(system.space(), &density);
+    let layer = Layer::new(system.space().clone(), density);
     for height in [1e-6, 1e-3, 0.1, 2.0, 9.0] {
         let at = balls[0].0 + (5.0 + height) * Vector::new(0.1, 0.2, -1.0).normalize();
         let (found, expected) = (layer.at(at).1, field_of_pair(balls, at));
@@ -75,7 +78,7 @@ fn the_error_falls_steeply_with_the_order() {
         let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
         let system = System::new(Space::new(panels, order, &[]), &[Condition::Held; 2]).unwrap();
         let density = system.solve(|face| f64::from(face == 0));
-        (Layer::new(system.space(), &density).at(at).1 - field_of_pair(balls, at)).norm()
+        (Layer::new(system.space().clone(), density).at(at).1 - field_of_pair(balls, at)).norm()
     });
     assert!(misses[1] < misses[0] / 10.0 && misses[2] < misses[1] / 10.0, "{misses:?}");
 }
@@ -97,7 +100,8 @@ fn coatings_and_a_floating_shell_are_capacitors_in_series() {
     let density = system.solve(|_| 1.0);
     let drop =
         |k: usize| (1.0 / radii[k] - radii.get(k + 1).map_or(0.0, |outer| 1.0 / outer)) / permittivities[k];
-    let (charge, mut layer) = ((0..5).map(drop).sum::<f64>().recip(), Layer::new(system.space(), &density));
+    let (charge, layer) =
+        ((0..5).map(drop).sum::<f64>().recip(), Layer::new(system.space().clone(), density));
     let way = Vector::new(0.36, 0.48, 0.8);
     for (radius, permittivity) in [(1.2, 80.0), (1.5001, 1.0), (2.9, 3.0), (9.0, 1.0)] {
         assert_near(
@@ -122,7 +126,9 @@ fn mirrors_stand_for_the_rest() {
     let (density, at) = (system.solve(|_| 1.0), Point::new(0.3, 0.01, -0.2));
     let [upper, lower] = [1.0, -3.0].map(|z| (Point::new(0.0, 0.0, z), 1.0));
     let expected = field_of_pair([upper, lower], at) - field_of_pair([lower, upper], at);
-    assert!((Layer::new(system.space(), &density).at(at).1 - expected).norm() < 1e-5 * expected.norm());
+    assert!(
+        (Layer::new(system.space().clone(), density).at(at).1 - expected).norm() < 1e-5 * expected.norm()
+    );
 }
 
 /// The value is from Hwang, Mascagni and Won, Monte Carlo methods for computing the capacitance of the unit cube (2010).
@@ -146,6 +152,26 @@ fn panels_that_are_graded_towards_its_edges_give_the_capacitance_of_a_cube() {
     let system =
         System::new(Space::new(eighth.flat_map(graded).collect(), 4, &mirrors), &[Condition::Held]).unwrap();
     let (density, space) = (system.solve(|_| 1.0), system.space());
-    let charge: f64 = (0..space.panels().len()).map(|panel| space.charge_on(&density, panel)).sum();
+    let charge: f64 = space.parts(&density).map(|(element, values)| element.integral(values)).sum();
     assert_near("cube", 8.0 * charge / (4.0 * PI), 0.660_678_13, 3e-5);
+}
+
+/// An uncharged ball in a uniform field is a dipole. Its panels are replaced in part or whole, by sheared ones of mixed orders.
+#[test]
+fn an_amended_system_solves_what_it_is_amended_to() {
+    let conditions = [Condition::Floating { conductor: 3, permittivity: 1.0 }, Condition::Held];
+    let panels = [ball(0, Point::origin(), 1.0), ball(1, Point::new(90.0, 0.0, 0.0), 0.01)].concat();
+    let base = System::new(Space::new(panels.clone(), 5, &[]), &conditions).unwrap();
+    for removed in [vec![1, 6], (0..8).collect()] {
+        let parts = removed
+            .iter()
+            .flat_map(|&index| panels[index].clone().cut(&|at: Point| at.x + 0.3 * at.y - 0.2, 1e-9));
+        let amended =
+            Amended::new(&base, &removed, parts.map(|part| Element::new(part, [5, 6])).collect()).unwrap();
+        let uniform = |_, node: &incept_bem::Node| Outside { potential: -node.point.z, field: Vector::z() };
+        let density = amended.solve(&Load::new(amended.space(), &conditions, uniform)).unwrap();
+        let at = Point::new(0.3, -0.5, 1.1);
+        let found = Layer::new(amended.space().clone(), density).at(at).0;
+        assert_near("dipole", found, at.z / at.coords.norm().powi(3), 1e-5);
+    }
 }

@@ -1,0 +1,92 @@
+//! A panel with the nodes of a polynomial density.
+
+use incept_numerics::{Ball, dot};
+use incept_surface::{Panel, Point, Vector};
+
+use crate::HIGHEST_ORDER;
+use crate::basis::Basis;
+
+/// For each order from 2, how many half lengths of a panel a point must be from it for its own nodes to serve as quadrature.
+const FAR: [f64; HIGHEST_ORDER - 1] = [10.0, 3.5, 1.9, 1.4, 1.2, 1.0];
+
+/// A place where a density has a value, and an equation holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    /// Its parameters on its panel.
+    pub at: [f64; 2],
+    /// Where it is.
+    pub point: Point,
+    /// The unit normal, to the front.
+    pub normal: Vector,
+    /// Its share of the panel's area.
+    pub area: f64,
+}
+
+/// A panel with the nodes of a polynomial. That is given by its `values` at them.
+pub struct Element {
+    panel: Panel,
+    pub(crate) bases: [&'static Basis; 2],
+    /// In rows of one value of the first parameter.
+    nodes: Vec<Node>,
+    /// Within this, the nodes are too few to stand for the panel.
+    pub(crate) near: Ball<3>,
+}
+
+impl Element {
+    /// `orders` are the numbers of nodes along the two parameters. They are kept between 2 and [`HIGHEST_ORDER`].
+    pub fn new(panel: Panel, orders: [usize; 2]) -> Self {
+        let bases = orders.map(|order| Basis::of(order.clamp(2, HIGHEST_ORDER)));
+        let mut nodes = Vec::with_capacity(bases[0].order() * bases[1].order());
+        for &(u, across) in &bases[0].rule {
+            nodes.extend(bases[1].rule.iter().map(|&(v, along)| {
+                let (frame, area) = (panel.frame([u, v]), across * along * panel.series().at([u, v])[3]);
+                Node { at: [u, v], point: frame.point, normal: frame.normal, area }
+            }));
+        }
+        let [a, b] = [0, 1].map(|k| FAR[bases[k].order() - 2] * panel.lengths()[k] / 2.0);
+        let near = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
+        Self { panel, bases, nodes, near }
+    }
+
+    /// Its panel.
+    pub fn panel(&self) -> &Panel {
+        &self.panel
+    }
+
+    /// Its nodes.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_near(&self, point: Point) -> bool {
+        (point - self.near.centre).norm_squared() < self.near.radius * self.near.radius
+    }
+
+    /// The value of a polynomial at some parameters. For a density on a conductor, that is the field along the normal.
+    pub fn value_at(&self, values: &[f64], at: [f64; 2]) -> f64 {
+        let [along_u, along_v] = [0, 1].map(|k| self.bases[k].at(at[k]));
+        let rows = values.chunks_exact(self.bases[1].order());
+        rows.zip(along_u).map(|(row, weight)| weight * dot(row, &along_v)).sum()
+    }
+
+    /// The integral of a polynomial.
+    pub fn integral(&self, values: &[f64]) -> f64 {
+        self.nodes.iter().zip(values).map(|(node, value)| node.area * value).sum()
+    }
+
+    /// For each parameter, the greatest amplitude of a polynomial's highest degree along it. That is the error of the
+    /// next lower order, and tells which way to split the panel.
+    pub fn roughness(&self, values: &[f64]) -> [f64; 2] {
+        let strides = [self.bases[1].order(), 1];
+        [0, 1].map(|k| {
+            let weights = self.bases[k].highest_mode();
+            let amplitude = |line: usize| {
+                let terms = (0..self.bases[k].order())
+                    .map(|i| weights[i] * values[i * strides[k] + line * strides[1 - k]]);
+                terms.sum::<f64>().abs()
+            };
+            (0..self.bases[1 - k].order()).map(amplitude).fold(0.0, f64::max)
+        })
+    }
+}
