@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io;
 
 use incept_model::{Cell, Ignition, Method, Outcome, Quantity};
-use incept_study::{Coordinates, Record, Study};
+use incept_study::{Coordinates, Place, Record, Study};
 
 use crate::files::{Drafts, RESULTS};
 
@@ -43,8 +43,15 @@ impl<'a> Sheets<'a> {
         let name = study.ranking().map(|_| "name");
         let quantities = Quantity::ALL.map(Quantity::name);
         let ignition: Vec<_> = Ignition::COLUMNS.iter().map(|column| column.0).collect();
-        let results =
-            [&coordinates, name.as_slice(), &["status", "message", "flags"], &quantities, &ignition];
+        let results = [
+            &coordinates,
+            name.as_slice(),
+            &["status", "message", "flags"],
+            &quantities,
+            &ignition,
+            &["extent"],
+            &Place::NUMBERS,
+        ];
         let history = match study.case(0).solver.method {
             Method::Adaptive(_) => {
                 let header = [&["point"][..], &coordinates, &["step"], &quantities].concat();
@@ -70,12 +77,12 @@ impl<'a> Sheets<'a> {
             Some(Cell::Empty) | None => String::new(),
         });
         let numbers = quantities(&outcome.quantities).chain(ignition);
-        self.results.push(coordinates().chain(name).chain(words).chain(numbers))?;
+        self.results.push(coordinates().chain(name).chain(words).chain(numbers).chain(place(at.place)))?;
 
         if let Some(history) = &mut self.history {
             for (step, numbers) in outcome.history.iter().enumerate() {
-                let place = [point.to_string()].into_iter().chain(coordinates()).chain([step.to_string()]);
-                history.push(place.chain(quantities(numbers)))?;
+                let start = [point.to_string()].into_iter().chain(coordinates()).chain([step.to_string()]);
+                history.push(start.chain(quantities(numbers)))?;
             }
         }
         self.tasks.push([
@@ -98,6 +105,12 @@ fn quantities(numbers: &BTreeMap<Quantity, f64>) -> impl Iterator<Item = String>
         Some(count) if quantity == Quantity::Unknowns => format!("{count:.0}"),
         value => cell(value.copied()),
     })
+}
+
+/// The cells of `extent` and of [`Place::NUMBERS`], which are empty without a feature.
+pub(crate) fn place(place: Option<Place>) -> impl Iterator<Item = String> {
+    let (extent, numbers) = place.map(|place| (place.extent, place.numbers)).unwrap_or_default();
+    [extent.to_owned()].into_iter().chain(numbers.map(cell))
 }
 
 pub(crate) fn flags(outcome: &Outcome) -> String {

@@ -58,7 +58,7 @@ impl<'a> Folder<'a> {
         let at = self.study.coordinates(record.point);
         match &mut self.digest {
             Digest::Sweep(sweep) => sweep.add(record.point, &at, &record.outcome),
-            Digest::Ranking(standings) => standings.add(record.point, &record.outcome),
+            Digest::Ranking(standings) => standings.add(record.point, &at, &record.outcome),
         }
         self.sheets.iter_mut().try_for_each(|sheets| sheets.push(&at, record)).map_err(fault(&self.path))
     }

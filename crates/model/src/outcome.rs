@@ -102,6 +102,7 @@ impl Ignition {
         ("start_x_mm", |start| Cell::Number(start.start_mm[0])),
         ("start_y_mm", |start| Cell::Number(start.start_mm[1])),
         ("instant_deg", |start| start.instant_deg.map_or(Cell::Empty, Cell::Number)),
+        ("start_z_mm", |start| start.start_z_mm.map_or(Cell::Empty, Cell::Number)),
     ];
 }
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use incept_model::{Case, Flag, Ignition, Method, Outcome, Settings, Status};
+use incept_model::{Case, Feature, Flag, Ignition, Method, Outcome, Settings, Status};
 
-use super::Entry;
+use super::entry::{Entry, start_of};
 use super::overlap::{Compatible, Placements};
 use super::search::most_to_drop;
 use super::verification::{Verification, verify};
@@ -106,13 +106,11 @@ impl<'a> Panel<'a> {
         let is_known = |&(index, _): &(usize, Effect)| {
             let stands_in = |other: usize| {
                 let [own, larger] = [index, other].map(|index| &self.entries[index].candidate.feature);
-                tested.contains(&other)
-                    && larger.width_mm >= own.width_mm
-                    && larger.height_mm / own.height_mm >= 1.0
+                tested.contains(&other) && is_as_large(larger, own)
             };
             let is_same = |start: &Ignition| {
-                let [[x, y], [own_x, own_y]] = [start.start_mm, self.entries[index].start_mm];
-                (x - own_x).hypot(y - own_y) < SAME_DISCHARGE * start.critical_length_mm
+                (start_of(start) - self.entries[index].start_mm).norm()
+                    < SAME_DISCHARGE * start.critical_length_mm
             };
             self.compatible.displaced_by[index].is_none_or(stands_in) || start.as_ref().is_none_or(is_same)
         };
@@ -135,6 +133,15 @@ impl<'a> Panel<'a> {
     pub fn verify(&mut self, dropped: &[usize], budget_v: f64) -> Result<Verification, String> {
         verify([self.case_without(&[]), self.case_without(dropped)], budget_v, self.solver)
     }
+}
+
+/// Whether a feature is like another, and in no way smaller. A ridge is not like a spot, which can ignite where the ridge does not.
+fn is_as_large(feature: &Feature, other: &Feature) -> bool {
+    let length = |feature: &Feature| feature.length_mm.unwrap_or(feature.width_mm);
+    (feature.extent, feature.direction) == (other.extent, other.direction)
+        && feature.width_mm >= other.width_mm
+        && length(feature) >= length(other)
+        && feature.height_mm / other.height_mm >= 1.0
 }
 
 /// Single effects do not show what features do to each other, so without a joint solve all are kept.

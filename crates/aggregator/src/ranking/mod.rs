@@ -3,6 +3,7 @@
 mod decision;
 mod entry;
 mod figures;
+mod footprint;
 mod overlap;
 mod search;
 mod sheet;
@@ -12,10 +13,10 @@ mod words;
 use std::io;
 
 use incept_model::{Case, Flag, Outcome, Quantity, Status};
-use incept_study::{Budget, Ranking, Study};
+use incept_study::{Budget, Coordinates, Ranking, Study};
 
 use self::decision::{Basis, Decision, Panel};
-use self::entry::Entry;
+use self::entry::{Entry, start_of};
 use self::verification::{Verdict, Verification};
 use crate::columns::flags;
 use crate::effect::{Effect, is_reliable};
@@ -77,7 +78,7 @@ impl<'a> Standings<'a> {
         }
     }
 
-    pub fn add(&mut self, point: u64, outcome: &Outcome) {
+    pub fn add(&mut self, point: u64, at: &Coordinates, outcome: &Outcome) {
         let candidate = &self.ranking.candidates[point as usize];
         self.tally.add(outcome);
         self.simplified_v = self.simplified_v.or(outcome.get(Quantity::SimplifiedV));
@@ -90,7 +91,8 @@ impl<'a> Standings<'a> {
         self.entries.push(Entry {
             candidate,
             effect: Effect::estimated(outcome).filter(|_| outcome.status == Status::Ok),
-            start_mm: outcome.ignition.as_ref().map(|start| start.start_mm).unwrap_or_default(),
+            start_mm: outcome.ignition.as_ref().map(start_of).unwrap_or_default(),
+            place: at.place,
             is_reliable: is_reliable(outcome),
             status: outcome.status,
             flags: flags(outcome),

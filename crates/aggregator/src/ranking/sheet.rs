@@ -1,13 +1,15 @@
 //! The ranking as a table: ranking.csv, ranking.json, and an excerpt to read.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use incept_model::Status;
+use incept_study::Place;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Basis, Recommendation, Standings, Verdict};
-use crate::columns::{Csv, cell, text};
+use crate::columns::{Csv, cell, place, text};
 use crate::files::Drafts;
 use crate::format::{drawing_figures, significant};
 use crate::report::merge;
@@ -37,6 +39,10 @@ struct Row<'a> {
     flags: Vec<&'a str>,
     status: &'static str,
     message: &'a str,
+    extent: &'static str,
+    /// Those of [`Place::NUMBERS`] that apply.
+    #[serde(flatten)]
+    place: BTreeMap<&'static str, f64>,
 }
 
 #[derive(Serialize)]
@@ -51,6 +57,7 @@ impl Standings<'_> {
     fn row(&self, index: usize, advice: Option<&Recommendation>) -> Row<'_> {
         let entry = &self.entries[index];
         let unsolved = (entry.status != Status::Ok).then(|| entry.status.name());
+        let numbers = Place::NUMBERS.into_iter().zip(entry.place.into_iter().flat_map(|place| place.numbers));
         Row {
             rank: index + 1,
             name: &entry.candidate.name,
@@ -61,6 +68,8 @@ impl Standings<'_> {
             flags: entry.flags.split_whitespace().chain(unsolved).collect(),
             status: entry.status.name(),
             message: &entry.message,
+            extent: entry.place.map_or("", |place| place.extent),
+            place: numbers.filter_map(|(name, number)| Some((name, number?))).collect(),
         }
     }
 
@@ -72,12 +81,19 @@ impl Standings<'_> {
         warnings: &[String],
     ) -> io::Result<Value> {
         let rows: Vec<Row> = (0..self.entries.len()).map(|index| self.row(index, Some(advice))).collect();
-        let mut sheet = Csv::create(drafts, "ranking.csv", &COLUMNS)?;
-        for row in &rows {
+        let mut sheet =
+            Csv::create(drafts, "ranking.csv", &[&COLUMNS[..], &["extent"], &Place::NUMBERS].concat())?;
+        for (row, entry) in rows.iter().zip(&self.entries) {
             let numbers = [row.estimate_v, row.estimate_low_v, row.estimate_high_v].map(cell);
             let words =
                 [row.decision.to_owned(), row.flags.join(" "), row.status.to_owned(), text(row.message)];
-            sheet.push([row.rank.to_string(), text(row.name)].into_iter().chain(numbers).chain(words))?;
+            sheet.push(
+                [row.rank.to_string(), text(row.name)]
+                    .into_iter()
+                    .chain(numbers)
+                    .chain(words)
+                    .chain(place(entry.place)),
+            )?;
         }
         sheet.finish()?;
 
@@ -144,11 +160,15 @@ impl Standings<'_> {
             .collect::<Vec<_>>()
             .join(": ");
             let start = [row.rank.to_string(), row.name.chars().take(60).collect()];
-            start.into_iter().chain(numbers).chain([row.decision.to_owned(), remark]).collect()
+            start
+                .into_iter()
+                .chain(numbers)
+                .chain([row.decision.to_owned(), row.extent.to_owned(), remark])
+                .collect()
         };
         let table = Table::new(
             "Ranking",
-            &COLUMNS[..6],
+            &[&COLUMNS[..6], &["extent"]].concat(),
             self.excerpt(advice, most_rows).into_iter().map(cells).collect(),
         );
         let file = if advice.is_some() { "ranking.csv" } else { "results.csv" };

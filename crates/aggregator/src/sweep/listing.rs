@@ -1,7 +1,7 @@
 //! The table of points: every one of a small study, an even sample of a large one.
 
 use incept_model::{Outcome, Quantity, Status};
-use incept_study::Coordinates;
+use incept_study::{Coordinates, Place};
 
 use crate::columns::flags;
 use crate::effect::is_underestimated;
@@ -44,7 +44,7 @@ pub(crate) const ADAPTIVE: Contents = Contents(
     |outcome| outcome.message.clone(),
 );
 
-/// Columns that are stated once beside the table if every point has the same value.
+/// Columns that are stated once beside the table if every point has the same value. So are those of [`Place::NUMBERS`].
 const OFTEN_CONSTANT: [&str; 2] = ["centre_mm", "simplified_v"];
 
 pub(crate) struct Listing<'a> {
@@ -54,19 +54,37 @@ pub(crate) struct Listing<'a> {
     seen: u64,
     /// Every so many points are kept.
     stride: u64,
-    /// The first value of each of `OFTEN_CONSTANT`, and whether another has been seen.
-    constants: [(Option<f64>, bool); 2],
+    /// The first value of each column that is often constant, and whether another has been seen.
+    constants: [(Option<f64>, bool); OFTEN_CONSTANT.len() + Place::NUMBERS.len()],
+    /// Whether the feature is a ridge, a ring or a spot. That is the same at every point.
+    extent: Option<&'static str>,
+    /// For each of [`Place::NUMBERS`], whether a swept key has a column for it already.
+    is_swept: [bool; Place::NUMBERS.len()],
 }
 
 impl<'a> Listing<'a> {
     pub fn new(contents: Contents, swept: impl Iterator<Item = &'a str>) -> Self {
         let shown = contents.1.iter().map(|(quantity, _)| quantity.name());
-        let names = Coordinates::FEATURE.into_iter().chain(swept).chain(shown).collect();
-        Self { contents, names, rows: Vec::new(), seen: 0, stride: 1, constants: Default::default() }
+        let names: Vec<_> =
+            Coordinates::FEATURE.into_iter().chain(swept).chain(shown).chain(Place::NUMBERS).collect();
+        let key = |column: &str| format!("feature.{}", column.replace("direction_", "direction."));
+        let is_swept = Place::NUMBERS.map(|column| names.contains(&key(column).as_str()));
+        Self {
+            contents,
+            names,
+            rows: Vec::new(),
+            seen: 0,
+            stride: 1,
+            constants: Default::default(),
+            extent: None,
+            is_swept,
+        }
     }
 
     pub fn add(&mut self, at: &Coordinates, outcome: &Outcome) {
         let values = [at.feature.map(|[.., centre]| centre), outcome.get(Quantity::SimplifiedV)];
+        let values = values.into_iter().chain(self.place(at));
+        self.extent = at.place.map(|place| place.extent);
         for ((first, varies), value) in self.constants.iter_mut().zip(values) {
             // Points that need finer meshes differ in the last digits of the simplified voltage.
             *varies |= value.is_some_and(|value| (*first.get_or_insert(value) / value - 1.0).abs() > 1e-7);
@@ -83,7 +101,11 @@ impl<'a> Listing<'a> {
 
     /// Each column that the table leaves out as constant, with its cell.
     fn constant_columns(&self) -> impl Iterator<Item = (usize, &str)> {
-        let constant = OFTEN_CONSTANT.iter().zip(self.constants).filter(|(_, (_, varies))| !varies);
+        let constant = OFTEN_CONSTANT
+            .iter()
+            .chain(&Place::NUMBERS)
+            .zip(self.constants)
+            .filter(|(_, (_, varies))| !varies);
         constant.filter_map(|(name, _)| {
             let column = self.names.iter().position(|other| other == name)?;
             Some((column, self.rows.iter().map(|row| row[column].as_str()).find(|cell| !cell.is_empty())?))
@@ -92,14 +114,16 @@ impl<'a> Listing<'a> {
 
     /// As in "centre_mm = 5".
     pub fn constants(&self) -> Vec<String> {
-        self.constant_columns().map(|(column, cell)| format!("{} = {cell}", self.names[column])).collect()
+        let numbers =
+            self.constant_columns().map(|(column, cell)| format!("{} = {cell}", self.names[column]));
+        self.extent.map(|extent| format!("extent = {extent}")).into_iter().chain(numbers).collect()
     }
 
     pub fn table(&self, most_rows: usize) -> Table {
         let step = self.rows.len().div_ceil(most_rows).max(1);
         let mut rows: Vec<Vec<String>> = self.rows.iter().step_by(step).cloned().collect();
         // Without a feature, the voltage is all that the table has to show.
-        for (column, _) in self.constant_columns().filter(|_| self.constants[0].0.is_some()) {
+        for (column, _) in self.constant_columns().filter(|_| self.extent.is_some()) {
             rows.iter_mut().for_each(|row| row[column].clear());
         }
         let table = Table::new(self.contents.0, &self.names, rows);
@@ -107,6 +131,11 @@ impl<'a> Listing<'a> {
             1 => table,
             stride => table.with_note(format!("One point in {stride} is shown; results.csv has them all.")),
         }
+    }
+
+    /// The values of [`Place::NUMBERS`] that no other column shows.
+    fn place(&self, at: &Coordinates) -> [Option<f64>; Place::NUMBERS.len()] {
+        std::array::from_fn(|index| at.place.filter(|_| !self.is_swept[index])?.numbers[index])
     }
 
     fn cells(&self, at: &Coordinates, outcome: &Outcome) -> Vec<String> {
@@ -118,7 +147,8 @@ impl<'a> Listing<'a> {
             }
             _ => outcome.get(quantity).map(|value| significant(value, digits)),
         });
-        let numbers = at.values().map(|value| value.map(coordinate)).chain(quantities);
+        let place = self.place(at).map(|value| value.map(coordinate));
+        let numbers = at.values().map(|value| value.map(coordinate)).chain(quantities).chain(place);
         numbers.map(Option::unwrap_or_default).chain([remark(outcome)]).collect()
     }
 }

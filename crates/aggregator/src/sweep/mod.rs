@@ -150,6 +150,7 @@ impl<'a> Sweep<'a> {
         merge(
             &mut figures,
             json!({
+                "extent": self.study.coordinates(0).place.map(|place| place.extent),
                 "published_below_true_error": self.underestimated,
                 "size_exponent": self.size_laws.extent(),
                 "budget": self.rules.as_ref().map(|rules| rules.budget.to_string()),

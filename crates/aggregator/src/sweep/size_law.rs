@@ -41,7 +41,9 @@ impl SizeLaws {
         if change == 0.0 || outcome.flags.contains(&Flag::InceptionMoves) {
             return;
         }
-        let key: Vec<u64> = [aspect, centre].iter().chain(&at.swept).copied().map(bucket).collect();
+        // Spots of one length but different widths are not of one shape.
+        let stretch = at.place.and_then(|place| place.length_mm()).map_or(1.0, |length| length / width);
+        let key: Vec<u64> = [aspect, centre, stretch].iter().chain(&at.swept).copied().map(bucket).collect();
         if self.families.len() >= MAX_FAMILIES && !self.families.contains_key(&key) {
             return;
         }

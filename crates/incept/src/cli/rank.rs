@@ -13,7 +13,7 @@ use super::run;
 pub struct Arguments {
     /// A study file with the gas and the geometry
     study: PathBuf,
-    /// A table with the columns name, shape, centre_mm, width_mm and height_mm
+    /// A table with the columns name, shape, width_mm, height_mm and centre_mm; in 3D, x_mm, y_mm and z_mm for the last
     #[arg(long, value_name = "FILE")]
     candidates: PathBuf,
     /// The error that is acceptable in the inception voltage, such as 0.5% or 50V

@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         output::print(format_args!("{:#}\n", to_json(&study, &outcome)))?;
     } else if outcome.status == Status::Ok {
         let drawing = study.drawing().map_or(String::new(), |drawing| format!("\n{drawing}\n"));
-        output::print(to_text(&outcome) + &drawing)?;
+        output::print(to_text(&study, &outcome) + &drawing)?;
     }
     if let Some((file, map)) = map {
         let written = map.map_err(io::Error::other).and_then(|map| vtu::write(file, &map));
@@ -65,6 +65,9 @@ fn to_json(study: &Study, outcome: &Outcome) -> serde_json::Value {
     object["message"] = json!(outcome.message);
     object["flags"] = json!(outcome.flags);
     object["sites"] = json!(outcome.sites);
+    if let Some(place) = study.coordinates(0).place {
+        object["extent"] = json!(place.extent);
+    }
     for (&quantity, &value) in &outcome.quantities {
         object[quantity.name()] =
             if quantity == Quantity::Unknowns { json!(value as u64) } else { json!(value) };
@@ -77,20 +80,22 @@ fn to_json(study: &Study, outcome: &Outcome) -> serde_json::Value {
     object
 }
 
-fn to_text(outcome: &Outcome) -> String {
+fn to_text(study: &Study, outcome: &Outcome) -> String {
     let mut lines =
         Vec::from_iter((!outcome.message.is_empty()).then(|| ("message", outcome.message.clone())));
     if let Some(ignition) = &outcome.ignition {
-        let [x, y] = ignition.start_mm;
+        let start =
+            ignition.start_mm.into_iter().chain(ignition.start_z_mm).map(|length| format!("{length:.4}"));
         lines.extend([
             ("inception_v", significant(ignition.inception_v, 7)),
             ("body", ignition.body.clone()),
-            ("start_mm", format!("{x:.4}, {y:.4}")),
+            ("start_mm", start.collect::<Vec<_>>().join(", ")),
             ("field_v_per_mm", significant(ignition.field_v_per_mm, 5)),
             ("critical_length_mm", significant(ignition.critical_length_mm, 4)),
         ]);
         lines.extend(ignition.instant_deg.map(|instant| ("instant_deg", format!("{instant:.1}"))));
     }
+    lines.extend(study.coordinates(0).place.map(|place| ("extent", place.extent.to_owned())));
     lines.extend(outcome.quantities.iter().map(|(&quantity, &value)| {
         (
             quantity.name(),
