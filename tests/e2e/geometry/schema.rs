@@ -21,6 +21,11 @@ fn tables() -> Vec<(String, String)> {
         ("/definitions/rectangle".to_owned(), nested("role = 'live', rectangle_mm = { @ }")),
         ("/definitions/step".to_owned(), nested("role = 'live', path_mm = [[0, 0], { @ }]")),
     ];
+    let solid = |text: &str| format!("geometry.kind = '3d'\nbody.a = {{ role = 'live', {text} }}");
+    tables.push(("/definitions/solid".to_owned(), solid("parts = [{ @ }]")));
+    tables.extend(["sphere_mm", "cylinder_mm", "box_mm", "torus_mm", "revolve", "extrude"].map(|key| {
+        (format!("/definitions/{}", key.trim_end_matches("_mm")), solid(&format!("{key} = {{ @ }}")))
+    }));
     tables.push(("/properties/geometry".to_owned(), "[geometry]\n@\nkind = 'planar'".to_owned()));
     let sections = ["gas", "feature", "inception", "sweep", "solver", "limits"];
     tables.extend(sections.map(|section| (format!("/properties/{section}"), format!("[{section}]\n@"))));
@@ -52,7 +57,7 @@ fn the_schema_has_the_keys_and_words_that_the_parser_knows() {
 #[test]
 fn the_manual_has_every_key_and_the_schema_has_its_help_and_default() {
     let schema: Value = serde_json::from_str(&incept_study::schema()).unwrap();
-    let manual = ["studies", "geometry", "drawings", "gases"]
+    let manual = ["studies", "geometry", "solids", "drawings", "gases"]
         .map(|page| std::fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap())
         .concat();
     for (pointer, _) in tables().iter().skip(1) {
