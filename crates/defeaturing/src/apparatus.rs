@@ -11,6 +11,7 @@ use crate::thresholds::PLAIN_LEVELS;
 use crate::{Problem, SearchError};
 
 /// What the methods need to know of a layout's bodies, which go by their indices.
+#[derive(Clone)]
 pub struct Setup<const D: usize> {
     /// Their names.
     pub body_names: Vec<String>,

@@ -7,12 +7,15 @@ use crate::Feature;
 use crate::thresholds::NEAR_LINE;
 
 /// The supercritical stretch of a site's line, as points.
-pub(crate) struct CriticalLine<const D: usize> {
+pub struct CriticalLine<const D: usize> {
+    /// From one end to the other.
     pub points: Vec<Point<D>>,
+    /// Its length.
     pub length: f64,
 }
 
 impl<const D: usize> CriticalLine<D> {
+    /// That of a site.
     pub fn of<Place>(site: &Site<D, Place>, gas: &Gas) -> Self {
         Self {
             points: site.line.critical_points(gas, site.voltage),

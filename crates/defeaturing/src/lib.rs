@@ -30,10 +30,11 @@ mod price;
 mod resolution;
 mod sites;
 mod standing;
-mod thresholds;
+pub mod thresholds;
 
 pub use apparatus::{Apparatus, Setup};
 pub use backend::{Correction, Fineness, Function, LineErrors, Pole, Problem};
+pub use critical_line::CriticalLine;
 pub use error::SearchError;
 pub use feature::{Feature, FeatureKind};
 pub use first_order::FirstOrder;

@@ -1,6 +1,7 @@
 //! The methods `estimate`, `full` and `plain`. Each gives the outcome, and the site that ignites.
 
 use incept_model::{Flag, Outcome, Quantity, Status};
+use incept_numerics::Phasor;
 use incept_streamer::Site;
 
 use crate::change::{Change, Progress, Refinement};
@@ -42,7 +43,7 @@ fn of_plain<const D: usize, P: Problem<D>>(
     );
     outcome.flags.extend((solution.error() > tolerance * site.voltage).then_some(Flag::NotConverged));
     outcome.flags.extend((solution.complete_up_to < site.voltage).then_some(Flag::LineLost));
-    set_ignition(&mut outcome, apparatus, &site, site.voltage);
+    set_ignition(&mut outcome, (&apparatus.setup, &apparatus.criterion.gas), &site, site.voltage);
     Answer { outcome, site, is_singled_out: !solution.is_level() }
 }
 
@@ -53,6 +54,15 @@ pub fn simplified<const D: usize, P: Problem<D>>(
 ) -> Result<Answer<D, P>, P::Error> {
     let solution = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?;
     Ok(of_plain(apparatus, solution, Quantity::SimplifiedV, tolerance))
+}
+
+/// The problem and the potential that [`simplified`] rests on.
+pub fn simplified_potential<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    tolerance: f64,
+) -> Result<(&P, &Phasor<Vec<f64>>), P::Error> {
+    let potential = &apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?.potential;
+    Ok((&potential.problem, &potential.coefficients))
 }
 
 /// The voltage of the exact geometry, meshed afresh and solved as an apparatus of its own. It takes over
@@ -131,7 +141,12 @@ pub fn change<const D: usize, P: Problem<D>>(
     let allowed = if exact { tolerance } else { refinement.mesh_tolerance };
     outcome.flags.extend((best.tolerance_met > allowed).then_some(Flag::NotConverged));
     outcome.flags.extend((simplified.complete_up_to < simplified.voltage()).then_some(Flag::LineLost));
-    set_ignition(&mut outcome, apparatus, &best.site, simplified.voltage() + best.volts);
+    set_ignition(
+        &mut outcome,
+        (&apparatus.setup, &apparatus.criterion.gas),
+        &best.site,
+        simplified.voltage() + best.volts,
+    );
     let is_singled_out = !simplified.is_level() && !outcome.flags.contains(&Flag::InceptionMoves);
     Ok(Answer { outcome, site: best.site.clone(), is_singled_out })
 }

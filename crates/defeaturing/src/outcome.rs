@@ -1,9 +1,9 @@
 //! The columns of a result, from what was solved.
 
 use incept_model::{Flag, Ignition, Outcome, Quantity};
-use incept_streamer::Site;
+use incept_streamer::{Gas, Site};
 
-use crate::{Apparatus, Problem, SearchError};
+use crate::{SearchError, Setup};
 
 /// Sets some columns.
 pub fn set(outcome: &mut Outcome, values: impl IntoIterator<Item = (Quantity, f64)>) {
@@ -77,38 +77,35 @@ pub fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
 }
 
 /// Where the discharge starts, and the flags that its line raises.
-pub fn set_ignition<const D: usize, P: Problem<D>>(
+pub fn set_ignition<const D: usize, Place>(
     outcome: &mut Outcome,
-    apparatus: &Apparatus<D, P>,
-    site: &Site<D, P::Place>,
+    (setup, gas): (&Setup<D>, &Gas),
+    site: &Site<D, Place>,
     inception_v: f64,
 ) {
-    let (gas, line) = (&apparatus.criterion.gas, &site.line.strengths);
+    let line = &site.line.strengths;
     let critical_length_mm = line.critical_length(gas, site.voltage);
     let extrapolates = gas.extrapolates(line.peak() * site.voltage, critical_length_mm);
     outcome.flags.extend(line.bridges_gap(gas, site.voltage).then_some(Flag::GapSupercritical));
     outcome.flags.extend(extrapolates.then_some(Flag::GasExtrapolated));
-    outcome.ignition = Some(Ignition { inception_v, ..ignition(apparatus, site) });
+    outcome.ignition = Some(Ignition { inception_v, ..ignition((setup, gas), site) });
 }
 
 /// A site as results give it.
-pub(crate) fn ignition<const D: usize, P: Problem<D>>(
-    apparatus: &Apparatus<D, P>,
-    site: &Site<D, P::Place>,
+pub(crate) fn ignition<const D: usize, Place>(
+    (setup, gas): (&Setup<D>, &Gas),
+    site: &Site<D, Place>,
 ) -> Ignition {
     // Rounded, so that an instant of 0 is not given as 179.9999999.
     let in_half_cycle = |degrees: f64| (degrees * 100.0).round().rem_euclid(18_000.0) / 100.0 + 0.0;
     Ignition {
         inception_v: site.voltage,
-        body: apparatus.setup.body_names[site.body].clone(),
+        body: setup.body_names[site.body].clone(),
         start_mm: [site.point[0], site.point[1]],
         start_z_mm: site.point.coords.get(2).copied(),
         field_v_per_mm: site.strength * site.voltage,
-        critical_length_mm: site.line.strengths.critical_length(&apparatus.criterion.gas, site.voltage),
-        instant_deg: apparatus
-            .setup
-            .first_phase_deg
-            .map(|first| in_half_cycle(site.instant().0.to_degrees() - first)),
+        critical_length_mm: site.line.strengths.critical_length(gas, site.voltage),
+        instant_deg: setup.first_phase_deg.map(|first| in_half_cycle(site.instant().0.to_degrees() - first)),
     }
 }
 

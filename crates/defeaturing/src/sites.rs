@@ -32,7 +32,10 @@ pub fn sites<const D: usize, P: Problem<D>>(
         let steps = StepSize::for_error(SEARCH_SHARE * SIMPLIFIED_SHARE * tolerance);
         let lowest = |(body, _)| lowest_on(body, potential, &starts, HIGHEST_SITE * first.inception_v, steps);
         let lines: Vec<_> = others.filter_map(lowest).map(|site| KnownLine::new(site, steps)).collect();
-        found = lines.iter().map(|line| ignition(apparatus, &line.site)).collect();
+        found = lines
+            .iter()
+            .map(|line| ignition((&apparatus.setup, &apparatus.criterion.gas), &line.site))
+            .collect();
         let more = spots_to_resolve(potential, lines.iter(), tolerance);
         if more.is_empty() {
             break;

@@ -66,7 +66,7 @@ fn project(point: Point, [from, to]: [Point; 2]) -> (f64, f64) {
 }
 
 /// The parameter of a curve's nearest point, and its distance.
-pub(crate) fn nearest(curve: &Curve, point: Point) -> (f64, f64) {
+pub fn nearest(curve: &Curve, point: Point) -> (f64, f64) {
     if curve.is_straight() { project(point, curve.ends()) } else { curve.nearest(point) }
 }
 

@@ -93,7 +93,8 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub(crate) fn of(self, name: &str) -> GeometryError {
+    /// It, as the fault of the body with this name.
+    pub fn of(self, name: &str) -> GeometryError {
         GeometryError::Body(name.to_owned(), self)
     }
 }

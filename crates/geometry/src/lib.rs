@@ -11,6 +11,7 @@ mod curves;
 mod error;
 mod feature;
 mod layout;
+pub mod material;
 mod pin_plate;
 pub mod sketch;
 mod spline;
@@ -18,10 +19,12 @@ mod starts;
 
 use incept_model::Geometry;
 
-pub use assembly::Excluded;
+pub use assembly::{Excluded, cross_section};
+pub use contact::nearest;
 pub use corners::{Landmark, LandmarkKind, SharpCorner};
+pub use curves::monotone_ranges;
 pub use error::{At, Fault, GeometryError};
-pub use feature::{Misfit, Placed, Placer, first_clashes};
+pub use feature::{Misfit, Placed, Placer, SpotSeat, first_clashes, flank};
 pub use layout::{Body, Layout, Role, Side};
 pub use starts::{Starts, idle_exclusions};
 

@@ -3,6 +3,7 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 pub mod assembly;
+pub mod capacity;
 mod case;
 mod key;
 mod outcome;

@@ -5,6 +5,7 @@ use incept_fem::FemError;
 use incept_geometry::{GeometryError, Misfit};
 use incept_mesh::MeshError;
 use incept_model::{Outcome, Status};
+use incept_spatial::SpatialError;
 
 /// Why a case has no result.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,6 +31,12 @@ pub enum SolveError {
     /// Solving failed.
     #[error(transparent)]
     Fem(#[from] FemError),
+    /// There is no result in three dimensions.
+    #[error(transparent)]
+    Spatial(#[from] SpatialError),
+    /// Solving for the lowest voltage on one body failed, with this message.
+    #[error("{0}")]
+    Site(String),
     /// The solver has a fault, which ended in a panic with this message.
     #[error("the solver panicked: {0}")]
     Panic(String),
@@ -40,7 +47,12 @@ impl From<SolveError> for Outcome {
         let status = match error {
             SolveError::Mesh(MeshError::TooLarge)
             | SolveError::Fem(_)
+            | SolveError::Site(_)
             | SolveError::Panic(_)
+            | SolveError::Spatial(
+                SpatialError::Bem(_)
+                | SpatialError::Search(SearchError::Unsettled | SearchError::NotFinite(_)),
+            )
             | SolveError::Search(SearchError::Unsettled | SearchError::NotFinite(_)) => Status::Failed,
             _ => Status::Invalid,
         };

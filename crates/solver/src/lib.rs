@@ -4,15 +4,17 @@
 
 mod adaptive;
 mod error;
+mod kept;
 mod plane;
 mod solver;
-mod surface_map;
+mod space;
 
 pub use adaptive::AdaptiveStep;
 pub use error::SolveError;
+pub use incept_spatial::{SurfaceField, SurfaceMap};
 pub use plane::FieldMap;
 pub use solver::Solver;
-pub use surface_map::{SurfaceField, SurfaceMap};
+pub use space::shapes;
 
 /// Part of every result's key. Raise it with any change that alters a result.
 pub const SOLVER_VERSION: u32 = 3;

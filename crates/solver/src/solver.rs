@@ -2,54 +2,33 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use incept_defeaturing::thresholds::HIGHEST_SITE;
 use incept_defeaturing::{SearchError, methods, outcome, sites};
-use incept_geometry::{Landmark, Placed, Placer, lay_out};
-use incept_model::{Case, Feature, Gas, Geometry, Ignition, Inception, Method, Outcome};
-use incept_streamer::Criterion;
+use incept_geometry::Placed;
+use incept_model::{Case, Extent, Feature, Geometry, Ignition, Inception, Method, Outcome, Settings, Status};
+use incept_spatial::SurfaceMap;
 
-use crate::{AdaptiveStep, FieldMap, SolveError, adaptive, plane};
+use crate::kept::Kept;
+use crate::space::{self, InSpace};
+use crate::{AdaptiveStep, FieldMap, SolveError, plane};
 
-/// How many pairs of gas and geometry are kept, at some megabytes each.
+/// How many pairs of gas and 2D geometry are kept, at some megabytes each.
 const KEPT: usize = 4;
-
-/// An apparatus, with the parts of a case that it was made from.
-struct Kept {
-    key: (Gas, Geometry, Inception),
-    apparatus: plane::Apparatus,
-    placer: Placer,
-    landmarks: Vec<Landmark>,
-}
-
-impl Kept {
-    fn new(case: &Case) -> Result<Self, SolveError> {
-        let layout = lay_out(&case.geometry)?;
-        let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
-        Ok(Self {
-            key: (case.gas.clone(), case.geometry.clone(), case.inception.clone()),
-            placer: Placer::new(&layout),
-            landmarks: layout.landmarks(),
-            apparatus: plane::apparatus(layout, &case.inception, criterion)?,
-        })
-    }
-
-    fn serves(&self, case: &Case) -> bool {
-        self.key.0 == case.gas && self.key.1 == case.geometry && self.key.2 == case.inception
-    }
-
-    /// The features in their places, in order along each body.
-    fn place(&self, features: &[Feature]) -> Result<Vec<plane::Feature>, SolveError> {
-        let mut sorted: Vec<_> = features.iter().collect();
-        sorted.sort_by(|a, b| a.body.cmp(&b.body).then(a.centre_mm.total_cmp(&b.centre_mm)));
-        let place = |feature| Ok(plane::feature(self.placer.place(&self.apparatus.layout, feature)?));
-        sorted.into_iter().map(place).collect()
-    }
-}
+/// In three dimensions, the lowest voltage on each further body is solved for with this tolerance at the least.
+const SITE_TOLERANCE: f64 = 1e-2;
 
 /// Solves cases, and keeps the simplified solutions that they share.
 #[derive(Default)]
 pub struct Solver {
     /// The most recently used last.
     recent: Vec<Kept>,
+    /// The last one in three dimensions. Its matrices leave no room for another.
+    in_space: InSpace,
+}
+
+fn is_in_space(case: &Case) -> bool {
+    matches!(case.geometry, Geometry::Solids(_))
+        || case.features.iter().any(|feature| feature.extent == Extent::Spot)
 }
 
 impl Solver {
@@ -60,34 +39,46 @@ impl Solver {
 
     /// The same, announcing each step of a long solve.
     pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(AdaptiveStep)) -> Outcome {
-        let solved = self.with_apparatus(case, |Kept { apparatus, landmarks, .. }, features| {
-            let tolerance = case.solver.tolerance;
-            let answer = match &case.solver.method {
-                Method::Plain => methods::plain(apparatus, features, tolerance)?,
-                _ if features.is_empty() => methods::simplified(apparatus, tolerance)?,
-                Method::Estimate | Method::Picture => methods::change(apparatus, features, tolerance, false)?,
-                Method::Full => methods::change(apparatus, features, tolerance, true)?,
-                Method::Adaptive(settings) => {
-                    let outcome = adaptive::change(apparatus, features, tolerance, settings, progress)?;
-                    return Ok(outcome::checked(outcome)?);
-                }
-            };
-            let message = plane::caution(apparatus, landmarks, features, &answer);
-            Ok(outcome::checked(Outcome { message, ..answer.outcome })?)
-        });
-        solved.unwrap_or_else(Outcome::from)
+        let solved = match is_in_space(case) {
+            true => self.solve_in_space(case, false).map(|(outcome, _)| outcome),
+            false => self.with_apparatus(case, |kept, features| kept.solve(features, &case.solver, progress)),
+        };
+        solved.and_then(|outcome| Ok(outcome::checked(outcome)?)).unwrap_or_else(Outcome::from)
     }
 
     /// The lowest voltage on each body of a case, lowest first. `first` is where solving it found it to ignite.
     pub fn sites(&mut self, case: &Case, first: &Ignition) -> Result<Vec<Ignition>, SolveError> {
-        self.with_apparatus(case, |kept, features| {
-            sites(&kept.apparatus, features, first, case.solver.tolerance)
-        })
+        if !is_in_space(case) {
+            return self.with_apparatus(case, |kept, features| {
+                sites(&kept.apparatus, features, first, case.solver.tolerance)
+            });
+        }
+        // Each body needs other panels to be fine, so it is solved for as if no other could ignite.
+        let (names, mut sites) = (space::body_names(case)?, vec![first.clone()]);
+        let is_permitted =
+            |name: &String| case.inception.bodies.is_empty() || case.inception.bodies.contains(name);
+        let solver =
+            Settings { method: Method::Estimate, tolerance: case.solver.tolerance.max(SITE_TOLERANCE) };
+        for name in names.into_iter().filter(|name| *name != first.body && is_permitted(name)) {
+            let inception = Inception { bodies: vec![name], ..case.inception.clone() };
+            let outcome = self.solve(&Case { inception, solver: solver.clone(), ..case.clone() });
+            if outcome.status == Status::Failed {
+                return Err(SolveError::Site(outcome.message));
+            }
+            let site = outcome.ignition.filter(|site| site.inception_v < HIGHEST_SITE * first.inception_v);
+            sites.extend(
+                site.map(|site| Ignition { inception_v: site.inception_v.max(first.inception_v), ..site }),
+            );
+        }
+        sites.sort_by(|a, b| a.inception_v.total_cmp(&b.inception_v));
+        Ok(sites)
     }
 
-    /// The field of a case, whatever its method.
+    /// The field of a 2D case in its plane, whatever its method. Spots are left out.
     pub fn field_map(&mut self, case: &Case) -> Result<FieldMap, SolveError> {
-        self.with_apparatus(case, |Kept { apparatus, .. }, features| {
+        let ridges: Vec<Feature> =
+            case.features.iter().filter(|feature| feature.extent != Extent::Spot).cloned().collect();
+        self.with_apparatus(&Case { features: ridges, ..case.clone() }, |Kept { apparatus, .. }, features| {
             let (tolerance, is_exact) =
                 (case.solver.tolerance, !matches!(case.solver.method, Method::Estimate | Method::Picture));
             let plane::Answer { outcome, site, .. } = match features.is_empty() {
@@ -99,14 +90,43 @@ impl Solver {
         })
     }
 
-    /// Does some work on a case's apparatus and features. A panic becomes an error, and discards that
-    /// apparatus, whose solutions it may have left half built.
+    /// The surfaces of a case with their field, if it is in three dimensions or has a spot that is not on the axis.
+    pub fn surface_map(&mut self, case: &Case) -> Result<Option<SurfaceMap>, SolveError> {
+        let method = if case.solver.method == Method::Full { Method::Full } else { Method::Estimate };
+        let case = Case { solver: Settings { method, ..case.solver }, ..case.clone() };
+        if is_in_space(&case) { Ok(self.solve_in_space(&case, true)?.1) } else { Ok(None) }
+    }
+
+    fn solve_in_space(
+        &mut self,
+        case: &Case,
+        wants_map: bool,
+    ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
+        if matches!(case.solver.method, Method::Adaptive(_)) {
+            return Err(SolveError::NotCovered("three dimensions, or spots"));
+        }
+        let mut in_space = std::mem::take(&mut self.in_space);
+        let solved = match &case.geometry {
+            Geometry::Solids(solids) => guarded(|| in_space.solve_solids(case, solids, wants_map)),
+            _ => {
+                let bare = Case { features: Vec::new(), ..case.clone() };
+                self.with_apparatus(&bare, |kept, _| in_space.solve_spots(case, kept, wants_map))
+            }
+        };
+        if !matches!(solved, Err(SolveError::Panic(_))) {
+            self.in_space = in_space;
+        }
+        solved
+    }
+
+    /// Does some work on a 2D case's apparatus and features. A panic discards that apparatus, whose solutions it may
+    /// have left half built.
     fn with_apparatus<T>(
         &mut self,
         case: &Case,
         work: impl FnOnce(&Kept, &[plane::Feature]) -> Result<T, SolveError>,
     ) -> Result<T, SolveError> {
-        let attempt = || {
+        guarded(|| {
             let kept = match self.recent.iter().position(|kept| kept.serves(case)) {
                 Some(index) => self.recent.remove(index),
                 None => Kept::new(case)?,
@@ -115,13 +135,17 @@ impl Solver {
             let result = kept.place(&case.features).and_then(|features| work(&kept, &features));
             self.recent.push(kept);
             result
-        };
-        catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-            Err(SolveError::Panic(text.to_owned()))
         })
     }
+}
+
+/// Does some work, and turns a panic into an error.
+fn guarded<T>(work: impl FnOnce() -> Result<T, SolveError>) -> Result<T, SolveError> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(SolveError::Panic(text.to_owned()))
+    })
 }
 
 #[cfg(test)]

@@ -18,14 +18,14 @@ mod step;
 mod tests;
 
 use incept_mesh::{Curve, turn_between};
-use incept_model::assembly::{Assembly, Boundary, Figure, Material};
+use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline, Supply};
 
 pub use self::excluded::Excluded;
 use self::network::Network;
 use self::solid::Solid;
 use crate::bounds::Bounds;
 use crate::curves::extremes;
-use crate::{Fault, GeometryError, Layout};
+use crate::{Fault, GeometryError, Layout, Side};
 
 pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
     let outer = match &assembly.boundary {
@@ -74,6 +74,29 @@ pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
     }
     let network = Network::new(&solids, assembly.axisymmetric, tolerance)?;
     regions::layout(assembly, &solids, &network)
+}
+
+/// The curves around what some outlines enclose, with that on their left. Those on the axis of an `axisymmetric` drawing are left out.
+pub fn cross_section(
+    name: &str,
+    outlines: &[Outline],
+    fillet_mm: f64,
+    axisymmetric: bool,
+) -> Result<Vec<Curve>, GeometryError> {
+    // Laying it out alone finds its faults, and tells its inside from its outside.
+    let figure =
+        Figure { name: name.to_owned(), outlines: outlines.to_vec(), fillet_mm, ..Figure::default() };
+    let mut sheet = Assembly { axisymmetric, boundary: Boundary::Open, bodies: Vec::new(), snap_mm: 0.0 };
+    if !axisymmetric {
+        let rings = ring::draw(&figure, &sheet).map_err(|fault| fault.of(name))?;
+        let bounds = Bounds::of(rings.iter().flat_map(|ring| ring.curves()));
+        let around = Outline::Circle { centre: bounds.centre().into(), radius: 2.0 * bounds.size() };
+        sheet.boundary = Boundary::Grounded(Figure { outlines: vec![around], ..Figure::default() });
+    }
+    sheet.bodies.push(Body { material: Material::Live(Supply::WHOLE), figure });
+    let Layout { domain, sides, .. } = layout(&sheet)?;
+    let own = domain.boundaries.iter().filter(|boundary| sides[boundary.label] == Side::Body(0));
+    Ok(own.map(|boundary| boundary.curve.reversed()).collect())
 }
 
 /// The distance within which things touch: about the rounding of a drawing saved with six digits,

@@ -3,15 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 
 use incept_mesh::{Boundary, Domain, Point, Symmetry};
-use incept_model::assembly::{self, Assembly, Material, Supply};
+use incept_model::assembly::{self, Assembly, Material};
 
 use super::cover::Cover;
 use super::network::Network;
 use super::solid::Solid;
+use crate::material::{are_equal, electrics, first_phase};
 use crate::{Body, Fault, GeometryError, Layout, Role, Side};
-
-/// Potentials that differ by this share differ only by the rounding of their phases.
-const ROUNDING: f64 = 1e-12;
 
 /// What lies on one side of an edge.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,12 +28,7 @@ pub(super) fn layout(
     let has_plane = matches!(assembly.boundary, assembly::Boundary::GroundPlane { .. });
     let is_grounded = has_plane || matches!(assembly.boundary, assembly::Boundary::Grounded(_));
     materials.extend(is_grounded.then_some(Material::Grounded));
-    let supplies = || {
-        materials
-            .iter()
-            .filter_map(|material| if let Material::Live(supply) = material { Some(supply) } else { None })
-    };
-    let first_phase = supplies().next().and_then(|supply| supply.phase_deg).unwrap_or(0.0);
+    let first_phase_deg = first_phase(&materials);
     let mut layout = Layout {
         symmetry: if assembly.axisymmetric { Symmetry::Axisymmetric } else { Symmetry::Planar },
         domain: Domain::default(),
@@ -43,27 +36,16 @@ pub(super) fn layout(
         permittivities: vec![1.0],
         bodies: Vec::new(),
         ground_plane: has_plane.then_some(assembly.bodies.len()),
-        first_phase_deg: supplies().any(|supply| supply.phase_deg.is_some()).then_some(first_phase),
+        first_phase_deg,
     };
     let mut regions = HashMap::new();
     for (index, (material, shape)) in materials.iter().zip(shapes).enumerate() {
-        let mut potential = [0.0; 2];
-        let role = match *material {
-            Material::Live(supply) => {
-                potential = over_cycle(supply, first_phase).map_err(|fault| fault.of(shape.name))?;
-                Role::Live
-            }
-            Material::Grounded => Role::Ground,
-            Material::Floating => Role::Floating,
-            Material::Insulator(permittivity) if (1.0..=1e6).contains(&permittivity) => {
-                regions.insert(index, layout.permittivities.len());
-                layout.permittivities.push(permittivity);
-                Role::Insulator
-            }
-            Material::Insulator(other) => {
-                return Err(Fault::Dimension("permittivity", other, "from 1 to 1e6").of(shape.name));
-            }
-        };
+        let (role, potential) =
+            electrics(*material, first_phase_deg).map_err(|fault| fault.of(shape.name))?;
+        if let Material::Insulator(permittivity) = *material {
+            regions.insert(index, layout.permittivities.len());
+            layout.permittivities.push(permittivity);
+        }
         layout.bodies.push(Body {
             name: shape.name.to_owned(),
             role,
@@ -109,24 +91,6 @@ pub(super) fn layout(
         }
     }
     check_complete(&layout).map(|()| layout)
-}
-
-/// A live body's potential when one with the phase `first_deg` is at its peak, and a quarter of a cycle later.
-fn over_cycle(Supply { potential, phase_deg }: Supply, first_deg: f64) -> Result<[f64; 2], Fault> {
-    let phase = phase_deg.unwrap_or(0.0);
-    if potential != 0.0 && !(1e-6..=1e6).contains(&potential.abs()) {
-        return Err(Fault::Dimension("potential", potential, "0, or from 1e-6 to 1e6 in magnitude"));
-    } else if !(-1e6..=1e6).contains(&phase) {
-        return Err(Fault::Dimension("phase", phase, "within 1e6 degrees of zero"));
-    }
-    let (sin, cos) = ((phase - first_deg) % 360.0).to_radians().sin_cos();
-    // Quarter turns are exact, so that opposite phases make a field that keeps its shape.
-    Ok([cos, -sin].map(|part| if part.abs() < ROUNDING { 0.0 } else { potential * part }))
-}
-
-/// Whether two bodies are at one potential all through the cycle.
-fn are_equal(a: [f64; 2], b: [f64; 2]) -> bool {
-    (a[0] - b[0]).hypot(a[1] - b[1]) <= ROUNDING * a[0].hypot(a[1])
 }
 
 /// What lies to the left and right of each edge.

@@ -9,8 +9,9 @@ mod track;
 
 use incept_mesh::{Curve, Disc, Point, Vector, distance_to_segment};
 
-pub use placement::Placer;
+pub use placement::{Placer, SpotSeat};
 pub use room::first_clashes;
+pub use section::flank;
 
 /// A smooth stretch of a feature's surface, with the gas on its left.
 #[derive(Clone, Debug)]
@@ -131,6 +132,9 @@ pub enum Misfit {
     /// It is centred on an insulating boundary, but its mirror image there would not complete it.
     #[error("the feature is centred on a plane of symmetry at ({:.4}, {:.4}) mm, but {}", .0.x, .0.y, .1)]
     NotSymmetric(Point, &'static str),
+    /// A profile cannot be turned about its middle.
+    #[error("a spot is its profile turned about its middle, but this profile is not symmetric")]
+    Lopsided,
     /// It touches or crosses something.
     #[error("the feature reaches the {obstacle} near ({:.4}, {:.4}) mm", .at.x, .at.y)]
     Reaches {

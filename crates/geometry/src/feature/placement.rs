@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use incept_mesh::{Disc, Point, Symmetry, Vector, distance_to_segment, left_of, turn_between};
+use incept_mesh::{Disc, Point, Symmetry, Vector, left_of, turn_between};
 use incept_model::{Feature, Shape};
 
 use super::room::{self, Polyline};
@@ -25,8 +25,17 @@ const NEAR_POLE: f64 = 1e-3;
 const NEAR_AXIS_SHARE: f64 = 0.02;
 /// The share for a plane of symmetry is less. A feature there may just as well run over the end of its surface by mistake.
 const NEAR_MIRROR_SHARE: f64 = 0.005;
-/// A profile is symmetric if its halves differ by less than this share of its height.
-const SYMMETRIC: f64 = 1e-3;
+
+/// Where the middle of a spot is.
+#[derive(Clone, Copy, Debug)]
+pub struct SpotSeat {
+    /// The index of the body that it was asked to be on.
+    pub body: usize,
+    /// The place in the drawing.
+    pub point: Point,
+    /// Whether that is on the axis.
+    pub is_on_axis: bool,
+}
 
 /// Where the middle of a feature is.
 #[derive(Clone, Copy)]
@@ -63,8 +72,8 @@ impl Placer {
         }
     }
 
-    /// Puts a feature on the layout that was measured.
-    pub fn place(&self, layout: &Layout, feature: &Feature) -> Result<Placed, Misfit> {
+    /// The body that a feature names, and the seat of its middle.
+    fn seat_of(&self, layout: &Layout, feature: &Feature) -> Result<(usize, Seat), Misfit> {
         let name = feature.body.as_deref().unwrap_or(PLATE);
         let named = layout.bodies.iter().position(|body| body.name == name);
         let named = named.ok_or_else(|| Misfit::UnknownBody(name.to_owned()))?;
@@ -85,6 +94,21 @@ impl Placer {
                 Some(seat) => check_symmetric(layout, &seat, &feature.shape).map(|()| seat)?,
                 None => self.seat(layout, named, centre, heading, near_axis).ok_or_else(|| leaves(centre))?,
             };
+        Ok((named, seat))
+    }
+
+    /// Finds the middle of a spot on the layout that was measured.
+    pub fn spot(&self, layout: &Layout, feature: &Feature) -> Result<SpotSeat, Misfit> {
+        let (body, seat) = self.seat_of(layout, feature)?;
+        let point = layout.domain.boundaries[seat.boundary].curve.point(seat.t);
+        Ok(SpotSeat { body, point, is_on_axis: layout.symmetry == Symmetry::Axisymmetric && point.x == 0.0 })
+    }
+
+    /// Puts a ridge or ring on the layout that was measured.
+    pub fn place(&self, layout: &Layout, feature: &Feature) -> Result<Placed, Misfit> {
+        let (named, seat) = self.seat_of(layout, feature)?;
+        let leaves = |at: Point| Misfit::Leaves { body: layout.bodies[named].name.clone(), at };
+        let size = Vector::new(feature.width_mm, feature.height_mm.abs());
         let (Seat { boundary, t, heading, mirror }, host) = (seat, &layout.domain.boundaries[seat.boundary]);
         let curve = &host.curve;
         // Between two insulators, a bead on one is a groove in the other, whose label the boundary has.
@@ -101,7 +125,7 @@ impl Placer {
         let tops = flat_points().filter(|point| signs.y * point.y > 0.0 || host.right.is_some());
         let reach = tops.map(|point| point.coords.norm()).fold(size.x / 2.0, f64::max);
         let (mut pieces, footprint) = bend(section, signs, size, &legs).map_err(Misfit::Folds)?;
-        let last = pieces.len().checked_sub(1).ok_or_else(|| leaves(centre))?;
+        let last = pieces.len().checked_sub(1).ok_or_else(|| leaves(curve.point(t)))?;
         let halving = mirror.map(|normal| {
             let (end, pole) = (t as usize, curve.point(t));
             let piece = &mut pieces[end * last];
@@ -283,14 +307,9 @@ impl Placer {
 fn check_symmetric(layout: &Layout, seat: &Seat, shape: &Shape) -> Result<(), Misfit> {
     let curve = &layout.domain.boundaries[seat.boundary].curve;
     let refuse = |reason| Err(Misfit::NotSymmetric(curve.point(seat.t), reason));
-    let is_mirrored = |points: &[[f64; 2]]| {
-        let segments = || points.array_windows().map(|pair| pair.map(Point::from));
-        let is_on_profile = |image| segments().any(|segment| distance_to_segment(image, segment) < SYMMETRIC);
-        points.iter().step_by(points.len().div_ceil(200)).all(|&[x, y]| is_on_profile(Point::new(-x, y)))
-    };
     if seat.mirror.is_some_and(|normal| curve.normal(seat.t).dot(&normal).abs() > SMOOTH) {
         refuse("its surface does not meet that plane at a right angle")
-    } else if matches!(shape, Shape::Profile(points) if !is_mirrored(points)) {
+    } else if !section::is_symmetric(shape) {
         refuse("its profile is not symmetric")
     } else {
         Ok(())

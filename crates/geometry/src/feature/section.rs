@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
-use incept_mesh::{Curve, Path, Point, Vector, distance_to_segment, turn_between};
+use incept_mesh::{Curve, Path, Point, Vector, distance_to_segment, root_between, turn_between};
 use incept_model::Shape;
 
 use super::Misfit;
@@ -19,6 +19,9 @@ const OVERSHOOT: f64 = 0.06;
 const SAGS: [f64; 2] = [0.15, 0.005];
 /// See [`SAGS`].
 const UNEVEN: f64 = 4.0;
+
+/// A profile is symmetric if its halves differ by less than this share of its height.
+const SYMMETRIC: f64 = 1e-3;
 
 /// From the tip to the right foot.
 #[derive(Debug)]
@@ -95,6 +98,26 @@ pub(super) fn curves(shape: &Shape, width: f64, height: f64) -> Result<Vec<Curve
             profile(points.iter().map(|[x, y]| Point::new(x * width, y * height)).collect())
         }
     })
+}
+
+/// Whether a shape is its own mirror image.
+pub(super) fn is_symmetric(shape: &Shape) -> bool {
+    let Shape::Profile(points) = shape else { return true };
+    let segments = || points.array_windows().map(|pair| pair.map(Point::from));
+    let is_on_profile = |image| segments().any(|segment| distance_to_segment(image, segment) < SYMMETRIC);
+    points.iter().step_by(points.len().div_ceil(200)).all(|&[x, y]| is_on_profile(Point::new(-x, y)))
+}
+
+/// The curves of a symmetric shape from its middle to its right foot, for a positive height.
+pub fn flank(shape: &Shape, width: f64, height: f64) -> Result<Vec<Curve>, Misfit> {
+    let slack = 1e-9 * width;
+    let right = |curve: Curve| match curve.ends() {
+        [_, to] if to.x < slack => None,
+        [from, _] if from.x > -slack => Some(curve),
+        _ => root_between([0.0, 1.0], 1e-14, |t| curve.point(t).x).map(|middle| curve.part(middle, 1.0)),
+    };
+    let whole = curves(shape, width, height)?;
+    is_symmetric(shape).then(|| whole.into_iter().filter_map(right).collect()).ok_or(Misfit::Lopsided)
 }
 
 /// Splines between a profile's corners, as one curve from each point to the next: curved elements then

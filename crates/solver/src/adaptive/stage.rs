@@ -186,7 +186,12 @@ impl Setting<'_> {
         set_estimators(&mut outcome, corrector, defects.map(|defect| self.squares(mesh, &defect.values)));
         set_energy_errors(&mut outcome, [change, zeta].map(|u| Self::product(mesh, GAS, &u, &u)));
         set_change(&mut outcome, plain.site.voltage, site.voltage - plain.site.voltage);
-        set_ignition(&mut outcome, self.apparatus, &site, site.voltage);
+        set_ignition(
+            &mut outcome,
+            (&self.apparatus.setup, &self.apparatus.criterion.gas),
+            &site,
+            site.voltage,
+        );
         Ok((outcome, indicators))
     }
 }

@@ -17,7 +17,4 @@ pub(crate) use self::backend::{Answer, Apparatus, Feature, Site, apparatus, feat
 pub(crate) use self::caution::caution;
 pub use self::field_map::FieldMap;
 pub(crate) use self::gas_domain::GAS;
-pub(crate) use self::problem::{goal_of, meanings, one_volt};
-
-#[cfg(test)]
-pub(crate) use self::problem::Problem;
+pub(crate) use self::problem::{Problem, goal_of, meanings, one_volt};

@@ -1,0 +1,79 @@
+//! How large a case in three dimensions may grow. The solver keeps to this, and the scheduler plans by it.
+
+use crate::assembly::Outline;
+use crate::solids::{Boundary, Form, Part};
+use crate::{Case, Extent, Geometry, Method};
+
+/// The unknowns that any case may have at a tolerance of 0.001, and that none may exceed.
+const UNKNOWNS: [f64; 2] = [4500.0, 20_000.0];
+/// Those that each further digit of tolerance adds.
+const PER_DIGIT: f64 = 1500.0;
+/// Those for each smooth face of a solid, for each curve of a drawing, and for each spot that is meshed with the rest.
+const PER_FACE: f64 = 150.0;
+const PER_CURVE: f64 = 120.0;
+const PER_MESHED_SPOT: f64 = 800.0;
+
+/// A solver process with everything but its largest matrices.
+const BASE_MB: f64 = 170.0;
+/// Those matrices, in squares of the unknowns: the finest, and those of lower orders.
+const MATRICES: f64 = 1.9;
+
+/// The peak memory of a solver process for a case with room for so many unknowns.
+pub fn megabytes_for(unknowns: usize) -> f64 {
+    BASE_MB + MATRICES * 8.0 * (unknowns as f64).powi(2) / f64::from(1 << 20)
+}
+
+/// About how many curves some outlines have, if their corners are `rounded` or not.
+fn curves(outlines: &[Outline], rounded: bool) -> f64 {
+    let of_outline = |outline: &Outline| match outline {
+        Outline::Circle { .. } => 4,
+        Outline::Rectangle { radius, .. } => 4 << u8::from(rounded || *radius > 0.0),
+        Outline::Path { steps, .. } => {
+            steps.iter().map(|step| 2 + usize::from(rounded || step.fillet > 0.0)).sum()
+        }
+    };
+    outlines.iter().map(of_outline).sum::<usize>() as f64
+}
+
+fn faces(part: &Part) -> f64 {
+    let of_form = |form: &Form| match form {
+        Form::Sphere { .. } => 3.0,
+        Form::Cylinder { .. } | Form::Torus { .. } => 8.0,
+        Form::Box { .. } => 16.0,
+        Form::Revolved { outlines, fillet } | Form::Extruded { outlines, fillet, .. } => {
+            2.0 * curves(outlines, *fillet > 0.0)
+        }
+    };
+    part.solids.iter().map(|solid| of_form(&solid.form)).sum()
+}
+
+/// The most unknowns that the boundary elements of a case may have; `None` if it has none.
+pub fn most_unknowns(case: &Case) -> Option<usize> {
+    let spots =
+        |all: bool| case.features.iter().filter(|feature| all || feature.extent == Extent::Spot).count();
+    let (of_shapes, spots) = match &case.geometry {
+        Geometry::Solids(solids) => {
+            let boundary = match &solids.boundary {
+                Boundary::Open => 0.0,
+                Boundary::GroundPlane { .. } => 6.0,
+                Boundary::Insulating(part) | Boundary::Grounded(part) => faces(part),
+            };
+            (
+                PER_FACE * (boundary + solids.bodies.iter().map(|body| faces(&body.part)).sum::<f64>()),
+                spots(true),
+            )
+        }
+        _ if spots(false) == 0 => return None,
+        Geometry::PinPlate(_) => (0.0, spots(false)),
+        Geometry::Assembly(assembly) => {
+            let figures =
+                assembly.bodies.iter().map(|body| curves(&body.figure.outlines, body.figure.fillet_mm > 0.0));
+            (PER_CURVE * figures.sum::<f64>(), spots(false))
+        }
+    };
+    // The tolerance of a plain solve is that of the voltage, which the others hold to a tenth of theirs.
+    let is_plain = case.solver.method == Method::Plain;
+    let digits = (-case.solver.tolerance.log10() - if is_plain { 4.0 } else { 3.0 }).clamp(0.0, 3.0);
+    let of_spots = if is_plain { PER_MESHED_SPOT * spots.min(8) as f64 } else { 0.0 };
+    Some((of_shapes.max(UNKNOWNS[0]) + of_spots + PER_DIGIT * digits).min(UNKNOWNS[1]) as usize)
+}

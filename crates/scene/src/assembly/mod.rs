@@ -1,0 +1,253 @@
+//! From solids as they were written to a scene.
+//!
+//! Each solid's panels are cut wherever another touches or crosses it ([`contact`]). What lies just in front of each part and
+//! just behind it then tells whether it is a surface of the apparatus, and between what.
+
+mod contact;
+mod rules;
+
+use incept_geometry::material::{are_equal, electrics, first_phase};
+use incept_geometry::{GeometryError, Role};
+use incept_model::assembly::Material;
+use incept_model::solids::{self, Boundary, Form, Motion, Part, Solids};
+use incept_numerics::Ball;
+use incept_surface::{Panel, Point};
+
+use self::rules::{Member, check_inside, may_cross};
+use crate::edges::mark_sharp;
+use crate::grading::graded_towards;
+use crate::solid::{Solid, bounds_of};
+use crate::{Body, Face, Medium, Scene, SceneError};
+
+/// A ground plane is a square with this many radii of the apparatus for half its side. What is missing of it changes the
+/// field by less than the inverse cube of that.
+const GROUND: f64 = 60.0;
+/// Surfaces touch within this share of the apparatus's radius, or a thousand times that of the smallest solid's.
+const TOUCHING: f64 = 1e-6;
+
+fn solids_of(part: &Part) -> impl Iterator<Item = Result<Solid, GeometryError>> {
+    part.solids.iter().map(|solid| Solid::new(&part.name, solid, part.motion))
+}
+
+/// The space above a ground plane as a box around some bodies, with its floor for its only panel.
+fn above_ground(name: &str, level: f64, bodies: Ball<3>) -> Result<Solid, GeometryError> {
+    let (centre, reach) = (bodies.centre, GROUND * (bodies.radius + (bodies.centre.z - level).abs() / 2.0));
+    let corners = [
+        [centre.x - reach, centre.y - reach, level],
+        [centre.x + reach, centre.y + reach, level + 2.0 * reach],
+    ];
+    let room = solids::Solid { form: Form::Box { corners, fillet: 0.0 }, motion: Motion::default() };
+    let mut room = Solid::new(name, &room, Motion::default())?;
+    let foot = Point::new(centre.x, centre.y, level);
+    let inner = (centre - foot).norm().max(bodies.radius);
+    // A square under the bodies, and frames around that. A frame's side runs outwards in even ratios.
+    let square =
+        |[u, v]: [f64; 2]| foot + inner * incept_surface::Vector::new(2.0 * v - 1.0, 2.0 * u - 1.0, 0.0);
+    room.panels = vec![Panel::new(0, square)];
+    for (frame, [x, y]) in
+        (0..3).flat_map(|frame| [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]].map(|way| (frame, way)))
+    {
+        room.panels.push(Panel::new(0, |[u, v]| {
+            let (half, aside) =
+                (inner * (0.99 * reach / inner).powf((f64::from(frame) + v) / 3.0), 2.0 * u - 1.0);
+            foot + half * incept_surface::Vector::new(x - aside * y, y + aside * x, 0.0)
+        }));
+    }
+    Ok(room)
+}
+
+/// The volume that some panels enclose, about.
+fn volume(solid: &Solid) -> f64 {
+    let cone = |panel: &Panel| {
+        let term = |at: [f64; 2]| (panel.point(at) - solid.bounds.centre).dot(&panel.frame(at).normal);
+        [[0.2, 0.2], [0.2, 0.8], [0.8, 0.2], [0.8, 0.8]].map(term).iter().sum::<f64>() * panel.area() / 12.0
+    };
+    solid.panels.iter().map(cone).sum()
+}
+
+/// Lays out some solids.
+pub fn lay_out(solids: &Solids) -> Result<Scene, SceneError> {
+    let mut named: Vec<_> = solids.bodies.iter().map(|body| (&body.part.name, body.material)).collect();
+    let beyond = match &solids.boundary {
+        Boundary::Open => None,
+        Boundary::Insulating(_) => Some(Medium::Outside),
+        Boundary::GroundPlane { name, .. } | Boundary::Grounded(Part { name, .. }) => {
+            named.push((name, Material::Grounded));
+            Some(Medium::Body(solids.bodies.len()))
+        }
+    };
+    let first_phase_deg = first_phase(&named.iter().map(|named| named.1).collect::<Vec<_>>());
+    let body = |&(name, material): &(&String, Material)| {
+        let (role, potential) = electrics(material, first_phase_deg).map_err(|fault| fault.of(name))?;
+        let permittivity =
+            if let Material::Insulator(permittivity) = material { permittivity } else { f64::INFINITY };
+        Ok(Body { name: name.clone(), role, potential, permittivity })
+    };
+    let bodies: Vec<_> = named.iter().map(body).collect::<Result<_, GeometryError>>()?;
+    let mut members = Vec::new();
+    for (body, solids::Body { part, .. }) in solids.bodies.iter().enumerate() {
+        for solid in solids_of(part) {
+            members.push(Member { solid: solid?, medium: Medium::Body(body) });
+        }
+    }
+    let of_bodies = members.iter().map(|member| member.solid.bounds).reduce(Ball::union);
+    let of_bodies = of_bodies.ok_or(GeometryError::NoLiveElectrode)?;
+    let rooms: Vec<_> = match &solids.boundary {
+        Boundary::Open => Vec::new(),
+        Boundary::GroundPlane { name, level_mm } => vec![above_ground(name, *level_mm, of_bodies)?],
+        Boundary::Insulating(part) | Boundary::Grounded(part) => solids_of(part).collect::<Result<_, _>>()?,
+    };
+    let has_plane = matches!(solids.boundary, Boundary::GroundPlane { .. });
+    let finite = || members.iter().map(|member| &member.solid).chain(rooms.iter().filter(|_| !has_plane));
+    let bounds = bounds_of(&finite().flat_map(|solid| solid.panels.clone()).collect::<Vec<_>>());
+    let smallest = finite().map(|solid| solid.bounds.radius).fold(f64::INFINITY, f64::min);
+    let mut scene = Scene {
+        mirrors: solids.mirrors.map(|is_mirror| is_mirror.then_some((0.0, 1.0))),
+        boundary: beyond.and_then(Medium::body),
+        tolerance: TOUCHING * bounds.radius.min(1e3 * smallest),
+        faces: Vec::new(),
+        panels: Vec::new(),
+        bodies,
+        first_phase_deg,
+        bounds,
+    };
+    // Where several hold a point, the first has it: conductors, and then insulators from the smallest up.
+    let rank =
+        |member: &Member| if scene.conductor(member.medium).is_some() { 0.0 } else { volume(&member.solid) };
+    members.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+    for member in &members {
+        check_inside(&scene, member, &rooms, has_plane)?;
+    }
+    let media = Media { members, rooms, beyond };
+    media.add_panels(&mut scene)?;
+    check_complete(&scene, solids.boundary == Boundary::Open)?;
+    mark_sharp(&mut scene);
+    Ok(scene)
+}
+
+/// What fills all space.
+struct Media {
+    members: Vec<Member>,
+    /// The solids that the boundary is made of, if there is one.
+    rooms: Vec<Solid>,
+    /// What is outside all of them.
+    beyond: Option<Medium>,
+}
+
+impl Media {
+    /// The medium at a point, with its precedence: the lower has a surface that two share. The boundary's is between
+    /// those of conductors and insulators, unless it is a conductor.
+    fn at(&self, scene: &Scene, point: Point) -> (Medium, usize) {
+        let holds = |solid: &Solid| solid.bounds.distance(point) < 0.0 && solid.distance(point) < 0.0;
+        match (
+            self.beyond.filter(|_| !self.rooms.iter().any(holds)),
+            self.members.iter().position(|member| holds(&member.solid)),
+        ) {
+            (Some(Medium::Outside), _) => {
+                let conductors =
+                    self.members.iter().filter(|member| scene.conductor(member.medium).is_some());
+                (Medium::Outside, 2 * conductors.count() + 1)
+            }
+            (Some(enclosure), _) => (enclosure, 0),
+            (None, Some(index)) => (self.members[index].medium, 2 * index + 2),
+            (None, None) => (Medium::Gas, usize::MAX),
+        }
+    }
+
+    fn add_panels(&self, scene: &mut Scene) -> Result<(), SceneError> {
+        let (count, tolerance) = (self.members.len(), scene.tolerance);
+        let all: Vec<_> = self.members.iter().map(|member| &member.solid).chain(&self.rooms).collect();
+        let mut crossing = vec![vec![false; all.len()]; all.len()];
+        for (a, b) in (0..all.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let may = match (self.members.get(a), self.members.get(b)) {
+                (Some(later), Some(earlier)) => may_cross(scene, earlier, later)?,
+                (None, Some(member)) => scene
+                    .boundary
+                    .is_some_and(|boundary| rules::are_one(scene, member.medium, Medium::Body(boundary))),
+                _ => true,
+            };
+            (crossing[a][b], crossing[b][a]) = (may, may);
+        }
+        for (index, solid) in all.iter().enumerate() {
+            let mut panels = solid.panels.clone();
+            for (axis, _) in scene.heights_above_mirrors(Point::origin()) {
+                panels = panels
+                    .into_iter()
+                    .flat_map(|panel| panel.cut(&|point: Point| point[axis], tolerance))
+                    .collect();
+                panels.retain(|panel| panel.bounds().centre[axis] > tolerance);
+            }
+            let others = || all.iter().enumerate().filter(|(other, _)| *other != index);
+            for (other, solid_beside) in others() {
+                if solid.bounds.distance(solid_beside.bounds.centre) < solid_beside.bounds.radius {
+                    panels = contact::imprint(panels, solid_beside, tolerance);
+                    if crossing[index][other] {
+                        panels = contact::cut_through(panels, solid, solid_beside, tolerance);
+                    }
+                }
+            }
+            for mut panel in panels {
+                panel = if index < count { panel } else { panel.turned_over() };
+                let frame = panel.frame([0.5; 2]);
+                let [(front, ahead), (back, behind)] =
+                    [2.0, -2.0].map(|side| self.at(scene, frame.point + side * tolerance * frame.normal));
+                let is_own = match index.checked_sub(count) {
+                    None => behind == 2 * index + 2,
+                    Some(room) => {
+                        Some(back) == self.beyond
+                            && self.rooms[..room]
+                                .iter()
+                                .all(|room| room.distance(frame.point).abs() > tolerance)
+                    }
+                };
+                if is_own && behind < ahead && front != back && scene.conductor(front).is_none() {
+                    panel.face = scene.label(Face { front, back });
+                    // A small body shows in the charge on a large one only if that has nodes near it.
+                    let grade = |panels: Vec<Panel>, (_, small): (usize, &&Solid)| {
+                        let detail = Ball { radius: 2.0 * small.bounds.radius, ..small.bounds };
+                        panels.into_iter().flat_map(|panel| graded_towards(panel, detail)).collect()
+                    };
+                    scene.panels.extend(others().fold(vec![panel], grade));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_complete(scene: &Scene, is_open: bool) -> Result<(), SceneError> {
+    let shows =
+        |body: usize| scene.faces.iter().any(|face| [face.front, face.back].contains(&Medium::Body(body)));
+    let is_joined = |body: usize| {
+        (0..scene.bodies.len())
+            .any(|other| shows(other) && rules::are_one(scene, Medium::Body(body), Medium::Body(other)))
+    };
+    if let Some(body) = (0..scene.bodies.len()).find(|&body| !is_joined(body) && Some(body) != scene.boundary)
+    {
+        let has_mirror = scene.mirrors.iter().any(Option::is_some);
+        let why = if has_mirror {
+            "behind a plane of symmetry, or inside a conductor"
+        } else {
+            "inside a conductor"
+        };
+        return Err(SceneError::Hidden(scene.bodies[body].name.clone(), why));
+    }
+    let electrodes = scene
+        .faces
+        .iter()
+        .filter_map(|face| scene.conductor(face.back))
+        .filter(|body| body.role != Role::Floating);
+    let potentials: Vec<_> =
+        electrodes.clone().map(|body| body.potential).chain(is_open.then_some([0.0; 2])).collect();
+    Err(SceneError::Geometry(if scene.faces.iter().all(|face| face.front != Medium::Gas) {
+        GeometryError::NoGas
+    } else if !electrodes.clone().any(|body| body.role == Role::Live) {
+        GeometryError::NoLiveElectrode
+    } else if !potentials.iter().all(|&potential| are_equal(potentials[0], potential)) {
+        return Ok(());
+    } else if potentials[0] == [0.0; 2] {
+        GeometryError::NoVoltage
+    } else {
+        GeometryError::NoGround
+    }))
+}

@@ -1,0 +1,78 @@
+//! What cases in three dimensions share, and what both kinds of them do alike.
+
+use incept_geometry::lay_out;
+use incept_model::capacity::most_unknowns;
+use incept_model::solids::Boundary;
+use incept_model::{Case, Feature, Gas, Geometry, Inception};
+use incept_scene::{Request, Scene, Seated, Sweep};
+use incept_spatial::{Apparatus, SpatialError};
+
+use crate::SolveError;
+
+/// All that an apparatus in three dimensions was made from.
+#[derive(PartialEq)]
+pub(super) struct Key {
+    model: (Gas, Geometry, Inception),
+    tolerance: f64,
+    most_unknowns: Option<usize>,
+    /// For a 2D layout, how it was swept and the ridges that were cut into it.
+    drawing: Option<(Sweep, Vec<Feature>)>,
+}
+
+impl Key {
+    pub fn new(case: &Case, drawing: Option<(Sweep, Vec<Feature>)>) -> Self {
+        let model = (case.gas.clone(), case.geometry.clone(), case.inception.clone());
+        Self { model, tolerance: case.solver.tolerance, most_unknowns: most_unknowns(case), drawing }
+    }
+}
+
+/// The last apparatus in three dimensions.
+#[derive(Default)]
+pub(crate) struct InSpace {
+    /// With the scene of the last solids, which is known before they are solved.
+    pub(super) scene: Option<(Geometry, Scene)>,
+    last: Option<(Key, Result<Apparatus, SolveError>)>,
+}
+
+impl InSpace {
+    /// The apparatus for a key, which is made unless it is the last.
+    pub(super) fn apparatus(
+        &mut self,
+        key: Key,
+        make: impl FnOnce() -> Result<Apparatus, SolveError>,
+    ) -> Result<&Apparatus, SolveError> {
+        self.last.take_if(|last| last.0 != key);
+        let apparatus = self.last.get_or_insert_with(|| (key, make())).1.as_ref().map_err(Clone::clone)?;
+        apparatus.tidy();
+        Ok(apparatus)
+    }
+
+    /// Frees the last apparatus, to make room for another solve.
+    pub(super) fn make_room(&mut self) {
+        self.last = None;
+    }
+}
+
+/// Sets some spots on a scene, in an order that does not depend on theirs.
+pub(super) fn seat_all(scene: &Scene, mut requests: Vec<Request>) -> Result<Vec<Seated>, SpatialError> {
+    let order = |request: &Request| (request.body, <[f64; 3]>::from(request.point));
+    requests.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+    let spots = requests.iter().map(|request| request.seat(scene)).collect::<Result<Vec<_>, _>>()?;
+    for (index, spot) in spots.iter().enumerate() {
+        spots[..index].iter().try_for_each(|other| spot.check_beside(other, scene))?;
+    }
+    Ok(spots)
+}
+
+/// The names of a case's bodies, with that of any grounded boundary.
+pub(crate) fn body_names(case: &Case) -> Result<Vec<String>, SolveError> {
+    let Geometry::Solids(solids) = &case.geometry else {
+        return Ok(lay_out(&case.geometry)?.bodies.into_iter().map(|body| body.name).collect());
+    };
+    let boundary = match &solids.boundary {
+        Boundary::GroundPlane { name, .. } => Some(name),
+        Boundary::Grounded(part) => Some(&part.name),
+        Boundary::Open | Boundary::Insulating(_) => None,
+    };
+    Ok(solids.bodies.iter().map(|body| &body.part.name).chain(boundary).cloned().collect())
+}

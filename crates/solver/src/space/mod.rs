@@ -1,0 +1,10 @@
+//! Cases in three dimensions: those of [`solids`], and those of [`spots`] on a 2D apparatus.
+
+mod caution;
+mod in_space;
+mod solids;
+mod spots;
+mod swept_field;
+
+pub(crate) use in_space::{InSpace, body_names};
+pub use solids::shapes;

@@ -1,0 +1,253 @@
+//! A scene with its simplified solution, which all of its cases share.
+
+use std::cell::{OnceCell, RefCell};
+use std::sync::Arc;
+
+use incept_bem::{Amended, Element, HIGHEST_ORDER, Layer, Load, Node, Outside, System};
+use incept_defeaturing::SearchError;
+use incept_numerics::{Ball, Phasor};
+use incept_scene::{Seated, graded_towards};
+use incept_streamer::{StepSize, Surfaces};
+use incept_surface::Point;
+
+use crate::background::{Background, Charges, OnSurface};
+use crate::field::Field;
+use crate::minimise::Minimum;
+use crate::plain::{Plain, steps_for};
+use crate::survey::Survey;
+use crate::terrain::Terrain;
+use crate::{Setting, SpatialError};
+
+/// The error of a density under a spot, over its roughness.
+const ERROR_UNDER_SPOT: f64 = 0.2;
+/// The panels under a spot are made smaller by this factor at a time, and so often at most.
+const REFINING: (f64, usize) = (2.5, 5);
+
+/// The simplified solution of a 2D layout.
+pub struct Drawn {
+    /// Its field.
+    pub background: Arc<dyn Background>,
+    /// Its inception voltage.
+    pub voltage: f64,
+    /// The error of that.
+    pub error: f64,
+    /// Some of the points at which it ignites, with their body.
+    pub sites: (Vec<Point>, usize),
+    /// Whether its lowest start point is a single one in the drawing.
+    pub is_singled_out: bool,
+}
+
+/// The background as it is known under a spot.
+#[derive(Clone)]
+pub(crate) struct Local {
+    pub background: Arc<dyn Background>,
+    /// Its relative error there.
+    pub error: f64,
+}
+
+/// A scene with its simplified solution.
+pub struct Apparatus {
+    /// The scene in its gas.
+    pub setting: Setting,
+    pub(crate) terrain: Terrain,
+    background: Arc<dyn Background>,
+    /// The background again if it is that of boundary elements, with their order.
+    charges: Option<(Arc<Charges>, usize)>,
+    /// For each order from 0.
+    systems: [OnceCell<Result<System, SpatialError>>; HIGHEST_ORDER + 1],
+    pub(crate) survey: Survey,
+    /// Lowest first, each with the start point that led to it.
+    pub(crate) minima: Vec<(Option<usize>, Minimum)>,
+    /// The steps that those were traced with.
+    pub(crate) steps: StepSize,
+    /// The inception voltage.
+    pub(crate) voltage: f64,
+    /// Its error.
+    pub(crate) error: f64,
+    /// Whether all start points that are tied for the lowest are so by symmetry.
+    pub(crate) ties_are_exact: bool,
+    /// The last that was asked for: where, for what error, and the answer.
+    local: RefCell<Option<(Point, f64, Local)>>,
+}
+
+impl Apparatus {
+    /// Solves a scene by boundary elements, until its voltage has a relative error of `target`.
+    pub fn solve(setting: Setting, target: f64) -> Result<Self, SpatialError> {
+        let panels = setting.scene.panels.clone();
+        Self::solve_on(setting, panels, target)
+    }
+
+    /// The same, from other panels than the scene's own.
+    pub(crate) fn solve_on(
+        setting: Setting,
+        panels: Vec<incept_surface::Panel>,
+        target: f64,
+    ) -> Result<Self, SpatialError> {
+        let Plain { terrain, order, systems: solved, charges, survey, minima, error } =
+            Plain::new(&setting, panels, target)?;
+        let mut systems: [OnceCell<_>; HIGHEST_ORDER + 1] = Default::default();
+        solved
+            .into_iter()
+            .zip(order - 1..)
+            .for_each(|(system, order)| systems[order] = OnceCell::from(Ok(system)));
+        Ok(Self {
+            voltage: minima[0].1.line.voltage,
+            background: charges.clone(),
+            charges: Some((charges, order)),
+            steps: steps_for(target),
+            ties_are_exact: false,
+            local: RefCell::default(),
+            setting,
+            terrain,
+            systems,
+            survey,
+            minima,
+            error,
+        })
+    }
+
+    /// The scene of a 2D layout, with what that layout's solver found to a relative error of `target`.
+    pub fn of_drawing(setting: Setting, drawn: Drawn, target: f64) -> Result<Self, SpatialError> {
+        let Drawn { background, voltage, error, sites: (points, body), is_singled_out } = drawn;
+        let (terrain, steps) =
+            (Terrain::new(&setting.scene, setting.scene.panels.as_slice().into()), steps_for(target));
+        let field = Field::new(&terrain, &*background, None);
+        let mut survey = Survey::new(&setting, field, StepSize::COARSEST)?;
+        let hints: Vec<_> = points.into_iter().filter_map(|point| terrain.place_near(point, body)).collect();
+        let minima =
+            survey.minima(&setting, field, &hints, steps, error + StepSize::COARSEST.error() * voltage);
+        let lowest = minima.first().ok_or(SearchError::NoInception)?.1.line.voltage;
+        Ok(Self {
+            // The same lines are traced here between other surfaces, and should give the same voltage.
+            error: error + (lowest - voltage).abs(),
+            charges: None,
+            systems: Default::default(),
+            ties_are_exact: is_singled_out,
+            local: RefCell::default(),
+            setting,
+            terrain,
+            background,
+            survey,
+            minima,
+            steps,
+            voltage,
+        })
+    }
+
+    /// The simplified field, between the surfaces of a terrain that has the same plain panels.
+    pub(crate) fn field<'a>(&'a self, terrain: &'a Terrain) -> Field<'a> {
+        Field::new(terrain, &*self.background, self.charges.as_ref().map(|(charges, _)| &**charges))
+    }
+
+    /// The voltage of the lowest line as it is traced here. Prices are measured from it.
+    pub(crate) fn lowest(&self) -> f64 {
+        self.minima[0].1.line.voltage
+    }
+
+    /// Lines that differ by less than this many volts, as traced with some steps, are tied.
+    pub(crate) fn tie(&self, steps: StepSize) -> f64 {
+        self.error + 2.0 * steps.error() * self.voltage
+    }
+
+    /// The unknowns of its own solution by boundary elements, if it has one.
+    pub(crate) fn unknowns(&self) -> usize {
+        self.charges.as_ref().map_or(0, |(charges, _)| charges.0.in_phase.space().dimension())
+    }
+
+    /// The system of an order on its panels, or of the highest below that for which there is room. Also gives that order.
+    pub(crate) fn system(&self, order: usize) -> Result<(&System, usize), SpatialError> {
+        let entries = |order: usize| (self.terrain.plain.len() * order * order).pow(2) as f64;
+        // Which others are there must not count, or a result would depend on what was solved before.
+        let has_room = |&order: &usize| {
+            let own = self.charges.as_ref().map_or(0, |(_, own)| *own);
+            order <= own
+                || (3..=order).map(entries).sum::<f64>() <= 1.6 * (self.setting.most_unknowns as f64).powi(2)
+                    && entries(order) <= (self.setting.most_unknowns as f64).powi(2)
+        };
+        let order = (4..=order.min(HIGHEST_ORDER)).rev().find(has_room).unwrap_or(3);
+        let system = self.systems[order].get_or_init(|| self.setting.system(&self.terrain.plain, order));
+        Ok((system.as_ref().map_err(Clone::clone)?, order))
+    }
+
+    /// The background under a spot, solved again on smaller panels there unless it has a relative error of `target` already.
+    pub(crate) fn local(&self, spot: &Seated, target: f64) -> Result<Local, SpatialError> {
+        let Some((charges, order)) = &self.charges else {
+            return Ok(Local {
+                background: self.background.clone(),
+                error: 10.0 * self.error / self.voltage,
+            });
+        };
+        let (centre, face) = (spot.bounds.centre, self.setting.scene.faces[spot.face]);
+        if let Some((.., local)) =
+            self.local.borrow().as_ref().filter(|kept| (kept.0, kept.1) == (centre, target))
+        {
+            return Ok(local.clone());
+        }
+        let at = OnSurface { point: centre, normal: spot.normal(), label: spot.face, face };
+        let (mut charges, mut error, mut radius) = (charges.clone(), 0.0, f64::INFINITY);
+        for round in 0..=REFINING.1 {
+            let Some((element, _)) = charges.locate(&at) else { break };
+            let size = charges.0.in_phase.part(element).0.panel().longer().1;
+            let strength = charges
+                .field(centre + 1e-3 * size * at.normal, face.front)
+                .peak()
+                .max(charges.jump(&at).amplitude());
+            error = ERROR_UNDER_SPOT * charges.roughness(element).iter().sum::<f64>()
+                / strength.max(f64::MIN_POSITIVE);
+            if error <= target || round == REFINING.1 {
+                break;
+            }
+            radius = radius.min(size / 3.0) / REFINING.0;
+            charges = Arc::new(self.solved_around(Ball { centre, radius }, *order)?);
+        }
+        let local = Local { background: charges, error: error.min(1.0) + self.error / self.voltage };
+        *self.local.borrow_mut() = Some((centre, target, local.clone()));
+        Ok(local)
+    }
+
+    /// Its system of an order, with the panels graded towards a detail.
+    pub(crate) fn amended_around(
+        &self,
+        details: &[Ball<3>],
+        order: usize,
+    ) -> Result<Amended<'_>, SpatialError> {
+        let ((system, order), mut removed, mut added) = (self.system(order)?, Vec::new(), Vec::new());
+        for (index, panel) in self.terrain.plain.iter().enumerate() {
+            let grade = |parts: Vec<_>, &detail: &Ball<3>| {
+                parts.into_iter().flat_map(|part| graded_towards(part, detail)).collect()
+            };
+            let parts = details.iter().fold(vec![panel.clone()], grade);
+            if parts.len() > 1 {
+                removed.push(index);
+                added.extend(parts.into_iter().map(|part| Element::new(part, [order; 2])));
+            }
+        }
+        Ok(Amended::new(system, &removed, added)?)
+    }
+
+    fn solved_around(&self, detail: Ball<3>, order: usize) -> Result<Charges, SpatialError> {
+        let amended = self.amended_around(&[detail], order)?;
+        let space = amended.space();
+        let layer = |&part: &usize| {
+            let outside = |element: usize, _: &Node| Outside {
+                potential: -self.setting.potential(space.elements()[element].panel().face, part),
+                ..Outside::default()
+            };
+            Ok(Layer::new(
+                space.clone(),
+                amended.solve(&Load::new(space, &self.setting.conditions, outside))?,
+            ))
+        };
+        all_parts(self.setting.parts().map(layer)).map(Charges)
+    }
+
+    /// Frees what it has kept of one case for speed.
+    pub fn tidy(&self) {
+        self.charges.iter().for_each(|(charges, _)| charges.forget());
+    }
+}
+
+/// A phasor of results as a result.
+pub(crate) fn all_parts<T>(parts: Phasor<Result<T, SpatialError>>) -> Result<Phasor<T>, SpatialError> {
+    Ok(Phasor { in_phase: parts.in_phase?, quadrature: parts.quadrature.transpose()? })
+}

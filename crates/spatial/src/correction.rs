@@ -1,0 +1,194 @@
+//! What one spot changes in a field, as charges on the whole exact geometry.
+//!
+//! The field's own charge on the spot's footprint, the *sheet*, is taken away, and the spot's surface gets a charge. Every other
+//! panel gets what it must add to its own. All are of the size of the change, so none of them drowns in a difference.
+
+use std::sync::Arc;
+
+use incept_bem::{Amended, Condition, Element, Layer, Load, Node, Outside, Space};
+use incept_numerics::{Phasor, gauss_legendre};
+use incept_scene::{Graft, Medium, Seated};
+use incept_surface::{Panel, Point, Vector};
+
+use crate::SpatialError;
+use crate::apparatus::{Apparatus, all_parts};
+use crate::background::{Background, Charges, OnSurface};
+
+/// The orders at a level of resolution: on a spot and its collar outwards and around, and on the other panels.
+const ORDERS: [[usize; 3]; 5] = [[3, 2, 3], [4, 3, 4], [5, 4, 5], [6, 5, 6], [7, 6, 7]];
+pub(crate) const LEVELS: usize = ORDERS.len();
+/// Up to this share of a spot's half width above its foot, the field is taken to be that on the surface.
+const THIN: f64 = 1e-4;
+
+/// The exact geometry with one spot, ready to be solved in any field.
+pub(crate) struct Exact<'a> {
+    apparatus: &'a Apparatus,
+    spot: &'a Seated,
+    pub graft: Graft,
+    amended: Amended<'a>,
+    /// The footprint.
+    sheet: Space,
+    /// The number of unknowns that it has beyond the simplified geometry's.
+    pub added: usize,
+    /// Whether the other panels have the order that the level asks for.
+    pub has_order: bool,
+}
+
+/// What a spot changes in a field.
+pub(crate) struct Correction {
+    /// Those of the other panels, the collar, the spot's surface, and the sheet.
+    pub charges: Charges,
+    /// The indices of the first elements of the collar, of the spot's surface and of the sheet.
+    pub firsts: [usize; 3],
+    /// For each node of the spot's surface, the field's potential there less its conductor's.
+    pub defects: Vec<Phasor<f64>>,
+}
+
+/// The potential at the end of a straight way from a point, less that at the point.
+fn rise(source: &dyn Background, medium: Medium, from: Point, way: Vector, depth: usize) -> Phasor<f64> {
+    static RULES: std::sync::LazyLock<[Vec<(f64, f64)>; 2]> =
+        std::sync::LazyLock::new(|| [2, 4].map(gauss_legendre));
+    let terms = |rule: &[(f64, f64)]| -> Vec<_> {
+        rule.iter()
+            .map(|&(t, weight)| source.field(from + way * t, medium).map(|field| -weight * field.dot(&way)))
+            .collect()
+    };
+    let sum = |terms: Vec<Phasor<f64>>| {
+        terms.into_iter().reduce(|a, b| a.zip(&b).map(|&(a, b)| a + b)).expect("a rule has terms")
+    };
+    let first = terms(&RULES[0]);
+    let variation = first[0].zip(&first[1]).map(|&(a, b)| a - b).amplitude() / first[0].amplitude();
+    match variation {
+        0.3.. if depth < 8 => {
+            sum([0.0, 0.5].map(|t| rise(source, medium, from + way * t, way / 2.0, depth + 1)).into())
+        }
+        0.03.. => sum(terms(&RULES[1])),
+        _ => sum(first),
+    }
+}
+
+impl<'a> Exact<'a> {
+    /// At a level of resolution. The spot's corners get some more `layers` of narrow panels than that has itself.
+    pub fn new(
+        apparatus: &'a Apparatus,
+        spot: &'a Seated,
+        level: usize,
+        layers: usize,
+    ) -> Result<Self, SpatialError> {
+        let [outwards, around, elsewhere] = ORDERS[level];
+        let ((system, order), scene) = (apparatus.system(elsewhere)?, &apparatus.setting.scene);
+        let graft = spot.graft(scene, &apparatus.terrain.plain, &[], level + 1 + layers)?;
+        let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
+        let remains = graft.remains.iter().map(|panel| Element::new(panel.clone(), [elsewhere; 2]));
+        let added: Vec<_> =
+            remains.chain(rings.map(|panel| Element::new(panel.clone(), [outwards, around]))).collect();
+        let (unknowns, most) = (
+            added.iter().map(|element| element.nodes().len()).sum(),
+            apparatus.setting.most_unknowns * 2 / 3,
+        );
+        if unknowns > most {
+            return Err(SpatialError::TooLarge(unknowns, most));
+        }
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "level {level}: base {} removed {} remains {} collar {} skin {} new {unknowns}",
+                apparatus.terrain.plain.len(),
+                graft.removed.len(),
+                graft.remains.len(),
+                graft.collar.len(),
+                graft.skin.len()
+            );
+        }
+        let sheet = graft
+            .footprint
+            .iter()
+            .map(|panel| Arc::new(Element::new(panel.clone(), [outwards + 1, around + 2])));
+        let (sheet, amended) = (system.space().with(sheet), Amended::new(system, &graft.removed, added)?);
+        Ok(Self { apparatus, spot, graft, amended, sheet, added: unknowns, has_order: order == elsewhere })
+    }
+
+    fn on_surface(&self, point: Point, normal: Vector) -> OnSurface {
+        OnSurface {
+            point,
+            normal,
+            label: self.spot.face,
+            face: self.apparatus.setting.scene.faces[self.spot.face],
+        }
+    }
+
+    /// What a field is at a node of the spot's surface, which has a `foot`: its defect on a conductor, or else itself.
+    fn given(&self, source: &dyn Background, node: &Node, foot: &Panel) -> Phasor<Outside> {
+        let (foot, scene) = (foot.point(node.at), &self.apparatus.setting.scene);
+        let (way, face) = (node.point - foot, scene.faces[self.spot.face]);
+        let (is_above, least) = (way.dot(&self.spot.normal()) > 0.0, THIN * self.spot.half_width());
+        let of_potential = |potential: f64| Outside { potential, ..Outside::default() };
+        match scene.conductor(face.back) {
+            None => source
+                .field(node.point, if is_above { face.front } else { face.back })
+                .map(|&field| Outside { potential: 0.0, field }),
+            // A solved potential misses its conductor's by as much as a small spot's whole defect. The field has no such error.
+            Some(_) if is_above && way.norm() > least => {
+                rise(source, face.front, foot, way, 0).map(|&rise| of_potential(rise))
+            }
+            Some(_) => {
+                let height = if is_above { way.norm() } else { 0.0 };
+                source
+                    .jump(&self.on_surface(foot, self.spot.normal()))
+                    .map(|jump| of_potential(-jump * height))
+            }
+        }
+    }
+
+    /// What the spot changes in a field.
+    pub fn correct(&self, source: &dyn Background) -> Result<Correction, SpatialError> {
+        let (space, conditions) = (self.amended.space(), &self.apparatus.setting.conditions);
+        let first_skin = space.elements().len() - self.graft.skin.len();
+        let on_skin = space.elements()[first_skin..].iter().zip(&self.graft.skin);
+        let given: Vec<_> = on_skin
+            .flat_map(|(element, skin)| {
+                element.nodes().iter().map(|node| self.given(source, node, &skin.foot))
+            })
+            .collect();
+        let jumps: Vec<_> = self
+            .sheet
+            .nodes()
+            .map(|(_, node)| source.jump(&self.on_surface(node.point, node.normal)))
+            .collect();
+        let whole = space.with(space.elements().iter().chain(self.sheet.elements()).cloned());
+        let layer = |&part: &usize| {
+            let taken: Vec<_> = jumps.iter().map(|jump| -nth(jump, part)).collect();
+            let (sheet, mut given) =
+                (Layer::new(self.sheet.clone(), taken), given.iter().map(|given| nth(given, part)));
+            let mut load = Load::new(space, conditions, |element, node| {
+                let (own, (potential, field)) = (
+                    (element >= first_skin).then(|| given.next()).flatten().unwrap_or_default(),
+                    sheet.at(node.point),
+                );
+                Outside { potential: own.potential + potential, field: own.field + field }
+            });
+            if let Condition::Floating { conductor, permittivity } = conditions[self.spot.face] {
+                let charge: f64 =
+                    self.sheet.parts(sheet.density()).map(|(element, values)| element.integral(values)).sum();
+                load.fluxes.insert(conductor, permittivity * charge);
+            }
+            Ok(Layer::new(whole.clone(), [&self.amended.solve(&load)?, sheet.density()].concat()))
+        };
+        let parts =
+            Phasor { in_phase: 0, quadrature: jumps.first().and_then(|jump| jump.quadrature).map(|_| 1) };
+        Ok(Correction {
+            charges: Charges(all_parts(parts.map(layer))?),
+            firsts: [first_skin - self.graft.collar.len(), first_skin, space.elements().len()],
+            defects: given.iter().map(|given| given.map(|outside| outside.potential)).collect(),
+        })
+    }
+
+    /// The number of its unknowns.
+    pub fn unknowns(&self) -> usize {
+        self.amended.space().dimension()
+    }
+}
+
+/// The part of a phasor with an index.
+fn nth<T: Copy>(phasor: &Phasor<T>, part: usize) -> T {
+    phasor.quadrature.filter(|_| part == 1).unwrap_or(phasor.in_phase)
+}

@@ -1,0 +1,265 @@
+//! A background and some corrections of it, as a field that lines can be traced in.
+
+use incept_numerics::{Instant, Phasor};
+use incept_scene::Medium;
+use incept_streamer::{Ahead, Probe, SurfaceProbe, Surfaces, Wall};
+use incept_surface::{Frame, Panel, Point, Vector};
+
+use crate::background::{Background, Charges};
+use crate::terrain::{Foot, Place, Terrain};
+
+/// The field on a surface is taken this share of its panel's length above it, or a thousand times that of its width.
+const LIFT: f64 = 1e-5;
+/// The same for the plain surface across a dent, as a share of that dent's half width. The field has no jump there, but its terms have.
+const LIFT_IN_DENT: f64 = 1e-4;
+/// A slide that is this share of its panel's width from an edge has reached it.
+const AT_EDGE: f64 = 1e-4;
+
+/// The field for one volt.
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a> {
+    pub terrain: &'a Terrain,
+    pub background: &'a dyn Background,
+    /// The background again, if it is the field of charges on the terrain's plain panels.
+    pub charges: Option<&'a Charges>,
+    pub corrections: &'a [&'a Charges],
+    /// The factor on those.
+    pub weight: f64,
+    pub instant: Instant,
+}
+
+/// What is known of the surroundings of a point.
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor {
+    /// The nearest place to a point that was visited,
+    place: Place,
+    /// that point,
+    visited: Point,
+    /// and its height above that place, or above the mirror.
+    height: f64,
+    /// The axis of a plane of symmetry that it is behind.
+    mirror: Option<usize>,
+}
+
+/// A slide from a place, which sets out along `way`.
+#[derive(Clone, Copy)]
+pub(crate) struct Track {
+    place: Place,
+    way: Vector,
+    start: SurfaceProbe<3, Cursor>,
+}
+
+fn width(panel: &Panel) -> f64 {
+    panel.lengths()[0].min(panel.lengths()[1])
+}
+
+fn lift(panel: &Panel) -> f64 {
+    LIFT * panel.longer().1.min(1e3 * width(panel))
+}
+
+impl<'a> Field<'a> {
+    /// That of a background alone.
+    pub fn new(terrain: &'a Terrain, background: &'a dyn Background, charges: Option<&'a Charges>) -> Self {
+        Self { terrain, background, charges, corrections: &[], weight: 0.0, instant: Instant(0.0) }
+    }
+
+    /// The sum of the corrections at a point, whatever their weight.
+    pub fn correction(&self, point: Point, instant: Instant) -> Vector {
+        self.corrections.iter().map(|charges| charges.field(point, Medium::Gas).at(instant)).sum()
+    }
+
+    fn weighted(&self, point: Point) -> Vector {
+        if self.weight == 0.0 { Vector::zeros() } else { self.weight * self.correction(point, self.instant) }
+    }
+
+    /// The field at a point of the gas.
+    pub fn value(&self, mut point: Point) -> Vector {
+        let (scene, mut medium) = (&self.terrain.scene, Medium::Gas);
+        for spot in self
+            .terrain
+            .spots
+            .iter()
+            .filter(move |spot| spot.bounds.distance(point) < 0.0 && spot.heights()[0] < 0.0)
+        {
+            if let Some((_, normal, height)) =
+                spot.foot_of(point).filter(|_| scene.faces[spot.face].front == Medium::Gas)
+            {
+                let least = LIFT_IN_DENT * spot.half_width();
+                point += normal * (height.abs().max(least).copysign(height) - height);
+                medium = if height < 0.0 { scene.faces[spot.face].back } else { medium };
+            }
+        }
+        let plain = if scene.conductor(medium).is_some() {
+            Vector::zeros()
+        } else {
+            self.background.field(point, medium).at(self.instant)
+        };
+        plain + self.weighted(point)
+    }
+
+    /// The field at a place over the cycle, cheaply and to a few percent.
+    pub fn rough(&self, place: Place) -> Phasor<Vector> {
+        let (frame, panel) = (self.terrain.frame(place), self.terrain.panel(place.panel));
+        let at = |instant: Instant| match self.density(place).filter(|_| self.weight == 0.0) {
+            Some(density) => frame.normal * density.at(instant),
+            None => Self { instant, ..*self }.value(frame.point + frame.normal * (0.01 * width(panel))),
+        };
+        let quadrature = self.terrain.scene.is_alternating().then(|| at(Instant(0.0).quarter_later()));
+        Phasor { in_phase: at(Instant(0.0)), quadrature }
+    }
+
+    /// The background's density at a place, if that is the field there.
+    fn density(&self, place: Place) -> Option<Phasor<f64>> {
+        let is_plain_conductor = place.panel < self.terrain.plain.len()
+            && matches!(self.terrain.wall_at(place), Wall::Conductor(_));
+        self.charges.filter(|_| is_plain_conductor).map(|charges| charges.density(place.panel, place.at))
+    }
+
+    fn on_surface(&self, place: Place) -> SurfaceProbe<3, Cursor> {
+        let Frame { point, normal, .. } = self.terrain.frame(place);
+        let above = point + normal * lift(self.terrain.panel(place.panel));
+        let field = match self.density(place) {
+            Some(density) => normal * (density.at(self.instant) + self.weighted(above).dot(&normal)),
+            None if matches!(self.terrain.wall_at(place), Wall::Conductor(_)) => {
+                normal * self.value(above).dot(&normal)
+            }
+            None => self.value(above),
+        };
+        let cursor = Cursor { place, visited: point, height: 0.0, mirror: None };
+        SurfaceProbe { point, normal, probe: Probe { field, cursor, behind: None } }
+    }
+
+    /// The unit vector along which the field pulls over a surface, on the side of `onwards` if that is given.
+    fn pull(at: &SurfaceProbe<3, Cursor>, onwards: Vector) -> Vector {
+        let along = at.normal.cross(&at.probe.field).cross(&at.normal).try_normalize(0.0).unwrap_or_default();
+        along * along.dot(&onwards).signum()
+    }
+
+    /// The place at a distance along a track by the midpoint rule, and the way there.
+    fn slid(&self, track: &Track, distance: f64) -> (Place, Vector) {
+        let halfway = self.terrain.stepped(track.place, track.way * (distance / 2.0)).0;
+        let pull = Self::pull(&self.on_surface(halfway), track.way);
+        let way = if pull.dot(&track.way) > 0.5 { pull } else { track.way };
+        (self.terrain.stepped(track.place, way * distance).0, way)
+    }
+}
+
+impl incept_streamer::Field<3> for Field<'_> {
+    type Place = Place;
+    type Surfaces = Terrain;
+    type Cursor = Cursor;
+    type Track = Track;
+
+    fn surfaces(&self) -> &Terrain {
+        self.terrain
+    }
+
+    fn at_instant(&self, instant: Instant) -> Option<Self> {
+        self.terrain.scene.is_alternating().then_some(Self { instant, ..*self })
+    }
+
+    fn at_start(&self, place: Place, _: Option<Cursor>) -> (SurfaceProbe<3, Cursor>, f64) {
+        let start = self.on_surface(place);
+        (start, self.element_size(&start.probe.cursor))
+    }
+
+    fn probe(&self, point: Point, last: &Cursor) -> Option<Probe<3, Cursor>> {
+        let (scene, moved) = (&self.terrain.scene, (point - last.visited).norm());
+        let mirror = scene
+            .heights_above_mirrors(point)
+            .filter(|found| found.1 < 0.0)
+            .min_by(|a, b| a.1.total_cmp(&b.1));
+        let inside = scene.folded(point);
+        // A point that is well inside the ball about the last, which no surface enters, needs no search.
+        let mut cursor = Cursor { mirror: None, ..*last };
+        let mut above = inside;
+        if last.mirror.is_some() || moved > 0.6 * last.height {
+            let Foot { place, frame, height } =
+                self.terrain.foot(inside, Some(last.place), f64::INFINITY, |_, _| true)?;
+            cursor = Cursor { place, visited: inside, height, mirror: None };
+            let least = lift(self.terrain.panel(place.panel));
+            above = if height < least { frame.point + frame.normal * least } else { above };
+            if height < 0.0 {
+                return Some(Probe {
+                    field: self.value(above),
+                    cursor,
+                    behind: Some(self.terrain.wall_at(place)),
+                });
+            }
+        }
+        let flips = Vector::from_fn(|axis, _| if inside[axis] == point[axis] { 1.0 } else { -1.0 });
+        let field = self.value(above).component_mul(&flips);
+        Some(match mirror {
+            Some((axis, height)) => Probe {
+                field,
+                cursor: Cursor { height, mirror: Some(axis), ..cursor },
+                behind: Some(Wall::Mirror),
+            },
+            None => Probe { field, cursor, behind: None },
+        })
+    }
+
+    fn element_size(&self, cursor: &Cursor) -> f64 {
+        let (panel, point) = (self.terrain.panel(cursor.place.panel), cursor.visited);
+        let own = width(panel) / 4.0 + (point - panel.point(cursor.place.at)).norm();
+        let of_spots =
+            self.terrain.spots.iter().map(|spot| spot.bounds.distance(point).max(0.0) + spot.half_width());
+        of_spots.fold(own, f64::min)
+    }
+
+    fn height(&self, behind: &Cursor) -> f64 {
+        behind.height
+    }
+
+    fn height_of(&self, point: Point, behind: &Cursor) -> (f64, Vector) {
+        let panel = self.terrain.panel(behind.place.panel);
+        let frame = panel.frame(panel.nearest(point).0);
+        (frame.normal.dot(&(point - frame.point)), frame.normal)
+    }
+
+    fn mirror_normal(&self, behind: &Cursor) -> Vector {
+        let plane =
+            behind.mirror.and_then(|axis| Some(Vector::ith(axis, self.terrain.scene.mirrors[axis]?.1)));
+        plane.unwrap_or_else(|| self.terrain.frame(behind.place).normal)
+    }
+
+    fn landing(&self, point: Point, behind: &Cursor) -> Option<(Place, Vector)> {
+        let face = self.terrain.panel(behind.place.panel).face;
+        let foot =
+            self.terrain.foot(point, Some(behind.place), f64::INFINITY, |_, panel| panel.face == face)?;
+        Some((foot.place, foot.frame.normal))
+    }
+
+    fn track(&self, place: Place, sign: f64, before: Option<&Track>, _: &Cursor) -> (Track, Ahead) {
+        let (start, size) = (self.on_surface(place), width(self.terrain.panel(place.panel)));
+        // A slide that the field has turned against goes on along its old way, and so finds no pull.
+        let way = Self::pull(&start, before.map_or(start.probe.field * sign, |before| before.way));
+        let (end, is_stopped) = self.terrain.stepped(place, way * (size / 3.0));
+        let room = (self.terrain.point_at(end) - start.point).norm();
+        let conducts = |_, panel: &Panel| {
+            self.terrain.scene.conductor(self.terrain.scene.faces[panel.face].back).is_some()
+        };
+        let ahead = match is_stopped {
+            false => Ahead::Room(size / 3.0),
+            true if room > AT_EDGE * size => Ahead::Room(1.001 * room),
+            true if self.terrain.foot(start.point, None, 10.0 * AT_EDGE * size, conducts).is_some() => {
+                Ahead::Conductor
+            }
+            true => Ahead::Rim,
+        };
+        (Track { place, way, start }, ahead)
+    }
+
+    fn on_track(&self, track: &Track, distance: f64) -> (SurfaceProbe<3, Cursor>, Vector) {
+        if distance == 0.0 {
+            return (track.start, track.way);
+        }
+        let (place, way) = self.slid(track, distance);
+        let at = self.on_surface(place);
+        (at, Self::pull(&at, way))
+    }
+
+    fn place_on_track(&self, track: &Track, distance: f64) -> Place {
+        self.slid(track, distance).0
+    }
+}

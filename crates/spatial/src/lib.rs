@@ -1,0 +1,32 @@
+//! Inception voltages in three dimensions, and what spots do to them.
+//!
+//! An [`Apparatus`] is a scene with the field of its simplified geometry, its [`Background`]. That comes from boundary elements, or
+//! for a 2D layout from that layout's own solver. What a spot changes in it always comes from boundary elements. [`methods`] is the way in,
+//! and docs/method.md has the terms.
+//!
+//! This crate is internal to `incept` and promises no stable interface.
+
+mod apparatus;
+mod background;
+mod columns;
+mod correction;
+mod error;
+mod field;
+mod indicators;
+mod lowest;
+pub mod methods;
+mod minimise;
+mod plain;
+mod price;
+mod scattering;
+mod setting;
+mod start_points;
+mod surface_map;
+mod survey;
+mod terrain;
+
+pub use apparatus::{Apparatus, Drawn};
+pub use background::{Background, OnSurface};
+pub use error::SpatialError;
+pub use setting::Setting;
+pub use surface_map::{SurfaceField, SurfaceMap};

@@ -1,0 +1,302 @@
+//! The lowest of all start points in a corrected field. Linearising gives a minimum its digits, and never chooses it.
+
+use incept_defeaturing::SearchError;
+use incept_defeaturing::thresholds::{GREATEST_DIP, GROWTH_ALONG_LINE, HIGHEST_CEILING};
+use incept_scene::Medium;
+use incept_streamer::{StartPoint, StepSize, Surfaces, Tracer, local_minima};
+use incept_surface::{Panel, Point};
+
+use crate::field::Field;
+use crate::minimise::Line;
+use crate::price::{AMPLIFIED, Effect, Priced, Pricer};
+use crate::scattering::Scattered;
+use crate::start_points::start_points;
+use crate::survey::{ROUGH_STRENGTH, Survey};
+use crate::terrain::Place;
+
+/// A spot changes the field at a distance d by less than this many times (radius / d)^2 of its own or the local strength.
+const REACH: f64 = 10.0;
+/// The field on and around a spot is less than this many times the sum of the strength before and its greatest charge.
+const PEAK: f64 = 1.5;
+/// So many basins are followed down on the plain surfaces, and so many around each spot, at most.
+const MOST_BASINS: usize = 6;
+
+/// The search in one corrected field.
+pub(crate) struct Search<'a> {
+    pub pricer: &'a Pricer<'a>,
+    pub scattered: &'a Scattered<'a>,
+    /// The local minima that have been priced.
+    pub found: Vec<Priced>,
+    /// The greatest price of a start point that is tied for the lowest.
+    pub highest_tied: f64,
+}
+
+impl<'a> Search<'a> {
+    /// Prices every minimum that could be the lowest, and sorts them.
+    pub fn run(pricer: &'a Pricer<'a>, scattered: &'a Scattered<'a>) -> Result<Self, SearchError> {
+        let mut search = Self { pricer, scattered, found: Vec::new(), highest_tied: f64::NEG_INFINITY };
+        let mut ceiling = pricer.apparatus.survey.cap;
+        while search.found.is_empty() {
+            if ceiling > HIGHEST_CEILING * pricer.apparatus.voltage {
+                return Err(SearchError::NoInception);
+            }
+            search.known_minima(ceiling);
+            (0..scattered.corrections.len()).for_each(|spot| search.around_spot(spot, ceiling));
+            search.plain_starts(ceiling);
+            search.found.retain(|priced| priced.line.voltage <= ceiling);
+            ceiling *= 2.0;
+        }
+        search.found.sort_by(|a, b| a.volts.total_cmp(&b.volts));
+        Ok(search)
+    }
+
+    /// The lowest voltage so far, if that is below a `ceiling`.
+    fn best(&self, ceiling: f64) -> f64 {
+        self.found.iter().map(|priced| self.pricer.apparatus.lowest() + priced.volts).fold(ceiling, f64::min)
+    }
+
+    /// Keeps a price from tracing, unless that merely found a minimum again that has a better one.
+    fn add_traced(&mut self, priced: Option<Priced>) {
+        let is_known = |priced: &Priced, known: &Priced| {
+            let is_same = (known.line.point - priced.line.point).norm()
+                < self
+                    .pricer
+                    .plain
+                    .panel(known.line.place.panel.min(self.pricer.plain.plain.len() - 1))
+                    .longer()
+                    .1;
+            (is_same || (known.is_tied && priced.excess.is_some()))
+                && known.noise < priced.noise
+                && priced.volts + 2.0 * priced.noise > known.volts
+        };
+        let is_new =
+            priced.as_ref().is_some_and(|priced| !self.found.iter().any(|known| is_known(priced, known)));
+        self.found.extend(priced.filter(|_| is_new));
+    }
+
+    /// What a correction does to a simplified line. One that a spot stands on is changed altogether.
+    fn effect(&self, line: &Line) -> Effect {
+        let terrain = self.pricer.field.terrain;
+        match terrain.is_covered(line.place, &terrain.frame(line.place)) {
+            true => Effect { share: f64::INFINITY, volts: 0.0, scale: f64::INFINITY },
+            false => self.pricer.effect(line),
+        }
+    }
+
+    /// Follows the minima of the simplified voltage.
+    fn known_minima(&mut self, ceiling: f64) {
+        let (pricer, apparatus) = (self.pricer, self.pricer.apparatus);
+        let tie = apparatus.tie(apparatus.steps);
+        let mut minima: Vec<_> =
+            apparatus.minima.iter().map(|(_, minimum)| (minimum, self.effect(&minimum.line))).collect();
+        let guess = |line: &Line, effect: &Effect| if line.voltage > apparatus.lowest() + tie { line.voltage } else { apparatus.lowest() } + effect.volts;
+        minima.sort_by(|a, b| guess(&a.0.line, &a.1).total_cmp(&guess(&b.0.line, &b.1)));
+        let mut levels = 0;
+        for (minimum, effect) in minima.into_iter().filter(|(_, effect)| effect.share.is_finite()) {
+            let (line, expected) = (&minimum.line, guess(&minimum.line, &effect));
+            if line.voltage <= apparatus.lowest() + tie {
+                self.highest_tied = self.highest_tied.max(effect.volts);
+            }
+            let is_level = minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(tie).count() < 2);
+            // Along a ring, the best two lead to all that there is to find.
+            levels += usize::from(is_level);
+            if expected - effect.scale > self.best(ceiling) || (is_level && levels > 2) {
+                continue;
+            }
+            let small = match effect.share < AMPLIFIED {
+                true if is_level => pricer.on_level(line, minimum.spacing),
+                true => pricer.in_place(minimum, effect),
+                false => None,
+            };
+            self.found
+                .extend(small.or_else(|| pricer.traced(pricer.field, line.place, minimum.spacing, ceiling)));
+        }
+    }
+
+    /// Searches one spot and its collar.
+    fn around_spot(&mut self, index: usize, ceiling: f64) {
+        let (Self { pricer, scattered, .. }, cap) = (&*self, (1.0 + GREATEST_DIP) * self.best(ceiling));
+        let (pricer, setting, terrain) = (*pricer, &pricer.apparatus.setting, &scattered.terrain);
+        let (spot, correction, (collar, first_skin)) =
+            (&terrain.spots[index], &scattered.corrections[index], &scattered.collars[index]);
+        let (face, background) = (setting.scene.faces[spot.face], &*scattered.locals[index].background);
+        let Some(body) =
+            face.back.body().filter(|&body| face.front == Medium::Gas && setting.setup.zone.bodies[body])
+        else {
+            return;
+        };
+        let [first_collar, first_own, end] = correction.firsts;
+        let others: f64 = (scattered.corrections.iter().enumerate().filter(|(other, _)| *other != index))
+            .map(|(_, other)| {
+                crate::Background::field(
+                    &other.charges,
+                    spot.bounds.centre + spot.normal() * spot.bounds.radius,
+                    face.front,
+                )
+                .peak()
+            })
+            .sum();
+        // A collar's outer rings are left to the plain start points, once the spot is hardly felt there.
+        let may_ignite = |element: usize, panel: &Panel| {
+            let frame = panel.frame([0.5; 2]);
+            let above = if element < first_own {
+                frame.point + frame.normal * (0.05 * panel.longer().1)
+            } else {
+                spot.bounds.centre + spot.normal() * (0.1 * spot.half_width())
+            };
+            let (before, charge) =
+                (background.field(above, face.front).peak() + others, correction.charges.peak(element));
+            PEAK * (before + charge) * cap > setting.criterion.gas.critical_field()
+                && (element >= first_own || charge > 0.3 * AMPLIFIED * before)
+        };
+        let own = (0..end - first_own)
+            .map(|k| (first_own + k, terrain.panel(first_skin + k), Some(first_skin + k)));
+        let rings = collar.iter().enumerate().map(|(k, panel)| (first_collar + k, panel, None));
+        let (panels, indices): (Vec<_>, Vec<_>) = own
+            .chain(rings)
+            .filter(|&(element, panel, _)| may_ignite(element, panel))
+            .map(|(_, panel, index)| (panel, index))
+            .unzip();
+        let is_permitted =
+            |point: Point| setting.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0);
+        let all = start_points(&panels, 2);
+        let place_of = |&(panel, at): &(usize, [f64; 2])| {
+            let point = Some(panels[panel].point(at)).filter(|&point| is_permitted(point))?;
+            indices[panel].map(|panel| Place { panel, at }).or_else(|| pricer.plain.place_near(point, body))
+        };
+        let places: Vec<_> = all.iter().map(|start| place_of(&start.place)).collect();
+        let ranks: Vec<_> = places
+            .iter()
+            .scan(0, |count, place| Some(place.map(|_| std::mem::replace(count, *count + 1))))
+            .collect();
+        let kept = |(start, place): (&StartPoint<_>, &Option<Place>)| {
+            let neighbours = start.neighbours.iter().filter_map(|&other| ranks[other]).collect();
+            Some(StartPoint { place: (*place)?, spacing: start.spacing, neighbours })
+        };
+        let field = Field { background, charges: None, ..pricer.field };
+        let survey = Survey::of(
+            setting,
+            field,
+            all.iter().zip(&places).filter_map(kept).collect(),
+            (cap, 1.0 + GREATEST_DIP),
+            StepSize::ROUGH,
+        );
+        pricer.complete_up_to.set(pricer.complete_up_to.get().min(survey.complete_up_to));
+        for (start, line, rise) in survey.basins().into_iter().take(MOST_BASINS) {
+            let is_found = |priced: &Priced| {
+                (priced.line.point - line.point).norm() < 1.5 * survey.starts[start].spacing
+            };
+            if line.voltage - rise <= self.best(ceiling) && !self.found.iter().any(is_found) {
+                let priced =
+                    pricer.traced(field, line.place, survey.starts[start].spacing, 1.01 * survey.cap);
+                let far_end = priced.as_ref().and_then(|priced| {
+                    setting.setup.zone.of(terrain).far_end_of(&priced.line, &setting.criterion.gas)
+                });
+                self.add_traced(priced);
+                if let Some(place) = far_end {
+                    self.add_traced(pricer.traced(field, place, spot.half_width(), 1.01 * survey.cap));
+                }
+            }
+        }
+    }
+
+    /// A bound on the share by which the spots change the field at a point of a given strength.
+    fn reach_at(&self, point: Point, slack: f64, strength: f64) -> f64 {
+        let spots = self.scattered.terrain.spots.iter().zip(&self.scattered.strengths);
+        let of_spot = |(spot, own): (&incept_scene::Seated, &f64)| {
+            let distance = ((point - spot.bounds.centre).norm() - slack).max(0.0);
+            REACH * (spot.bounds.radius / distance).powi(2) * (own / strength).max(1.0)
+        };
+        spots.map(of_spot).sum()
+    }
+
+    /// Searches those start points of the simplified solution that the corrections could make the lowest.
+    fn plain_starts(&mut self, ceiling: f64) {
+        let (pricer, apparatus, best) = (self.pricer, self.pricer.apparatus, self.best(ceiling));
+        let (Survey { starts, strengths, lines, cap, .. }, gas) =
+            (&apparatus.survey, &apparatus.setting.criterion.gas);
+        let (terrain, lowest, tie) =
+            (pricer.field.terrain, apparatus.lowest(), apparatus.tie(StepSize::COARSEST));
+        let mut tracer = Tracer::new(pricer.field, &apparatus.setting.criterion);
+        let length = apparatus.minima[0].1.line.line.strengths.critical_length(gas, lowest);
+        // For each: its corrected voltage, and whether the correction is small there.
+        let mut value = |index: usize| {
+            let (start, line, frame) =
+                (&starts[index], lines[index].as_ref(), terrain.frame(starts[index].place));
+            let before = line
+                .map_or(cap.max(gas.critical_field() / (ROUGH_STRENGTH * strengths[index])), |line| {
+                    line.voltage
+                });
+            let slack = line.map_or(length, |line| line.line.strengths.critical_length(gas, line.voltage));
+            if before - tie > best * (1.0 + self.reach_at(frame.point, slack, strengths[index]))
+                || terrain.is_covered(start.place, &frame)
+            {
+                return None;
+            }
+            let effect = line.map(|line| pricer.effect(line));
+            let share = effect.map_or_else(
+                || {
+                    let above = frame.point + frame.normal * (0.2 * start.spacing);
+                    let parts = pricer
+                        .field
+                        .corrections
+                        .iter()
+                        .map(|charges| crate::Background::field(*charges, above, Medium::Gas).peak());
+                    parts.sum::<f64>() / strengths[index]
+                },
+                |effect| effect.share,
+            );
+            match effect {
+                _ if before - tie > best * (1.0 + GROWTH_ALONG_LINE * share) => None,
+                Some(effect) if share < AMPLIFIED => {
+                    Some((if before <= lowest + tie { lowest } else { before } + effect.volts, true))
+                }
+                _ => Some((
+                    tracer
+                        .ignite(start.place, (1.0 + GREATEST_DIP) * best, StepSize::COARSEST)
+                        .map_or(f64::INFINITY, |line| line.voltage),
+                    false,
+                )),
+            }
+        };
+        let values: Vec<_> = (0..starts.len()).map(&mut value).collect();
+        pricer.complete_up_to.set(pricer.complete_up_to.get().min(tracer.complete_up_to()));
+        let is_tied = |index: usize| lines[index].as_ref().is_some_and(|line| line.voltage <= lowest + tie);
+        let of_tied = values
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| is_tied(*index))
+            .filter_map(|(_, value)| value.filter(|value| value.1));
+        self.highest_tied = of_tied.map(|value| value.0 - lowest).fold(self.highest_tied, f64::max);
+
+        // One that was passed over stands for no less than its simplified voltage.
+        let simplified = |index: usize| lines[index].as_ref().map_or(f64::INFINITY, |line| line.voltage);
+        let voltages: Vec<_> = (0..starts.len())
+            .map(|index| Some(values[index].map_or(simplified(index), |value| value.0)))
+            .collect();
+        let basins = local_minima(starts, &voltages)
+            .into_iter()
+            .filter_map(|(index, rise)| Some((index, rise, values[index]?)));
+        for (index, rise, (voltage, is_small)) in basins.take(MOST_BASINS) {
+            let is_followed = apparatus.minima.iter().any(|(start, _)| *start == Some(index)) && is_small;
+            let is_found = |priced: &Priced| {
+                (priced.line.point - terrain.point_at(starts[index].place)).norm() < starts[index].spacing
+            };
+            if voltage - rise.min(GREATEST_DIP * voltage) > self.best(ceiling)
+                || is_followed
+                || self.found.iter().any(is_found)
+            {
+                continue;
+            }
+            match lines[index].as_ref().filter(|_| is_small && is_tied(index)) {
+                Some(line) => self.found.extend(pricer.on_level(line, starts[index].spacing)),
+                None => self.add_traced(pricer.traced(
+                    pricer.field,
+                    starts[index].place,
+                    starts[index].spacing,
+                    1.01 * voltage,
+                )),
+            }
+        }
+    }
+}

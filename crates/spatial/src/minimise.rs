@@ -1,0 +1,176 @@
+//! The descent to the lowest voltage near a place, by Newton's method on parabolas. A minimum that is not smooth is left to the
+//! slower search that needs no derivatives.
+
+use incept_streamer::{Permitted, Site, Surfaces, Trial, descend};
+use incept_surface::Vector;
+use nalgebra::{Matrix2, Vector2};
+
+use crate::terrain::{Place, Terrain};
+
+/// The flanks of a minimum are where the voltage has risen by this share: far above the error of tracing, and still on the parabola.
+const RISE: f64 = 3e-4;
+/// A direction is *soft* if its curvature is below this share of the other's. Along a ring it only seems to have any.
+const SOFT: f64 = 0.01;
+/// The flanks along one direction are at most this many times as far as those along the other.
+const ELONGATION: f64 = 4.0;
+const MOST_STEPS: usize = 24;
+
+pub(crate) type Line = Site<3, Place>;
+pub(crate) type Ground<'a> = Permitted<'a, 3, Terrain>;
+
+/// One of the two directions of a minimum, in which it is most and least curved.
+#[derive(Clone)]
+pub(crate) struct Axis {
+    pub direction: Vector,
+    /// The distance to the flanks.
+    pub reach: f64,
+    /// The second derivative of the voltage.
+    pub curvature: f64,
+    /// The first.
+    slope: f64,
+}
+
+/// The voltage around a place, to second order.
+#[derive(Clone)]
+pub(crate) struct Bowl {
+    pub axes: [Axis; 2],
+    /// The lines to either side of the place, each with its offset.
+    pub flanks: Vec<(Vector, Line)>,
+}
+
+impl Bowl {
+    /// Samples it along two directions at right angles, each to a distance. It fails at an edge, or where nothing ignites.
+    fn new(
+        (ground, terrain): (&Ground, &Terrain),
+        middle: &Line,
+        ways: [(Vector, f64); 2],
+        line_at: &mut impl FnMut(Place) -> Option<Line>,
+    ) -> Option<Self> {
+        let [a, b] = ways.map(|(direction, reach)| direction * reach);
+        let sample = |offset: Vector| {
+            let place = ground.shifted(middle.place, offset.normalize(), offset.norm());
+            let miss = (ground.point_at(place) - terrain.scene.folded(middle.point + offset))
+                .cross(&terrain.frame(place).normal);
+            (miss.norm() < 0.02 * offset.norm()).then(|| Some((offset, line_at(place)?))).flatten()
+        };
+        let mut flanks: Vec<_> =
+            [a, -a, b, -b, (a + b) / 2.0].into_iter().map(sample).collect::<Option<_>>()?;
+        let rises: Vec<_> = flanks.iter().map(|(_, line)| line.voltage - middle.voltage).collect();
+        let slopes = Vector2::from_fn(|k, _| (rises[2 * k] - rises[2 * k + 1]) / (2.0 * ways[k].1));
+        let bends = [0, 1].map(|k| (rises[2 * k] + rises[2 * k + 1]) / ways[k].1.powi(2));
+        let apart: f64 =
+            (0..2).map(|k| slopes[k] * ways[k].1 / 2.0 + bends[k] * ways[k].1.powi(2) / 8.0).sum();
+        let twist = 4.0 * (rises[4] - apart) / (ways[0].1 * ways[1].1);
+        let principal = Matrix2::new(bends[0], twist, twist, bends[1]).symmetric_eigen();
+        let mut axes = [0, 1].map(|k| {
+            let unit = principal.eigenvectors.column(k);
+            Axis {
+                direction: ways[0].0 * unit[0] + ways[1].0 * unit[1],
+                reach: (unit[0] * ways[0].1).hypot(unit[1] * ways[1].1),
+                curvature: principal.eigenvalues[k],
+                slope: slopes.dot(&unit),
+            }
+        });
+        axes.sort_by(|a, b| b.curvature.total_cmp(&a.curvature));
+        flanks.pop();
+        Some(Self { axes, flanks })
+    }
+
+    /// The directions in which the voltage rises by more than `tie` to its flanks, and clearly.
+    pub fn stiff(&self, tie: f64) -> impl Iterator<Item = &Axis> {
+        let is_stiff = move |axis: &&Axis| {
+            axis.curvature > SOFT * self.axes[0].curvature && axis.curvature * axis.reach.powi(2) / 2.0 > tie
+        };
+        self.axes.iter().filter(is_stiff)
+    }
+}
+
+/// A local minimum of the voltage.
+#[derive(Clone)]
+pub(crate) struct Minimum {
+    pub line: Line,
+    /// How much lower the true one may be.
+    pub doubt: f64,
+    /// Unless it lies at an edge, a kink or a jump.
+    pub bowl: Option<Bowl>,
+    /// The distance over which its surroundings change.
+    pub spacing: f64,
+}
+
+/// How far a descent goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    /// The distance between the start points there.
+    pub spacing: f64,
+    /// In volts.
+    pub precision: f64,
+    /// If given, it keeps to the directions that are stiff beside this many volts.
+    pub tie: Option<f64>,
+}
+
+/// The minimum that is downhill from a line.
+pub(crate) fn minimise(
+    surfaces @ (ground, terrain): (&Ground, &Terrain),
+    mut best: Line,
+    Aim { spacing, precision, tie }: Aim,
+    mut line_at: impl FnMut(Place) -> Option<Line>,
+) -> Minimum {
+    let bearings = ground.bearings(best.place, None);
+    let (mut ways, mut trust) = ([0, 1].map(|k| (bearings[k], spacing / 8.0)), spacing);
+    let mut setbacks = 0;
+    for _ in 0..MOST_STEPS {
+        let Some(bowl) = Bowl::new(surfaces, &best, ways, &mut line_at) else {
+            (ways, setbacks) = (ways.map(|(direction, reach)| (direction, reach / 6.0)), setbacks + 1);
+            if setbacks > 2 { break } else { continue }
+        };
+        let (mut step, mut gain) = (Vector::zeros(), 0.0);
+        for axis in tie.map_or_else(|| bowl.axes.iter().collect::<Vec<_>>(), |tie| bowl.stiff(tie).collect())
+        {
+            let newton =
+                if axis.curvature > 0.0 { (axis.slope / axis.curvature).abs() } else { f64::INFINITY };
+            let length = -newton.min(trust).copysign(axis.slope);
+            let fall = -length * (axis.slope + axis.curvature * length / 2.0);
+            // What a direction without curvature seems to gain may be the error of tracing, drawn out.
+            let is_seen = axis.slope.abs() * axis.reach > 0.1 * precision
+                || axis.curvature.abs() * axis.reach.powi(2) > precision;
+            (step, gain) = if is_seen { (step + axis.direction * length, gain + fall) } else { (step, gain) };
+        }
+        let fitting =
+            |axis: &Axis| (2.0 * RISE * best.voltage / axis.curvature.abs()).sqrt().min(spacing / 2.0);
+        let near = fitting(&bowl.axes[0]).min(fitting(&bowl.axes[1]));
+        let reaches = bowl.axes.each_ref().map(|axis| fitting(axis).min(ELONGATION * near));
+        let is_fine = bowl
+            .axes
+            .iter()
+            .zip(reaches)
+            .all(|(axis, reach)| axis.reach < 2.0 * reach && axis.reach > reach / 3.0);
+        let is_lowest = tie.is_some()
+            || bowl.flanks.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
+        if gain <= precision && is_fine && is_lowest {
+            return Minimum { line: best, doubt: gain, bowl: Some(bowl), spacing };
+        }
+        let tried =
+            step.try_normalize(0.0).and_then(|way| line_at(ground.shifted(best.place, way, step.norm())));
+        let fall = tried.as_ref().map_or(0.0, |line| best.voltage - line.voltage);
+        if fall < 0.2 * gain && gain > precision {
+            (trust, setbacks) = (step.norm() / 4.0, setbacks + 1);
+        } else if step.norm() > 0.9 * trust {
+            trust *= 2.0;
+        }
+        let flanks = bowl.flanks.into_iter().map(|flank| flank.1).filter(|_| tie.is_none());
+        best = tried
+            .into_iter()
+            .chain(flanks)
+            .fold(best, |best, line| if line.voltage < best.voltage { line } else { best });
+        let normal = terrain.frame(best.place).normal;
+        let Some(across) = normal.cross(&bowl.axes[0].direction).try_normalize(0.1).filter(|_| setbacks < 5)
+        else {
+            break;
+        };
+        ways = [(across.cross(&normal), reaches[0]), (across, reaches[1])];
+    }
+    let trial = |line: Line| Trial { place: line.place, value: line.voltage, detail: line };
+    let (found, doubt) =
+        descend(ground, trial(best), trust.min(spacing) / 2.0, precision, |place| line_at(place).map(trial));
+    Minimum { line: found.detail, doubt, bowl: None, spacing }
+}

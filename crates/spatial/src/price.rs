@@ -1,0 +1,266 @@
+//! The *price* of a minimum: its voltage in the corrected field, less the simplified voltage.
+//!
+//! A change can be far smaller than the error of tracing. So a small correction is *amplified* until it changes the field along a line by a
+//! share that tracing resolves, and a parabola in that factor leads back to the true one.
+
+use incept_streamer::{StepSize, Surfaces, Tracer};
+use incept_surface::Vector;
+
+use crate::apparatus::Apparatus;
+use crate::field::Field;
+use crate::minimise::{Aim, Bowl, Line, Minimum, minimise};
+use crate::survey::rough_goal;
+use crate::terrain::{Place, Terrain};
+
+/// An amplified correction changes the field along a line by this share, at most.
+pub(crate) const AMPLIFIED: f64 = 3e-3;
+/// The share of what a minimum gains by moving that is taken as the error of the parabola for it.
+const PARABOLA_ERROR: f64 = 0.2;
+/// The error of a difference of two similar lines, over that of each.
+const LIKE_LINES: f64 = 0.2;
+/// The relative error of a change over that of the simplified voltage. Its weights follow the field that much more steeply.
+const GOAL_ERROR: f64 = 3.0;
+/// A line is traced up to this factor over the voltage that it is expected to have.
+const HEADROOM: f64 = 1.3;
+
+/// A local minimum of the corrected voltage.
+#[derive(Clone)]
+pub(crate) struct Priced {
+    pub volts: f64,
+    /// Its line, which for a small change is the simplified one.
+    pub line: Line,
+    /// What it would be if none of its parts cancelled.
+    pub scale: f64,
+    /// The error of tracing and of the descent, which shrinks with the change.
+    pub error: f64,
+    /// The error that comes from subtracting two voltages, which does not.
+    pub noise: f64,
+    /// How far the simplified voltage at its place is above the lowest; `None` on a spot.
+    pub excess: Option<f64>,
+    /// The change of that line's own voltage to first order, if that was found on the way.
+    pub first_order: Option<f64>,
+    /// Whether it was taken to be tied for the lowest with places around it.
+    pub is_tied: bool,
+}
+
+/// What a correction does to one line.
+#[derive(Clone, Copy)]
+pub(crate) struct Effect {
+    /// The greatest share by which it changes the field along it.
+    pub share: f64,
+    /// The change of its voltage to first order, without its sideways shift.
+    pub volts: f64,
+    /// The same, if none of its parts cancelled.
+    pub scale: f64,
+}
+
+pub(crate) struct Pricer<'a> {
+    pub apparatus: &'a Apparatus,
+    /// The corrected field.
+    pub field: Field<'a>,
+    /// The same surfaces without the spots.
+    pub plain: &'a Terrain,
+    pub steps: StepSize,
+    /// Relative to a change.
+    pub tolerance: f64,
+    /// See [`Tracer::complete_up_to`].
+    pub complete_up_to: std::cell::Cell<f64>,
+}
+
+impl Pricer<'_> {
+    pub fn effect(&self, line: &Line) -> Effect {
+        let goal = rough_goal(line, &self.apparatus.setting.criterion);
+        let mut effect = Effect { share: 0.0, volts: 0.0, scale: 0.0 };
+        for dipole in &goal.dipoles {
+            let change = self.field.correction(dipole.point, goal.instant());
+            effect.share = effect.share.max(change.norm() / dipole.field.norm());
+            effect.volts -= dipole.moment.dot(&change);
+            effect.scale += dipole.moment.norm() * change.norm();
+        }
+        effect
+    }
+
+    /// The line of a place with a factor on the corrections. Only the true field has the spots in its way.
+    fn line(&self, field: Field, weight: f64, place: Place, cap: f64) -> Option<Line> {
+        let terrain = if weight == 1.0 { field.terrain } else { self.plain };
+        let mut tracer = Tracer::new(Field { weight, terrain, ..field }, &self.apparatus.setting.criterion);
+        let line = tracer.ignite(place, cap, self.steps);
+        if weight == 1.0 {
+            self.complete_up_to.set(self.complete_up_to.get().min(tracer.complete_up_to()));
+        }
+        line
+    }
+
+    fn descend(&self, field: Field, weight: f64, place: Place, aim: Aim, cap: f64) -> Option<Minimum> {
+        let terrain = if weight == 1.0 { field.terrain } else { self.plain };
+        let (ground, first) =
+            (self.apparatus.setting.setup.zone.of(terrain), self.line(field, weight, place, cap)?);
+        let cap = HEADROOM * first.voltage;
+        Some(minimise((&ground, terrain), first, aim, |place| self.line(field, weight, place, cap)))
+    }
+
+    /// The change of a simplified line's own voltage: to first order, in all, and the error of either.
+    pub fn own_change(&self, line: &Line, effect: Effect) -> Option<[f64; 3]> {
+        if effect.share == 0.0 {
+            return Some([0.0; 3]);
+        }
+        let (factor, cap) = (AMPLIFIED / effect.share, HEADROOM * line.voltage);
+        let middle = if self.steps == self.apparatus.steps {
+            line.voltage
+        } else {
+            self.line(self.field, 0.0, line.place, cap)?.voltage
+        };
+        // Scaling a field scales the inverse of its voltage, so that is the more nearly linear.
+        let [less, more] = [-factor, factor].map(|weight| {
+            self.line(self.field, weight, line.place, cap).map(|line| middle / line.voltage - 1.0)
+        });
+        let (slope, bend) = ((more? - less?) / (2.0 * factor), (more? + less?) / (2.0 * factor * factor));
+        let gain = slope + bend;
+        // At a kink the two sides differ at first order, and the one that the correction leads to counts.
+        let (is_kinked, noise) =
+            ((bend * factor).abs() > 0.1 * effect.scale / middle, LIKE_LINES * self.steps.error() / factor);
+        let (gain, doubt) = if is_kinked { (more? / factor, (bend * factor).abs()) } else { (gain, 0.0) };
+        Some([
+            -middle * slope,
+            -middle * gain / (1.0 + gain),
+            middle * (noise + doubt) + 10.0 * AMPLIFIED.powi(2) * effect.scale,
+        ])
+    }
+
+    /// The price of a simplified minimum that a small correction hardly moves; `None` if it moves too far for that.
+    pub fn in_place(&self, minimum: &Minimum, effect: Effect) -> Option<Priced> {
+        let (apparatus, line) = (self.apparatus, &minimum.line);
+        let tie = apparatus.tie(apparatus.steps);
+        let fall = |bowl: &Bowl| {
+            let slopes = bowl
+                .flanks
+                .iter()
+                .map(|(offset, flank)| offset * (self.effect(flank).volts / (2.0 * offset.norm_squared())));
+            let slope: Vector = slopes.sum();
+            bowl.stiff(tie)
+                .map(|axis| slope.dot(&axis.direction).powi(2) / (2.0 * axis.curvature))
+                .sum::<f64>()
+        };
+        let (fall, [first_order, own, error]) =
+            (minimum.bowl.as_ref().map_or(0.0, fall), self.own_change(line, effect)?);
+        let is_worth_tracing =
+            PARABOLA_ERROR * fall > (0.2 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
+        let excess = Some(line.voltage - apparatus.lowest()).filter(|&excess| excess > tie).unwrap_or(0.0);
+        // Any change moves a kink, and the voltage there depends on both of its sides.
+        let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
+        (!is_worth_tracing).then(|| Priced {
+            volts: excess + own - fall,
+            line: line.clone(),
+            scale: effect.scale,
+            error: error
+                + PARABOLA_ERROR * fall
+                + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
+            noise: at_kink + if excess > 0.0 { apparatus.error } else { 0.0 },
+            excess: Some(excess),
+            first_order: Some(first_order),
+            is_tied: minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() < 2),
+        })
+    }
+
+    /// The price of the minimum that a small correction picks on a level surface or ring, from a simplified line there.
+    pub fn on_level(&self, line: &Line, spacing: f64) -> Option<Priced> {
+        const MOST_ROUNDS: usize = 8;
+        let (apparatus, cap) = (self.apparatus, HEADROOM * line.voltage);
+        let (tie, mut from, mut ceiling) = (apparatus.tie(self.steps), line.clone(), f64::INFINITY);
+        let precision = (0.1 * self.tolerance * AMPLIFIED).max(self.steps.error()) * line.voltage;
+        let mut effect = self.effect(&from);
+        for round in 1..=MOST_ROUNDS {
+            let factor = (AMPLIFIED / effect.share).min(ceiling).min(1e12);
+            if factor <= 2.0 {
+                break;
+            }
+            let pulled =
+                self.descend(self.field, factor, from.place, Aim { spacing, precision, tie: None }, cap)?;
+            // That pulled it up the sides of its valley too, far further than the true correction does.
+            let settled = self.descend(
+                self.field,
+                0.0,
+                pulled.line.place,
+                Aim { spacing, precision, tie: Some(tie) },
+                cap,
+            )?;
+            if settled.line.voltage > line.voltage + 2.0 * tie {
+                ceiling = factor / 10.0;
+                continue;
+            }
+            let before = std::mem::replace(&mut effect, self.effect(&settled.line));
+            from = settled.line.clone();
+            if effect.share < AMPLIFIED && (effect.share < 3.0 * before.share || round == MOST_ROUNDS) {
+                let Some(priced) = self.in_place(&settled, effect) else { break };
+                let excess = priced.excess.unwrap_or(0.0);
+                let (volts, error) =
+                    (priced.volts - excess, priced.error + (pulled.doubt + precision) / factor);
+                let own = Some(line.voltage - apparatus.lowest())
+                    .filter(|&excess| excess > apparatus.tie(StepSize::COARSEST))
+                    .unwrap_or(0.0);
+                return Some(Priced {
+                    volts: volts + own,
+                    error,
+                    excess: Some(own),
+                    noise: 0.0,
+                    is_tied: true,
+                    ..priced
+                });
+            }
+        }
+        self.traced(self.field, from.place, spacing, cap)
+    }
+
+    /// The line of a field's background from the place of a corrected line, or from the plain surface under that.
+    pub fn under(&self, field: Field, line: &Line) -> Option<Line> {
+        let is_plain = line.place.panel < self.plain.plain.len();
+        let place = if is_plain { line.place } else { self.plain.place_near(line.point, line.body)? };
+        self.line(field, 0.0, place, HEADROOM * self.apparatus.lowest().max(line.voltage))
+    }
+
+    /// The price of the minimum that is downhill from a place in a corrected `field`, by tracing.
+    pub fn traced(&self, field: Field, place: Place, spacing: f64, cap: f64) -> Option<Priced> {
+        let (apparatus, lowest) = (self.apparatus, self.apparatus.lowest());
+        let rough = (self.line(field, 1.0, place, cap)?.voltage - lowest).abs();
+        let precision = (0.02 * self.tolerance * rough).max(self.steps.error() * lowest);
+        let Minimum { line, doubt, .. } =
+            self.descend(field, 1.0, place, Aim { spacing, precision, tie: None }, cap)?;
+        // The simplified line from the same place, or from under it, has much the same error. If it is tied, that cancels.
+        let is_plain = line.place.panel < self.plain.plain.len();
+        let plain = self.under(field, &line);
+        let excess = plain.as_ref().map_or(f64::INFINITY, |plain| plain.voltage - lowest);
+        let beside = apparatus.minima.iter().map(|(_, minimum)| minimum).find(|minimum| {
+            minimum.line.voltage <= lowest + apparatus.tie(apparatus.steps)
+                && (minimum.line.point - line.point).norm() < minimum.spacing
+        });
+        let is_isolated = beside
+            .and_then(|minimum| minimum.bowl.as_ref())
+            .is_some_and(|bowl| bowl.stiff(apparatus.tie(apparatus.steps)).count() > 0);
+        let is_tied = excess.abs() <= apparatus.tie(self.steps) && !is_isolated;
+        let reference = match beside {
+            _ if is_tied => lowest + excess,
+            Some(minimum) => self
+                .line(field, 0.0, minimum.line.place, HEADROOM * lowest)
+                .map_or(lowest, |line| line.voltage),
+            None => lowest,
+        };
+        let (volts, relative) = (line.voltage - reference, apparatus.error / apparatus.voltage);
+        let scale =
+            volts.abs() + if is_tied || !excess.is_finite() { 0.0 } else { excess.abs().min(volts.abs()) };
+        let of_mesh = if is_tied || beside.is_some() {
+            (GOAL_ERROR * relative * scale + relative.sqrt() * excess.abs()).min(apparatus.error)
+        } else {
+            apparatus.error
+        };
+        Some(Priced {
+            volts,
+            scale,
+            error: 0.0,
+            noise: doubt + of_mesh + self.steps.error() * line.voltage,
+            excess: is_plain.then_some(if is_tied { 0.0 } else { excess }),
+            first_order: None,
+            is_tied,
+            line,
+        })
+    }
+}

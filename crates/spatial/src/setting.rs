@@ -1,0 +1,98 @@
+//! A scene in a gas, with what the boundary elements need to know of it.
+
+use std::sync::Arc;
+
+use incept_bem::{Condition, Layer, Mirror, Space, System};
+use incept_defeaturing::Setup;
+use incept_geometry::Role;
+use incept_numerics::Phasor;
+use incept_scene::{Face, Scene, Starts};
+use incept_streamer::{Criterion, Depth, StartZone};
+use incept_surface::Panel;
+
+use crate::SpatialError;
+use crate::background::Charges;
+
+/// A scene in a gas.
+#[derive(Clone)]
+pub struct Setting {
+    /// The geometry without its features.
+    pub scene: Arc<Scene>,
+    /// What ignites in it.
+    pub criterion: Criterion,
+    /// Its bodies, and where a discharge may start.
+    pub setup: Setup<3>,
+    /// The most unknowns that one system may have.
+    pub most_unknowns: usize,
+    /// For each face.
+    pub(crate) conditions: Vec<Condition>,
+}
+
+impl Setting {
+    /// With any zone for the starts.
+    pub fn new(scene: Scene, zone: StartZone<3>, criterion: Criterion, most_unknowns: usize) -> Self {
+        let condition = |&Face { front, back }: &Face| match scene.conductor(back).zip(back.body()) {
+            Some((body, conductor)) if body.role == Role::Floating => {
+                Condition::Floating { conductor, permittivity: scene.permittivity(front) }
+            }
+            Some(_) => Condition::Held,
+            None => Condition::Interface {
+                permittivities: [front, back].map(|medium| scene.permittivity(medium)),
+            },
+        };
+        let body_names = scene.bodies.iter().map(|body| body.name.clone()).collect();
+        let setup = Setup { body_names, zone, first_phase_deg: scene.first_phase_deg };
+        Self {
+            conditions: scene.faces.iter().map(condition).collect(),
+            scene: Arc::new(scene),
+            criterion,
+            setup,
+            most_unknowns,
+        }
+    }
+
+    /// The zone that some limits leave.
+    pub fn zone_of(starts: Starts) -> StartZone<3> {
+        let bodies = starts.bodies.clone();
+        StartZone {
+            bodies,
+            excluded: starts.excludes().then(|| Arc::new(move |point| starts.depth(point)) as Depth<3>),
+        }
+    }
+
+    /// Some panels with the nodes of an order, between the scene's mirrors.
+    pub(crate) fn space(&self, panels: &[Panel], order: usize) -> Space {
+        let mirror = |axis: usize| {
+            self.scene.mirrors[axis].map(|(level, _)| Mirror { axis, level, is_grounded: false })
+        };
+        Space::new(panels.to_vec(), order, &(0..3).filter_map(mirror).collect::<Vec<_>>())
+    }
+
+    /// The same, assembled and factored.
+    pub(crate) fn system(&self, panels: &[Panel], order: usize) -> Result<System, SpatialError> {
+        match panels.len() * order * order {
+            unknowns if unknowns > self.most_unknowns => {
+                Err(SpatialError::TooLarge(unknowns, self.most_unknowns))
+            }
+            _ => Ok(System::new(self.space(panels, order), &self.conditions)?),
+        }
+    }
+
+    /// Which parts a potential has: 0, and with phases 1.
+    pub(crate) fn parts(&self) -> Phasor<usize> {
+        Phasor { in_phase: 0, quadrature: self.scene.is_alternating().then_some(1) }
+    }
+
+    /// One part of the potential of a face for one volt. It is zero unless that is live.
+    pub(crate) fn potential(&self, face: usize, part: usize) -> f64 {
+        self.scene.conductor(self.scene.faces[face].back).map_or(0.0, |body| body.potential[part])
+    }
+
+    /// The charges that one volt gives.
+    pub(crate) fn one_volt(&self, system: &System) -> Charges {
+        let layer = |&part: &usize| {
+            Layer::new(system.space().clone(), system.solve(|face| self.potential(face, part)))
+        };
+        Charges(self.parts().map(layer))
+    }
+}

@@ -1,0 +1,81 @@
+//! A grid of start points on each of some panels, with their neighbours on the same panel and across its sides.
+
+use incept_streamer::StartPoint;
+use incept_surface::Panel;
+
+/// A sharp side has a row of its own, this share of the panel from it.
+const BESIDE_EDGE: f64 = 0.01;
+
+/// `count` along each parameter. A place is the index of a panel, and the parameters on it.
+pub(crate) fn start_points(panels: &[&Panel], count: usize) -> Vec<StartPoint<(usize, [f64; 2])>> {
+    let shares = |[first, last]: [bool; 2]| -> Vec<f64> {
+        let even = (0..count).map(|k| (k as f64 + 0.5) / count as f64);
+        first
+            .then_some(BESIDE_EDGE)
+            .into_iter()
+            .chain(even)
+            .chain(last.then_some(1.0 - BESIDE_EDGE))
+            .collect()
+    };
+    let grids: Vec<_> = panels.iter().map(|panel| panel.is_sharp.map(shares)).collect();
+    let (mut firsts, mut points) = (Vec::new(), Vec::new());
+    for (index, [us, vs]) in grids.iter().enumerate() {
+        firsts.push(points.len());
+        for at in us.iter().flat_map(|&u| vs.iter().map(move |&v| [u, v])) {
+            // Panels are seldom square, and the shorter way is the one along which the field varies.
+            let [a, b] = panels[index].frame(at).tangents.map(|tangent| tangent.norm());
+            let [across, along] = panels[index].lengths();
+            let spacing = a.max(b).min(2.0 * across.min(along)) / count as f64;
+            points.push(StartPoint { place: (index, at), spacing, neighbours: Vec::new() });
+        }
+    }
+    let nearest_on = |index: usize, at: [f64; 2]| {
+        let [i, j] = [0, 1].map(|k| {
+            let misses = grids[index][k].iter().map(|share| (share - at[k]).abs()).enumerate();
+            misses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |nearest| nearest.0)
+        });
+        firsts[index] + i * grids[index][1].len() + j
+    };
+    let mut links = Vec::new();
+    for (index, (panel, [us, vs])) in panels.iter().zip(&grids).enumerate() {
+        let (bounds, own) = (panel.bounds(), |i: usize, j: usize| firsts[index] + i * vs.len() + j);
+        let beside: Vec<_> = (0..panels.len())
+            .filter(|&other| other != index && panels[other].face == panel.face)
+            .filter(|&other| {
+                bounds.distance(panels[other].bounds().centre)
+                    < 1.05 * panels[other].bounds().radius + 0.05 * bounds.radius
+            })
+            .collect();
+        for (i, j) in (0..us.len()).flat_map(|i| (0..vs.len()).map(move |j| (i, j))) {
+            let onwards = [(i + 1, j), (i, j + 1), (i + 1, j + 1), (i + 1, j.wrapping_sub(1))];
+            links.extend(
+                onwards
+                    .into_iter()
+                    .filter(|&(i, j)| i < us.len() && j < vs.len())
+                    .map(|other| (own(i, j), own(other.0, other.1))),
+            );
+            let sides = [
+                (i == 0, [0.0, vs[j]]),
+                (i + 1 == us.len(), [1.0, vs[j]]),
+                (j == 0, [us[i], 0.0]),
+                (j + 1 == vs.len(), [us[i], 1.0]),
+            ];
+            for point in sides.into_iter().filter(|side| side.0).map(|side| panel.point(side.1)) {
+                let slack = 1e-4 * bounds.radius;
+                for &other in beside.iter().filter(|&&other| panels[other].least_distance(point) < slack) {
+                    let (at, distance) = panels[other].nearest(point);
+                    links.extend(
+                        (distance < slack + 1e-5 * panels[other].bounds().radius)
+                            .then(|| (own(i, j), nearest_on(other, at))),
+                    );
+                }
+            }
+        }
+    }
+    for (from, to) in links.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
+        if !points[from].neighbours.contains(&to) {
+            points[from].neighbours.push(to);
+        }
+    }
+    points
+}

@@ -1,0 +1,208 @@
+//! The surfaces around the gas, on which lines start, slide and end.
+//!
+//! Spots leave the plain panels as they are, so that a place means the same with them and without. What a spot covers is masked, and
+//! its own panels follow the plain ones.
+
+use std::sync::Arc;
+
+use incept_scene::{Medium, Scene, Seated};
+use incept_streamer::{StartPoint, Surfaces, Wall};
+use incept_surface::{Frame, Panel, Point, Vector};
+
+use crate::start_points::start_points;
+
+/// A point of a panel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Place {
+    pub panel: usize,
+    pub at: [f64; 2],
+}
+
+/// The nearest place to a point.
+#[derive(Clone, Copy)]
+pub(crate) struct Foot {
+    pub place: Place,
+    pub frame: Frame,
+    /// Negative behind the surface.
+    pub height: f64,
+}
+
+#[derive(Clone)]
+pub(crate) struct Terrain {
+    pub scene: Arc<Scene>,
+    /// All of the scene's, whether or not they face the gas.
+    pub plain: Arc<[Panel]>,
+    pub skins: Vec<Panel>,
+    pub spots: Vec<Seated>,
+}
+
+impl Terrain {
+    pub fn new(scene: &Arc<Scene>, plain: Arc<[Panel]>) -> Self {
+        Self { scene: scene.clone(), plain, skins: Vec::new(), spots: Vec::new() }
+    }
+
+    pub fn panel(&self, index: usize) -> &Panel {
+        self.plain.get(index).unwrap_or_else(|| &self.skins[index - self.plain.len()])
+    }
+
+    /// The panels that face the gas, with their indices.
+    pub fn exposed(&self) -> impl Iterator<Item = (usize, &Panel)> {
+        let all = self.plain.iter().chain(&self.skins).enumerate();
+        all.filter(|(_, panel)| self.scene.faces[panel.face].front == Medium::Gas)
+    }
+
+    pub fn frame(&self, place: Place) -> Frame {
+        self.panel(place.panel).frame(place.at)
+    }
+
+    /// Whether a place is under a spot.
+    pub fn is_covered(&self, place: Place, frame: &Frame) -> bool {
+        let face = self.panel(place.panel).face;
+        place.panel < self.plain.len()
+            && self.spots.iter().any(|spot| spot.covers(face, frame.point, frame.normal))
+    }
+
+    /// The nearest place to a point on those panels that `count`, if one is within `reach`. It tries the place `near` first.
+    pub fn foot(
+        &self,
+        point: Point,
+        near: Option<Place>,
+        mut reach: f64,
+        counts: impl Fn(usize, &Panel) -> bool,
+    ) -> Option<Foot> {
+        let mut best: Option<(f64, Foot)> = None;
+        let first = near.map(|near| (near.panel, self.panel(near.panel)));
+        for (index, panel) in first
+            .into_iter()
+            .chain(self.exposed().filter(|(index, _)| near.is_none_or(|near| near.panel != *index)))
+        {
+            let slack = reach + 0.02 * panel.bounds().radius;
+            let beyond = slack + panel.bounds().radius;
+            if (point - panel.bounds().centre).norm_squared() > beyond * beyond
+                || !counts(index, panel)
+                || panel.least_distance(point) > reach
+            {
+                continue;
+            }
+            let start = near
+                .filter(|near| near.panel == index && near.at.iter().all(|t| (0.01..0.99).contains(t)))
+                .map(|near| near.at);
+            let (at, distance) = panel.nearest_across(point, Vector::zeros(), start);
+            if distance > reach {
+                continue;
+            }
+            let (place, frame) = (Place { panel: index, at }, panel.frame(at));
+            let height = frame.normal.dot(&(point - frame.point));
+            // Of two panels that meet in the nearest edge, the one that faces the point knows its side.
+            let rank = 1.01 * distance - 0.01 * height.abs();
+            if best.is_none_or(|best| rank < best.0) && !self.is_covered(place, &frame) {
+                (best, reach) =
+                    (Some((rank, Foot { place, frame, height: distance.copysign(height) })), rank);
+            }
+        }
+        best.map(|best| best.1)
+    }
+
+    /// The place that one gets to from another by a short step along the surface, and whether an edge was in the way.
+    pub fn stepped(&self, place: Place, step: Vector) -> (Place, bool) {
+        let (own, from) = (self.panel(place.panel), self.frame(place));
+        let target = self.scene.folded(from.point + step);
+        let is_plain = |index: usize| index < self.plain.len();
+        let is_at_edge = |place: Place| {
+            (0..2).any(|k| {
+                (0..2).any(|end| place.at[k] == end as f64 && self.panel(place.panel).is_sharp[k][end])
+            })
+        };
+        let within = Place {
+            at: own
+                .nearest_across(target, Vector::zeros(), Some(place.at.map(|t| t.clamp(1e-3, 1.0 - 1e-3))))
+                .0,
+            ..place
+        };
+        let mut found = within;
+        if within.at.iter().any(|&t| t == 0.0 || t == 1.0) && !is_at_edge(within) {
+            let (frame, plain) = (self.frame(within), self.without_spots());
+            let continues = |index: usize, other: &Panel| {
+                other.face == own.face
+                    && is_plain(index) == is_plain(place.panel)
+                    && other.frame(other.nearest(target).0).normal.dot(&frame.normal) > 0.3
+            };
+            let among = if is_plain(place.panel) { &plain } else { self };
+            let foot = among.foot(target, None, 1.001 * (target - frame.point).norm(), continues);
+            found = foot.map_or(within, |foot| foot.place);
+        }
+        if !self.is_covered(found, &self.frame(found)) {
+            let Frame { point, normal, .. } = self.frame(found);
+            let short = (target - point).cross(&normal).norm() > 1e-4 * step.norm();
+            return (found, short && found.at.iter().any(|&t| t == 0.0 || t == 1.0));
+        } else if step.norm()
+            < 1e-6
+                * own.longer().1.min(self.spots.iter().map(Seated::half_width).fold(f64::INFINITY, f64::min))
+        {
+            return (place, true);
+        }
+        // Up to the rim of a spot, by halves.
+        let (halfway, is_stopped) = self.stepped(place, step / 2.0);
+        (if is_stopped { halfway } else { self.stepped(halfway, step / 2.0 * (1.0 - 1e-3)).0 }, true)
+    }
+
+    pub fn without_spots(&self) -> Self {
+        Self::new(&self.scene, self.plain.clone())
+    }
+}
+
+impl Surfaces<3> for Terrain {
+    type Place = Place;
+    type Bearing = Vector;
+
+    fn start_points(&self, per_element: usize) -> Vec<StartPoint<Place>> {
+        let solid = self.exposed().filter(|(_, panel)| self.scene.faces[panel.face].back != Medium::Outside);
+        let (indices, panels): (Vec<_>, Vec<_>) = solid.unzip();
+        let placed =
+            |StartPoint { place: (panel, at), spacing, neighbours }: StartPoint<(usize, [f64; 2])>| {
+                StartPoint { place: Place { panel: indices[panel], at }, spacing, neighbours }
+            };
+        start_points(&panels, per_element).into_iter().map(placed).collect()
+    }
+
+    fn point_at(&self, place: Place) -> Point {
+        self.panel(place.panel).point(place.at)
+    }
+
+    fn wall_at(&self, place: Place) -> Wall {
+        match self.scene.faces[self.panel(place.panel).face].back {
+            back @ Medium::Body(body) if self.scene.conductor(back).is_some() => Wall::Conductor(body),
+            Medium::Body(body) => Wall::Insulator(body),
+            Medium::Gas | Medium::Outside => Wall::Mirror,
+        }
+    }
+
+    fn place_near(&self, point: Point, body: usize) -> Option<Place> {
+        let is_own = |_, panel: &Panel| self.scene.faces[panel.face].back == Medium::Body(body);
+        self.foot(self.scene.folded(point), None, f64::INFINITY, is_own).map(|foot| foot.place)
+    }
+
+    fn between(&self, [from, to]: [Place; 2], share: f64) -> Place {
+        if from.panel == to.panel {
+            return Place { at: [0, 1].map(|k| from.at[k] + share * (to.at[k] - from.at[k])), ..from };
+        }
+        let point = self.point_at(from) + (self.point_at(to) - self.point_at(from)) * share;
+        self.foot(point, None, f64::INFINITY, |index, _| index == from.panel || index == to.panel)
+            .map_or(from, |foot| foot.place)
+    }
+
+    fn bearings(&self, place: Place, from: Option<Place>) -> Vec<Vector> {
+        let Frame { point, tangents, normal } = self.frame(place);
+        let onwards = from.and_then(|from| normal.cross(&(point - self.point_at(from))).try_normalize(0.0));
+        // Along a sharp edge, if there is one, so that a search can follow it.
+        let is_sharp = self.panel(place.panel).is_sharp[0].contains(&true);
+        let across = onwards.unwrap_or_else(|| normal.cross(&tangents[usize::from(is_sharp)]).normalize());
+        vec![across.cross(&normal), across]
+    }
+
+    fn shifted(&self, place: Place, bearing: Vector, by: f64) -> Place {
+        let normal = self.frame(place).normal;
+        let along = (bearing - normal * normal.dot(&bearing)).try_normalize(1e-3);
+        along.map_or(place, |along| self.stepped(place, along * by).0)
+    }
+}
