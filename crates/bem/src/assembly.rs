@@ -1,87 +1,122 @@
 //! The matrix: what each basis function of the density adds to each node's equation.
 
-use std::array::from_fn;
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use faer::MatMut;
-use incept_surface::{Point, Series, Vector};
 
-use crate::Space;
-use crate::basis::{Basis, HIGHEST_ORDER, Values};
-use crate::cells::{Cell, Cells, PADDED, SIDE};
-use crate::singular::Square;
+use crate::cells::{Cells, Reached};
+use crate::readings::{Gauge, OnGrid, Readings, on_grid, reading};
+use crate::singular::Side;
+use crate::{Element, Space};
 
-/// What an equation measures: `potential` times the potential, plus the field along `direction`.
-#[derive(Clone, Copy)]
-pub(crate) struct Gauge {
-    pub point: Point,
-    pub potential: f64,
-    pub direction: Vector,
+/// Some gauges, and the same in columns for vector instructions.
+struct Rows {
+    gauges: Vec<Gauge>,
+    /// Their three coordinates, the three parts of their directions, and their factors on the potential.
+    columns: [Vec<f64>; 7],
+    /// For each, 1 if the nodes of the present element stand for it, and else 0.
+    are_far: Vec<f64>,
 }
 
-impl Gauge {
-    /// What it reads of a charge of 4 pi.
-    #[inline(always)]
-    fn reading(&self, source: [f64; 3]) -> f64 {
-        let [x, y, z] = from_fn(|axis| self.point[axis] - source[axis]);
-        let inverse = (x * x + y * y + z * z).sqrt().recip();
-        let along = x * self.direction.x + y * self.direction.y + z * self.direction.z;
-        inverse * (self.potential + along * inverse * inverse)
+/// What is kept from one element to the next.
+#[derive(Default)]
+struct Room {
+    cells: Cells,
+    /// For each cell.
+    bases: Vec<OnGrid>,
+}
+
+impl Rows {
+    fn new(gauges: Vec<Gauge>) -> Self {
+        let part = |gauge: &Gauge, k: usize| match k {
+            0..3 => gauge.point[k],
+            3..6 => gauge.direction[k - 3],
+            _ => gauge.potential,
+        };
+        let columns = std::array::from_fn(|k| gauges.iter().map(|gauge| part(gauge, k)).collect());
+        Self { are_far: vec![0.0; gauges.len()], columns, gauges }
     }
-}
 
-/// What a gauge reads of each basis function of one panel, by its row and its place in that.
-struct Readings([Values; HIGHEST_ORDER]);
-
-impl Readings {
-    /// Adds the product of the functions along the two parameters.
+    /// Adds an element's nodes as point charges, to the rows that are far from it.
     #[inline(always)]
-    fn add(&mut self, along_u: Values, along_v: Values) {
-        for (row, factor) in self.0.iter_mut().zip(along_u) {
-            *row = from_fn(|k| row[k] + factor * along_v[k]);
+    fn add_far(&mut self, element: &Element, mut columns: MatMut<f64>) {
+        let (count, near) = (self.gauges.len(), element.near);
+        let ([x, y, z, dx, dy, dz, potentials], are_far) = (&self.columns, &mut self.are_far[..count]);
+        let (x, y, z, dx, dy, dz) = (&x[..count], &y[..count], &z[..count], &dx[..count], &dy[..count], &dz[..count]);
+        for row in 0..count {
+            let square = (x[row] - near.centre.x).powi(2) + (y[row] - near.centre.y).powi(2) + (z[row] - near.centre.z).powi(2);
+            are_far[row] = f64::from(square >= near.radius * near.radius);
+        }
+        for (place, node) in element.nodes().iter().enumerate() {
+            let column = columns.as_mut().col_mut(place).try_as_col_major_mut().expect("columns are contiguous");
+            let (entries, potentials, at) = (&mut column.as_slice_mut()[..count], &potentials[..count], node.point);
+            for row in 0..count {
+                let reading = reading([x[row] - at.x, y[row] - at.y, z[row] - at.z], potentials[row], [dx[row], dy[row], dz[row]]);
+                entries[row] += if are_far[row] == 0.0 { 0.0 } else { node.area * reading };
+            }
         }
     }
 
+    /// Adds it to the other rows, of which some are its `own`.
     #[inline(always)]
-    fn add_cell(&mut self, cell: &Cell, gauge: &Gauge, bases: [&Basis; 2]) {
-        let terms: [f64; PADDED] =
-            from_fn(|i| cell.weights[i] * gauge.reading(from_fn(|axis| cell.points[axis][i])));
-        let along_v = cell.grid[1].map(|v| bases[1].at(v));
-        for (&u, row) in cell.grid[0].iter().zip(terms.as_chunks::<SIDE>().0) {
-            let sum = row
-                .iter()
-                .zip(&along_v)
-                .fold([0.0; 8], |sum, (term, values)| from_fn(|k| sum[k] + term * values[k]));
-            self.add(bases[0].at(u), sum);
+    fn add_near(&self, element: &Element, own: Range<usize>, room: &mut Room, mut columns: MatMut<f64>) {
+        let (series, bases) = (element.panel().series(), element.bases);
+        let (rows, places) = (bases[0].order(), bases[1].order());
+        room.cells.clear();
+        room.bases.clear();
+        for (row, gauge) in self.gauges.iter().enumerate() {
+            if self.are_far[row] != 0.0 {
+                continue;
+            }
+            let (mut readings, on) = (Readings::default(), own.contains(&row).then(|| element.nodes()[row - own.start].at));
+            room.cells.start(series);
+            while let Some(reached) = room.cells.next(series, gauge.point, on) {
+                match (reached, on) {
+                    (Reached::Around(cell), Some(at)) => {
+                        let (window, tangents) = (room.cells.all()[cell].window, element.panel().frame(at).tangents);
+                        for side in 0..4 {
+                            if let Some(side) = Side::new(side, &window, at, &tangents) {
+                                readings.add_triangle(series, &side, at, gauge, bases);
+                            }
+                        }
+                    }
+                    (Reached::Far(cell) | Reached::Around(cell), _) => {
+                        while room.bases.len() <= cell {
+                            room.bases.push(on_grid(&room.cells.all()[room.bases.len()], bases));
+                        }
+                        readings.add_cell(&room.cells.all()[cell], &room.bases[cell], gauge, rows);
+                    }
+                }
+            }
+            for i in 0..rows {
+                for j in 0..places {
+                    columns[(row, i * places + j)] += readings.0[i][j];
+                }
+            }
         }
     }
+}
 
-    /// Adds the whole panel, for a gauge in the middle of one of its squares.
+/// The work for one image, to be compiled for each set of vector instructions.
+struct Assembly<'a> {
+    space: &'a Space,
+    rows: Rows,
+    are_own: bool,
+    matrix: MatMut<'a, f64>,
+}
+
+impl pulp::WithSimd for Assembly<'_> {
+    type Output = ();
+
     #[inline(always)]
-    fn add_own(
-        &mut self,
-        series: &Series,
-        square: &Square,
-        gauge: &Gauge,
-        bases: [&Basis; 2],
-        scratch: &mut Cells,
-    ) {
-        square.for_each_point(
-            #[inline(always)]
-            |at, weight| {
-                let [x, y, z, area] = series.at(at);
-                let term = weight * area * gauge.reading([x, y, z]);
-                self.add(bases[0].at(at[0]), bases[1].at(at[1]).map(|value| term * value));
-            },
-        );
-        for window in square.surroundings() {
-            scratch.reset(series, window);
-            scratch.visit(
-                series,
-                gauge.point,
-                #[inline(always)]
-                |cell| self.add_cell(cell, gauge, bases),
-            );
+    fn with_simd<S: pulp::Simd>(mut self, _: S) {
+        let mut room = Room::default();
+        for (index, element) in self.space.elements().iter().enumerate() {
+            let nodes = self.space.nodes_of(index);
+            let mut columns = self.matrix.as_mut().subcols_mut(nodes.start, nodes.len());
+            self.rows.add_far(element, columns.as_mut());
+            self.rows.add_near(element, if self.are_own { nodes } else { 0..0 }, &mut room, columns);
         }
     }
 }
@@ -89,7 +124,6 @@ impl Readings {
 /// Adds to each row of a matrix what its gauge reads of each basis function. If the gauges are the space's own, each stands at
 /// the node of its index. Of the field on a panel, it then reads the mean of the two sides.
 pub(crate) fn assemble(space: &Space, gauges: &[Gauge], are_own: bool, mut matrix: MatMut<f64>) {
-    let (mut cells, mut scratch) = (Cells::default(), Cells::default());
     for (rank, image) in space.images.iter().enumerate() {
         let factor = image.sign / (4.0 * PI);
         let reflected = |gauge: &Gauge| Gauge {
@@ -97,64 +131,7 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], are_own: bool, mut matri
             potential: factor * gauge.potential,
             direction: factor * gauge.direction.component_mul(&image.flips),
         };
-        let gauges: Vec<_> = gauges.iter().map(reflected).collect();
-        // The same in columns, for vector instructions.
-        let column = |part: &dyn Fn(&Gauge) -> f64| gauges.iter().map(part).collect::<Vec<_>>();
-        let (points, directions): ([_; 3], [_; 3]) = (
-            from_fn(|axis| column(&|gauge| gauge.point[axis])),
-            from_fn(|axis| column(&|gauge| gauge.direction[axis])),
-        );
-        let potentials = column(&|gauge| gauge.potential);
-        for (index, element) in space.elements().iter().enumerate() {
-            let (panel, bases, order) = (element.panel(), element.bases, element.bases[1].order());
-            let (own, series) = (space.nodes_of(index), panel.series());
-            let is_near: Vec<_> = gauges.iter().map(|gauge| element.is_near(gauge.point)).collect();
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    let count = gauges.len();
-                    let ([x, y, z], [dx, dy, dz]) =
-                        (points.each_ref().map(|c| &c[..count]), directions.each_ref().map(|c| &c[..count]));
-                    let (potentials, is_near) = (&potentials[..count], &is_near[..count]);
-                    for (source, node) in own.clone().zip(element.nodes()) {
-                        let column = matrix.as_mut().col_mut(source);
-                        let entries = &mut column
-                            .try_as_col_major_mut()
-                            .expect("columns are contiguous")
-                            .as_slice_mut()[..count];
-                        for row in 0..count {
-                            let (point, direction) =
-                                (Point::new(x[row], y[row], z[row]), Vector::new(dx[row], dy[row], dz[row]));
-                            let reading = Gauge { point, potential: potentials[row], direction }
-                                .reading(node.point.into());
-                            entries[row] += if is_near[row] { 0.0 } else { node.area * reading };
-                        }
-                    }
-                    cells.reset(series, [[0.0, 1.0]; 2]);
-                    for (row, gauge) in gauges.iter().enumerate().filter(|(row, _)| is_near[*row]) {
-                        let mut readings = Readings([[0.0; 8]; HIGHEST_ORDER]);
-                        if are_own && rank == 0 && own.contains(&row) {
-                            readings.add_own(
-                                series,
-                                &Square::about(panel, element.nodes()[row - own.start].at),
-                                gauge,
-                                bases,
-                                &mut scratch,
-                            );
-                        } else {
-                            cells.visit(
-                                series,
-                                gauge.point,
-                                #[inline(always)]
-                                |cell| readings.add_cell(cell, gauge, bases),
-                            );
-                        }
-                        for (place, source) in own.clone().enumerate() {
-                            matrix[(row, source)] += readings.0[place / order][place % order];
-                        }
-                    }
-                },
-            );
-        }
+        let (rows, are_own) = (Rows::new(gauges.iter().map(reflected).collect()), are_own && rank == 0);
+        pulp::Arch::new().dispatch(Assembly { space, rows, are_own, matrix: matrix.as_mut() });
     }
 }

@@ -47,7 +47,13 @@ impl Basis {
 
     #[inline(always)]
     pub fn at(&self, t: f64) -> Values {
-        self.powers.iter().fold([0.0; 8], |sum, power| std::array::from_fn(|k| sum[k] * (t - 0.5) + power[k]))
+        let mut sums = [0.0; 8];
+        for power in &self.powers {
+            for k in 0..8 {
+                sums[k] = sums[k] * (t - 0.5) + power[k];
+            }
+        }
+        sums
     }
 
     /// The weights of the values at the nodes in the coefficient of the highest Legendre polynomial, which is 1 at t = 1.

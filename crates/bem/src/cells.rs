@@ -1,116 +1,147 @@
 //! Quadrature for a point that is near a panel. The panel is halved again and again, until each *cell* is far from that point
 //! for its size. Cells are kept, since the next point is usually near the last.
 
-use std::array::from_fn;
 use std::sync::LazyLock;
 
-use incept_numerics::{Ball, gauss_legendre};
-use incept_surface::{Point, Series, Vector, Window};
+use incept_numerics::gauss_legendre;
+use incept_surface::{Point, Series, Window};
 
 /// The Gauss points along each side of a cell.
 pub(crate) const SIDE: usize = 5;
 /// A cell's points, and weightless ones up to a whole number of vector registers.
-pub(crate) const PADDED: usize = 32;
+pub(crate) const PADDED: usize = 28;
 /// A cell serves points that are so many of its radii from its middle, to about 1e-7 in the potential.
 const FAR: f64 = 1.8;
 /// A cell with less than this share of a panel's parameters serves any point. That is as good as on the panel.
 const SMALLEST: f64 = 1e-18;
+/// A cell is *even* if its opposite sides differ by less than the first factor, and its length and width by less than the second.
+const EVEN: [f64; 2] = [1.8, 6.0];
 
 static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(SIDE));
 
 /// A window of a panel, as weighted points. They are in rows, each of which has one value of the first parameter.
 pub(crate) struct Cell {
-    /// For each parameter, its values.
-    pub grid: [[f64; SIDE]; 2],
     /// For each axis, the coordinates.
     pub points: [[f64; PADDED]; 3],
     /// The Gauss weights, times the fourth lane of the series.
     pub weights: [f64; PADDED],
-    window: Window,
-    bounds: Ball<3>,
+    /// For each parameter, its values.
+    pub grid: [[f64; SIDE]; 2],
+    pub window: Window,
+}
+
+/// What a walk down the halves needs to know of a cell.
+#[derive(Clone, Copy)]
+struct Outline {
+    centre: [f64; 3],
+    /// The square of the distance from there within which it serves no point.
+    reach: f64,
     /// The parameter along which it is longer.
     longer: usize,
-    /// The index of the first of its halves, once they are made.
-    halves: Option<usize>,
+    is_even: bool,
+    /// The index of the first of its halves, or 0 until they are made.
+    halves: usize,
 }
 
-impl Cell {
-    #[inline(always)]
-    fn new(series: &Series, window: Window) -> Self {
-        let rule = &*RULE;
-        let grid = window.map(|[from, to]| from_fn(|i| from + rule[i].0 * (to - from)));
-        let (values, share) = (series.on_grid(grid), window.map(|[from, to]| to - from));
-        let point = |i: usize, j: usize| Vector::from_fn(|axis, _| values[i][j][axis]);
-        let (centre, last) = (point(SIDE / 2, SIDE / 2), SIDE - 1);
-        let corners = [[0, 0], [0, last], [last, 0], [last, last]].map(|[i, j]| point(i, j));
-        // The outermost points are a little inside.
-        let radius = corners.iter().map(|corner| (corner - centre).norm()).fold(0.0, f64::max)
-            / (1.0 - 2.0 * rule[0].0);
-        let longest = |pairs: [[usize; 2]; 2]| {
-            pairs.map(|[a, b]| (corners[a] - corners[b]).norm_squared()).into_iter().fold(0.0, f64::max)
-        };
-        let (mut points, mut weights) = (from_fn(|axis| [centre[axis]; PADDED]), [0.0; PADDED]);
-        for (index, value) in values.as_flattened().iter().enumerate() {
-            (0..3).for_each(|axis| points[axis][index] = value[axis]);
-            weights[index] = value[3] * rule[index / SIDE].1 * rule[index % SIDE].1 * share[0] * share[1];
-        }
-        let longer = usize::from(longest([[0, 1], [2, 3]]) > longest([[0, 2], [1, 3]]));
-        Self {
-            grid,
-            points,
-            weights,
-            window,
-            bounds: Ball { centre: centre.into(), radius },
-            longer,
-            halves: None,
-        }
-    }
-}
-
-/// The cells of a window of one panel.
+/// The cells of one panel, the whole first.
 #[derive(Default)]
 pub(crate) struct Cells {
-    /// The whole window first.
     cells: Vec<Cell>,
+    outlines: Vec<Outline>,
     waiting: Vec<usize>,
 }
 
+#[inline(always)]
+fn square(a: &[f64], b: &[f64]) -> f64 {
+    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)
+}
+
+/// A cell that a walk has reached, by its index.
+pub(crate) enum Reached {
+    /// It serves the point.
+    Far(usize),
+    /// It is even, and the point is on it.
+    Around(usize),
+}
+
 impl Cells {
-    /// Starts afresh on a window.
     #[inline(always)]
-    pub fn reset(&mut self, series: &Series, window: Window) {
+    fn add(&mut self, series: &Series, window: Window) {
+        let (rule, mut grid) = (&RULE[..SIDE], [[0.0; SIDE]; 2]);
+        for i in 0..SIDE {
+            for k in 0..2 {
+                grid[k][i] = window[k][0] + rule[i].0 * (window[k][1] - window[k][0]);
+            }
+        }
+        let (values, share) = (series.on_grid(grid), (window[0][1] - window[0][0]) * (window[1][1] - window[1][0]));
+        let ([x, y, z, _], last) = (values[SIDE / 2][SIDE / 2], SIDE - 1);
+        let cell = self.cells.push_mut(Cell { points: [[x; PADDED], [y; PADDED], [z; PADDED]], weights: [0.0; PADDED], grid, window });
+        for i in 0..SIDE {
+            for j in 0..SIDE {
+                for axis in 0..3 {
+                    cell.points[axis][i * SIDE + j] = values[i][j][axis];
+                }
+                cell.weights[i * SIDE + j] = values[i][j][3] * rule[i].1 * rule[j].1 * share;
+            }
+        }
+        let (centre, [a, b, c, d]) = ([x, y, z], [&values[0][0], &values[0][last], &values[last][0], &values[last][last]]);
+        let radius = square(a, &centre).max(square(b, &centre)).max(square(c, &centre).max(square(d, &centre)));
+        let [first, second] = [[square(a, c), square(b, d)], [square(a, b), square(c, d)]];
+        let (along, across) = (first[0].max(first[1]), second[0].max(second[1]));
+        let is_even = along < EVEN[0].powi(2) * first[0].min(first[1])
+            && across < EVEN[0].powi(2) * second[0].min(second[1])
+            && along.max(across) < EVEN[1].powi(2) * along.min(across);
+        // The outermost points are a little inside.
+        let reach = if share < SMALLEST { -1.0 } else { radius * (FAR / (1.0 - 2.0 * rule[0].0)).powi(2) };
+        self.outlines.push(Outline { centre, reach, longer: usize::from(across > along), is_even, halves: 0 });
+    }
+
+    /// Forgets all cells, for another panel.
+    pub fn clear(&mut self) {
         self.cells.clear();
-        self.cells.push(Cell::new(series, window));
+        self.outlines.clear();
     }
 
-    /// Starts afresh on the whole panel, and frees its room.
-    pub fn restart(&mut self, series: &Series) {
-        self.cells = vec![Cell::new(series, [[0.0, 1.0]; 2])];
+    pub fn all(&self) -> &[Cell] {
+        &self.cells
     }
 
-    pub fn count(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// Visits cells that cover the window once, and serve a point. `series` is the one that it was reset to.
+    /// Starts a walk over cells that cover the panel once.
     #[inline(always)]
-    pub fn visit(&mut self, series: &Series, point: Point, mut visit: impl FnMut(&Cell)) {
+    pub fn start(&mut self, series: &Series) {
+        if self.cells.is_empty() {
+            self.add(series, [[0.0, 1.0]; 2]);
+        }
         self.waiting.push(0);
-        while let Some(index) = self.waiting.pop() {
-            let cell @ &Cell { window, bounds, longer, halves, .. } = &self.cells[index];
-            let share = (window[0][1] - window[0][0]) * (window[1][1] - window[1][0]);
-            if (point - bounds.centre).norm_squared() > (FAR * bounds.radius).powi(2) || share < SMALLEST {
-                visit(cell);
-                continue;
+    }
+
+    /// The next cell of that walk, for a point that may be `on` the panel at some parameters.
+    #[inline(always)]
+    pub fn next(&mut self, series: &Series, point: Point, on: Option<[f64; 2]>) -> Option<Reached> {
+        let mut index = self.waiting.pop()?;
+        loop {
+            let Outline { centre, reach, longer, is_even, mut halves } = self.outlines[index];
+            if square(&centre, &[point.x, point.y, point.z]) > reach {
+                return Some(Reached::Far(index));
             }
-            let first = halves.unwrap_or(self.cells.len());
-            for side in (0..2).filter(|_| halves.is_none()) {
-                let mut half = window;
-                half[longer][side] = window[longer][0].midpoint(window[longer][1]);
-                self.cells.push(Cell::new(series, half));
+            if let Some([u, v]) = on
+                && let [[left, right], [below, above]] = self.cells[index].window
+                && (is_even && left <= u && u <= right && below <= v && v <= above)
+            {
+                return Some(Reached::Around(index));
             }
-            self.cells[index].halves = Some(first);
-            self.waiting.extend([first, first + 1]);
+            if halves == 0 {
+                let window = self.cells[index].window;
+                halves = self.cells.len();
+                self.outlines[index].halves = halves;
+                for side in 0..2 {
+                    let mut half = window;
+                    half[longer][side] = window[longer][0].midpoint(window[longer][1]);
+                    self.add(series, half);
+                }
+            }
+            self.waiting.push(halves + 1);
+            index = halves;
         }
     }
 }

@@ -53,6 +53,11 @@ impl Element {
         &self.panel
     }
 
+    /// The numbers of its nodes along the two parameters.
+    pub fn orders(&self) -> [usize; 2] {
+        self.bases.map(Basis::order)
+    }
+
     /// Its nodes.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use faer::Mat;
 use incept_surface::Vector;
 
-use crate::assembly::{Gauge, assemble};
+use crate::assembly::assemble;
+use crate::readings::Gauge;
 use crate::{Element, Node, Space};
 
 /// What holds on a face. A conductor has its panels' fronts outwards.

@@ -6,11 +6,11 @@ use std::sync::{Mutex, PoisonError};
 
 use incept_surface::{Point, Series, Vector};
 
-use crate::cells::Cells;
+use crate::cells::{Cell, Cells, PADDED, Reached};
 use crate::{Element, Node, Space};
 
 /// Sums run side by side in so many lanes, so that they fill vector registers and always add in one order.
-const LANES: usize = 8;
+const LANES: usize = 4;
 
 /// So many cells are kept, at most, at a kilobyte each.
 const KEPT_CELLS: usize = 6000;
@@ -27,17 +27,16 @@ struct Sums {
 
 impl Sums {
     #[inline(always)]
-    fn add(&mut self, coordinates: [&[f64; LANES]; 3], charges: &[f64; LANES]) {
+    fn add(&mut self, [xs, ys, zs]: [&[f64; LANES]; 3], charges: &[f64; LANES]) {
         for lane in 0..LANES {
-            let [x, y, z] = from_fn(|axis| self.point[axis] - coordinates[axis][lane]);
-            let inverse = (x * x + y * y + z * z).sqrt().recip();
+            let (x, y, z) = (self.point.x - xs[lane], self.point.y - ys[lane], self.point.z - zs[lane]);
+            let inverse = 1.0 / (x * x + y * y + z * z).sqrt();
             let potential = charges[lane] * inverse;
             let strength = potential * inverse * inverse;
-            for (sums, term) in
-                self.lanes.iter_mut().zip([strength * x, strength * y, strength * z, potential])
-            {
-                sums[lane] += term;
-            }
+            self.lanes[0][lane] += strength * x;
+            self.lanes[1][lane] += strength * y;
+            self.lanes[2][lane] += strength * z;
+            self.lanes[3][lane] += potential;
         }
     }
 }
@@ -96,25 +95,36 @@ impl Layer {
         let (mut potential, mut field) = (0.0, Vector::zeros());
         let (near, count) = &mut *self.near.lock().unwrap_or_else(PoisonError::into_inner);
         if *count > KEPT_CELLS {
-            near.iter_mut().flatten().for_each(|(series, cells)| cells.restart(series));
+            near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::default());
             *count = 0;
         }
         near.resize_with(self.charges.len(), || None);
         for image in &self.space.images {
-            let mut sums = Sums { point: image.reflected(point), lanes: [[0.0; LANES]; 4] };
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || self.add_all(&mut sums, near, count),
-            );
+            let sums = pulp::Arch::new().dispatch(Summation { layer: self, point: image.reflected(point), near, count });
             let [x, y, z, own] = sums.lanes.map(|lanes| image.sign * lanes.iter().sum::<f64>() / (4.0 * PI));
             (potential, field) = (potential + own, field + Vector::new(x, y, z).component_mul(&image.flips));
         }
         (potential, field)
     }
 
+}
+
+/// The work for one point, to be compiled for each set of vector instructions.
+struct Summation<'a> {
+    layer: &'a Layer,
+    point: Point,
+    near: &'a mut Near,
+    count: &'a mut usize,
+}
+
+impl pulp::WithSimd for Summation<'_> {
+    type Output = Sums;
+
     #[inline(always)]
-    fn add_all(&self, sums: &mut Sums, near: &mut Near, count: &mut usize) {
-        for (index, (element, batches)) in self.space.elements().iter().zip(&self.charges).enumerate() {
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Sums {
+        let Self { layer, point, near, count } = self;
+        let mut sums = Sums { point, lanes: [[0.0; LANES]; 4] };
+        for (index, (element, batches)) in layer.space.elements().iter().zip(&layer.charges).enumerate() {
             if !element.is_near(sums.point) {
                 for [x, y, z, charges] in batches {
                     sums.add([x, y, z], charges);
@@ -122,27 +132,23 @@ impl Layer {
                 continue;
             }
             let (series, cells) = near[index].get_or_insert_with(|| {
-                let values = self.part(index).1;
+                let values = layer.part(index).1;
                 let series = element
                     .panel()
                     .series()
                     .with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
-                let mut cells = Cells::default();
-                cells.restart(&series);
-                (series, cells)
+                (series, Cells::default())
             });
-            *count -= (*count).min(cells.count());
-            cells.visit(
-                series,
-                sums.point,
-                #[inline(always)]
-                |cell| {
-                    for (batch, charges) in cell.weights.as_chunks().0.iter().enumerate() {
-                        sums.add(from_fn(|axis| &cell.points[axis].as_chunks().0[batch]), charges);
-                    }
-                },
-            );
-            *count += cells.count();
+            *count -= (*count).min(cells.all().len());
+            cells.start(series);
+            while let Some(Reached::Far(cell)) = cells.next(series, sums.point, None) {
+                let Cell { points: [xs, ys, zs], weights, .. } = &cells.all()[cell];
+                for batch in 0..PADDED / LANES {
+                    sums.add([&xs.as_chunks().0[batch], &ys.as_chunks().0[batch], &zs.as_chunks().0[batch]], &weights.as_chunks().0[batch]);
+                }
+            }
+            *count += cells.all().len();
         }
+        sums
     }
 }

@@ -6,6 +6,9 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+// A closure that is not inlined loses the vector instructions of its caller, so the inner loops are plain ones.
+#![expect(clippy::needless_range_loop)]
+
 mod amended;
 mod assembly;
 mod basis;
@@ -16,6 +19,7 @@ mod factors;
 mod gmres;
 mod images;
 mod layer;
+mod readings;
 mod singular;
 mod space;
 mod system;

@@ -1,69 +1,52 @@
-//! Quadrature for a point that is on a panel.
+//! Quadrature for a point that is on a cell.
 //!
-//! A small square about the point is cut into four triangles that meet there. In polar coordinates on those, the area's factor r
-//! cancels the kernel's 1 / r (Duffy's method). Along each side, a substitution by sinh cancels what is left of it, however
-//! sheared the square is. The rest of the panel is merely near.
+//! The cell is cut into four triangles that meet there. In polar coordinates on those, the area's factor r cancels the kernel's
+//! 1 / r (Duffy's method). Along each side, a substitution by sinh cancels what is left of it, however near and askew that side is.
 
 use std::sync::LazyLock;
 
 use incept_numerics::gauss_legendre;
-use incept_surface::{Panel, Window};
+use incept_surface::{Vector, Window};
 
-/// The square reaches this share of the way to the nearest side. Near a pole, a panel's directions change within that way.
-const REACH: f64 = 0.6;
+/// The most points along a side, which fill vector registers.
+pub(crate) const MOST: usize = 16;
 
-/// The rules outwards from the point, and along a side of the square.
-static RULES: LazyLock<[Vec<(f64, f64)>; 2]> = LazyLock::new(|| [4, 6].map(gauss_legendre));
+static RULES: LazyLock<Vec<Vec<(f64, f64)>>> = LazyLock::new(|| (1..=MOST).map(gauss_legendre).collect());
 
-/// The square about a point of a panel.
-pub(crate) struct Square {
-    middle: [f64; 2],
-    /// Half of its sides, in each parameter.
-    halves: [f64; 2],
-    /// The cosine of the angle between the two parameters.
-    shear: f64,
+/// The Gauss rule with so many points.
+pub(crate) fn rule(count: usize) -> &'static [(f64, f64)] {
+    &RULES[count.clamp(1, MOST) - 1]
 }
 
-impl Square {
-    pub fn about(panel: &Panel, middle: [f64; 2]) -> Self {
-        let tangents = panel.frame(middle).tangents;
-        let speeds = tangents.map(|tangent| tangent.norm());
-        let shear = tangents[0].dot(&tangents[1]) / (speeds[0] * speeds[1]);
-        let room = [0, 1].map(|k| speeds[k] * middle[k].min(1.0 - middle[k]));
-        Self { middle, halves: speeds.map(|speed| REACH * room[0].min(room[1]) / speed), shear }
-    }
+/// The side of a triangle that is opposite the point.
+pub(crate) struct Side {
+    /// The parameter that is constant on it.
+    pub parameter: usize,
+    /// That parameter there, less the point's.
+    pub height: f64,
+    /// For each of its points, the other parameter less the point's.
+    pub offsets: [f64; MOST],
+    /// Their weights, times the height.
+    pub weights: [f64; MOST],
+    pub count: usize,
+}
 
-    /// Visits the parameters of its quadrature points, with their weights.
-    #[inline(always)]
-    pub fn for_each_point(&self, mut visit: impl FnMut([f64; 2], f64)) {
-        let (Self { middle, halves, shear }, [outwards, along]) = (self, &*RULES);
-        // A side is nearest to the point at -shear along it, and this far from it there.
-        let height = (1.0 - shear * shear).max(1e-12).sqrt();
-        let [from, to] = [-1.0, 1.0].map(|end: f64| ((end + shear) / height).asinh());
-        for &(t, weight) in along {
-            let sinh = (from + t * (to - from)).sinh();
-            let aside = height * sinh - shear;
-            let weight = weight * (to - from) * height * sinh.hypot(1.0) * halves[0] * halves[1];
-            for &(radius, radial_weight) in outwards {
-                for way in [[1.0, aside], [-1.0, -aside], [aside, 1.0], [-aside, -1.0]] {
-                    visit(
-                        [0, 1].map(|k| middle[k] + radius * way[k] * halves[k]),
-                        weight * radial_weight * radius,
-                    );
-                }
-            }
+impl Side {
+    /// One of the four sides of a window, unless the point `at` is on it. `tangents` are the panel's there.
+    pub fn new(side: usize, window: &Window, at: [f64; 2], tangents: &[Vector; 2]) -> Option<Self> {
+        let (parameter, other) = (side / 2, 1 - side / 2);
+        let height = Some(window[parameter][side % 2] - at[parameter]).filter(|height| height.abs() > 1e-12)?;
+        // Where the side is nearest to the point, and how far it is there, both in its own parameter.
+        let (way, along) = (tangents[parameter] * height, tangents[other]);
+        let (foot, distance) = (-way.dot(&along) / along.norm_squared(), way.cross(&along).norm() / along.norm_squared());
+        let [from, to] = window[other].map(|end| ((end - at[other] - foot) / distance).asinh());
+        let rule = rule(4 * ((3.5 + 1.3 * (to - from)) / 4.0).ceil() as usize);
+        let (mut offsets, mut weights) = ([0.0; MOST], [0.0; MOST]);
+        for (k, &(t, weight)) in rule.iter().enumerate() {
+            let rising = (from + t * (to - from)).exp();
+            offsets[k] = foot + distance * (rising - rising.recip()) / 2.0;
+            weights[k] = weight * (to - from) * distance * (rising + rising.recip()) / 2.0 * height.abs();
         }
-    }
-
-    /// The rest of the panel.
-    pub fn surroundings(&self) -> [Window; 4] {
-        let [[left, right], [below, above]] =
-            [0, 1].map(|k| [-1.0, 1.0].map(|side| self.middle[k] + side * self.halves[k]));
-        [
-            [[0.0, left], [0.0, 1.0]],
-            [[right, 1.0], [0.0, 1.0]],
-            [[left, right], [0.0, below]],
-            [[left, right], [above, 1.0]],
-        ]
+        Some(Self { parameter, height, offsets, weights, count: rule.len() })
     }
 }

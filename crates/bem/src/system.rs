@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use faer::Mat;
 use incept_surface::{Point, Vector};
 
-use crate::assembly::{Gauge, assemble};
+use crate::assembly::assemble;
+use crate::readings::Gauge;
 use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
 use crate::{BemError, Condition, Load, Outside, Space};

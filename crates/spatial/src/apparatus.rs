@@ -3,25 +3,32 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use incept_bem::{Amended, Element, HIGHEST_ORDER, Layer, Load, Node, Outside, System};
+use incept_bem::{HIGHEST_ORDER, Layer, Load, Node, Outside, System};
 use incept_defeaturing::SearchError;
 use incept_numerics::{Ball, Phasor};
-use incept_scene::{Seated, graded_towards};
+use incept_scene::Seated;
 use incept_streamer::{StepSize, Surfaces};
 use incept_surface::Point;
 
 use crate::background::{Background, Charges, OnSurface};
 use crate::field::Field;
-use crate::minimise::Minimum;
+use crate::dual::Dual;
+use crate::minimise::{Line, Minimum};
+use crate::setting::amended_around;
 use crate::plain::{Plain, steps_for};
 use crate::survey::Survey;
-use crate::terrain::Terrain;
+use crate::terrain::{Place, Terrain};
 use crate::{Setting, SpatialError};
 
 /// The error of a density under a spot, over its roughness.
 const ERROR_UNDER_SPOT: f64 = 0.2;
 /// The panels under a spot are made smaller by this factor at a time, and so often at most.
 const REFINING: (f64, usize) = (2.5, 5);
+
+/// The order of a dual's elements.
+const DUAL_ORDER: usize = 4;
+/// Its charges may stand this share of their distance from a spot above their surface, which costs the square of that.
+const DUAL_HEIGHT: f64 = 0.07;
 
 /// The simplified solution of a 2D layout.
 pub struct Drawn {
@@ -68,6 +75,8 @@ pub struct Apparatus {
     pub(crate) ties_are_exact: bool,
     /// The last that was asked for: where, for what error, and the answer.
     local: RefCell<Option<(Point, f64, Local)>>,
+    /// The same, by the place of its line and the height of its charges.
+    dual: RefCell<Option<((Place, f64), Arc<Dual>)>>,
 }
 
 impl Apparatus {
@@ -96,7 +105,7 @@ impl Apparatus {
             charges: Some((charges, order)),
             steps: steps_for(target),
             ties_are_exact: false,
-            local: RefCell::default(),
+            local: RefCell::default(), dual: RefCell::default(),
             setting,
             terrain,
             systems,
@@ -123,7 +132,7 @@ impl Apparatus {
             charges: None,
             systems: Default::default(),
             ties_are_exact: is_singled_out,
-            local: RefCell::default(),
+            local: RefCell::default(), dual: RefCell::default(),
             setting,
             terrain,
             background,
@@ -205,28 +214,20 @@ impl Apparatus {
         Ok(local)
     }
 
-    /// Its system of an order, with the panels graded towards a detail.
-    pub(crate) fn amended_around(
-        &self,
-        details: &[Ball<3>],
-        order: usize,
-    ) -> Result<Amended<'_>, SpatialError> {
-        let ((system, order), mut removed, mut added) = (self.system(order)?, Vec::new(), Vec::new());
-        for (index, panel) in self.terrain.plain.iter().enumerate() {
-            let grade = |parts: Vec<_>, &detail: &Ball<3>| {
-                parts.into_iter().flat_map(|part| graded_towards(part, detail)).collect()
-            };
-            let parts = details.iter().fold(vec![panel.clone()], grade);
-            if parts.len() > 1 {
-                removed.push(index);
-                added.extend(parts.into_iter().map(|part| Element::new(part, [order; 2])));
-            }
-        }
-        Ok(Amended::new(system, &removed, added)?)
+    /// The dual of a simplified line, as it is a `gap` away from that.
+    pub(crate) fn dual(&self, line: &Line, gap: f64) -> Result<Arc<Dual>, SpatialError> {
+        // In steps, so that many cases share one.
+        let key = (line.place, (DUAL_HEIGHT * gap).min(self.minima[0].1.spacing).log2().floor().exp2());
+        let dual = match self.dual.take().filter(|kept| kept.0 == key) {
+            Some((_, dual)) => dual,
+            None => Arc::new(Dual::new(&self.setting, (&self.terrain, self.system(DUAL_ORDER)?.0), line, key.1)?),
+        };
+        self.dual.replace(Some((key, dual.clone())));
+        Ok(dual)
     }
 
     fn solved_around(&self, detail: Ball<3>, order: usize) -> Result<Charges, SpatialError> {
-        let amended = self.amended_around(&[detail], order)?;
+        let amended = amended_around(self.system(order)?.0, &[detail])?;
         let space = amended.space();
         let layer = |&part: &usize| {
             let outside = |element: usize, _: &Node| Outside {
@@ -244,6 +245,7 @@ impl Apparatus {
     /// Frees what it has kept of one case for speed.
     pub fn tidy(&self) {
         self.charges.iter().for_each(|(charges, _)| charges.forget());
+self.dual.borrow().iter().for_each(|(_, dual)| dual.forget());
     }
 }
 

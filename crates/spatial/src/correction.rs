@@ -17,6 +17,8 @@ use crate::background::{Background, Charges, OnSurface};
 /// The orders at a level of resolution: on a spot and its collar outwards and around, and on the other panels.
 const ORDERS: [[usize; 3]; 5] = [[3, 2, 3], [4, 3, 4], [5, 4, 5], [6, 5, 6], [7, 6, 7]];
 pub(crate) const LEVELS: usize = ORDERS.len();
+/// A part of a panel is small if it has less than this share of its length.
+const SMALL_PART: f64 = 0.55;
 /// Up to this share of a spot's half width above its foot, the field is taken to be that on the surface.
 const THIN: f64 = 1e-4;
 
@@ -79,7 +81,11 @@ impl<'a> Exact<'a> {
         let ((system, order), scene) = (apparatus.system(elsewhere)?, &apparatus.setting.scene);
         let graft = spot.graft(scene, &apparatus.terrain.plain, &[], level + 1 + layers)?;
         let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
-        let remains = graft.remains.iter().map(|panel| Element::new(panel.clone(), [elsewhere; 2]));
+        let remains = graft.remains.iter().map(|(whole, part)| {
+            // A small part follows a density with a lower order than its panel needed.
+            let lengths = apparatus.terrain.plain[*whole].lengths();
+            Element::new(part.clone(), [0, 1].map(|k| elsewhere - usize::from(part.lengths()[k] < SMALL_PART * lengths[k])))
+        });
         let added: Vec<_> =
             remains.chain(rings.map(|panel| Element::new(panel.clone(), [outwards, around]))).collect();
         let (unknowns, most) = (

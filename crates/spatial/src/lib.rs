@@ -10,6 +10,7 @@ mod apparatus;
 mod background;
 mod columns;
 mod correction;
+mod dual;
 mod error;
 mod field;
 mod indicators;

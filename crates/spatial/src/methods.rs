@@ -27,7 +27,7 @@ const ESTIMATE_SHARE: f64 = 10.0;
 const GREATEST_GAIN: f64 = 4.0;
 /// A difference between two levels may vanish by chance. It is taken to be at least this share of the one before, and at
 /// first of the change's uncancelled size.
-const LEAST_DIFFERENCE: [f64; 2] = [0.03, 2e-3];
+const LEAST_DIFFERENCE: [f64; 2] = [0.03, 2e-4];
 
 /// What a method gives.
 pub struct Answer {
@@ -276,15 +276,15 @@ pub fn change(
         };
         let search = Search::run(&pricer, &scattered)?;
         let this = Level::new(&search, before.as_ref());
+
         let ([mesh, whole], volts) = (this.tolerances(voltage), this.lowest.volts);
         if std::env::var_os("DBG").is_some() {
             eprintln!(
-                "  {volts:.6e} mesh {mesh:.1e} whole {whole:.1e} fields {:.1e} own {:.1e} noise {:.1e} found {}",
+                "  {volts:.6e} mesh {mesh:.1e} whole {whole:.1e} fields {:.1e} own {:.1e} noise {:.1e} found {} at {:?} {:?}",
                 this.of_fields / volts,
                 this.lowest.error / volts,
                 this.lowest.noise / volts,
-                search.found.len()
-            );
+                search.found.len(), this.lowest.line.place, spots[0].foot_of(this.lowest.line.point).map(|f|(f.0,f.2)));
         }
         // The next level has about twice the unknowns.
         let is_last = level + 1 == LEVELS

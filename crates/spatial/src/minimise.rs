@@ -27,7 +27,7 @@ pub(crate) struct Axis {
     /// The second derivative of the voltage.
     pub curvature: f64,
     /// The first.
-    slope: f64,
+    pub slope: f64,
 }
 
 /// The voltage around a place, to second order.
@@ -76,6 +76,17 @@ impl Bowl {
         Some(Self { axes, flanks })
     }
 
+    /// Takes the third derivative out of the slopes, by lines that are nearer to the middle.
+    fn sharpen(&mut self, ground: &Ground, middle: &Line, line_at: &mut impl FnMut(Place) -> Option<Line>) {
+        let mut slope = Vector::zeros();
+        for [(offset, ahead), (_, behind)] in self.flanks.as_chunks().0 {
+            let mut voltage = |side: f64| Some(line_at(ground.shifted(middle.place, offset.normalize(), side * offset.norm() / 3.0))?.voltage);
+            let (Some(near_ahead), Some(near_behind)) = (voltage(1.0), voltage(-1.0)) else { return };
+            slope += offset * ((27.0 * (near_ahead - near_behind) - (ahead.voltage - behind.voltage)) / (16.0 * offset.norm_squared()));
+        }
+        self.axes.iter_mut().for_each(|axis| axis.slope = slope.dot(&axis.direction));
+    }
+
     /// The directions in which the voltage rises by more than `tie` to its flanks, and clearly.
     pub fn stiff(&self, tie: f64) -> impl Iterator<Item = &Axis> {
         let is_stiff = move |axis: &&Axis| {
@@ -106,20 +117,22 @@ pub(crate) struct Aim {
     pub precision: f64,
     /// If given, it keeps to the directions that are stiff beside this many volts.
     pub tie: Option<f64>,
+    /// Whether the minimum is kept, to tell how small changes move it.
+    pub is_kept: bool,
 }
 
 /// The minimum that is downhill from a line.
 pub(crate) fn minimise(
     surfaces @ (ground, terrain): (&Ground, &Terrain),
     mut best: Line,
-    Aim { spacing, precision, tie }: Aim,
+    Aim { spacing, precision, tie, is_kept }: Aim,
     mut line_at: impl FnMut(Place) -> Option<Line>,
 ) -> Minimum {
     let bearings = ground.bearings(best.place, None);
     let (mut ways, mut trust) = ([0, 1].map(|k| (bearings[k], spacing / 8.0)), spacing);
     let mut setbacks = 0;
     for _ in 0..MOST_STEPS {
-        let Some(bowl) = Bowl::new(surfaces, &best, ways, &mut line_at) else {
+        let Some(mut bowl) = Bowl::new(surfaces, &best, ways, &mut line_at) else {
             (ways, setbacks) = (ways.map(|(direction, reach)| (direction, reach / 6.0)), setbacks + 1);
             if setbacks > 2 { break } else { continue }
         };
@@ -147,6 +160,9 @@ pub(crate) fn minimise(
         let is_lowest = tie.is_some()
             || bowl.flanks.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
         if gain <= precision && is_fine && is_lowest {
+            if is_kept {
+bowl.sharpen(ground, &best, &mut line_at);
+}
             return Minimum { line: best, doubt: gain, bowl: Some(bowl), spacing };
         }
         let tried =

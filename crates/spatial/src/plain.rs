@@ -24,7 +24,7 @@ const ORDERS: [(f64, usize); 2] = [(3e-5, 5), (1e-6, 6)];
 const LEAST_ORDER: usize = 4;
 const MOST_ROUNDS: usize = 40;
 /// The error of the result over its difference from the next lower order, and the same if the line starts beside a sharp edge.
-const GAIN_OF_LAST_ORDER: [f64; 2] = [0.5, 2.0];
+const GAIN_OF_LAST_ORDER: [f64; 2] = [0.3, 2.0];
 /// The lines whose two voltages are compared: those within this factor of the lowest, and so many at most.
 const COMPARED: (f64, usize) = (1.01, 12);
 

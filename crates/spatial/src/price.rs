@@ -16,6 +16,8 @@ use crate::terrain::{Place, Terrain};
 pub(crate) const AMPLIFIED: f64 = 3e-3;
 /// The share of what a minimum gains by moving that is taken as the error of the parabola for it.
 const PARABOLA_ERROR: f64 = 0.2;
+/// The error of the place of a minimum, over the distance to its flanks.
+const PLACE_ERROR: f64 = 5e-4;
 /// The error of a difference of two similar lines, over that of each.
 const LIKE_LINES: f64 = 0.2;
 /// The relative error of a change over that of the simplified voltage. Its weights follow the field that much more steeply.
@@ -131,20 +133,19 @@ impl Pricer<'_> {
     pub fn in_place(&self, minimum: &Minimum, effect: Effect) -> Option<Priced> {
         let (apparatus, line) = (self.apparatus, &minimum.line);
         let tie = apparatus.tie(apparatus.steps);
+        // What it gains by moving, and the doubt about where it was to begin with.
         let fall = |bowl: &Bowl| {
-            let slopes = bowl
-                .flanks
-                .iter()
-                .map(|(offset, flank)| offset * (self.effect(flank).volts / (2.0 * offset.norm_squared())));
+            let slopes = bowl.flanks.iter().map(|(offset, flank)| offset * (self.effect(flank).volts / (2.0 * offset.norm_squared())));
             let slope: Vector = slopes.sum();
-            bowl.stiff(tie)
-                .map(|axis| slope.dot(&axis.direction).powi(2) / (2.0 * axis.curvature))
-                .sum::<f64>()
+            bowl.stiff(tie).fold([0.0; 2], |[fall, doubt], axis| {
+                let tilt = slope.dot(&axis.direction);
+                [fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature, doubt + PLACE_ERROR * tilt.abs() * axis.reach]
+            })
         };
-        let (fall, [first_order, own, error]) =
-            (minimum.bowl.as_ref().map_or(0.0, fall), self.own_change(line, effect)?);
+        let [fall, of_place] = minimum.bowl.as_ref().map_or([0.0; 2], fall);
+        let [first_order, own, error] = self.own_change(line, effect)?;
         let is_worth_tracing =
-            PARABOLA_ERROR * fall > (0.2 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
+            PARABOLA_ERROR * fall.abs() > (0.2 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
         let excess = Some(line.voltage - apparatus.lowest()).filter(|&excess| excess > tie).unwrap_or(0.0);
         // Any change moves a kink, and the voltage there depends on both of its sides.
         let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
@@ -152,9 +153,7 @@ impl Pricer<'_> {
             volts: excess + own - fall,
             line: line.clone(),
             scale: effect.scale,
-            error: error
-                + PARABOLA_ERROR * fall
-                + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
+            error: error + of_place + PARABOLA_ERROR * fall.abs() + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
             noise: at_kink + if excess > 0.0 { apparatus.error } else { 0.0 },
             excess: Some(excess),
             first_order: Some(first_order),
@@ -175,13 +174,13 @@ impl Pricer<'_> {
                 break;
             }
             let pulled =
-                self.descend(self.field, factor, from.place, Aim { spacing, precision, tie: None }, cap)?;
+                self.descend(self.field, factor, from.place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
             // That pulled it up the sides of its valley too, far further than the true correction does.
             let settled = self.descend(
                 self.field,
                 0.0,
                 pulled.line.place,
-                Aim { spacing, precision, tie: Some(tie) },
+                Aim { spacing, precision, tie: Some(tie), is_kept: true },
                 cap,
             )?;
             if settled.line.voltage > line.voltage + 2.0 * tie {
@@ -224,7 +223,7 @@ impl Pricer<'_> {
         let rough = (self.line(field, 1.0, place, cap)?.voltage - lowest).abs();
         let precision = (0.02 * self.tolerance * rough).max(self.steps.error() * lowest);
         let Minimum { line, doubt, .. } =
-            self.descend(field, 1.0, place, Aim { spacing, precision, tie: None }, cap)?;
+            self.descend(field, 1.0, place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
         // The simplified line from the same place, or from under it, has much the same error. If it is tied, that cancels.
         let is_plain = line.place.panel < self.plain.plain.len();
         let plain = self.under(field, &line);

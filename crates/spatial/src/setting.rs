@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Condition, Layer, Mirror, Space, System};
+use incept_bem::{Amended, Condition, Element, Layer, Mirror, Space, System};
 use incept_defeaturing::Setup;
 use incept_geometry::Role;
-use incept_numerics::Phasor;
-use incept_scene::{Face, Scene, Starts};
+use incept_numerics::{Ball, Phasor};
+use incept_scene::{Face, Scene, Starts, graded_towards};
 use incept_streamer::{Criterion, Depth, StartZone};
 use incept_surface::Panel;
 
@@ -95,4 +95,18 @@ impl Setting {
         };
         Charges(self.parts().map(layer))
     }
+}
+
+/// A system with its panels graded towards some details.
+pub(crate) fn amended_around<'a>(system: &'a System, details: &[Ball<3>]) -> Result<Amended<'a>, SpatialError> {
+    let (mut removed, mut added) = (Vec::new(), Vec::new());
+    for (index, element) in system.space().elements().iter().enumerate() {
+        let grade = |parts: Vec<_>, &detail: &Ball<3>| parts.into_iter().flat_map(|part| graded_towards(part, detail)).collect();
+        let parts = details.iter().fold(vec![element.panel().clone()], grade);
+        if parts.len() > 1 {
+            removed.push(index);
+            added.extend(parts.into_iter().map(|part| Element::new(part, element.orders())));
+        }
+    }
+    Ok(Amended::new(system, &removed, added)?)
 }

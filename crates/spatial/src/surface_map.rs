@@ -65,7 +65,7 @@ pub(crate) fn grafted(
             .enumerate()
             .filter(|(index, _)| !graft.removed.contains(index))
             .map(|(_, panel)| panel);
-        plain = kept.chain(graft.remains).chain(graft.collar).collect();
+        plain = kept.chain(graft.remains.into_iter().map(|(_, part)| part)).chain(graft.collar).collect();
         skins.extend(graft.skin.into_iter().map(|skin| (skin.panel, Some(index))));
     }
     Ok(plain.into_iter().map(|panel| (panel, None)).chain(skins).collect())

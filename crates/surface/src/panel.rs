@@ -6,7 +6,7 @@ use nalgebra::Isometry3;
 use crate::{Point, Series, Vector, Window};
 
 /// A side may shrink to a point, as at a pole. The normal there is taken this far inside.
-const INSIDE: f64 = 1e-6;
+const INSIDE: f64 = 1e-4;
 /// The parameters of the points that stand for a panel's shape.
 pub(crate) const SAMPLES: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
 
@@ -86,7 +86,15 @@ impl Panel {
 
     /// The same with its directions.
     pub fn frame(&self, at: [f64; 2]) -> Frame {
-        let inside = at.map(|t| t.clamp(INSIDE, 1.0 - INSIDE));
+        let is_pole = |k: usize, end: usize| {
+            let [from, to] = [0, 4].map(|far| if k == 0 { self.samples[end][far] } else { self.samples[far][end] });
+            (to - from).norm_squared() < (INSIDE * self.lengths[1 - k]).powi(2)
+        };
+        let inside = [0, 1].map(|k| match at[k] {
+            t if t < INSIDE && is_pole(k, 0) => INSIDE,
+            t if t > 1.0 - INSIDE && is_pole(k, 4) => 1.0 - INSIDE,
+            t => t,
+        });
         let [point, along_u, along_v] = self.series.jet(inside).map(vector);
         let point = point + along_u * (at[0] - inside[0]) + along_v * (at[1] - inside[1]);
         Frame {

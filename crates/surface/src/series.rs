@@ -1,4 +1,8 @@
 //! Four polynomials on the unit square, side by side so that they share each vector instruction.
+//!
+//! The inner loops are plain ones. A closure that is not inlined would lose the vector instructions of its caller.
+
+#![expect(clippy::needless_range_loop, reason = "see above")]
 
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -31,10 +35,11 @@ static FIT: LazyLock<[[f64; TERMS]; TERMS]> = LazyLock::new(|| {
 
 #[inline(always)]
 fn chebyshev(t: f64) -> [f64; TERMS] {
-    let (x, mut terms) = (2.0 * t - 1.0, [1.0; TERMS]);
-    terms[1] = x;
-    (2..TERMS).for_each(|k| terms[k] = 2.0 * x * terms[k - 1] - terms[k - 2]);
-    terms
+    // By doubling, so that few products wait for each other.
+    let x = 2.0 * t - 1.0;
+    let second = 2.0 * x * x - 1.0;
+    let (third, fourth) = (2.0 * x * second - x, 2.0 * second * second - 1.0);
+    [1.0, x, second, third, fourth, 2.0 * second * third - x, 2.0 * third * third - 1.0, 2.0 * third * fourth - x]
 }
 
 /// The derivatives of those by t.
@@ -46,13 +51,26 @@ fn chebyshev_slopes(t: f64) -> [f64; TERMS] {
 }
 
 #[inline(always)]
-fn combine(weights: &[f64; TERMS], item: impl Fn(usize) -> Lanes) -> Lanes {
-    let mut sum = [0.0; 4];
-    for (index, weight) in weights.iter().enumerate() {
-        let item = item(index);
-        sum = from_fn(|lane| sum[lane] + weight * item[lane]);
+fn combine(weights: &[f64; TERMS], items: &[Lanes; TERMS]) -> Lanes {
+    let mut sums = [[0.0; 4]; 2];
+    for index in 0..TERMS {
+        for lane in 0..4 {
+            sums[index % 2][lane] += weights[index] * items[index][lane];
+        }
     }
-    sum
+    [sums[0][0] + sums[1][0], sums[0][1] + sums[1][1], sums[0][2] + sums[1][2], sums[0][3] + sums[1][3]]
+}
+
+/// What is left of a series along one parameter, at one value of the other.
+#[derive(Clone, Copy)]
+pub struct Slice([Lanes; TERMS]);
+
+impl Slice {
+    /// Its value.
+    #[inline(always)]
+    pub fn at(&self, t: f64) -> Lanes {
+        combine(&chebyshev(t), &self.0)
+    }
 }
 
 impl Series {
@@ -69,51 +87,75 @@ impl Series {
     /// The one whose fourth polynomial interpolates a function of the parameters and this one's jet.
     pub fn with_fourth(&self, function: impl Fn([f64; 2], [Lanes; 3]) -> f64) -> Self {
         let [values, slopes] = [chebyshev, chebyshev_slopes].map(|terms| NODES.map(terms));
-        let rows = |weights: &[f64; TERMS]| from_fn::<_, TERMS, _>(|j| combine(weights, |i| self.0[i][j]));
         Self::through(from_fn(|i| {
-            let (row, rising) = (rows(&values[i]), rows(&slopes[i]));
+            let (row, rising) = (self.reduced(0, &values[i]), self.reduced(0, &slopes[i]));
             from_fn(|j| {
                 let jet @ [[x, y, z, _], ..] =
                     [(&values[j], &row), (&values[j], &rising), (&slopes[j], &row)]
-                        .map(|(weights, row)| combine(weights, |k| row[k]));
+                        .map(|(weights, row)| combine(weights, row));
                 [x, y, z, function([NODES[i], NODES[j]], jet)]
             })
         }))
     }
 
     fn through(values: [[Lanes; TERMS]; TERMS]) -> Self {
-        let half = FIT.map(|weights| from_fn::<_, TERMS, _>(|j| combine(&weights, |i| values[i][j])));
-        Self(Box::new(half.map(|row| FIT.map(|weights| combine(&weights, |j| row[j])))))
+        let mut series = Self(Box::new(values));
+        let half = FIT.map(|weights| series.reduced(0, &weights));
+        for (terms, row) in series.0.iter_mut().zip(&half) {
+            for (term, weights) in terms.iter_mut().zip(&*FIT) {
+                *term = combine(weights, row);
+            }
+        }
+        series
     }
 
+    /// The terms along the other parameter, for some weights of those along one.
     #[inline(always)]
-    fn sum(&self, along_u: &[f64; TERMS], along_v: &[f64; TERMS]) -> Lanes {
-        combine(along_u, |i| combine(along_v, |j| self.0[i][j]))
+    fn reduced(&self, parameter: usize, weights: &[f64; TERMS]) -> [Lanes; TERMS] {
+        let mut sums = [[0.0; 4]; TERMS];
+        for k in 0..TERMS {
+            if parameter == 1 {
+                sums[k] = combine(weights, &self.0[k]);
+                continue;
+            }
+            for (sum, term) in sums.as_flattened_mut().iter_mut().zip(self.0[k].as_flattened()) {
+                *sum += weights[k] * term;
+            }
+        }
+        sums
+    }
+
+    /// What is left of it at a value of one parameter.
+    #[inline(always)]
+    pub fn slice(&self, parameter: usize, t: f64) -> Slice {
+        Slice(self.reduced(parameter, &chebyshev(t)))
     }
 
     /// Its value.
     #[inline(always)]
     pub fn at(&self, [u, v]: [f64; 2]) -> Lanes {
-        self.sum(&chebyshev(u), &chebyshev(v))
+        self.slice(0, u).at(v)
     }
 
     /// Its value, and its derivatives by the two parameters.
     pub fn jet(&self, [u, v]: [f64; 2]) -> [Lanes; 3] {
-        let (along_u, along_v) = (chebyshev(u), chebyshev(v));
-        let rows = [along_v, chebyshev_slopes(v)]
-            .map(|weights| self.0.each_ref().map(|row| combine(&weights, |j| row[j])));
-        [(along_u, 0), (chebyshev_slopes(u), 0), (along_u, 1)]
-            .map(|(weights, k)| combine(&weights, |i| rows[k][i]))
+        let (row, rising, along_v) = (self.reduced(0, &chebyshev(u)), self.reduced(0, &chebyshev_slopes(u)), chebyshev(v));
+        [combine(&along_v, &row), combine(&along_v, &rising), combine(&chebyshev_slopes(v), &row)]
     }
 
     /// Its values on a grid, for a fraction of the work that each would take alone.
     #[inline(always)]
     pub fn on_grid<const N: usize>(&self, [us, vs]: [[f64; N]; 2]) -> [[Lanes; N]; N] {
-        let along_v = vs.map(chebyshev);
-        us.map(|u| {
-            let along_u = chebyshev(u);
-            let row: [Lanes; TERMS] = from_fn(|j| combine(&along_u, |i| self.0[i][j]));
-            along_v.each_ref().map(|weights| combine(weights, |j| row[j]))
-        })
+        let (mut along_v, mut values) = ([[0.0; TERMS]; N], [[[0.0; 4]; N]; N]);
+        for j in 0..N {
+            along_v[j] = chebyshev(vs[j]);
+        }
+        for i in 0..N {
+            let row = self.slice(0, us[i]);
+            for j in 0..N {
+                values[i][j] = combine(&along_v[j], &row.0);
+            }
+        }
+        values
     }
 }

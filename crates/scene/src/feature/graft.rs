@@ -36,8 +36,8 @@ pub struct Skin {
 pub struct Graft {
     /// The indices of those that go.
     pub removed: Vec<usize>,
-    /// What is left of them.
-    pub remains: Vec<Panel>,
+    /// What is left of them, each with the index of its own.
+    pub remains: Vec<(usize, Panel)>,
     /// The plain surface around the spot. The parameters run outwards and around.
     pub collar: Vec<Panel>,
     /// The spot's own surface.
@@ -202,7 +202,7 @@ impl Seated {
     }
 
     /// The indices of the panels that are too large beside it or lie within a ring, and what is left of them.
-    fn trimmed(&self, panels: &[Panel], ring: f64) -> (Vec<usize>, Vec<Panel>) {
+    fn trimmed(&self, panels: &[Panel], ring: f64) -> (Vec<usize>, Vec<(usize, Panel)>) {
         let (chart, mut removed, mut remains) = (&self.chart, Vec::new(), Vec::new());
         let ends = [0.0, TAU / 4.0].map(|angle| chart.on_ring(ring, angle).norm());
         let (least, most) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
@@ -249,7 +249,7 @@ impl Seated {
             }
             if is_changed {
                 removed.push(index);
-                remains.extend(parts);
+                remains.extend(parts.into_iter().map(|part| (index, part)));
             }
         }
         (removed, remains)

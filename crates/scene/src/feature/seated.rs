@@ -54,6 +54,10 @@ impl Seated {
 
     /// The point of its surface above a sector of its foot, for a point of its flank and a share of the way around.
     pub(super) fn lifted(&self, sector: &Panel, flank: Flat, around: f64) -> Point {
+        // All sectors must meet in one tip.
+        if flank.x <= 0.0 {
+            return self.chart.centre + self.normal() * flank.y;
+        }
         let frame = sector.frame([flank.x / self.chart.halves[1], around]);
         frame.point + frame.normal * flank.y
     }
