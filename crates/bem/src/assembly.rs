@@ -1,11 +1,10 @@
 //! The matrix: what each basis function of the density adds to each node's equation.
 
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use faer::MatMut;
 
-use crate::cells::{Cells, Reached};
+use crate::cells::{Cells, Reached, holds};
 use crate::readings::{Gauge, OnGrid, Readings, on_grid, reading};
 use crate::singular::Side;
 use crate::{Element, Space};
@@ -43,24 +42,33 @@ impl Rows {
     fn add_far(&mut self, element: &Element, mut columns: MatMut<f64>) {
         let (count, near) = (self.gauges.len(), element.near);
         let ([x, y, z, dx, dy, dz, potentials], are_far) = (&self.columns, &mut self.are_far[..count]);
-        let (x, y, z, dx, dy, dz) = (&x[..count], &y[..count], &z[..count], &dx[..count], &dy[..count], &dz[..count]);
+        let (x, y, z, dx, dy, dz) =
+            (&x[..count], &y[..count], &z[..count], &dx[..count], &dy[..count], &dz[..count]);
         for row in 0..count {
-            let square = (x[row] - near.centre.x).powi(2) + (y[row] - near.centre.y).powi(2) + (z[row] - near.centre.z).powi(2);
+            let square = (x[row] - near.centre.x).powi(2)
+                + (y[row] - near.centre.y).powi(2)
+                + (z[row] - near.centre.z).powi(2);
             are_far[row] = f64::from(square >= near.radius * near.radius);
         }
         for (place, node) in element.nodes().iter().enumerate() {
-            let column = columns.as_mut().col_mut(place).try_as_col_major_mut().expect("columns are contiguous");
-            let (entries, potentials, at) = (&mut column.as_slice_mut()[..count], &potentials[..count], node.point);
+            let column =
+                columns.as_mut().col_mut(place).try_as_col_major_mut().expect("columns are contiguous");
+            let (entries, potentials, at) =
+                (&mut column.as_slice_mut()[..count], &potentials[..count], node.point);
             for row in 0..count {
-                let reading = reading([x[row] - at.x, y[row] - at.y, z[row] - at.z], potentials[row], [dx[row], dy[row], dz[row]]);
+                let reading = reading(
+                    [x[row] - at.x, y[row] - at.y, z[row] - at.z],
+                    potentials[row],
+                    [dx[row], dy[row], dz[row]],
+                );
                 entries[row] += if are_far[row] == 0.0 { 0.0 } else { node.area * reading };
             }
         }
     }
 
-    /// Adds it to the other rows, of which some are its `own`.
+    /// Adds it to the other rows, of which some may stand on it. It has this `index`.
     #[inline(always)]
-    fn add_near(&self, element: &Element, own: Range<usize>, room: &mut Room, mut columns: MatMut<f64>) {
+    fn add_near(&self, element: &Element, index: usize, room: &mut Room, mut columns: MatMut<f64>) {
         let (series, bases) = (element.panel().series(), element.bases);
         let (rows, places) = (bases[0].order(), bases[1].order());
         room.cells.clear();
@@ -69,19 +77,22 @@ impl Rows {
             if self.are_far[row] != 0.0 {
                 continue;
             }
-            let (mut readings, on) = (Readings::default(), own.contains(&row).then(|| element.nodes()[row - own.start].at));
+            let (mut readings, on) =
+                (Readings::default(), gauge.on.filter(|on| on.0 == index).map(|on| on.1));
             room.cells.start(series);
-            while let Some(reached) = room.cells.next(series, gauge.point, on) {
+            while let Some(reached) = room.cells.next(series, gauge.point, f64::from(on.is_some())) {
                 match (reached, on) {
-                    (Reached::Around(cell), Some(at)) => {
-                        let (window, tangents) = (room.cells.all()[cell].window, element.panel().frame(at).tangents);
+                    (Reached::Close(cell), Some(at)) if holds(room.cells.all()[cell].window, at) => {
+                        let (window, tangents) =
+                            (room.cells.all()[cell].window, element.panel().frame(at).tangents);
                         for side in 0..4 {
                             if let Some(side) = Side::new(side, &window, at, &tangents) {
                                 readings.add_triangle(series, &side, at, gauge, bases);
                             }
                         }
                     }
-                    (Reached::Far(cell) | Reached::Around(cell), _) => {
+                    (Reached::Close(cell), _) => room.cells.halve(series, cell),
+                    (Reached::Far(cell), _) => {
                         while room.bases.len() <= cell {
                             room.bases.push(on_grid(&room.cells.all()[room.bases.len()], bases));
                         }
@@ -102,7 +113,6 @@ impl Rows {
 struct Assembly<'a> {
     space: &'a Space,
     rows: Rows,
-    are_own: bool,
     matrix: MatMut<'a, f64>,
 }
 
@@ -116,22 +126,22 @@ impl pulp::WithSimd for Assembly<'_> {
             let nodes = self.space.nodes_of(index);
             let mut columns = self.matrix.as_mut().subcols_mut(nodes.start, nodes.len());
             self.rows.add_far(element, columns.as_mut());
-            self.rows.add_near(element, if self.are_own { nodes } else { 0..0 }, &mut room, columns);
+            self.rows.add_near(element, index, &mut room, columns);
         }
     }
 }
 
-/// Adds to each row of a matrix what its gauge reads of each basis function. If the gauges are the space's own, each stands at
-/// the node of its index. Of the field on a panel, it then reads the mean of the two sides.
-pub(crate) fn assemble(space: &Space, gauges: &[Gauge], are_own: bool, mut matrix: MatMut<f64>) {
+/// Adds to each row of a matrix what its gauge reads of each basis function. Of the field on a panel, that is the mean of the two sides.
+pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>) {
     for (rank, image) in space.images.iter().enumerate() {
         let factor = image.sign / (4.0 * PI);
         let reflected = |gauge: &Gauge| Gauge {
             point: image.reflected(gauge.point),
             potential: factor * gauge.potential,
             direction: factor * gauge.direction.component_mul(&image.flips),
+            on: gauge.on.filter(|_| rank == 0),
         };
-        let (rows, are_own) = (Rows::new(gauges.iter().map(reflected).collect()), are_own && rank == 0);
-        pulp::Arch::new().dispatch(Assembly { space, rows, are_own, matrix: matrix.as_mut() });
+        let rows = Rows::new(gauges.iter().map(reflected).collect());
+        pulp::Arch::new().dispatch(Assembly { space, rows, matrix: matrix.as_mut() });
     }
 }

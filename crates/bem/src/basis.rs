@@ -56,10 +56,13 @@ impl Basis {
         sums
     }
 
-    /// The weights of the values at the nodes in the coefficient of the highest Legendre polynomial, which is 1 at t = 1.
-    pub fn highest_mode(&self) -> Values {
-        let degree = self.order() - 1;
-        let leading: f64 = (1..=degree).map(|k| (degree + k) as f64 / k as f64).product();
-        self.powers[0].map(|factor| factor / leading)
+    /// The weights of the values at the nodes in the coefficients of the highest Legendre polynomial, which is 1 at t = 1, and
+    /// of the one before.
+    pub fn highest_modes(&self) -> [Values; 2] {
+        [0, 1].map(|rank| {
+            let degree = self.order() - 1 - rank;
+            let leading: f64 = (1..=degree).map(|k| (degree + k) as f64 / k as f64).product();
+            self.powers[rank].map(|factor| factor / leading)
+        })
     }
 }

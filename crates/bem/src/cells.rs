@@ -38,7 +38,8 @@ struct Outline {
     reach: f64,
     /// The parameter along which it is longer.
     longer: usize,
-    is_even: bool,
+    /// Its share of the parameters if it is even, and else infinite.
+    even_share: f64,
     /// The index of the first of its halves, or 0 until they are made.
     halves: usize,
 }
@@ -60,8 +61,8 @@ fn square(a: &[f64], b: &[f64]) -> f64 {
 pub(crate) enum Reached {
     /// It serves the point.
     Far(usize),
-    /// It is even, and the point is on it.
-    Around(usize),
+    /// It does not, but is even and small. The caller covers it, or has it halved.
+    Close(usize),
 }
 
 impl Cells {
@@ -73,9 +74,15 @@ impl Cells {
                 grid[k][i] = window[k][0] + rule[i].0 * (window[k][1] - window[k][0]);
             }
         }
-        let (values, share) = (series.on_grid(grid), (window[0][1] - window[0][0]) * (window[1][1] - window[1][0]));
+        let (values, share) =
+            (series.on_grid(grid), (window[0][1] - window[0][0]) * (window[1][1] - window[1][0]));
         let ([x, y, z, _], last) = (values[SIDE / 2][SIDE / 2], SIDE - 1);
-        let cell = self.cells.push_mut(Cell { points: [[x; PADDED], [y; PADDED], [z; PADDED]], weights: [0.0; PADDED], grid, window });
+        let cell = self.cells.push_mut(Cell {
+            points: [[x; PADDED], [y; PADDED], [z; PADDED]],
+            weights: [0.0; PADDED],
+            grid,
+            window,
+        });
         for i in 0..SIDE {
             for j in 0..SIDE {
                 for axis in 0..3 {
@@ -84,8 +91,10 @@ impl Cells {
                 cell.weights[i * SIDE + j] = values[i][j][3] * rule[i].1 * rule[j].1 * share;
             }
         }
-        let (centre, [a, b, c, d]) = ([x, y, z], [&values[0][0], &values[0][last], &values[last][0], &values[last][last]]);
-        let radius = square(a, &centre).max(square(b, &centre)).max(square(c, &centre).max(square(d, &centre)));
+        let (centre, [a, b, c, d]) =
+            ([x, y, z], [&values[0][0], &values[0][last], &values[last][0], &values[last][last]]);
+        let radius =
+            square(a, &centre).max(square(b, &centre)).max(square(c, &centre).max(square(d, &centre)));
         let [first, second] = [[square(a, c), square(b, d)], [square(a, b), square(c, d)]];
         let (along, across) = (first[0].max(first[1]), second[0].max(second[1]));
         let is_even = along < EVEN[0].powi(2) * first[0].min(first[1])
@@ -93,7 +102,13 @@ impl Cells {
             && along.max(across) < EVEN[1].powi(2) * along.min(across);
         // The outermost points are a little inside.
         let reach = if share < SMALLEST { -1.0 } else { radius * (FAR / (1.0 - 2.0 * rule[0].0)).powi(2) };
-        self.outlines.push(Outline { centre, reach, longer: usize::from(across > along), is_even, halves: 0 });
+        self.outlines.push(Outline {
+            centre,
+            reach,
+            longer: usize::from(across > along),
+            even_share: if is_even { share } else { f64::INFINITY },
+            halves: 0,
+        });
     }
 
     /// Forgets all cells, for another panel.
@@ -115,33 +130,41 @@ impl Cells {
         self.waiting.push(0);
     }
 
-    /// The next cell of that walk, for a point that may be `on` the panel at some parameters.
+    /// The next cell of that walk for a point. One is `small` if it has at most that share of the parameters.
     #[inline(always)]
-    pub fn next(&mut self, series: &Series, point: Point, on: Option<[f64; 2]>) -> Option<Reached> {
-        let mut index = self.waiting.pop()?;
+    pub fn next(&mut self, series: &Series, point: Point, small: f64) -> Option<Reached> {
         loop {
-            let Outline { centre, reach, longer, is_even, mut halves } = self.outlines[index];
+            let index = self.waiting.pop()?;
+            let Outline { centre, reach, even_share, .. } = self.outlines[index];
             if square(&centre, &[point.x, point.y, point.z]) > reach {
                 return Some(Reached::Far(index));
+            } else if even_share <= small {
+                return Some(Reached::Close(index));
             }
-            if let Some([u, v]) = on
-                && let [[left, right], [below, above]] = self.cells[index].window
-                && (is_even && left <= u && u <= right && below <= v && v <= above)
-            {
-                return Some(Reached::Around(index));
-            }
-            if halves == 0 {
-                let window = self.cells[index].window;
-                halves = self.cells.len();
-                self.outlines[index].halves = halves;
-                for side in 0..2 {
-                    let mut half = window;
-                    half[longer][side] = window[longer][0].midpoint(window[longer][1]);
-                    self.add(series, half);
-                }
-            }
-            self.waiting.push(halves + 1);
-            index = halves;
+            self.halve(series, index);
         }
     }
+
+    /// Goes on with the halves of a cell.
+    #[inline(always)]
+    pub fn halve(&mut self, series: &Series, index: usize) {
+        let Outline { longer, mut halves, .. } = self.outlines[index];
+        if halves == 0 {
+            let window = self.cells[index].window;
+            halves = self.cells.len();
+            self.outlines[index].halves = halves;
+            for side in 0..2 {
+                let mut half = window;
+                half[longer][side] = window[longer][0].midpoint(window[longer][1]);
+                self.add(series, half);
+            }
+        }
+        self.waiting.extend([halves + 1, halves]);
+    }
+}
+
+/// Whether a window holds some parameters, if only on its rim.
+#[inline(always)]
+pub(crate) fn holds([[left, right], [below, above]]: Window, [u, v]: [f64; 2]) -> bool {
+    left <= u && u <= right && below <= v && v <= above
 }

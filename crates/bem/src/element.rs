@@ -9,6 +9,9 @@ use crate::basis::Basis;
 /// For each order from 2, how many half lengths of a panel a point must be from it for its own nodes to serve as quadrature.
 const FAR: [f64; HIGHEST_ORDER - 1] = [10.0, 3.5, 1.9, 1.4, 1.2, 1.0];
 
+/// A symmetric density has every other degree missing. So the highest counts as at least this share of the one before.
+const LEAST_DECAY: f64 = 0.1;
+
 /// A place where a density has a value, and an equation holds.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
@@ -85,13 +88,15 @@ impl Element {
     pub fn roughness(&self, values: &[f64]) -> [f64; 2] {
         let strides = [self.bases[1].order(), 1];
         [0, 1].map(|k| {
-            let weights = self.bases[k].highest_mode();
-            let amplitude = |line: usize| {
-                let terms = (0..self.bases[k].order())
-                    .map(|i| weights[i] * values[i * strides[k] + line * strides[1 - k]]);
-                terms.sum::<f64>().abs()
-            };
-            (0..self.bases[1 - k].order()).map(amplitude).fold(0.0, f64::max)
+            let [highest, before] = self.bases[k].highest_modes().map(|weights| {
+                let amplitude = |line: usize| {
+                    let terms = (0..self.bases[k].order())
+                        .map(|i| weights[i] * values[i * strides[k] + line * strides[1 - k]]);
+                    terms.sum::<f64>().abs()
+                };
+                (0..self.bases[1 - k].order()).map(amplitude).fold(0.0, f64::max)
+            });
+            highest.max(LEAST_DECAY * before)
         })
     }
 }

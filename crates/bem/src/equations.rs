@@ -2,12 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use faer::Mat;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
 use incept_surface::Vector;
 
 use crate::assembly::assemble;
 use crate::readings::Gauge;
+use crate::testing::Samples;
 use crate::{Element, Node, Space};
+
+/// The samples of so many elements are assembled at a time.
+const BATCH: usize = 8;
 
 /// What holds on a face. A conductor has its panels' fronts outwards.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,19 +51,38 @@ pub struct Load {
 }
 
 impl Load {
-    /// `outside` is asked about each node of a space, with the index of its element.
+    /// `outside` is asked about points of each element of a space in turn, with its index. On a conductor, those are its nodes.
     pub fn new(
         space: &Space,
         conditions: &[Condition],
         mut outside: impl FnMut(usize, &Node) -> Outside,
     ) -> Self {
-        let side = |(index, node): (usize, &Node)| {
-            let (gauge, Outside { potential, field }) =
-                (gauge(&space.elements()[index], node, conditions), outside(index, node));
-            -gauge.potential * potential - gauge.direction.dot(&field)
-        };
-        Self { nodes: space.nodes().map(side).collect(), fluxes: BTreeMap::new() }
+        let mut nodes = Vec::with_capacity(space.dimension());
+        for (index, element) in space.elements().iter().enumerate() {
+            let mut side = |node: &Node| {
+                let (gauge, Outside { potential, field }) =
+                    (gauge(element, node, conditions), outside(index, node));
+                -gauge.potential * potential - gauge.direction.dot(&field)
+            };
+            let Some(samples) = samples(element, conditions) else {
+                nodes.extend(element.nodes().iter().map(side));
+                continue;
+            };
+            let sides: Vec<_> = samples.nodes.iter().map(&mut side).collect();
+            let projected = |node: usize| {
+                (0..sides.len()).map(|k| sides[k] * samples.weight(node, k, element.orders()[1])).sum::<f64>()
+            };
+            nodes.extend((0..element.nodes().len()).map(projected));
+        }
+        Self { nodes, fluxes: BTreeMap::new() }
     }
+}
+
+/// Where an element's equations are tested, unless that is at its nodes.
+fn samples(element: &Element, conditions: &[Condition]) -> Option<Samples> {
+    matches!(conditions[element.panel().face], Condition::Interface { .. })
+        .then(|| Samples::new(element))
+        .flatten()
 }
 
 /// What the equation at a node measures.
@@ -66,12 +90,12 @@ fn gauge(element: &Element, &Node { point, normal, .. }: &Node, conditions: &[Co
     match conditions[element.panel().face] {
         // The normal field is its mean plus half the density in front, and less that behind.
         Condition::Interface { permittivities: [front, back] } => {
-            Gauge { point, potential: 0.0, direction: normal * (front - back) / (front + back) }
+            Gauge { point, potential: 0.0, direction: normal * (front - back) / (front + back), on: None }
         }
         // This makes the equation as large as an interface's, however small or narrow the panel is.
         _ => {
             let [a, b] = element.panel().lengths();
-            Gauge { point, potential: 2.0 / a.min(b), direction: Vector::zeros() }
+            Gauge { point, potential: 2.0 / a.min(b), direction: Vector::zeros(), on: None }
         }
     }
 }
@@ -112,15 +136,42 @@ impl Unknowns {
     /// What some `sources` add to the equations of these, which they may be themselves.
     pub fn block(&self, sources: &Self, conditions: &[Condition]) -> Mat<f64> {
         let (is_own, mut matrix) = (std::ptr::eq(self, sources), Mat::zeros(self.count(), sources.count()));
-        let mut gauges = Vec::with_capacity(self.count());
-        for (row, (index, node)) in self.space.nodes().enumerate() {
+        let placed = |index: usize, node: &Node| Gauge {
+            on: is_own.then_some((index, node.at)),
+            ..gauge(&self.space.elements()[index], node, conditions)
+        };
+        let gauges: Vec<_> = self.space.nodes().map(|(index, node)| placed(index, node)).collect();
+        assemble(&sources.space, &gauges, matrix.as_mut());
+        let elements = self.space.elements().iter().enumerate();
+        let sampled: Vec<_> =
+            elements.filter_map(|(index, element)| Some((index, samples(element, conditions)?))).collect();
+        for batch in sampled.chunks(BATCH) {
+            let gauges: Vec<_> = batch
+                .iter()
+                .flat_map(|(index, samples)| samples.nodes.iter().map(|node| placed(*index, node)))
+                .collect();
+            let (mut readings, mut first) = (Mat::zeros(gauges.len(), sources.count()), 0);
+            assemble(&sources.space, &gauges, readings.as_mut());
+            for (index, samples) in batch {
+                let (rows, count, row) = (
+                    self.space.nodes_of(*index),
+                    samples.nodes.len(),
+                    self.space.elements()[*index].orders()[1],
+                );
+                let weights =
+                    Mat::from_fn(rows.len(), count, |node, sample| samples.weight(node, sample, row));
+                let own = matrix.as_mut().subrows_mut(rows.start, rows.len());
+                matmul(own, Accum::Replace, weights, readings.subrows(first, count), 1.0, Par::Seq);
+                first += count;
+            }
+        }
+        for (row, ((index, _), gauge)) in self.space.nodes().zip(&gauges).enumerate() {
             let element = &self.space.elements()[index];
-            let gauge = gauges.push_mut(gauge(element, node, conditions));
             match conditions[element.panel().face] {
                 Condition::Floating { conductor, .. } if let Some(column) = sources.index_of(conductor) => {
                     matrix[(row, column)] = -gauge.potential;
                 }
-                Condition::Interface { .. } if is_own => matrix[(row, row)] = 0.5,
+                Condition::Interface { .. } if is_own => matrix[(row, row)] += 0.5,
                 _ => {}
             }
         }
@@ -132,7 +183,6 @@ impl Unknowns {
                 matrix[(row, column)] = permittivity * node.area;
             }
         }
-        assemble(&sources.space, &gauges, is_own, matrix.as_mut());
         matrix
     }
 }

@@ -7,39 +7,14 @@ use std::sync::{Mutex, PoisonError};
 use incept_surface::{Point, Series, Vector};
 
 use crate::cells::{Cell, Cells, PADDED, Reached};
+use crate::singular::Foot;
+use crate::sums::{Batch, LANES, Sums};
 use crate::{Element, Node, Space};
-
-/// Sums run side by side in so many lanes, so that they fill vector registers and always add in one order.
-const LANES: usize = 4;
 
 /// So many cells are kept, at most, at a kilobyte each.
 const KEPT_CELLS: usize = 6000;
-
-/// Point charges, as many as there are lanes: their three coordinates, and their charges.
-type Batch = [[f64; LANES]; 4];
-
-/// The potential and the field at one point, as sums of charge / r and of charge / r^2.
-struct Sums {
-    point: Point,
-    /// The field along each axis, and the potential.
-    lanes: Batch,
-}
-
-impl Sums {
-    #[inline(always)]
-    fn add(&mut self, [xs, ys, zs]: [&[f64; LANES]; 3], charges: &[f64; LANES]) {
-        for lane in 0..LANES {
-            let (x, y, z) = (self.point.x - xs[lane], self.point.y - ys[lane], self.point.z - zs[lane]);
-            let inverse = 1.0 / (x * x + y * y + z * z).sqrt();
-            let potential = charges[lane] * inverse;
-            let strength = potential * inverse * inverse;
-            self.lanes[0][lane] += strength * x;
-            self.lanes[1][lane] += strength * y;
-            self.lanes[2][lane] += strength * z;
-            self.lanes[3][lane] += potential;
-        }
-    }
-}
+/// A point that is too near even for a cell with this share of a panel is dealt with in polar coordinates.
+const SMALL_CELL: f64 = 1.0 / 64.0;
 
 /// For each element that a point was near: its coordinates and its charge for each unit of its parameters, and its cells.
 type Near = Vec<Option<(Series, Cells)>>;
@@ -100,13 +75,17 @@ impl Layer {
         }
         near.resize_with(self.charges.len(), || None);
         for image in &self.space.images {
-            let sums = pulp::Arch::new().dispatch(Summation { layer: self, point: image.reflected(point), near, count });
+            let sums = pulp::Arch::new().dispatch(Summation {
+                layer: self,
+                point: image.reflected(point),
+                near,
+                count,
+            });
             let [x, y, z, own] = sums.lanes.map(|lanes| image.sign * lanes.iter().sum::<f64>() / (4.0 * PI));
             (potential, field) = (potential + own, field + Vector::new(x, y, z).component_mul(&image.flips));
         }
         (potential, field)
     }
-
 }
 
 /// The work for one point, to be compiled for each set of vector instructions.
@@ -141,10 +120,21 @@ impl pulp::WithSimd for Summation<'_> {
             });
             *count -= (*count).min(cells.all().len());
             cells.start(series);
-            while let Some(Reached::Far(cell)) = cells.next(series, sums.point, None) {
-                let Cell { points: [xs, ys, zs], weights, .. } = &cells.all()[cell];
-                for batch in 0..PADDED / LANES {
-                    sums.add([&xs.as_chunks().0[batch], &ys.as_chunks().0[batch], &zs.as_chunks().0[batch]], &weights.as_chunks().0[batch]);
+            let mut foot = None;
+            while let Some(reached) = cells.next(series, point, SMALL_CELL) {
+                match reached {
+                    Reached::Far(cell) => {
+                        let Cell { points, weights, .. } = &cells.all()[cell];
+                        sums.add_all(points, weights, PADDED);
+                    }
+                    Reached::Close(cell) => {
+                        let window = cells.all()[cell].window;
+                        let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
+                        match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
+                            Some(foot) => sums.add_around(series, window, foot),
+                            None => cells.halve(series, cell),
+                        }
+                    }
                 }
             }
             *count += cells.all().len();

@@ -22,7 +22,9 @@ mod layer;
 mod readings;
 mod singular;
 mod space;
+mod sums;
 mod system;
+mod testing;
 
 pub use amended::Amended;
 pub use basis::HIGHEST_ORDER;

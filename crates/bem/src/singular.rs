@@ -1,4 +1,4 @@
-//! Quadrature for a point that is on a cell.
+//! Quadrature for a point that is on a cell, or just above it.
 //!
 //! The cell is cut into four triangles that meet there. In polar coordinates on those, the area's factor r cancels the kernel's
 //! 1 / r (Duffy's method). Along each side, a substitution by sinh cancels what is left of it, however near and askew that side is.
@@ -6,7 +6,9 @@
 use std::sync::LazyLock;
 
 use incept_numerics::gauss_legendre;
-use incept_surface::{Vector, Window};
+use incept_surface::{Point, Series, Vector, Window};
+
+use crate::cells::holds;
 
 /// The most points along a side, which fill vector registers.
 pub(crate) const MOST: usize = 16;
@@ -29,16 +31,20 @@ pub(crate) struct Side {
     /// Their weights, times the height.
     pub weights: [f64; MOST],
     pub count: usize,
+    /// About its distance from the point, in space.
+    pub reach: f64,
 }
 
 impl Side {
     /// One of the four sides of a window, unless the point `at` is on it. `tangents` are the panel's there.
     pub fn new(side: usize, window: &Window, at: [f64; 2], tangents: &[Vector; 2]) -> Option<Self> {
         let (parameter, other) = (side / 2, 1 - side / 2);
-        let height = Some(window[parameter][side % 2] - at[parameter]).filter(|height| height.abs() > 1e-12)?;
+        let height =
+            Some(window[parameter][side % 2] - at[parameter]).filter(|height| height.abs() > 1e-12)?;
         // Where the side is nearest to the point, and how far it is there, both in its own parameter.
         let (way, along) = (tangents[parameter] * height, tangents[other]);
-        let (foot, distance) = (-way.dot(&along) / along.norm_squared(), way.cross(&along).norm() / along.norm_squared());
+        let (foot, distance) =
+            (-way.dot(&along) / along.norm_squared(), way.cross(&along).norm() / along.norm_squared());
         let [from, to] = window[other].map(|end| ((end - at[other] - foot) / distance).asinh());
         let rule = rule(4 * ((3.5 + 1.3 * (to - from)) / 4.0).ceil() as usize);
         let (mut offsets, mut weights) = ([0.0; MOST], [0.0; MOST]);
@@ -47,6 +53,45 @@ impl Side {
             offsets[k] = foot + distance * (rising - rising.recip()) / 2.0;
             weights[k] = weight * (to - from) * distance * (rising + rising.recip()) / 2.0 * height.abs();
         }
-        Some(Self { parameter, height, offsets, weights, count: rule.len() })
+        let reach = along.norm() * distance * from.abs().max(to.abs()).cosh().sqrt();
+        Some(Self { parameter, height, offsets, weights, count: rule.len(), reach })
+    }
+}
+
+/// The point of a panel that is straight under another.
+pub(crate) struct Foot {
+    pub at: [f64; 2],
+    pub tangents: [Vector; 2],
+    /// The distance between the two.
+    pub height: f64,
+}
+
+impl Foot {
+    /// That of a point near a window, unless it is too high for its foot to be found at once.
+    pub fn new(series: &Series, point: Point, window: Window) -> Option<Self> {
+        let mut at = window.map(|[from, to]| from.midpoint(to));
+        for _ in 0..8 {
+            let [here, along_u, along_v] = series.jet(at).map(|[x, y, z, _]| Vector::new(x, y, z));
+            let (miss, normal) = (point.coords - here, along_u.cross(&along_v));
+            let step = [miss.cross(&along_v), along_u.cross(&miss)]
+                .map(|area| area.dot(&normal) / normal.norm_squared());
+            let height =
+                (miss.dot(&normal).abs() / normal.norm()).max(1e-9 * along_u.norm().min(along_v.norm()));
+            at = [at[0] + step[0], at[1] + step[1]];
+            if !holds([[-0.2, 1.2]; 2], at) {
+                return None;
+            } else if (along_u * step[0] + along_v * step[1]).norm() < 0.3 * height {
+                return Some(Self { at, tangents: [along_u, along_v], height });
+            }
+        }
+        None
+    }
+
+    /// Whether polar coordinates about it are the quickest way to cover a window.
+    pub fn is_just_above(&self, window: Window) -> bool {
+        /// The point's greatest height for that, as a share of the window's width.
+        const LOW: f64 = 0.02;
+        holds(window, self.at)
+            && (0..2).all(|k| self.height < LOW * self.tangents[k].norm() * (window[k][1] - window[k][0]))
     }
 }

@@ -8,9 +8,9 @@ use faer::Mat;
 use incept_surface::{Point, Vector};
 
 use crate::assembly::assemble;
-use crate::readings::Gauge;
 use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
+use crate::readings::Gauge;
 use crate::{BemError, Condition, Load, Outside, Space};
 
 /// So many entries of the inverse are kept, at most.
@@ -58,10 +58,12 @@ impl System {
     /// For each node, how much a sum of `dipoles` changes with a residual of the equations there, for each unit of area. The
     /// equations are scaled so that a residual is about as large as the error of the density that causes it.
     pub fn sensitivity(&self, dipoles: &[Dipole]) -> Vec<f64> {
-        let gauges: Vec<_> =
-            dipoles.iter().map(|&(point, direction)| Gauge { point, potential: 0.0, direction }).collect();
+        let gauges: Vec<_> = dipoles
+            .iter()
+            .map(|&(point, direction)| Gauge { point, potential: 0.0, direction, on: None })
+            .collect();
         let mut readings = Mat::zeros(gauges.len(), self.unknowns.count());
-        assemble(self.space(), &gauges, false, readings.as_mut());
+        assemble(self.space(), &gauges, readings.as_mut());
         let mut weights: Vec<f64> = readings.col_iter().map(|column| column.sum()).collect();
         self.factors.solve_transposed(column(&mut weights));
         self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect()

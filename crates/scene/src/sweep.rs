@@ -159,20 +159,29 @@ fn curves_of(layout: &Layout, scene: &mut Scene, reach: f64, symmetry: Symmetry)
             found.push((scene.label(Face { front: filling(boundary.left), back }), curve));
         }
     }
-    // The charge on a floating conductor tells its flux only if its surface is closed.
-    for (index, body) in layout.bodies.iter().enumerate().filter(|(_, body)| body.role == Role::Floating) {
-        for curve in body.outline.iter().filter(|curve| !is_unneeded(curve)) {
-            if layout
-                .domain
-                .boundaries
-                .iter()
-                .all(|boundary| nearest(&boundary.curve, curve.point(0.5)).1 > 100.0 * tolerance)
-            {
-                found.push((
-                    scene.label(Face { front: Medium::Outside, back: Medium::Body(index) }),
-                    curve.clone(),
-                ));
-            }
+    // The charge on a conductor tells its flux only if its surface is closed. That counts if it floats, or carries an insulator.
+    let carries = |index: usize| {
+        scene.faces.iter().any(|face| face.back == Medium::Body(index) && face.front != Medium::Gas)
+    };
+    let is_closed = |&(index, body): &(usize, &incept_geometry::Body)| {
+        body.role == Role::Floating || (body.role != Role::Insulator && carries(index))
+    };
+    for (index, body) in layout.bodies.iter().enumerate().filter(is_closed).collect::<Vec<_>>() {
+        let others =
+            layout.bodies.iter().filter(|other| other.name != body.name).flat_map(|other| &other.outline);
+        let others = others.chain(layout.domain.boundaries.iter().map(|boundary| &boundary.curve));
+        let is_missing = |curve: &&Curve| {
+            let is_free =
+                |t: f64| others.clone().all(|other| nearest(other, curve.point(t)).1 > 100.0 * tolerance);
+            !is_unneeded(curve)
+                && Some(index) != layout.ground_plane
+                && [0.01, 0.25, 0.5, 0.75, 0.99].into_iter().all(is_free)
+        };
+        for curve in body.outline.iter().filter(is_missing) {
+            found.push((
+                scene.label(Face { front: Medium::Outside, back: Medium::Body(index) }),
+                curve.clone(),
+            ));
         }
     }
     let of_run = |run: &[(usize, Curve)]| {

@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use incept_bem::{HIGHEST_ORDER, Layer, Load, Node, Outside, System};
+use incept_bem::{Layer, Load, Node, Outside, System};
 use incept_defeaturing::SearchError;
 use incept_numerics::{Ball, Phasor};
 use incept_scene::Seated;
@@ -11,11 +11,11 @@ use incept_streamer::{StepSize, Surfaces};
 use incept_surface::Point;
 
 use crate::background::{Background, Charges, OnSurface};
-use crate::field::Field;
 use crate::dual::Dual;
+use crate::field::Field;
 use crate::minimise::{Line, Minimum};
-use crate::setting::amended_around;
-use crate::plain::{Plain, steps_for};
+use crate::plain::{ORDERS, Plain, steps_for};
+use crate::setting::{amended_around, unknowns};
 use crate::survey::Survey;
 use crate::terrain::{Place, Terrain};
 use crate::{Setting, SpatialError};
@@ -25,9 +25,9 @@ const ERROR_UNDER_SPOT: f64 = 0.2;
 /// The panels under a spot are made smaller by this factor at a time, and so often at most.
 const REFINING: (f64, usize) = (2.5, 5);
 
-/// The order of a dual's elements.
-const DUAL_ORDER: usize = 4;
-/// Its charges may stand this share of their distance from a spot above their surface, which costs the square of that.
+/// The orders of the panels can be raised by less than this.
+const STEPS: usize = 5;
+/// A dual's charges may stand this share of their distance from a spot above their surface, which costs the square of that.
 const DUAL_HEIGHT: f64 = 0.07;
 
 /// The simplified solution of a 2D layout.
@@ -58,10 +58,12 @@ pub struct Apparatus {
     pub setting: Setting,
     pub(crate) terrain: Terrain,
     background: Arc<dyn Background>,
-    /// The background again if it is that of boundary elements, with their order.
-    charges: Option<(Arc<Charges>, usize)>,
-    /// For each order from 0.
-    systems: [OnceCell<Result<System, SpatialError>>; HIGHEST_ORDER + 1],
+    /// The background again if it is that of boundary elements. Their orders are a step up.
+    charges: Option<Arc<Charges>>,
+    /// For each panel.
+    orders: Vec<[usize; 2]>,
+    /// For each step by which those are raised.
+    systems: [OnceCell<Result<System, SpatialError>>; STEPS],
     pub(crate) survey: Survey,
     /// Lowest first, each with the start point that led to it.
     pub(crate) minima: Vec<(Option<usize>, Minimum)>,
@@ -92,20 +94,19 @@ impl Apparatus {
         panels: Vec<incept_surface::Panel>,
         target: f64,
     ) -> Result<Self, SpatialError> {
-        let Plain { terrain, order, systems: solved, charges, survey, minima, error } =
+        let Plain { terrain, orders, systems: solved, charges, survey, minima, error } =
             Plain::new(&setting, panels, target)?;
-        let mut systems: [OnceCell<_>; HIGHEST_ORDER + 1] = Default::default();
-        solved
-            .into_iter()
-            .zip(order - 1..)
-            .for_each(|(system, order)| systems[order] = OnceCell::from(Ok(system)));
+        let mut systems: [OnceCell<_>; STEPS] = Default::default();
+        systems.iter_mut().zip(solved).for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
         Ok(Self {
             voltage: minima[0].1.line.voltage,
             background: charges.clone(),
-            charges: Some((charges, order)),
+            charges: Some(charges),
+            orders,
             steps: steps_for(target),
             ties_are_exact: false,
-            local: RefCell::default(), dual: RefCell::default(),
+            local: RefCell::default(),
+            dual: RefCell::default(),
             setting,
             terrain,
             systems,
@@ -130,9 +131,11 @@ impl Apparatus {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
             charges: None,
+            orders: vec![[ORDERS[0]; 2]; terrain.plain.len()],
             systems: Default::default(),
             ties_are_exact: is_singled_out,
-            local: RefCell::default(), dual: RefCell::default(),
+            local: RefCell::default(),
+            dual: RefCell::default(),
             setting,
             terrain,
             background,
@@ -145,7 +148,7 @@ impl Apparatus {
 
     /// The simplified field, between the surfaces of a terrain that has the same plain panels.
     pub(crate) fn field<'a>(&'a self, terrain: &'a Terrain) -> Field<'a> {
-        Field::new(terrain, &*self.background, self.charges.as_ref().map(|(charges, _)| &**charges))
+        Field::new(terrain, &*self.background, self.charges.as_deref())
     }
 
     /// The voltage of the lowest line as it is traced here. Prices are measured from it.
@@ -160,27 +163,26 @@ impl Apparatus {
 
     /// The unknowns of its own solution by boundary elements, if it has one.
     pub(crate) fn unknowns(&self) -> usize {
-        self.charges.as_ref().map_or(0, |(charges, _)| charges.0.in_phase.space().dimension())
+        self.charges.as_ref().map_or(0, |charges| charges.0.in_phase.space().dimension())
     }
 
-    /// The system of an order on its panels, or of the highest below that for which there is room. Also gives that order.
-    pub(crate) fn system(&self, order: usize) -> Result<(&System, usize), SpatialError> {
-        let entries = |order: usize| (self.terrain.plain.len() * order * order).pow(2) as f64;
+    /// The system with the orders raised by a step, or by as much of it as there is room for. Also gives that step.
+    pub(crate) fn system(&self, step: usize) -> Result<(&System, usize), SpatialError> {
+        let (entries, most) =
+            (|step: usize| unknowns(&self.orders, step).pow(2), self.setting.most_unknowns.pow(2));
         // Which others are there must not count, or a result would depend on what was solved before.
-        let has_room = |&order: &usize| {
-            let own = self.charges.as_ref().map_or(0, |(_, own)| *own);
-            order <= own
-                || (3..=order).map(entries).sum::<f64>() <= 1.6 * (self.setting.most_unknowns as f64).powi(2)
-                    && entries(order) <= (self.setting.most_unknowns as f64).powi(2)
+        let has_room = |&step: &usize| {
+            entries(step) <= most && (step == 1 || (0..=step).map(entries).sum::<usize>() <= most + most / 2)
         };
-        let order = (4..=order.min(HIGHEST_ORDER)).rev().find(has_room).unwrap_or(3);
-        let system = self.systems[order].get_or_init(|| self.setting.system(&self.terrain.plain, order));
-        Ok((system.as_ref().map_err(Clone::clone)?, order))
+        let step = (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0);
+        let system =
+            self.systems[step].get_or_init(|| self.setting.system(&self.terrain.plain, &self.orders, step));
+        Ok((system.as_ref().map_err(Clone::clone)?, step))
     }
 
     /// The background under a spot, solved again on smaller panels there unless it has a relative error of `target` already.
     pub(crate) fn local(&self, spot: &Seated, target: f64) -> Result<Local, SpatialError> {
-        let Some((charges, order)) = &self.charges else {
+        let Some(charges) = &self.charges else {
             return Ok(Local {
                 background: self.background.clone(),
                 error: 10.0 * self.error / self.voltage,
@@ -207,7 +209,7 @@ impl Apparatus {
                 break;
             }
             radius = radius.min(size / 3.0) / REFINING.0;
-            charges = Arc::new(self.solved_around(Ball { centre, radius }, *order)?);
+            charges = Arc::new(self.solved_around(Ball { centre, radius })?);
         }
         let local = Local { background: charges, error: error.min(1.0) + self.error / self.voltage };
         *self.local.borrow_mut() = Some((centre, target, local.clone()));
@@ -220,14 +222,14 @@ impl Apparatus {
         let key = (line.place, (DUAL_HEIGHT * gap).min(self.minima[0].1.spacing).log2().floor().exp2());
         let dual = match self.dual.take().filter(|kept| kept.0 == key) {
             Some((_, dual)) => dual,
-            None => Arc::new(Dual::new(&self.setting, (&self.terrain, self.system(DUAL_ORDER)?.0), line, key.1)?),
+            None => Arc::new(Dual::new(&self.setting, (&self.terrain, self.system(1)?.0), line, key.1)?),
         };
         self.dual.replace(Some((key, dual.clone())));
         Ok(dual)
     }
 
-    fn solved_around(&self, detail: Ball<3>, order: usize) -> Result<Charges, SpatialError> {
-        let amended = amended_around(self.system(order)?.0, &[detail])?;
+    fn solved_around(&self, detail: Ball<3>) -> Result<Charges, SpatialError> {
+        let amended = amended_around(self.system(1)?.0, &[detail])?;
         let space = amended.space();
         let layer = |&part: &usize| {
             let outside = |element: usize, _: &Node| Outside {
@@ -244,8 +246,8 @@ impl Apparatus {
 
     /// Frees what it has kept of one case for speed.
     pub fn tidy(&self) {
-        self.charges.iter().for_each(|(charges, _)| charges.forget());
-self.dual.borrow().iter().for_each(|(_, dual)| dual.forget());
+        self.charges.iter().for_each(|charges| charges.forget());
+        self.dual.borrow().iter().for_each(|(_, dual)| dual.forget());
     }
 }
 

@@ -45,8 +45,7 @@ impl Columns {
         (line, gap): (&Line, f64),
         first_order: f64,
     ) -> Result<Self, SpatialError> {
-        let (scene, dual, instant) =
-            (&apparatus.setting.scene, apparatus.dual(line, gap)?, line.instant());
+        let (scene, dual, instant) = (&apparatus.setting.scene, apparatus.dual(line, gap)?, line.instant());
         let (mut sums, mut change) = (Self::default(), 0.0);
         for (index, exact) in exact.iter().enumerate() {
             let (spot, of_dual) = (&scattered.terrain.spots[index], exact.correct(&*dual)?);

@@ -10,12 +10,13 @@ use incept_numerics::{Phasor, gauss_legendre};
 use incept_scene::{Graft, Medium, Seated};
 use incept_surface::{Panel, Point, Vector};
 
-use crate::SpatialError;
 use crate::apparatus::{Apparatus, all_parts};
 use crate::background::{Background, Charges, OnSurface};
+use crate::conservation::{leak, unit_leak};
+use crate::{Setting, SpatialError};
 
-/// The orders at a level of resolution: on a spot and its collar outwards and around, and on the other panels.
-const ORDERS: [[usize; 3]; 5] = [[3, 2, 3], [4, 3, 4], [5, 4, 5], [6, 5, 6], [7, 6, 7]];
+/// The orders at a level of resolution on a spot and its collar, outwards and around. Those of the other panels rise in step.
+const ORDERS: [[usize; 2]; 5] = [[3, 2], [4, 3], [5, 4], [6, 5], [7, 6]];
 pub(crate) const LEVELS: usize = ORDERS.len();
 /// A part of a panel is small if it has less than this share of its length.
 const SMALL_PART: f64 = 0.55;
@@ -30,6 +31,8 @@ pub(crate) struct Exact<'a> {
     amended: Amended<'a>,
     /// The footprint.
     sheet: Space,
+    /// See [`unit_leak`].
+    unit_leak: Option<Vec<f64>>,
     /// The number of unknowns that it has beyond the simplified geometry's.
     pub added: usize,
     /// Whether the other panels have the order that the level asks for.
@@ -77,14 +80,19 @@ impl<'a> Exact<'a> {
         level: usize,
         layers: usize,
     ) -> Result<Self, SpatialError> {
-        let [outwards, around, elsewhere] = ORDERS[level];
-        let ((system, order), scene) = (apparatus.system(elsewhere)?, &apparatus.setting.scene);
+        let [outwards, around] = ORDERS[level];
+        let ((system, step), scene) = (apparatus.system(level)?, &apparatus.setting.scene);
         let graft = spot.graft(scene, &apparatus.terrain.plain, &[], level + 1 + layers)?;
         let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
         let remains = graft.remains.iter().map(|(whole, part)| {
             // A small part follows a density with a lower order than its panel needed.
-            let lengths = apparatus.terrain.plain[*whole].lengths();
-            Element::new(part.clone(), [0, 1].map(|k| elsewhere - usize::from(part.lengths()[k] < SMALL_PART * lengths[k])))
+            let whole = &system.space().elements()[*whole];
+            let (lengths, orders) =
+                (whole.panel().lengths(), whole.orders().map(|order| order + level - step));
+            Element::new(
+                part.clone(),
+                [0, 1].map(|k| orders[k] - usize::from(part.lengths()[k] < SMALL_PART * lengths[k])),
+            )
         });
         let added: Vec<_> =
             remains.chain(rings.map(|panel| Element::new(panel.clone(), [outwards, around]))).collect();
@@ -110,7 +118,17 @@ impl<'a> Exact<'a> {
             .iter()
             .map(|panel| Arc::new(Element::new(panel.clone(), [outwards + 1, around + 2])));
         let (sheet, amended) = (system.space().with(sheet), Amended::new(system, &graft.removed, added)?);
-        Ok(Self { apparatus, spot, graft, amended, sheet, added: unknowns, has_order: order == elsewhere })
+        let unit_leak = unit_leak(&apparatus.setting, spot, &amended, graft.skin.len())?;
+        Ok(Self {
+            apparatus,
+            spot,
+            graft,
+            amended,
+            sheet,
+            unit_leak,
+            added: unknowns,
+            has_order: step == level,
+        })
     }
 
     fn on_surface(&self, point: Point, normal: Vector) -> OnSurface {
@@ -147,14 +165,9 @@ impl<'a> Exact<'a> {
 
     /// What the spot changes in a field.
     pub fn correct(&self, source: &dyn Background) -> Result<Correction, SpatialError> {
-        let (space, conditions) = (self.amended.space(), &self.apparatus.setting.conditions);
+        let (space, Setting { scene, conditions, .. }) = (self.amended.space(), &self.apparatus.setting);
         let first_skin = space.elements().len() - self.graft.skin.len();
-        let on_skin = space.elements()[first_skin..].iter().zip(&self.graft.skin);
-        let given: Vec<_> = on_skin
-            .flat_map(|(element, skin)| {
-                element.nodes().iter().map(|node| self.given(source, node, &skin.foot))
-            })
-            .collect();
+        let mut given = Vec::new();
         let jumps: Vec<_> = self
             .sheet
             .nodes()
@@ -163,13 +176,13 @@ impl<'a> Exact<'a> {
         let whole = space.with(space.elements().iter().chain(self.sheet.elements()).cloned());
         let layer = |&part: &usize| {
             let taken: Vec<_> = jumps.iter().map(|jump| -nth(jump, part)).collect();
-            let (sheet, mut given) =
-                (Layer::new(self.sheet.clone(), taken), given.iter().map(|given| nth(given, part)));
+            let (sheet, mut count) = (Layer::new(self.sheet.clone(), taken), 0);
             let mut load = Load::new(space, conditions, |element, node| {
-                let (own, (potential, field)) = (
-                    (element >= first_skin).then(|| given.next()).flatten().unwrap_or_default(),
-                    sheet.at(node.point),
-                );
+                let (potential, field) = sheet.at(node.point);
+                let Some(skin) = element.checked_sub(first_skin) else { return Outside { potential, field } };
+                given.extend((part == 0).then(|| self.given(source, node, &self.graft.skin[skin].foot)));
+                let own = nth(&given[count], part);
+                count += 1;
                 Outside { potential: own.potential + potential, field: own.field + field }
             });
             if let Condition::Floating { conductor, permittivity } = conditions[self.spot.face] {
@@ -177,7 +190,13 @@ impl<'a> Exact<'a> {
                     self.sheet.parts(sheet.density()).map(|(element, values)| element.integral(values)).sum();
                 load.fluxes.insert(conductor, permittivity * charge);
             }
-            Ok(Layer::new(whole.clone(), [&self.amended.solve(&load)?, sheet.density()].concat()))
+            let mut density = [&self.amended.solve(&load)?, sheet.density()].concat();
+            if let Some((leak, unit)) =
+                leak(scene, self.spot, whole.parts(&density)).zip(self.unit_leak.as_ref())
+            {
+                density.iter_mut().zip(unit).for_each(|(value, unit)| *value -= leak * unit);
+            }
+            Ok(Layer::new(whole.clone(), density))
         };
         let parts =
             Phasor { in_phase: 0, quadrature: jumps.first().and_then(|jump| jump.quadrature).map(|_| 1) };

@@ -1,6 +1,7 @@
 //! Which panels stand between a solution and an accurate inception voltage.
 
 use incept_bem::System;
+use incept_surface::Panel;
 
 use crate::Setting;
 use crate::background::Charges;
@@ -17,12 +18,21 @@ const HIDDEN_PEAK: f64 = 2.0;
 /// A line that is above the lowest may be wrong by this share of its excess.
 const EXCESS_SHARE: f64 = 0.2;
 
+/// Beside a sharp edge, one order more gains this many times less than elsewhere.
+const SLOWNESS: f64 = 6.0;
+
+fn slowness(panel: &Panel, parameter: usize) -> f64 {
+    if panel.is_sharp[parameter].contains(&true) { SLOWNESS } else { 1.0 }
+}
+
 /// For each panel and each of its parameters, its shares of the relative error of the voltage.
 pub(crate) struct Indicators {
     /// What it adds to the lowest lines. These add up.
     pub carried: Vec<[f64; 2]>,
     /// What it does to the lines that start on it, as far as those could be the lowest. The greatest counts.
     pub own: Vec<[f64; 2]>,
+    /// How many times less than usual one order more gains on the whole.
+    pub slowness: f64,
 }
 
 impl Indicators {
@@ -50,7 +60,9 @@ impl Indicators {
                 let missed = element
                     .roughness(weights)
                     .map(|missed| (missed * element.panel().area()).min(size) + LEAST_ROUGHNESS * size);
-                *shares = [0, 1].map(|k| (ERROR_ON_SURFACE * rough[k] * missed[k]).max(shares[k]));
+                *shares = [0, 1].map(|k| {
+                    (slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k]).max(shares[k])
+                });
             }
         }
 
@@ -77,7 +89,14 @@ impl Indicators {
             own[index] =
                 [0, 1].map(|k| (felt[k] * target / (target + EXCESS_SHARE * excess)).max(own[index][k]));
         }
-        Self { carried, own }
+        let shares = elements
+            .iter()
+            .zip(&carried)
+            .flat_map(|(element, shares)| [0, 1].map(|k| (shares[k], slowness(element.panel(), k))));
+        let sums = shares.fold([f64::MIN_POSITIVE; 2], |sums, (share, slowness)| {
+            [sums[0] + share * slowness, sums[1] + share]
+        });
+        Self { carried, own, slowness: sums[0] / sums[1] }
     }
 
     /// The relative error of the voltage.

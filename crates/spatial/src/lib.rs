@@ -9,6 +9,7 @@
 mod apparatus;
 mod background;
 mod columns;
+mod conservation;
 mod correction;
 mod dual;
 mod error;

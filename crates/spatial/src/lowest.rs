@@ -32,8 +32,13 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Prices every minimum that could be the lowest, and sorts them.
-    pub fn run(pricer: &'a Pricer<'a>, scattered: &'a Scattered<'a>) -> Result<Self, SearchError> {
+    /// Prices every minimum that could be the lowest, and sorts them. If those on and beside the spots are `known` from
+    /// a coarser level, they are only followed.
+    pub fn run(
+        pricer: &'a Pricer<'a>,
+        scattered: &'a Scattered<'a>,
+        mut known: Option<&[Priced]>,
+    ) -> Result<Self, SearchError> {
         let mut search = Self { pricer, scattered, found: Vec::new(), highest_tied: f64::NEG_INFINITY };
         let mut ceiling = pricer.apparatus.survey.cap;
         while search.found.is_empty() {
@@ -41,7 +46,10 @@ impl<'a> Search<'a> {
                 return Err(SearchError::NoInception);
             }
             search.known_minima(ceiling);
-            (0..scattered.corrections.len()).for_each(|spot| search.around_spot(spot, ceiling));
+            match known.take() {
+                Some(known) => known.iter().for_each(|priced| search.follow(priced, ceiling)),
+                None => (0..scattered.corrections.len()).for_each(|spot| search.around_spot(spot, ceiling)),
+            }
             search.plain_starts(ceiling);
             search.found.retain(|priced| priced.line.voltage <= ceiling);
             ceiling *= 2.0;
@@ -66,8 +74,8 @@ impl<'a> Search<'a> {
                     .longer()
                     .1;
             (is_same || (known.is_tied && priced.excess.is_some()))
-                && known.noise < priced.noise
-                && priced.volts + 2.0 * priced.noise > known.volts
+                && known.error() < priced.error()
+                && priced.volts + 2.0 * priced.error() > known.volts
         };
         let is_new =
             priced.as_ref().is_some_and(|priced| !self.found.iter().any(|known| is_known(priced, known)));
@@ -113,12 +121,33 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Finds a traced minimum of a coarser level again, unless it is far from being the lowest.
+    fn follow(&mut self, known: &Priced, ceiling: f64) {
+        let (terrain, Line { point, body, voltage, .. }) = (self.pricer.field.terrain, &known.line);
+        let nearest = (0..terrain.spots.len()).min_by(|&a, &b| {
+            terrain.spots[a].bounds.distance(*point).total_cmp(&terrain.spots[b].bounds.distance(*point))
+        });
+        let is_found = |priced: &Priced| (priced.line.point - point).norm() < known.spacing / 4.0;
+        if let Some((place, spot)) = terrain.place_near(*point, *body).zip(nearest)
+            && known.first_order.is_none()
+            && voltage - GREATEST_DIP * known.volts.abs() < self.best(ceiling)
+            && !self.found.iter().any(is_found)
+        {
+            let field = Field {
+                background: &*self.scattered.locals[spot].background,
+                charges: None,
+                ..self.pricer.field
+            };
+            self.add_traced(self.pricer.traced(field, place, known.spacing, (1.0 + GREATEST_DIP) * voltage));
+        }
+    }
+
     /// Searches one spot and its collar.
     fn around_spot(&mut self, index: usize, ceiling: f64) {
         let (Self { pricer, scattered, .. }, cap) = (&*self, (1.0 + GREATEST_DIP) * self.best(ceiling));
         let (pricer, setting, terrain) = (*pricer, &pricer.apparatus.setting, &scattered.terrain);
-        let (spot, correction, (collar, first_skin)) =
-            (&terrain.spots[index], &scattered.corrections[index], &scattered.collars[index]);
+        let (spot, correction, indices) =
+            (&terrain.spots[index], &scattered.corrections[index], &scattered.indices[index]);
         let (face, background) = (setting.scene.faces[spot.face], &*scattered.locals[index].background);
         let Some(body) =
             face.back.body().filter(|&body| face.front == Medium::Gas && setting.setup.zone.bodies[body])
@@ -149,11 +178,10 @@ impl<'a> Search<'a> {
             PEAK * (before + charge) * cap > setting.criterion.gas.critical_field()
                 && (element >= first_own || charge > 0.3 * AMPLIFIED * before)
         };
-        let own = (0..end - first_own)
-            .map(|k| (first_own + k, terrain.panel(first_skin + k), Some(first_skin + k)));
-        let rings = collar.iter().enumerate().map(|(k, panel)| (first_collar + k, panel, None));
-        let (panels, indices): (Vec<_>, Vec<_>) = own
-            .chain(rings)
+        let elements = (first_collar..end)
+            .zip(indices)
+            .map(|(element, &index)| (element, correction.charges.0.in_phase.part(element).0.panel(), index));
+        let (panels, indices): (Vec<_>, Vec<_>) = elements
             .filter(|&(element, panel, _)| may_ignite(element, panel))
             .map(|(_, panel, index)| (panel, index))
             .unzip();
@@ -162,7 +190,10 @@ impl<'a> Search<'a> {
         let all = start_points(&panels, 2);
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
             let point = Some(panels[panel].point(at)).filter(|&point| is_permitted(point))?;
-            indices[panel].map(|panel| Place { panel, at }).or_else(|| pricer.plain.place_near(point, body))
+            let place = indices[panel]
+                .map(|panel| Place { panel, at })
+                .or_else(|| pricer.plain.place_near(point, body));
+            place.filter(|&place| !terrain.is_covered(place, &terrain.frame(place)))
         };
         let places: Vec<_> = all.iter().map(|start| place_of(&start.place)).collect();
         let ranks: Vec<_> = places
@@ -182,7 +213,15 @@ impl<'a> Search<'a> {
             StepSize::ROUGH,
         );
         pricer.complete_up_to.set(pricer.complete_up_to.get().min(survey.complete_up_to));
-        for (start, line, rise) in survey.basins().into_iter().take(MOST_BASINS) {
+        // Around a spot the voltage is nearly level, and a descent follows it there. So the lowest at each distance is enough.
+        let (mut basins, mut distances) = (survey.basins(), Vec::<f64>::new());
+        basins.retain(|(_, line, _)| {
+            let distance = (line.point - spot.bounds.centre - spot.normal() * spot.bounds.radius).norm();
+            let is_new = distances.iter().all(|known| (known - distance).abs() > 0.02 * distance);
+            distances.push(distance);
+            is_new
+        });
+        for (start, line, rise) in basins.into_iter().take(MOST_BASINS) {
             let is_found = |priced: &Priced| {
                 (priced.line.point - line.point).norm() < 1.5 * survey.starts[start].spacing
             };

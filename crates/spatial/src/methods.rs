@@ -23,6 +23,8 @@ use crate::{Setting, SpatialError};
 
 /// The factor on the tolerance for an estimate.
 const ESTIMATE_SHARE: f64 = 10.0;
+/// On so many levels, the spots are searched afresh.
+const SEARCHED_LEVELS: usize = 2;
 /// A level is taken to gain at most this factor on the one before.
 const GREATEST_GAIN: f64 = 4.0;
 /// A difference between two levels may vanish by chance. It is taken to be at least this share of the one before, and at
@@ -120,6 +122,8 @@ pub fn by_correction(
 
 /// The change at one level of resolution.
 struct Level {
+    /// Every minimum that was priced.
+    found: Vec<Priced>,
     lowest: Priced,
     /// How far below its price that of another minimum may be, and how far above it may be if a tie only seems one.
     doubts: [f64; 2],
@@ -127,15 +131,16 @@ struct Level {
     of_mesh: [f64; 2],
     /// The error of the fields that the spots were solved in.
     of_fields: f64,
+    /// The same, relative to those fields.
+    relative_of_fields: f64,
     complete_up_to: f64,
 }
 
 impl Level {
     fn new(search: &Search, before: Option<&Self>) -> Self {
         let (lowest, apparatus) = (search.found[0].clone(), search.pricer.apparatus);
-        let rivals = search.found.iter().map(|other| {
-            lowest.volts - other.volts + other.error + other.noise - lowest.error - lowest.noise
-        });
+        let rivals =
+            search.found.iter().map(|other| lowest.volts - other.volts + other.error() - lowest.error());
         let may_only_seem = lowest.is_tied && !apparatus.ties_are_exact;
         let above = if may_only_seem {
             (search.highest_tied - lowest.volts).clamp(0.0, apparatus.error)
@@ -166,7 +171,9 @@ impl Level {
         Self {
             doubts: [rivals.fold(0.0, f64::max), above],
             of_fields: search.scattered.error * felt,
+            relative_of_fields: search.scattered.error,
             complete_up_to: search.pricer.complete_up_to.get(),
+            found: search.found.clone(),
             of_mesh,
             lowest,
         }
@@ -174,10 +181,11 @@ impl Level {
 
     /// Its error, but for the doubt about a tie.
     fn error(&self) -> f64 {
-        self.of_mesh[0] + self.of_fields + self.lowest.error + self.lowest.noise + self.doubts[0]
+        self.of_mesh[0] + self.of_fields + self.lowest.error() + self.doubts[0]
     }
 
-    /// The least tolerance that its mesh meets, and that it meets in all.
+    /// The least tolerance that its mesh meets, and that it meets in all. What comes of subtracting the simplified voltage does
+    /// not count, since that has a tolerance of its own.
     fn tolerances(&self, voltage: f64) -> [f64; 2] {
         let [relative, subtracted] =
             [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|share| self.lowest.volts.abs().max(share * voltage));
@@ -185,8 +193,8 @@ impl Level {
         let mesh = self.of_mesh[0] / if is_traced { subtracted } else { relative };
         [
             mesh,
-            mesh + (self.of_fields + self.lowest.error) / relative
-                + (self.lowest.noise + self.doubts[0]) / subtracted,
+            mesh + (self.of_fields.min(self.relative_of_fields * relative) + self.lowest.error) / relative
+                + self.lowest.noise / subtracted,
         ]
     }
 }
@@ -229,7 +237,8 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
         .extend(features.iter().any(|feature| critical.is_near(feature)).then_some(Flag::NearCriticalLine));
     let gap = |feature: &Feature<3, ()>| critical.gap_to(feature);
     let is_clear = features.iter().all(|feature| gap(feature) > CLEAR_OF_PROTRUSION * feature.reach);
-    let is_covered = scattered.terrain.is_covered(line.place, &scattered.terrain.frame(line.place));
+    let (face, frame) = (pricer.plain.panel(line.place.panel).face, pricer.plain.frame(line.place));
+    let is_covered = spots.iter().any(|spot| spot.covers(spot.rim(), face, &frame));
     let known = lowest.first_order.filter(|_| line.point == lowest.line.point);
     let first_order = known.or_else(|| {
         (is_clear && !is_covered).then(|| Some(pricer.own_change(line, pricer.effect(line))?[0])).flatten()
@@ -272,19 +281,27 @@ pub fn change(
             plain: &plain,
             steps,
             tolerance,
-            complete_up_to: f64::INFINITY.into(),
+            complete_up_to: &f64::INFINITY.into(),
         };
-        let search = Search::run(&pricer, &scattered)?;
+        let search = Search::run(
+            &pricer,
+            &scattered,
+            before.as_ref().filter(|_| level >= SEARCHED_LEVELS).map(|before: &Level| &before.found[..]),
+        )?;
         let this = Level::new(&search, before.as_ref());
 
         let ([mesh, whole], volts) = (this.tolerances(voltage), this.lowest.volts);
         if std::env::var_os("DBG").is_some() {
             eprintln!(
-                "  {volts:.6e} mesh {mesh:.1e} whole {whole:.1e} fields {:.1e} own {:.1e} noise {:.1e} found {} at {:?} {:?}",
+                "  V {} {volts:.6e} mesh {mesh:.1e} whole {whole:.1e} fields {:.1e} own {:.1e} noise {:.1e} found {} at {:?} {:?}",
+                this.lowest.line.voltage,
                 this.of_fields / volts,
                 this.lowest.error / volts,
                 this.lowest.noise / volts,
-                search.found.len(), this.lowest.line.place, spots[0].foot_of(this.lowest.line.point).map(|f|(f.0,f.2)));
+                search.found.len(),
+                this.lowest.line.place,
+                spots[0].foot_of(this.lowest.line.point).map(|f| (f.0, f.2))
+            );
         }
         // The next level has about twice the unknowns.
         let is_last = level + 1 == LEVELS

@@ -80,9 +80,16 @@ impl Bowl {
     fn sharpen(&mut self, ground: &Ground, middle: &Line, line_at: &mut impl FnMut(Place) -> Option<Line>) {
         let mut slope = Vector::zeros();
         for [(offset, ahead), (_, behind)] in self.flanks.as_chunks().0 {
-            let mut voltage = |side: f64| Some(line_at(ground.shifted(middle.place, offset.normalize(), side * offset.norm() / 3.0))?.voltage);
+            let mut voltage = |side: f64| {
+                Some(
+                    line_at(ground.shifted(middle.place, offset.normalize(), side * offset.norm() / 3.0))?
+                        .voltage,
+                )
+            };
             let (Some(near_ahead), Some(near_behind)) = (voltage(1.0), voltage(-1.0)) else { return };
-            slope += offset * ((27.0 * (near_ahead - near_behind) - (ahead.voltage - behind.voltage)) / (16.0 * offset.norm_squared()));
+            slope += offset
+                * ((27.0 * (near_ahead - near_behind) - (ahead.voltage - behind.voltage))
+                    / (16.0 * offset.norm_squared()));
         }
         self.axes.iter_mut().for_each(|axis| axis.slope = slope.dot(&axis.direction));
     }
@@ -161,8 +168,8 @@ pub(crate) fn minimise(
             || bowl.flanks.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
         if gain <= precision && is_fine && is_lowest {
             if is_kept {
-bowl.sharpen(ground, &best, &mut line_at);
-}
+                bowl.sharpen(ground, &best, &mut line_at);
+            }
             return Minimum { line: best, doubt: gain, bowl: Some(bowl), spacing };
         }
         let tried =

@@ -1,4 +1,4 @@
-//! An apparatus solved as it stands, on panels that are split until its inception voltage is accurate.
+//! An apparatus solved as it stands, on panels that are split, or get a higher order, until its inception voltage is accurate.
 //!
 //! The refinement runs one order below that of the result. The difference between the two measures the error.
 
@@ -14,25 +14,27 @@ use crate::background::Charges;
 use crate::field::Field;
 use crate::indicators::Indicators;
 use crate::minimise::Minimum;
+use crate::setting::unknowns;
 use crate::survey::Survey;
 use crate::terrain::Terrain;
 use crate::{Setting, SpatialError};
 
-/// The order of the result for targets down to each of these. Below the last it is 7.
-const ORDERS: [(f64, usize); 2] = [(3e-5, 5), (1e-6, 6)];
-/// The least order of a result, for a model that has no room for more.
-const LEAST_ORDER: usize = 4;
+/// The order that every panel starts with, and the highest that it gets. Those of the result are one more.
+pub(crate) const ORDERS: [usize; 2] = [3, 6];
+/// A panel is split if its roughness is more than this share of its density, which a higher order would mend but slowly.
+const TOO_ROUGH: f64 = 0.05;
 const MOST_ROUNDS: usize = 40;
-/// The error of the result over its difference from the next lower order, and the same if the line starts beside a sharp edge.
-const GAIN_OF_LAST_ORDER: [f64; 2] = [0.3, 2.0];
+/// The error of the result over its difference from the next lower order, unless sharp edges slow that down.
+const GAIN_OF_LAST_ORDER: f64 = 0.3;
 /// The lines whose two voltages are compared: those within this factor of the lowest, and so many at most.
 const COMPARED: (f64, usize) = (1.01, 12);
 
 /// An apparatus solved as it stands.
 pub(crate) struct Plain {
     pub terrain: Terrain,
-    pub order: usize,
-    /// Those of the next lower order and of its own.
+    /// For each panel. Those of the result are one more.
+    pub orders: Vec<[usize; 2]>,
+    /// For those orders, and for the result's.
     pub systems: [System; 2],
     pub charges: Arc<Charges>,
     pub survey: Survey,
@@ -46,45 +48,64 @@ pub(crate) fn steps_for(target: f64) -> StepSize {
     StepSize::for_error(0.01 * target)
 }
 
-/// The same panels with some of them split along a parameter, as long as they are no more than `most`.
-fn split(panels: &[Panel], marked: &[(usize, usize)], most: usize) -> Vec<Panel> {
-    let (mut ways, mut count) = (vec![[false; 2]; panels.len()], panels.len());
-    for &(panel, along) in marked {
-        count += if ways[panel] == [false; 2] { 1 } else { 2 };
-        ways[panel][along] = count <= most;
-    }
-    let parts = |(panel, ways): (&Panel, [bool; 2])| {
-        let along = |parts: Vec<Panel>, k: usize| {
-            parts.iter().flat_map(|part| part.split(k, towards_edge(part, k))).collect()
+/// Panels with their orders.
+type Mesh = (Vec<Panel>, Vec<[usize; 2]>);
+
+/// The same with some of them refined along a parameter, as far as a result on them then has at `most` so many unknowns.
+fn refined((panels, orders): &Mesh, charges: &Charges, marked: &[(usize, usize)], most: usize) -> Mesh {
+    let mut parts: Vec<Mesh> =
+        panels.iter().zip(orders).map(|(panel, &orders)| (vec![panel.clone()], vec![orders])).collect();
+    let mut count = unknowns(orders, 1);
+    for &(index, along) in marked {
+        let (old, mut orders) = (&parts[index], parts[index].1[0]);
+        let is_smooth = panels[index].is_sharp[along] == [false; 2]
+            && charges.roughness(index)[along] < TOO_ROUGH * charges.peak(index);
+        let new: Vec<_> = if is_smooth && orders[along] < ORDERS[1] {
+            orders[along] += 1;
+            old.0.clone()
+        } else {
+            // The wide part of a graded panel needs the higher order, and halves need less.
+            let is_even = towards_edge(&panels[index], along) == 0.5;
+            orders[along] = if is_even {
+                orders[along].clamp(ORDERS[0] + 1, ORDERS[1] - 1)
+            } else {
+                orders[along].max(ORDERS[0] + 1)
+            };
+            old.0.iter().flat_map(|part| part.split(along, towards_edge(part, along))).collect()
         };
-        (0..2).filter(|&k| ways[k]).fold(vec![panel.clone()], along)
-    };
-    panels.iter().zip(ways).flat_map(parts).collect()
+        let orders = vec![orders; new.len()];
+        let grown = count + unknowns(&orders, 1) - unknowns(&old.1, 1);
+        if grown <= most {
+            (parts[index], count) = ((new, orders), grown);
+        }
+    }
+    parts.into_iter().flat_map(|(panels, orders)| panels.into_iter().zip(orders)).unzip()
 }
 
 impl Plain {
     /// Refines some panels until the voltage has a relative error of `target`, or there is no more room.
-    pub fn new(setting: &Setting, mut panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
-        let wanted = ORDERS.iter().find(|(least, _)| target >= *least).map_or(7, |(_, order)| *order);
-        let has_room = |order: &usize| 2 * panels.len() * order * order <= setting.most_unknowns;
-        let order = (LEAST_ORDER..=wanted).rev().find(has_room).unwrap_or(LEAST_ORDER);
-        let most = setting.most_unknowns / (order * order);
-        if panels.len() > most {
-            return Err(SpatialError::TooLarge(panels.len() * order * order, setting.most_unknowns));
+    pub fn new(setting: &Setting, panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
+        let (most, mut aim) = (setting.most_unknowns, target / GAIN_OF_LAST_ORDER);
+        let mut mesh = (panels, Vec::new());
+        mesh.1.resize(mesh.0.len(), [ORDERS[0]; 2]);
+        if unknowns(&mesh.1, 1) > most {
+            return Err(SpatialError::TooLarge(unknowns(&mesh.1, 1), most));
         }
-        let mut aim = target / GAIN_OF_LAST_ORDER[0];
         for round in 1.. {
-            let (terrain, rough) =
-                (Terrain::new(&setting.scene, panels.as_slice().into()), setting.system(&panels, order - 1)?);
+            let (terrain, rough) = (
+                Terrain::new(&setting.scene, mesh.0.as_slice().into()),
+                setting.system(&mesh.0, &mesh.1, 0)?,
+            );
             let charges = setting.one_volt(&rough);
             let survey =
                 Survey::new(setting, Field::new(&terrain, &charges, Some(&charges)), StepSize::ROUGH)?;
             let indicators = Indicators::new(setting, &rough, &charges, &survey, aim);
-            let is_last = round == MOST_ROUNDS || panels.len() + 2 > most;
+            let is_last = round == MOST_ROUNDS || unknowns(&mesh.1, 1) > most - most / 30;
             if std::env::var_os("DBG").is_some() {
                 eprintln!(
-                    "round {round}: {} panels, indicator {:.1e} (carried {:.1e}) V {}",
-                    panels.len(),
+                    "round {round}: {} panels {}, indicator {:.1e} (carried {:.1e}) V {}",
+                    mesh.0.len(),
+                    unknowns(&mesh.1, 1),
                     indicators.total(),
                     indicators.carried.as_flattened().iter().sum::<f64>(),
                     survey.basins()[0].1.voltage
@@ -92,7 +113,7 @@ impl Plain {
             }
             if indicators.total() <= aim || is_last {
                 let solved =
-                    Self::finished(setting, terrain, (rough, &charges), order, target, indicators.total())?;
+                    Self::finished(setting, terrain, (rough, &charges), mesh.1.clone(), target, &indicators)?;
                 let excess = solved.error / (target * solved.minima[0].1.line.voltage);
                 if std::env::var_os("DBG").is_some() {
                     eprintln!("  finished: excess {excess:.2} V {}", solved.minima[0].1.line.voltage);
@@ -102,21 +123,21 @@ impl Plain {
                 }
                 aim = indicators.total() * (0.7 / excess).max(0.1);
             }
-            panels = split(&panels, &indicators.marked(aim), most);
+            mesh = refined(&mesh, &charges, &indicators.marked(aim), most);
         }
         unreachable!("the last round returns")
     }
 
-    /// Solves at an `order`, beside the `rough` system and charges of the one below, whose error is about `indicated`.
+    /// Solves one order above the `rough` system and charges, which have some `indicators`.
     fn finished(
         setting: &Setting,
         terrain: Terrain,
         (rough, rough_charges): (System, &Charges),
-        order: usize,
+        orders: Vec<[usize; 2]>,
         target: f64,
-        indicated: f64,
+        indicators: &Indicators,
     ) -> Result<Self, SpatialError> {
-        let system = setting.system(&terrain.plain, order)?;
+        let (system, indicated) = (setting.system(&terrain.plain, &orders, 1)?, indicators.total());
         let (charges, steps) = (setting.one_volt(&system), steps_for(target));
         let field = Field::new(&terrain, &charges, Some(&charges));
         let mut survey = Survey::new(setting, field, StepSize::COARSEST)?;
@@ -141,15 +162,13 @@ impl Plain {
             (other - line.voltage).abs() - 0.05 * (line.voltage - lowest.voltage)
         };
         let lines = minima.iter().take(COMPARED.1).map(|(_, minimum)| (&minimum.line, steps)).chain(spread);
-        let is_at_edge = terrain.panel(lowest.place.panel).is_sharp != [[false; 2]; 2];
-        let measured =
-            GAIN_OF_LAST_ORDER[usize::from(is_at_edge)] * lines.map(difference).fold(0.0, f64::max);
+        let measured = GAIN_OF_LAST_ORDER * indicators.slowness * lines.map(difference).fold(0.0, f64::max);
         let error =
             measured.max(0.1 * indicated * lowest.voltage) + doubt + 2.0 * steps.error() * lowest.voltage;
         charges.forget();
         Ok(Self {
             terrain,
-            order,
+            orders,
             systems: [rough, system],
             charges: Arc::new(charges),
             survey,

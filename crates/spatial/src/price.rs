@@ -3,6 +3,9 @@
 //! A change can be far smaller than the error of tracing. So a small correction is *amplified* until it changes the field along a line by a
 //! share that tracing resolves, and a parabola in that factor leads back to the true one.
 
+use std::cell::Cell;
+
+use incept_defeaturing::thresholds::SEARCH_SHARE;
 use incept_streamer::{StepSize, Surfaces, Tracer};
 use incept_surface::Vector;
 
@@ -31,18 +34,29 @@ pub(crate) struct Priced {
     pub volts: f64,
     /// Its line, which for a small change is the simplified one.
     pub line: Line,
+    /// The distance over which its surroundings change.
+    pub spacing: f64,
     /// What it would be if none of its parts cancelled.
     pub scale: f64,
     /// The error of tracing and of the descent, which shrinks with the change.
     pub error: f64,
     /// The error that comes from subtracting two voltages, which does not.
     pub noise: f64,
+    /// The error that it takes over from the simplified voltage, which no level of the correction mends.
+    pub inherited: f64,
     /// How far the simplified voltage at its place is above the lowest; `None` on a spot.
     pub excess: Option<f64>,
     /// The change of that line's own voltage to first order, if that was found on the way.
     pub first_order: Option<f64>,
     /// Whether it was taken to be tied for the lowest with places around it.
     pub is_tied: bool,
+}
+
+impl Priced {
+    /// All of its errors.
+    pub fn error(&self) -> f64 {
+        self.error + self.noise + self.inherited
+    }
 }
 
 /// What a correction does to one line.
@@ -66,7 +80,7 @@ pub(crate) struct Pricer<'a> {
     /// Relative to a change.
     pub tolerance: f64,
     /// See [`Tracer::complete_up_to`].
-    pub complete_up_to: std::cell::Cell<f64>,
+    pub complete_up_to: &'a Cell<f64>,
 }
 
 impl Pricer<'_> {
@@ -135,26 +149,37 @@ impl Pricer<'_> {
         let tie = apparatus.tie(apparatus.steps);
         // What it gains by moving, and the doubt about where it was to begin with.
         let fall = |bowl: &Bowl| {
-            let slopes = bowl.flanks.iter().map(|(offset, flank)| offset * (self.effect(flank).volts / (2.0 * offset.norm_squared())));
+            let slopes = bowl
+                .flanks
+                .iter()
+                .map(|(offset, flank)| offset * (self.effect(flank).volts / (2.0 * offset.norm_squared())));
             let slope: Vector = slopes.sum();
             bowl.stiff(tie).fold([0.0; 2], |[fall, doubt], axis| {
                 let tilt = slope.dot(&axis.direction);
-                [fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature, doubt + PLACE_ERROR * tilt.abs() * axis.reach]
+                [
+                    fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature,
+                    doubt + PLACE_ERROR * tilt.abs() * axis.reach,
+                ]
             })
         };
         let [fall, of_place] = minimum.bowl.as_ref().map_or([0.0; 2], fall);
         let [first_order, own, error] = self.own_change(line, effect)?;
-        let is_worth_tracing =
-            PARABOLA_ERROR * fall.abs() > (0.2 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
+        let is_worth_tracing = PARABOLA_ERROR * fall.abs()
+            > (0.2 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
         let excess = Some(line.voltage - apparatus.lowest()).filter(|&excess| excess > tie).unwrap_or(0.0);
         // Any change moves a kink, and the voltage there depends on both of its sides.
         let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
         (!is_worth_tracing).then(|| Priced {
             volts: excess + own - fall,
             line: line.clone(),
+            spacing: minimum.spacing,
             scale: effect.scale,
-            error: error + of_place + PARABOLA_ERROR * fall.abs() + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
-            noise: at_kink + if excess > 0.0 { apparatus.error } else { 0.0 },
+            error: error
+                + of_place
+                + PARABOLA_ERROR * fall.abs()
+                + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
+            noise: at_kink,
+            inherited: if excess > 0.0 { apparatus.error } else { 0.0 },
             excess: Some(excess),
             first_order: Some(first_order),
             is_tied: minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() < 2),
@@ -173,8 +198,13 @@ impl Pricer<'_> {
             if factor <= 2.0 {
                 break;
             }
-            let pulled =
-                self.descend(self.field, factor, from.place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
+            let pulled = self.descend(
+                self.field,
+                factor,
+                from.place,
+                Aim { spacing, precision, tie: None, is_kept: false },
+                cap,
+            )?;
             // That pulled it up the sides of its valley too, far further than the true correction does.
             let settled = self.descend(
                 self.field,
@@ -202,6 +232,7 @@ impl Pricer<'_> {
                     error,
                     excess: Some(own),
                     noise: 0.0,
+                    inherited: 0.0,
                     is_tied: true,
                     ..priced
                 });
@@ -221,9 +252,16 @@ impl Pricer<'_> {
     pub fn traced(&self, field: Field, place: Place, spacing: f64, cap: f64) -> Option<Priced> {
         let (apparatus, lowest) = (self.apparatus, self.apparatus.lowest());
         let rough = (self.line(field, 1.0, place, cap)?.voltage - lowest).abs();
-        let precision = (0.02 * self.tolerance * rough).max(self.steps.error() * lowest);
+        let precision = (SEARCH_SHARE * self.tolerance * rough).max(self.steps.error() * lowest);
+        let descent =
+            Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
         let Minimum { line, doubt, .. } =
-            self.descend(field, 1.0, place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
+            descent.descend(field, 1.0, place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
+        // At a jump of the voltage, other steps may fall on its other side.
+        let finer = (descent.steps.error() > 1.01 * self.steps.error())
+            .then(|| self.line(field, 1.0, line.place, line.voltage + 30.0 * precision));
+        let doubt = doubt + if finer.as_ref().is_some_and(Option::is_none) { precision } else { 0.0 };
+        let line = finer.flatten().unwrap_or(line);
         // The simplified line from the same place, or from under it, has much the same error. If it is tied, that cancels.
         let is_plain = line.place.panel < self.plain.plain.len();
         let plain = self.under(field, &line);
@@ -246,16 +284,18 @@ impl Pricer<'_> {
         let (volts, relative) = (line.voltage - reference, apparatus.error / apparatus.voltage);
         let scale =
             volts.abs() + if is_tied || !excess.is_finite() { 0.0 } else { excess.abs().min(volts.abs()) };
-        let of_mesh = if is_tied || beside.is_some() {
-            (GOAL_ERROR * relative * scale + relative.sqrt() * excess.abs()).min(apparatus.error)
+        let inherited = if is_tied || beside.is_some() {
+            (GOAL_ERROR * relative * scale + GOAL_ERROR * relative.sqrt() * excess.abs()).min(apparatus.error)
         } else {
             apparatus.error
         };
         Some(Priced {
             volts,
             scale,
+            spacing,
             error: 0.0,
-            noise: doubt + of_mesh + self.steps.error() * line.voltage,
+            noise: doubt + self.steps.error() * line.voltage,
+            inherited,
             excess: is_plain.then_some(if is_tied { 0.0 } else { excess }),
             first_order: None,
             is_tied,

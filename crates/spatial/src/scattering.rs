@@ -1,6 +1,6 @@
 //! Several spots at once. Each is solved alone, in the simplified field and the corrections of the others, until none changes.
 
-use incept_scene::{Medium, Seated};
+use incept_scene::{Graft, Medium, Seated};
 use incept_surface::Panel;
 
 use crate::SpatialError;
@@ -24,8 +24,8 @@ pub(crate) struct Scattered<'a> {
     pub strengths: Vec<f64>,
     /// The exact geometry's surfaces.
     pub terrain: Terrain,
-    /// For each spot, the panels of its collar, and the index of its first panel among the terrain's.
-    pub collars: Vec<(Vec<Panel>, usize)>,
+    /// For each spot and each element of its collar and its surface, its index among the terrain's panels if it is one.
+    pub indices: Vec<Vec<Option<usize>>>,
     /// For the first few spots.
     pub exact: Vec<Exact<'a>>,
     /// The relative error of the fields that the spots were solved in.
@@ -57,6 +57,20 @@ fn layers(apparatus: &Apparatus, spot: &Seated, strength: f64) -> usize {
     if could_ignite { (0.5 * ratio).log(5.0).ceil().max(0.0) as usize } else { 0 }
 }
 
+/// Puts the panels of the next spot into a terrain. Gives their indices there, for the elements of its collar and its surface.
+fn add_panels(
+    terrain: &mut Terrain,
+    Graft { collar, close: (close, mask), skin, .. }: &Graft,
+) -> Vec<Option<usize>> {
+    terrain.masks.push(*mask);
+    let of_collar = collar.iter().enumerate().map(|(index, panel)| (index < *close).then_some(panel));
+    let add = |panel: Option<&Panel>| {
+        terrain.grafted.push((panel?.clone(), terrain.masks.len() - 1));
+        Some(terrain.plain.len() + terrain.grafted.len() - 1)
+    };
+    of_collar.chain(skin.iter().map(|skin| Some(&skin.panel))).map(add).collect()
+}
+
 impl<'a> Scattered<'a> {
     pub fn new(
         apparatus: &'a Apparatus,
@@ -80,7 +94,7 @@ impl<'a> Scattered<'a> {
             error: locals.iter().map(|local| local.error).fold(0.0, f64::max),
             terrain: Terrain { spots: spots.to_vec(), ..apparatus.terrain.without_spots() },
             corrections: Vec::new(),
-            collars: Vec::new(),
+            indices: Vec::new(),
             exact: Vec::new(),
             unknowns: 0,
             added: 0,
@@ -124,11 +138,7 @@ impl<'a> Scattered<'a> {
                 let correction = exact
                     .correct(&Sum([&*all.locals[index].background].into_iter().chain(terms).collect()))?;
                 if index == all.corrections.len() {
-                    all.collars.push((
-                        exact.graft.collar.clone(),
-                        all.terrain.plain.len() + all.terrain.skins.len(),
-                    ));
-                    all.terrain.skins.extend(exact.graft.skin.iter().map(|skin| skin.panel.clone()));
+                    all.indices.push(add_panels(&mut all.terrain, &exact.graft));
                     (all.unknowns, all.has_order) =
                         (all.unknowns.max(exact.unknowns()), all.has_order && exact.has_order);
                     all.added = all.added.max(exact.added);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Amended, Condition, Element, Layer, Mirror, Space, System};
+use incept_bem::{Amended, Condition, Element, HIGHEST_ORDER, Layer, Mirror, Space, System};
 use incept_defeaturing::Setup;
 use incept_geometry::Role;
 use incept_numerics::{Ball, Phasor};
@@ -60,21 +60,30 @@ impl Setting {
         }
     }
 
-    /// Some panels with the nodes of an order, between the scene's mirrors.
-    pub(crate) fn space(&self, panels: &[Panel], order: usize) -> Space {
+    /// Some panels with their orders raised by a `step`, between the scene's mirrors.
+    pub(crate) fn space(&self, panels: &[Panel], orders: &[[usize; 2]], step: usize) -> Space {
         let mirror = |axis: usize| {
             self.scene.mirrors[axis].map(|(level, _)| Mirror { axis, level, is_grounded: false })
         };
-        Space::new(panels.to_vec(), order, &(0..3).filter_map(mirror).collect::<Vec<_>>())
+        let element = |(panel, orders): (&Panel, &[usize; 2])| {
+            Arc::new(Element::new(panel.clone(), orders.map(|order| order + step)))
+        };
+        Space::new(Vec::new(), 2, &(0..3).filter_map(mirror).collect::<Vec<_>>())
+            .with(panels.iter().zip(orders).map(element))
     }
 
     /// The same, assembled and factored.
-    pub(crate) fn system(&self, panels: &[Panel], order: usize) -> Result<System, SpatialError> {
-        match panels.len() * order * order {
+    pub(crate) fn system(
+        &self,
+        panels: &[Panel],
+        orders: &[[usize; 2]],
+        step: usize,
+    ) -> Result<System, SpatialError> {
+        match unknowns(orders, step) {
             unknowns if unknowns > self.most_unknowns => {
                 Err(SpatialError::TooLarge(unknowns, self.most_unknowns))
             }
-            _ => Ok(System::new(self.space(panels, order), &self.conditions)?),
+            _ => Ok(System::new(self.space(panels, orders, step), &self.conditions)?),
         }
     }
 
@@ -98,10 +107,15 @@ impl Setting {
 }
 
 /// A system with its panels graded towards some details.
-pub(crate) fn amended_around<'a>(system: &'a System, details: &[Ball<3>]) -> Result<Amended<'a>, SpatialError> {
+pub(crate) fn amended_around<'a>(
+    system: &'a System,
+    details: &[Ball<3>],
+) -> Result<Amended<'a>, SpatialError> {
     let (mut removed, mut added) = (Vec::new(), Vec::new());
     for (index, element) in system.space().elements().iter().enumerate() {
-        let grade = |parts: Vec<_>, &detail: &Ball<3>| parts.into_iter().flat_map(|part| graded_towards(part, detail)).collect();
+        let grade = |parts: Vec<_>, &detail: &Ball<3>| {
+            parts.into_iter().flat_map(|part| graded_towards(part, detail)).collect()
+        };
         let parts = details.iter().fold(vec![element.panel().clone()], grade);
         if parts.len() > 1 {
             removed.push(index);
@@ -109,4 +123,12 @@ pub(crate) fn amended_around<'a>(system: &'a System, details: &[Ball<3>]) -> Res
         }
     }
     Ok(Amended::new(system, &removed, added)?)
+}
+
+/// The unknowns of panels with some orders, raised by a `step`.
+pub(crate) fn unknowns(orders: &[[usize; 2]], step: usize) -> usize {
+    orders
+        .iter()
+        .map(|orders| orders.iter().map(|order| (order + step).min(HIGHEST_ORDER)).product::<usize>())
+        .sum()
 }

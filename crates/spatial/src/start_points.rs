@@ -6,9 +6,14 @@ use incept_surface::Panel;
 /// A sharp side has a row of its own, this share of the panel from it.
 const BESIDE_EDGE: f64 = 0.01;
 
+/// A panel whose width is less than this share of its length has a row less.
+const NARROW: f64 = 0.1;
+
 /// `count` along each parameter. A place is the index of a panel, and the parameters on it.
 pub(crate) fn start_points(panels: &[&Panel], count: usize) -> Vec<StartPoint<(usize, [f64; 2])>> {
-    let shares = |[first, last]: [bool; 2]| -> Vec<f64> {
+    let shares = |panel: &Panel, k: usize| -> Vec<f64> {
+        let ([first, last], lengths) = (panel.is_sharp[k], panel.lengths());
+        let count = if lengths[k] < NARROW * lengths[1 - k] { count - 1 } else { count };
         let even = (0..count).map(|k| (k as f64 + 0.5) / count as f64);
         first
             .then_some(BESIDE_EDGE)
@@ -17,7 +22,7 @@ pub(crate) fn start_points(panels: &[&Panel], count: usize) -> Vec<StartPoint<(u
             .chain(last.then_some(1.0 - BESIDE_EDGE))
             .collect()
     };
-    let grids: Vec<_> = panels.iter().map(|panel| panel.is_sharp.map(shares)).collect();
+    let grids: Vec<_> = panels.iter().map(|panel| [0, 1].map(|k| shares(panel, k))).collect();
     let (mut firsts, mut points) = (Vec::new(), Vec::new());
     for (index, [us, vs]) in grids.iter().enumerate() {
         firsts.push(points.len());

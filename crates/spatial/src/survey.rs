@@ -123,7 +123,8 @@ impl Survey {
             let aim = Aim {
                 spacing: spacing_at(place),
                 precision: (steps.error() * line.voltage).max(0.01 * tie),
-                tie: None, is_kept: true,
+                tie: None,
+                is_kept: true,
             };
             let found =
                 minimise((&ground, field.terrain), line, aim, |place| tracer.ignite(place, self.cap, steps));

@@ -1,7 +1,7 @@
 //! The surfaces around the gas, on which lines start, slide and end.
 //!
-//! Spots leave the plain panels as they are, so that a place means the same with them and without. What a spot covers is masked, and
-//! its own panels follow the plain ones.
+//! Spots leave the plain panels as they are, so that a place means the same with them and without. Around a spot they are masked, and
+//! its own panels and those close to it follow the plain ones.
 
 use std::sync::Arc;
 
@@ -32,22 +32,25 @@ pub(crate) struct Terrain {
     pub scene: Arc<Scene>,
     /// All of the scene's, whether or not they face the gas.
     pub plain: Arc<[Panel]>,
-    pub skins: Vec<Panel>,
+    /// Those that stand in for them, each with the index of its spot.
+    pub grafted: Vec<(Panel, usize)>,
     pub spots: Vec<Seated>,
+    /// For each spot, the ring within which they do.
+    pub masks: Vec<f64>,
 }
 
 impl Terrain {
     pub fn new(scene: &Arc<Scene>, plain: Arc<[Panel]>) -> Self {
-        Self { scene: scene.clone(), plain, skins: Vec::new(), spots: Vec::new() }
+        Self { scene: scene.clone(), plain, grafted: Vec::new(), spots: Vec::new(), masks: Vec::new() }
     }
 
     pub fn panel(&self, index: usize) -> &Panel {
-        self.plain.get(index).unwrap_or_else(|| &self.skins[index - self.plain.len()])
+        self.plain.get(index).unwrap_or_else(|| &self.grafted[index - self.plain.len()].0)
     }
 
     /// The panels that face the gas, with their indices.
     pub fn exposed(&self) -> impl Iterator<Item = (usize, &Panel)> {
-        let all = self.plain.iter().chain(&self.skins).enumerate();
+        let all = self.plain.iter().chain(self.grafted.iter().map(|(panel, _)| panel)).enumerate();
         all.filter(|(_, panel)| self.scene.faces[panel.face].front == Medium::Gas)
     }
 
@@ -55,11 +58,16 @@ impl Terrain {
         self.panel(place.panel).frame(place.at)
     }
 
-    /// Whether a place is under a spot.
+    /// Whether other panels stand in for a place.
     pub fn is_covered(&self, place: Place, frame: &Frame) -> bool {
-        let face = self.panel(place.panel).face;
-        place.panel < self.plain.len()
-            && self.spots.iter().any(|spot| spot.covers(face, frame.point, frame.normal))
+        let (face, own) = (
+            self.panel(place.panel).face,
+            place.panel.checked_sub(self.plain.len()).map(|index| self.grafted[index].1),
+        );
+        self.spots.iter().zip(&self.masks).enumerate().any(|(index, (spot, &mask))| match own {
+            None => spot.covers(mask, face, frame),
+            Some(own) => own != index && spot.covers(spot.rim(), face, frame),
+        })
     }
 
     /// The nearest place to a point on those panels that `count`, if one is within `reach`. It tries the place `near` first.
@@ -107,7 +115,6 @@ impl Terrain {
     pub fn stepped(&self, place: Place, step: Vector) -> (Place, bool) {
         let (own, from) = (self.panel(place.panel), self.frame(place));
         let target = self.scene.folded(from.point + step);
-        let is_plain = |index: usize| index < self.plain.len();
         let is_at_edge = |place: Place| {
             (0..2).any(|k| {
                 (0..2).any(|end| place.at[k] == end as f64 && self.panel(place.panel).is_sharp[k][end])
@@ -119,31 +126,20 @@ impl Terrain {
                 .0,
             ..place
         };
-        let mut found = within;
-        if within.at.iter().any(|&t| t == 0.0 || t == 1.0) && !is_at_edge(within) {
-            let (frame, plain) = (self.frame(within), self.without_spots());
-            let continues = |index: usize, other: &Panel| {
-                other.face == own.face
-                    && is_plain(index) == is_plain(place.panel)
-                    && other.frame(other.nearest(target).0).normal.dot(&frame.normal) > 0.3
+        let frame = self.frame(within);
+        let (is_covered, is_on_side) =
+            (self.is_covered(within, &frame), |place: Place| place.at.iter().any(|&t| t == 0.0 || t == 1.0));
+        let mut found = if is_covered { place } else { within };
+        if is_covered || (is_on_side(within) && !is_at_edge(within)) {
+            let continues = |_, other: &Panel| {
+                other.face == own.face && other.frame(other.nearest(target).0).normal.dot(&frame.normal) > 0.3
             };
-            let among = if is_plain(place.panel) { &plain } else { self };
-            let foot = among.foot(target, None, 1.001 * (target - frame.point).norm(), continues);
-            found = foot.map_or(within, |foot| foot.place);
+            let foot = self.foot(target, None, 1.001 * (target - self.point_at(found)).norm(), continues);
+            found = foot.map_or(found, |foot| foot.place);
         }
-        if !self.is_covered(found, &self.frame(found)) {
-            let Frame { point, normal, .. } = self.frame(found);
-            let short = (target - point).cross(&normal).norm() > 1e-4 * step.norm();
-            return (found, short && found.at.iter().any(|&t| t == 0.0 || t == 1.0));
-        } else if step.norm()
-            < 1e-6
-                * own.longer().1.min(self.spots.iter().map(Seated::half_width).fold(f64::INFINITY, f64::min))
-        {
-            return (place, true);
-        }
-        // Up to the rim of a spot, by halves.
-        let (halfway, is_stopped) = self.stepped(place, step / 2.0);
-        (if is_stopped { halfway } else { self.stepped(halfway, step / 2.0 * (1.0 - 1e-3)).0 }, true)
+        let Frame { point, normal, .. } = self.frame(found);
+        let is_short = (target - point).cross(&normal).norm() > 1e-4 * step.norm();
+        (found, is_short && (is_on_side(found) || found == place))
     }
 
     pub fn without_spots(&self) -> Self {

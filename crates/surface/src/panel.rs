@@ -87,7 +87,8 @@ impl Panel {
     /// The same with its directions.
     pub fn frame(&self, at: [f64; 2]) -> Frame {
         let is_pole = |k: usize, end: usize| {
-            let [from, to] = [0, 4].map(|far| if k == 0 { self.samples[end][far] } else { self.samples[far][end] });
+            let [from, to] =
+                [0, 4].map(|far| if k == 0 { self.samples[end][far] } else { self.samples[far][end] });
             (to - from).norm_squared() < (INSIDE * self.lengths[1 - k]).powi(2)
         };
         let inside = [0, 1].map(|k| match at[k] {

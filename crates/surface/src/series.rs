@@ -39,7 +39,16 @@ fn chebyshev(t: f64) -> [f64; TERMS] {
     let x = 2.0 * t - 1.0;
     let second = 2.0 * x * x - 1.0;
     let (third, fourth) = (2.0 * x * second - x, 2.0 * second * second - 1.0);
-    [1.0, x, second, third, fourth, 2.0 * second * third - x, 2.0 * third * third - 1.0, 2.0 * third * fourth - x]
+    [
+        1.0,
+        x,
+        second,
+        third,
+        fourth,
+        2.0 * second * third - x,
+        2.0 * third * third - 1.0,
+        2.0 * third * fourth - x,
+    ]
 }
 
 /// The derivatives of those by t.
@@ -139,7 +148,8 @@ impl Series {
 
     /// Its value, and its derivatives by the two parameters.
     pub fn jet(&self, [u, v]: [f64; 2]) -> [Lanes; 3] {
-        let (row, rising, along_v) = (self.reduced(0, &chebyshev(u)), self.reduced(0, &chebyshev_slopes(u)), chebyshev(v));
+        let (row, rising, along_v) =
+            (self.reduced(0, &chebyshev(u)), self.reduced(0, &chebyshev_slopes(u)), chebyshev(v));
         [combine(&along_v, &row), combine(&along_v, &rising), combine(&chebyshev_slopes(v), &row)]
     }
 

@@ -35,7 +35,10 @@ pub(super) fn may_cross(scene: &Scene, first: &Member, second: &Member) -> Resul
     } else if a.bounds.distance(b.bounds.centre) > b.bounds.radius {
         return Ok(false);
     }
-    let [own, other] = [first, second].map(|member| name(scene, member.medium));
+    // The body that comes later in the study is at fault.
+    let is_later = first.medium.body() > second.medium.body();
+    let [own, other] =
+        if is_later { [first, second] } else { [second, first] }.map(|member| name(scene, member.medium));
     let within = |slack: f64| {
         let into = |a: &Solid, b: &Solid| deepest(a, b, &|point| b.distance(point), slack);
         into(a, b).or_else(|| into(b, a)).map(|found| found.0)

@@ -18,6 +18,8 @@ const RING_RATIO: f64 = 3.5;
 const SHARES: [f64; 2] = [0.4, 0.6];
 /// It must follow the surface to this share of its rings' size. It may not where that changes its curvature.
 const FIT: f64 = 3e-5;
+/// The rings that start within this factor of the rim are close to the spot.
+const CLOSE: f64 = 1.3;
 /// A flank has a corner where it turns by more than this, in radians.
 const CORNER: f64 = 0.02;
 /// Towards a corner, each panel is this share of the one before.
@@ -40,6 +42,8 @@ pub struct Graft {
     pub remains: Vec<(usize, Panel)>,
     /// The plain surface around the spot. The parameters run outwards and around.
     pub collar: Vec<Panel>,
+    /// How many of the first of those are close to the spot, and the ring that they end at.
+    pub close: (usize, f64),
     /// The spot's own surface.
     pub skin: Vec<Skin>,
     /// The plain surface that it replaces.
@@ -189,6 +193,7 @@ impl Seated {
         let count = ((last / from).ln() / RING_RATIO.ln()).ceil().max(1.0);
         rings.extend((1..=count as u32).map(|k| from * (last / from).powf(f64::from(k) / count)));
         let terrain = Terrain::new(chart, panels, self.face, 2.1 * last);
+        let mut close = (collar.len(), rim);
         for &[inner, outer] in rings.array_windows() {
             for &([from, to], _) in &self.foot {
                 let map =
@@ -196,9 +201,10 @@ impl Seated {
                 let panel = collar.push_mut(terrain.panel(self.face, map).map_err(lost)?);
                 panel.is_sharp[0][0] = inner == rim && pieces.last().is_some_and(|(_, corners)| corners[1]);
             }
+            close = if inner < CLOSE * rim { (collar.len(), outer) } else { close };
         }
         let (removed, remains) = self.trimmed(panels, last);
-        Ok(Graft { removed, remains, collar, skin, footprint })
+        Ok(Graft { removed, remains, collar, close, skin, footprint })
     }
 
     /// The indices of the panels that are too large beside it or lie within a ring, and what is left of them.

@@ -149,7 +149,18 @@ impl Request<'_> {
         let foot = sectors.into_iter().map(sector).collect::<Result<_, Misfit>>()?;
         let rises = (height > 0.0) == (scene.faces[face].back == own);
         let curves = joined(&flank(&self.feature.shape, width, height.abs())?);
-        let flank = curves.iter().flat_map(|curve| pieces(curve, TURN, FIT * width.min(height.abs())));
+        // The charge on a flat bump follows its shape, however little that turns.
+        let halves = |curve: &Curve| {
+            if curve.has_constant_speed() {
+                vec![curve.clone()]
+            } else {
+                vec![curve.part(0.0, 0.5), curve.part(0.5, 1.0)]
+            }
+        };
+        let flank = curves
+            .iter()
+            .flat_map(halves)
+            .flat_map(|curve| pieces(&curve, TURN, FIT * width.min(height.abs())));
         let flank = flank.map(|piece| if rises { piece } else { Curve::along(Sunk(piece)) }).collect();
         let mut seated = Seated {
             body: self.body,

@@ -2,7 +2,7 @@
 
 use incept_mesh::{Curve, Point as Flat};
 use incept_numerics::Ball;
-use incept_surface::{Panel, Point, Vector};
+use incept_surface::{Frame, Panel, Point, Vector};
 
 use super::chart::Chart;
 
@@ -43,13 +43,20 @@ impl Seated {
         heights.fold([0.0; 2], |[low, high], height| [height.min(low), height.max(high)])
     }
 
-    /// Whether a point of a plain surface with a label lies under it.
-    pub fn covers(&self, face: usize, point: Point, normal: Vector) -> bool {
+    /// The *ring* of its rim. A ring is an ellipse on the plain surface with the foci of its foot, and goes by the mean of its half axes.
+    pub fn rim(&self) -> f64 {
+        self.chart.rim()
+    }
+
+    /// Whether a point of a plain surface with a label lies within a ring.
+    pub fn covers(&self, ring: f64, face: usize, &Frame { point, normal, .. }: &Frame) -> bool {
+        let offset = point - self.chart.centre;
+        // On an arc, the normals at both ends lean equally to the chord. Another surface of the same body is off that.
         face == self.face
-            && self.bounds.distance(point) < 0.0
-            && self.chart.ring_of(point) < self.chart.rim()
+            && offset.norm() < 2.0 * ring
             && normal.dot(&self.normal()) > 0.0
-            && self.foot_of(point).is_some_and(|(_, _, height)| height.abs() < 0.02 * self.half_width())
+            && (normal + self.normal()).dot(&offset).abs() < 0.6 * offset.norm() + 1e-3 * self.half_width()
+            && self.chart.ring_of(point) < ring
     }
 
     /// The point of its surface above a sector of its foot, for a point of its flank and a share of the way around.
