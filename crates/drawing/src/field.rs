@@ -5,16 +5,13 @@ use std::collections::HashMap;
 use incept_mesh::Point;
 use maud::{Markup, html};
 
-use crate::colour::{INK, VERMILION, along};
+use crate::colour::along;
 use crate::contour::Surface;
-use crate::frame::{Axis, ColourBar, Frame};
-use crate::path::{PathData, rounded};
+use crate::discharge::discharge;
+use crate::frame::{BANDS, ColourBar, Frame};
 use crate::scale::Scale;
 
-const BANDS: usize = 24;
 const EQUIPOTENTIALS: usize = 10;
-/// The field vanishes in corners, so the colours end at this share of its mean.
-const FLOOR: f64 = 0.25;
 
 /// A field at the inception voltage, on straight triangles.
 #[derive(Default)]
@@ -68,13 +65,7 @@ impl FieldPicture {
             let own = (self.points[b] - self.points[a]).perp(&(self.points[c] - self.points[a]));
             (sum + own * self.strength[a], area + own)
         });
-        let least = strengths().fold(most / 1.1, f64::min).max(FLOOR * sum / area);
-        ColourBar {
-            axis: Axis { label: "Field strength (kV/mm)", scale: Scale::fit([least, most]) },
-            colours: (0..BANDS)
-                .map(|band| along(colorous::VIRIDIS, band as f64 / (BANDS - 1) as f64))
-                .collect(),
-        }
+        ColourBar::of_field([strengths().fold(most, f64::min), sum / area, most])
     }
 
     /// What lies under the outlines of the bodies.
@@ -104,22 +95,11 @@ impl FieldPicture {
 
     /// What lies over them.
     pub(crate) fn foreground(&self, frame: &mut Frame) -> Markup {
-        let line = |data: &str| {
-            html! {
-                path d=(data) fill="none" stroke="#fff" stroke-width="4.5" stroke-linecap="round" {}
-                path d=(data) fill="none" stroke=(INK) stroke-width="2" stroke-linecap="round" {}
-            }
-        };
-        let start = |[x, y]: [f64; 2]| {
-            html! {
-                circle cx=(rounded(x)) cy=(rounded(y)) r="4" fill="#fff" stroke=(VERMILION) stroke-width="2" {}
-            }
-        };
-        frame.legend.add("critical line", line("M0 0h22"));
-        frame.legend.add("inception point", start([16.0, 0.0]));
+        let line: Vec<_> = self.critical_line.iter().map(|&point| frame.pixel(point)).collect();
+        let start = frame.pixel(self.start);
+        let discharge = discharge(&mut frame.legend, &line, start);
         let swatch = html! { path d="M4 -6h18v12h-18z" fill=(along(colorous::VIRIDIS, 0.4)) {} path d="M4 0h18" stroke="#fff" {} };
         frame.legend.add("equipotential", swatch);
-        let data = PathData::through(self.critical_line.iter().map(|&point| frame.pixel(point)));
-        html! { (line(&data)) (start(frame.pixel(self.start))) }
+        discharge
     }
 }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::colour::{GRID, INK};
+use crate::colour::{GRID, INK, along};
 use crate::legend::Legend;
 use crate::path::{Pixel, rounded};
 use crate::scale::Scale;
@@ -16,6 +16,11 @@ const TOP: f64 = 34.0;
 const RIGHT: f64 = 22.0;
 const COLOUR_BAR: f64 = 92.0;
 const LEFT: f64 = 72.0;
+const MARGIN: f64 = 16.0;
+/// How many colours a field has.
+pub(crate) const BANDS: usize = 24;
+/// The field vanishes in corners, so the colours end at this share of its mean.
+const FLOOR: f64 = 0.25;
 
 pub(crate) struct Axis<'a> {
     pub label: &'a str,
@@ -28,6 +33,19 @@ pub(crate) struct ColourBar<'a> {
     pub colours: Vec<String>,
 }
 
+impl ColourBar<'static> {
+    /// For field strengths in kV/mm, from their least, their mean and their greatest.
+    pub fn of_field([least, mean, most]: [f64; 3]) -> Self {
+        let least = least.min(most / 1.1).max(FLOOR * mean);
+        Self {
+            axis: Axis { label: "Field strength (kV/mm)", scale: Scale::fit([least, most]) },
+            colours: (0..BANDS)
+                .map(|band| along(colorous::VIRIDIS, band as f64 / (BANDS - 1) as f64))
+                .collect(),
+        }
+    }
+}
+
 pub(crate) struct Frame<'a> {
     pub title: &'a str,
     pub x: Axis<'a>,
@@ -38,12 +56,20 @@ pub(crate) struct Frame<'a> {
     pub size: Pixel,
     pub legend: Legend,
     pub colour_bar: Option<ColourBar<'a>>,
+    has_axes: bool,
 }
 
 impl<'a> Frame<'a> {
     pub fn new(title: &'a str, x: Axis<'a>, y: Option<Axis<'a>>, colour_bar: Option<ColourBar<'a>>) -> Self {
         let size = [WIDTH - LEFT - if colour_bar.is_some() { COLOUR_BAR } else { RIGHT }, 270.0];
-        Self { title, x, y, left: LEFT, size, legend: Legend::default(), colour_bar }
+        Self { title, x, y, left: LEFT, size, legend: Legend::default(), colour_bar, has_axes: true }
+    }
+
+    /// A plot area without axes, whose data are its own pixels. It leaves room for any colour bar that is to come.
+    pub fn without_axes(title: &'a str, height: f64, has_colour_bar: bool) -> Self {
+        let width = WIDTH - MARGIN - if has_colour_bar { COLOUR_BAR } else { MARGIN };
+        let x = Axis { label: "", scale: Scale::linear(0.0, width) };
+        Self { left: MARGIN, size: [width, height], has_axes: false, ..Self::new(title, x, None, None) }
     }
 
     /// A point of the data in the plot area's own pixels, which start at its top left.
@@ -77,7 +103,8 @@ impl<'a> Frame<'a> {
     /// The whole picture. `plot` is cut to the plot area, and `notes` may reach outside it.
     pub fn svg(&self, plot: Markup, notes: Markup) -> String {
         let [width, height] = self.size;
-        let (legend, bottom) = self.legend.draw(TOP + height + 46.0, [16.0, WIDTH - 8.0]);
+        let below = if self.has_axes { 46.0 } else { 8.0 };
+        let (legend, bottom) = self.legend.draw(TOP + height + below, [MARGIN, WIDTH - 8.0]);
         let (title, total) = (plain(self.title, 66), bottom + 6.0);
         let markup = html! {
             svg class="incept" xmlns="http://www.w3.org/2000/svg" role="img" aria-label=(title)
@@ -88,11 +115,7 @@ impl<'a> Frame<'a> {
                 g transform={ "translate(" (self.left) " " (TOP) ")" } {
                     svg width=(width) height=(height) overflow="hidden" { (plot) }
                     rect width=(width) height=(height) fill="none" stroke=(INK) stroke-width="0.7" {}
-                    @for (x, label) in self.x_ticks() {
-                        path d={ "M" (x) " " (height) "v4" } stroke=(INK) {}
-                        text x=(x) y=(height + 17.0) text-anchor="middle" { (label) }
-                    }
-                    text x=(width / 2.0) y=(height + 35.0) text-anchor="middle" { (plain(self.x.label, 60)) }
+                    @if self.has_axes { (self.horizontal_axis()) }
                     @if let Some(axis) = &self.y { (self.vertical_axis(axis, 0.0, -1.0)) }
                     @if let Some(bar) = &self.colour_bar { (self.colours(bar)) }
                     (notes)
@@ -101,6 +124,17 @@ impl<'a> Frame<'a> {
             }
         };
         markup.into_string()
+    }
+
+    fn horizontal_axis(&self) -> Markup {
+        let [width, height] = self.size;
+        html! {
+            @for (x, label) in self.x_ticks() {
+                path d={ "M" (x) " " (height) "v4" } stroke=(INK) {}
+                text x=(x) y=(height + 17.0) text-anchor="middle" { (label) }
+            }
+            text x=(width / 2.0) y=(height + 35.0) text-anchor="middle" { (plain(self.x.label, 60)) }
+        }
     }
 
     /// Ticks and a label at `x`, on its left for a `side` of -1 and on its right for 1.

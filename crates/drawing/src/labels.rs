@@ -44,6 +44,11 @@ impl<'a> Labels<'a> {
         }
     }
 
+    /// Keeps the labels that follow off a small mark.
+    pub fn keep_clear(&mut self, mark: Pixel) {
+        self.placed.push((mark, 4.0, String::new()));
+    }
+
     /// Sets the labels that follow apart from those so far.
     pub fn embolden(&mut self) {
         self.bold_from = self.placed.len();
@@ -52,7 +57,7 @@ impl<'a> Labels<'a> {
     pub fn draw(&self) -> Markup {
         html! {
             g text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke" {
-                @for (index, ([x, y], _, label)) in self.placed.iter().enumerate() {
+                @for (index, ([x, y], _, label)) in self.placed.iter().enumerate().filter(|(_, placed)| !placed.2.is_empty()) {
                     @let weight = (index >= self.bold_from).then_some("bold");
                     text x=(rounded(*x)) y=(rounded(*y)) dy="4" font-weight=[weight] { (label) }
                 }

@@ -1,6 +1,6 @@
 //! An apparatus to scale, with its bodies, its features and its field.
 
-use incept_geometry::{Excluded, Layout, Placed, Role, Side};
+use incept_geometry::{Excluded, Layout, Role, Side};
 use incept_mesh::{Boundary, Curve, Point, Symmetry, Vector, left_of};
 use maud::{Markup, html};
 
@@ -10,6 +10,7 @@ use crate::frame::{Axis, Frame};
 use crate::labels::Labels;
 use crate::path::{PathData, Pixel, chains, rounded};
 use crate::scale::Scale;
+use crate::symbol::{Mark, Symbol, diamond};
 
 /// How far a curve turns between the points that draw it, in radians.
 const TURN: f64 = 0.04;
@@ -17,21 +18,11 @@ const INSULATOR: &str = "#d3eee5";
 /// The plot area is no flatter or taller than these, in pixels.
 const HEIGHTS: [f64; 2] = [180.0, 520.0];
 
-/// A feature in a [`Scene`].
-pub struct Mark<'a> {
-    /// The feature.
-    pub placed: &'a Placed,
-    /// Written beside it if there is room. May be empty.
-    pub name: String,
-    /// Its colour, and what that means.
-    pub class: (&'a str, &'a str),
-}
-
 /// A picture of an apparatus.
 pub struct Scene<'a> {
     layout: &'a Layout,
     title: &'a str,
-    marks: Vec<Mark<'a>>,
+    marks: Vec<Mark<'a, Symbol>>,
     field: Option<&'a FieldPicture>,
     window: Option<[Point; 2]>,
     positions: bool,
@@ -70,18 +61,8 @@ impl<'a> Scene<'a> {
         Self { title, ..self }
     }
 
-    /// With some features, all alike.
-    pub fn features(self, features: &'a [Placed]) -> Self {
-        self.marks(
-            features
-                .iter()
-                .map(|placed| Mark { placed, name: String::new(), class: (ORANGE, "feature") })
-                .collect(),
-        )
-    }
-
-    /// With some features in colours of their own. Earlier ones lie on top.
-    pub fn marks(self, marks: Vec<Mark<'a>>) -> Self {
+    /// With some features. Earlier ones lie on top.
+    pub fn marks(self, marks: Vec<Mark<'a, Symbol>>) -> Self {
         Self { marks, ..self }
     }
 
@@ -221,19 +202,10 @@ impl<'a> Scene<'a> {
 
     fn marked(&self, frame: &mut Frame) -> Markup {
         self.marks.iter().for_each(|mark| frame.legend.patch(mark.class.1, mark.class.0));
-        let shape = |mark: &Mark| {
-            let mut pixels: Vec<Pixel> =
-                mark.placed.outline.iter().map(|&at| frame.pixel(at.into())).collect();
-            let [x, y] = frame.pixel(mark.placed.bounds.centre.into()).map(rounded);
-            let is_tiny = pixels.iter().all(|pixel| (pixel[0] - x).hypot(pixel[1] - y) < 4.0);
-            pixels.dedup_by(|a, b| (a[0] - b[0]).hypot(a[1] - b[1]) < 0.5);
-            pixels.push([x, y]);
-            html! {
-                @if is_tiny { circle cx=(x) cy=(y) r="3.5" fill=(mark.class.0) {} }
-                @else { path d={ (PathData::through(pixels)) "z" } fill=(mark.class.0) stroke=(mark.class.0) stroke-width="2" {} }
-            }
-        };
-        html! { @for mark in self.marks.iter().rev() { (shape(mark)) } }
+        if self.marks.iter().any(|mark| matches!(mark.place, Symbol::Spot(_))) {
+            frame.legend.add("spot, not to scale", diamond([14.0, 0.0], "#fff"));
+        }
+        html! { @for mark in self.marks.iter().rev() { (mark.place.draw(frame, mark.class.0)) } }
     }
 
     /// Round lengths along a body's outline where it is not hidden, each with its point and its direction.
@@ -267,11 +239,8 @@ impl<'a> Scene<'a> {
         let bodies = (0..self.layout.bodies.len()).filter(is_marked);
         let milestones: Vec<_> = bodies.flat_map(|body| self.milestones(body, zoom)).collect();
         let mut labels = Labels::new(frame);
-        for Mark { placed, name, .. } in &self.marks {
-            let feet = placed.outline.first().zip(placed.outline.last());
-            let outwards = feet.and_then(|(first, last)| left_of(last - first).try_normalize(0.0));
-            let height = if placed.has_dent { 0.0 } else { placed.height };
-            labels.add(name, outwards.map(|outwards| (placed.bounds.centre + height * outwards, outwards)));
+        for Mark { place, name, .. } in &self.marks {
+            labels.add(name, place.beside());
         }
         for (label, at, heading) in &milestones {
             labels.add(label, [1.0, -1.0].map(|side| (*at, side * left_of(*heading))));

@@ -1,5 +1,6 @@
 //! The surfaces of a case in three dimensions on small flat triangles, for drawing.
 
+use incept_geometry::Role;
 use incept_model::Ignition;
 use incept_numerics::Ball;
 use incept_scene::{Medium, Misfit, Scene, Seated};
@@ -13,7 +14,7 @@ use crate::minimise::Line;
 const TURN: f64 = 0.13;
 /// and are at least so many if they show a field.
 const LEAST_CELLS: usize = 4;
-/// A ground plane is shown up to so many radii of the apparatus from its middle.
+/// A ground plane is shown up to so many radii of the apparatus beyond its nearest point.
 const SHOWN: f64 = 1.5;
 
 /// The surfaces of an apparatus with its features in place, and with the images in any planes of symmetry. Lengths are mm.
@@ -21,12 +22,16 @@ const SHOWN: f64 = 1.5;
 pub struct SurfaceMap {
     /// Points on the edge of a panel are repeated.
     pub points: Vec<[f64; 3]>,
+    /// At each point, the unit normal of the curved surface, out of its body.
+    pub normals: Vec<[f64; 3]>,
     /// Anticlockwise, as seen from outside their body. For an enclosure, that is from the gas.
     pub triangles: Vec<[usize; 3]>,
     /// For each triangle, the index of its body.
     pub bodies: Vec<usize>,
     /// The names of the bodies, in the order of the study file, and then that of any enclosure or ground plane.
     pub names: Vec<String>,
+    /// What each of those is. An insulating boundary is none of the roles.
+    pub roles: Vec<Option<Role>>,
     /// The index of the body that encloses the others, or of the ground plane. Of that, only a piece is given.
     pub boundary: Option<usize>,
     /// For each triangle, the index of the feature that it belongs to.
@@ -44,6 +49,8 @@ pub struct SurfaceField {
     pub field_v_per_mm: Vec<[f64; 3]>,
     /// The stretch of the igniting line on which the field is above critical.
     pub critical_line: Vec<[f64; 3]>,
+    /// The field at each of its points.
+    pub critical_field_v_per_mm: Vec<[f64; 3]>,
     /// Where the discharge starts.
     pub ignition: Ignition,
 }
@@ -95,13 +102,15 @@ impl SurfaceMap {
                 }
         };
         let (map, field_v_per_mm) = Self::new(scene, panels, spots, Some(&value));
-        let critical_line = line
-            .line
-            .critical_points(&setting.criterion.gas, line.voltage)
+        let points = line.line.critical_points(&setting.criterion.gas, line.voltage);
+        let (critical_line, critical_field_v_per_mm) = points
             .into_iter()
-            .map(Into::into)
-            .collect();
-        Self { field: Some(SurfaceField { field_v_per_mm, critical_line, ignition }), ..map }
+            .map(|point| (<[f64; 3]>::from(point), <[f64; 3]>::from(value(point, Medium::Gas))))
+            .unzip();
+        Self {
+            field: Some(SurfaceField { field_v_per_mm, critical_line, critical_field_v_per_mm, ignition }),
+            ..map
+        }
     }
 
     /// Also gives the `field` at each point, which is asked for just in front of it.
@@ -115,14 +124,31 @@ impl SurfaceMap {
         let features = spots.iter().map(|spot| spot.bounds).collect();
         let (mut map, mut fields) =
             (Self { names, features, boundary: scene.boundary, ..Self::default() }, Vec::new());
-        let reach = spots
-            .iter()
-            .map(|spot| scene.bounds.distance(spot.bounds.centre) + 3.0 * spot.bounds.radius)
-            .fold(0.0, f64::max);
+        map.roles = scene.bodies.iter().map(|body| Some(body.role)).collect();
+        if scene.faces.iter().any(|face| face.back == Medium::Outside) {
+            map.boundary.get_or_insert(scene.bodies.len());
+            map.names.push("boundary".to_owned());
+            map.roles.push(None);
+        }
+        let middle = scene.bounds.centre;
+        let on_boundary = |panel: &&Panel| {
+            scene.boundary.is_some() && scene.faces[panel.face].back.body() == scene.boundary
+        };
+        let to_boundary =
+            scene.panels.iter().filter(on_boundary).map(|panel| panel.nearest(middle).1).reduce(f64::min);
+        let to_mirrors: f64 = scene.heights_above_mirrors(middle).map(|(_, height)| height.abs()).sum();
+        let reach = to_boundary.unwrap_or(0.0)
+            + to_mirrors
+            + spots
+                .iter()
+                .map(|spot| scene.bounds.distance(spot.bounds.centre) + 3.0 * spot.bounds.radius)
+                .fold(0.0, f64::max);
         for (panel, feature) in &panels {
             let face = scene.faces[panel.face];
-            let is_far = panel.nearest(scene.bounds.centre).1 > SHOWN * scene.bounds.radius + reach;
-            let Some(body) = face.back.body().filter(|_| !is_far) else { continue };
+            if panel.nearest(middle).1 > SHOWN * scene.bounds.radius + reach {
+                continue;
+            }
+            let body = face.back.body().unwrap_or(scene.bodies.len());
             let [rows, columns] = [0, 1].map(|k| {
                 let normal = |t: f64, aside: f64| panel.frame(if k == 0 { [t, aside] } else { [aside, t] });
                 let turn = |aside: f64| normal(0.0, aside).tangents[k].angle(&normal(1.0, aside).tangents[k]);
@@ -134,6 +160,8 @@ impl SurfaceMap {
                 .flat_map(|i| (0..=columns).map(move |j| [i as f64 / rows as f64, j as f64 / columns as f64]))
             {
                 map.points.push(panel.point(at).into());
+                // A side of a panel may be a single point, which has no normal of its own.
+                map.normals.push(panel.frame(at.map(|t| t.clamp(1e-4, 1.0 - 1e-4))).normal.into());
                 // A little inside the panel, since a density may jump at its sides.
                 let (frame, [a, b]) = (panel.frame(at.map(|t| t.clamp(0.01, 0.99))), panel.lengths());
                 let above = frame.point + frame.normal * (1e-3 * a.min(b)).max(1e-5 * a.max(b));
@@ -159,8 +187,10 @@ impl SurfaceMap {
             );
             map.bodies.extend_from_within(..);
             map.on_feature.extend_from_within(..);
-            fields.extend_from_within(..);
-            fields.iter_mut().skip(count).for_each(|field| field[axis] = -field[axis]);
+            for vectors in [&mut map.normals, &mut fields] {
+                vectors.extend_from_within(..);
+                vectors.iter_mut().skip(count).for_each(|vector| vector[axis] = -vector[axis]);
+            }
         }
         (map, fields)
     }

@@ -1,7 +1,9 @@
 //! A ranking's plots: its bars, and its candidates on the geometry.
 
-use incept_drawing::{Bar, Bars, Mark, Scene, colour};
-use incept_model::Case;
+use incept_drawing::{Bar, Bars, Mark, Scene, SolidScene, View, colour};
+use incept_model::{Case, Feature, Geometry};
+use incept_scene::Request;
+use incept_spatial::SurfaceMap;
 
 use super::{Recommendation, Standings};
 use crate::Solve;
@@ -38,7 +40,9 @@ impl Standings<'_> {
         if self.entries.len() > BARS {
             caption += " The largest candidates are shown, and those on either side of the cut.";
         }
-        let plots = [("ranking", self.bars(advice)), ("candidates", self.geometry(&plain, advice))];
+        let plots = [("ranking", self.bars(advice))]
+            .into_iter()
+            .chain(self.geometry(&plain, advice).unwrap_or_default());
         let field = self.simplified_v.and_then(|_| field_section(plain, ", without any candidate", solver));
         let (field, sites) = field.unzip();
         ([Section::new("Keep or drop", caption, plots)].into_iter().chain(field).collect(), sites)
@@ -69,22 +73,57 @@ impl Standings<'_> {
         .svg()
     }
 
-    fn geometry(&self, plain: &Case, advice: Option<&Recommendation>) -> Option<String> {
-        let laid_out = LaidOut::of(plain)?;
-        let place = |index: usize| Some((index, laid_out.place(&self.entries[index].candidate.feature)?));
+    /// The plots of the candidates on the geometry. Solids hide some from any one side, so they get three.
+    fn geometry(
+        &self,
+        plain: &Case,
+        advice: Option<&Recommendation>,
+    ) -> Option<Vec<(&'static str, Option<String>)>> {
+        let Geometry::Solids(solids) = &plain.geometry else {
+            let laid_out = LaidOut::of(plain)?;
+            let (marks, by) = self.marks(advice, |feature| laid_out.symbol(feature));
+            let title = format!("The candidates on the geometry{by}");
+            return Some(vec![(
+                "candidates",
+                Some(Scene::new(&laid_out.layout).title(&title).marks(marks).svg()),
+            )]);
+        };
+        let scene = incept_scene::lay_out(solids).ok()?;
+        let (marks, by) = self.marks(advice, |feature| {
+            let body = scene.bodies.iter().position(|body| Some(&body.name) == feature.body.as_ref())?;
+            let point = [feature.x_mm, feature.y_mm, feature.z_mm].into();
+            let request = Request { feature, body, point, direction: feature.direction.map(Into::into) };
+            Some(request.seat(&scene).ok()?.bounds)
+        });
+        let surfaces = SurfaceMap::of(&scene, &[]).ok()?;
+        let picture = SolidScene::new(&surfaces).marks(marks);
+        let views = [
+            ("candidates", View::Oblique, "on the geometry"),
+            ("candidates-front", View::Front, "from the front"),
+            ("candidates-top", View::Top, "from above"),
+        ];
+        Some(
+            views
+                .map(|(name, view, seen)| (name, picture.svg(view, &format!("The candidates {seen}{by}"))))
+                .into(),
+        )
+    }
+
+    /// The marks of the candidates that have a `place`, and the end of a title that says how they are labelled.
+    fn marks<Place>(
+        &self,
+        advice: Option<&Recommendation>,
+        place: impl Fn(&Feature) -> Option<Place>,
+    ) -> (Vec<Mark<'static, Place>>, &'static str) {
+        let place = |index: usize| Some((index, place(&self.entries[index].candidate.feature)?));
         let placed: Vec<_> = self.excerpt(advice, DRAWN).into_iter().filter_map(place).collect();
         let name = |index: usize| &self.entries[index].candidate.name;
         let are_short = placed.iter().all(|(index, _)| name(*index).chars().count() <= SHORT_NAME);
-        let marks = placed.iter().map(|(index, placed)| Mark {
-            placed,
-            name: if are_short { name(*index).clone() } else { (index + 1).to_string() },
-            class: class(*index, advice),
+        let marks = placed.into_iter().map(|(index, place)| Mark {
+            place,
+            name: if are_short { name(index).clone() } else { (index + 1).to_string() },
+            class: class(index, advice),
         });
-        let title = if are_short {
-            "The candidates on the geometry"
-        } else {
-            "The candidates on the geometry, by rank"
-        };
-        Some(Scene::new(&laid_out.layout).title(title).marks(marks.collect()).svg())
+        (marks.collect(), if are_short { "" } else { ", by rank" })
     }
 }

@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use self::contents::VERSION;
 pub(crate) use self::contents::{Report, Section};
-pub use self::pictures::field_plots;
 pub(crate) use self::pictures::{LaidOut, field_section};
+pub use self::pictures::{field_plots, surface_plots};
 use crate::files::{Drafts, PLOTS, REPORT, SUMMARY};
 use crate::table::{Table, markdown};
 use crate::{Options, Stage};

@@ -1,8 +1,10 @@
 //! The geometry with its field, critical line and inception point.
 
-use incept_drawing::{FieldPicture, Scene};
+use incept_drawing::{FieldPicture, Mark, Scene, SolidScene, Symbol, View};
 use incept_geometry::{Layout, Placed, Placer, Starts};
 use incept_model::{Case, Feature, Method, Outcome, Settings};
+use incept_spatial::SurfaceMap;
+use nalgebra::Point3;
 
 use super::Section;
 use crate::table::Table;
@@ -26,24 +28,67 @@ impl LaidOut {
     pub fn place(&self, feature: &Feature) -> Option<Placed> {
         self.placer.place(&self.layout, feature).ok()
     }
+
+    /// What stands for a feature in a picture.
+    pub fn symbol(&self, feature: &Feature) -> Option<Symbol> {
+        Symbol::of(feature, &self.layout, &self.placer).ok()
+    }
 }
 
-/// The names of the plots that [`field_plots`] gives.
-const NAMES: [&str; 3] = ["field", "field-inception", "field-feature"];
+/// The names of a picture's plots, in the order of [`Outcome::plots`]. One that a case lacks is empty there, or left off the end.
+const NAMES: [&str; 5] = ["field", "field-inception", "field-feature", "field-front", "field-top"];
+const AT_START: &str = "Where the discharge starts";
 
-/// Draws a case's field: all of it, where the discharge starts, and around the first feature if there is one.
-pub fn field_plots(case: &Case, field: &FieldPicture) -> Option<Vec<String>> {
+/// Draws a 2D case's field: all of it, where the discharge starts, and around the first feature if there is one.
+///
+/// The field in the plane is that without any spots. The `surfaces` have them, and give the close-up of the first, and that of
+/// the start if it is `decided_by_spots`.
+pub fn field_plots(
+    case: &Case,
+    field: &FieldPicture,
+    surfaces: Option<&SurfaceMap>,
+    decided_by_spots: bool,
+) -> Option<Vec<String>> {
     let laid_out = LaidOut::of(case)?;
-    let features: Vec<Placed> =
-        case.features.iter().map(|feature| laid_out.place(feature)).collect::<Option<_>>()?;
-    let exact = laid_out.layout.with_features(&features.iter().collect::<Vec<_>>()).ok()?;
+    let symbols: Vec<Symbol> =
+        case.features.iter().map(|feature| laid_out.symbol(feature)).collect::<Option<_>>()?;
+    let (mut ridges, mut spots) = (Vec::new(), Vec::new());
+    for symbol in &symbols {
+        match symbol {
+            Symbol::Section(placed) => ridges.push(&**placed),
+            Symbol::Spot(middle) => spots.push(*middle),
+        }
+    }
+    let exact = laid_out.layout.with_features(&ridges).ok()?;
     let excluded = Starts::new(&laid_out.layout, &case.inception).ok()?.excluded;
-    let scene = |title| Scene::new(&exact).excluded(excluded.as_ref()).field(field).title(title);
-    let on_feature =
-        |placed: &Placed| scene("Around the feature").close_up(placed.outline.iter().copied()).svg();
-    let line = field.critical_line.iter().map(|&point| point.into());
-    let plots = [scene("Field at inception").svg(), scene("Where the discharge starts").close_up(line).svg()];
-    Some(plots.into_iter().chain(features.first().map(on_feature)).collect())
+    let scene = |title| {
+        let marks = spots.iter().map(|&middle| Mark::plain(Symbol::Spot(middle))).collect();
+        Scene::new(&exact).excluded(excluded.as_ref()).field(field).marks(marks).title(title)
+    };
+    let in_space = |view, title| SolidScene::new(surfaces?).of_drawing().svg(view, title);
+    let whole =
+        scene(if spots.is_empty() { "Field at inception" } else { "Field at inception, without the spot" });
+    let on_start = decided_by_spots.then(|| in_space(View::Start, AT_START)).flatten().unwrap_or_else(|| {
+        scene(AT_START).close_up(field.critical_line.iter().map(|&point| point.into())).svg()
+    });
+    let on_feature = in_space(View::Feature, "Surface field around the spot").or_else(|| {
+        Some(scene("Around the feature").close_up(ridges.first()?.outline.iter().copied()).svg())
+    });
+    Some([whole.svg(), on_start].into_iter().chain(on_feature).collect())
+}
+
+/// Draws the field on a 3D case's surfaces: from three sides, where the discharge starts, and around the first feature. No
+/// discharge starts at points that are `excluded`.
+pub fn surface_plots(surfaces: &SurfaceMap, excluded: &dyn Fn(Point3<f64>) -> bool) -> Vec<String> {
+    let views = [
+        (View::Oblique, "Surface field at inception"),
+        (View::Start, AT_START),
+        (View::Feature, "Around the feature"),
+        (View::Front, "Surface field from the front"),
+        (View::Top, "Surface field from above"),
+    ];
+    let scene = SolidScene::new(surfaces).excluded(excluded);
+    views.map(|(view, title)| scene.svg(view, title).unwrap_or_default()).into()
 }
 
 /// The pictures of a case, and the lowest voltage on each of its bodies. `which` completes "The field at the
@@ -56,7 +101,11 @@ pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> 
     );
     let plots = Some(plots).filter(|plots| !plots.is_empty())?;
     Some((
-        Section::new("Field", caption, NAMES.into_iter().zip(plots.into_iter().map(Some))),
+        Section::new(
+            "Field",
+            caption,
+            NAMES.into_iter().zip(plots.into_iter().map(|plot| Some(plot).filter(|plot| !plot.is_empty()))),
+        ),
         sites::table(&sites, which),
     ))
 }

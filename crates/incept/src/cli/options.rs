@@ -42,8 +42,10 @@ impl Studies {
 /// Refuses bodies that make no apparatus, and shows what may not be meant.
 pub fn reviewed(study: Study) -> Result<Study, Failure> {
     warn(&study, study.warnings());
-    if let Geometry::Assembly(_) = study.case(0).geometry {
-        warn(&study, &Review::of(&study)?.warnings);
+    match study.case(0).geometry {
+        Geometry::PinPlate(_) => {}
+        Geometry::Assembly(_) => warn(&study, &Review::of_plane(&study)?.warnings),
+        Geometry::Solids(_) => warn(&study, &Review::of_solids(&study)?.warnings),
     }
     Ok(study)
 }

@@ -11,6 +11,7 @@ use incept_study::{InputError, Study};
 use serde_json::json;
 
 use super::exit::{Exit, Failure};
+use super::solving::Solved;
 use super::{options, output, vtu};
 
 #[derive(Args)]
@@ -20,7 +21,7 @@ pub struct Arguments {
     /// Print JSON, with full precision
     #[arg(long)]
     json: bool,
-    /// Write the mesh, potential, field and dual at the inception voltage, for ParaView
+    /// Write the field at the inception voltage, for ParaView: in the plane, or in 3D on the surfaces
     #[arg(long, value_name = "FILE")]
     vtu: Option<PathBuf>,
 }
@@ -41,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         sites => outcome.sites = sites.into_iter().flatten().flatten().collect(),
     }
     let vtu = arguments.vtu.as_ref().filter(|_| outcome.status == Status::Ok);
-    let map = vtu.map(|file| (file, solver.field_map(&case)));
+    let map = vtu.map(|file| (file, Solved::of(&mut solver, &case)));
     if arguments.json {
         output::print(format_args!("{:#}\n", to_json(&study, &outcome)))?;
     } else if outcome.status == Status::Ok {
@@ -49,7 +50,10 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         output::print(to_text(&study, &outcome) + &drawing)?;
     }
     if let Some((file, map)) = map {
-        let written = map.map_err(io::Error::other).and_then(|map| vtu::write(file, &map));
+        let written = map.map_err(io::Error::other).and_then(|map| match map {
+            Solved::Plane(map) => vtu::write_plane(file, &map),
+            Solved::Surfaces(map) => vtu::write_surfaces(file, &map),
+        });
         written.map_err(|error| Failure::other(format!("cannot write {}: {error}", file.display())))?;
     }
     match outcome.status {
@@ -84,8 +88,11 @@ fn to_text(study: &Study, outcome: &Outcome) -> String {
     let mut lines =
         Vec::from_iter((!outcome.message.is_empty()).then(|| ("message", outcome.message.clone())));
     if let Some(ignition) = &outcome.ignition {
-        let start =
-            ignition.start_mm.into_iter().chain(ignition.start_z_mm).map(|length| format!("{length:.4}"));
+        let start = ignition
+            .start_mm
+            .into_iter()
+            .chain(ignition.start_z_mm)
+            .map(|length| format!("{:.4}", (length * 1e4).round() / 1e4 + 0.0));
         lines.extend([
             ("inception_v", significant(ignition.inception_v, 7)),
             ("body", ignition.body.clone()),

@@ -1,25 +1,66 @@
 //! Solves any task: a case, or the picture of its field with the lowest voltage on each body.
 
+use incept_aggregator::{field_plots, surface_plots};
 use incept_drawing::FieldPicture;
-use incept_model::{Case, Method, Outcome, Settings, Status};
-use incept_solver::Solver;
+use incept_model::{Case, Extent, Flag, Geometry, Method, Outcome, Settings, Status};
+use incept_scene::{Starts, lay_out};
+use incept_solver::{FieldMap, SolveError, Solver, SurfaceMap};
 use incept_worker::OnStep;
+
+/// A case's field, with all its features in place.
+pub enum Solved {
+    Plane(FieldMap),
+    /// In three dimensions, or with a spot that a drawing cannot show.
+    Surfaces(SurfaceMap),
+}
+
+impl Solved {
+    pub fn of(solver: &mut Solver, case: &Case) -> Result<Self, SolveError> {
+        if let Some(map) = solver.surface_map(case)? {
+            return Ok(Self::Surfaces(map));
+        }
+        // Any spots are round and on the axis, where they are the same as rings.
+        let mut case = case.clone();
+        case.features.iter_mut().for_each(|feature| feature.extent = Extent::Ridge);
+        solver.field_map(&case).map(Self::Plane)
+    }
+}
 
 pub fn solve(solver: &mut Solver, case: &Case, on_step: OnStep) -> Outcome {
     if case.solver.method != Method::Picture {
         return solver.solve_with_progress(case, &mut |step| on_step(step.number, step.unknowns));
     }
-    let map = match solver.field_map(case) {
-        Ok(map) => map,
-        Err(error) => return error.into(),
-    };
+    picture(solver, case).unwrap_or_else(Outcome::from)
+}
+
+fn picture(solver: &mut Solver, case: &Case) -> Result<Outcome, SolveError> {
+    let solved = Solved::of(solver, case)?;
     // A picture's own tolerance is only enough for the eye.
     let usual = Case { solver: Settings { method: Method::Estimate, ..Settings::default() }, ..case.clone() };
-    let sites =
-        solver.solve(&usual).ignition.and_then(|first| solver.sites(&usual, &first).ok()).unwrap_or_default();
+    let Outcome { ignition, flags, .. } = solver.solve(&usual);
+    let sites = ignition.and_then(|first| solver.sites(&usual, &first).ok()).unwrap_or_default();
+    let plots = match (solved, &case.geometry) {
+        (Solved::Plane(map), _) => field_plots(case, &in_plane(map), None, false),
+        (Solved::Surfaces(map), Geometry::Solids(solids)) => {
+            // Laying out again takes a while, and is needed only to tell what is excluded.
+            let scene = (!case.inception.exclude_solids.is_empty()).then(|| lay_out(solids).ok()).flatten();
+            let limits = scene.and_then(|scene| Some((Starts::new(&scene, &case.inception).ok()?, scene)));
+            let is_excluded = |point| {
+                limits.as_ref().is_some_and(|(starts, scene)| starts.depth(scene.folded(point)) >= 0.0)
+            };
+            Some(surface_plots(&map, &is_excluded))
+        }
+        (Solved::Surfaces(map), _) => {
+            let is_decided = flags.contains(&Flag::InceptionMoves) || flags.contains(&Flag::NearCriticalLine);
+            field_plots(case, &in_plane(solver.field_map(case)?), Some(&map), is_decided)
+        }
+    };
+    Ok(Outcome { plots: plots.unwrap_or_default(), sites, ..Outcome::new(Status::Ok, "") })
+}
+
+fn in_plane(map: FieldMap) -> FieldPicture {
     let triangles = map.triangles.into_iter().zip(map.regions);
     let mut field = FieldPicture::new(&map.points, triangles, &map.potential_v, &map.field_v_per_mm);
     (field.critical_line, field.start) = (map.critical_line, map.ignition.start_mm);
-    let plots = incept_aggregator::field_plots(case, &field).unwrap_or_default();
-    Outcome { plots, sites, ..Outcome::new(Status::Ok, "") }
+    field
 }

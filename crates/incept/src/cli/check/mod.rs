@@ -1,25 +1,26 @@
 //! `incept check`: validates a study, counts its points and draws its geometry, without solving.
 
+mod findings;
+mod plane;
+mod solids;
+
 use std::fmt::Write;
 use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
 use incept_aggregator::{counted, significant};
-use incept_drawing::{Scene, regions_svg};
-use incept_geometry::{Layout, Placed, Placer, Role};
+use incept_drawing::regions_svg;
+use incept_model::Geometry;
 use incept_study::{Budget, RegionMap, Study, Survey, survey};
 
+use self::findings::Findings;
 use super::exit::{Exit, Failure};
 use super::review::Review;
 use super::{options, output};
 
-/// Of a larger sweep, an even sample of so many features is placed and drawn.
-const MOST_FEATURES: u64 = 200;
 /// How many features that do not fit are named.
 const LISTED: usize = 10;
-/// How many positions are listed along one outline.
-const MOST_MARKS: usize = 16;
 /// How many regions of a drawing are listed.
 const MOST_REGIONS: usize = 500;
 
@@ -55,18 +56,12 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
         study = study.with_candidates(&candidates, Budget::Volts(1.0), false)?;
     }
     options::warn(&study, study.warnings());
-    let Review { point, layout, sharp_corners, excluded, warnings } = Review::of(&study)?;
-    options::warn(&study, &warnings);
-    let (features, misfits) = place(&study, point, &layout);
+    let Findings { picture, bodies, placed, misfits } = match study.case(0).geometry {
+        Geometry::Solids(_) => solids::findings(&study, &warned(&study, Review::of_solids(&study)?))?,
+        _ => plane::findings(&study, &warned(&study, Review::of_plane(&study)?)),
+    };
     options::warn(&study, &misfits[..misfits.len().min(LISTED)]);
-
-    let scene = Scene::new(&layout)
-        .title(study.name())
-        .features(&features)
-        .positions()
-        .corners(&sharp_corners)
-        .excluded(excluded.as_ref());
-    let svg = write_picture(svg, study.name(), &scene.svg())?;
+    let svg = write_picture(svg, study.name(), &picture)?;
 
     let mut text = format!("{}: {}", study.name(), counted(study.points(), "point"));
     let axes: Vec<_> = study.axes().collect();
@@ -74,18 +69,19 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
         write!(text, ", over {}", axes.join(", ")).ok();
     }
     if !misfits.is_empty() {
-        write!(
-            text,
-            "; of {} features tried, {} cannot be placed",
-            features.len() + misfits.len(),
-            misfits.len()
-        )
-        .ok();
+        write!(text, "; of {} features tried, {} cannot be placed", placed + misfits.len(), misfits.len())
+            .ok();
     }
     text.extend(study.drawing().map(|drawing| format!("\n{drawing}")));
-    output::print(format_args!("{text}\n\n{}", bodies(&layout)))?;
+    output::print(format_args!("{text}\n\n{bodies}"))?;
     output::note(format_args!("Wrote {}", svg.display()));
     Ok(Exit::Success)
+}
+
+/// Shows a review's warnings.
+fn warned<G>(study: &Study, review: Review<G>) -> Review<G> {
+    options::warn(study, &review.warnings);
+    review
 }
 
 /// Writes a picture to the file that was `chosen`, or else to one with this stem. No other program's file is replaced unasked.
@@ -124,52 +120,4 @@ fn show_regions(map: &RegionMap, chosen: Option<PathBuf>, stem: &str) -> Result<
     let svg = write_picture(chosen, stem, &regions_svg(&map.regions, &map.lines))?;
     output::note(format_args!("Wrote {}", svg.display()));
     Ok(())
-}
-
-/// The features of the points that share the geometry of the `drawn` one, and why any do not fit.
-fn place(study: &Study, drawn: u64, layout: &Layout) -> (Vec<Placed>, Vec<String>) {
-    let (placer, geometry) = (Placer::new(layout), study.case(drawn).geometry);
-    let (mut features, mut misfits) = (Vec::new(), Vec::new());
-    for point in (drawn..study.points()).step_by(study.points().div_ceil(MOST_FEATURES) as usize) {
-        let case = study.case(point);
-        for feature in case.features.iter().filter(|_| case.geometry == geometry) {
-            let name =
-                study.ranking().map(|ranking| format!("`{}`", ranking.candidates[point as usize].name));
-            match placer.place(layout, feature) {
-                Ok(placed) => features.push(placed),
-                Err(misfit) => {
-                    misfits.push(format!("{} is invalid: {misfit}", name.unwrap_or(format!("point {point}"))))
-                }
-            }
-        }
-    }
-    (features, misfits)
-}
-
-/// Each body, and the positions at which the curves of its outline start.
-fn bodies(layout: &Layout) -> String {
-    let width = layout.bodies.iter().map(|body| body.name.chars().count()).fold(4, usize::max);
-    let mut table =
-        format!("{:width$}  {:9}  {:>9}  {:>9}  {:>9}\n", "body", "role", "centre_mm", "x_mm", "y_mm");
-    for (index, body) in layout.bodies.iter().enumerate() {
-        let role = match body.role {
-            Role::Live => "live",
-            Role::Ground => "grounded",
-            Role::Floating => "floating",
-            Role::Insulator => "insulator",
-        };
-        let (mut marks, mut position) = (Vec::new(), layout.first_position(index));
-        for curve in &body.outline {
-            marks.push((position, curve.ends()[0]));
-            position += curve.length();
-        }
-        let end = body.outline.last().map(|last| (position, last.ends()[1]));
-        let mut head = format!("{:width$}  {role:9}", body.name);
-        for (position, at) in marks.iter().step_by(marks.len().div_ceil(MOST_MARKS).max(1)).chain(&end) {
-            let [position, x, y] = [*position, at.x, at.y].map(|length| (length * 1e3).round() / 1e3 + 0.0);
-            writeln!(table, "{:1$}  {position:9.3}  {x:9.3}  {y:9.3}", std::mem::take(&mut head), width + 11)
-                .ok();
-        }
-    }
-    table
 }
