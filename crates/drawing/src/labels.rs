@@ -7,7 +7,15 @@ use crate::frame::Frame;
 use crate::path::{Pixel, rounded};
 use crate::text::{plain, text_width};
 
-const LINE: f64 = 13.0;
+/// The height of a label, and how far its middle is above or below its point.
+pub(crate) const LINE: f64 = 13.0;
+/// The most characters that one has.
+const LONGEST: usize = 18;
+
+/// Half the width of the label for a text.
+pub(crate) fn half_width(text: &str) -> f64 {
+    text_width(&plain(text, LONGEST)) / 2.0 + 2.0
+}
 
 /// The labels of one picture. One that would cover an earlier one is left out.
 pub(crate) struct Labels<'a> {
@@ -25,8 +33,7 @@ impl<'a> Labels<'a> {
 
     /// Tries some places in turn: each a point, and the direction from it in which the text is to lie.
     pub fn add(&mut self, text: &str, places: impl IntoIterator<Item = (Point, Vector)>) {
-        let (text, [width, height]) = (plain(text, 18), self.frame.size);
-        let half = text_width(&text) / 2.0 + 2.0;
+        let (half, text, [width, height]) = (half_width(text), plain(text, LONGEST), self.frame.size);
         let mut middles = places.into_iter().map(|(at, towards)| {
             let ([x, y], towards) = (self.frame.pixel(at.into()), towards.normalize());
             [x + towards.x * (half + 6.0), y - towards.y * LINE]

@@ -78,6 +78,12 @@ pub(crate) fn grafted(
     Ok(plain.into_iter().map(|panel| (panel, None)).chain(skins).collect())
 }
 
+/// Where a panel's side is a single point, every other triangle has none.
+fn has_area([a, b, c]: [Point; 3]) -> bool {
+    let sides = [b - a, c - b, a - c].map(|side| side.norm());
+    sides.iter().all(|side| *side > 1e-6 * sides.iter().sum::<f64>())
+}
+
 impl SurfaceMap {
     /// The shapes of a scene with some spots.
     pub fn of(scene: &Scene, spots: &[Seated]) -> Result<Self, Misfit> {
@@ -150,8 +156,12 @@ impl SurfaceMap {
             }
             let body = face.back.body().unwrap_or(scene.bodies.len());
             let [rows, columns] = [0, 1].map(|k| {
-                let normal = |t: f64, aside: f64| panel.frame(if k == 0 { [t, aside] } else { [aside, t] });
-                let turn = |aside: f64| normal(0.0, aside).tangents[k].angle(&normal(1.0, aside).tangents[k]);
+                let frame = |t: f64, aside: f64| panel.frame(if k == 0 { [t, aside] } else { [aside, t] });
+                // Along a narrow panel, the normal may turn far more than the way does.
+                let turn = |aside: f64| {
+                    let [from, to] = [0.01, 0.99].map(|t| frame(t, aside));
+                    from.tangents[k].angle(&to.tangents[k]).max(from.normal.angle(&to.normal))
+                };
                 let cells = (turn(0.1).max(turn(0.9)) / TURN).ceil() as usize;
                 cells.max(if field.is_some() { LEAST_CELLS } else { 1 })
             });
@@ -169,9 +179,15 @@ impl SurfaceMap {
             }
             for corner in (0..rows).flat_map(|i| (0..columns).map(move |j| first + i * (columns + 1) + j)) {
                 let across = corner + columns + 1;
-                map.triangles.extend([[corner, across, across + 1], [corner, across + 1, corner + 1]]);
-                map.bodies.extend([body; 2]);
-                map.on_feature.extend([*feature; 2]);
+                let halves = [[corner, across, across + 1], [corner, across + 1, corner + 1]];
+                for triangle in halves
+                    .into_iter()
+                    .filter(|triangle| has_area(triangle.map(|index| map.points[index].into())))
+                {
+                    map.triangles.push(triangle);
+                    map.bodies.push(body);
+                    map.on_feature.push(*feature);
+                }
             }
         }
         for (axis, _) in scene.heights_above_mirrors(Point::origin()) {

@@ -1,10 +1,8 @@
 //! The drawing, the warnings, the VTU file and the schema.
 
-use std::process::Command;
+use incept_tests::Sandbox;
 
-use incept_tests::{Process, Sandbox, repository};
-
-use super::{assert_near, number, shipped, solve};
+use super::{assert_near, number, python, shipped, solve};
 
 fn bar(kind: &str, outline: &str) -> String {
     format!(
@@ -51,13 +49,6 @@ fn check_lists_positions_and_features_that_do_not_fit() {
         .prints("of 2 features tried, 1 cannot")
         .says("`burr` is invalid");
     assert!(sandbox.read("c.svg").contains("feature"));
-}
-
-fn python(sandbox: &Sandbox, script: &str) {
-    let mut python = Command::new("python3");
-    Process::start(python.args(["-c", script]).arg(repository("")).current_dir(sandbox.path("")))
-        .finish()
-        .exits(0);
 }
 
 #[test]

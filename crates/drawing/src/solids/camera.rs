@@ -27,8 +27,8 @@ pub(super) struct Camera {
 pub(super) struct Cut {
     pub point: Point,
     pub normal: Vector,
-    /// Whether conductors get a face where they are cut. Without one, they can be seen through.
-    pub has_faces: bool,
+    /// The one conductor that is cut open, and gets a face there. With none, all are cut, and can be seen through.
+    pub body: Option<usize>,
 }
 
 impl Camera {
@@ -88,11 +88,13 @@ impl Camera {
         (0..2).all(|axis| (0.0..self.size[axis]).contains(&pixel[axis]))
     }
 
-    /// Whether a point is left out. `is_on_boundary` tells if it may belong to a ground plane.
-    pub fn leaves_out(&self, point: Point, is_on_boundary: bool) -> bool {
+    /// Whether a point of a body is left out. `is_on_boundary` tells if that may be a ground plane.
+    pub fn leaves_out(&self, point: Point, body: usize, is_on_boundary: bool) -> bool {
+        let is_cut_off =
+            |cut: Cut| cut.body.is_none_or(|own| own == body) && cut.normal.dot(&(point - cut.point)) > 0.0;
         match self.ground.filter(|_| is_on_boundary) {
             Some([low, high]) => (0..2).any(|axis| !(low[axis]..high[axis]).contains(&point[axis])),
-            None => self.cut.is_some_and(|cut| cut.normal.dot(&(point - cut.point)) > 0.0),
+            None => self.cut.is_some_and(is_cut_off),
         }
     }
 }

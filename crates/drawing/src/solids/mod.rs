@@ -1,10 +1,12 @@
 //! An apparatus in three dimensions, with its features and the field on its surfaces.
 //!
-//! [`view`] chooses a [`camera`], and a [`raster`] finds what that sees at each pixel. [`paint`] gives the pixels their colours
-//! and shades, whose areas [`trace`] turns into paths. The [`notes`] go on top.
+//! [`view`] chooses a [`camera`], and a [`raster`] finds what that sees at each pixel of a [`layer`]. [`paint`] gives the pixels their colours
+//! and shades, whose areas [`trace`] turns into paths. On top go the [`notes`], and names at the places that [`owners`] finds.
 
 mod camera;
+mod layer;
 mod notes;
+mod owners;
 mod paint;
 mod raster;
 mod trace;
@@ -16,6 +18,7 @@ use incept_spatial::SurfaceMap;
 use maud::{Markup, html};
 
 use self::camera::{Camera, Point, Vector};
+use self::owners::Owners;
 use self::paint::{Colours, Painter, colour_bar};
 use self::raster::Raster;
 pub use self::view::View;
@@ -82,7 +85,7 @@ impl<'a> SolidScene<'a> {
         let marked =
             self.marks.iter().map(|mark| mark.place.centre).chain(self.critical_line().take(1)).collect();
         let camera = Viewer { map: self.map, marked, up: self.up, size }.camera(view)?;
-        let is_opened = camera.cut.is_some_and(|cut| cut.has_faces);
+        let is_opened = camera.cut.is_some_and(|cut| cut.body.is_some());
         let title = format!("{title}{}", if is_opened { ", cut open" } else { "" });
         let (mut frame, raster) =
             (Frame::without_axes(&title, HEIGHT, has_field), Raster::new(self.map, camera.scaled(FINENESS)));
@@ -92,6 +95,7 @@ impl<'a> SolidScene<'a> {
         let is_neutral = self.marks.iter().any(|mark| [SKY, VERMILION].contains(&mark.class.0));
         let colours =
             bar.as_ref().map_or(if is_neutral { Colours::Neutral } else { Colours::Roles }, Colours::Field);
+        let marked = self.marked(view, &camera, &raster, &mut frame.legend);
         let surfaces =
             Painter { map: self.map, raster: &raster, colours }.paint(self.excluded, &mut frame.legend);
         let plot = html! {
@@ -102,7 +106,7 @@ impl<'a> SolidScene<'a> {
             g transform=(format!("scale({:.5})", FINENESS.recip())) { (surfaces) }
             (notes::axes_and_scale(&camera))
             (self.labels(view, &camera, &raster, &frame))
-            (self.marked(view, &camera, &raster, &mut frame.legend))
+            (marked)
         };
         frame.colour_bar = bar;
         Some(frame.svg(plot, html! {}))
@@ -134,20 +138,18 @@ impl<'a> SolidScene<'a> {
             drawn.push((centre + camera.axes[2] * radius, shape));
         }
         drawn.reverse();
+        // A close-up leaves out what is nearer than its cut, and so too what lies as far behind.
+        let depth = camera
+            .cut
+            .filter(|cut| cut.body.is_none())
+            .map_or(f64::INFINITY, |cut| (cut.point - camera.centre).norm());
         let is_shown =
-            |point: &Point| camera.holds(camera.pixel(*point)) && !camera.leaves_out(*point, false);
+            |point: &Point| camera.holds(camera.pixel(*point)) && (point - camera.centre).norm() < depth;
         for &point in self.edges.iter().filter(|point| is_shown(point) && !raster.hides(**point)) {
             legend.add("sharp edge", ring([16.0, 0.0]));
             drawn.push((point, ring(camera.pixel(point))));
         }
-        let is_near = |start: &Point| {
-            camera.cut.is_none_or(|cut| {
-                cut.has_faces || (start - camera.centre).norm() < (cut.point - camera.centre).norm()
-            })
-        };
-        if let Some(start) =
-            self.critical_line().next().filter(|start| camera.holds(camera.pixel(*start)) && is_near(start))
-        {
+        if let Some(start) = self.critical_line().next().filter(is_shown) {
             let line: Vec<_> = self.critical_line().map(|point| camera.pixel(point)).collect();
             drawn.push((start, discharge(legend, &line, line[0])));
         }
@@ -176,11 +178,12 @@ impl<'a> SolidScene<'a> {
             labels.add(name, ways.map(|way| (at + Way::new(way.x, -way.y) * size, way)));
         }
         labels.embolden();
+        let owners = Owners::new(raster, self.map.boundary, FINENESS);
         for (body, name) in self.map.names.iter().enumerate() {
             let is_backdrop = matches!(view, View::Start | View::Feature) || self.map.boundary == Some(body);
             let on_line = camera.ground.filter(|_| view == View::Front && self.map.boundary == Some(body));
             let below = on_line.map(|[low, high]| (camera.pixel(low.lerp(&high, 0.5)).into(), -Way::y()));
-            labels.add(name, notes::places_for(body, raster, FINENESS, is_backdrop).into_iter().chain(below));
+            labels.add(name, owners.places_for(body, name, is_backdrop).into_iter().chain(below));
         }
         labels.draw()
     }

@@ -1,10 +1,9 @@
-//! What is written over a picture of solids: the axes, the scale, and the names of bodies.
+//! What is written over a picture of solids: the axes and the scale.
 
-use incept_mesh::{Point as Flat, Vector as Way};
+use incept_mesh::Point as Flat;
 use maud::{Markup, html};
 
 use super::camera::{Camera, Vector};
-use super::raster::Raster;
 use crate::colour::INK;
 use crate::path::rounded;
 use crate::scale::Scale;
@@ -12,8 +11,6 @@ use crate::scale::Scale;
 /// The length of the axes, and the most that the scale has, in pixels.
 const ARM: f64 = 24.0;
 const SCALE: f64 = 110.0;
-/// A body that fills this share of the picture has room for its name on it.
-const LARGE: f64 = 0.025;
 
 /// The axes in the lower left corner, and a scale in the lower right.
 pub(super) fn axes_and_scale(camera: &Camera) -> Markup {
@@ -42,35 +39,4 @@ pub(super) fn axes_and_scale(camera: &Camera) -> Markup {
             text x=(rounded(width - 18.0 - length / 2.0)) y=(height - 18.0) { (label) " mm" }
         }
     }
-}
-
-/// Places for the name of a body, on it or else beside it. The raster has `fineness` times as many pixels each way as the
-/// picture. The name of a `backdrop` keeps away from the middle, where more important things are.
-pub(super) fn places_for(body: usize, raster: &Raster, fineness: f64, is_backdrop: bool) -> Vec<(Flat, Way)> {
-    let seen = raster.opaque.seen().chain(raster.insulators.seen());
-    let own = seen.filter(|(_, sample)| sample.body as usize == body);
-    let pixels: Vec<Flat> = own.map(|(pixel, _)| Flat::from(pixel) / fineness).collect();
-    let least = |measure: &dyn Fn(&Flat) -> f64| {
-        pixels.iter().copied().min_by(|a, b| measure(a).total_cmp(&measure(b)))
-    };
-    let middle = Flat::from(pixels.iter().map(|pixel| pixel.coords).sum::<Way>() / pixels.len() as f64);
-    // A direction's y runs up, and a pixel's down.
-    let ways = [Way::x(), -Way::x(), Way::y(), -Way::y()];
-    let outermost = |way: Way| {
-        let outwards = Way::new(way.x, -way.y);
-        least(&|pixel| 0.2 * outwards.perp(&(pixel - middle)).abs() - outwards.dot(&pixel.coords))
-    };
-    let beside = ways.into_iter().filter_map(|way| Some((outermost(way)?, way)));
-    let is_large = pixels.len() as f64 > LARGE * raster.opaque.samples.len() as f64;
-    let wanted = match is_backdrop {
-        true => {
-            let centre = Flat::from(raster.camera.size) / (2.0 * fineness);
-            let rim = least(&|pixel| 0.5 * (pixel.x - middle.x).abs() - (pixel.y - centre.y).abs());
-            rim.map_or(middle, |rim| middle.lerp(&rim, 0.7))
-        }
-        false => middle,
-    };
-    let on = least(&|pixel| (pixel - wanted).norm_squared()).filter(|_| is_large);
-    // A label lies one line above its point.
-    on.map(|on| (on + Way::new(0.0, 13.0), Way::y())).into_iter().chain(beside).collect()
 }

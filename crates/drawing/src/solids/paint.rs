@@ -5,7 +5,8 @@ use incept_spatial::SurfaceMap;
 use maud::{Markup, html};
 
 use super::camera::{Point, Vector};
-use super::raster::{Layer, Raster, Sample};
+use super::layer::{Layer, Sample};
+use super::raster::Raster;
 use super::trace::{areas, hatching, lines};
 use crate::colour::INK;
 use crate::frame::{BANDS, ColourBar};
@@ -19,8 +20,8 @@ const LIGHT: [f32; 3] = [-0.4, -0.5, 0.768];
 const DARKEST: [f64; 2] = [0.55, 0.3];
 /// How opaque an insulator is, likewise.
 const OPACITY: [f64; 2] = [0.55, 0.75];
-/// A line is drawn where the normals of two pixels have a product below this.
-const CREASE: f32 = 0.9;
+/// A colour with fewer pixels than this is not worth a place in the legend.
+const SPECK: usize = 40;
 /// The distance between hatch lines, in pixels of the raster.
 const PITCH: usize = 18;
 const EXCLUDED: &str = "#6b4700";
@@ -122,14 +123,14 @@ impl Painter<'_> {
 
     /// A layer's colours, with its shades over them.
     fn fill(&self, layer: &Layer, legend: &mut Legend) -> Markup {
-        let mut is_used = [false; BANDS + PLAIN.len()];
-        layer.seen().for_each(|(_, sample)| is_used[self.colour(sample)] = true);
-        let used: Vec<usize> = (0..is_used.len()).filter(|&colour| is_used[colour]).collect();
+        let mut pixels = [0; BANDS + PLAIN.len()];
+        layer.seen().for_each(|(_, sample)| pixels[self.colour(sample)] += 1);
+        let used: Vec<usize> = (0..pixels.len()).filter(|&colour| pixels[colour] > 0).collect();
         let fills = used.iter().map(|&colour| match (&self.colours, colour.checked_sub(BANDS)) {
             (Colours::Field(bar), None) => &*bar.colours[colour],
             (_, plain) => {
                 let (meaning, fill) = PLAIN[plain.unwrap_or(0)];
-                legend.patch(meaning, fill);
+                legend.patch(if pixels[colour] < SPECK { "" } else { meaning }, fill);
                 fill
             }
         });
@@ -168,15 +169,11 @@ fn outlines(layer: &Layer) -> String {
             Some((a.body, a.is_cut) < (b.body, b.is_cut))
         }
         (Some(a), Some(_)) if a.is_cut => None,
+        (Some(a), Some(b)) if a.is_step_to(b, 1.0) => Some(a.nearness > b.nearness),
         (Some(a), Some(b)) => {
-            // From one pixel to the next, a surface comes nearer by at most the inverse of its normal's z.
-            let step = 2.0 / a.normal[2].min(b.normal[2]).max(0.02) + 2.0;
-            let product: f32 = a.normal.iter().zip(b.normal).map(|(a, b)| a * b).sum();
+            // Any order of the normals will do.
             let order = |[x, y, z]: [f32; 3]| 0.3 * x + 0.7 * y + z;
-            match (a.nearness - b.nearness).abs() > step {
-                true => Some(a.nearness > b.nearness),
-                false => (product < CREASE).then(|| order(a.normal) > order(b.normal)),
-            }
+            a.is_crease_to(b).then(|| order(a.normal) > order(b.normal))
         }
         (left, _) => Some(left.is_some()),
     };

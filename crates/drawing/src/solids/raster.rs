@@ -1,61 +1,18 @@
 //! Which surface is seen at each pixel: a depth buffer.
 
 use incept_geometry::Role;
+use incept_mesh::Vector as Flat;
 use incept_spatial::SurfaceMap;
 
 use super::camera::{Camera, Point, Vector};
+use super::layer::{Layer, Sample};
 
 /// A triangle is divided until its sides miss the curved surface by less than this, in pixels,
 const BULGE: f64 = 0.15;
 /// but no more often than this.
 const MOST_DIVISIONS: u32 = 10;
-/// Triangles reach this far beyond their sides, in pixels. That closes the cracks between panels.
+/// Triangles reach this far beyond their sides, in pixels. That closes the cracks between divided triangles.
 const OVERLAP: f64 = 0.35;
-
-/// What is seen at one pixel.
-#[derive(Clone, Copy)]
-pub(super) struct Sample {
-    /// The index of the body.
-    pub body: u32,
-    pub is_feature: bool,
-    /// Whether it is the face that a cut leaves on a conductor.
-    pub is_cut: bool,
-    /// Towards the viewer, in pixels.
-    pub nearness: f32,
-    /// Along the camera's axes.
-    pub normal: [f32; 3],
-    /// Of the field, in kV/mm.
-    pub strength: f32,
-}
-
-/// The nearest of some surfaces at each pixel, row by row.
-pub(super) struct Layer {
-    pub width: usize,
-    pub samples: Vec<Option<Sample>>,
-}
-
-impl Layer {
-    /// The middle of each pixel that shows something, with that.
-    pub fn seen(&self) -> impl Iterator<Item = ([f64; 2], &Sample)> {
-        let middle = |index: usize| [index % self.width, index / self.width].map(|whole| whole as f64 + 0.5);
-        self.samples
-            .iter()
-            .enumerate()
-            .filter_map(move |(index, sample)| Some((middle(index), sample.as_ref()?)))
-    }
-
-    /// Whether it hides a place, as [`Camera::project`] gives that. One on a surface or its outline is not hidden.
-    pub fn hides(&self, place: Vector) -> bool {
-        let covers = |[right, down]: [f64; 2]| {
-            let [x, y] = [place.x + right, place.y + down];
-            let is_inside = (0.0..self.width as f64).contains(&x) && y >= 0.0;
-            let sample =
-                is_inside.then(|| *self.samples.get((y as usize).checked_mul(self.width)? + x as usize)?);
-            sample.flatten().is_some_and(|sample| f64::from(sample.nearness) > place.z + 2.0)
-        };
-        [[0.0, 0.0], [-1.0, 0.0], [1.0, 0.0], [0.0, -1.0], [0.0, 1.0]].into_iter().all(covers)
-    }
-}
 
 /// All that a camera sees. An enclosure is seen from the gas only, so its near wall hides nothing.
 pub(super) struct Raster {
@@ -121,6 +78,8 @@ impl Raster {
             };
             raster.add_curved(triangle.map(corner), owner, MOST_DIVISIONS);
         }
+        raster.opaque.mend();
+        raster.insulators.mend();
         for (insulator, opaque) in raster.insulators.samples.iter_mut().zip(&raster.opaque.samples) {
             insulator.take_if(|own| opaque.is_some_and(|opaque| opaque.nearness > own.nearness));
         }
@@ -160,34 +119,25 @@ impl Raster {
         let area = (b - a).cross(&(c - a));
         // To see the back of a conductor's surface is to look into it, where it is cut or ends on a wall.
         let is_cut = area.z > 0.0;
-        let has_faces = !is_insulator && !is_boundary && camera.cut.is_none_or(|cut| cut.has_faces);
+        let has_faces = !is_insulator && !is_boundary && camera.cut.is_none_or(|cut| cut.body.is_some());
         if area.z.abs() <= 1e-6 * area.norm() || (is_cut && !has_faces) {
             return;
         }
-        let (sides, overlap) = ([(b, c), (c, a), (a, b)], if is_cut { -0.01 } else { OVERLAP });
-        let slack = sides.map(|(from, to)| overlap * (to - from).xy().norm() / area.z.abs());
+        let flat = [a, b, c].map(|corner| corner.xy());
         let [columns, rows] = [0, 1].map(|axis| {
-            let [low, high] = [a.inf(&b).inf(&c)[axis] - overlap, a.sup(&b).sup(&c)[axis] + overlap];
+            let [low, high] = [a.inf(&b).inf(&c)[axis] - OVERLAP, a.sup(&b).sup(&c)[axis] + OVERLAP];
             low.round() as usize..high.round().min(camera.size[axis]) as usize
         });
         let layer = if is_insulator { &mut self.insulators } else { &mut self.opaque };
         for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
-            let [right, down] = [x, y].map(|whole| whole as f64 + 0.5);
-            let shares = sides.map(|(from, to)| {
-                ((to.x - from.x) * (down - from.y) - (to.y - from.y) * (right - from.x)) / area.z
-            });
-            if (0..3).any(|k| shares[k] < -slack[k]) {
-                continue;
-            }
-            let shares = Vector::from(shares.map(|share| share.max(0.0)));
-            let shares = shares / shares.sum();
+            let Some(shares) = shares_at(flat, Flat::new(x as f64 + 0.5, y as f64 + 0.5)) else { continue };
             let mixed = |[a, b, c]: [Vector; 3]| a * shares.x + b * shares.y + c * shares.z;
             // A back lies a little deeper than it is, so that it does not show along an outline.
             let place = mixed([a, b, c]);
             let nearness = (place.z - if is_cut { 1.0 } else { 0.0 }) as f32;
             let sample = &mut layer.samples[y * layer.width + x];
             if sample.is_some_and(|known| known.nearness >= nearness)
-                || camera.leaves_out(camera.unproject(place), is_boundary)
+                || camera.leaves_out(camera.unproject(place), body as usize, is_boundary)
             {
                 continue;
             }
@@ -198,4 +148,28 @@ impl Raster {
                 Some(Sample { body, is_feature, is_cut, nearness, normal: normal.cast().into(), strength });
         }
     }
+}
+
+/// The weights of a triangle's corners at its nearest point to a pixel, if that is within the overlap.
+fn shares_at(corners: [Flat; 3], pixel: Flat) -> Option<Vector> {
+    // Each side is opposite the corner with its index.
+    let ends = |side: usize| [(side + 1) % 3, (side + 2) % 3];
+    let sides = [0, 1, 2].map(|side| ends(side).map(|end| corners[end]));
+    let areas = Vector::from(sides.map(|[from, to]| (to - from).perp(&(pixel - from))));
+    let shares = areas / areas.sum();
+    let beyond = (0..3).filter(|&side| shares[side] < 0.0);
+    let is_far = |side: usize| {
+        areas[side].powi(2) > OVERLAP.powi(2) * (sides[side][1] - sides[side][0]).norm_squared()
+    };
+    if shares.min() >= 0.0 {
+        return Some(shares);
+    } else if beyond.clone().any(is_far) {
+        return None;
+    }
+    { beyond }.find_map(|side| {
+        let ([from, to], [first, second]) = (sides[side], ends(side));
+        let along = ((pixel - from).dot(&(to - from)) / (to - from).norm_squared()).clamp(0.0, 1.0);
+        let is_near = (from.lerp(&to, along) - pixel).norm() <= OVERLAP;
+        is_near.then(|| Vector::ith(first, 1.0 - along) + Vector::ith(second, along))
+    })
 }

@@ -103,22 +103,29 @@ impl Viewer<'_> {
         // No two axes are seen at the same angle, so that none hides what lies along another.
         let slants = [[0.5, -0.8], [0.8, 0.5], [-0.8, -0.5], [-0.5, 0.8]].into_iter();
         let camera = self.clearest(slants.map(|[x, y]| self.whole(Vector::new(x, y, 0.42))), &self.marked)?;
-        let [low, high] = corners(self.points(false))?;
-        let towards = camera.axes[2];
-        let axis = towards.xy().iamax();
-        let normal = Vector::ith(axis, towards[axis].signum());
-        let opened =
-            Camera { cut: Some(Cut { point: low.lerp(&high, 0.5), normal, has_faces: true }), ..camera };
-        let [before, after] = [camera, opened].map(|camera| {
+        Some(self.opened(camera).unwrap_or(camera))
+    }
+
+    /// The same view with the conductor that fills most of it cut in half, if that shows much more of another.
+    fn opened(&self, camera: Camera) -> Option<Camera> {
+        let pixels_of_each = |camera: Camera| {
             let mut pixels = vec![0; self.map.names.len()];
             let raster = Raster::new(self.map, camera.scaled(TRIAL));
-            let surfaces = raster.opaque.seen().filter(|(_, sample)| !sample.is_cut);
-            surfaces.for_each(|(_, sample)| pixels[sample.body as usize] += 1);
+            raster.opaque.seen().for_each(|(_, sample)| pixels[sample.body as usize] += 1);
             pixels
-        });
-        let is_revealed =
-            |body: usize| Some(body) != self.map.boundary && after[body] > WORTH_CUTTING * (before[body] + 1);
-        Some(if (0..before.len()).any(is_revealed) { opened } else { camera })
+        };
+        let before = pixels_of_each(camera);
+        let mut bodies = (0..before.len()).filter(|&body| Some(body) != self.map.boundary);
+        let largest = bodies.clone().max_by_key(|&body| before[body])?;
+        let own = self.indices(|triangle| self.map.bodies[triangle] == largest);
+        let [low, high] = corners(own.map(|index| self.map.points[index].into()))?;
+        // Lengthwise, as far as an upright plane across x or y can.
+        let axis = usize::from(high.y - low.y < 1.01 * (high.x - low.x));
+        let normal = Vector::ith(axis, camera.axes[2][axis].signum());
+        let opened =
+            Camera { cut: Some(Cut { point: low.lerp(&high, 0.5), normal, body: Some(largest) }), ..camera };
+        let after = pixels_of_each(opened);
+        bodies.any(|body| after[body] > WORTH_CUTTING * (before[body] + 1)).then_some(opened)
     }
 
     /// The first of some cameras that hides the fewest of some points. An insulator in the way counts for half.
@@ -139,7 +146,7 @@ impl Viewer<'_> {
         best.map(|best| best.1)
     }
 
-    /// Views of a ball on a surface with this `normal`, from all around. The first is from the direction `aside`.
+    /// Views of a ball on a surface with this `normal`, from all around. The first is from near the direction `aside`.
     fn around(
         &self,
         ball: Ball<3>,
@@ -147,7 +154,7 @@ impl Viewer<'_> {
         aside: Vector,
         elevation: f64,
     ) -> impl Iterator<Item = Camera> {
-        let turns = [0.0, 4.0, 1.0, -1.0, 3.0, -3.0, 2.0, -2.0].map(|eighths| eighths * FRAC_PI_4);
+        let turns = [0.0, 4.0, 1.0, -1.0, 3.0, -3.0, 2.0, -2.0].map(|eighths| (eighths + 0.3) * FRAC_PI_4);
         let ways = [elevation, 1.2, 0.1].into_iter().flat_map(move |elevation: f64| {
             turns.map(|turn| {
                 (aside * turn.cos() + normal.cross(&aside) * turn.sin()) * elevation.cos()
@@ -158,7 +165,7 @@ impl Viewer<'_> {
             let cut = Cut {
                 point: ball.centre + towards * (2.0 * NEAR * ball.radius),
                 normal: towards,
-                has_faces: false,
+                body: None,
             };
             let zoom = self.size[1] / (2.0 * ball.radius);
             Camera { centre: ball.centre, zoom, cut: Some(cut), ..Camera::new(towards, self.up, self.size) }
@@ -213,7 +220,7 @@ impl Viewer<'_> {
         // The tip, or the bottom of a dent, is what lies nearest to the normal through its middle.
         let tip = farthest(&|offset| -offset.cross(&normal).norm())?;
         let aside =
-            if is_stretched { across * 0.6 + normal.cross(&across) * 0.8 } else { self.aside(normal) };
+            if is_stretched { across * 0.95 + normal.cross(&across) * 0.312 } else { self.aside(normal) };
         let height = tip.dot(&normal);
         let ball = Ball {
             centre: bounds.centre + normal * (0.4 * height.max(0.0)),

@@ -35,8 +35,10 @@ pub fn solve(solver: &mut Solver, case: &Case, on_step: OnStep) -> Outcome {
 
 fn picture(solver: &mut Solver, case: &Case) -> Result<Outcome, SolveError> {
     let solved = Solved::of(solver, case)?;
-    // A picture's own tolerance is only enough for the eye.
-    let usual = Case { solver: Settings { method: Method::Estimate, ..Settings::default() }, ..case.clone() };
+    // A picture's own tolerance is only enough for the eye, but solving solids again with another would take too long.
+    let is_costly = matches!(case.geometry, Geometry::Solids(_));
+    let tolerance = if is_costly { case.solver.tolerance } else { Settings::default().tolerance };
+    let usual = Case { solver: Settings { method: Method::Estimate, tolerance }, ..case.clone() };
     let Outcome { ignition, flags, .. } = solver.solve(&usual);
     let sites = ignition.and_then(|first| solver.sites(&usual, &first).ok()).unwrap_or_default();
     let plots = match (solved, &case.geometry) {
