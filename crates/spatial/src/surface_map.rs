@@ -14,6 +14,8 @@ use crate::minimise::Line;
 const TURN: f64 = 0.13;
 /// and are at least so many if they show a field.
 const LEAST_CELLS: usize = 4;
+/// A side of a cell counts as a point if it is shorter than this share of the opposite one.
+const COLLAPSED: f64 = 0.03;
 /// A ground plane is shown up to so many radii of the apparatus beyond its nearest point.
 const SHOWN: f64 = 1.5;
 
@@ -78,10 +80,15 @@ pub(crate) fn grafted(
     Ok(plain.into_iter().map(|panel| (panel, None)).chain(skins).collect())
 }
 
-/// Where a panel's side is a single point, every other triangle has none.
-fn has_area([a, b, c]: [Point; 3]) -> bool {
-    let sides = [b - a, c - b, a - c].map(|side| side.norm());
-    sides.iter().all(|side| *side > 1e-6 * sides.iter().sum::<f64>())
+/// The two triangles of a cell with these corners in turn. Where a panel's side is a single point, one has no area, and is left out.
+fn halves(points: &[[f64; 3]], cell @ [a, b, c, d]: [usize; 4]) -> impl Iterator<Item = [usize; 3]> + use<> {
+    let length = |side: usize| {
+        (Point::from(points[cell[side % 4]]) - Point::from(points[cell[(side + 1) % 4]])).norm()
+    };
+    let is_point = [0, 1, 2, 3].map(|side| length(side) < COLLAPSED * length(side + 2));
+    [(!is_point[0] && !is_point[1]).then_some([a, b, c]), (!is_point[2] && !is_point[3]).then_some([a, c, d])]
+        .into_iter()
+        .flatten()
 }
 
 impl SurfaceMap {
@@ -170,8 +177,10 @@ impl SurfaceMap {
                 .flat_map(|i| (0..=columns).map(move |j| [i as f64 / rows as f64, j as f64 / columns as f64]))
             {
                 map.points.push(panel.point(at).into());
-                // A side of a panel may be a single point, which has no normal of its own.
-                map.normals.push(panel.frame(at.map(|t| t.clamp(1e-4, 1.0 - 1e-4))).normal.into());
+                // Where a panel's side is a single point, only a normal from further inside can be trusted.
+                let [own, inner] =
+                    [1e-4, 0.03].map(|inset| panel.frame(at.map(|t| t.clamp(inset, 1.0 - inset))).normal);
+                map.normals.push(if own.angle(&inner) < TURN / 2.0 { own } else { inner }.into());
                 // A little inside the panel, since a density may jump at its sides.
                 let (frame, [a, b]) = (panel.frame(at.map(|t| t.clamp(0.01, 0.99))), panel.lengths());
                 let above = frame.point + frame.normal * (1e-3 * a.min(b)).max(1e-5 * a.max(b));
@@ -179,11 +188,7 @@ impl SurfaceMap {
             }
             for corner in (0..rows).flat_map(|i| (0..columns).map(move |j| first + i * (columns + 1) + j)) {
                 let across = corner + columns + 1;
-                let halves = [[corner, across, across + 1], [corner, across + 1, corner + 1]];
-                for triangle in halves
-                    .into_iter()
-                    .filter(|triangle| has_area(triangle.map(|index| map.points[index].into())))
-                {
+                for triangle in halves(&map.points, [corner, across, across + 1, corner + 1]) {
                     map.triangles.push(triangle);
                     map.bodies.push(body);
                     map.on_feature.push(*feature);
