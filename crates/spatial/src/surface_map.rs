@@ -116,10 +116,13 @@ impl SurfaceMap {
         };
         let (map, field_v_per_mm) = Self::new(scene, panels, spots, Some(&value));
         let points = line.line.critical_points(&setting.criterion.gas, line.voltage);
-        let (critical_line, critical_field_v_per_mm) = points
-            .into_iter()
-            .map(|point| (<[f64; 3]>::from(point), <[f64; 3]>::from(value(point, Medium::Gas))))
-            .unzip();
+        let mut critical_field_v_per_mm: Vec<[f64; 3]> =
+            points.iter().map(|&point| value(point, Medium::Gas).into()).collect();
+        // The start is on a surface, where the field jumps. It is taken from a little way along the line.
+        if let [start, next, ..] = points[..] {
+            critical_field_v_per_mm[0] = value(start.lerp(&next, 0.05), Medium::Gas).into();
+        }
+        let critical_line = points.into_iter().map(Into::into).collect();
         Self {
             field: Some(SurfaceField { field_v_per_mm, critical_line, critical_field_v_per_mm, ignition }),
             ..map

@@ -8,6 +8,7 @@ mod layer;
 mod notes;
 mod owners;
 mod paint;
+mod posture;
 mod raster;
 mod trace;
 mod view;
@@ -20,6 +21,7 @@ use maud::{Markup, html};
 use self::camera::{Camera, Point, Vector};
 use self::owners::Owners;
 use self::paint::{Colours, Painter, colour_bar};
+use self::posture::Posture;
 use self::raster::Raster;
 pub use self::view::View;
 use self::view::Viewer;
@@ -86,7 +88,14 @@ impl<'a> SolidScene<'a> {
             self.marks.iter().map(|mark| mark.place.centre).chain(self.critical_line().take(1)).collect();
         let camera = Viewer { map: self.map, marked, up: self.up, size }.camera(view)?;
         let is_opened = camera.cut.is_some_and(|cut| cut.body.is_some());
-        let title = format!("{title}{}", if is_opened { ", cut open" } else { "" });
+        // Light and shade alone do not tell a hollow from a bump.
+        let is_dent = view == View::Feature && Posture::of_first(self.map)?.height < 0.0;
+        let remark = match (is_opened, is_dent) {
+            (true, _) => ", cut open",
+            (_, true) => ", a dent",
+            _ => "",
+        };
+        let title = format!("{title}{remark}");
         let (mut frame, raster) =
             (Frame::without_axes(&title, HEIGHT, has_field), Raster::new(self.map, camera.scaled(FINENESS)));
 

@@ -6,6 +6,7 @@ use incept_numerics::Ball;
 use incept_spatial::SurfaceMap;
 
 use super::camera::{Camera, Cut, Point, Vector, corners};
+use super::posture::Posture;
 use super::raster::Raster;
 use crate::path::Pixel;
 
@@ -200,33 +201,15 @@ impl Viewer<'_> {
     }
 
     fn on_feature(&self) -> Option<Camera> {
-        let (map, bounds) = (self.map, *self.map.features.first()?);
-        let triangles = map.triangles.iter().zip(&map.on_feature).filter(|(_, feature)| **feature == Some(0));
-        let triangles = triangles
-            .map(|(triangle, _)| triangle.map(|index| Point::from(map.points[index]) - bounds.centre));
-        // Its mirror twins are further away.
-        let triangles: Vec<_> =
-            triangles.filter(|corners| corners[0].norm() < 1.05 * bounds.radius).collect();
-        // The areas of a surface add up to that of its foot.
-        let normal =
-            triangles.iter().map(|[a, b, c]| (b - a).cross(&(c - a))).sum::<Vector>().try_normalize(0.0)?;
-        let farthest = |measure: &dyn Fn(&Vector) -> f64| {
-            triangles.iter().flatten().copied().max_by(|a, b| measure(a).total_cmp(&measure(b)))
+        let Posture { bounds, normal, height, across } = Posture::of_first(self.map)?;
+        // A long one is seen at a slant, so that it fills the picture's width.
+        let (aside, margin) = match across {
+            Some(across) => ((across * 3.0 + normal.cross(&across)).normalize(), 1.0),
+            None => (self.aside(normal), 1.6),
         };
-        let end = farthest(&|offset| offset.cross(&normal).norm())?;
-        let across = end.cross(&normal).try_normalize(0.0)?;
-        let is_stretched =
-            end.cross(&normal).norm() > 1.5 * farthest(&|offset| offset.dot(&across))?.dot(&across);
-        // The tip, or the bottom of a dent, is what lies nearest to the normal through its middle.
-        let tip = farthest(&|offset| -offset.cross(&normal).norm())?;
-        let aside =
-            if is_stretched { across * 0.95 + normal.cross(&across) * 0.312 } else { self.aside(normal) };
-        let height = tip.dot(&normal);
-        let ball = Ball {
-            centre: bounds.centre + normal * (0.4 * height.max(0.0)),
-            radius: bounds.radius * if is_stretched { 1.0 } else { 1.6 },
-        };
+        let rise = normal * height.max(0.0);
+        let ball = Ball { centre: bounds.centre + 0.4 * rise, radius: margin * bounds.radius };
         let cameras = self.around(ball, normal, aside, ELEVATIONS[usize::from(height < 0.0)]);
-        self.clearest(cameras, &[bounds.centre + normal * height.max(0.0)])
+        self.clearest(cameras, &[bounds.centre + rise])
     }
 }
