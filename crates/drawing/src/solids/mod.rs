@@ -175,9 +175,7 @@ impl<'a> SolidScene<'a> {
     /// The names of features and bodies.
     fn labels(&self, view: View, camera: &Camera, raster: &Raster, frame: &Frame) -> Markup {
         let mut labels = Labels::new(frame);
-        for point in
-            self.marks_in(view, camera).map(|mark| mark.place.centre).chain(self.critical_line().take(1))
-        {
+        for point in self.marks_in(view, camera).map(|mark| mark.place.centre).chain(self.critical_line()) {
             labels.keep_clear(camera.pixel(point));
         }
         for Mark { place, name, .. } in self.marks_in(view, camera) {

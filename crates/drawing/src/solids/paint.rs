@@ -14,9 +14,10 @@ use crate::legend::Legend;
 
 /// The steps from light to dark.
 const SHADES: u8 = 28;
-/// Where the light comes from, along the camera's axes: from over the viewer's left shoulder.
-const LIGHT: [f32; 3] = [-0.4, -0.5, 0.768];
-/// How much darker the darkest shade is: on plain colours, and on a field's, which must still match their bar.
+/// Where the light comes from, along the camera's axes: from over the viewer's left shoulder. That is for plain colours. A field's
+/// are lit more from the front, so that little shade falls on them.
+const LIGHT: [[f32; 3]; 2] = [[-0.4, -0.5, 0.768], [-0.2, -0.2, 0.959]];
+/// How much darker the darkest shade is: on plain colours and on a field's, which must still match their bar.
 const DARKEST: [f64; 2] = [0.55, 0.3];
 /// How opaque an insulator is, likewise.
 const OPACITY: [f64; 2] = [0.55, 0.75];
@@ -143,8 +144,9 @@ impl Painter<'_> {
             let own = self.colour(sample);
             used.partition_point(|&colour| colour <= own) as u8
         });
+        let light = LIGHT[usize::from(self.has_field())];
         let shades = traced(&|sample| {
-            let lit: f32 = sample.normal.iter().zip(LIGHT).map(|(normal, light)| normal * light).sum();
+            let lit: f32 = sample.normal.iter().zip(light).map(|(normal, light)| normal * light).sum();
             // The light reaches a little way round, so that the far side has a shape too.
             ((1.0 - lit) / 1.4 * f32::from(SHADES)).min(SHADES.into()) as u8
         });
