@@ -91,7 +91,12 @@ impl Foot {
     pub fn is_just_above(&self, window: Window) -> bool {
         /// The point's greatest height for that, as a share of the window's width.
         const LOW: f64 = 0.02;
-        holds(window, self.at)
-            && (0..2).all(|k| self.height < LOW * self.tangents[k].norm() * (window[k][1] - window[k][0]))
+        /// Its least distance from a side, as the same share.
+        const INSIDE: f64 = 0.04;
+        (0..2).all(|k| {
+            let (width, room) =
+                (window[k][1] - window[k][0], (self.at[k] - window[k][0]).min(window[k][1] - self.at[k]));
+            room > INSIDE * width && self.height < LOW * self.tangents[k].norm() * width
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! What a case is expected to need, before it has been solved.
 
+use incept_model::capacity::{megabytes_for, most_unknowns};
 use incept_model::{Adaptive, Case, Method};
 use incept_study::Limits;
 
@@ -19,6 +20,10 @@ const BYTES_PER_UNKNOWN: f64 = 1300.0;
 
 /// The adaptive loop's time grows in step with `max_unknowns`.
 const UNKNOWNS_PER_COST: f64 = 1000.0;
+
+/// The time of a spot over that of a ridge, and the memory that its correction keeps.
+const SPOT_COST: f64 = 50.0;
+const MB_PER_SPOT: f64 = 1.5;
 
 /// The expected needs of one task. They order by time first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,6 +55,11 @@ impl Demand {
                 )
             }
         };
+        // Boundary elements keep to a number of unknowns.
+        let in_space = most_unknowns(case).map(|unknowns| {
+            (SPOT_COST * cost, memory_mb + megabytes_for(unknowns) + MB_PER_SPOT * case.features.len() as f64)
+        });
+        let (cost, memory_mb) = in_space.unwrap_or((cost, memory_mb));
         Self { cost: cost.ceil() as u32, memory_mb: limits.memory_mb.unwrap_or(memory_mb.ceil() as u64) }
     }
 }

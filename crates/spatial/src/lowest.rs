@@ -8,7 +8,7 @@ use incept_surface::{Panel, Point};
 
 use crate::field::Field;
 use crate::minimise::Line;
-use crate::price::{AMPLIFIED, Effect, Priced, Pricer};
+use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scattering::Scattered;
 use crate::start_points::start_points;
 use crate::survey::{ROUGH_STRENGTH, Survey};
@@ -29,31 +29,59 @@ pub(crate) struct Search<'a> {
     pub found: Vec<Priced>,
     /// The greatest price of a start point that is tied for the lowest.
     pub highest_tied: f64,
+    /// Whether the level surfaces and rings have been searched on the level before.
+    has_levels: bool,
 }
 
 impl<'a> Search<'a> {
-    /// Prices every minimum that could be the lowest, and sorts them. If those on and beside the spots are `known` from
-    /// a coarser level, they are only followed.
+    /// Prices every minimum that could be the lowest, and sorts them. It starts from those that are `known` from the level
+    /// before. Unless it is to search `afresh`, it takes their places to be right, and seeks no others on the spots.
     pub fn run(
         pricer: &'a Pricer<'a>,
         scattered: &'a Scattered<'a>,
-        mut known: Option<&[Priced]>,
+        known: &[Priced],
+        afresh: bool,
     ) -> Result<Self, SearchError> {
-        let mut search = Self { pricer, scattered, found: Vec::new(), highest_tied: f64::NEG_INFINITY };
-        let mut ceiling = pricer.apparatus.survey.cap;
-        while search.found.is_empty() {
-            if ceiling > HIGHEST_CEILING * pricer.apparatus.voltage {
-                return Err(SearchError::NoInception);
-            }
+        let mut search = Self {
+            pricer,
+            scattered,
+            found: Vec::new(),
+            highest_tied: f64::NEG_INFINITY,
+            has_levels: !known.is_empty(),
+        };
+        let mut ceiling = known
+            .iter()
+            .map(|known| (1.0 + GREATEST_DIP) * known.line.voltage)
+            .fold(pricer.apparatus.survey.cap, f64::max);
+        known.iter().for_each(|priced| search.follow(priced, ceiling, afresh));
+        let is_followed = search.found.iter().any(|priced| matches!(priced.way, Way::Traced(_)));
+        let mut needs_spots =
+            afresh || (!is_followed && known.iter().any(|priced| matches!(priced.way, Way::Traced(_))));
+        loop {
+            (0..scattered.corrections.len())
+                .filter(|_| needs_spots)
+                .for_each(|spot| search.around_spot(spot, ceiling));
             search.known_minima(ceiling);
-            match known.take() {
-                Some(known) => known.iter().for_each(|priced| search.follow(priced, ceiling)),
-                None => (0..scattered.corrections.len()).for_each(|spot| search.around_spot(spot, ceiling)),
-            }
             search.plain_starts(ceiling);
             search.found.retain(|priced| priced.line.voltage <= ceiling);
-            ceiling *= 2.0;
+            if !search.found.is_empty() {
+                break;
+            } else if ceiling > HIGHEST_CEILING * pricer.apparatus.voltage {
+                return Err(SearchError::NoInception);
+            }
+            (ceiling, needs_spots, search.has_levels) = (2.0 * ceiling, true, false);
         }
+        // Tracing may have found a minimum again that has a better price, and seem lower by its error alone.
+        let is_repeat = |priced: &Priced, known: &Priced| {
+            let is_same = (known.line.point - priced.line.point).norm() < known.spacing
+                || (known.is_tied && priced.excess.is_some());
+            let is_better = !matches!(known.way, Way::Traced(_)) && known.error() < priced.error();
+            is_same && is_better && priced.volts + 2.0 * priced.error() > known.volts
+        };
+        let all = search.found.clone();
+        search.found.retain(|priced| {
+            !matches!(priced.way, Way::Traced(_)) || !all.iter().any(|known| is_repeat(priced, known))
+        });
         search.found.sort_by(|a, b| a.volts.total_cmp(&b.volts));
         Ok(search)
     }
@@ -61,25 +89,6 @@ impl<'a> Search<'a> {
     /// The lowest voltage so far, if that is below a `ceiling`.
     fn best(&self, ceiling: f64) -> f64 {
         self.found.iter().map(|priced| self.pricer.apparatus.lowest() + priced.volts).fold(ceiling, f64::min)
-    }
-
-    /// Keeps a price from tracing, unless that merely found a minimum again that has a better one.
-    fn add_traced(&mut self, priced: Option<Priced>) {
-        let is_known = |priced: &Priced, known: &Priced| {
-            let is_same = (known.line.point - priced.line.point).norm()
-                < self
-                    .pricer
-                    .plain
-                    .panel(known.line.place.panel.min(self.pricer.plain.plain.len() - 1))
-                    .longer()
-                    .1;
-            (is_same || (known.is_tied && priced.excess.is_some()))
-                && known.error() < priced.error()
-                && priced.volts + 2.0 * priced.error() > known.volts
-        };
-        let is_new =
-            priced.as_ref().is_some_and(|priced| !self.found.iter().any(|known| is_known(priced, known)));
-        self.found.extend(priced.filter(|_| is_new));
     }
 
     /// What a correction does to a simplified line. One that a spot stands on is changed altogether.
@@ -108,7 +117,13 @@ impl<'a> Search<'a> {
             let is_level = minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(tie).count() < 2);
             // Along a ring, the best two lead to all that there is to find.
             levels += usize::from(is_level);
-            if expected - effect.scale > self.best(ceiling) || (is_level && levels > 2) {
+            let is_found = |priced: &Priced| {
+                effect.share >= AMPLIFIED && (priced.line.point - line.point).norm() < minimum.spacing
+            };
+            if expected - effect.scale > self.best(ceiling)
+                || (is_level && (levels > 2 || self.has_levels))
+                || self.found.iter().any(is_found)
+            {
                 continue;
             }
             let small = match effect.share < AMPLIFIED {
@@ -121,25 +136,37 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Finds a traced minimum of a coarser level again, unless it is far from being the lowest.
-    fn follow(&mut self, known: &Priced, ceiling: f64) {
-        let (terrain, Line { point, body, voltage, .. }) = (self.pricer.field.terrain, &known.line);
-        let nearest = (0..terrain.spots.len()).min_by(|&a, &b| {
-            terrain.spots[a].bounds.distance(*point).total_cmp(&terrain.spots[b].bounds.distance(*point))
-        });
+    /// Finds a minimum of a coarser level again, unless it is far from being the lowest. It may move if it is sought `afresh`.
+    fn follow(&mut self, known: &Priced, ceiling: f64, afresh: bool) {
+        let (pricer, terrain, Line { point, body, voltage, .. }) =
+            (self.pricer, self.pricer.field.terrain, &known.line);
         let is_found = |priced: &Priced| (priced.line.point - point).norm() < known.spacing / 4.0;
-        if let Some((place, spot)) = terrain.place_near(*point, *body).zip(nearest)
-            && known.first_order.is_none()
-            && voltage - GREATEST_DIP * known.volts.abs() < self.best(ceiling)
-            && !self.found.iter().any(is_found)
-        {
-            let field = Field {
-                background: &*self.scattered.locals[spot].background,
-                charges: None,
-                ..self.pricer.field
-            };
-            self.add_traced(self.pricer.traced(field, place, known.spacing, (1.0 + GREATEST_DIP) * voltage));
+        let least = pricer.apparatus.lowest() + known.volts - GREATEST_DIP * known.scale - known.error();
+        if least > self.best(ceiling) || self.found.iter().any(is_found) {
+            return;
         }
+        let distance = |spot: usize| terrain.spots[spot].bounds.distance(*point);
+        let nearest = (0..terrain.spots.len())
+            .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+            .filter(|_| known.excess.is_none());
+        let field = nearest.map_or(pricer.field, |spot| Field {
+            background: &*self.scattered.locals[spot].background,
+            charges: None,
+            ..pricer.field
+        });
+        let Some(place) = terrain.place_near(*point, *body) else { return };
+        let again = match &known.way {
+            Way::InPlace => return,
+            Way::OnLevel(minimum, doubt) if !afresh => {
+                pricer.at_level(minimum, known.excess.unwrap_or(0.0), *doubt)
+            }
+            Way::OnLevel(minimum, _) => pricer.on_level(&minimum.line, known.spacing),
+            Way::Traced(Some(doubt)) if !afresh => pricer.traced_again(field, place, known, *doubt),
+            Way::Traced(_) => None,
+        };
+        self.found.extend(
+            again.or_else(|| pricer.traced(field, place, known.spacing, (1.0 + GREATEST_DIP) * voltage)),
+        );
     }
 
     /// Searches one spot and its collar.
@@ -214,9 +241,13 @@ impl<'a> Search<'a> {
         );
         pricer.complete_up_to.set(pricer.complete_up_to.get().min(survey.complete_up_to));
         // Around a spot the voltage is nearly level, and a descent follows it there. So the lowest at each distance is enough.
-        let (mut basins, mut distances) = (survey.basins(), Vec::<f64>::new());
+        let distance_of =
+            |line: &Line| (line.point - spot.bounds.centre - spot.normal() * spot.bounds.radius).norm();
+        let traced = self.found.iter().filter(|priced| priced.excess.is_none());
+        let (mut basins, mut distances): (_, Vec<_>) =
+            (survey.basins(), traced.map(|priced| distance_of(&priced.line)).collect());
         basins.retain(|(_, line, _)| {
-            let distance = (line.point - spot.bounds.centre - spot.normal() * spot.bounds.radius).norm();
+            let distance = distance_of(line);
             let is_new = distances.iter().all(|known| (known - distance).abs() > 0.02 * distance);
             distances.push(distance);
             is_new
@@ -231,9 +262,9 @@ impl<'a> Search<'a> {
                 let far_end = priced.as_ref().and_then(|priced| {
                     setting.setup.zone.of(terrain).far_end_of(&priced.line, &setting.criterion.gas)
                 });
-                self.add_traced(priced);
+                self.found.extend(priced);
                 if let Some(place) = far_end {
-                    self.add_traced(pricer.traced(field, place, spot.half_width(), 1.01 * survey.cap));
+                    self.found.extend(pricer.traced(field, place, spot.half_width(), 1.01 * survey.cap));
                 }
             }
         }
@@ -328,8 +359,9 @@ impl<'a> Search<'a> {
                 continue;
             }
             match lines[index].as_ref().filter(|_| is_small && is_tied(index)) {
+                Some(_) if self.has_levels => {}
                 Some(line) => self.found.extend(pricer.on_level(line, starts[index].spacing)),
-                None => self.add_traced(pricer.traced(
+                None => self.found.extend(pricer.traced(
                     pricer.field,
                     starts[index].place,
                     starts[index].spacing,

@@ -16,14 +16,14 @@ use crate::correction::LEVELS;
 use crate::field::Field;
 use crate::lowest::Search;
 use crate::minimise::Line;
-use crate::price::{Priced, Pricer};
+use crate::price::{Priced, Pricer, Way};
 use crate::scattering::Scattered;
 use crate::surface_map::{SurfaceMap, grafted};
 use crate::{Setting, SpatialError};
 
 /// The factor on the tolerance for an estimate.
 const ESTIMATE_SHARE: f64 = 10.0;
-/// On so many levels, the spots are searched afresh.
+/// On so many levels, the spots are searched afresh. An estimate needs those, and `full` at least one more.
 const SEARCHED_LEVELS: usize = 2;
 /// A level is taken to gain at most this factor on the one before.
 const GREATEST_GAIN: f64 = 4.0;
@@ -133,6 +133,7 @@ struct Level {
     of_fields: f64,
     /// The same, relative to those fields.
     relative_of_fields: f64,
+    is_doubtful_tie: bool,
     complete_up_to: f64,
 }
 
@@ -171,6 +172,7 @@ impl Level {
         Self {
             doubts: [rivals.fold(0.0, f64::max), above],
             of_fields: search.scattered.error * felt,
+            is_doubtful_tie: may_only_seem,
             relative_of_fields: search.scattered.error,
             complete_up_to: search.pricer.complete_up_to.get(),
             found: search.found.clone(),
@@ -189,11 +191,13 @@ impl Level {
     fn tolerances(&self, voltage: f64) -> [f64; 2] {
         let [relative, subtracted] =
             [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|share| self.lowest.volts.abs().max(share * voltage));
-        let is_traced = self.lowest.error == 0.0;
+        // The place of a tie is known no better than the difference of two voltages.
+        let is_traced = matches!(self.lowest.way, Way::Traced(_)) || self.is_doubtful_tie;
         let mesh = self.of_mesh[0] / if is_traced { subtracted } else { relative };
         [
             mesh,
-            mesh + (self.of_fields.min(self.relative_of_fields * relative) + self.lowest.error) / relative
+            mesh + (self.of_fields.min(self.relative_of_fields * relative) + self.lowest.error)
+                / if is_traced { subtracted } else { relative }
                 + self.lowest.noise / subtracted,
         ]
     }
@@ -280,14 +284,11 @@ pub fn change(
             field,
             plain: &plain,
             steps,
-            tolerance,
+            tolerance: if level == 0 { 3.0 * tolerance } else { tolerance },
             complete_up_to: &f64::INFINITY.into(),
         };
-        let search = Search::run(
-            &pricer,
-            &scattered,
-            before.as_ref().filter(|_| level >= SEARCHED_LEVELS).map(|before: &Level| &before.found[..]),
-        )?;
+        let known = before.as_ref().map_or(&[][..], |before: &Level| &before.found);
+        let search = Search::run(&pricer, &scattered, known, level < SEARCHED_LEVELS)?;
         let this = Level::new(&search, before.as_ref());
 
         let ([mesh, whole], volts) = (this.tolerances(voltage), this.lowest.volts);
@@ -320,7 +321,7 @@ pub fn change(
             has_estimate = true;
         }
         let allowed = if exact { tolerance } else { ESTIMATE_SHARE * tolerance };
-        if !suffices(allowed) {
+        if !suffices(allowed) || (exact && level < SEARCHED_LEVELS && !is_last) {
             before = Some(this);
             continue;
         }

@@ -17,6 +17,8 @@ use crate::terrain::{Place, Terrain};
 
 /// An amplified correction changes the field along a line by this share, at most.
 pub(crate) const AMPLIFIED: f64 = 3e-3;
+/// The same where it only has to pull a minimum along a level surface.
+const PULLING: f64 = 1e-2;
 /// The share of what a minimum gains by moving that is taken as the error of the parabola for it.
 const PARABOLA_ERROR: f64 = 0.2;
 /// The error of the place of a minimum, over the distance to its flanks.
@@ -28,10 +30,22 @@ const GOAL_ERROR: f64 = 3.0;
 /// A line is traced up to this factor over the voltage that it is expected to have.
 const HEADROOM: f64 = 1.3;
 
+/// How a price was found.
+#[derive(Clone)]
+pub(crate) enum Way {
+    /// At a minimum of the simplified voltage.
+    InPlace,
+    /// At this place of a level surface or ring, which is known to so many volts.
+    OnLevel(Box<Minimum>, f64),
+    /// By a descent in the corrected field. If the minimum is smooth, this is its doubt.
+    Traced(Option<f64>),
+}
+
 /// A local minimum of the corrected voltage.
 #[derive(Clone)]
 pub(crate) struct Priced {
     pub volts: f64,
+    pub way: Way,
     /// Its line, which for a small change is the simplified one.
     pub line: Line,
     /// The distance over which its surroundings change.
@@ -121,11 +135,7 @@ impl Pricer<'_> {
             return Some([0.0; 3]);
         }
         let (factor, cap) = (AMPLIFIED / effect.share, HEADROOM * line.voltage);
-        let middle = if self.steps == self.apparatus.steps {
-            line.voltage
-        } else {
-            self.line(self.field, 0.0, line.place, cap)?.voltage
-        };
+        let middle = self.line(self.field, 0.0, line.place, cap)?.voltage;
         // Scaling a field scales the inverse of its voltage, so that is the more nearly linear.
         let [less, more] = [-factor, factor].map(|weight| {
             self.line(self.field, weight, line.place, cap).map(|line| middle / line.voltage - 1.0)
@@ -171,6 +181,7 @@ impl Pricer<'_> {
         let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
         (!is_worth_tracing).then(|| Priced {
             volts: excess + own - fall,
+            way: Way::InPlace,
             line: line.clone(),
             spacing: minimum.spacing,
             scale: effect.scale,
@@ -186,56 +197,61 @@ impl Pricer<'_> {
         })
     }
 
-    /// The price of the minimum that a small correction picks on a level surface or ring, from a simplified line there.
+    /// The price at a `place` of a level surface or ring, which lies an `excess` above the lowest and is known to a `doubt`.
+    pub fn at_level(&self, place: &Minimum, excess: f64, doubt: f64) -> Option<Priced> {
+        let effect = Some(self.effect(&place.line)).filter(|effect| effect.share < 2.0 * AMPLIFIED)?;
+        let priced = self.in_place(place, effect)?;
+        let (volts, way) = (
+            priced.volts - priced.excess.unwrap_or(0.0) + excess,
+            Way::OnLevel(Box::new(place.clone()), doubt),
+        );
+        Some(Priced {
+            volts,
+            way,
+            error: priced.error + doubt,
+            excess: Some(excess),
+            inherited: 0.0,
+            is_tied: true,
+            ..priced
+        })
+    }
+
+    /// The price of the minimum that a small correction picks on such a surface, from a simplified line there.
     pub fn on_level(&self, line: &Line, spacing: f64) -> Option<Priced> {
         const MOST_ROUNDS: usize = 8;
         let (apparatus, cap) = (self.apparatus, HEADROOM * line.voltage);
-        let (tie, mut from, mut ceiling) = (apparatus.tie(self.steps), line.clone(), f64::INFINITY);
-        let precision = (0.1 * self.tolerance * AMPLIFIED).max(self.steps.error()) * line.voltage;
-        let mut effect = self.effect(&from);
+        let (tie, mut from, mut ceiling) = (apparatus.tie(StepSize::COARSEST), line.clone(), f64::INFINITY);
+        let precision = (0.1 * self.tolerance * PULLING).max(self.steps.error()) * line.voltage;
+        let (mut effect, aim) = (self.effect(&from), Aim { spacing, precision, tie: None, is_kept: false });
         for round in 1..=MOST_ROUNDS {
-            let factor = (AMPLIFIED / effect.share).min(ceiling).min(1e12);
-            if factor <= 2.0 {
+            if effect.share > AMPLIFIED || ceiling < 2.0 {
                 break;
             }
-            let pulled = self.descend(
-                self.field,
-                factor,
-                from.place,
-                Aim { spacing, precision, tie: None, is_kept: false },
-                cap,
-            )?;
+            let factor = (PULLING / effect.share).min(ceiling).min(1e12);
+            let pulled = self.descend(self.field, factor, from.place, aim, cap)?;
             // That pulled it up the sides of its valley too, far further than the true correction does.
             let settled = self.descend(
                 self.field,
                 0.0,
                 pulled.line.place,
-                Aim { spacing, precision, tie: Some(tie), is_kept: true },
+                Aim { tie: Some(apparatus.tie(self.steps)), is_kept: true, ..aim },
                 cap,
             )?;
-            if settled.line.voltage > line.voltage + 2.0 * tie {
+            if settled.line.voltage > line.voltage + tie {
                 ceiling = factor / 10.0;
                 continue;
             }
             let before = std::mem::replace(&mut effect, self.effect(&settled.line));
             from = settled.line.clone();
-            if effect.share < AMPLIFIED && (effect.share < 3.0 * before.share || round == MOST_ROUNDS) {
-                let Some(priced) = self.in_place(&settled, effect) else { break };
-                let excess = priced.excess.unwrap_or(0.0);
-                let (volts, error) =
-                    (priced.volts - excess, priced.error + (pulled.doubt + precision) / factor);
-                let own = Some(line.voltage - apparatus.lowest())
-                    .filter(|&excess| excess > apparatus.tie(StepSize::COARSEST))
+            if effect.share < 3.0 * before.share || round == MOST_ROUNDS {
+                let excess = Some(line.voltage - apparatus.lowest())
+                    .filter(|&excess| excess > 2.0 * tie)
                     .unwrap_or(0.0);
-                return Some(Priced {
-                    volts: volts + own,
-                    error,
-                    excess: Some(own),
-                    noise: 0.0,
-                    inherited: 0.0,
-                    is_tied: true,
-                    ..priced
-                });
+                let Some(priced) = self.at_level(&settled, excess, (pulled.doubt + precision) / factor)
+                else {
+                    break;
+                };
+                return Some(priced);
             }
         }
         self.traced(self.field, from.place, spacing, cap)
@@ -250,18 +266,33 @@ impl Pricer<'_> {
 
     /// The price of the minimum that is downhill from a place in a corrected `field`, by tracing.
     pub fn traced(&self, field: Field, place: Place, spacing: f64, cap: f64) -> Option<Priced> {
-        let (apparatus, lowest) = (self.apparatus, self.apparatus.lowest());
+        let lowest = self.apparatus.lowest();
         let rough = (self.line(field, 1.0, place, cap)?.voltage - lowest).abs();
         let precision = (SEARCH_SHARE * self.tolerance * rough).max(self.steps.error() * lowest);
         let descent =
             Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
-        let Minimum { line, doubt, .. } =
+        let Minimum { line, doubt, bowl, .. } =
             descent.descend(field, 1.0, place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
         // At a jump of the voltage, other steps may fall on its other side.
         let finer = (descent.steps.error() > 1.01 * self.steps.error())
             .then(|| self.line(field, 1.0, line.place, line.voltage + 30.0 * precision));
         let doubt = doubt + if finer.as_ref().is_some_and(Option::is_none) { precision } else { 0.0 };
-        let line = finer.flatten().unwrap_or(line);
+        Some(self.of_line(field, finer.flatten().unwrap_or(line), spacing, (doubt, bowl.is_some())))
+    }
+
+    /// The price of a smooth minimum that was found to a `doubt` in nearly the same field.
+    pub fn traced_again(&self, field: Field, place: Place, known: &Priced, doubt: f64) -> Option<Priced> {
+        Some(self.of_line(
+            field,
+            self.line(field, 1.0, place, HEADROOM * known.line.voltage)?,
+            known.spacing,
+            (doubt, true),
+        ))
+    }
+
+    /// The price of the line from a minimum of a corrected field, with its doubt and whether it is smooth.
+    fn of_line(&self, field: Field, line: Line, spacing: f64, (doubt, is_smooth): (f64, bool)) -> Priced {
+        let (apparatus, lowest) = (self.apparatus, self.apparatus.lowest());
         // The simplified line from the same place, or from under it, has much the same error. If it is tied, that cancels.
         let is_plain = line.place.panel < self.plain.plain.len();
         let plain = self.under(field, &line);
@@ -289,8 +320,9 @@ impl Pricer<'_> {
         } else {
             apparatus.error
         };
-        Some(Priced {
+        Priced {
             volts,
+            way: Way::Traced(is_smooth.then_some(doubt)),
             scale,
             spacing,
             error: 0.0,
@@ -300,6 +332,6 @@ impl Pricer<'_> {
             first_order: None,
             is_tied,
             line,
-        })
+        }
     }
 }

@@ -1,7 +1,9 @@
 //! Thousands of seeded cases against the oracle. docs/performance.md has the commands.
 //!
-//! Arguments: `cases`, `times` or `rankings`, then the first seed, the number of seeds and the step between them. With
+//! Arguments: `cases`, `times`, `rankings`, `spots` or `spots-oracle`, then the first seed, the number of seeds and the step between them. With
 //! `SEEDED_FOLDER` set, every case is written there as a study; otherwise only those at fault are printed.
+
+mod spots;
 
 use std::time::Instant;
 
@@ -28,6 +30,12 @@ fn main() {
     }
     if is_chosen("rankings") {
         faults += rankings(seeds(300));
+    }
+    if is_chosen("spots") {
+        faults += spots::measure(seeds(100), false);
+    }
+    if is_chosen("spots-oracle") {
+        faults += spots::measure(seeds(14), true);
     }
     assert_eq!(faults, 0);
 }

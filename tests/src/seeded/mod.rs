@@ -7,6 +7,7 @@
 mod apparatus;
 mod draw;
 mod ranking;
+pub mod spots;
 
 use std::time::Instant;
 
