@@ -5,22 +5,23 @@ use crate::solids::{Boundary, Form, Part};
 use crate::{Case, Extent, Geometry, Method};
 
 /// The unknowns that any case may have at a tolerance of 0.001, and that none may exceed.
-const UNKNOWNS: [f64; 2] = [4500.0, 20_000.0];
+const UNKNOWNS: [f64; 2] = [5600.0, 20_000.0];
 /// Those that each further digit of tolerance adds.
 const PER_DIGIT: f64 = 1500.0;
 /// Those for each smooth face of a solid, for each curve of a drawing, and for each spot that is meshed with the rest.
-const PER_FACE: f64 = 150.0;
+const PER_FACE: f64 = 250.0;
 const PER_CURVE: f64 = 120.0;
 const PER_MESHED_SPOT: f64 = 800.0;
 
 /// A solver process with everything but its largest matrices.
 const BASE_MB: f64 = 170.0;
-/// Those matrices, in squares of the unknowns: the finest, and those of lower orders.
-const MATRICES: f64 = 1.9;
+/// The entries of those matrices, in squares of the unknowns: those of the simplified geometry at all its orders together, and
+/// those that spots add. Two of the latter may be there at once.
+pub const MATRICES: [f64; 2] = [1.6, 0.5];
 
 /// The peak memory of a solver process for a case with room for so many unknowns.
 pub fn megabytes_for(unknowns: usize) -> f64 {
-    BASE_MB + MATRICES * 8.0 * (unknowns as f64).powi(2) / f64::from(1 << 20)
+    BASE_MB + (MATRICES[0] + 2.0 * MATRICES[1]) * 8.0 * (unknowns as f64).powi(2) / f64::from(1 << 20)
 }
 
 /// About how many curves some outlines have, if their corners are `rounded` or not.

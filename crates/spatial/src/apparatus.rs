@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use incept_bem::{Layer, Load, Node, Outside, System};
 use incept_defeaturing::SearchError;
+use incept_model::capacity::MATRICES;
 use incept_numerics::{Ball, Phasor};
 use incept_scene::Seated;
 use incept_streamer::{StepSize, Surfaces};
@@ -172,7 +173,7 @@ impl Apparatus {
             (|step: usize| unknowns(&self.orders, step).pow(2), self.setting.most_unknowns.pow(2));
         // Which others are there must not count, or a result would depend on what was solved before.
         let has_room = |&step: &usize| {
-            entries(step) <= most && (step == 1 || (0..=step).map(entries).sum::<usize>() <= most + most / 2)
+            entries(step) <= most && (step == 1 || (0..=step).map(entries).sum::<usize>() as f64 <= MATRICES[0] * most as f64)
         };
         let step = (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0);
         let system =

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use incept_bem::{Amended, Condition, Element, Layer, Load, Node, Outside, Space};
+use incept_model::capacity::MATRICES;
 use incept_numerics::{Phasor, gauss_legendre};
 use incept_scene::{Graft, Medium, Seated};
 use incept_surface::{Panel, Point, Vector};
@@ -33,9 +34,9 @@ pub(crate) struct Exact<'a> {
     sheet: Space,
     /// See [`unit_leak`].
     unit_leak: Option<Vec<f64>>,
-    /// The number of unknowns that it has beyond the simplified geometry's.
-    pub added: usize,
-    /// Whether the other panels have the order that the level asks for.
+    /// The number of entries of its own matrices.
+    pub entries: f64,
+    /// Whether there was room for all that its level asks for.
     pub has_order: bool,
 }
 
@@ -72,6 +73,18 @@ fn rise(source: &dyn Background, medium: Medium, from: Point, way: Vector, depth
     }
 }
 
+/// The elements of a graft in a space: those of the spot with some `orders`, and what remains of the others with theirs `raised`.
+fn elements(graft: &Graft, space: &Space, orders: [usize; 2], raised: usize) -> Vec<Element> {
+    let remains = graft.remains.iter().map(|(whole, part)| {
+        // A small part follows a density with a lower order than its panel needed.
+        let whole = &space.elements()[*whole];
+        let is_small = |k: usize| part.lengths()[k] < SMALL_PART * whole.panel().lengths()[k];
+        Element::new(part.clone(), [0, 1].map(|k| whole.orders()[k] + raised - usize::from(is_small(k))))
+    });
+    let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
+    remains.chain(rings.map(|panel| Element::new(panel.clone(), orders))).collect()
+}
+
 impl<'a> Exact<'a> {
     /// At a level of resolution. The spot's corners get some more `layers` of narrow panels than that has itself.
     pub fn new(
@@ -80,39 +93,22 @@ impl<'a> Exact<'a> {
         level: usize,
         layers: usize,
     ) -> Result<Self, SpatialError> {
-        let [outwards, around] = ORDERS[level];
-        let ((system, step), scene) = (apparatus.system(level)?, &apparatus.setting.scene);
-        let graft = spot.graft(scene, &apparatus.terrain.plain, &[], level + 1 + layers)?;
-        let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
-        let remains = graft.remains.iter().map(|(whole, part)| {
-            // A small part follows a density with a lower order than its panel needed.
-            let whole = &system.space().elements()[*whole];
-            let (lengths, orders) =
-                (whole.panel().lengths(), whole.orders().map(|order| order + level - step));
-            Element::new(
-                part.clone(),
-                [0, 1].map(|k| orders[k] - usize::from(part.lengths()[k] < SMALL_PART * lengths[k])),
-            )
-        });
-        let added: Vec<_> =
-            remains.chain(rings.map(|panel| Element::new(panel.clone(), [outwards, around]))).collect();
-        let (unknowns, most) = (
-            added.iter().map(|element| element.nodes().len()).sum(),
-            apparatus.setting.most_unknowns * 2 / 3,
-        );
-        if unknowns > most {
-            return Err(SpatialError::TooLarge(unknowns, most));
-        }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "level {level}: base {} removed {} remains {} collar {} skin {} new {unknowns}",
-                apparatus.terrain.plain.len(),
-                graft.removed.len(),
-                graft.remains.len(),
-                graft.collar.len(),
-                graft.skin.len()
-            );
-        }
+        let ((system, step), Setting { scene, most_unknowns, .. }) = (apparatus.system(level)?, &apparatus.setting);
+        // Where there is no room, the layers go first, and then the orders.
+        let mut choices = (0..=level + 1 + layers).rev().map(|layers| (layers, level)).chain((0..level).rev().map(|level| (0, level)));
+        let (mut is_whole, mut least) = (step == level, 0);
+        let (graft, added, entries, [outwards, around]) = loop {
+            let Some((layers, level)) = choices.next() else { return Err(SpatialError::TooLarge(least, *most_unknowns)) };
+            let graft = spot.graft(scene, &apparatus.terrain.plain, &[], layers)?;
+            let added = elements(&graft, system.space(), ORDERS[level], level.saturating_sub(step));
+            let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
+            let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;
+            if std::env::var_os("DBG").is_some() { eprintln!("level {level}: base {} removed {} remains {} collar {} skin {} new {unknowns}", apparatus.terrain.plain.len(), graft.removed.len(), graft.remains.len(), graft.collar.len(), graft.skin.len()); }
+            if entries <= MATRICES[1] * (*most_unknowns as f64).powi(2) {
+                break (graft, added, entries, ORDERS[level]);
+            }
+            (is_whole, least) = (false, (entries / MATRICES[1]).sqrt() as usize);
+        };
         let sheet = graft
             .footprint
             .iter()
@@ -126,8 +122,7 @@ impl<'a> Exact<'a> {
             amended,
             sheet,
             unit_leak,
-            added: unknowns,
-            has_order: step == level,
+            entries, has_order: is_whole,
         })
     }
 

@@ -8,7 +8,7 @@ use crate::background::Charges;
 use crate::survey::{Survey, rough_goal};
 
 /// The lines within this factor of the lowest voltage steer the refinement, and so many of them at most.
-const STEERING: (f64, usize) = (1.05, 6);
+const STEERING: (f64, usize) = (1.02, 8);
 /// The share of a sensitivity's own size that counts as its roughness, which may vanish by chance.
 const LEAST_ROUGHNESS: f64 = 0.01;
 /// The error of a density on a surface, over its roughness.
@@ -46,12 +46,12 @@ impl Indicators {
             .filter(|line| line.voltage < STEERING.0 * lowest.voltage)
             .take(STEERING.1);
         let roughness: Vec<_> = (0..elements.len()).map(|element| charges.roughness(element)).collect();
-        let mut carried = vec![[0.0; 2]; elements.len()];
+        let (mut carried, mut greatest_sum) = (vec![[0.0; 2]; elements.len()], 0.0);
         for line in lines {
             let goal = rough_goal(line, &setting.criterion);
             let dipoles: Vec<_> =
                 goal.dipoles.iter().map(|dipole| (dipole.point, dipole.moment / line.voltage)).collect();
-            let weights = system.sensitivity(&dipoles);
+            let (weights, mut sum) = (system.sensitivity(&dipoles), 0.0);
             // A residual is orthogonal to the polynomials, so only what those miss of its weight counts.
             for ((shares, rough), (element, weights)) in
                 carried.iter_mut().zip(&roughness).zip(system.space().parts(&weights))
@@ -60,11 +60,14 @@ impl Indicators {
                 let missed = element
                     .roughness(weights)
                     .map(|missed| (missed * element.panel().area()).min(size) + LEAST_ROUGHNESS * size);
-                *shares = [0, 1].map(|k| {
-                    (slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k]).max(shares[k])
-                });
+                let added = [0, 1].map(|k| slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k]);
+                (*shares, sum) = ([0, 1].map(|k| added[k].max(shares[k])), sum + added[0] + added[1]);
             }
+            greatest_sum = sum.max(greatest_sum);
         }
+        // Twins each have panels of their own, whose errors do not add up.
+        let factor = greatest_sum / carried.as_flattened().iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        carried.as_flattened_mut().iter_mut().for_each(|share| *share *= factor);
 
         let length = lowest.line.strengths.critical_length(gas, lowest.voltage);
         let mut own = vec![[0.0; 2]; elements.len()];

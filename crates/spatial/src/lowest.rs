@@ -6,7 +6,7 @@ use incept_scene::Medium;
 use incept_streamer::{StartPoint, StepSize, Surfaces, Tracer, local_minima};
 use incept_surface::{Panel, Point};
 
-use crate::field::Field;
+use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scattering::Scattered;
@@ -234,7 +234,7 @@ impl<'a> Search<'a> {
         let field = Field { background, charges: None, ..pricer.field };
         let survey = Survey::of(
             setting,
-            field,
+            Field { cycle: Cycle::Frozen, ..field },
             all.iter().zip(&places).filter_map(kept).collect(),
             (cap, 1.0 + GREATEST_DIP),
             StepSize::ROUGH,

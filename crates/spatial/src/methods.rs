@@ -5,6 +5,7 @@ use incept_defeaturing::thresholds::{
     BESIDE_FEATURE, CLEAR_OF_PROTRUSION, MOVED, NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE,
 };
 use incept_defeaturing::{CriticalLine, Feature, FeatureKind};
+use incept_model::capacity::MATRICES;
 use incept_model::{Flag, Outcome, Quantity, Status};
 use incept_scene::{Scene, Seated};
 use incept_streamer::StepSize;
@@ -256,7 +257,7 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
         let gap = features.iter().map(gap).fold(f64::INFINITY, f64::min);
         let columns = Columns::new(apparatus, (scattered, &scattered.exact), (line, gap), first_order)?;
         set_estimators(outcome, columns.corrector, columns.squares);
-        if exact {
+        if exact && columns.energies.iter().all(|&energy| energy > 0.0) {
             set_energy_errors(outcome, columns.energies);
         }
     }
@@ -304,9 +305,9 @@ pub fn change(
                 spots[0].foot_of(this.lowest.line.point).map(|f| (f.0, f.2))
             );
         }
-        // The next level has about twice the unknowns.
-        let is_last = level + 1 == LEVELS
-            || (level > 0 && 2 * scattered.added > apparatus.setting.most_unknowns * 2 / 3);
+        // The next level's matrices have about three times the entries.
+        let is_full = 3.0 * scattered.entries > MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2);
+        let is_last = level + 1 == LEVELS || (level > 0 && is_full);
         let suffices = |allowed: f64| is_last || whole <= allowed || mesh <= 0.3 * allowed;
         if !has_estimate && suffices(ESTIMATE_SHARE * tolerance) {
             let (low, high) = (volts - this.error(), volts + this.error() + this.doubts[1]);

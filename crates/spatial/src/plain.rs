@@ -7,8 +7,8 @@ use std::sync::Arc;
 use incept_bem::System;
 use incept_defeaturing::SearchError;
 use incept_scene::towards_edge;
-use incept_streamer::{StepSize, Tracer};
-use incept_surface::Panel;
+use incept_streamer::{StepSize, Surfaces, Tracer};
+use incept_surface::{Panel, Point};
 
 use crate::background::Charges;
 use crate::field::Field;
@@ -23,6 +23,8 @@ use crate::{Setting, SpatialError};
 pub(crate) const ORDERS: [usize; 2] = [3, 6];
 /// A panel is split if its roughness is more than this share of its density, which a higher order would mend but slowly.
 const TOO_ROUGH: f64 = 0.05;
+/// The indicators are taken to be too high by at most this factor.
+const MOST_OVERSTATEMENT: f64 = 8.0;
 const MOST_ROUNDS: usize = 40;
 /// The error of the result over its difference from the next lower order, unless sharp edges slow that down.
 const GAIN_OF_LAST_ORDER: f64 = 0.3;
@@ -85,12 +87,14 @@ fn refined((panels, orders): &Mesh, charges: &Charges, marked: &[(usize, usize)]
 impl Plain {
     /// Refines some panels until the voltage has a relative error of `target`, or there is no more room.
     pub fn new(setting: &Setting, panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
-        let (most, mut aim) = (setting.most_unknowns, target / GAIN_OF_LAST_ORDER);
+        let (most, mut aim, mut has_failed) = (setting.most_unknowns, target / GAIN_OF_LAST_ORDER, false);
         let mut mesh = (panels, Vec::new());
         mesh.1.resize(mesh.0.len(), [ORDERS[0]; 2]);
         if unknowns(&mesh.1, 1) > most {
             return Err(SpatialError::TooLarge(unknowns(&mesh.1, 1), most));
         }
+        // The last round's lowest start point, its voltage, and its indicator; and by how much that turned out too high.
+        let (mut last, mut overstatement): (Option<(Point, usize, f64, f64)>, f64) = (None, 1.0);
         for round in 1.. {
             let (terrain, rough) = (
                 Terrain::new(&setting.scene, mesh.0.as_slice().into()),
@@ -100,6 +104,14 @@ impl Plain {
             let survey =
                 Survey::new(setting, Field::new(&terrain, &charges, Some(&charges)), StepSize::ROUGH)?;
             let indicators = Indicators::new(setting, &rough, &charges, &survey, aim);
+            let mut tracer = Tracer::new(Field::new(&terrain, &charges, Some(&charges)), &setting.criterion);
+            let mut voltage_at = |place| tracer.ignite(place, survey.cap, StepSize::COARSEST).map_or(f64::INFINITY, |line| line.voltage);
+            if let Some((point, body, voltage, indicated)) = last {
+                let change = terrain.place_near(point, body).map_or(f64::INFINITY, |place| (voltage_at(place) / voltage - 1.0).abs());
+                overstatement = (0.5 * (indicated - indicators.total()) / change).clamp(1.0, MOST_OVERSTATEMENT);
+            }
+            let lowest = survey.basins()[0].1;
+            last = Some((lowest.point, lowest.body, voltage_at(lowest.place), indicators.total()));
             let is_last = round == MOST_ROUNDS || unknowns(&mesh.1, 1) > most - most / 30;
             if std::env::var_os("DBG").is_some() {
                 eprintln!(
@@ -111,7 +123,7 @@ impl Plain {
                     survey.basins()[0].1.voltage
                 );
             }
-            if indicators.total() <= aim || is_last {
+            if indicators.total() <= aim * if has_failed { 1.0 } else { overstatement } || is_last {
                 let solved =
                     Self::finished(setting, terrain, (rough, &charges), mesh.1.clone(), target, &indicators)?;
                 let excess = solved.error / (target * solved.minima[0].1.line.voltage);
@@ -121,7 +133,7 @@ impl Plain {
                 if excess <= 1.0 || is_last {
                     return Ok(solved);
                 }
-                aim = indicators.total() * (0.7 / excess).max(0.1);
+                (aim, has_failed) = (indicators.total() * (0.7 / excess).max(0.1), true);
             }
             mesh = refined(&mesh, &charges, &indicators.marked(aim), most);
         }
@@ -164,7 +176,7 @@ impl Plain {
         let lines = minima.iter().take(COMPARED.1).map(|(_, minimum)| (&minimum.line, steps)).chain(spread);
         let measured = GAIN_OF_LAST_ORDER * indicators.slowness * lines.map(difference).fold(0.0, f64::max);
         let error =
-            measured.max(0.1 * indicated * lowest.voltage) + doubt + 2.0 * steps.error() * lowest.voltage;
+            measured.max(0.2 * indicated / MOST_OVERSTATEMENT * lowest.voltage) + doubt + 2.0 * steps.error() * lowest.voltage;
         charges.forget();
         Ok(Self {
             terrain,

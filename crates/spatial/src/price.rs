@@ -10,7 +10,7 @@ use incept_streamer::{StepSize, Surfaces, Tracer};
 use incept_surface::Vector;
 
 use crate::apparatus::Apparatus;
-use crate::field::Field;
+use crate::field::{Cycle, Field};
 use crate::minimise::{Aim, Bowl, Line, Minimum, minimise};
 use crate::survey::rough_goal;
 use crate::terrain::{Place, Terrain};
@@ -157,7 +157,7 @@ impl Pricer<'_> {
     pub fn in_place(&self, minimum: &Minimum, effect: Effect) -> Option<Priced> {
         let (apparatus, line) = (self.apparatus, &minimum.line);
         let tie = apparatus.tie(apparatus.steps);
-        // What it gains by moving, and the doubt about where it was to begin with.
+        // What it gains by moving, also to where it should have been to begin with, and the error of that.
         let fall = |bowl: &Bowl| {
             let slopes = bowl
                 .flanks
@@ -166,16 +166,16 @@ impl Pricer<'_> {
             let slope: Vector = slopes.sum();
             bowl.stiff(tie).fold([0.0; 2], |[fall, doubt], axis| {
                 let tilt = slope.dot(&axis.direction);
+let of_place = tilt.abs() * (PLACE_ERROR * axis.reach + PARABOLA_ERROR.powi(2) * (axis.slope / axis.curvature).abs());
+let of_parabola = PARABOLA_ERROR * tilt * tilt / (2.0 * axis.curvature);
                 [
                     fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature,
-                    doubt + PLACE_ERROR * tilt.abs() * axis.reach,
-                ]
+                    doubt + of_parabola + of_place]
             })
         };
-        let [fall, of_place] = minimum.bowl.as_ref().map_or([0.0; 2], fall);
+        let [fall, of_move] = minimum.bowl.as_ref().map_or([0.0; 2], fall);
         let [first_order, own, error] = self.own_change(line, effect)?;
-        let is_worth_tracing = PARABOLA_ERROR * fall.abs()
-            > (0.2 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
+        let is_worth_tracing = of_move > (0.5 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
         let excess = Some(line.voltage - apparatus.lowest()).filter(|&excess| excess > tie).unwrap_or(0.0);
         // Any change moves a kink, and the voltage there depends on both of its sides.
         let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
@@ -185,10 +185,7 @@ impl Pricer<'_> {
             line: line.clone(),
             spacing: minimum.spacing,
             scale: effect.scale,
-            error: error
-                + of_place
-                + PARABOLA_ERROR * fall.abs()
-                + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
+            error: error + of_move + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
             noise: at_kink,
             inherited: if excess > 0.0 { apparatus.error } else { 0.0 },
             excess: Some(excess),
@@ -266,18 +263,24 @@ impl Pricer<'_> {
 
     /// The price of the minimum that is downhill from a place in a corrected `field`, by tracing.
     pub fn traced(&self, field: Field, place: Place, spacing: f64, cap: f64) -> Option<Priced> {
-        let lowest = self.apparatus.lowest();
-        let rough = (self.line(field, 1.0, place, cap)?.voltage - lowest).abs();
-        let precision = (SEARCH_SHARE * self.tolerance * rough).max(self.steps.error() * lowest);
-        let descent =
-            Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
-        let Minimum { line, doubt, bowl, .. } =
-            descent.descend(field, 1.0, place, Aim { spacing, precision, tie: None, is_kept: false }, cap)?;
-        // At a jump of the voltage, other steps may fall on its other side.
-        let finer = (descent.steps.error() > 1.01 * self.steps.error())
-            .then(|| self.line(field, 1.0, line.place, line.voltage + 30.0 * precision));
-        let doubt = doubt + if finer.as_ref().is_some_and(Option::is_none) { precision } else { 0.0 };
-        Some(self.of_line(field, finer.flatten().unwrap_or(line), spacing, (doubt, bowl.is_some())))
+        const MOST_ROUNDS: usize = 6;
+        let (lowest, mut line) = (self.apparatus.lowest(), self.line(field, 1.0, place, cap)?);
+        let precision = (SEARCH_SHARE * self.tolerance * (line.voltage - lowest).abs()).max(self.steps.error() * lowest);
+        let descent = Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
+        let (aim, mut found) = (Aim { spacing, precision, tie: None, is_kept: false }, (0.0, false));
+        // The place and the instant take turns.
+        for _ in 0..MOST_ROUNDS {
+            let frozen = Field { instant: line.instant(), cycle: Cycle::Frozen, ..field };
+            let Minimum { line: rough, doubt, bowl, .. } = descent.descend(frozen, 1.0, line.place, aim, HEADROOM * line.voltage)?;
+            // At a jump of the voltage, other steps may fall on its other side.
+            let finer = self.line(field, 1.0, rough.place, rough.voltage + 30.0 * precision);
+            let gain = finer.as_ref().map_or(precision, |finer| finer.timing.map_or(0.0, |_| (rough.voltage - finer.voltage).max(0.0)));
+            (line, found) = (finer.unwrap_or(Line { timing: line.timing, ..rough }), (doubt + gain, bowl.is_some()));
+            if gain <= precision {
+                break;
+            }
+        }
+        Some(self.of_line(field, line, spacing, found))
     }
 
     /// The price of a smooth minimum that was found to a `doubt` in nearly the same field.

@@ -1,5 +1,6 @@
 //! Several spots at once. Each is solved alone, in the simplified field and the corrections of the others, until none changes.
 
+use incept_model::capacity::MATRICES;
 use incept_scene::{Graft, Medium, Seated};
 use incept_surface::Panel;
 
@@ -9,8 +10,6 @@ use crate::background::{Background, Charges, Sum};
 use crate::correction::{Correction, Exact};
 use crate::terrain::Terrain;
 
-/// The systems of so many spots are kept between rounds. Those of more are assembled again.
-const KEPT: usize = 3;
 const MOST_ROUNDS: usize = 12;
 /// The share of the tolerance that the fields left out at one spot may have, and its background's error too.
 const SHARE: f64 = 0.2;
@@ -26,13 +25,14 @@ pub(crate) struct Scattered<'a> {
     pub terrain: Terrain,
     /// For each spot and each element of its collar and its surface, its index among the terrain's panels if it is one.
     pub indices: Vec<Vec<Option<usize>>>,
-    /// For the first few spots.
+    /// For the first spots, as far as there is room.
     pub exact: Vec<Exact<'a>>,
     /// The relative error of the fields that the spots were solved in.
     pub error: f64,
-    /// Those of the largest system, and the most that a spot has added to one.
+    /// Those of the largest system.
     pub unknowns: usize,
-    pub added: usize,
+    /// The most entries that a spot has added to one.
+    pub entries: f64,
     /// Whether the level is finer than the one before on every panel.
     pub has_order: bool,
 }
@@ -97,7 +97,7 @@ impl<'a> Scattered<'a> {
             indices: Vec::new(),
             exact: Vec::new(),
             unknowns: 0,
-            added: 0,
+            entries: 0.0,
             has_order: true,
             strengths: strengths.clone(),
             locals,
@@ -141,12 +141,15 @@ impl<'a> Scattered<'a> {
                     all.indices.push(add_panels(&mut all.terrain, &exact.graft));
                     (all.unknowns, all.has_order) =
                         (all.unknowns.max(exact.unknowns()), all.has_order && exact.has_order);
-                    all.added = all.added.max(exact.added);
+                    all.entries = all.entries.max(exact.entries);
                     all.corrections.push(correction);
                 } else {
                     all.corrections[index] = correction;
                 }
-                all.exact.extend(fresh.filter(|_| index < KEPT));
+                // A system that there is no room to keep is assembled again in the next round.
+let room = MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2) - all.exact.iter().map(|exact| exact.entries).sum::<f64>();
+let is_next = index == all.exact.len();
+all.exact.extend(fresh.filter(|fresh| is_next && fresh.entries <= room));
                 (solved_in[index], is_settled) = (Some(added), false);
                 all.corrections.iter().for_each(|correction| correction.charges.forget());
             }

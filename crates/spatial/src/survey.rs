@@ -52,7 +52,7 @@ impl Survey {
         survey.cap.is_finite().then_some(survey).ok_or(SearchError::NoInception)
     }
 
-    /// The same for some `starts`, up to a `cap` and a `factor` over the lowest.
+    /// The same for some `starts`, up to a `cap` and a `factor` over the lowest. A frozen field is taken at each one's strongest instant.
     pub fn of(
         setting: &Setting,
         field: Field,
@@ -60,19 +60,22 @@ impl Survey {
         (mut cap, factor): (f64, f64),
         steps: StepSize,
     ) -> Self {
-        let strengths: Vec<_> = starts.iter().map(|start| field.rough(start.place).peak()).collect();
+        let fields: Vec<_> = starts.iter().map(|start| field.rough(start.place)).collect();
+let strengths: Vec<_> = fields.iter().map(|field| field.peak()).collect();
         // The strongest fields first, since they soon lower the voltage to which the others are traced.
         let mut order: Vec<_> = (0..starts.len()).collect();
         order.sort_by(|&a, &b| strengths[b].total_cmp(&strengths[a]));
-        let (mut tracer, mut lines) = (Tracer::new(field, &setting.criterion), vec![None; starts.len()]);
+        let (mut lines, mut complete_up_to) = (vec![None; starts.len()], f64::INFINITY);
         for index in order {
             if ROUGH_STRENGTH * strengths[index] * cap > setting.criterion.gas.critical_field() {
-                lines[index] = tracer.ignite(starts[index].place, cap, steps);
+                let mut tracer = Tracer::new(Field { instant: fields[index].strongest_instant(), ..field }, &setting.criterion);
+lines[index] = tracer.ignite(starts[index].place, cap, steps);
+complete_up_to = tracer.complete_up_to().min(complete_up_to);
                 cap = lines[index].as_ref().map_or(cap, |line| cap.min(factor * line.voltage));
             }
         }
         lines.iter_mut().for_each(|line| drop(line.take_if(|line| line.voltage > cap)));
-        Self { starts, strengths, lines, cap, complete_up_to: tracer.complete_up_to() }
+        Self { starts, strengths, lines, cap, complete_up_to }
     }
 
     /// The start points whose lines are no higher than their neighbours', lowest first. Each comes with how far the

@@ -5,6 +5,7 @@
 mod cut;
 mod nearest;
 mod panel;
+mod punch;
 mod series;
 pub mod solids;
 

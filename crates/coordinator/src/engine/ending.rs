@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use incept_model::capacity::most_unknowns;
 use incept_model::{Outcome, Status};
 use incept_proto::wire::{self, StudyState};
 use incept_proto::{Key, MAX_CASE_BYTES};
@@ -19,7 +20,8 @@ use crate::demand::Demand;
 use crate::scheduler::{Point, StudyId};
 
 /// The picture is left out if no worker takes it for so long. Finished tables must not wait in a queue for it.
-const PICTURE_PATIENCE: Duration = Duration::from_secs(5);
+/// The second time is for three dimensions, where a worker may need longer than the first for one point.
+const PICTURE_PATIENCE: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(60)];
 
 impl Engine {
     fn writing(&mut self, id: StudyId) -> Option<&mut Writing> {
@@ -111,9 +113,10 @@ impl Engine {
             if let Some(oversized) = self.scheduler.oversized(id) {
                 self.scheduler.squeeze(&oversized);
             }
+            let patience = PICTURE_PATIENCE[usize::from(most_unknowns(&follow_up.question.case).is_some())];
             if self.scheduler.is_held(follow_up.key) {
                 follow_up.last_held = Instant::now();
-            } else if follow_up.question.is_optional() && follow_up.last_held.elapsed() > PICTURE_PATIENCE {
+            } else if follow_up.question.is_optional() && follow_up.last_held.elapsed() > patience {
                 tracing::warn!(
                     "study {}: no worker is free to draw the field; `incept report` adds that",
                     entry.name

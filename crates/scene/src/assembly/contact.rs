@@ -73,7 +73,7 @@ pub(super) fn deepest(
 
 /// Cuts some panels along those seams of a solid that lie on them.
 pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> Vec<Panel> {
-    for Seam { level, size } in solid.seams() {
+    for Seam { level, size, centre } in solid.seams() {
         let lies_on = |panel: &Panel| {
             may_meet(panel, solid, tolerance)
                 && crossings(panel, &level, tolerance)
@@ -87,7 +87,17 @@ pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> 
                 && level(panel.bounds().centre).abs() < panel.bounds().radius;
             (is_near && panel.longer().1 > 4.0 * size).then(|| (panel.longer().0, 0.5))
         };
+        let punched = |panel: &Panel| {
+            let (middle, distance) = centre.filter(|&centre| panel.least_distance(centre) < tolerance).map(|centre| panel.nearest(centre))?;
+            let is_on_solid = |part: &Panel| solid.distance(part.point([0.0, 0.5])).abs() < tolerance;
+            let is_inside = |t: &f64| (0.01..0.99).contains(t);
+            let parts = (distance < tolerance && middle.iter().all(is_inside)).then(|| panel.punched(middle, size / 2.0, &level)).flatten();
+            parts.filter(|parts| parts.last().is_some_and(is_on_solid))
+        };
         let closely = |panel: Panel| {
+            if let Some(parts) = punched(&panel) {
+                return parts;
+            }
             let parts = if lies_on(&panel) { Vec::new() } else { panel.clone().split_while(&is_coarse) };
             if parts.len() > 1 && parts.iter().any(lies_on) {
                 parts.into_iter().flat_map(cut).collect()

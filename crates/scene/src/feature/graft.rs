@@ -16,6 +16,8 @@ use crate::{Misfit, Scene};
 const RING_RATIO: f64 = 3.5;
 /// The collar ends at this share of the size of the panels there, and this share of the way to any edge or other spot.
 const SHARES: [f64; 2] = [0.4, 0.6];
+/// It stays inside the panel under the spot if it can then have this share of that panel's size.
+const WORTH_STAYING: f64 = 0.05;
 /// It must follow the surface to this share of its rings' size. It may not where that changes its curvature.
 const FIT: f64 = 3e-5;
 /// The rings that start within this factor of the rim are close to the spot.
@@ -98,16 +100,22 @@ impl Seated {
         (all, layers_at(self.flank.len()))
     }
 
+    /// The index of the panel that its middle is on, and the parameters there.
+    fn host(&self, panels: &[Panel]) -> Option<(usize, [f64; 2])> {
+        let centre = self.chart.centre;
+        let near = panels.iter().enumerate().filter(|(_, panel)| panel.face == self.face && panel.least_distance(centre) < 0.0);
+        near.map(|(index, panel)| (index, panel.nearest(centre))).min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(index, (at, _))| (index, at))
+    }
+
     /// The ring at which its collar ends among some panels, with `others` beside it.
     fn last_ring(&self, panels: &[Panel], others: &[&Self]) -> f64 {
         let (chart, rim) = (&self.chart, self.chart.rim());
         let free = others.iter().map(|other| self.ring_to(other).1).fold(self.free_ring, f64::min);
-        let is_under = |panel: &&Panel| panel.face == self.face && panel.least_distance(chart.centre) < 0.0;
-        let under =
-            panels.iter().filter(is_under).map(|panel| (panel.nearest(chart.centre).1, panel.longer().1));
-        let size = under.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |nearest| nearest.1);
-        let mut last =
-            (SHARES[0] * size).max(rim + self.bounds.radius / 2.0).min(rim + SHARES[1] * (free - rim));
+                let (size, room) = self.host(panels).map_or((0.0, 0.0), |(host, at)| (panels[host].longer().1, panels[host].room_at(at)));
+        let least = rim + self.bounds.radius / 2.0;
+        // A collar that stays inside one panel leaves fewer parts of it.
+        let wanted = if room > (WORTH_STAYING * size).max(2.0 * least) { (0.9 * room).min(SHARES[0] * size) } else { SHARES[0] * size };
+        let mut last = wanted.max(least).min(rim + SHARES[1] * (free - rim));
         let terrain = Terrain::new(chart, panels, self.face, 2.5 * last);
         let follows = |ring: f64| {
             let inner = rim.max(ring / RING_RATIO);
@@ -229,7 +237,15 @@ impl Seated {
             centre: chart.centre + chart.axes[2] * if high > -low { high } else { low },
             radius: self.half_width(),
         };
+        let host = self.host(panels);
         for (index, panel) in panels.iter().enumerate() {
+            if let Some(parts) = host.filter(|host| host.0 == index).and_then(|(_, at)| panel.punched(at, most, &level)) {
+                let outside = parts.into_iter().filter(|part| level(part.bounds().centre) > 0.0);
+                let parts = outside.flat_map(|part| graded_towards(part, Ball { centre: chart.centre, radius: 1.5 * most }));
+                removed.push(index);
+                remains.extend(parts.map(|part| (index, part)));
+                continue;
+            }
             let mut parts = graded_towards(
                 panel.clone(),
                 Ball { centre: chart.centre, radius: if is_under(panel) { most } else { self.half_width() } },

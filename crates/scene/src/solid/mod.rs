@@ -34,6 +34,8 @@ pub(crate) struct Seam<'a> {
     pub level: Box<dyn Fn(Point) -> f64 + 'a>,
     /// Its length or diameter.
     pub size: f64,
+    /// Its middle, if it is a circle.
+    pub centre: Option<Point>,
 }
 
 pub(crate) struct Solid {
@@ -185,13 +187,14 @@ impl Solid {
     }
 
     pub fn seams(&self) -> Vec<Seam<'_>> {
-        let mut seams: Vec<(f64, Box<dyn Fn(Point) -> f64 + '_>)> = Vec::new();
-        let mut add = |size: f64, level| seams.push((size, level));
+        let mut seams: Vec<Seam> = Vec::new();
+        let mut add = |size: f64, level| seams.push(Seam { level, size, centre: None });
         let ends = |curve: &Curve| [0.0, 1.0].map(|t| (curve.point(t), curve.velocity(t).normalize()));
         match &self.shape {
             Shape::Revolved(curves) => {
                 for (end, along) in curves.iter().flat_map(ends).filter(|(end, _)| end.x > 0.0) {
-                    add(2.0 * end.x, Box::new(move |point| along.dot(&(meridian(point) - end))));
+                    let level = Box::new(move |point| along.dot(&(meridian(point) - end)));
+seams.push(Seam { level, size: 2.0 * end.x, centre: Some(Point::new(0.0, 0.0, end.y)) });
                 }
             }
             &Shape::Extruded(ref curves, levels @ [low, high]) => {
@@ -218,7 +221,8 @@ impl Solid {
                 }
             }
         }
-        let placed = seams.into_iter().map(|(size, level)| Seam {
+        let placed = seams.into_iter().map(|Seam { level, size, centre }| Seam {
+centre: centre.map(|centre| self.motion * centre),
             level: Box::new(move |point| level(self.motion.inverse_transform_point(&point))),
             size,
         });
