@@ -19,5 +19,6 @@ mod security;
 mod service;
 mod sharing;
 mod slurm;
+mod space;
 mod storage;
 mod sweep;

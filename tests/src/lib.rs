@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 pub use process::{Output, Process, children_of, is_running, peak_mb, send_signal};
 pub use rustix::process::Signal;
 pub use sandbox::Sandbox;
-pub use solving::{number, shipped, solve, solve_in};
+pub use solving::{number, shipped, solve, solve_in, two_spheres};
 pub use table::{Row, read_table};
 
 /// Only a test that has failed waits this long, so it can suit the slowest machine.

@@ -12,9 +12,6 @@ use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
 use crate::{BemError, Element, Load, Space, System, gmres};
 
-/// The iteration ends at this share of its first residual. Far from the new elements, a density may be that much smaller.
-const RESIDUAL: f64 = 1e-8;
-
 /// A system with some of its elements replaced.
 pub struct Amended<'a> {
     base: &'a System,
@@ -102,8 +99,9 @@ impl<'a> Amended<'a> {
         kept.iter().map(|&index| all[index]).collect()
     }
 
-    /// The density for a load on its space.
-    pub fn solve(&self, load: &Load) -> Result<Vec<f64>, BemError> {
+    /// The density for a load on its space. The iteration ends at a `share` of its first residual, which is that beside the
+    /// new elements. Far from them, a density may be much smaller.
+    pub fn solve(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
         let (on_kept, on_new) = load.nodes.split_at(self.kept.space.dimension());
         let rights = [self.kept.right(on_kept, load), self.new.right(on_new, load)];
         let new_for = |kept: &[f64], mut right: Vec<f64>| {
@@ -121,7 +119,7 @@ impl<'a> Amended<'a> {
             let echo = kept_for(&new_for(kept, none_new.clone()), none_kept.clone());
             kept.iter().zip(echo).map(|(value, echo)| value - echo).collect()
         };
-        let kept = gmres::solve(first, RESIDUAL, times).ok_or(BemError::Stalled)?;
+        let kept = gmres::solve(first, share, times).ok_or(BemError::Stalled)?;
         let new = new_for(&kept, rights[1].clone());
         Ok([&kept[..on_kept.len()], &new[..on_new.len()]].concat())
     }

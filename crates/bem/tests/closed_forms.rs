@@ -169,7 +169,7 @@ fn an_amended_system_solves_what_it_is_amended_to() {
         let amended =
             Amended::new(&base, &removed, parts.map(|part| Element::new(part, [5, 6])).collect()).unwrap();
         let uniform = |_, node: &incept_bem::Node| Outside { potential: -node.point.z, field: Vector::z() };
-        let density = amended.solve(&Load::new(amended.space(), &conditions, uniform)).unwrap();
+        let density = amended.solve(&Load::new(amended.space(), &conditions, uniform), 1e-8).unwrap();
         let at = Point::new(0.3, -0.5, 1.1);
         let found = Layer::new(amended.space().clone(), density).at(at).0;
         assert_near("dipole", found, at.z / at.coords.norm().powi(3), 1e-5);

@@ -76,5 +76,7 @@ pub fn most_unknowns(case: &Case) -> Option<usize> {
     let is_plain = case.solver.method == Method::Plain;
     let digits = (-case.solver.tolerance.log10() - if is_plain { 4.0 } else { 3.0 }).clamp(0.0, 3.0);
     let of_spots = if is_plain { PER_MESHED_SPOT * spots.min(8) as f64 } else { 0.0 };
+    // Ridges are cut into the drawing, with some curves each.
+    let of_shapes = of_shapes + 4.0 * PER_CURVE * (case.features.len() - spots) as f64;
     Some((of_shapes.max(UNKNOWNS[0]) + of_spots + PER_DIGIT * digits).min(UNKNOWNS[1]) as usize)
 }

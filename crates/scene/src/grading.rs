@@ -15,13 +15,18 @@ pub(crate) fn share_near(t: f64) -> f64 {
 
 /// A panel's parts, of which none is long for its distance from the centre of a `detail`, or for its radius if that is more.
 pub fn graded_towards(panel: Panel, detail: Ball<3>) -> Vec<Panel> {
+    graded_by(panel, detail, GROWTH)
+}
+
+/// The same, where long means more than `growth` times that.
+pub(crate) fn graded_by(panel: Panel, detail: Ball<3>, growth: f64) -> Vec<Panel> {
     panel.split_while(&|panel| {
         let (along, length) = panel.longer();
-        if length <= GROWTH * panel.least_distance(detail.centre).max(detail.radius) {
+        if length <= growth * panel.least_distance(detail.centre).max(detail.radius) {
             return None;
         }
         let (at, distance) = panel.nearest(detail.centre);
-        (length > GROWTH * distance).then(|| (along, share_near(at[along])))
+        (length > growth * distance).then(|| (along, share_near(at[along])))
     })
 }
 

@@ -173,7 +173,8 @@ impl Apparatus {
             (|step: usize| unknowns(&self.orders, step).pow(2), self.setting.most_unknowns.pow(2));
         // Which others are there must not count, or a result would depend on what was solved before.
         let has_room = |&step: &usize| {
-            entries(step) <= most && (step == 1 || (0..=step).map(entries).sum::<usize>() as f64 <= MATRICES[0] * most as f64)
+            entries(step) <= most
+                && (step == 1 || (0..=step).map(entries).sum::<usize>() as f64 <= MATRICES[0] * most as f64)
         };
         let step = (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0);
         let system =
@@ -239,7 +240,7 @@ impl Apparatus {
             };
             Ok(Layer::new(
                 space.clone(),
-                amended.solve(&Load::new(space, &self.setting.conditions, outside))?,
+                amended.solve(&Load::new(space, &self.setting.conditions, outside), 1e-8)?,
             ))
         };
         all_parts(self.setting.parts().map(layer)).map(Charges)

@@ -19,7 +19,7 @@ pub(crate) struct Columns {
     pub corrector: f64,
     /// For the potential and the dual, the squared norms on the protrusions of the defect and of its tangential derivative.
     pub squares: [[f64; 2]; 2],
-    /// Those of the corrections of the potential and of the dual.
+    /// Those of the corrections of the potential and of the dual, if they were wanted.
     pub energies: [f64; 2],
 }
 
@@ -44,17 +44,25 @@ impl Columns {
         (scattered, exact): (&Scattered, &[Exact]),
         (line, gap): (&Line, f64),
         first_order: f64,
+        wants_energies: bool,
     ) -> Result<Self, SpatialError> {
         let (scene, dual, instant) = (&apparatus.setting.scene, apparatus.dual(line, gap)?, line.instant());
         let (mut sums, mut change) = (Self::default(), 0.0);
         for (index, exact) in exact.iter().enumerate() {
-            let (spot, of_dual) = (&scattered.terrain.spots[index], exact.correct(&*dual)?);
+            let (spot, of_dual) =
+                (&scattered.terrain.spots[index], wants_energies.then(|| exact.correct(&*dual)).transpose()?);
+            let of_dual: Vec<_> = match &of_dual {
+                Some(correction) => {
+                    on_skin(correction, Instant(0.0)).map(|(_, charge, defect)| (charge, defect)).collect()
+                }
+                None => exact.defects(&*dual).iter().map(|defect| (f64::NAN, defect.in_phase)).collect(),
+            };
             let (front, background) = (scene.faces[spot.face].front, &scattered.locals[index].background);
             // A spot that a plane of symmetry halves counts whole, and so does the twin of any other.
             let (copies, permittivity) =
                 (f64::from(1 << scene.mirrors.iter().flatten().count()), scene.permittivity(front));
-            let both = on_skin(&scattered.corrections[index], instant).zip(on_skin(&of_dual, Instant(0.0)));
-            for ((node, charge, defect), (_, dual_charge, dual_defect)) in both {
+            let both = on_skin(&scattered.corrections[index], instant).zip(of_dual);
+            for ((node, charge, defect), (dual_charge, dual_defect)) in both {
                 let fields =
                     [background.field(node.point, front).at(instant), dual.field(node.point, front).in_phase];
                 let area = copies * node.area;

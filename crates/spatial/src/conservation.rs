@@ -47,7 +47,7 @@ pub(crate) fn unit_leak(
         field: node.normal * f64::from(element + count >= space.elements().len()),
         potential: 0.0,
     };
-    let density = system.solve(&Load::new(space, &setting.conditions, free))?;
+    let density = system.solve(&Load::new(space, &setting.conditions, free), 1e-5)?;
     let leak = leak(scene, spot, space.parts(&density)).filter(|leak| leak.is_normal());
     Ok(leak.map(|leak| density.iter().map(|value| value / leak).collect()))
 }

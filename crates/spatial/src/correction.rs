@@ -19,6 +19,8 @@ use crate::{Setting, SpatialError};
 /// The orders at a level of resolution on a spot and its collar, outwards and around. Those of the other panels rise in step.
 const ORDERS: [[usize; 2]; 5] = [[3, 2], [4, 3], [5, 4], [6, 5], [7, 6]];
 pub(crate) const LEVELS: usize = ORDERS.len();
+/// The iteration ends at this residual on the first level, and at a tenth of the one before on each other.
+const FIRST_RESIDUAL: f64 = 1e-5;
 /// A part of a panel is small if it has less than this share of its length.
 const SMALL_PART: f64 = 0.55;
 /// Up to this share of a spot's half width above its foot, the field is taken to be that on the surface.
@@ -32,6 +34,8 @@ pub(crate) struct Exact<'a> {
     amended: Amended<'a>,
     /// The footprint.
     sheet: Space,
+    /// Where the iteration ends.
+    residual: f64,
     /// See [`unit_leak`].
     unit_leak: Option<Vec<f64>>,
     /// The number of entries of its own matrices.
@@ -93,17 +97,32 @@ impl<'a> Exact<'a> {
         level: usize,
         layers: usize,
     ) -> Result<Self, SpatialError> {
-        let ((system, step), Setting { scene, most_unknowns, .. }) = (apparatus.system(level)?, &apparatus.setting);
+        let ((system, step), Setting { scene, most_unknowns, .. }) =
+            (apparatus.system(level)?, &apparatus.setting);
         // Where there is no room, the layers go first, and then the orders.
-        let mut choices = (0..=level + 1 + layers).rev().map(|layers| (layers, level)).chain((0..level).rev().map(|level| (0, level)));
+        let mut choices = (0..=level + 1 + layers)
+            .rev()
+            .map(|layers| (layers, level))
+            .chain((0..level).rev().map(|level| (0, level)));
         let (mut is_whole, mut least) = (step == level, 0);
         let (graft, added, entries, [outwards, around]) = loop {
-            let Some((layers, level)) = choices.next() else { return Err(SpatialError::TooLarge(least, *most_unknowns)) };
+            let Some((layers, level)) = choices.next() else {
+                return Err(SpatialError::TooLarge(least, *most_unknowns));
+            };
             let graft = spot.graft(scene, &apparatus.terrain.plain, &[], layers)?;
             let added = elements(&graft, system.space(), ORDERS[level], level.saturating_sub(step));
             let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
             let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;
-            if std::env::var_os("DBG").is_some() { eprintln!("level {level}: base {} removed {} remains {} collar {} skin {} new {unknowns}", apparatus.terrain.plain.len(), graft.removed.len(), graft.remains.len(), graft.collar.len(), graft.skin.len()); }
+            if std::env::var_os("DBG").is_some() {
+                eprintln!(
+                    "level {level}: base {} removed {} remains {} collar {} skin {} new {unknowns}",
+                    apparatus.terrain.plain.len(),
+                    graft.removed.len(),
+                    graft.remains.len(),
+                    graft.collar.len(),
+                    graft.skin.len()
+                );
+            }
             if entries <= MATRICES[1] * (*most_unknowns as f64).powi(2) {
                 break (graft, added, entries, ORDERS[level]);
             }
@@ -121,8 +140,10 @@ impl<'a> Exact<'a> {
             graft,
             amended,
             sheet,
+            residual: FIRST_RESIDUAL / 10f64.powi(level as i32),
             unit_leak,
-            entries, has_order: is_whole,
+            entries,
+            has_order: is_whole,
         })
     }
 
@@ -158,6 +179,15 @@ impl<'a> Exact<'a> {
         }
     }
 
+    /// For each node of a spot on a conductor, a field's potential there less that conductor's.
+    pub fn defects(&self, source: &dyn Background) -> Vec<Phasor<f64>> {
+        let on_skin = self.amended.space().elements().iter().rev().zip(self.graft.skin.iter().rev()).rev();
+        let nodes = on_skin.flat_map(|(element, skin)| {
+            element.nodes().iter().map(|node| self.given(source, node, &skin.foot))
+        });
+        nodes.map(|given| given.map(|given| given.potential)).collect()
+    }
+
     /// What the spot changes in a field.
     pub fn correct(&self, source: &dyn Background) -> Result<Correction, SpatialError> {
         let (space, Setting { scene, conditions, .. }) = (self.amended.space(), &self.apparatus.setting);
@@ -185,7 +215,7 @@ impl<'a> Exact<'a> {
                     self.sheet.parts(sheet.density()).map(|(element, values)| element.integral(values)).sum();
                 load.fluxes.insert(conductor, permittivity * charge);
             }
-            let mut density = [&self.amended.solve(&load)?, sheet.density()].concat();
+            let mut density = [&self.amended.solve(&load, self.residual)?, sheet.density()].concat();
             if let Some((leak, unit)) =
                 leak(scene, self.spot, whole.parts(&density)).zip(self.unit_leak.as_ref())
             {

@@ -80,9 +80,10 @@ impl Dual {
             );
         }
         let amended = amended_around(system, &details)?;
-        let density = amended.solve(&Load::new(amended.space(), &setting.conditions, |_, node| {
-            of_poles(&poles, node.point)
-        }))?;
+        let density = amended.solve(
+            &Load::new(amended.space(), &setting.conditions, |_, node| of_poles(&poles, node.point)),
+            1e-5,
+        )?;
         Ok(Self { poles, induced: Charges(Phasor::steady(Layer::new(amended.space().clone(), density))) })
     }
 

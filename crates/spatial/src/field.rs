@@ -70,7 +70,15 @@ fn lift(panel: &Panel) -> f64 {
 impl<'a> Field<'a> {
     /// That of a background alone.
     pub fn new(terrain: &'a Terrain, background: &'a dyn Background, charges: Option<&'a Charges>) -> Self {
-        Self { terrain, background, charges, corrections: &[], weight: 0.0, instant: Instant(0.0), cycle: Cycle::Whole }
+        Self {
+            terrain,
+            background,
+            charges,
+            corrections: &[],
+            weight: 0.0,
+            instant: Instant(0.0),
+            cycle: Cycle::Whole,
+        }
     }
 
     /// The sum of the corrections at a point, whatever their weight.
@@ -165,7 +173,8 @@ impl incept_streamer::Field<3> for Field<'_> {
     }
 
     fn at_instant(&self, instant: Instant) -> Option<Self> {
-        (self.terrain.scene.is_alternating() && self.cycle == Cycle::Whole).then_some(Self { instant, ..*self })
+        (self.terrain.scene.is_alternating() && self.cycle == Cycle::Whole)
+            .then_some(Self { instant, ..*self })
     }
 
     fn at_start(&self, place: Place, _: Option<Cursor>) -> (SurfaceProbe<3, Cursor>, f64) {

@@ -60,7 +60,8 @@ impl Indicators {
                 let missed = element
                     .roughness(weights)
                     .map(|missed| (missed * element.panel().area()).min(size) + LEAST_ROUGHNESS * size);
-                let added = [0, 1].map(|k| slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k]);
+                let added =
+                    [0, 1].map(|k| slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k]);
                 (*shares, sum) = ([0, 1].map(|k| added[k].max(shares[k])), sum + added[0] + added[1]);
             }
             greatest_sum = sum.max(greatest_sum);

@@ -18,6 +18,8 @@ use crate::terrain::Place;
 const REACH: f64 = 10.0;
 /// The field on and around a spot is less than this many times the sum of the strength before and its greatest charge.
 const PEAK: f64 = 1.5;
+/// A spot with more panels than this has them so small that each needs only one start point.
+const MANY_PANELS: usize = 60;
 /// So many basins are followed down on the plain surfaces, and so many around each spot, at most.
 const MOST_BASINS: usize = 6;
 
@@ -202,7 +204,16 @@ impl<'a> Search<'a> {
             };
             let (before, charge) =
                 (background.field(above, face.front).peak() + others, correction.charges.peak(element));
-            PEAK * (before + charge) * cap > setting.criterion.gas.critical_field()
+            let (gas, is_conductor) = (&setting.criterion.gas, setting.scene.conductor(face.back).is_some());
+            let peak =
+                PEAK * cap * if is_conductor && element >= first_own { charge } else { before + charge };
+            // In a field that is well below critical, only the spot's own surroundings can be above it.
+            let is_too_short = || {
+                2.0 * before * cap < gas.critical_field()
+                    && gas.ionisation(peak).0 * spot.bounds.radius < gas.streamer_constant()
+            };
+            peak > gas.critical_field()
+                && !(is_conductor && is_too_short())
                 && (element >= first_own || charge > 0.3 * AMPLIFIED * before)
         };
         let elements = (first_collar..end)
@@ -214,7 +225,7 @@ impl<'a> Search<'a> {
             .unzip();
         let is_permitted =
             |point: Point| setting.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0);
-        let all = start_points(&panels, 2);
+        let all = start_points(&panels, if panels.len() > MANY_PANELS { 1 } else { 2 });
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
             let point = Some(panels[panel].point(at)).filter(|&point| is_permitted(point))?;
             let place = indices[panel]

@@ -30,7 +30,7 @@ const SEARCHED_LEVELS: usize = 2;
 const GREATEST_GAIN: f64 = 4.0;
 /// A difference between two levels may vanish by chance. It is taken to be at least this share of the one before, and at
 /// first of the change's uncancelled size.
-const LEAST_DIFFERENCE: [f64; 2] = [0.03, 2e-4];
+const LEAST_DIFFERENCE: [f64; 2] = [0.08, 2e-3];
 
 /// What a method gives.
 pub struct Answer {
@@ -255,7 +255,8 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
         && first_order != 0.0
     {
         let gap = features.iter().map(gap).fold(f64::INFINITY, f64::min);
-        let columns = Columns::new(apparatus, (scattered, &scattered.exact), (line, gap), first_order)?;
+        let columns =
+            Columns::new(apparatus, (scattered, &scattered.exact), (line, gap), first_order, exact)?;
         set_estimators(outcome, columns.corrector, columns.squares);
         if exact && columns.energies.iter().all(|&energy| energy > 0.0) {
             set_energy_errors(outcome, columns.energies);
@@ -288,8 +289,11 @@ pub fn change(
             tolerance: if level == 0 { 3.0 * tolerance } else { tolerance },
             complete_up_to: &f64::INFINITY.into(),
         };
+        let is_rough = before
+            .as_ref()
+            .is_some_and(|before: &Level| before.tolerances(voltage)[0] > ESTIMATE_SHARE * tolerance);
         let known = before.as_ref().map_or(&[][..], |before: &Level| &before.found);
-        let search = Search::run(&pricer, &scattered, known, level < SEARCHED_LEVELS)?;
+        let search = Search::run(&pricer, &scattered, known, level < SEARCHED_LEVELS || is_rough)?;
         let this = Level::new(&search, before.as_ref());
 
         let ([mesh, whole], volts) = (this.tolerances(voltage), this.lowest.volts);
@@ -306,9 +310,15 @@ pub fn change(
             );
         }
         // The next level's matrices have about three times the entries.
-        let is_full = 3.0 * scattered.entries > MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2);
+        let is_full =
+            3.0 * scattered.entries > MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2);
         let is_last = level + 1 == LEVELS || (level > 0 && is_full);
         let suffices = |allowed: f64| is_last || whole <= allowed || mesh <= 0.3 * allowed;
+        // A traced line feels the field at single points, which the first level may have right by mere chance.
+        let suffices = |allowed: f64| {
+            suffices(allowed)
+                && (is_last || level >= SEARCHED_LEVELS || !matches!(this.lowest.way, Way::Traced(_)))
+        };
         if !has_estimate && suffices(ESTIMATE_SHARE * tolerance) {
             let (low, high) = (volts - this.error(), volts + this.error() + this.doubts[1]);
             set(

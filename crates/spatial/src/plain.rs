@@ -11,7 +11,7 @@ use incept_streamer::{StepSize, Surfaces, Tracer};
 use incept_surface::{Panel, Point};
 
 use crate::background::Charges;
-use crate::field::Field;
+use crate::field::{Cycle, Field};
 use crate::indicators::Indicators;
 use crate::minimise::Minimum;
 use crate::setting::unknowns;
@@ -101,14 +101,24 @@ impl Plain {
                 setting.system(&mesh.0, &mesh.1, 0)?,
             );
             let charges = setting.one_volt(&rough);
-            let survey =
-                Survey::new(setting, Field::new(&terrain, &charges, Some(&charges)), StepSize::ROUGH)?;
+            let survey = Survey::new(
+                setting,
+                Field { cycle: Cycle::Frozen, ..Field::new(&terrain, &charges, Some(&charges)) },
+                StepSize::ROUGH,
+            )?;
             let indicators = Indicators::new(setting, &rough, &charges, &survey, aim);
             let mut tracer = Tracer::new(Field::new(&terrain, &charges, Some(&charges)), &setting.criterion);
-            let mut voltage_at = |place| tracer.ignite(place, survey.cap, StepSize::COARSEST).map_or(f64::INFINITY, |line| line.voltage);
+            let mut voltage_at = |place| {
+                tracer
+                    .ignite(place, survey.cap, StepSize::COARSEST)
+                    .map_or(f64::INFINITY, |line| line.voltage)
+            };
             if let Some((point, body, voltage, indicated)) = last {
-                let change = terrain.place_near(point, body).map_or(f64::INFINITY, |place| (voltage_at(place) / voltage - 1.0).abs());
-                overstatement = (0.5 * (indicated - indicators.total()) / change).clamp(1.0, MOST_OVERSTATEMENT);
+                let change = terrain
+                    .place_near(point, body)
+                    .map_or(f64::INFINITY, |place| (voltage_at(place) / voltage - 1.0).abs());
+                overstatement =
+                    (0.5 * (indicated - indicators.total()) / change).clamp(1.0, MOST_OVERSTATEMENT);
             }
             let lowest = survey.basins()[0].1;
             last = Some((lowest.point, lowest.body, voltage_at(lowest.place), indicators.total()));
@@ -175,8 +185,9 @@ impl Plain {
         };
         let lines = minima.iter().take(COMPARED.1).map(|(_, minimum)| (&minimum.line, steps)).chain(spread);
         let measured = GAIN_OF_LAST_ORDER * indicators.slowness * lines.map(difference).fold(0.0, f64::max);
-        let error =
-            measured.max(0.2 * indicated / MOST_OVERSTATEMENT * lowest.voltage) + doubt + 2.0 * steps.error() * lowest.voltage;
+        let error = measured.max(0.2 * indicated / MOST_OVERSTATEMENT * lowest.voltage)
+            + doubt
+            + 2.0 * steps.error() * lowest.voltage;
         charges.forget();
         Ok(Self {
             terrain,

@@ -27,6 +27,8 @@ const PLACE_ERROR: f64 = 5e-4;
 const LIKE_LINES: f64 = 0.2;
 /// The relative error of a change over that of the simplified voltage. Its weights follow the field that much more steeply.
 const GOAL_ERROR: f64 = 3.0;
+/// A line is far from a spot at this many of its lengths.
+const FAR_LINE: f64 = 3.0;
 /// A line is traced up to this factor over the voltage that it is expected to have.
 const HEADROOM: f64 = 1.3;
 
@@ -101,11 +103,24 @@ impl Pricer<'_> {
     pub fn effect(&self, line: &Line) -> Effect {
         let goal = rough_goal(line, &self.apparatus.setting.criterion);
         let mut effect = Effect { share: 0.0, volts: 0.0, scale: 0.0 };
-        for dipole in &goal.dipoles {
-            let change = self.field.correction(dipole.point, goal.instant());
-            effect.share = effect.share.max(change.norm() / dipole.field.norm());
-            effect.volts -= dipole.moment.dot(&change);
-            effect.scale += dipole.moment.norm() * change.norm();
+        // Far from the spots, a correction is so even along the line that a few dipoles stand for all.
+        let is_far = self
+            .field
+            .terrain
+            .spots
+            .iter()
+            .all(|spot| spot.bounds.distance(line.point) > FAR_LINE * goal.length());
+        for group in goal.dipoles.chunks(if is_far { goal.dipoles.len().div_ceil(3).max(1) } else { 1 }) {
+            let (moment, weight) = group.iter().fold((Vector::zeros(), 0.0), |sums, dipole| {
+                (sums.0 + dipole.moment, sums.1 + dipole.moment.norm())
+            });
+            let offsets = group.iter().map(|dipole| {
+                (dipole.point - group[0].point) * (dipole.moment.norm() / weight.max(f64::MIN_POSITIVE))
+            });
+            let change = self.field.correction(group[0].point + offsets.sum::<Vector>(), goal.instant());
+            effect.share = effect.share.max(change.norm() / group[group.len() / 2].field.norm());
+            effect.volts -= moment.dot(&change);
+            effect.scale += weight * change.norm();
         }
         effect
     }
@@ -166,16 +181,17 @@ impl Pricer<'_> {
             let slope: Vector = slopes.sum();
             bowl.stiff(tie).fold([0.0; 2], |[fall, doubt], axis| {
                 let tilt = slope.dot(&axis.direction);
-let of_place = tilt.abs() * (PLACE_ERROR * axis.reach + PARABOLA_ERROR.powi(2) * (axis.slope / axis.curvature).abs());
-let of_parabola = PARABOLA_ERROR * tilt * tilt / (2.0 * axis.curvature);
-                [
-                    fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature,
-                    doubt + of_parabola + of_place]
+                let of_place = tilt.abs()
+                    * (PLACE_ERROR * axis.reach
+                        + PARABOLA_ERROR.powi(2) * (axis.slope / axis.curvature).abs());
+                let of_parabola = PARABOLA_ERROR * tilt * tilt / (2.0 * axis.curvature);
+                [fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature, doubt + of_parabola + of_place]
             })
         };
         let [fall, of_move] = minimum.bowl.as_ref().map_or([0.0; 2], fall);
         let [first_order, own, error] = self.own_change(line, effect)?;
-        let is_worth_tracing = of_move > (0.5 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
+        let is_worth_tracing =
+            of_move > (0.5 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
         let excess = Some(line.voltage - apparatus.lowest()).filter(|&excess| excess > tie).unwrap_or(0.0);
         // Any change moves a kink, and the voltage there depends on both of its sides.
         let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
@@ -265,17 +281,23 @@ let of_parabola = PARABOLA_ERROR * tilt * tilt / (2.0 * axis.curvature);
     pub fn traced(&self, field: Field, place: Place, spacing: f64, cap: f64) -> Option<Priced> {
         const MOST_ROUNDS: usize = 6;
         let (lowest, mut line) = (self.apparatus.lowest(), self.line(field, 1.0, place, cap)?);
-        let precision = (SEARCH_SHARE * self.tolerance * (line.voltage - lowest).abs()).max(self.steps.error() * lowest);
-        let descent = Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
+        let precision =
+            (SEARCH_SHARE * self.tolerance * (line.voltage - lowest).abs()).max(self.steps.error() * lowest);
+        let descent =
+            Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
         let (aim, mut found) = (Aim { spacing, precision, tie: None, is_kept: false }, (0.0, false));
         // The place and the instant take turns.
         for _ in 0..MOST_ROUNDS {
             let frozen = Field { instant: line.instant(), cycle: Cycle::Frozen, ..field };
-            let Minimum { line: rough, doubt, bowl, .. } = descent.descend(frozen, 1.0, line.place, aim, HEADROOM * line.voltage)?;
+            let Minimum { line: rough, doubt, bowl, .. } =
+                descent.descend(frozen, 1.0, line.place, aim, HEADROOM * line.voltage)?;
             // At a jump of the voltage, other steps may fall on its other side.
             let finer = self.line(field, 1.0, rough.place, rough.voltage + 30.0 * precision);
-            let gain = finer.as_ref().map_or(precision, |finer| finer.timing.map_or(0.0, |_| (rough.voltage - finer.voltage).max(0.0)));
-            (line, found) = (finer.unwrap_or(Line { timing: line.timing, ..rough }), (doubt + gain, bowl.is_some()));
+            let gain = finer.as_ref().map_or(precision, |finer| {
+                finer.timing.map_or(0.0, |_| (rough.voltage - finer.voltage).max(0.0))
+            });
+            (line, found) =
+                (finer.unwrap_or(Line { timing: line.timing, ..rough }), (doubt + gain, bowl.is_some()));
             if gain <= precision {
                 break;
             }

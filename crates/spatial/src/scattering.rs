@@ -147,9 +147,10 @@ impl<'a> Scattered<'a> {
                     all.corrections[index] = correction;
                 }
                 // A system that there is no room to keep is assembled again in the next round.
-let room = MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2) - all.exact.iter().map(|exact| exact.entries).sum::<f64>();
-let is_next = index == all.exact.len();
-all.exact.extend(fresh.filter(|fresh| is_next && fresh.entries <= room));
+                let room = MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2)
+                    - all.exact.iter().map(|exact| exact.entries).sum::<f64>();
+                let is_next = index == all.exact.len();
+                all.exact.extend(fresh.filter(|fresh| is_next && fresh.entries <= room));
                 (solved_in[index], is_settled) = (Some(added), false);
                 all.corrections.iter().for_each(|correction| correction.charges.forget());
             }

@@ -13,7 +13,7 @@ const NARROW: f64 = 0.1;
 pub(crate) fn start_points(panels: &[&Panel], count: usize) -> Vec<StartPoint<(usize, [f64; 2])>> {
     let shares = |panel: &Panel, k: usize| -> Vec<f64> {
         let ([first, last], lengths) = (panel.is_sharp[k], panel.lengths());
-        let count = if lengths[k] < NARROW * lengths[1 - k] { count - 1 } else { count };
+        let count = if lengths[k] < NARROW * lengths[1 - k] { (count - 1).max(1) } else { count };
         let even = (0..count).map(|k| (k as f64 + 0.5) / count as f64);
         first
             .then_some(BESIDE_EDGE)

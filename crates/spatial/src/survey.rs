@@ -61,16 +61,19 @@ impl Survey {
         steps: StepSize,
     ) -> Self {
         let fields: Vec<_> = starts.iter().map(|start| field.rough(start.place)).collect();
-let strengths: Vec<_> = fields.iter().map(|field| field.peak()).collect();
+        let strengths: Vec<_> = fields.iter().map(|field| field.peak()).collect();
         // The strongest fields first, since they soon lower the voltage to which the others are traced.
         let mut order: Vec<_> = (0..starts.len()).collect();
         order.sort_by(|&a, &b| strengths[b].total_cmp(&strengths[a]));
         let (mut lines, mut complete_up_to) = (vec![None; starts.len()], f64::INFINITY);
         for index in order {
             if ROUGH_STRENGTH * strengths[index] * cap > setting.criterion.gas.critical_field() {
-                let mut tracer = Tracer::new(Field { instant: fields[index].strongest_instant(), ..field }, &setting.criterion);
-lines[index] = tracer.ignite(starts[index].place, cap, steps);
-complete_up_to = tracer.complete_up_to().min(complete_up_to);
+                let mut tracer = Tracer::new(
+                    Field { instant: fields[index].strongest_instant(), ..field },
+                    &setting.criterion,
+                );
+                lines[index] = tracer.ignite(starts[index].place, cap, steps);
+                complete_up_to = tracer.complete_up_to().min(complete_up_to);
                 cap = lines[index].as_ref().map_or(cap, |line| cap.min(factor * line.voltage));
             }
         }

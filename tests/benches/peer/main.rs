@@ -1,10 +1,11 @@
 //! Whole runs of the solver on one core, beside tuned NGSolve. docs/performance.md has the command.
 //!
-//! Arguments choose among `speed`, `ranking`, `examples` and `adaptive`; with none, all run.
+//! Arguments choose among `speed`, `spots`, `ranking`, `examples` and `adaptive`; with none, all run.
 
 mod adaptive;
 mod ranking;
 mod speed;
+mod spots;
 
 use std::process::Stdio;
 use std::time::Instant;
@@ -16,7 +17,8 @@ const ONE_CORE: [&str; 3] = ["taskset", "--cpu-list", "0"];
 
 fn main() {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
+        ("spots", spots::measure),
         ("speed", speed::measure),
         ("ranking", ranking::measure),
         ("examples", examples),

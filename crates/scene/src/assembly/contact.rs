@@ -88,10 +88,14 @@ pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> 
             (is_near && panel.longer().1 > 4.0 * size).then(|| (panel.longer().0, 0.5))
         };
         let punched = |panel: &Panel| {
-            let (middle, distance) = centre.filter(|&centre| panel.least_distance(centre) < tolerance).map(|centre| panel.nearest(centre))?;
+            let (middle, distance) = centre
+                .filter(|&centre| panel.least_distance(centre) < tolerance)
+                .map(|centre| panel.nearest(centre))?;
             let is_on_solid = |part: &Panel| solid.distance(part.point([0.0, 0.5])).abs() < tolerance;
             let is_inside = |t: &f64| (0.01..0.99).contains(t);
-            let parts = (distance < tolerance && middle.iter().all(is_inside)).then(|| panel.punched(middle, size / 2.0, &level)).flatten();
+            let parts = (distance < tolerance && middle.iter().all(is_inside))
+                .then(|| panel.punched(middle, size / 2.0, &level))
+                .flatten();
             parts.filter(|parts| parts.last().is_some_and(is_on_solid))
         };
         let closely = |panel: Panel| {

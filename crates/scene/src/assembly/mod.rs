@@ -118,6 +118,18 @@ pub fn lay_out(solids: &Solids) -> Result<Scene, SceneError> {
     for member in &members {
         check_inside(&scene, member, &rooms, has_plane)?;
     }
+    for (body, Body { name, .. }) in scene.bodies.iter().enumerate().take(solids.bodies.len()) {
+        let own = members.iter().filter(|member| member.medium == Medium::Body(body));
+        let mut points = own.flat_map(|member| &member.solid.panels).flat_map(Panel::samples);
+        if !points
+            .any(|&point| scene.heights_above_mirrors(point).all(|(_, height)| height > scene.tolerance))
+        {
+            return Err(SceneError::Hidden(
+                name.clone(),
+                "wholly behind a plane of `mirror`, where only images are",
+            ));
+        }
+    }
     let media = Media { members, rooms, beyond };
     media.add_panels(&mut scene)?;
     check_complete(&scene, solids.boundary == Boundary::Open)?;
@@ -224,13 +236,7 @@ fn check_complete(scene: &Scene, is_open: bool) -> Result<(), SceneError> {
     };
     if let Some(body) = (0..scene.bodies.len()).find(|&body| !is_joined(body) && Some(body) != scene.boundary)
     {
-        let has_mirror = scene.mirrors.iter().any(Option::is_some);
-        let why = if has_mirror {
-            "behind a plane of symmetry, or inside a conductor"
-        } else {
-            "inside a conductor"
-        };
-        return Err(SceneError::Hidden(scene.bodies[body].name.clone(), why));
+        return Err(SceneError::Hidden(scene.bodies[body].name.clone(), "inside a conductor"));
     }
     let electrodes = scene
         .faces

@@ -8,7 +8,7 @@ use incept_surface::{Panel, Point};
 
 use super::Seated;
 use super::chart::Terrain;
-use crate::grading::{GROWTH, graded_towards, share_near};
+use crate::grading::{GROWTH, graded_by, graded_towards, share_near};
 use crate::outline::{chord, split_while};
 use crate::{Misfit, Scene};
 
@@ -103,18 +103,29 @@ impl Seated {
     /// The index of the panel that its middle is on, and the parameters there.
     fn host(&self, panels: &[Panel]) -> Option<(usize, [f64; 2])> {
         let centre = self.chart.centre;
-        let near = panels.iter().enumerate().filter(|(_, panel)| panel.face == self.face && panel.least_distance(centre) < 0.0);
-        near.map(|(index, panel)| (index, panel.nearest(centre))).min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(index, (at, _))| (index, at))
+        let near = panels
+            .iter()
+            .enumerate()
+            .filter(|(_, panel)| panel.face == self.face && panel.least_distance(centre) < 0.0);
+        near.map(|(index, panel)| (index, panel.nearest(centre)))
+            .min_by(|a, b| a.1.1.total_cmp(&b.1.1))
+            .map(|(index, (at, _))| (index, at))
     }
 
     /// The ring at which its collar ends among some panels, with `others` beside it.
     fn last_ring(&self, panels: &[Panel], others: &[&Self]) -> f64 {
         let (chart, rim) = (&self.chart, self.chart.rim());
         let free = others.iter().map(|other| self.ring_to(other).1).fold(self.free_ring, f64::min);
-                let (size, room) = self.host(panels).map_or((0.0, 0.0), |(host, at)| (panels[host].longer().1, panels[host].room_at(at)));
+        let (size, room) = self
+            .host(panels)
+            .map_or((0.0, 0.0), |(host, at)| (panels[host].longer().1, panels[host].room_at(at)));
         let least = rim + self.bounds.radius / 2.0;
         // A collar that stays inside one panel leaves fewer parts of it.
-        let wanted = if room > (WORTH_STAYING * size).max(2.0 * least) { (0.9 * room).min(SHARES[0] * size) } else { SHARES[0] * size };
+        let wanted = if room > (WORTH_STAYING * size).max(2.0 * least) {
+            (0.9 * room).min(SHARES[0] * size)
+        } else {
+            SHARES[0] * size
+        };
         let mut last = wanted.max(least).min(rim + SHARES[1] * (free - rim));
         let terrain = Terrain::new(chart, panels, self.face, 2.5 * last);
         let follows = |ring: f64| {
@@ -215,6 +226,22 @@ impl Seated {
         Ok(Graft { removed, remains, collar, close, skin, footprint })
     }
 
+    /// Balls along its highest or deepest part, each about as large as its shape is there.
+    fn peaks(&self) -> Vec<Ball<3>> {
+        let ([low, high], radius) = (self.heights(), self.half_width() / 5.0);
+        let is_high = |piece: &&Curve| piece.point(0.0).y.abs() > 0.8 * high.max(-low);
+        let around = |piece: &Curve| {
+            self.foot.iter().map(|(_, sector)| self.lifted(sector, piece.point(0.0), 0.0)).collect::<Vec<_>>()
+        };
+        let mut peaks: Vec<Ball<3>> = Vec::new();
+        for centre in self.flank.iter().filter(is_high).flat_map(around) {
+            if peaks.iter().all(|peak| peak.distance(centre) > radius) {
+                peaks.push(Ball { centre, radius });
+            }
+        }
+        peaks
+    }
+
     /// The indices of the panels that are too large beside it or lie within a ring, and what is left of them.
     fn trimmed(&self, panels: &[Panel], ring: f64) -> (Vec<usize>, Vec<(usize, Panel)>) {
         let (chart, mut removed, mut remains) = (&self.chart, Vec::new(), Vec::new());
@@ -232,16 +259,15 @@ impl Seated {
                     && rise.abs() < 0.6 * distance + 1e-3 * least
             }
         };
-        let [low, high] = self.heights();
-        let tip = Ball {
-            centre: chart.centre + chart.axes[2] * if high > -low { high } else { low },
-            radius: self.half_width(),
-        };
+        let peaks = self.peaks();
         let host = self.host(panels);
         for (index, panel) in panels.iter().enumerate() {
-            if let Some(parts) = host.filter(|host| host.0 == index).and_then(|(_, at)| panel.punched(at, most, &level)) {
+            if let Some(parts) =
+                host.filter(|host| host.0 == index).and_then(|(_, at)| panel.punched(at, most, &level))
+            {
                 let outside = parts.into_iter().filter(|part| level(part.bounds().centre) > 0.0);
-                let parts = outside.flat_map(|part| graded_towards(part, Ball { centre: chart.centre, radius: 1.5 * most }));
+                let parts = outside
+                    .flat_map(|part| graded_towards(part, Ball { centre: chart.centre, radius: 1.5 * most }));
                 removed.push(index);
                 remains.extend(parts.map(|part| (index, part)));
                 continue;
@@ -264,7 +290,18 @@ impl Seated {
                     is_changed |= pieces.len() > 1 || level(pieces[0].bounds().centre) < 0.0;
                     parts.extend(pieces.into_iter().filter(|piece| level(piece.bounds().centre) > 0.0));
                 } else {
-                    let pieces = graded_towards(part, tip);
+                    // A surface that it faces from nearby may be where the discharge starts.
+                    let growth = if part.least_distance(chart.centre) < 2.0 * self.bounds.radius {
+                        GROWTH / 2.0
+                    } else {
+                        GROWTH
+                    };
+                    let grade = |parts: Vec<Panel>, &peak: &Ball<3>| {
+                        parts.into_iter().flat_map(|part| graded_by(part, peak, growth)).collect()
+                    };
+                    let is_beside =
+                        part.face == self.face && part.frame([0.5; 2]).normal.dot(&chart.axes[2]) > 0.0;
+                    let pieces = if is_beside { vec![part] } else { peaks.iter().fold(vec![part], grade) };
                     is_changed |= pieces.len() > 1;
                     parts.extend(pieces);
                 }

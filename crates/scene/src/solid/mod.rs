@@ -194,7 +194,7 @@ impl Solid {
             Shape::Revolved(curves) => {
                 for (end, along) in curves.iter().flat_map(ends).filter(|(end, _)| end.x > 0.0) {
                     let level = Box::new(move |point| along.dot(&(meridian(point) - end)));
-seams.push(Seam { level, size: 2.0 * end.x, centre: Some(Point::new(0.0, 0.0, end.y)) });
+                    seams.push(Seam { level, size: 2.0 * end.x, centre: Some(Point::new(0.0, 0.0, end.y)) });
                 }
             }
             &Shape::Extruded(ref curves, levels @ [low, high]) => {
@@ -222,7 +222,7 @@ seams.push(Seam { level, size: 2.0 * end.x, centre: Some(Point::new(0.0, 0.0, en
             }
         }
         let placed = seams.into_iter().map(|Seam { level, size, centre }| Seam {
-centre: centre.map(|centre| self.motion * centre),
+            centre: centre.map(|centre| self.motion * centre),
             level: Box::new(move |point| level(self.motion.inverse_transform_point(&point))),
             size,
         });
