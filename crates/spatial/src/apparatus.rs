@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use incept_bem::{Layer, Load, Node, Outside, System};
 use incept_defeaturing::SearchError;
+use incept_defeaturing::thresholds::RESOLVED_LINES;
 use incept_model::capacity::MATRICES;
 use incept_numerics::{Ball, Phasor};
 use incept_scene::Seated;
 use incept_streamer::{StepSize, Surfaces};
-use incept_surface::Point;
+use incept_surface::{Panel, Point};
 
 use crate::background::{Background, Charges, OnSurface};
 use crate::dual::Dual;
@@ -68,6 +69,8 @@ pub struct Apparatus {
     pub(crate) survey: Survey,
     /// Lowest first, each with the start point that led to it.
     pub(crate) minima: Vec<(Option<usize>, Minimum)>,
+    /// For each panel, whether one of the lowest lines starts on it or beside it.
+    pub(crate) critical: Vec<bool>,
     /// The steps that those were traced with.
     pub(crate) steps: StepSize,
     /// The inception voltage.
@@ -82,6 +85,17 @@ pub struct Apparatus {
     dual: RefCell<Option<((Place, f64), Arc<Dual>)>>,
 }
 
+/// Which panels one of the lowest lines starts on, or beside.
+fn critical(terrain: &Terrain, survey: &Survey, minima: &[(Option<usize>, Minimum)]) -> Vec<bool> {
+    let lines = survey.lines.iter().flatten().chain(minima.iter().map(|(_, minimum)| &minimum.line));
+    let starts: Vec<_> = lines.filter(|line| line.voltage < RESOLVED_LINES * minima[0].1.line.voltage).map(|line| line.point).collect();
+    let is_beside = |panel: &Panel, start: Point| {
+        let reach = panel.lengths()[0].min(panel.lengths()[1]) / 2.0;
+        panel.least_distance(start) < reach && panel.nearest(start).1 < reach
+    };
+    terrain.plain.iter().map(|panel| starts.iter().any(|&start| is_beside(panel, start))).collect()
+}
+
 impl Apparatus {
     /// Solves a scene by boundary elements, until its voltage has a relative error of `target`.
     pub fn solve(setting: Setting, target: f64) -> Result<Self, SpatialError> {
@@ -92,7 +106,7 @@ impl Apparatus {
     /// The same, from other panels than the scene's own.
     pub(crate) fn solve_on(
         setting: Setting,
-        panels: Vec<incept_surface::Panel>,
+        panels: Vec<Panel>,
         target: f64,
     ) -> Result<Self, SpatialError> {
         let Plain { terrain, orders, systems: solved, charges, survey, minima, error } =
@@ -101,6 +115,7 @@ impl Apparatus {
         systems.iter_mut().zip(solved).for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
         Ok(Self {
             voltage: minima[0].1.line.voltage,
+critical: critical(&terrain, &survey, &minima),
             background: charges.clone(),
             charges: Some(charges),
             orders,
@@ -131,6 +146,7 @@ impl Apparatus {
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
+critical: critical(&terrain, &survey, &minima),
             charges: None,
             orders: vec![[ORDERS[0]; 2]; terrain.plain.len()],
             systems: Default::default(),

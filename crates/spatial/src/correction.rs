@@ -109,7 +109,7 @@ impl<'a> Exact<'a> {
             let Some((layers, level)) = choices.next() else {
                 return Err(SpatialError::TooLarge(least, *most_unknowns));
             };
-            let graft = spot.graft(scene, &apparatus.terrain.plain, &[], layers)?;
+            let graft = spot.graft(scene, &apparatus.terrain.plain, &[], (layers, &apparatus.critical))?;
             let added = elements(&graft, system.space(), ORDERS[level], level.saturating_sub(step));
             let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
             let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;

@@ -8,8 +8,10 @@ use incept_surface::{Frame, Panel, Point, Vector};
 use crate::background::{Background, Charges};
 use crate::terrain::{Foot, Place, Terrain};
 
-/// The field on a surface is taken this share of its panel's length above it, or a thousand times that of its width.
+/// The field on a surface is taken this share of its panel's size above it.
 const LIFT: f64 = 1e-5;
+/// That is at most this height, unless the panel follows its surface less well than that, to this share of its length.
+const MOST_LIFT: (f64, f64) = (5e-4, 5e-8);
 /// The same for the plain surface across a dent, as a share of that dent's half width. The field has no jump there, but its terms have.
 const LIFT_IN_DENT: f64 = 1e-4;
 /// A slide that is this share of its panel's width from an edge has reached it.
@@ -64,7 +66,8 @@ fn width(panel: &Panel) -> f64 {
 }
 
 fn lift(panel: &Panel) -> f64 {
-    LIFT * panel.longer().1.min(1e3 * width(panel))
+    let length = panel.longer().1;
+(LIFT * length.min(10.0 * width(panel))).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
 }
 
 impl<'a> Field<'a> {

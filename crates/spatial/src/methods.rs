@@ -26,6 +26,8 @@ use crate::{Setting, SpatialError};
 const ESTIMATE_SHARE: f64 = 10.0;
 /// On so many levels, the spots are searched afresh. An estimate needs those, and `full` at least one more.
 const SEARCHED_LEVELS: usize = 2;
+/// The error of the second level over its difference from the first. Nothing is known yet of how fast they converge.
+const FIRST_ERROR: f64 = 1.5;
 /// A level is taken to gain at most this factor on the one before.
 const GREATEST_GAIN: f64 = 4.0;
 /// A difference between two levels may vanish by chance. It is taken to be at least this share of the one before, and at
@@ -161,7 +163,7 @@ impl Level {
                 false if earlier.is_finite() => {
                     [difference.max(before.of_mesh[0] / GREATEST_GAIN), difference]
                 }
-                false => [difference.max(LEAST_DIFFERENCE[1] * lowest.scale); 2],
+                false => [FIRST_ERROR, 1.0].map(|factor| (factor * difference).max(LEAST_DIFFERENCE[1] * lowest.scale)),
             }
         });
         // A line on a spot feels that field's error whole.

@@ -201,9 +201,9 @@ impl Pricer<'_> {
             line: line.clone(),
             spacing: minimum.spacing,
             scale: effect.scale,
-            error: error + of_move + (GOAL_ERROR * apparatus.error / apparatus.voltage) * effect.scale,
-            noise: at_kink,
-            inherited: if excess > 0.0 { apparatus.error } else { 0.0 },
+            error,
+            noise: at_kink + of_move,
+            inherited: GOAL_ERROR * apparatus.error / apparatus.voltage * effect.scale + if excess > 0.0 { apparatus.error } else { 0.0 },
             excess: Some(excess),
             first_order: Some(first_order),
             is_tied: minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() < 2),
@@ -223,8 +223,7 @@ impl Pricer<'_> {
             way,
             error: priced.error + doubt,
             excess: Some(excess),
-            inherited: 0.0,
-            is_tied: true,
+            inherited: GOAL_ERROR * self.apparatus.error / self.apparatus.voltage * effect.scale, is_tied: true,
             ..priced
         })
     }

@@ -68,7 +68,7 @@ pub(crate) fn grafted(
     for (index, spot) in spots.iter().enumerate() {
         let others: Vec<_> =
             spots.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, other)| other).collect();
-        let graft = spot.graft(scene, &plain, &others, layers)?;
+        let graft = spot.graft(scene, &plain, &others, (layers, &[]))?;
         let kept = plain
             .into_iter()
             .enumerate()

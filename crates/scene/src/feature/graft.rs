@@ -22,6 +22,8 @@ const WORTH_STAYING: f64 = 0.05;
 const FIT: f64 = 3e-5;
 /// The rings that start within this factor of the rim are close to the spot.
 const CLOSE: f64 = 1.3;
+/// A critical panel is at most this many times as long as it is far from the spot.
+const CRITICAL_GROWTH: f64 = 1.0;
 /// A flank has a corner where it turns by more than this, in radians.
 const CORNER: f64 = 0.02;
 /// Towards a corner, each panel is this share of the one before.
@@ -152,13 +154,12 @@ impl Seated {
     }
 
     /// Sets it among the panels of a scene, which may have been split, and have `others` set among them. Its corners get some `layers`.
+    /// The panels that are `critical`, as far as that list goes, must show its field at single points.
     pub fn graft(
         &self,
         scene: &Scene,
         panels: &[Panel],
-        others: &[&Self],
-        layers: usize,
-    ) -> Result<Graft, Misfit> {
+        others: &[&Self], (layers, critical): (usize, &[bool])) -> Result<Graft, Misfit> {
         let (chart, rim, last) = (&self.chart, self.chart.rim(), self.last_ring(panels, others));
         let lost = |point: Point| Misfit::Curvature(scene.bodies[self.body].name.clone(), point);
         let (pieces, rim_layers) =
@@ -222,7 +223,7 @@ impl Seated {
             }
             close = if inner < CLOSE * rim { (collar.len(), outer) } else { close };
         }
-        let (removed, remains) = self.trimmed(panels, last);
+        let (removed, remains) = self.trimmed(panels, critical, last);
         Ok(Graft { removed, remains, collar, close, skin, footprint })
     }
 
@@ -243,7 +244,7 @@ impl Seated {
     }
 
     /// The indices of the panels that are too large beside it or lie within a ring, and what is left of them.
-    fn trimmed(&self, panels: &[Panel], ring: f64) -> (Vec<usize>, Vec<(usize, Panel)>) {
+    fn trimmed(&self, panels: &[Panel], critical: &[bool], ring: f64) -> (Vec<usize>, Vec<(usize, Panel)>) {
         let (chart, mut removed, mut remains) = (&self.chart, Vec::new(), Vec::new());
         let ends = [0.0, TAU / 4.0].map(|angle| chart.on_ring(ring, angle).norm());
         let (least, most) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
@@ -272,10 +273,12 @@ impl Seated {
                 remains.extend(parts.map(|part| (index, part)));
                 continue;
             }
-            let mut parts = graded_towards(
-                panel.clone(),
-                Ball { centre: chart.centre, radius: if is_under(panel) { most } else { self.half_width() } },
-            );
+            let radius = if is_under(panel) { most } else { self.half_width() };
+            let mut parts = graded_towards(panel.clone(), Ball { centre: chart.centre, radius });
+            if critical.get(index) == Some(&true) && panel.face != self.face {
+                let detail = Ball { centre: chart.centre, radius: 2.0 * self.bounds.radius };
+                parts = parts.into_iter().flat_map(|part| graded_by(part, detail, CRITICAL_GROWTH)).collect();
+            }
             let mut is_changed = parts.len() > 1;
             for part in std::mem::take(&mut parts) {
                 if is_under(&part) {
