@@ -102,7 +102,7 @@ pub(crate) fn extremes(curve: &Curve, coordinate: usize) -> impl Iterator<Item =
 }
 
 /// Ranges of a curve's parameter, in order, in each of which neither coordinate turns back.
-pub fn monotone_ranges(curve: &Curve) -> Vec<[f64; 2]> {
+pub(crate) fn monotone_ranges(curve: &Curve) -> Vec<[f64; 2]> {
     let mut cuts: Vec<_> = extremes(curve, 0).chain(extremes(curve, 1)).collect();
     cuts.sort_by(f64::total_cmp);
     cuts.dedup();

@@ -22,7 +22,6 @@ use incept_model::Geometry;
 pub use assembly::{Excluded, cross_section};
 pub use contact::nearest;
 pub use corners::{Landmark, LandmarkKind, SharpCorner};
-pub use curves::monotone_ranges;
 pub use error::{At, Fault, GeometryError};
 pub use feature::{Misfit, Placed, Placer, SpotSeat, first_clashes, flank};
 pub use layout::{Body, Layout, Role, Side};

@@ -88,7 +88,10 @@ pub struct Apparatus {
 /// Which panels one of the lowest lines starts on, or beside.
 fn critical(terrain: &Terrain, survey: &Survey, minima: &[(Option<usize>, Minimum)]) -> Vec<bool> {
     let lines = survey.lines.iter().flatten().chain(minima.iter().map(|(_, minimum)| &minimum.line));
-    let starts: Vec<_> = lines.filter(|line| line.voltage < RESOLVED_LINES * minima[0].1.line.voltage).map(|line| line.point).collect();
+    let starts: Vec<_> = lines
+        .filter(|line| line.voltage < RESOLVED_LINES * minima[0].1.line.voltage)
+        .map(|line| line.point)
+        .collect();
     let is_beside = |panel: &Panel, start: Point| {
         let reach = panel.lengths()[0].min(panel.lengths()[1]) / 2.0;
         panel.least_distance(start) < reach && panel.nearest(start).1 < reach
@@ -104,18 +107,14 @@ impl Apparatus {
     }
 
     /// The same, from other panels than the scene's own.
-    pub(crate) fn solve_on(
-        setting: Setting,
-        panels: Vec<Panel>,
-        target: f64,
-    ) -> Result<Self, SpatialError> {
+    pub(crate) fn solve_on(setting: Setting, panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
         let Plain { terrain, orders, systems: solved, charges, survey, minima, error } =
             Plain::new(&setting, panels, target)?;
         let mut systems: [OnceCell<_>; STEPS] = Default::default();
         systems.iter_mut().zip(solved).for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
         Ok(Self {
             voltage: minima[0].1.line.voltage,
-critical: critical(&terrain, &survey, &minima),
+            critical: critical(&terrain, &survey, &minima),
             background: charges.clone(),
             charges: Some(charges),
             orders,
@@ -146,7 +145,7 @@ critical: critical(&terrain, &survey, &minima),
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
-critical: critical(&terrain, &survey, &minima),
+            critical: critical(&terrain, &survey, &minima),
             charges: None,
             orders: vec![[ORDERS[0]; 2]; terrain.plain.len()],
             systems: Default::default(),

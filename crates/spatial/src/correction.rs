@@ -113,16 +113,6 @@ impl<'a> Exact<'a> {
             let added = elements(&graft, system.space(), ORDERS[level], level.saturating_sub(step));
             let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
             let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "level {level}: base {} removed {} remains {} collar {} skin {} new {unknowns}",
-                    apparatus.terrain.plain.len(),
-                    graft.removed.len(),
-                    graft.remains.len(),
-                    graft.collar.len(),
-                    graft.skin.len()
-                );
-            }
             if entries <= MATRICES[1] * (*most_unknowns as f64).powi(2) {
                 break (graft, added, entries, ORDERS[level]);
             }

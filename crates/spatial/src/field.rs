@@ -67,7 +67,7 @@ fn width(panel: &Panel) -> f64 {
 
 fn lift(panel: &Panel) -> f64 {
     let length = panel.longer().1;
-(LIFT * length.min(10.0 * width(panel))).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
+    (LIFT * length.min(10.0 * width(panel))).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
 }
 
 impl<'a> Field<'a> {

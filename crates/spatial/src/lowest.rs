@@ -63,8 +63,10 @@ impl<'a> Search<'a> {
             (0..scattered.corrections.len())
                 .filter(|_| needs_spots)
                 .for_each(|spot| search.around_spot(spot, ceiling));
-            search.known_minima(ceiling);
-            search.plain_starts(ceiling);
+            // On a level surface, some start point is a far better guess than the minima that chance has picked.
+            let bound = search.known_minima(ceiling, false);
+            search.plain_starts(bound);
+            search.known_minima(ceiling, true);
             search.found.retain(|priced| priced.line.voltage <= ceiling);
             if !search.found.is_empty() {
                 break;
@@ -102,21 +104,26 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Follows the minima of the simplified voltage.
-    fn known_minima(&mut self, ceiling: f64) {
+    /// Follows the minima of the simplified voltage: those that are `flat` in every direction, or the others. Gives a voltage
+    /// that the lowest is below.
+    fn known_minima(&mut self, ceiling: f64, flat: bool) -> f64 {
         let (pricer, apparatus) = (self.pricer, self.pricer.apparatus);
         let tie = apparatus.tie(apparatus.steps);
         let mut minima: Vec<_> =
             apparatus.minima.iter().map(|(_, minimum)| (minimum, self.effect(&minimum.line))).collect();
         let guess = |line: &Line, effect: &Effect| if line.voltage > apparatus.lowest() + tie { line.voltage } else { apparatus.lowest() } + effect.volts;
         minima.sort_by(|a, b| guess(&a.0.line, &a.1).total_cmp(&guess(&b.0.line, &b.1)));
-        let mut levels = 0;
+        let (mut levels, mut bound) = (0, ceiling);
         for (minimum, effect) in minima.into_iter().filter(|(_, effect)| effect.share.is_finite()) {
             let (line, expected) = (&minimum.line, guess(&minimum.line, &effect));
             if line.voltage <= apparatus.lowest() + tie {
                 self.highest_tied = self.highest_tied.max(effect.volts);
             }
             let is_level = minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(tie).count() < 2);
+            if minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(tie).count() == 0) != flat {
+                bound = if effect.share < AMPLIFIED { bound.min(expected + effect.scale) } else { bound };
+                continue;
+            }
             // Along a ring, the best two lead to all that there is to find.
             levels += usize::from(is_level);
             let is_found = |priced: &Priced| {
@@ -136,6 +143,7 @@ impl<'a> Search<'a> {
             self.found
                 .extend(small.or_else(|| pricer.traced(pricer.field, line.place, minimum.spacing, ceiling)));
         }
+        bound
     }
 
     /// Finds a minimum of a coarser level again, unless it is far from being the lowest. It may move if it is sought `afresh`.

@@ -163,7 +163,10 @@ impl Level {
                 false if earlier.is_finite() => {
                     [difference.max(before.of_mesh[0] / GREATEST_GAIN), difference]
                 }
-                false => [FIRST_ERROR, 1.0].map(|factor| (factor * difference).max(LEAST_DIFFERENCE[1] * lowest.scale)),
+                false => [FIRST_ERROR, 1.0].map(|factor| {
+                    (factor * difference)
+                        .max(LEAST_DIFFERENCE[1] * lowest.scale.max(2.0 * NEGLIGIBLE * apparatus.voltage))
+                }),
             }
         });
         // A line on a spot feels that field's error whole.
@@ -299,18 +302,6 @@ pub fn change(
         let this = Level::new(&search, before.as_ref());
 
         let ([mesh, whole], volts) = (this.tolerances(voltage), this.lowest.volts);
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "  V {} {volts:.6e} mesh {mesh:.1e} whole {whole:.1e} fields {:.1e} own {:.1e} noise {:.1e} found {} at {:?} {:?}",
-                this.lowest.line.voltage,
-                this.of_fields / volts,
-                this.lowest.error / volts,
-                this.lowest.noise / volts,
-                search.found.len(),
-                this.lowest.line.place,
-                spots[0].foot_of(this.lowest.line.point).map(|f| (f.0, f.2))
-            );
-        }
         // The next level's matrices have about three times the entries.
         let is_full =
             3.0 * scattered.entries > MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2);

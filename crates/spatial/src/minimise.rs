@@ -14,6 +14,8 @@ const SOFT: f64 = 0.01;
 /// The flanks along one direction are at most this many times as far as those along the other.
 const ELONGATION: f64 = 4.0;
 const MOST_STEPS: usize = 24;
+/// The slower search traces so many lines at most.
+const MOST_LINES: usize = 160;
 
 pub(crate) type Line = Site<3, Place>;
 pub(crate) type Ground<'a> = Permitted<'a, 3, Terrain>;
@@ -192,8 +194,18 @@ pub(crate) fn minimise(
         };
         ways = [(across.cross(&normal), reaches[0]), (across, reaches[1])];
     }
-    let trial = |line: Line| Trial { place: line.place, value: line.voltage, detail: line };
-    let (found, doubt) =
-        descend(ground, trial(best), trust.min(spacing) / 2.0, precision, |place| line_at(place).map(trial));
+    // On a rough surface the search could creep for ever. What the second half of its lines gained then counts as its doubt.
+    let (trial, mut voltages) =
+        (|line: Line| Trial { place: line.place, value: line.voltage, detail: line }, vec![best.voltage]);
+    let within_budget = |place: Place| {
+        let line = (voltages.len() < MOST_LINES).then(|| line_at(place))?;
+        voltages.push(line.as_ref().map_or(f64::INFINITY, |line| line.voltage));
+        line.map(trial)
+    };
+    let (found, mut doubt) = descend(ground, trial(best), trust.min(spacing) / 2.0, precision, within_budget);
+    if voltages.len() == MOST_LINES {
+        doubt = precision + voltages[..MOST_LINES / 2].iter().copied().fold(f64::INFINITY, f64::min)
+            - found.value;
+    }
     Minimum { line: found.detail, doubt, bowl: None, spacing }
 }

@@ -123,23 +123,10 @@ impl Plain {
             let lowest = survey.basins()[0].1;
             last = Some((lowest.point, lowest.body, voltage_at(lowest.place), indicators.total()));
             let is_last = round == MOST_ROUNDS || unknowns(&mesh.1, 1) > most - most / 30;
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "round {round}: {} panels {}, indicator {:.1e} (carried {:.1e}) V {}",
-                    mesh.0.len(),
-                    unknowns(&mesh.1, 1),
-                    indicators.total(),
-                    indicators.carried.as_flattened().iter().sum::<f64>(),
-                    survey.basins()[0].1.voltage
-                );
-            }
             if indicators.total() <= aim * if has_failed { 1.0 } else { overstatement } || is_last {
                 let solved =
                     Self::finished(setting, terrain, (rough, &charges), mesh.1.clone(), target, &indicators)?;
                 let excess = solved.error / (target * solved.minima[0].1.line.voltage);
-                if std::env::var_os("DBG").is_some() {
-                    eprintln!("  finished: excess {excess:.2} V {}", solved.minima[0].1.line.voltage);
-                }
                 if excess <= 1.0 || is_last {
                     return Ok(solved);
                 }

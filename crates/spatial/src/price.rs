@@ -203,7 +203,8 @@ impl Pricer<'_> {
             scale: effect.scale,
             error,
             noise: at_kink + of_move,
-            inherited: GOAL_ERROR * apparatus.error / apparatus.voltage * effect.scale + if excess > 0.0 { apparatus.error } else { 0.0 },
+            inherited: GOAL_ERROR * apparatus.error / apparatus.voltage * effect.scale
+                + if excess > 0.0 { apparatus.error } else { 0.0 },
             excess: Some(excess),
             first_order: Some(first_order),
             is_tied: minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() < 2),
@@ -223,7 +224,8 @@ impl Pricer<'_> {
             way,
             error: priced.error + doubt,
             excess: Some(excess),
-            inherited: GOAL_ERROR * self.apparatus.error / self.apparatus.voltage * effect.scale, is_tied: true,
+            inherited: GOAL_ERROR * self.apparatus.error / self.apparatus.voltage * effect.scale,
+            is_tied: true,
             ..priced
         })
     }

@@ -79,7 +79,10 @@ fn features_on_the_axis_change_the_voltage_as_in_the_drawing() {
         drawn.solver.tolerance = 1e-4;
         let flat = solved(&mut Solver::default(), &drawn);
         let miss = (change(&solid) - change(&flat)).abs();
-assert!(miss < 2.0 * (figure(&solid) + figure(&flat)) && figure(&solid) < 0.02 * change(&flat).abs(), "{feature}: {solid:?}");
+        assert!(
+            miss < 2.0 * (figure(&solid) + figure(&flat)) && figure(&solid) < 0.02 * change(&flat).abs(),
+            "{feature}: {solid:?}"
+        );
         let [low, high] = [EstimateLowV, EstimateHighV].map(|column| solid.get(column).unwrap());
         assert!((low - figure(&flat)..high + figure(&flat)).contains(&change(&flat)), "{feature}: {solid:?}");
     }

@@ -159,7 +159,9 @@ impl Seated {
         &self,
         scene: &Scene,
         panels: &[Panel],
-        others: &[&Self], (layers, critical): (usize, &[bool])) -> Result<Graft, Misfit> {
+        others: &[&Self],
+        (layers, critical): (usize, &[bool]),
+    ) -> Result<Graft, Misfit> {
         let (chart, rim, last) = (&self.chart, self.chart.rim(), self.last_ring(panels, others));
         let lost = |point: Point| Misfit::Curvature(scene.bodies[self.body].name.clone(), point);
         let (pieces, rim_layers) =

@@ -154,7 +154,7 @@ impl Solid {
                 let wall = |curve: &Curve| {
                     Panel::new(0, |[u, v]| curve.point(u).coords.push(low + v * (high - low)).into())
                 };
-                let cap = cap::panels(curves);
+                let cap = cap::panels(curves).ok_or_else(|| Fault::Empty(curves[0].ends()[0]).of(name))?;
                 let at = |level: f64| {
                     cap.iter().map(move |panel| panel.mapped(|point| point + level * Vector::z()))
                 };
