@@ -82,7 +82,7 @@ pub struct Apparatus {
     /// The last that was asked for: where, for what error, and the answer.
     local: RefCell<Option<(Point, f64, Local)>>,
     /// The same, by the place of its line and the height of its charges.
-    dual: RefCell<Option<((Place, f64), Arc<Dual>)>>,
+    dual: RefCell<Option<(Place, f64, Arc<Dual>)>>,
 }
 
 /// Which panels one of the lowest lines starts on, or beside.
@@ -237,11 +237,11 @@ impl Apparatus {
     pub(crate) fn dual(&self, line: &Line, gap: f64) -> Result<Arc<Dual>, SpatialError> {
         // In steps, so that many cases share one.
         let key = (line.place, (DUAL_HEIGHT * gap).min(self.minima[0].1.spacing).log2().floor().exp2());
-        let dual = match self.dual.take().filter(|kept| kept.0 == key) {
-            Some((_, dual)) => dual,
+        let dual = match self.dual.take().filter(|kept| (kept.0, kept.1) == key) {
+            Some((.., dual)) => dual,
             None => Arc::new(Dual::new(&self.setting, (&self.terrain, self.system(1)?.0), line, key.1)?),
         };
-        self.dual.replace(Some((key, dual.clone())));
+        self.dual.replace(Some((key.0, key.1, dual.clone())));
         Ok(dual)
     }
 
@@ -264,7 +264,7 @@ impl Apparatus {
     /// Frees what it has kept of one case for speed.
     pub fn tidy(&self) {
         self.charges.iter().for_each(|charges| charges.forget());
-        self.dual.borrow().iter().for_each(|(_, dual)| dual.forget());
+        self.dual.borrow().iter().for_each(|(.., dual)| dual.forget());
     }
 }
 

@@ -21,6 +21,8 @@ const ORDERS: [[usize; 2]; 5] = [[3, 2], [4, 3], [5, 4], [6, 5], [7, 6]];
 pub(crate) const LEVELS: usize = ORDERS.len();
 /// The iteration ends at this residual on the first level, and at a tenth of the one before on each other.
 const FIRST_RESIDUAL: f64 = 1e-5;
+/// The critical panels are graded more finely only if that leaves at most so many parts of all panels.
+const MOST_REMAINS: usize = 90;
 /// A part of a panel is small if it has less than this share of its length.
 const SMALL_PART: f64 = 0.55;
 /// Up to this share of a spot's half width above its foot, the field is taken to be that on the surface.
@@ -99,21 +101,27 @@ impl<'a> Exact<'a> {
     ) -> Result<Self, SpatialError> {
         let ((system, step), Setting { scene, most_unknowns, .. }) =
             (apparatus.system(level)?, &apparatus.setting);
-        // Where there is no room, the layers go first, and then the orders.
-        let mut choices = (0..=level + 1 + layers)
-            .rev()
-            .map(|layers| (layers, level))
-            .chain((0..level).rev().map(|level| (0, level)));
+        // Where there is no room, the grading of critical panels goes first, then the layers, and then the orders.
+        let (layers, room) = (level + 1 + layers, MATRICES[1] * (*most_unknowns as f64).powi(2));
+        let coarser =
+            (0..=layers).rev().map(|layers| (layers, level)).chain((0..level).rev().map(|level| (0, level)));
+        let mut choices = [((layers, level), &apparatus.critical[..])]
+            .into_iter()
+            .chain(coarser.map(|choice| (choice, &[][..])));
         let (mut is_whole, mut least) = (step == level, 0);
         let (graft, added, entries, [outwards, around]) = loop {
-            let Some((layers, level)) = choices.next() else {
+            let Some(((layers, level), critical)) = choices.next() else {
                 return Err(SpatialError::TooLarge(least, *most_unknowns));
             };
-            let graft = spot.graft(scene, &apparatus.terrain.plain, &[], (layers, &apparatus.critical))?;
+            let graft = spot.graft(scene, &apparatus.terrain.plain, &[], (layers, critical))?;
+            // So many would leave no room for the next levels, which must have the same panels to be compared.
+            if !critical.is_empty() && graft.remains.len() > MOST_REMAINS {
+                continue;
+            }
             let added = elements(&graft, system.space(), ORDERS[level], level.saturating_sub(step));
             let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
             let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;
-            if entries <= MATRICES[1] * (*most_unknowns as f64).powi(2) {
+            if entries <= room {
                 break (graft, added, entries, ORDERS[level]);
             }
             (is_whole, least) = (false, (entries / MATRICES[1]).sqrt() as usize);

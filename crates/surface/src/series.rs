@@ -2,8 +2,6 @@
 //!
 //! The inner loops are plain ones. A closure that is not inlined would lose the vector instructions of its caller.
 
-#![expect(clippy::needless_range_loop, reason = "see above")]
-
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;

@@ -23,7 +23,7 @@ const FIT: f64 = 3e-5;
 /// The rings that start within this factor of the rim are close to the spot.
 const CLOSE: f64 = 1.3;
 /// A critical panel is at most this many times as long as it is far from the spot.
-const CRITICAL_GROWTH: f64 = 1.0;
+const CRITICAL_GROWTH: f64 = 1.4;
 /// A flank has a corner where it turns by more than this, in radians.
 const CORNER: f64 = 0.02;
 /// Towards a corner, each panel is this share of the one before.
