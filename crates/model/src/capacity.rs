@@ -17,7 +17,7 @@ const PER_MESHED_SPOT: f64 = 800.0;
 const BASE_MB: f64 = 170.0;
 /// The entries of those matrices, in squares of the unknowns: those of the simplified geometry at all its orders together, and
 /// those that spots add. Two of the latter may be there at once.
-pub const MATRICES: [f64; 2] = [1.6, 0.5];
+pub const MATRICES: [f64; 2] = [1.6, 0.7];
 
 /// The peak memory of a solver process for a case with room for so many unknowns.
 pub fn megabytes_for(unknowns: usize) -> f64 {

@@ -22,7 +22,7 @@ pub(crate) const LEVELS: usize = ORDERS.len();
 /// The iteration ends at this residual on the first level, and at a tenth of the one before on each other.
 const FIRST_RESIDUAL: f64 = 1e-5;
 /// The critical panels are graded more finely only if that leaves at most so many parts of all panels.
-const MOST_REMAINS: usize = 90;
+const MOST_REMAINS: usize = 70;
 /// A part of a panel is small if it has less than this share of its length.
 const SMALL_PART: f64 = 0.55;
 /// Up to this share of a spot's half width above its foot, the field is taken to be that on the surface.
@@ -80,11 +80,16 @@ fn rise(source: &dyn Background, medium: Medium, from: Point, way: Vector, depth
 }
 
 /// The elements of a graft in a space: those of the spot with some `orders`, and what remains of the others with theirs `raised`.
-fn elements(graft: &Graft, space: &Space, orders: [usize; 2], raised: usize) -> Vec<Element> {
+fn elements(
+    graft: &Graft,
+    (space, critical): (&Space, &[bool]),
+    orders: [usize; 2],
+    raised: usize,
+) -> Vec<Element> {
     let remains = graft.remains.iter().map(|(whole, part)| {
-        // A small part follows a density with a lower order than its panel needed.
-        let whole = &space.elements()[*whole];
-        let is_small = |k: usize| part.lengths()[k] < SMALL_PART * whole.panel().lengths()[k];
+        // A small part follows a density with a lower order than its panel needed, unless a line starts on it.
+        let (is_critical, whole) = (critical[*whole], &space.elements()[*whole]);
+        let is_small = |k: usize| !is_critical && part.lengths()[k] < SMALL_PART * whole.panel().lengths()[k];
         Element::new(part.clone(), [0, 1].map(|k| whole.orders()[k] + raised - usize::from(is_small(k))))
     });
     let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
@@ -118,7 +123,12 @@ impl<'a> Exact<'a> {
             if !critical.is_empty() && graft.remains.len() > MOST_REMAINS {
                 continue;
             }
-            let added = elements(&graft, system.space(), ORDERS[level], level.saturating_sub(step));
+            let added = elements(
+                &graft,
+                (system.space(), &apparatus.critical),
+                ORDERS[level],
+                level.saturating_sub(step),
+            );
             let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
             let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;
             if entries <= room {

@@ -265,6 +265,14 @@ impl Seated {
         let peaks = self.peaks();
         let host = self.host(panels);
         for (index, panel) in panels.iter().enumerate() {
+            let finer = |part: Panel| match critical.get(index) {
+                Some(true) => graded_by(
+                    part,
+                    Ball { centre: chart.centre, radius: most.max(2.0 * self.bounds.radius) },
+                    CRITICAL_GROWTH,
+                ),
+                _ => vec![part],
+            };
             if let Some(parts) =
                 host.filter(|host| host.0 == index).and_then(|(_, at)| panel.punched(at, most, &level))
             {
@@ -272,15 +280,12 @@ impl Seated {
                 let parts = outside
                     .flat_map(|part| graded_towards(part, Ball { centre: chart.centre, radius: 1.5 * most }));
                 removed.push(index);
-                remains.extend(parts.map(|part| (index, part)));
+                remains.extend(parts.flat_map(finer).map(|part| (index, part)));
                 continue;
             }
             let radius = if is_under(panel) { most } else { self.half_width() };
             let mut parts = graded_towards(panel.clone(), Ball { centre: chart.centre, radius });
-            if critical.get(index) == Some(&true) && panel.face != self.face {
-                let detail = Ball { centre: chart.centre, radius: 2.0 * self.bounds.radius };
-                parts = parts.into_iter().flat_map(|part| graded_by(part, detail, CRITICAL_GROWTH)).collect();
-            }
+            parts = parts.into_iter().flat_map(finer).collect();
             let mut is_changed = parts.len() > 1;
             for part in std::mem::take(&mut parts) {
                 if is_under(&part) {
