@@ -98,19 +98,16 @@ mod tests {
         for (middle, share) in [([0.3, 0.45], 1.0), ([0.6, 0.0], 0.5)] {
             let level = |point: Point| (point - plate.point(middle)).norm() - 2.0;
             let parts = plate.punched(middle, 2.0, &level).unwrap();
+            // A part's own rule for its area is too coarse for this.
             let area = |is_inside: bool| {
-                parts
-                    .iter()
-                    .filter(|part| (level(part.bounds().centre) < 0.0) == is_inside)
-                    .map(Panel::area)
+                let own = parts.iter().filter(|part| (level(part.bounds().centre) < 0.0) == is_inside);
+                own.flat_map(|part| part.split(1, 0.5))
+                    .flat_map(|half| half.split(1, 0.5))
+                    .map(|quarter| quarter.area())
                     .sum::<f64>()
             };
-            assert!(
-                (area(true) - share * 4.0 * PI).abs() < 1e-3
-                    && (area(true) + area(false) - 160.0).abs() < 0.2,
-                "{}",
-                area(false)
-            );
+            assert!((area(true) - share * 4.0 * PI).abs() < 1e-3, "{}", area(true));
+            assert!((area(true) + area(false) - 160.0).abs() < 1e-2, "{}", area(false));
             assert!(parts.len() <= 12 && parts.iter().all(|part| part.frame([0.5; 2]).normal.z > 0.99));
         }
         assert!(

@@ -61,9 +61,9 @@ fn impossible_solids_name_the_body_its_line_and_the_place() {
     for (rest, message) in [
         (
             ball("role = 'insulator'\npermittivity = 3", 12),
-            "s.toml:3: `dome` crosses `ball` at (0, 0, 10) mm",
+            "s.toml:6: `ball` crosses `dome` at (0, 0, 10) mm",
         ),
-        (live(15), "s.toml:3: `dome` touches `ball` at (0, 0, 10) mm"),
+        (live(15), "s.toml:6: `ball` touches `dome` at (0, 0, 10) mm"),
         (live(30) + "[boundary]\nkind = 'grounded'\nsphere_mm = { radius = 32 }", "s.toml:6: `ball` reaches"),
         (live(30) + "[inception]\nexclude = [{ sphere_mm = { radius = 50 } }]", "s.toml:9: "),
     ] {

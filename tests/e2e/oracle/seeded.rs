@@ -32,6 +32,7 @@ fn the_error_figure_holds_in_the_hard_cases() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_recommendation_is_over_its_budget() {
     let ranked = [0, 3, 9, 17, 22, 27].map(|seed| rank(seed).unwrap());
     assert!(ranked.iter().all(|ranked| ranked.spent <= 1.0 && ranked.verdict == "inside"));

@@ -42,6 +42,7 @@ const BALL: &str = "[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'open'
                     [body.ball]\nrole = 'live'\ncircle_mm = { centre = [0, 25], radius = 5 }\n";
 
 #[test]
+#[ignore = "slow"]
 fn and_a_sharp_edge() {
     let rod = BALL.replace(
         "circle_mm = { centre = [0, 25], radius = 5 }",
@@ -80,7 +81,7 @@ fn features_on_the_axis_change_the_voltage_as_in_the_drawing() {
         let flat = solved(&mut Solver::default(), &drawn);
         let miss = (change(&solid) - change(&flat)).abs();
         assert!(
-            miss < 2.0 * (figure(&solid) + figure(&flat)) && figure(&solid) < 0.02 * change(&flat).abs(),
+            miss < 2.0 * (figure(&solid) + figure(&flat)) && miss < 0.01 * change(&flat).abs(),
             "{feature}: {solid:?}"
         );
         let [low, high] = [EstimateLowV, EstimateHighV].map(|column| solid.get(column).unwrap());

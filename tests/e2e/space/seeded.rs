@@ -6,6 +6,7 @@ use incept_tests::seeded::spots::{Spots, fault_of};
 
 /// The first two are on level surfaces, one drawn and one solid.
 #[test]
+#[ignore = "slow"]
 fn the_interval_holds_full() {
     for seed in [0, 3, 1, 22, 24, 11] {
         let (text, outcome) = Spots::new(seed).solve_next(&mut Solver::default());

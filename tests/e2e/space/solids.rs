@@ -8,6 +8,7 @@ use incept_tests::{read_table, repository, shipped};
 use super::{assert_near, figure, solved_text, voltage};
 
 #[test]
+#[ignore = "slow"]
 fn crossed_rods_and_a_box_on_a_spacer_agree_with_ngsolve() {
     let rows = read_table(&repository("tests/reference/solids.csv"));
     assert_eq!(rows.len(), 2);

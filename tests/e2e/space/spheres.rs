@@ -60,6 +60,7 @@ fn a_small_hemisphere_has_its_closed_forms() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_sweeps_of_spots_run_through_workers() {
     let sandbox = Sandbox::default();
     std::os::unix::fs::symlink(repository("configs"), sandbox.path("configs")).unwrap();

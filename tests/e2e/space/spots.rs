@@ -37,7 +37,7 @@ fn a_spot_that_faces_a_ring_picks_its_place_on_that() {
 }
 
 #[test]
-#[ignore = "takes a minute or two"]
+#[ignore = "slow"]
 fn so_does_one_in_the_busbar() {
     let bare = Study::load(&repository("configs/examples/busbar.toml")).unwrap().case(0);
     check_revolved(
