@@ -341,7 +341,8 @@ impl Pricer<'_> {
         let (volts, relative) = (line.voltage - reference, apparatus.error / apparatus.voltage);
         let scale =
             volts.abs() + if is_tied || !excess.is_finite() { 0.0 } else { excess.abs().min(volts.abs()) };
-        let inherited = if is_tied || beside.is_some() {
+        // A line on a spot is too unlike the simplified one for their errors to cancel.
+        let inherited = if is_tied || (beside.is_some() && is_plain) {
             (GOAL_ERROR * relative * scale + GOAL_ERROR * relative.sqrt() * excess.abs()).min(apparatus.error)
         } else {
             apparatus.error
