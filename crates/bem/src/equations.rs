@@ -93,10 +93,7 @@ fn gauge(element: &Element, &Node { point, normal, .. }: &Node, conditions: &[Co
             Gauge { point, potential: 0.0, direction: normal * (front - back) / (front + back), on: None }
         }
         // This makes the equation as large as an interface's, however small or narrow the panel is.
-        _ => {
-            let [a, b] = element.panel().lengths();
-            Gauge { point, potential: 2.0 / a.min(b), direction: Vector::zeros(), on: None }
-        }
+        _ => Gauge { point, potential: 2.0 / element.panel().width(), direction: Vector::zeros(), on: None },
     }
 }
 

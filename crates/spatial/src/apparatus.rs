@@ -93,7 +93,7 @@ fn critical(terrain: &Terrain, survey: &Survey, minima: &[(Option<usize>, Minimu
         .map(|line| line.point)
         .collect();
     let is_beside = |panel: &Panel, start: Point| {
-        let reach = panel.lengths()[0].min(panel.lengths()[1]) / 2.0;
+        let reach = panel.width() / 2.0;
         panel.least_distance(start) < reach && panel.nearest(start).1 < reach
     };
     terrain.plain.iter().map(|panel| starts.iter().any(|&start| is_beside(panel, start))).collect()

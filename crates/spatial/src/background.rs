@@ -86,7 +86,8 @@ impl Background for Charges {
 /// The sum of some fields, of which there is at least one.
 pub(crate) struct Sum<'a>(pub Vec<&'a dyn Background>);
 
-fn add<T: Copy + std::ops::Add<Output = T>>(terms: impl Iterator<Item = Phasor<T>>) -> Phasor<T> {
+/// The sum of some phasors, of which there is at least one.
+pub(crate) fn add<T: Copy + std::ops::Add<Output = T>>(terms: impl Iterator<Item = Phasor<T>>) -> Phasor<T> {
     terms.reduce(|sum, term| sum.zip(&term).map(|&(a, b)| *a + *b)).expect("a sum has a term")
 }
 

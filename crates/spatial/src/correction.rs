@@ -12,7 +12,7 @@ use incept_scene::{Graft, Medium, Seated};
 use incept_surface::{Panel, Point, Vector};
 
 use crate::apparatus::{Apparatus, all_parts};
-use crate::background::{Background, Charges, OnSurface};
+use crate::background::{Background, Charges, OnSurface, add};
 use crate::conservation::{leak, unit_leak};
 use crate::{Setting, SpatialError};
 
@@ -65,9 +65,7 @@ fn rise(source: &dyn Background, medium: Medium, from: Point, way: Vector, depth
             .map(|&(t, weight)| source.field(from + way * t, medium).map(|field| -weight * field.dot(&way)))
             .collect()
     };
-    let sum = |terms: Vec<Phasor<f64>>| {
-        terms.into_iter().reduce(|a, b| a.zip(&b).map(|&(a, b)| a + b)).expect("a rule has terms")
-    };
+    let sum = |terms: Vec<Phasor<f64>>| add(terms.into_iter());
     let first = terms(&RULES[0]);
     let variation = first[0].zip(&first[1]).map(|&(a, b)| a - b).amplitude() / first[0].amplitude();
     match variation {

@@ -61,13 +61,9 @@ pub(crate) struct Track {
     start: SurfaceProbe<3, Cursor>,
 }
 
-fn width(panel: &Panel) -> f64 {
-    panel.lengths()[0].min(panel.lengths()[1])
-}
-
 fn lift(panel: &Panel) -> f64 {
     let length = panel.longer().1;
-    (LIFT * length.min(10.0 * width(panel))).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
+    (LIFT * length.min(10.0 * panel.width())).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
 }
 
 impl<'a> Field<'a> {
@@ -123,7 +119,7 @@ impl<'a> Field<'a> {
         let (frame, panel) = (self.terrain.frame(place), self.terrain.panel(place.panel));
         let at = |instant: Instant| match self.density(place).filter(|_| self.weight == 0.0) {
             Some(density) => frame.normal * density.at(instant),
-            None => Self { instant, ..*self }.value(frame.point + frame.normal * (0.01 * width(panel))),
+            None => Self { instant, ..*self }.value(frame.point + frame.normal * (0.01 * panel.width())),
         };
         let quadrature = self.terrain.scene.is_alternating().then(|| at(Instant(0.0).quarter_later()));
         Phasor { in_phase: at(Instant(0.0)), quadrature }
@@ -223,7 +219,7 @@ impl incept_streamer::Field<3> for Field<'_> {
 
     fn element_size(&self, cursor: &Cursor) -> f64 {
         let (panel, point) = (self.terrain.panel(cursor.place.panel), cursor.visited);
-        let own = width(panel) / 4.0 + (point - panel.point(cursor.place.at)).norm();
+        let own = panel.width() / 4.0 + (point - panel.point(cursor.place.at)).norm();
         let of_spots =
             self.terrain.spots.iter().map(|spot| spot.bounds.distance(point).max(0.0) + spot.half_width());
         of_spots.fold(own, f64::min)
@@ -253,7 +249,7 @@ impl incept_streamer::Field<3> for Field<'_> {
     }
 
     fn track(&self, place: Place, sign: f64, before: Option<&Track>, _: &Cursor) -> (Track, Ahead) {
-        let (start, size) = (self.on_surface(place), width(self.terrain.panel(place.panel)));
+        let (start, size) = (self.on_surface(place), self.terrain.panel(place.panel).width());
         // A slide that the field has turned against goes on along its old way, and so finds no pull.
         let way = Self::pull(&start, before.map_or(start.probe.field * sign, |before| before.way));
         let (end, is_stopped) = self.terrain.stepped(place, way * (size / 3.0));

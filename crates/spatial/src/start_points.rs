@@ -29,8 +29,7 @@ pub(crate) fn start_points(panels: &[&Panel], count: usize) -> Vec<StartPoint<(u
         for at in us.iter().flat_map(|&u| vs.iter().map(move |&v| [u, v])) {
             // Panels are seldom square, and the shorter way is the one along which the field varies.
             let [a, b] = panels[index].frame(at).tangents.map(|tangent| tangent.norm());
-            let [across, along] = panels[index].lengths();
-            let spacing = a.max(b).min(2.0 * across.min(along)) / count as f64;
+            let spacing = a.max(b).min(2.0 * panels[index].width()) / count as f64;
             points.push(StartPoint { place: (index, at), spacing, neighbours: Vec::new() });
         }
     }

@@ -164,6 +164,11 @@ impl Panel {
         (parameter, self.lengths[parameter])
     }
 
+    /// The lesser of its two lengths.
+    pub fn width(&self) -> f64 {
+        self.lengths[0].min(self.lengths[1])
+    }
+
     /// Some evenly spread points of it, its corners among them.
     pub fn samples(&self) -> &[Point] {
         self.samples.as_flattened()

@@ -118,7 +118,7 @@ pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> 
 pub(super) fn cut_through(mut panels: Vec<Panel>, own: &Solid, other: &Solid, tolerance: f64) -> Vec<Panel> {
     // The other's panels may be far smaller, and so show a curve that the samples of these would miss.
     for panel in other.panels.iter().filter(|panel| may_meet(panel, own, tolerance)) {
-        let radius = panel.lengths().into_iter().fold(f64::INFINITY, f64::min);
+        let radius = panel.width();
         for centre in crossings(panel, &|point| own.distance(point), tolerance) {
             let is_under =
                 |panel: &Panel| panel.least_distance(centre) < 0.0 && panel.nearest(centre).1 < radius;

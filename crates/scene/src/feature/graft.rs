@@ -168,12 +168,14 @@ impl Seated {
             self.pieces(layers, scene.conductor(scene.faces[self.face].back).is_some());
         let (mut collar, mut skin, mut footprint) = (Vec::new(), Vec::new(), Vec::new());
         let [low, high] = self.heights();
+        let is_flush =
+            |piece: &Curve| [0.0, 0.5, 1.0].iter().all(|&t| piece.point(t).y.abs() <= 1e-9 * (high - low));
         for ((piece, corners), (_, sector)) in
             pieces.iter().flat_map(|piece| self.foot.iter().map(move |sector| (piece, sector)))
         {
             let mut panel = Panel::new(self.face, |[u, v]| self.lifted(sector, piece.point(u), v));
             panel.is_sharp[0] = *corners;
-            if [0.0, 0.5, 1.0].iter().all(|&t| piece.point(t).y.abs() <= 1e-9 * (high - low)) {
+            if is_flush(piece) {
                 collar.push(panel);
             } else {
                 let foot =
@@ -181,8 +183,6 @@ impl Seated {
                 skin.push(Skin { panel, foot });
             }
         }
-        let is_flush =
-            |piece: &&Curve| [0.0, 0.5, 1.0].iter().all(|&t| piece.point(t).y.abs() <= 1e-9 * (high - low));
         let mut spans: Vec<[f64; 2]> = Vec::new();
         for [from, to] in self
             .flank
