@@ -1,109 +1,153 @@
 //! The matrix: what each basis function of the density adds to each node's equation.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use faer::MatMut;
+use incept_numerics::{LANES, Pack};
+use incept_surface::Window;
+use pulp::Simd;
 
-use crate::cells::{Cells, Reached, holds};
-use crate::readings::{Gauge, OnGrid, Readings, on_grid, reading};
+use crate::basis::HIGHEST_ORDER;
+use crate::cells::{Cell, holds};
+use crate::readings::{Gauge, Gauges, OnGrid, add_triangle};
 use crate::singular::Side;
 use crate::{Element, Space};
 
-/// Some gauges, and the same in columns for vector instructions.
-struct Rows {
-    gauges: Vec<Gauge>,
-    /// Their three coordinates, the three parts of their directions, and their factors on the potential.
-    columns: [Vec<f64>; 7],
-    /// For each, 1 if the nodes of the present element stand for it, and else 0.
-    are_far: Vec<f64>,
+/// The columns of one element's basis functions.
+type Columns<'a> = [&'a mut [f64]];
+
+/// The gauges of a matrix's rows, which read one element after another.
+struct Rows<'a, S> {
+    simd: S,
+    gauges: &'a [Gauge],
+    /// The same, side by side.
+    packs: Vec<Gauges<S>>,
+    /// Lists of the rows that are near the present element, and then of those that are near its cells.
+    near: Vec<usize>,
+    /// Those that the present cell serves.
+    served: Vec<usize>,
+    /// The cells to come, each with the range of its list.
+    waiting: Vec<(Window, Range<usize>)>,
 }
 
-/// What is kept from one element to the next.
-#[derive(Default)]
-struct Room {
-    cells: Cells,
-    /// For each cell.
-    bases: Vec<OnGrid>,
-}
-
-impl Rows {
-    fn new(gauges: Vec<Gauge>) -> Self {
-        let part = |gauge: &Gauge, k: usize| match k {
-            0..3 => gauge.point[k],
-            3..6 => gauge.direction[k - 3],
-            _ => gauge.potential,
-        };
-        let columns = std::array::from_fn(|k| gauges.iter().map(|gauge| part(gauge, k)).collect());
-        Self { are_far: vec![0.0; gauges.len()], columns, gauges }
+impl<'a, S: Simd> Rows<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, gauges: &'a [Gauge]) -> Self {
+        let mut packs = Vec::with_capacity(gauges.len().div_ceil(LANES));
+        for some in gauges.chunks(LANES) {
+            packs.push(Gauges::new(simd, from_fn(|lane| &some[lane.min(some.len() - 1)])));
+        }
+        Self { simd, gauges, packs, near: Vec::new(), served: Vec::new(), waiting: Vec::new() }
     }
 
-    /// Adds an element's nodes as point charges, to the rows that are far from it.
+    /// Adds an element's nodes as point charges to the rows that are far from it, and lists the others.
     #[inline(always)]
-    fn add_far(&mut self, element: &Element, mut columns: MatMut<f64>) {
-        let (count, near) = (self.gauges.len(), element.near);
-        let ([x, y, z, dx, dy, dz, potentials], are_far) = (&self.columns, &mut self.are_far[..count]);
-        let (x, y, z, dx, dy, dz) =
-            (&x[..count], &y[..count], &z[..count], &dx[..count], &dy[..count], &dz[..count]);
-        for row in 0..count {
-            let square = (x[row] - near.centre.x).powi(2)
-                + (y[row] - near.centre.y).powi(2)
-                + (z[row] - near.centre.z).powi(2);
-            are_far[row] = f64::from(square >= near.radius * near.radius);
-        }
-        for (place, node) in element.nodes().iter().enumerate() {
-            let column =
-                columns.as_mut().col_mut(place).try_as_col_major_mut().expect("columns are contiguous");
-            let (entries, potentials, at) =
-                (&mut column.as_slice_mut()[..count], &potentials[..count], node.point);
-            for row in 0..count {
-                let reading = reading(
-                    [x[row] - at.x, y[row] - at.y, z[row] - at.z],
-                    potentials[row],
-                    [dx[row], dy[row], dz[row]],
-                );
-                entries[row] += if are_far[row] == 0.0 { 0.0 } else { node.area * reading };
+    fn add_far(&mut self, element: &Element, columns: &mut Columns) {
+        let (zero, near) = (Pack::splat(self.simd, 0.0), element.near);
+        self.near.clear();
+        for (index, gauges) in self.packs.iter().enumerate() {
+            let (first, mut square, mut are_near) = (index * LANES, zero, zero);
+            let count = LANES.min(self.gauges.len() - first);
+            for axis in 0..3 {
+                let offset = gauges.point[axis] - zero.with(near.centre[axis]);
+                square = offset.mul_add(offset, square);
             }
-        }
-    }
-
-    /// Adds it to the other rows, of which some may stand on it. It has this `index`.
-    #[inline(always)]
-    fn add_near(&self, element: &Element, index: usize, room: &mut Room, mut columns: MatMut<f64>) {
-        let (series, bases) = (element.panel().series(), element.bases);
-        let (rows, places) = (bases[0].order(), bases[1].order());
-        room.cells.clear();
-        room.bases.clear();
-        for (row, gauge) in self.gauges.iter().enumerate() {
-            if self.are_far[row] != 0.0 {
+            let before = self.near.len();
+            for lane in 0..count {
+                if square.lanes[lane] < near.radius * near.radius {
+                    are_near.lanes[lane] = 1.0;
+                    self.near.push(first + lane);
+                }
+            }
+            if self.near.len() == before + count {
                 continue;
             }
-            let (mut readings, on) =
-                (Readings::default(), gauge.on.filter(|on| on.0 == index).map(|on| on.1));
-            room.cells.start(series);
-            while let Some(reached) = room.cells.next(series, gauge.point, f64::from(on.is_some())) {
-                match (reached, on) {
-                    (Reached::Close(cell), Some(at)) if holds(room.cells.all()[cell].window, at) => {
-                        let (window, tangents) =
-                            (room.cells.all()[cell].window, element.panel().frame(at).tangents);
-                        for side in 0..4 {
-                            if let Some(side) = Side::new(side, &window, at, &tangents) {
-                                readings.add_triangle(series, &side, at, gauge, bases);
-                            }
-                        }
+            let are_far = zero.with(1.0) - are_near;
+            for (node, column) in element.nodes().iter().zip(&mut *columns) {
+                // The softening keeps a row that stands on the node from being infinite.
+                let source = [zero.with(node.point.x), zero.with(node.point.y), zero.with(node.point.z)];
+                let readings = gauges.read(source, are_near) * (are_far * zero.with(node.area));
+                match column[first..].first_chunk_mut() {
+                    Some(entries) => *entries = (Pack::new(self.simd, *entries) + readings).lanes,
+                    None => column[first..]
+                        .iter_mut()
+                        .zip(readings.lanes)
+                        .for_each(|(entry, reading)| *entry += reading),
+                }
+            }
+        }
+    }
+
+    /// Adds it to the listed rows, of which some may stand on it. It has this `index`.
+    #[inline(always)]
+    fn add_near(&mut self, element: &Element, index: usize, columns: &mut Columns) {
+        self.waiting.extend((!self.near.is_empty()).then_some(([[0.0, 1.0]; 2], 0..self.near.len())));
+        while let Some((window, list)) = self.waiting.pop() {
+            let cell = Cell::new(self.simd, element.panel().series(), window);
+            self.near.truncate(list.end);
+            self.served.clear();
+            for row in list.clone() {
+                let (row, is_even) = (self.near[row], cell.outline.even_share.is_finite());
+                match self.gauges[row] {
+                    Gauge { point, .. } if cell.outline.serves(point) => self.served.push(row),
+                    Gauge { on: Some((own, at)), .. } if own == index && is_even && holds(window, at) => {
+                        self.add_around(element, window, (row, at), columns);
                     }
-                    (Reached::Close(cell), _) => room.cells.halve(series, cell),
-                    (Reached::Far(cell), _) => {
-                        while room.bases.len() <= cell {
-                            room.bases.push(on_grid(&room.cells.all()[room.bases.len()], bases));
-                        }
-                        readings.add_cell(&room.cells.all()[cell], &room.bases[cell], gauge, rows);
+                    _ => self.near.push(row),
+                }
+            }
+            self.add_served(element, &cell, columns);
+            if self.near.len() > list.end {
+                for half in cell.halves() {
+                    self.waiting.push((half, list.end..self.near.len()));
+                }
+            }
+        }
+    }
+
+    /// Adds a cell to the rows that it serves.
+    #[inline(always)]
+    fn add_served(&self, element: &Element, cell: &Cell, columns: &mut Columns) {
+        if self.served.is_empty() {
+            return;
+        }
+        let (on_grid, orders) = (OnGrid::new(self.simd, cell, element.bases), element.orders());
+        let mut readings = [[Pack::splat(self.simd, 0.0); HIGHEST_ORDER]; HIGHEST_ORDER];
+        for rows in self.served.chunks(LANES) {
+            let gauges = Gauges::new(self.simd, from_fn(|lane| &self.gauges[rows[lane.min(rows.len() - 1)]]));
+            on_grid.read(cell, &gauges, orders, &mut readings);
+            for (columns, readings) in columns.chunks_exact_mut(orders[1]).zip(&readings) {
+                for (column, reading) in columns.iter_mut().zip(readings) {
+                    for (&row, reading) in rows.iter().zip(&reading.lanes) {
+                        column[row] += reading;
                     }
                 }
             }
-            for i in 0..rows {
-                for j in 0..places {
-                    columns[(row, i * places + j)] += readings.0[i][j];
-                }
+        }
+    }
+
+    /// Adds a window to a row that stands on it.
+    #[inline(always)]
+    fn add_around(
+        &self,
+        element: &Element,
+        window: Window,
+        (row, at): (usize, [f64; 2]),
+        columns: &mut Columns,
+    ) {
+        let (panel, gauge) = (element.panel(), Gauges::new(self.simd, [&self.gauges[row]; LANES]));
+        let (tangents, mut readings) =
+            (panel.frame(at).tangents, [[Pack::splat(self.simd, 0.0); HIGHEST_ORDER]; HIGHEST_ORDER]);
+        for side in 0..4 {
+            if let Some(side) = Side::new(self.simd, side, &window, at, &tangents) {
+                add_triangle(self.simd, (panel.series(), element.bases), &side, (&gauge, at), &mut readings);
+            }
+        }
+        for (columns, readings) in columns.chunks_exact_mut(element.orders()[1]).zip(&readings) {
+            for (column, reading) in columns.iter_mut().zip(readings) {
+                column[row] += reading.sum();
             }
         }
     }
@@ -112,7 +156,7 @@ impl Rows {
 /// The work for one image, to be compiled for each set of vector instructions.
 struct Assembly<'a> {
     space: &'a Space,
-    rows: Rows,
+    gauges: &'a [Gauge],
     matrix: MatMut<'a, f64>,
 }
 
@@ -120,13 +164,19 @@ impl pulp::WithSimd for Assembly<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(mut self, _: S) {
-        let mut room = Room::default();
+    fn with_simd<S: Simd>(self, simd: S) {
+        let mut rows = Rows::new(simd, self.gauges);
+
+        let mut columns: Vec<_> = self
+            .matrix
+            .subrows_mut(0, self.gauges.len())
+            .col_iter_mut()
+            .map(|column| column.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut())
+            .collect();
         for (index, element) in self.space.elements().iter().enumerate() {
-            let nodes = self.space.nodes_of(index);
-            let mut columns = self.matrix.as_mut().subcols_mut(nodes.start, nodes.len());
-            self.rows.add_far(element, columns.as_mut());
-            self.rows.add_near(element, index, &mut room, columns);
+            let columns = &mut columns[self.space.nodes_of(index)];
+            rows.add_far(element, columns);
+            rows.add_near(element, index, columns);
         }
     }
 }
@@ -141,7 +191,7 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>)
             direction: factor * gauge.direction.component_mul(&image.flips),
             on: gauge.on.filter(|_| rank == 0),
         };
-        let rows = Rows::new(gauges.iter().map(reflected).collect());
-        pulp::Arch::new().dispatch(Assembly { space, rows, matrix: matrix.as_mut() });
+        let gauges: &Vec<_> = &gauges.iter().map(reflected).collect();
+        pulp::Arch::new().dispatch(Assembly { space, gauges, matrix: matrix.as_mut() });
     }
 }

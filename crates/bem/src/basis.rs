@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use incept_numerics::gauss_legendre;
+use incept_numerics::{Pack, gauss_legendre};
+use pulp::Simd;
 
 /// The most nodes along a side.
 pub const HIGHEST_ORDER: usize = 7;
@@ -54,6 +55,16 @@ impl Basis {
             }
         }
         sums
+    }
+
+    /// One of its polynomials at several places.
+    #[inline(always)]
+    pub fn one_at<S: Simd>(&self, index: usize, t: Pack<S>) -> Pack<S> {
+        let (from_middle, mut sum) = (t - t.with(0.5), t.with(self.powers[0][index]));
+        for power in &self.powers[1..] {
+            sum = sum.mul_add(from_middle, t.with(power[index]));
+        }
+        sum
     }
 
     /// The weights of the values at the nodes in the coefficients of the highest Legendre polynomial, which is 1 at t = 1, and

@@ -1,15 +1,16 @@
 //! Quadrature for a point that is near a panel. The panel is halved again and again, until each *cell* is far from that point
-//! for its size. Cells are kept, since the next point is usually near the last.
+//! for its size.
 
 use std::sync::LazyLock;
 
-use incept_numerics::gauss_legendre;
-use incept_surface::{Point, Series, Window};
+use incept_numerics::{LANES, Pack, gauss_legendre};
+use incept_surface::{Abscissas, Point, Series, Window};
+use pulp::Simd;
 
 /// The Gauss points along each side of a cell.
 pub(crate) const SIDE: usize = 5;
-/// A cell's points, and weightless ones up to a whole number of vector registers.
-pub(crate) const PADDED: usize = 28;
+/// A cell's points, and weightless ones up to a whole number of packs.
+const PADDED: usize = 32;
 /// A cell serves points that are so many of its radii from its middle, to about 1e-7 in the potential.
 const FAR: f64 = 1.8;
 /// A cell with less than this share of a panel's parameters serves any point. That is as good as on the panel.
@@ -17,44 +18,110 @@ const SMALLEST: f64 = 1e-18;
 /// A cell is *even* if its opposite sides differ by less than the first factor, and its length and width by less than the second.
 const EVEN: [f64; 2] = [1.8, 6.0];
 
-static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss_legendre(SIDE));
+/// The Gauss points and their weights, filled up with weightless ones.
+static RULE: LazyLock<[[f64; LANES]; 2]> = LazyLock::new(|| {
+    let mut rule = [[0.5; LANES], [0.0; LANES]];
+    gauss_legendre(SIDE).into_iter().enumerate().for_each(|(k, node)| (rule[0][k], rule[1][k]) = node);
+    rule
+});
 
 /// A window of a panel, as weighted points. They are in rows, each of which has one value of the first parameter.
 pub(crate) struct Cell {
-    /// For each axis, the coordinates.
-    pub points: [[f64; PADDED]; 3],
-    /// The Gauss weights, times the fourth lane of the series.
-    pub weights: [f64; PADDED],
+    /// Their three coordinates, and the Gauss weights times the fourth lane of the series.
+    pub points: [[f64; PADDED]; 4],
     /// For each parameter, its values.
-    pub grid: [[f64; SIDE]; 2],
+    pub grid: [[f64; LANES]; 2],
     pub window: Window,
+    pub outline: Outline,
 }
 
 /// What a walk down the halves needs to know of a cell.
 #[derive(Clone, Copy)]
-struct Outline {
+pub(crate) struct Outline {
     centre: [f64; 3],
     /// The square of the distance from there within which it serves no point.
     reach: f64,
     /// The parameter along which it is longer.
     longer: usize,
     /// Its share of the parameters if it is even, and else infinite.
-    even_share: f64,
-    /// The index of the first of its halves, or 0 until they are made.
-    halves: usize,
-}
-
-/// The cells of one panel, the whole first.
-#[derive(Default)]
-pub(crate) struct Cells {
-    cells: Vec<Cell>,
-    outlines: Vec<Outline>,
-    waiting: Vec<usize>,
+    pub even_share: f64,
 }
 
 #[inline(always)]
-fn square(a: &[f64], b: &[f64]) -> f64 {
+fn square(a: [f64; 3], b: [f64; 3]) -> f64 {
     (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2)
+}
+
+impl Outline {
+    /// Whether its cell is far enough from a point.
+    #[inline(always)]
+    pub fn serves(&self, point: Point) -> bool {
+        square(self.centre, [point.x, point.y, point.z]) > self.reach
+    }
+}
+
+impl Cell {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, series: &Series, window: Window) -> Self {
+        let ([nodes, weights], mut grid, mut points) = (&*RULE, [[0.0; LANES]; 2], [[0.0; PADDED]; 4]);
+        let (widths, unit) =
+            ([window[0][1] - window[0][0], window[1][1] - window[1][0]], Pack::new(simd, *nodes));
+        for k in 0..2 {
+            grid[k] = unit.mul_add(unit.with(widths[k]), unit.with(window[k][0])).lanes;
+        }
+        let (share, along) = (widths[0] * widths[1], Abscissas::new(Pack::new(simd, grid[1])));
+        // Each row overwrites the weightless points of the one before.
+        for i in 0..SIDE {
+            let mut row = series.slice(simd, 0, grid[0][i]).at(&along);
+            row[3] = row[3] * Pack::new(simd, *weights) * unit.with(weights[i] * share);
+            for part in 0..4 {
+                points[part][i * SIDE..][..LANES].copy_from_slice(&row[part].lanes);
+            }
+        }
+        let mut marks = [[0.0; 3]; 5];
+        for (mark, index) in
+            marks.iter_mut().zip([SIDE * SIDE / 2, 0, SIDE - 1, SIDE * (SIDE - 1), SIDE * SIDE - 1])
+        {
+            *mark = [points[0][index], points[1][index], points[2][index]];
+        }
+        let [centre, a, b, c, d] = marks;
+        for axis in 0..3 {
+            points[axis][SIDE * (SIDE - 1) + LANES..].fill(centre[axis]);
+        }
+        let radius = square(a, centre).max(square(b, centre)).max(square(c, centre).max(square(d, centre)));
+        let [first, second] = [[square(a, c), square(b, d)], [square(a, b), square(c, d)]];
+        let (along, across) = (first[0].max(first[1]), second[0].max(second[1]));
+        let is_even = along < EVEN[0].powi(2) * first[0].min(first[1])
+            && across < EVEN[0].powi(2) * second[0].min(second[1])
+            && along.max(across) < EVEN[1].powi(2) * along.min(across);
+        // The outermost points are a little inside.
+        let reach = if share < SMALLEST { -1.0 } else { radius * (FAR / (1.0 - 2.0 * nodes[0])).powi(2) };
+        let even_share = if is_even { share } else { f64::INFINITY };
+        Self {
+            points,
+            grid,
+            window,
+            outline: Outline { centre, reach, longer: usize::from(across > along), even_share },
+        }
+    }
+
+    /// The windows of its two halves.
+    #[inline(always)]
+    pub fn halves(&self) -> [Window; 2] {
+        let (longer, mut halves) = (self.outline.longer, [self.window; 2]);
+        let middle = self.window[longer][0].midpoint(self.window[longer][1]);
+        (halves[0][longer][1], halves[1][longer][0]) = (middle, middle);
+        halves
+    }
+}
+
+/// The cells of one panel, the whole first. They are kept, since the next point is usually near the last.
+#[derive(Default)]
+pub(crate) struct Cells {
+    cells: Vec<Cell>,
+    /// Each with the index of the first of its halves, or 0 until they are made.
+    outlines: Vec<(Outline, usize)>,
+    waiting: Vec<usize>,
 }
 
 /// A cell that a walk has reached, by its index.
@@ -67,54 +134,8 @@ pub(crate) enum Reached {
 
 impl Cells {
     #[inline(always)]
-    fn add(&mut self, series: &Series, window: Window) {
-        let (rule, mut grid) = (&RULE[..SIDE], [[0.0; SIDE]; 2]);
-        for i in 0..SIDE {
-            for k in 0..2 {
-                grid[k][i] = window[k][0] + rule[i].0 * (window[k][1] - window[k][0]);
-            }
-        }
-        let (values, share) =
-            (series.on_grid(grid), (window[0][1] - window[0][0]) * (window[1][1] - window[1][0]));
-        let ([x, y, z, _], last) = (values[SIDE / 2][SIDE / 2], SIDE - 1);
-        let cell = self.cells.push_mut(Cell {
-            points: [[x; PADDED], [y; PADDED], [z; PADDED]],
-            weights: [0.0; PADDED],
-            grid,
-            window,
-        });
-        for i in 0..SIDE {
-            for j in 0..SIDE {
-                for axis in 0..3 {
-                    cell.points[axis][i * SIDE + j] = values[i][j][axis];
-                }
-                cell.weights[i * SIDE + j] = values[i][j][3] * rule[i].1 * rule[j].1 * share;
-            }
-        }
-        let (centre, [a, b, c, d]) =
-            ([x, y, z], [&values[0][0], &values[0][last], &values[last][0], &values[last][last]]);
-        let radius =
-            square(a, &centre).max(square(b, &centre)).max(square(c, &centre).max(square(d, &centre)));
-        let [first, second] = [[square(a, c), square(b, d)], [square(a, b), square(c, d)]];
-        let (along, across) = (first[0].max(first[1]), second[0].max(second[1]));
-        let is_even = along < EVEN[0].powi(2) * first[0].min(first[1])
-            && across < EVEN[0].powi(2) * second[0].min(second[1])
-            && along.max(across) < EVEN[1].powi(2) * along.min(across);
-        // The outermost points are a little inside.
-        let reach = if share < SMALLEST { -1.0 } else { radius * (FAR / (1.0 - 2.0 * rule[0].0)).powi(2) };
-        self.outlines.push(Outline {
-            centre,
-            reach,
-            longer: usize::from(across > along),
-            even_share: if is_even { share } else { f64::INFINITY },
-            halves: 0,
-        });
-    }
-
-    /// Forgets all cells, for another panel.
-    pub fn clear(&mut self) {
-        self.cells.clear();
-        self.outlines.clear();
+    fn add<S: Simd>(&mut self, simd: S, series: &Series, window: Window) {
+        self.outlines.push((self.cells.push_mut(Cell::new(simd, series, window)).outline, 0));
     }
 
     pub fn all(&self) -> &[Cell] {
@@ -123,43 +144,39 @@ impl Cells {
 
     /// Starts a walk over cells that cover the panel once.
     #[inline(always)]
-    pub fn start(&mut self, series: &Series) {
+    pub fn start<S: Simd>(&mut self, simd: S, series: &Series) {
         if self.cells.is_empty() {
-            self.add(series, [[0.0, 1.0]; 2]);
+            self.add(simd, series, [[0.0, 1.0]; 2]);
         }
         self.waiting.push(0);
     }
 
     /// The next cell of that walk for a point. One is `small` if it has at most that share of the parameters.
     #[inline(always)]
-    pub fn next(&mut self, series: &Series, point: Point, small: f64) -> Option<Reached> {
+    pub fn next<S: Simd>(&mut self, simd: S, series: &Series, point: Point, small: f64) -> Option<Reached> {
         loop {
             let index = self.waiting.pop()?;
-            let Outline { centre, reach, even_share, .. } = self.outlines[index];
-            if square(&centre, &[point.x, point.y, point.z]) > reach {
+            let outline = &self.outlines[index].0;
+            if outline.serves(point) {
                 return Some(Reached::Far(index));
-            } else if even_share <= small {
+            } else if outline.even_share <= small {
                 return Some(Reached::Close(index));
             }
-            self.halve(series, index);
+            self.halve(simd, series, index);
         }
     }
 
     /// Goes on with the halves of a cell.
     #[inline(always)]
-    pub fn halve(&mut self, series: &Series, index: usize) {
-        let Outline { longer, mut halves, .. } = self.outlines[index];
-        if halves == 0 {
-            let window = self.cells[index].window;
-            halves = self.cells.len();
-            self.outlines[index].halves = halves;
-            for side in 0..2 {
-                let mut half = window;
-                half[longer][side] = window[longer][0].midpoint(window[longer][1]);
-                self.add(series, half);
+    pub fn halve<S: Simd>(&mut self, simd: S, series: &Series, index: usize) {
+        if self.outlines[index].1 == 0 {
+            self.outlines[index].1 = self.cells.len();
+            for half in self.cells[index].halves() {
+                self.add(simd, series, half);
             }
         }
-        self.waiting.extend([halves + 1, halves]);
+        self.waiting.push(self.outlines[index].1 + 1);
+        self.waiting.push(self.outlines[index].1);
     }
 }
 

@@ -4,11 +4,12 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::{Mutex, PoisonError};
 
+use incept_numerics::LANES;
 use incept_surface::{Point, Series, Vector};
 
-use crate::cells::{Cell, Cells, PADDED, Reached};
+use crate::cells::{Cells, Reached};
 use crate::singular::Foot;
-use crate::sums::{Batch, LANES, Sums};
+use crate::sums::{Batch, Sums};
 use crate::{Element, Node, Space};
 
 /// So many cells are kept, at most, at a kilobyte each.
@@ -81,7 +82,7 @@ impl Layer {
                 near,
                 count,
             });
-            let [x, y, z, own] = sums.lanes.map(|lanes| image.sign * lanes.iter().sum::<f64>() / (4.0 * PI));
+            let [x, y, z, own] = sums.map(|sum| image.sign * sum / (4.0 * PI));
             (potential, field) = (potential + own, field + Vector::new(x, y, z).component_mul(&image.flips));
         }
         (potential, field)
@@ -97,16 +98,16 @@ struct Summation<'a> {
 }
 
 impl pulp::WithSimd for Summation<'_> {
-    type Output = Sums;
+    type Output = [f64; 4];
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> Sums {
+    fn with_simd<S: pulp::Simd>(self, simd: S) -> Self::Output {
         let Self { layer, point, near, count } = self;
-        let mut sums = Sums { point, lanes: [[0.0; LANES]; 4] };
+        let mut sums = Sums::new(simd, point);
         for (index, (element, batches)) in layer.space.elements().iter().zip(&layer.charges).enumerate() {
-            if !element.is_near(sums.point) {
+            if !element.is_near(point) {
                 for [x, y, z, charges] in batches {
-                    sums.add([x, y, z], charges);
+                    sums.add_batch([x, y, z, charges]);
                 }
                 continue;
             }
@@ -119,26 +120,23 @@ impl pulp::WithSimd for Summation<'_> {
                 (series, Cells::default())
             });
             *count -= (*count).min(cells.all().len());
-            cells.start(series);
+            cells.start(simd, series);
             let mut foot = None;
-            while let Some(reached) = cells.next(series, point, SMALL_CELL) {
+            while let Some(reached) = cells.next(simd, series, point, SMALL_CELL) {
                 match reached {
-                    Reached::Far(cell) => {
-                        let Cell { points, weights, .. } = &cells.all()[cell];
-                        sums.add_all(points, weights, PADDED);
-                    }
+                    Reached::Far(cell) => sums.add_cell(&cells.all()[cell]),
                     Reached::Close(cell) => {
                         let window = cells.all()[cell].window;
                         let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
                         match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
                             Some(foot) => sums.add_around(series, window, foot),
-                            None => cells.halve(series, cell),
+                            None => cells.halve(simd, series, cell),
                         }
                     }
                 }
             }
             *count += cells.all().len();
         }
-        sums
+        sums.totals()
     }
 }

@@ -1,10 +1,12 @@
-//! What an equation reads of each basis function of a panel that it is near, or on.
+//! What equations read of each basis function of a panel that they are near, or on.
 
-use incept_surface::{Point, Series, Vector};
+use incept_numerics::{LANES, Pack};
+use incept_surface::{Abscissas, Point, Series, Vector};
+use pulp::Simd;
 
-use crate::basis::{Basis, HIGHEST_ORDER, Values};
-use crate::cells::{Cell, PADDED, SIDE};
-use crate::singular::{MOST, Side, rule};
+use crate::basis::{Basis, HIGHEST_ORDER};
+use crate::cells::{Cell, SIDE};
+use crate::singular::{Side, rule};
 
 /// What an equation measures: `potential` times the potential, plus the field along `direction`.
 #[derive(Clone, Copy)]
@@ -16,99 +18,122 @@ pub(crate) struct Gauge {
     pub on: Option<(usize, [f64; 2])>,
 }
 
-/// What a gauge reads of a charge of 4 pi, from the way to it.
-#[inline(always)]
-pub(crate) fn reading([x, y, z]: [f64; 3], potential: f64, direction: [f64; 3]) -> f64 {
-    let inverse = 1.0 / (x * x + y * y + z * z).sqrt();
-    inverse * (potential + (x * direction[0] + y * direction[1] + z * direction[2]) * inverse * inverse)
+/// Gauges side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct Gauges<S> {
+    pub point: [Pack<S>; 3],
+    potential: Pack<S>,
+    direction: [Pack<S>; 3],
+    /// Whether any has a direction.
+    reads_field: bool,
 }
 
-impl Gauge {
-    /// Multiplies some charges by what it reads of each.
+impl<S: Simd> Gauges<S> {
     #[inline(always)]
-    fn read<const N: usize>(&self, points: &[[f64; N]; 3], charges: &mut [f64; N], count: usize) {
-        let (at, direction) = (self.point, [self.direction.x, self.direction.y, self.direction.z]);
-        for i in 0..count.min(N) {
-            charges[i] *= reading(
-                [at.x - points[0][i], at.y - points[1][i], at.z - points[2][i]],
-                self.potential,
-                direction,
-            );
-        }
-    }
-}
-
-#[inline(always)]
-fn add_scaled(sum: &mut Values, factor: f64, values: &Values) {
-    for k in 0..8 {
-        sum[k] += factor * values[k];
-    }
-}
-
-/// For each parameter, the basis functions at a cell's values of it.
-pub(crate) type OnGrid = [[Values; SIDE]; 2];
-
-#[inline(always)]
-pub(crate) fn on_grid(cell: &Cell, bases: [&Basis; 2]) -> OnGrid {
-    let mut values = [[[0.0; 8]; SIDE]; 2];
-    for k in 0..2 {
-        for i in 0..SIDE {
-            values[k][i] = bases[k].at(cell.grid[k][i]);
-        }
-    }
-    values
-}
-
-/// What a gauge reads of each basis function of one panel, by its row and its place in that.
-#[derive(Default)]
-pub(crate) struct Readings(pub [Values; HIGHEST_ORDER]);
-
-impl Readings {
-    /// Adds a cell that is far enough. The panel has so many `rows`.
-    #[inline(always)]
-    pub fn add_cell(&mut self, cell: &Cell, [along_u, along_v]: &OnGrid, gauge: &Gauge, rows: usize) {
-        let (mut terms, mut sums) = (cell.weights, [[0.0; 8]; SIDE]);
-        gauge.read(&cell.points, &mut terms, PADDED);
-        for i in 0..SIDE {
-            for j in 0..SIDE {
-                add_scaled(&mut sums[i], terms[i * SIDE + j], &along_v[j]);
+    pub fn new(simd: S, gauges: [&Gauge; LANES]) -> Self {
+        let zero = Pack::splat(simd, 0.0);
+        let mut all = Self { point: [zero; 3], potential: zero, direction: [zero; 3], reads_field: false };
+        for lane in 0..LANES {
+            all.potential.lanes[lane] = gauges[lane].potential;
+            for axis in 0..3 {
+                all.point[axis].lanes[lane] = gauges[lane].point[axis];
+                all.direction[axis].lanes[lane] = gauges[lane].direction[axis];
+                all.reads_field |= gauges[lane].direction[axis] != 0.0;
             }
         }
-        for row in 0..rows.min(HIGHEST_ORDER) {
-            for i in 0..SIDE {
-                add_scaled(&mut self.0[row], along_u[i][row], &sums[i]);
-            }
-        }
+        all
     }
 
-    /// Adds the triangle between a side and the gauge, which is on the panel `at` some parameters.
+    /// What each reads of a charge of 4 pi at its own `source`. `softening` is added to the square of the distance.
     #[inline(always)]
-    pub fn add_triangle(
-        &mut self,
-        series: &Series,
-        side: &Side,
-        at: [f64; 2],
-        gauge: &Gauge,
-        bases: [&Basis; 2],
+    pub fn read(&self, source: [Pack<S>; 3], softening: Pack<S>) -> Pack<S> {
+        let [x, y, z] = [self.point[0] - source[0], self.point[1] - source[1], self.point[2] - source[2]];
+        let inverse = x.mul_add(x, y.mul_add(y, z.mul_add(z, softening))).inverse_root();
+        if !self.reads_field {
+            return inverse * self.potential;
+        }
+        let along = x.mul_add(self.direction[0], y.mul_add(self.direction[1], z * self.direction[2]));
+        inverse * along.mul_add(inverse * inverse, self.potential)
+    }
+}
+
+/// For each basis function of a panel, by its row and its place in that, a reading in each lane.
+pub(crate) type Readings<S> = [[Pack<S>; HIGHEST_ORDER]; HIGHEST_ORDER];
+
+/// For each parameter and each basis function along it, its values on a cell's grid.
+pub(crate) struct OnGrid([[[f64; LANES]; HIGHEST_ORDER]; 2]);
+
+impl OnGrid {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, cell: &Cell, bases: [&Basis; 2]) -> Self {
+        let mut values = [[[0.0; LANES]; HIGHEST_ORDER]; 2];
+        for k in 0..2 {
+            for index in 0..bases[k].order() {
+                values[k][index] = bases[k].one_at(index, Pack::new(simd, cell.grid[k])).lanes;
+            }
+        }
+        Self(values)
+    }
+
+    /// Sets what some gauges read of its cell, which serves them. The panel has some `orders`.
+    #[inline(always)]
+    pub fn read<S: Simd>(
+        &self,
+        cell: &Cell,
+        gauges: &Gauges<S>,
+        orders: [usize; 2],
+        readings: &mut Readings<S>,
     ) {
-        let (own, other, count) = (side.parameter, 1 - side.parameter, side.count.min(MOST));
-        for &(radius, weight) in rule(bases[0].order().max(bases[1].order()).max(4)) {
-            let level = at[own] + radius * side.height;
-            let (slice, mut points, mut terms) = (series.slice(own, level), [[0.0; MOST]; 3], [0.0; MOST]);
-            for k in 0..count {
-                let area;
-                [points[0][k], points[1][k], points[2][k], area] =
-                    slice.at(at[other] + radius * side.offsets[k]);
-                terms[k] = area * weight * radius * side.weights[k];
+        let (zero, [along_u, along_v], [xs, ys, zs, weights]) =
+            (gauges.potential.with(0.0), &self.0, &cell.points);
+        let mut terms = [zero; SIDE * SIDE];
+        for k in 0..SIDE * SIDE {
+            terms[k] = gauges.read([zero.with(xs[k]), zero.with(ys[k]), zero.with(zs[k])], zero)
+                * zero.with(weights[k]);
+        }
+        for place in 0..orders[1].min(HIGHEST_ORDER) {
+            let mut sums = [zero; SIDE];
+            for j in 0..SIDE {
+                for i in 0..SIDE {
+                    sums[i] = terms[i * SIDE + j].mul_add(zero.with(along_v[place][j]), sums[i]);
+                }
             }
-            gauge.read(&points, &mut terms, count);
-            let (mut sum, across) = ([0.0; 8], bases[own].at(level));
-            for k in 0..count {
-                add_scaled(&mut sum, terms[k], &bases[other].at(at[other] + radius * side.offsets[k]));
+            for row in 0..orders[0].min(HIGHEST_ORDER) {
+                let mut sum = zero;
+                for i in 0..SIDE {
+                    sum = sums[i].mul_add(zero.with(along_u[row][i]), sum);
+                }
+                readings[row][place] = sum;
             }
-            let [along_u, along_v] = if own == 0 { [&across, &sum] } else { [&sum, &across] };
-            for row in 0..bases[0].order().min(HIGHEST_ORDER) {
-                add_scaled(&mut self.0[row], along_u[row], along_v);
+        }
+    }
+}
+
+/// Adds what one gauge reads of the triangle between itself and a side. It is on the panel `at` some parameters, and each
+/// lane takes another point of the side.
+#[inline(always)]
+pub(crate) fn add_triangle<S: Simd>(
+    simd: S,
+    (series, bases): (&Series, [&Basis; 2]),
+    side: &Side,
+    (gauge, at): (&Gauges<S>, [f64; 2]),
+    readings: &mut Readings<S>,
+) {
+    let (own, other, zero) = (side.parameter, 1 - side.parameter, Pack::splat(simd, 0.0));
+    for &(radius, weight) in rule(bases[0].order().max(bases[1].order()).max(4)) {
+        let level = at[own] + radius * side.height;
+        let (slice, across) = (series.slice(simd, own, level), bases[own].at(level));
+        for (offsets, weights) in side.packs() {
+            let along = Pack::new(simd, *offsets).mul_add(zero.with(radius), zero.with(at[other]));
+            let [x, y, z, area] = slice.at(&Abscissas::new(along));
+            let terms =
+                gauge.read([x, y, z], zero) * area * Pack::new(simd, *weights) * zero.with(weight * radius);
+            for j in 0..bases[other].order().min(HIGHEST_ORDER) {
+                let term = terms * bases[other].one_at(j, along);
+                for i in 0..bases[own].order().min(HIGHEST_ORDER) {
+                    let sum = if own == 0 { &mut readings[i][j] } else { &mut readings[j][i] };
+                    *sum = term.mul_add(zero.with(across[i]), *sum);
+                }
             }
         }
     }

@@ -5,13 +5,16 @@
 
 use std::sync::LazyLock;
 
-use incept_numerics::gauss_legendre;
+use incept_numerics::{LANES, Pack, gauss_legendre};
 use incept_surface::{Point, Series, Vector, Window};
+use pulp::Simd;
 
 use crate::cells::holds;
 
-/// The most points along a side, which fill vector registers.
-pub(crate) const MOST: usize = 16;
+/// The most points along a side.
+const MOST: usize = 2 * LANES;
+/// Half as many do for a side that is shorter than this, after the substitution.
+const SHORT_SIDE: f64 = 3.5;
 
 static RULES: LazyLock<Vec<Vec<(f64, f64)>>> = LazyLock::new(|| (1..=MOST).map(gauss_legendre).collect());
 
@@ -20,24 +23,52 @@ pub(crate) fn rule(count: usize) -> &'static [(f64, f64)] {
     &RULES[count.clamp(1, MOST) - 1]
 }
 
+/// A rule for the integral of a function with a peak of unit width at 0, between the hyperbolic sines of two numbers.
+pub(crate) struct Spread {
+    /// Filled up with weightless points.
+    pub points: [f64; MOST],
+    pub weights: [f64; MOST],
+    pub count: usize,
+}
+
+impl Spread {
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, [from, to]: [f64; 2], count: usize) -> Self {
+        let (rule, mut points, mut weights) = (rule(count), [0.0; MOST], [0.0; MOST]);
+        for (k, &(t, weight)) in rule.iter().enumerate() {
+            (points[k], weights[k]) = (from + t * (to - from), weight * (to - from));
+        }
+        let packs = points.as_chunks_mut().0.iter_mut().zip(weights.as_chunks_mut().0);
+        for (points, weights) in packs.take(rule.len().div_ceil(LANES)) {
+            let [sinh, cosh] = Pack::new(simd, *points).sinh_cosh();
+            (*points, *weights) = (sinh.lanes, (cosh * Pack::new(simd, *weights)).lanes);
+        }
+        Self { points, weights, count: rule.len() }
+    }
+}
+
 /// The side of a triangle that is opposite the point.
 pub(crate) struct Side {
     /// The parameter that is constant on it.
     pub parameter: usize,
     /// That parameter there, less the point's.
     pub height: f64,
-    /// For each of its points, the other parameter less the point's.
-    pub offsets: [f64; MOST],
-    /// Their weights, times the height.
-    pub weights: [f64; MOST],
-    pub count: usize,
+    /// Its points have the other parameter less the point's, and their weights include the height.
+    rule: Spread,
     /// About its distance from the point, in space.
     pub reach: f64,
 }
 
 impl Side {
     /// One of the four sides of a window, unless the point `at` is on it. `tangents` are the panel's there.
-    pub fn new(side: usize, window: &Window, at: [f64; 2], tangents: &[Vector; 2]) -> Option<Self> {
+    #[inline(always)]
+    pub fn new<S: Simd>(
+        simd: S,
+        side: usize,
+        window: &Window,
+        at: [f64; 2],
+        tangents: &[Vector; 2],
+    ) -> Option<Self> {
         let (parameter, other) = (side / 2, 1 - side / 2);
         let height =
             Some(window[parameter][side % 2] - at[parameter]).filter(|height| height.abs() > 1e-12)?;
@@ -45,16 +76,25 @@ impl Side {
         let (way, along) = (tangents[parameter] * height, tangents[other]);
         let (foot, distance) =
             (-way.dot(&along) / along.norm_squared(), way.cross(&along).norm() / along.norm_squared());
-        let [from, to] = window[other].map(|end| ((end - at[other] - foot) / distance).asinh());
-        let rule = rule(4 * ((3.5 + 1.3 * (to - from)) / 4.0).ceil() as usize);
-        let (mut offsets, mut weights) = ([0.0; MOST], [0.0; MOST]);
-        for (k, &(t, weight)) in rule.iter().enumerate() {
-            let rising = (from + t * (to - from)).exp();
-            offsets[k] = foot + distance * (rising - rising.recip()) / 2.0;
-            weights[k] = weight * (to - from) * distance * (rising + rising.recip()) / 2.0 * height.abs();
+        let (from, to) = (
+            (window[other][0] - at[other] - foot) / distance,
+            (window[other][1] - at[other] - foot) / distance,
+        );
+        let range = [from.asinh(), to.asinh()];
+        let mut rule = Spread::new(simd, range, if range[1] - range[0] < SHORT_SIDE { LANES } else { MOST });
+        for k in 0..MOST {
+            (rule.points[k], rule.weights[k]) =
+                (foot + distance * rule.points[k], distance * height.abs() * rule.weights[k]);
         }
-        let reach = along.norm() * distance * from.abs().max(to.abs()).cosh().sqrt();
-        Some(Self { parameter, height, offsets, weights, count: rule.len(), reach })
+        let reach = along.norm() * distance * (1.0 + (from * from).max(to * to)).sqrt().sqrt();
+        Some(Self { parameter, height, rule, reach })
+    }
+
+    /// Its points and their weights.
+    #[inline(always)]
+    pub fn packs(&self) -> impl Iterator<Item = (&[f64; LANES], &[f64; LANES])> {
+        let Spread { points, weights, count } = &self.rule;
+        points.as_chunks().0.iter().zip(weights.as_chunks().0).take(count / LANES)
     }
 }
 

@@ -1,75 +1,93 @@
 //! The potential and the field at one point, summed over charges.
 
-use incept_surface::{Point, Series, Window};
+use incept_numerics::{LANES, Pack};
+use incept_surface::{Abscissas, Point, Series, Window};
+use pulp::Simd;
 
-use crate::singular::{Foot, MOST, Side, rule};
-
-/// Sums run side by side in so many lanes, so that they fill vector registers and always add in one order.
-pub(crate) const LANES: usize = 4;
+use crate::cells::Cell;
+use crate::singular::{Foot, Side, Spread};
 
 /// Point charges, as many as there are lanes: their three coordinates, and their charges.
 pub(crate) type Batch = [[f64; LANES]; 4];
 
 /// The potential and the field at one point, as sums of charge / r and of charge / r^2.
-pub(crate) struct Sums {
-    pub point: Point,
+pub(crate) struct Sums<S> {
+    simd: S,
+    point: [Pack<S>; 3],
     /// The field along each axis, and the potential.
-    pub lanes: Batch,
+    lanes: [Pack<S>; 4],
 }
 
-impl Sums {
+impl<S: Simd> Sums<S> {
     #[inline(always)]
-    pub fn add(&mut self, [xs, ys, zs]: [&[f64; LANES]; 3], charges: &[f64; LANES]) {
-        for lane in 0..LANES {
-            let (x, y, z) = (self.point.x - xs[lane], self.point.y - ys[lane], self.point.z - zs[lane]);
-            let inverse = 1.0 / (x * x + y * y + z * z).sqrt();
-            let potential = charges[lane] * inverse;
-            let strength = potential * inverse * inverse;
-            self.lanes[0][lane] += strength * x;
-            self.lanes[1][lane] += strength * y;
-            self.lanes[2][lane] += strength * z;
-            self.lanes[3][lane] += potential;
+    pub fn new(simd: S, point: Point) -> Self {
+        let zero = Pack::splat(simd, 0.0);
+        Self { simd, point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)], lanes: [zero; 4] }
+    }
+
+    /// The field along each axis, and the potential.
+    #[inline(always)]
+    pub fn totals(&self) -> [f64; 4] {
+        [self.lanes[0].sum(), self.lanes[1].sum(), self.lanes[2].sum(), self.lanes[3].sum()]
+    }
+
+    #[inline(always)]
+    fn add(&mut self, [xs, ys, zs, charges]: [Pack<S>; 4]) {
+        let offsets @ [x, y, z] = [self.point[0] - xs, self.point[1] - ys, self.point[2] - zs];
+        let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
+        let potential = charges * inverse;
+        let strength = potential * (inverse * inverse);
+        for axis in 0..3 {
+            self.lanes[axis] = strength.mul_add(offsets[axis], self.lanes[axis]);
+        }
+        self.lanes[3] = self.lanes[3] + potential;
+    }
+
+    #[inline(always)]
+    pub fn add_batch(&mut self, [xs, ys, zs, charges]: [&[f64; LANES]; 4]) {
+        let simd = self.simd;
+        self.add([
+            Pack::new(simd, *xs),
+            Pack::new(simd, *ys),
+            Pack::new(simd, *zs),
+            Pack::new(simd, *charges),
+        ]);
+    }
+
+    /// Adds a cell of a series whose fourth lane is a charge.
+    #[inline(always)]
+    pub fn add_cell(&mut self, Cell { points: [xs, ys, zs, charges], .. }: &Cell) {
+        for k in 0..xs.len() / LANES {
+            self.add_batch([
+                &xs.as_chunks().0[k],
+                &ys.as_chunks().0[k],
+                &zs.as_chunks().0[k],
+                &charges.as_chunks().0[k],
+            ]);
         }
     }
 
-    /// Adds the first `count` of some charges, which fill whole batches.
-    #[inline(always)]
-    pub fn add_all<const N: usize>(
-        &mut self,
-        [xs, ys, zs]: &[[f64; N]; 3],
-        charges: &[f64; N],
-        count: usize,
-    ) {
-        for batch in 0..count.min(N) / LANES {
-            self.add(
-                [&xs.as_chunks().0[batch], &ys.as_chunks().0[batch], &zs.as_chunks().0[batch]],
-                &charges.as_chunks().0[batch],
-            );
-        }
-    }
-
-    /// Adds a window of a series, whose fourth lane is a charge, in polar coordinates about the point's foot.
+    /// Adds a window of such a series, in polar coordinates about the point's foot.
     #[inline(always)]
     pub fn add_around(&mut self, series: &Series, window: Window, foot: &Foot) {
+        let (simd, zero) = (self.simd, Pack::splat(self.simd, 0.0));
         for side in 0..4 {
-            let Some(side) = Side::new(side, &window, foot.at, &foot.tangents) else { continue };
+            let Some(side) = Side::new(simd, side, &window, foot.at, &foot.tangents) else { continue };
             let (own, other) = (side.parameter, 1 - side.parameter);
             // Outwards too, a substitution by sinh spreads the peak under the point.
             let scale = foot.height / side.reach;
             let range = scale.recip().asinh();
-            for &(t, weight) in rule((7.5 + 0.8 * range) as usize) {
-                let rising = (t * range).exp();
-                let radius = scale * (rising - 1.0 / rising) / 2.0;
-                let weight = weight * range * scale * (rising + 1.0 / rising) / 2.0 * radius;
-                let (slice, mut points, mut charges) =
-                    (series.slice(own, foot.at[own] + radius * side.height), [[0.0; MOST]; 3], [0.0; MOST]);
-                for k in 0..side.count.min(MOST) {
-                    let density;
-                    [points[0][k], points[1][k], points[2][k], density] =
-                        slice.at(foot.at[other] + radius * side.offsets[k]);
-                    charges[k] = density * weight * side.weights[k];
+            let radii = Spread::new(simd, [0.0, range], (7.5 + 0.8 * range) as usize);
+            for k in 0..radii.count {
+                let radius = scale * radii.points[k];
+                let weight = scale * radii.weights[k] * radius;
+                let slice = series.slice(simd, own, foot.at[own] + radius * side.height);
+                for (offsets, weights) in side.packs() {
+                    let along =
+                        Pack::new(simd, *offsets).mul_add(zero.with(radius), zero.with(foot.at[other]));
+                    let [x, y, z, density] = slice.at(&Abscissas::new(along));
+                    self.add([x, y, z, density * Pack::new(simd, *weights) * zero.with(weight)]);
                 }
-                self.add_all(&points, &charges, side.count);
             }
         }
     }

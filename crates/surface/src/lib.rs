@@ -10,7 +10,7 @@ mod series;
 pub mod solids;
 
 pub use panel::{Frame, Panel};
-pub use series::{Series, Slice, Window};
+pub use series::{Abscissas, Series, Slice, Window};
 
 /// A place.
 pub type Point = incept_numerics::Point<3>;

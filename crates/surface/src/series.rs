@@ -6,6 +6,9 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use incept_numerics::{LANES, Pack};
+use pulp::Simd;
+
 /// The terms along each side. They follow a quarter circle to 3e-8 of its radius.
 const TERMS: usize = 8;
 
@@ -50,11 +53,29 @@ fn chebyshev(t: f64) -> [f64; TERMS] {
 }
 
 /// The derivatives of those by t.
+#[inline(always)]
 fn chebyshev_slopes(t: f64) -> [f64; TERMS] {
-    let (x, values, mut slopes) = (2.0 * t - 1.0, chebyshev(t), [0.0; TERMS]);
-    slopes[1] = 2.0;
-    (2..TERMS).for_each(|k| slopes[k] = 4.0 * values[k - 1] + 2.0 * x * slopes[k - 1] - slopes[k - 2]);
-    slopes
+    // That of T(n) is n U(n - 1), and U(n) = U(n - 2) + 2 T(n).
+    let [_, t1, t2, t3, t4, t5, t6, _] = chebyshev(t);
+    let (u1, u2) = (2.0 * t1, 1.0 + 2.0 * t2);
+    let (u3, u4) = (u1 + 2.0 * t3, u2 + 2.0 * t4);
+    [0.0, 2.0, 4.0 * u1, 6.0 * u2, 8.0 * u3, 10.0 * u4, 12.0 * (u3 + 2.0 * t5), 14.0 * (u4 + 2.0 * t6)]
+}
+
+/// Some values of a parameter, at which slices are to be evaluated together.
+pub struct Abscissas<S>([Pack<S>; TERMS]);
+
+impl<S: Simd> Abscissas<S> {
+    /// Prepares them.
+    #[inline(always)]
+    pub fn new(values: Pack<S>) -> Self {
+        let mut terms = [values.with(1.0); TERMS];
+        terms[1] = values + values - terms[0];
+        for k in 2..TERMS {
+            terms[k] = (terms[k / 2] + terms[k / 2]) * terms[k - k / 2] - terms[k % 2];
+        }
+        Self(terms)
+    }
 }
 
 #[inline(always)]
@@ -73,10 +94,31 @@ fn combine(weights: &[f64; TERMS], items: &[Lanes; TERMS]) -> Lanes {
 pub struct Slice([Lanes; TERMS]);
 
 impl Slice {
-    /// Its value.
+    /// The values of each of its four polynomials.
     #[inline(always)]
-    pub fn at(&self, t: f64) -> Lanes {
-        combine(&chebyshev(t), &self.0)
+    pub fn at<S: Simd>(&self, Abscissas(terms): &Abscissas<S>) -> [Pack<S>; 4] {
+        let mut sums = [terms[0].with(0.0); 4];
+        for (term, factors) in terms.iter().zip(&self.0) {
+            for (sum, &factor) in sums.iter_mut().zip(factors) {
+                *sum = term.mul_add(term.with(factor), *sum);
+            }
+        }
+        sums
+    }
+}
+
+/// The work of [`Series::jet`], to be compiled for each set of vector instructions.
+struct Jet<'a>(&'a Series, [f64; 2]);
+
+impl pulp::WithSimd for Jet<'_> {
+    type Output = [Lanes; 3];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self(series, [u, v]) = self;
+        let (row, rising) = (series.across(simd, &chebyshev(u)), series.across(simd, &chebyshev_slopes(u)));
+        let along_v = chebyshev(v);
+        [combine(&along_v, &row), combine(&along_v, &rising), combine(&chebyshev_slopes(v), &row)]
     }
 }
 
@@ -132,23 +174,35 @@ impl Series {
         sums
     }
 
+    /// The same as [`Series::reduced`] for the first parameter, in vector registers.
+    #[inline(always)]
+    fn across<S: Simd>(&self, simd: S, weights: &[f64; TERMS]) -> [Lanes; TERMS] {
+        let mut terms = [[0.0; 4]; TERMS];
+        for (part, lanes) in terms.as_flattened_mut().as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let mut sum = Pack::splat(simd, 0.0);
+            for (row, &weight) in self.0.iter().zip(weights) {
+                sum = Pack::new(simd, row.as_flattened().as_chunks().0[part]).mul_add(sum.with(weight), sum);
+            }
+            *lanes = sum.lanes;
+        }
+        terms
+    }
+
     /// What is left of it at a value of one parameter.
     #[inline(always)]
-    pub fn slice(&self, parameter: usize, t: f64) -> Slice {
-        Slice(self.reduced(parameter, &chebyshev(t)))
+    pub fn slice<S: Simd>(&self, simd: S, parameter: usize, t: f64) -> Slice {
+        Slice(if parameter == 0 { self.across(simd, &chebyshev(t)) } else { self.reduced(1, &chebyshev(t)) })
     }
 
     /// Its value.
     #[inline(always)]
     pub fn at(&self, [u, v]: [f64; 2]) -> Lanes {
-        self.slice(0, u).at(v)
+        combine(&chebyshev(v), &self.reduced(0, &chebyshev(u)))
     }
 
     /// Its value, and its derivatives by the two parameters.
-    pub fn jet(&self, [u, v]: [f64; 2]) -> [Lanes; 3] {
-        let (row, rising, along_v) =
-            (self.reduced(0, &chebyshev(u)), self.reduced(0, &chebyshev_slopes(u)), chebyshev(v));
-        [combine(&along_v, &row), combine(&along_v, &rising), combine(&chebyshev_slopes(v), &row)]
+    pub fn jet(&self, at: [f64; 2]) -> [Lanes; 3] {
+        pulp::Arch::new().dispatch(Jet(self, at))
     }
 
     /// Its values on a grid, for a fraction of the work that each would take alone.
@@ -159,9 +213,9 @@ impl Series {
             along_v[j] = chebyshev(vs[j]);
         }
         for i in 0..N {
-            let row = self.slice(0, us[i]);
+            let row = self.reduced(0, &chebyshev(us[i]));
             for j in 0..N {
-                values[i][j] = combine(&along_v[j], &row.0);
+                values[i][j] = combine(&along_v[j], &row);
             }
         }
         values
