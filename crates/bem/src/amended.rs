@@ -38,9 +38,9 @@ fn subtract(sum: &mut [f64], matrix: &Mat<f64>, values: &[f64]) {
 
 impl<'a> Amended<'a> {
     /// Takes out the elements of the base with some indices, and puts in others.
-    pub fn new(base: &'a System, removed: &[usize], added: Vec<Element>) -> Result<Self, BemError> {
+    pub fn new(base: &'a System, removed: &[usize], added: Vec<Arc<Element>>) -> Result<Self, BemError> {
         let (space, conditions) = (base.space(), &base.conditions[..]);
-        let new = Unknowns::new(space.with(added.into_iter().map(Arc::new)), conditions);
+        let new = Unknowns::new(space.with(added), conditions);
         let staying = (0..space.elements().len()).filter(|index| !removed.contains(index));
         // A floating conductor with new elements may have no others left, so its potential counts as new.
         let (moving, floating): (Vec<_>, Vec<_>) =

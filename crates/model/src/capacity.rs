@@ -15,13 +15,16 @@ const PER_MESHED_SPOT: f64 = 800.0;
 
 /// A solver process with everything but its largest matrices.
 const BASE_MB: f64 = 170.0;
-/// The entries of those matrices, in squares of the unknowns: those of the simplified geometry at all its orders together, and
-/// those that spots add. Two of the latter may be there at once.
-pub const MATRICES: [f64; 2] = [1.6, 0.7];
+/// The entries of those matrices, in squares of the unknowns. The two of the simplified geometry have up to this many,
+const SIMPLIFIED: f64 = 1.6;
+/// and those that spots add may have this many beside them.
+pub const OF_SPOTS: f64 = 0.65;
+/// Matrices of higher orders, and larger ones for spots, are made only while all together have no more than this many.
+pub const AT_EASE: f64 = 1.4;
 
 /// The peak memory of a solver process for a case with room for so many unknowns.
 pub fn megabytes_for(unknowns: usize) -> f64 {
-    BASE_MB + (MATRICES[0] + 2.0 * MATRICES[1]) * 8.0 * (unknowns as f64).powi(2) / f64::from(1 << 20)
+    BASE_MB + (SIMPLIFIED + OF_SPOTS) * 8.0 * (unknowns as f64).powi(2) / f64::from(1 << 20)
 }
 
 /// About how many curves some outlines have, if their corners are `rounded` or not.

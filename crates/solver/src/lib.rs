@@ -17,4 +17,4 @@ pub use solver::Solver;
 pub use space::shapes;
 
 /// Part of every result's key. Raise it with any change that alters a result.
-pub const SOLVER_VERSION: u32 = 3;
+pub const SOLVER_VERSION: u32 = 4;

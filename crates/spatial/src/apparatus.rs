@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use incept_bem::{Layer, Load, Node, Outside, System};
 use incept_defeaturing::SearchError;
-use incept_defeaturing::thresholds::RESOLVED_LINES;
-use incept_model::capacity::MATRICES;
+
+use incept_model::capacity::{AT_EASE, OF_SPOTS};
 use incept_numerics::{Ball, Phasor};
 use incept_scene::Seated;
 use incept_streamer::{StepSize, Surfaces};
@@ -29,6 +29,10 @@ const REFINING: (f64, usize) = (2.5, 5);
 
 /// The orders of the panels can be raised by less than this.
 const STEPS: usize = 5;
+/// The systems of so many steps are kept from one case to the next.
+const KEPT_STEPS: usize = 3;
+/// The panels are graded towards so many of the simplified minima at most.
+const MOST_FOCI: usize = 3;
 /// A dual's charges may stand this share of their distance from a spot above their surface, which costs the square of that.
 const DUAL_HEIGHT: f64 = 0.07;
 
@@ -63,14 +67,12 @@ pub struct Apparatus {
     /// The background again if it is that of boundary elements. Their orders are a step up.
     charges: Option<Arc<Charges>>,
     /// For each panel.
-    orders: Vec<[usize; 2]>,
+    pub(crate) orders: Vec<[usize; 2]>,
     /// For each step by which those are raised.
     systems: [OnceCell<Result<System, SpatialError>>; STEPS],
     pub(crate) survey: Survey,
     /// Lowest first, each with the start point that led to it.
     pub(crate) minima: Vec<(Option<usize>, Minimum)>,
-    /// For each panel, whether one of the lowest lines starts on it or beside it.
-    pub(crate) critical: Vec<bool>,
     /// The steps that those were traced with.
     pub(crate) steps: StepSize,
     /// The inception voltage.
@@ -83,20 +85,6 @@ pub struct Apparatus {
     local: RefCell<Option<(Point, f64, Local)>>,
     /// The same, by the place of its line and the height of its charges.
     dual: RefCell<Option<(Place, f64, Arc<Dual>)>>,
-}
-
-/// Which panels one of the lowest lines starts on, or beside.
-fn critical(terrain: &Terrain, survey: &Survey, minima: &[(Option<usize>, Minimum)]) -> Vec<bool> {
-    let lines = survey.lines.iter().flatten().chain(minima.iter().map(|(_, minimum)| &minimum.line));
-    let starts: Vec<_> = lines
-        .filter(|line| line.voltage < RESOLVED_LINES * minima[0].1.line.voltage)
-        .map(|line| line.point)
-        .collect();
-    let is_beside = |panel: &Panel, start: Point| {
-        let reach = panel.width() / 2.0;
-        panel.least_distance(start) < reach && panel.nearest(start).1 < reach
-    };
-    terrain.plain.iter().map(|panel| starts.iter().any(|&start| is_beside(panel, start))).collect()
 }
 
 impl Apparatus {
@@ -114,7 +102,7 @@ impl Apparatus {
         systems.iter_mut().zip(solved).for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
         Ok(Self {
             voltage: minima[0].1.line.voltage,
-            critical: critical(&terrain, &survey, &minima),
+
             background: charges.clone(),
             charges: Some(charges),
             orders,
@@ -145,7 +133,7 @@ impl Apparatus {
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
-            critical: critical(&terrain, &survey, &minima),
+
             charges: None,
             orders: vec![[ORDERS[0]; 2]; terrain.plain.len()],
             systems: Default::default(),
@@ -172,6 +160,26 @@ impl Apparatus {
         self.minima[0].1.line.voltage
     }
 
+    /// Where the discharge is likeliest to start with some spots, as far as the simplified solution tells.
+    pub(crate) fn likely_starts(&self, spots: &[Seated]) -> Vec<Point> {
+        let distance =
+            |point: Point| spots.iter().map(|spot| spot.bounds.distance(point)).fold(f64::INFINITY, f64::min);
+        let tie = self.tie(self.steps);
+        let mut tied: Vec<_> = self
+            .minima
+            .iter()
+            .map(|(_, minimum)| minimum)
+            .filter(|minimum| minimum.line.voltage <= self.lowest() + tie)
+            .collect();
+        tied.sort_by(|a, b| distance(a.line.point).total_cmp(&distance(b.line.point)));
+        // Of a ring or a level surface, the nearest place stands for all.
+        let is_isolated =
+            |minimum: &Minimum| minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() == 2);
+        let likely =
+            tied.into_iter().enumerate().filter(|&(rank, minimum)| rank == 0 || is_isolated(minimum));
+        likely.take(MOST_FOCI).map(|(_, minimum)| minimum.line.point).collect()
+    }
+
     /// Lines that differ by less than this many volts, as traced with some steps, are tied.
     pub(crate) fn tie(&self, steps: StepSize) -> f64 {
         self.error + 2.0 * steps.error() * self.voltage
@@ -182,19 +190,40 @@ impl Apparatus {
         self.charges.as_ref().map_or(0, |charges| charges.0.in_phase.space().dimension())
     }
 
-    /// The system with the orders raised by a step, or by as much of it as there is room for. Also gives that step.
-    pub(crate) fn system(&self, step: usize) -> Result<(&System, usize), SpatialError> {
-        let (entries, most) =
-            (|step: usize| unknowns(&self.orders, step).pow(2), self.setting.most_unknowns.pow(2));
-        // Which others are there must not count, or a result would depend on what was solved before.
-        let has_room = |&step: &usize| {
-            entries(step) <= most
-                && (step == 1 || (0..=step).map(entries).sum::<usize>() as f64 <= MATRICES[0] * most as f64)
+    /// The entries of the systems up to a step, in squares of the most unknowns.
+    fn entries_up_to(&self, step: usize) -> f64 {
+        (0..=step)
+            .map(|step| (unknowns(&self.orders, step) as f64 / self.setting.most_unknowns as f64).powi(2))
+            .sum()
+    }
+
+    /// As much of a step up in the orders as there is room for.
+    pub(crate) fn step_for(&self, step: usize) -> usize {
+        let has_room = |&step: &usize| match step {
+            1 => unknowns(&self.orders, 1) <= self.setting.most_unknowns,
+            _ => self.entries_up_to(step) <= AT_EASE - OF_SPOTS,
         };
-        let step = (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0);
+        (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0)
+    }
+
+    /// The entries that the matrices of all spots may have together at such a step. Which systems happen to be there must not
+    /// count, or a result would depend on what was solved before.
+    pub(crate) fn room(&self, step: usize) -> f64 {
+        let taken = self.entries_up_to(step.max(self.step_for(KEPT_STEPS - 1)));
+        (AT_EASE - taken).max(OF_SPOTS) * (self.setting.most_unknowns as f64).powi(2)
+    }
+
+    /// The unknowns at such a step, but for those of some panels.
+    pub(crate) fn unknowns_without(&self, removed: &[usize], step: usize) -> usize {
+        unknowns(&self.orders, step)
+            - removed.iter().map(|&index| unknowns(&[self.orders[index]], step)).sum::<usize>()
+    }
+
+    /// The system at such a step.
+    pub(crate) fn system(&self, step: usize) -> Result<&System, SpatialError> {
         let system =
             self.systems[step].get_or_init(|| self.setting.system(&self.terrain.plain, &self.orders, step));
-        Ok((system.as_ref().map_err(Clone::clone)?, step))
+        system.as_ref().map_err(Clone::clone)
     }
 
     /// The background under a spot, solved again on smaller panels there unless it has a relative error of `target` already.
@@ -239,14 +268,19 @@ impl Apparatus {
         let key = (line.place, (DUAL_HEIGHT * gap).min(self.minima[0].1.spacing).log2().floor().exp2());
         let dual = match self.dual.take().filter(|kept| (kept.0, kept.1) == key) {
             Some((.., dual)) => dual,
-            None => Arc::new(Dual::new(&self.setting, (&self.terrain, self.system(1)?.0), line, key.1)?),
+            None => Arc::new(Dual::new(
+                &self.setting,
+                (&self.terrain, self.system(self.step_for(1))?),
+                line,
+                key.1,
+            )?),
         };
         self.dual.replace(Some((key.0, key.1, dual.clone())));
         Ok(dual)
     }
 
     fn solved_around(&self, detail: Ball<3>) -> Result<Charges, SpatialError> {
-        let amended = amended_around(self.system(1)?.0, &[detail])?;
+        let amended = amended_around(self.system(self.step_for(1))?, &[detail])?;
         let space = amended.space();
         let layer = |&part: &usize| {
             let outside = |element: usize, _: &Node| Outside {
@@ -262,7 +296,8 @@ impl Apparatus {
     }
 
     /// Frees what it has kept of one case for speed.
-    pub fn tidy(&self) {
+    pub fn tidy(&mut self) {
+        self.systems[KEPT_STEPS..].fill_with(OnceCell::new);
         self.charges.iter().for_each(|charges| charges.forget());
         self.dual.borrow().iter().for_each(|(.., dual)| dual.forget());
     }

@@ -57,7 +57,8 @@ impl Columns {
                 }
                 None => exact.defects(&*dual).iter().map(|defect| (f64::NAN, defect.in_phase)).collect(),
             };
-            let (front, background) = (scene.faces[spot.face].front, &scattered.locals[index].background);
+            let (front, background) =
+                (scene.faces[spot.face].front, &scattered.spots.locals[index].background);
             // A spot that a plane of symmetry halves counts whole, and so does the twin of any other.
             let (copies, permittivity) =
                 (f64::from(1 << scene.mirrors.iter().flatten().count()), scene.permittivity(front));

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Amended, Condition, Element, Layer, Load, Node, Outside, Space};
-use incept_model::capacity::MATRICES;
+use incept_bem::{Amended, Condition, Layer, Load, Node, Outside, Space};
+
 use incept_numerics::{Phasor, gauss_legendre};
 use incept_scene::{Graft, Medium, Seated};
 use incept_surface::{Panel, Point, Vector};
@@ -14,17 +14,11 @@ use incept_surface::{Panel, Point, Vector};
 use crate::apparatus::{Apparatus, all_parts};
 use crate::background::{Background, Charges, OnSurface, add};
 use crate::conservation::{leak, unit_leak};
+use crate::plan::Plan;
 use crate::{Setting, SpatialError};
 
-/// The orders at a level of resolution on a spot and its collar, outwards and around. Those of the other panels rise in step.
-const ORDERS: [[usize; 2]; 5] = [[3, 2], [4, 3], [5, 4], [6, 5], [7, 6]];
-pub(crate) const LEVELS: usize = ORDERS.len();
 /// The iteration ends at this residual on the first level, and at a tenth of the one before on each other.
 const FIRST_RESIDUAL: f64 = 1e-5;
-/// The critical panels are graded more finely only if that leaves at most so many parts of all panels.
-const MOST_REMAINS: usize = 70;
-/// A part of a panel is small if it has less than this share of its length.
-const SMALL_PART: f64 = 0.55;
 /// Up to this share of a spot's half width above its foot, the field is taken to be that on the surface.
 const THIN: f64 = 1e-4;
 
@@ -32,7 +26,7 @@ const THIN: f64 = 1e-4;
 pub(crate) struct Exact<'a> {
     apparatus: &'a Apparatus,
     spot: &'a Seated,
-    pub graft: Graft,
+    graft: Arc<Graft>,
     amended: Amended<'a>,
     /// The footprint.
     sheet: Space,
@@ -40,10 +34,6 @@ pub(crate) struct Exact<'a> {
     residual: f64,
     /// See [`unit_leak`].
     unit_leak: Option<Vec<f64>>,
-    /// The number of entries of its own matrices.
-    pub entries: f64,
-    /// Whether there was room for all that its level asks for.
-    pub has_order: bool,
 }
 
 /// What a spot changes in a field.
@@ -77,79 +67,19 @@ fn rise(source: &dyn Background, medium: Medium, from: Point, way: Vector, depth
     }
 }
 
-/// The elements of a graft in a space: those of the spot with some `orders`, and what remains of the others with theirs `raised`.
-fn elements(
-    graft: &Graft,
-    (space, critical): (&Space, &[bool]),
-    orders: [usize; 2],
-    raised: usize,
-) -> Vec<Element> {
-    let remains = graft.remains.iter().map(|(whole, part)| {
-        // A small part follows a density with a lower order than its panel needed, unless a line starts on it.
-        let (is_critical, whole) = (critical[*whole], &space.elements()[*whole]);
-        let is_small = |k: usize| !is_critical && part.lengths()[k] < SMALL_PART * whole.panel().lengths()[k];
-        Element::new(part.clone(), [0, 1].map(|k| whole.orders()[k] + raised - usize::from(is_small(k))))
-    });
-    let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
-    remains.chain(rings.map(|panel| Element::new(panel.clone(), orders))).collect()
-}
-
 impl<'a> Exact<'a> {
-    /// At a level of resolution. The spot's corners get some more `layers` of narrow panels than that has itself.
-    pub fn new(
-        apparatus: &'a Apparatus,
-        spot: &'a Seated,
-        level: usize,
-        layers: usize,
-    ) -> Result<Self, SpatialError> {
-        let ((system, step), Setting { scene, most_unknowns, .. }) =
-            (apparatus.system(level)?, &apparatus.setting);
-        // Where there is no room, the grading of critical panels goes first, then the layers, and then the orders.
-        let (layers, room) = (level + 1 + layers, MATRICES[1] * (*most_unknowns as f64).powi(2));
-        let coarser =
-            (0..=layers).rev().map(|layers| (layers, level)).chain((0..level).rev().map(|level| (0, level)));
-        let mut choices = [((layers, level), &apparatus.critical[..])]
-            .into_iter()
-            .chain(coarser.map(|choice| (choice, &[][..])));
-        let (mut is_whole, mut least) = (step == level, 0);
-        let (graft, added, entries, [outwards, around]) = loop {
-            let Some(((layers, level), critical)) = choices.next() else {
-                return Err(SpatialError::TooLarge(least, *most_unknowns));
-            };
-            let graft = spot.graft(scene, &apparatus.terrain.plain, &[], (layers, critical))?;
-            // So many would leave no room for the next levels, which must have the same panels to be compared.
-            if !critical.is_empty() && graft.remains.len() > MOST_REMAINS {
-                continue;
-            }
-            let added = elements(
-                &graft,
-                (system.space(), &apparatus.critical),
-                ORDERS[level],
-                level.saturating_sub(step),
-            );
-            let unknowns: usize = added.iter().map(|element| element.nodes().len()).sum();
-            let entries = (unknowns * (unknowns + 2 * system.space().dimension())) as f64;
-            if entries <= room {
-                break (graft, added, entries, ORDERS[level]);
-            }
-            (is_whole, least) = (false, (entries / MATRICES[1]).sqrt() as usize);
-        };
-        let sheet = graft
-            .footprint
-            .iter()
-            .map(|panel| Arc::new(Element::new(panel.clone(), [outwards + 1, around + 2])));
-        let (sheet, amended) = (system.space().with(sheet), Amended::new(system, &graft.removed, added)?);
-        let unit_leak = unit_leak(&apparatus.setting, spot, &amended, graft.skin.len())?;
+    /// Assembles what a plan for a spot has laid out.
+    pub fn new(apparatus: &'a Apparatus, spot: &'a Seated, plan: &Plan) -> Result<Self, SpatialError> {
+        let (system, graft) = (apparatus.system(plan.step)?, plan.graft.clone());
+        let amended = Amended::new(system, &graft.removed, plan.elements.clone())?;
         Ok(Self {
+            unit_leak: unit_leak(&apparatus.setting, spot, &amended, graft.skin.len())?,
+            sheet: system.space().with(plan.sheet()),
+            residual: FIRST_RESIDUAL / 10f64.powi(plan.level as i32),
             apparatus,
             spot,
             graft,
             amended,
-            sheet,
-            residual: FIRST_RESIDUAL / 10f64.powi(level as i32),
-            unit_leak,
-            entries,
-            has_order: is_whole,
         })
     }
 

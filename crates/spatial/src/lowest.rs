@@ -22,6 +22,8 @@ const PEAK: f64 = 1.5;
 const MANY_PANELS: usize = 60;
 /// So many basins are followed down on the plain surfaces, and so many around each spot, at most.
 const MOST_BASINS: usize = 6;
+/// A price may be that of another minimum over again, if it is below that by less than so many of its errors.
+const REPEATED: f64 = 2.0;
 
 /// The search in one corrected field.
 pub(crate) struct Search<'a> {
@@ -36,8 +38,8 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Prices every minimum that could be the lowest, and sorts them. It starts from those that are `known` from the level
-    /// before. Unless it is to search `afresh`, it takes their places to be right, and seeks no others on the spots.
+    /// Prices every minimum that could be the lowest, and sorts them. It starts from those that are `known` from another
+    /// level. Unless it is to search `afresh`, it takes their places to be right, and seeks no others on the spots.
     pub fn run(
         pricer: &'a Pricer<'a>,
         scattered: &'a Scattered<'a>,
@@ -55,10 +57,8 @@ impl<'a> Search<'a> {
             .iter()
             .map(|known| (1.0 + GREATEST_DIP) * known.line.voltage)
             .fold(pricer.apparatus.survey.cap, f64::max);
-        known.iter().for_each(|priced| search.follow(priced, ceiling, afresh));
-        let is_followed = search.found.iter().any(|priced| matches!(priced.way, Way::Traced(_)));
-        let mut needs_spots =
-            afresh || (!is_followed && known.iter().any(|priced| matches!(priced.way, Way::Traced(_))));
+        let lost = known.iter().filter(|priced| !search.follow(priced, ceiling, afresh)).count();
+        let mut needs_spots = afresh || lost > 0;
         loop {
             (0..scattered.corrections.len())
                 .filter(|_| needs_spots)
@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
             let is_same = (known.line.point - priced.line.point).norm() < known.spacing
                 || (known.is_tied && priced.excess.is_some());
             let is_better = !matches!(known.way, Way::Traced(_)) && known.error() < priced.error();
-            is_same && is_better && priced.volts + 2.0 * priced.error() > known.volts
+            is_same && is_better && priced.volts + REPEATED * priced.error() > known.volts
         };
         let all = search.found.clone();
         search.found.retain(|priced| {
@@ -90,9 +90,11 @@ impl<'a> Search<'a> {
         Ok(search)
     }
 
-    /// The lowest voltage so far, if that is below a `ceiling`.
+    /// A voltage that the lowest is sure to be below, or else a `ceiling`.
     fn best(&self, ceiling: f64) -> f64 {
-        self.found.iter().map(|priced| self.pricer.apparatus.lowest() + priced.volts).fold(ceiling, f64::min)
+        let highest =
+            |priced: &Priced| self.pricer.apparatus.lowest() + priced.volts + REPEATED * priced.error();
+        self.found.iter().map(highest).fold(ceiling, f64::min)
     }
 
     /// What a correction does to a simplified line. One that a spot stands on is changed altogether.
@@ -146,27 +148,28 @@ impl<'a> Search<'a> {
         bound
     }
 
-    /// Finds a minimum of a coarser level again, unless it is far from being the lowest. It may move if it is sought `afresh`.
-    fn follow(&mut self, known: &Priced, ceiling: f64, afresh: bool) {
+    /// Finds a minimum of another level again, unless it is far from being the lowest. It may move if it is sought `afresh`.
+    /// It is false if that one is lost.
+    fn follow(&mut self, known: &Priced, ceiling: f64, afresh: bool) -> bool {
         let (pricer, terrain, Line { point, body, voltage, .. }) =
             (self.pricer, self.pricer.field.terrain, &known.line);
         let is_found = |priced: &Priced| (priced.line.point - point).norm() < known.spacing / 4.0;
         let least = pricer.apparatus.lowest() + known.volts - GREATEST_DIP * known.scale - known.error();
         if least > self.best(ceiling) || self.found.iter().any(is_found) {
-            return;
+            return true;
         }
         let distance = |spot: usize| terrain.spots[spot].bounds.distance(*point);
         let nearest = (0..terrain.spots.len())
             .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
             .filter(|_| known.excess.is_none());
         let field = nearest.map_or(pricer.field, |spot| Field {
-            background: &*self.scattered.locals[spot].background,
+            background: &*self.scattered.spots.locals[spot].background,
             charges: None,
             ..pricer.field
         });
-        let Some(place) = terrain.place_near(*point, *body) else { return };
+        let Some(place) = terrain.place_near(*point, *body) else { return false };
         let again = match &known.way {
-            Way::InPlace => return,
+            Way::InPlace => return true,
             Way::OnLevel(minimum, doubt) if !afresh => {
                 pricer.at_level(minimum, known.excess.unwrap_or(0.0), *doubt)
             }
@@ -174,9 +177,9 @@ impl<'a> Search<'a> {
             Way::Traced(Some(doubt)) if !afresh => pricer.traced_again(field, place, known, *doubt),
             Way::Traced(_) => None,
         };
-        self.found.extend(
-            again.or_else(|| pricer.traced(field, place, known.spacing, (1.0 + GREATEST_DIP) * voltage)),
-        );
+        let again =
+            again.or_else(|| pricer.traced(field, place, known.spacing, (1.0 + GREATEST_DIP) * voltage));
+        again.map(|priced| self.found.push(priced)).is_some()
     }
 
     /// Searches one spot and its collar.
@@ -185,7 +188,7 @@ impl<'a> Search<'a> {
         let (pricer, setting, terrain) = (*pricer, &pricer.apparatus.setting, &scattered.terrain);
         let (spot, correction, indices) =
             (&terrain.spots[index], &scattered.corrections[index], &scattered.indices[index]);
-        let (face, background) = (setting.scene.faces[spot.face], &*scattered.locals[index].background);
+        let (face, background) = (setting.scene.faces[spot.face], &*scattered.spots.locals[index].background);
         let Some(body) =
             face.back.body().filter(|&body| face.front == Medium::Gas && setting.setup.zone.bodies[body])
         else {
@@ -291,7 +294,7 @@ impl<'a> Search<'a> {
 
     /// A bound on the share by which the spots change the field at a point of a given strength.
     fn reach_at(&self, point: Point, slack: f64, strength: f64) -> f64 {
-        let spots = self.scattered.terrain.spots.iter().zip(&self.scattered.strengths);
+        let spots = self.scattered.terrain.spots.iter().zip(&self.scattered.spots.strengths);
         let of_spot = |(spot, own): (&incept_scene::Seated, &f64)| {
             let distance = ((point - spot.bounds.centre).norm() - slack).max(0.0);
             REACH * (spot.bounds.radius / distance).powi(2) * (own / strength).max(1.0)

@@ -1,38 +1,32 @@
 //! The methods `estimate`, `full` and `plain`. Each gives the outcome, and the line that ignites.
 
 use incept_defeaturing::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
-use incept_defeaturing::thresholds::{
-    BESIDE_FEATURE, CLEAR_OF_PROTRUSION, MOVED, NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE,
-};
+use incept_defeaturing::thresholds::{BESIDE_FEATURE, CLEAR_OF_PROTRUSION, MOVED};
 use incept_defeaturing::{CriticalLine, Feature, FeatureKind};
-use incept_model::capacity::MATRICES;
+
 use incept_model::{Flag, Outcome, Quantity, Status};
 use incept_scene::{Scene, Seated};
-use incept_streamer::StepSize;
+
 use incept_surface::{Panel, Point};
 
 use crate::apparatus::Apparatus;
 use crate::columns::Columns;
-use crate::correction::LEVELS;
 use crate::field::Field;
+use crate::level::{Before, Level};
 use crate::lowest::Search;
 use crate::minimise::Line;
+use crate::plan::{LEVELS, Plan};
 use crate::price::{Priced, Pricer, Way};
-use crate::scattering::Scattered;
+use crate::scattering::{Scattered, Spots};
 use crate::surface_map::{SurfaceMap, grafted};
 use crate::{Setting, SpatialError};
 
 /// The factor on the tolerance for an estimate.
 const ESTIMATE_SHARE: f64 = 10.0;
-/// On so many levels, the spots are searched afresh. An estimate needs those, and `full` at least one more.
-const SEARCHED_LEVELS: usize = 2;
-/// The error of the second level over its difference from the first. Nothing is known yet of how fast they converge.
-const FIRST_ERROR: f64 = 1.5;
-/// A level is taken to gain at most this factor on the one before.
-const GREATEST_GAIN: f64 = 4.0;
-/// A difference between two levels may vanish by chance. It is taken to be at least this share of the one before, and at
-/// first of the change's uncancelled size.
-const LEAST_DIFFERENCE: [f64; 2] = [0.08, 2e-3];
+/// The panels are graded towards another start so often at most.
+const MOST_MOVES: usize = 2;
+/// That is not worth it for a change below this share of the voltage.
+const UNSEEN: f64 = 1e-9;
 
 /// What a method gives.
 pub struct Answer {
@@ -123,92 +117,6 @@ pub fn by_correction(
     Ok(answer)
 }
 
-/// The change at one level of resolution.
-struct Level {
-    /// Every minimum that was priced.
-    found: Vec<Priced>,
-    lowest: Priced,
-    /// How far below its price that of another minimum may be, and how far above it may be if a tie only seems one.
-    doubts: [f64; 2],
-    /// The error of the mesh, by the difference from the level before; and that difference.
-    of_mesh: [f64; 2],
-    /// The error of the fields that the spots were solved in.
-    of_fields: f64,
-    /// The same, relative to those fields.
-    relative_of_fields: f64,
-    is_doubtful_tie: bool,
-    complete_up_to: f64,
-}
-
-impl Level {
-    fn new(search: &Search, before: Option<&Self>) -> Self {
-        let (lowest, apparatus) = (search.found[0].clone(), search.pricer.apparatus);
-        let rivals =
-            search.found.iter().map(|other| lowest.volts - other.volts + other.error() - lowest.error());
-        let may_only_seem = lowest.is_tied && !apparatus.ties_are_exact;
-        let above = if may_only_seem {
-            (search.highest_tied - lowest.volts).clamp(0.0, apparatus.error)
-        } else {
-            0.0
-        };
-        let of_mesh = before.map_or([f64::INFINITY; 2], |before| {
-            let (difference, earlier) = ((lowest.volts - before.lowest.volts).abs(), before.of_mesh[1]);
-            match earlier.is_finite() && search.scattered.has_order {
-                // The errors of the levels fall about geometrically.
-                true => [
-                    (difference * (difference / earlier).clamp(GREATEST_GAIN.recip(), 1.0))
-                        .max(LEAST_DIFFERENCE[0] * earlier / GREATEST_GAIN),
-                    difference,
-                ],
-                false if earlier.is_finite() => {
-                    [difference.max(before.of_mesh[0] / GREATEST_GAIN), difference]
-                }
-                false => [FIRST_ERROR, 1.0].map(|factor| {
-                    (factor * difference)
-                        .max(LEAST_DIFFERENCE[1] * lowest.scale.max(2.0 * NEGLIGIBLE * apparatus.voltage))
-                }),
-            }
-        });
-        // A line on a spot feels that field's error whole.
-        let felt = if lowest.excess.is_none() {
-            lowest.scale.max(lowest.line.voltage.min(10.0 * lowest.scale))
-        } else {
-            lowest.scale
-        };
-        Self {
-            doubts: [rivals.fold(0.0, f64::max), above],
-            of_fields: search.scattered.error * felt,
-            is_doubtful_tie: may_only_seem,
-            relative_of_fields: search.scattered.error,
-            complete_up_to: search.pricer.complete_up_to.get(),
-            found: search.found.clone(),
-            of_mesh,
-            lowest,
-        }
-    }
-
-    /// Its error, but for the doubt about a tie.
-    fn error(&self) -> f64 {
-        self.of_mesh[0] + self.of_fields + self.lowest.error() + self.doubts[0]
-    }
-
-    /// The least tolerance that its mesh meets, and that it meets in all. What comes of subtracting the simplified voltage does
-    /// not count, since that has a tolerance of its own.
-    fn tolerances(&self, voltage: f64) -> [f64; 2] {
-        let [relative, subtracted] =
-            [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|share| self.lowest.volts.abs().max(share * voltage));
-        // The place of a tie is known no better than the difference of two voltages.
-        let is_traced = matches!(self.lowest.way, Way::Traced(_)) || self.is_doubtful_tie;
-        let mesh = self.of_mesh[0] / if is_traced { subtracted } else { relative };
-        [
-            mesh,
-            mesh + (self.of_fields.min(self.relative_of_fields * relative) + self.lowest.error)
-                / if is_traced { subtracted } else { relative }
-                + self.lowest.noise / subtracted,
-        ]
-    }
-}
-
 /// A spot as the flags take it.
 fn feature(scene: &Scene, spot: &Seated) -> Feature<3, ()> {
     let [low, high] = spot.heights();
@@ -270,6 +178,141 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
     Ok(())
 }
 
+/// Searches the field of some corrections, as [`Search::run`] does, and hands that `on`.
+fn searched<T>(
+    scattered: &Scattered,
+    (known, afresh): (&[Priced], bool),
+    on: impl FnOnce(&Search) -> Result<T, SpatialError>,
+) -> Result<T, SpatialError> {
+    let (Spots { apparatus, tolerance, .. }, corrections) = (scattered.spots, &scattered.charges());
+    let pricer = Pricer {
+        apparatus,
+        field: Field { corrections, weight: 1.0, ..apparatus.field(&scattered.terrain) },
+        plain: &apparatus.terrain,
+        steps: apparatus.steps,
+        tolerance: *tolerance,
+        complete_up_to: &f64::INFINITY.into(),
+    };
+    on(&Search::run(&pricer, scattered, known, afresh)?)
+}
+
+/// The answer of the last level, whose `outcome` has the estimate.
+fn concluded(
+    search: &Search,
+    level: &Level,
+    mut outcome: Outcome,
+    exact: bool,
+    wants_map: bool,
+) -> Result<Answer, SpatialError> {
+    let (Pricer { apparatus, field, .. }, lowest) = (search.pricer, level.lowest());
+    let (voltage, unknowns) = (apparatus.voltage, search.scattered.unknowns.max(apparatus.unknowns()));
+    set(
+        &mut outcome,
+        [
+            (Quantity::SimplifiedV, voltage),
+            (Quantity::NumericalErrorV, level.error() + level.of_tie),
+            (Quantity::Unknowns, unknowns as f64),
+        ],
+    );
+    set_first_order(&mut outcome, search, exact)?;
+    if exact {
+        set_change(&mut outcome, voltage, lowest.volts);
+    }
+    let is_lost = apparatus.survey.complete_up_to < voltage || level.complete_up_to < voltage + lowest.volts;
+    outcome.flags.extend(is_lost.then_some(Flag::LineLost));
+    let is_singled_out = !lowest.is_tied && !outcome.flags.contains(&Flag::InceptionMoves);
+    let mut answer =
+        answer(&apparatus.setting, outcome, &lowest.line, voltage + lowest.volts, is_singled_out);
+    let drawn = |ignition| SurfaceMap::solved(&apparatus.setting, *field, &lowest.line, ignition);
+    answer.map = answer.outcome.ignition.clone().filter(|_| wants_map).map(drawn);
+    Ok(answer)
+}
+
+/// How a climb through the levels ends.
+enum Climbed {
+    Answered(Box<Answer>),
+    /// The discharge starts here, which is none of the foci.
+    Elsewhere(Point),
+}
+
+/// Whether the panels that are graded towards some foci serve a lowest price too.
+fn is_in_focus(spots: &Spots, (plans, foci): (&[Plan], &[Point]), lowest: &Priced) -> bool {
+    let start = lowest.line.point;
+    let is_near = |spot: &Seated| foci.iter().any(|&focus| spot.focus(focus).distance(start) < 0.0);
+    let parts = |plans: &[Plan]| plans.iter().map(|plan| plan.elements.len()).sum::<usize>();
+    let needs_more = |finer: Vec<Plan>| parts(&finer) > parts(plans);
+    lowest.scale < UNSEEN * spots.apparatus.voltage
+        || spots.seated.iter().all(is_near)
+        || !spots.plans(plans[0].level, &[foci, &[start]].concat(), plans).is_ok_and(needs_more)
+}
+
+/// Raises the level until the tolerance is met. Unless the `foci` are `settled`, it gives up if they turn out wrong.
+fn climb(
+    spots: &Spots,
+    (foci, settled): (&[Point], bool),
+    exact: bool,
+    wants_map: bool,
+) -> Result<Climbed, SpatialError> {
+    let (tolerance, voltage) = (spots.tolerance, spots.apparatus.voltage);
+    let mut plans = spots.plans(1, foci, &[])?;
+    // The first level is too coarse to search. It only tells how far the prices of the second have come.
+    let first = Scattered { exact: Vec::new(), ..spots.scattered(&spots.plans(0, foci, &[])?)? };
+    let (mut before, mut outcome) = (None::<Level>, Outcome::new(Status::Ok, ""));
+    for rank in 1..LEVELS {
+        let known = before.as_ref().map_or(&[][..], |before| &before.found).to_vec();
+        // Where the spots decide the place, they are searched on two levels at least.
+        let afresh = before.as_ref().is_none_or(|before| {
+            before.tolerances(voltage)[0] > ESTIMATE_SHARE * tolerance || (rank == 2 && before.is_traced())
+        });
+        let end = searched(&spots.scattered(&plans)?, (&known, afresh), |search| {
+            let level = match &before {
+                Some(before) => Level::new(search, Before::Later(before)),
+                None if !settled && !is_in_focus(spots, (&plans, foci), &search.found[0]) => {
+                    return Ok(Some(Climbed::Elsewhere(search.found[0].line.point)));
+                }
+                None => {
+                    let volts = searched(&first, (&search.found, false), |first| Ok(first.found[0].volts))?;
+                    Level::new(search, Before::First(volts))
+                }
+            };
+            let ([mesh, whole], volts) = (level.tolerances(voltage), level.lowest().volts);
+            // A traced line feels the field at single points, which the first level may have right by mere chance.
+            let suffices = |allowed: f64| {
+                (whole <= allowed || mesh <= 0.3 * allowed) && (rank > 1 || !level.is_traced())
+            };
+            let allowed = if exact { tolerance } else { ESTIMATE_SHARE * tolerance };
+            let mut is_last = rank + 1 == LEVELS || (suffices(allowed) && (rank > 1 || !exact));
+            if !is_last {
+                match spots.plans(rank + 1, foci, &plans) {
+                    Err(SpatialError::TooLarge(..)) => is_last = true,
+                    next => plans = next?,
+                }
+            }
+            if outcome.get(Quantity::EstimateV).is_none() && (is_last || suffices(ESTIMATE_SHARE * tolerance))
+            {
+                let (low, high) = (volts - level.error(), volts + level.error() + level.of_tie);
+                set(
+                    &mut outcome,
+                    [
+                        (Quantity::EstimateV, volts),
+                        (Quantity::EstimateLowV, low),
+                        (Quantity::EstimateHighV, high),
+                    ],
+                );
+            }
+            outcome.flags.extend((is_last && whole > allowed).then_some(Flag::NotConverged));
+            let answer =
+                is_last.then(|| concluded(search, &level, outcome.clone(), exact, wants_map)).transpose()?;
+            before = Some(level);
+            Ok(answer.map(|answer| Climbed::Answered(Box::new(answer))))
+        })?;
+        if let Some(end) = end {
+            return Ok(end);
+        }
+    }
+    unreachable!("the last level returns")
+}
+
 /// The method `estimate`, and if `exact` the method `full` too. The first ends at a coarser level.
 pub fn change(
     apparatus: &Apparatus,
@@ -278,79 +321,14 @@ pub fn change(
     exact: bool,
     wants_map: bool,
 ) -> Result<Answer, SpatialError> {
-    let (voltage, plain, mut outcome) =
-        (apparatus.voltage, apparatus.terrain.without_spots(), Outcome::new(Status::Ok, ""));
-    let (mut before, mut has_estimate) = (None, false);
-    for level in 0.. {
-        let scattered = Scattered::new(apparatus, spots, level, tolerance)?;
-        let corrections = scattered.charges();
-        let field = Field { corrections: &corrections, weight: 1.0, ..apparatus.field(&scattered.terrain) };
-        let steps = if level == 0 { StepSize::COARSEST } else { apparatus.steps };
-        let pricer = Pricer {
-            apparatus,
-            field,
-            plain: &plain,
-            steps,
-            tolerance: if level == 0 { 3.0 * tolerance } else { tolerance },
-            complete_up_to: &f64::INFINITY.into(),
-        };
-        let is_rough = before
-            .as_ref()
-            .is_some_and(|before: &Level| before.tolerances(voltage)[0] > ESTIMATE_SHARE * tolerance);
-        let known = before.as_ref().map_or(&[][..], |before: &Level| &before.found);
-        let search = Search::run(&pricer, &scattered, known, level < SEARCHED_LEVELS || is_rough)?;
-        let this = Level::new(&search, before.as_ref());
-
-        let ([mesh, whole], volts) = (this.tolerances(voltage), this.lowest.volts);
-        // The next level's matrices have about three times the entries.
-        let is_full =
-            3.0 * scattered.entries > MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2);
-        let is_last = level + 1 == LEVELS || (level > 0 && is_full);
-        let suffices = |allowed: f64| is_last || whole <= allowed || mesh <= 0.3 * allowed;
-        // A traced line feels the field at single points, which the first level may have right by mere chance.
-        let suffices = |allowed: f64| {
-            suffices(allowed)
-                && (is_last || level >= SEARCHED_LEVELS || !matches!(this.lowest.way, Way::Traced(_)))
-        };
-        if !has_estimate && suffices(ESTIMATE_SHARE * tolerance) {
-            let (low, high) = (volts - this.error(), volts + this.error() + this.doubts[1]);
-            set(
-                &mut outcome,
-                [
-                    (Quantity::EstimateV, volts),
-                    (Quantity::EstimateLowV, low),
-                    (Quantity::EstimateHighV, high),
-                ],
-            );
-            has_estimate = true;
+    let (mut foci, spots) = (apparatus.likely_starts(spots), Spots::new(apparatus, spots, tolerance)?);
+    for moves in 0.. {
+        match climb(&spots, (&foci, moves == MOST_MOVES), exact, wants_map)? {
+            Climbed::Answered(answer) => return Ok(*answer),
+            // The first foci were guesses.
+            Climbed::Elsewhere(start) if moves == 0 => foci = vec![start],
+            Climbed::Elsewhere(start) => foci.push(start),
         }
-        let allowed = if exact { tolerance } else { ESTIMATE_SHARE * tolerance };
-        if !suffices(allowed) || (exact && level < SEARCHED_LEVELS && !is_last) {
-            before = Some(this);
-            continue;
-        }
-        let unknowns = scattered.unknowns.max(apparatus.unknowns()) as f64;
-        set(
-            &mut outcome,
-            [
-                (Quantity::SimplifiedV, voltage),
-                (Quantity::NumericalErrorV, this.error() + this.doubts[1]),
-                (Quantity::Unknowns, unknowns),
-            ],
-        );
-        set_first_order(&mut outcome, &search, exact)?;
-        if exact {
-            set_change(&mut outcome, voltage, volts);
-        }
-        outcome.flags.extend((whole > allowed).then_some(Flag::NotConverged));
-        let is_lost = apparatus.survey.complete_up_to < voltage || this.complete_up_to < voltage + volts;
-        outcome.flags.extend(is_lost.then_some(Flag::LineLost));
-        let is_singled_out = !this.lowest.is_tied && !outcome.flags.contains(&Flag::InceptionMoves);
-        let mut answer =
-            answer(&apparatus.setting, outcome, &this.lowest.line, voltage + volts, is_singled_out);
-        let drawn = |ignition| SurfaceMap::solved(&apparatus.setting, field, &this.lowest.line, ignition);
-        answer.map = answer.outcome.ignition.clone().filter(|_| wants_map).map(drawn);
-        return Ok(answer);
     }
-    unreachable!("the last level returns")
+    unreachable!("settled foci give an answer")
 }

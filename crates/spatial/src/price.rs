@@ -338,6 +338,8 @@ impl Pricer<'_> {
                 .map_or(lowest, |line| line.voltage),
             None => lowest,
         };
+        // A descent in the simplified field may have stopped short of this place.
+        let reference = reference.min(lowest + excess);
         let (volts, relative) = (line.voltage - reference, apparatus.error / apparatus.voltage);
         let scale =
             volts.abs() + if is_tied || !excess.is_finite() { 0.0 } else { excess.abs().min(volts.abs()) };

@@ -1,26 +1,36 @@
 //! Several spots at once. Each is solved alone, in the simplified field and the corrections of the others, until none changes.
 
-use incept_model::capacity::MATRICES;
+use incept_numerics::Phasor;
 use incept_scene::{Graft, Medium, Seated};
-use incept_surface::Panel;
+use incept_surface::{Panel, Point, Vector};
 
 use crate::SpatialError;
 use crate::apparatus::{Apparatus, Local};
 use crate::background::{Background, Charges, Sum};
 use crate::correction::{Correction, Exact};
+use crate::plan::Plan;
 use crate::terrain::Terrain;
 
 const MOST_ROUNDS: usize = 12;
 /// The share of the tolerance that the fields left out at one spot may have, and its background's error too.
 const SHARE: f64 = 0.2;
 
+/// Some spots in the simplified field, at no level yet.
+pub(crate) struct Spots<'a> {
+    pub apparatus: &'a Apparatus,
+    pub seated: &'a [Seated],
+    /// For each.
+    pub locals: Vec<Local>,
+    /// For each, the strength of the simplified field there.
+    pub strengths: Vec<f64>,
+    /// Relative to a change.
+    pub tolerance: f64,
+}
+
 /// The corrections of some spots, at one level of resolution.
 pub(crate) struct Scattered<'a> {
+    pub spots: &'a Spots<'a>,
     pub corrections: Vec<Correction>,
-    /// For each spot.
-    pub locals: Vec<Local>,
-    /// For each spot, the strength of the simplified field there.
-    pub strengths: Vec<f64>,
     /// The exact geometry's surfaces.
     pub terrain: Terrain,
     /// For each spot and each element of its collar and its surface, its index among the terrain's panels if it is one.
@@ -31,30 +41,16 @@ pub(crate) struct Scattered<'a> {
     pub error: f64,
     /// Those of the largest system.
     pub unknowns: usize,
-    /// The most entries that a spot has added to one.
-    pub entries: f64,
     /// Whether the level is finer than the one before on every panel.
     pub has_order: bool,
 }
 
-/// A field's strength at a spot's highest point, or just above a dent.
-fn felt(
-    field: &dyn Background,
-    spot: &Seated,
-    front: Medium,
-) -> incept_numerics::Phasor<incept_surface::Vector> {
+/// A field at a spot's highest point, or just above a dent.
+fn felt(field: &dyn Background, spot: &Seated, front: Medium) -> Phasor<Vector> {
     field.field(
         spot.bounds.centre + spot.normal() * (spot.heights()[1] / 2.0).max(0.1 * spot.half_width()),
         front,
     )
-}
-
-/// How many more layers the corners of a spot need. If one could ignite, they go down to the length of an avalanche.
-fn layers(apparatus: &Apparatus, spot: &Seated, strength: f64) -> usize {
-    let gas = &apparatus.setting.criterion.gas;
-    let ratio = spot.half_width() / gas.shortest_avalanche();
-    let could_ignite = 3.0 * strength * apparatus.voltage * ratio.max(1.0).sqrt() > gas.critical_field();
-    if could_ignite { (0.5 * ratio).log(5.0).ceil().max(0.0) as usize } else { 0 }
 }
 
 /// Puts the panels of the next spot into a terrain. Gives their indices there, for the elements of its collar and its surface.
@@ -71,97 +67,112 @@ fn add_panels(
     of_collar.chain(skin.iter().map(|skin| Some(&skin.panel))).map(add).collect()
 }
 
-impl<'a> Scattered<'a> {
-    pub fn new(
-        apparatus: &'a Apparatus,
-        spots: &'a [Seated],
-        level: usize,
-        tolerance: f64,
-    ) -> Result<Self, SpatialError> {
-        let (front, allowed) =
-            (|spot: &Seated| apparatus.setting.scene.faces[spot.face].front, SHARE * tolerance);
-        let locals: Vec<_> =
-            spots.iter().map(|spot| apparatus.local(spot, allowed)).collect::<Result<_, _>>()?;
-        let strengths: Vec<_> = spots
-            .iter()
-            .zip(&locals)
-            .map(|(spot, local)| felt(&*local.background, spot, front(spot)).peak())
+/// What the other spots add to the field at one.
+struct Incident<'a> {
+    /// Those that count.
+    others: Vec<&'a Charges>,
+    /// Their field there, in phase and in quadrature.
+    field: [Vector; 2],
+    /// The sum of the strengths of those that do not.
+    left_out: f64,
+}
+
+impl<'a> Spots<'a> {
+    pub fn new(apparatus: &'a Apparatus, seated: &'a [Seated], tolerance: f64) -> Result<Self, SpatialError> {
+        let locals =
+            seated.iter().map(|spot| apparatus.local(spot, SHARE * tolerance)).collect::<Result<_, _>>()?;
+        let mut spots = Self { apparatus, seated, locals, strengths: Vec::new(), tolerance };
+        spots.strengths = (0..seated.len())
+            .map(|index| spots.felt(&*spots.locals[index].background, index).peak())
             .collect();
-        let exact_of = |index: usize| {
-            Exact::new(apparatus, &spots[index], level, layers(apparatus, &spots[index], strengths[index]))
+        Ok(spots)
+    }
+
+    fn felt(&self, field: &dyn Background, index: usize) -> Phasor<Vector> {
+        let spot = &self.seated[index];
+        felt(field, spot, self.apparatus.setting.scene.faces[spot.face].front)
+    }
+
+    /// The plan of each at a level, for some foci. None is coarser than that which it had `before`.
+    pub fn plans(&self, level: usize, foci: &[Point], before: &[Plan]) -> Result<Vec<Plan>, SpatialError> {
+        let plan = |(index, spot)| {
+            let least = before.get(index).map_or(0, |before: &Plan| before.layers);
+            Plan::new(self.apparatus, (spot, self.strengths[index]), foci, [level, least])
         };
-        let mut all = Self {
-            error: locals.iter().map(|local| local.error).fold(0.0, f64::max),
-            terrain: Terrain { spots: spots.to_vec(), ..apparatus.terrain.without_spots() },
-            corrections: Vec::new(),
-            indices: Vec::new(),
-            exact: Vec::new(),
-            unknowns: 0,
-            entries: 0.0,
-            has_order: true,
-            strengths: strengths.clone(),
-            locals,
+        self.seated.iter().enumerate().map(plan).collect()
+    }
+
+    /// The weakest of the other `corrections` are left out, as far as they are `negligible` together.
+    fn incident<'b>(&self, corrections: &'b [Correction], index: usize, negligible: f64) -> Incident<'b> {
+        let others = corrections.iter().enumerate().filter(|(other, _)| *other != index);
+        let mut others: Vec<_> =
+            others.map(|(_, other)| (self.felt(&other.charges, index), &other.charges)).collect();
+        others.sort_by(|a, b| b.0.peak().total_cmp(&a.0.peak()));
+        let mut left_out = 0.0;
+        while let Some((field, _)) = others.pop_if(|(field, _)| left_out + field.peak() < negligible) {
+            left_out += field.peak();
+        }
+        let field = others.iter().fold([Vector::zeros(); 2], |[a, b], (field, _)| {
+            [a + field.in_phase, b + field.quadrature.unwrap_or_default()]
+        });
+        Incident { others: others.into_iter().map(|other| other.1).collect(), field, left_out }
+    }
+
+    /// Solves them by their plans.
+    pub fn scattered(&'a self, plans: &[Plan]) -> Result<Scattered<'a>, SpatialError> {
+        let apparatus = self.apparatus;
+        let mut terrain = Terrain { spots: self.seated.to_vec(), ..apparatus.terrain.without_spots() };
+        let indices = plans.iter().map(|plan| add_panels(&mut terrain, &plan.graft)).collect();
+        // A system that there is no room to keep is assembled again in each round.
+        let fits = |&count: &usize| {
+            let entries = plans.iter().map(|plan| plan.entries);
+            entries.clone().take(count).sum::<f64>() + entries.skip(count).fold(0.0, f64::max)
+                <= apparatus.room(plans[0].step)
         };
+        let exact_of = |index: usize| Exact::new(apparatus, &self.seated[index], &plans[index]);
+        let kept = (0..=plans.len()).rev().find(fits).unwrap_or(0);
+        let exact: Vec<_> = (0..kept).map(exact_of).collect::<Result<_, _>>()?;
+
         // For each spot, what the others added to the field that it was last solved in.
-        let (mut solved_in, mut left_out) = (vec![None; spots.len()], 0.0);
+        let mut solved_in: Vec<Option<[Vector; 2]>> = vec![None; plans.len()];
+        let (mut corrections, mut left_out, mut unknowns) = (Vec::<Correction>::new(), 0.0, 0);
         for _ in 0..MOST_ROUNDS {
             let mut is_settled = true;
             left_out = 0.0;
-            for (index, spot) in spots.iter().enumerate() {
-                let others = all
-                    .corrections
-                    .iter()
-                    .enumerate()
-                    .filter(|(other, _)| *other != index)
-                    .map(|(_, other)| &other.charges);
-                let mut others: Vec<_> =
-                    others.map(|other| (felt(other, spot, front(spot)), other)).collect();
-                // The weakest are left out, as far as they are negligible together.
-                others.sort_by(|a, b| b.0.peak().total_cmp(&a.0.peak()));
-                let (mut dropped, enough) = (0.0, allowed * strengths[index] / 2.0);
-                while let Some((field, _)) = others.pop_if(|(field, _)| dropped + field.peak() < enough) {
-                    dropped += field.peak();
-                }
-                let added = others.iter().fold([incept_surface::Vector::zeros(); 2], |[a, b], (field, _)| {
-                    [a + field.in_phase, b + field.quadrature.unwrap_or_default()]
+            for (index, &strength) in self.strengths.iter().enumerate() {
+                let negligible = SHARE * self.tolerance * strength / 2.0;
+                let incident = self.incident(&corrections, index, negligible);
+                let moved = solved_in[index].map_or(f64::INFINITY, |[a, b]| {
+                    (incident.field[0] - a).norm().hypot((incident.field[1] - b).norm())
                 });
-                let moved = solved_in[index].map_or(f64::INFINITY, |[a, b]: [incept_surface::Vector; 2]| {
-                    (added[0] - a).norm().hypot((added[1] - b).norm())
-                });
-                left_out = ((dropped + moved) / strengths[index]).min(1.0).max(left_out);
-                if moved <= enough {
+                left_out = ((incident.left_out + moved) / strength).min(1.0).max(left_out);
+                if moved <= negligible {
                     continue;
                 }
-                let fresh = if index < all.exact.len() { None } else { Some(exact_of(index)?) };
-                let exact = fresh.as_ref().unwrap_or_else(|| &all.exact[index]);
-                let terms = others.iter().map(|&(_, other): &(_, &Charges)| other as &dyn Background);
+                let fresh = (index >= kept).then(|| exact_of(index)).transpose()?;
+                let exact = fresh.as_ref().unwrap_or_else(|| &exact[index]);
+                let terms = incident.others.iter().map(|&other| other as &dyn Background);
                 let correction = exact
-                    .correct(&Sum([&*all.locals[index].background].into_iter().chain(terms).collect()))?;
-                if index == all.corrections.len() {
-                    all.indices.push(add_panels(&mut all.terrain, &exact.graft));
-                    (all.unknowns, all.has_order) =
-                        (all.unknowns.max(exact.unknowns()), all.has_order && exact.has_order);
-                    all.entries = all.entries.max(exact.entries);
-                    all.corrections.push(correction);
-                } else {
-                    all.corrections[index] = correction;
+                    .correct(&Sum([&*self.locals[index].background].into_iter().chain(terms).collect()))?;
+                (solved_in[index], is_settled, unknowns) =
+                    (Some(incident.field), false, exact.unknowns().max(unknowns));
+                corrections.iter().for_each(|correction| correction.charges.forget());
+                match corrections.get_mut(index) {
+                    Some(old) => *old = correction,
+                    None => corrections.push(correction),
                 }
-                // A system that there is no room to keep is assembled again in the next round.
-                let room = MATRICES[1] * (apparatus.setting.most_unknowns as f64).powi(2)
-                    - all.exact.iter().map(|exact| exact.entries).sum::<f64>();
-                let is_next = index == all.exact.len();
-                all.exact.extend(fresh.filter(|fresh| is_next && fresh.entries <= room));
-                (solved_in[index], is_settled) = (Some(added), false);
-                all.corrections.iter().for_each(|correction| correction.charges.forget());
             }
             if is_settled {
                 break;
             }
         }
-        all.error += left_out;
-        Ok(all)
+        let error = left_out + self.locals.iter().map(|local| local.error).fold(0.0, f64::max);
+        let has_order = plans.iter().all(|plan| plan.is_whole);
+        Ok(Scattered { spots: self, corrections, terrain, indices, exact, error, unknowns, has_order })
     }
+}
 
+impl Scattered<'_> {
     /// The charges of each correction.
     pub fn charges(&self) -> Vec<&Charges> {
         self.corrections.iter().map(|correction| &correction.charges).collect()

@@ -119,7 +119,7 @@ pub(crate) fn amended_around<'a>(
         let parts = details.iter().fold(vec![element.panel().clone()], grade);
         if parts.len() > 1 {
             removed.push(index);
-            added.extend(parts.into_iter().map(|part| Element::new(part, element.orders())));
+            added.extend(parts.into_iter().map(|part| Arc::new(Element::new(part, element.orders()))));
         }
     }
     Ok(Amended::new(system, &removed, added)?)

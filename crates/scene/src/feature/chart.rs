@@ -1,10 +1,15 @@
 //! Coordinates on a smooth surface around a point: the way to a place and the distance along the surface, as a flat vector.
 
 use std::cell::Cell;
+use std::f64::consts::FRAC_PI_2;
 
 use incept_mesh::Vector as Flat;
 use incept_surface::{Panel, Point, Vector};
 
+use crate::grading::GROWTH;
+
+/// A ring needs only four sectors if it is more than this share as wide as long.
+const NEARLY_ROUND: f64 = 0.66;
 /// A chart ends where the surface has turned this far, as the cosine.
 pub(super) const LEAST_COSINE: f64 = 0.35;
 
@@ -49,6 +54,25 @@ impl Chart {
     pub fn on_ring(&self, ring: f64, angle: f64) -> Flat {
         let excess = self.focus() / ring;
         Flat::new((ring + excess) * angle.cos(), (ring - excess) * angle.sin())
+    }
+
+    /// The ranges of angles that go round a ring. They narrow towards its sharper ends.
+    pub fn sectors(&self, ring: f64) -> Vec<[f64; 2]> {
+        let ratio = self.on_ring(ring, 0.0).x / self.on_ring(ring, FRAC_PI_2).y;
+        let first = ratio.min(ratio.recip());
+        let inner = std::iter::successors(Some(first), |angle| Some(angle * GROWTH))
+            .take_while(|&angle| angle < NEARLY_ROUND);
+        let quarter: Vec<_> = [0.0].into_iter().chain(inner).chain([FRAC_PI_2]).collect();
+        let of_quadrant = |quadrant: u32| {
+            let (start, is_reversed) =
+                (f64::from(quadrant) * FRAC_PI_2, quadrant.is_multiple_of(2) == (ratio < 1.0));
+            let range = move |&[from, to]: &[f64; 2]| {
+                if is_reversed { [FRAC_PI_2 - to, FRAC_PI_2 - from] } else { [from, to] }
+                    .map(|angle| start + angle)
+            };
+            quarter.array_windows().map(range)
+        };
+        (0..4).flat_map(of_quadrant).collect()
     }
 
     /// The ring on which a point of the surface lies.

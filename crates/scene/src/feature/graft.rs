@@ -13,17 +13,19 @@ use crate::outline::{chord, split_while};
 use crate::{Misfit, Scene};
 
 /// Each ring of the collar is at most this many times the one before.
-const RING_RATIO: f64 = 3.5;
+const RING_RATIO: f64 = 2.3;
 /// The collar ends at this share of the size of the panels there, and this share of the way to any edge or other spot.
 const SHARES: [f64; 2] = [0.4, 0.6];
 /// It stays inside the panel under the spot if it can then have this share of that panel's size.
-const WORTH_STAYING: f64 = 0.05;
+const WORTH_STAYING: f64 = 0.2;
 /// It must follow the surface to this share of its rings' size. It may not where that changes its curvature.
 const FIT: f64 = 3e-5;
 /// The rings that start within this factor of the rim are close to the spot.
 const CLOSE: f64 = 1.3;
-/// A critical panel is at most this many times as long as it is far from the spot.
-const CRITICAL_GROWTH: f64 = 1.4;
+/// The radius of a focus, and the greatest length of a panel there, as shares of its distance from the spot.
+const FOCUS: [f64; 2] = [0.2, 0.8];
+/// A panel that is only just too long for its distance is not worth its many parts. Away from the spot, this factor takes the place of [`GROWTH`].
+const FAR_GROWTH: f64 = 4.5;
 /// A flank has a corner where it turns by more than this, in radians.
 const CORNER: f64 = 0.02;
 /// Towards a corner, each panel is this share of the one before.
@@ -68,6 +70,8 @@ impl Seated {
         let turn_at = |joint: usize| joint.checked_sub(1).map_or(tip, |piece| self.turn_after(piece));
         // In a hollow corner of a conductor, the field merely vanishes.
         let layers_at = |joint: usize| match turn_at(joint) {
+            // Where it joins the plain surface smoothly, its curvature still jumps.
+            turn if turn.abs() < CORNER && joint == self.flank.len() => layers.saturating_sub(2).min(1),
             turn if turn.abs() < CORNER => 0,
             turn if turn > 0.0 && is_conductor => layers.saturating_sub(2),
             _ => layers,
@@ -102,6 +106,15 @@ impl Seated {
         (all, layers_at(self.flank.len()))
     }
 
+    /// The sectors of a ring, as far round as its foot goes.
+    fn sectors(&self, ring: f64) -> Vec<[f64; 2]> {
+        let mut sectors = self.chart.sectors(ring);
+        sectors.retain(|&[from, to]| {
+            self.foot.iter().any(|(own, _)| (own[0]..=own[1]).contains(&from.midpoint(to)))
+        });
+        sectors
+    }
+
     /// The index of the panel that its middle is on, and the parameters there.
     fn host(&self, panels: &[Panel]) -> Option<(usize, [f64; 2])> {
         let centre = self.chart.centre;
@@ -132,7 +145,7 @@ impl Seated {
         let terrain = Terrain::new(chart, panels, self.face, 2.5 * last);
         let follows = |ring: f64| {
             let inner = rim.max(ring / RING_RATIO);
-            self.foot.iter().all(|&([from, to], _)| {
+            self.sectors(inner).into_iter().all(|[from, to]| {
                 let map =
                     |[u, v]: [f64; 2]| chart.on_ring(inner * (ring / inner).powf(u), from + v * (to - from));
                 let fits = |panel: Panel| {
@@ -154,13 +167,13 @@ impl Seated {
     }
 
     /// Sets it among the panels of a scene, which may have been split, and have `others` set among them. Its corners get some `layers`.
-    /// The panels that are `critical`, as far as that list goes, must show its field at single points.
+    /// At some `foci`, where lines start, the panels must show its field at single points. Elsewhere only their sum counts.
     pub fn graft(
         &self,
         scene: &Scene,
         panels: &[Panel],
         others: &[&Self],
-        (layers, critical): (usize, &[bool]),
+        (layers, foci): (usize, &[Point]),
     ) -> Result<Graft, Misfit> {
         let (chart, rim, last) = (&self.chart, self.chart.rim(), self.last_ring(panels, others));
         let lost = |point: Point| Misfit::Curvature(scene.bodies[self.body].name.clone(), point);
@@ -217,7 +230,7 @@ impl Seated {
         let terrain = Terrain::new(chart, panels, self.face, 2.1 * last);
         let mut close = (collar.len(), rim);
         for &[inner, outer] in rings.array_windows() {
-            for &([from, to], _) in &self.foot {
+            for [from, to] in self.sectors(inner) {
                 let map =
                     |[u, v]: [f64; 2]| chart.on_ring(inner * (outer / inner).powf(u), from + v * (to - from));
                 let panel = collar.push_mut(terrain.panel(self.face, map).map_err(lost)?);
@@ -225,8 +238,27 @@ impl Seated {
             }
             close = if inner < CLOSE * rim { (collar.len(), outer) } else { close };
         }
-        let (removed, remains) = self.trimmed(panels, critical, last);
+        let (removed, remains) = self.trimmed(panels, foci, last);
         Ok(Graft { removed, remains, collar, close, skin, footprint })
+    }
+
+    /// The surroundings of a focus, in which the panels are as short as at that itself.
+    pub fn focus(&self, centre: Point) -> Ball<3> {
+        Ball { centre, radius: FOCUS[0] * (centre - self.bounds.centre).norm().max(2.0 * self.bounds.radius) }
+    }
+
+    /// A panel's parts, which are short around some foci. None need be shorter than its collar is `wide`.
+    fn focused(&self, panel: Panel, foci: &[Point], wide: f64) -> Vec<Panel> {
+        panel.split_while(&|panel| {
+            let (along, length) = panel.longer();
+            foci.iter().find_map(|&focus| {
+                let radius = self.focus(focus).radius;
+                let is_long =
+                    length > FOCUS[1] * (radius / FOCUS[0]).max(wide) && panel.least_distance(focus) < radius;
+                let (at, distance) = is_long.then(|| panel.nearest(focus))?;
+                (distance < radius).then(|| (along, share_near(at[along])))
+            })
+        })
     }
 
     /// Balls along its highest or deepest part, each about as large as its shape is there.
@@ -246,7 +278,7 @@ impl Seated {
     }
 
     /// The indices of the panels that are too large beside it or lie within a ring, and what is left of them.
-    fn trimmed(&self, panels: &[Panel], critical: &[bool], ring: f64) -> (Vec<usize>, Vec<(usize, Panel)>) {
+    fn trimmed(&self, panels: &[Panel], foci: &[Point], ring: f64) -> (Vec<usize>, Vec<(usize, Panel)>) {
         let (chart, mut removed, mut remains) = (&self.chart, Vec::new(), Vec::new());
         let ends = [0.0, TAU / 4.0].map(|angle| chart.on_ring(ring, angle).norm());
         let (least, most) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
@@ -265,14 +297,7 @@ impl Seated {
         let peaks = self.peaks();
         let host = self.host(panels);
         for (index, panel) in panels.iter().enumerate() {
-            let finer = |part: Panel| match critical.get(index) {
-                Some(true) => graded_by(
-                    part,
-                    Ball { centre: chart.centre, radius: most.max(2.0 * self.bounds.radius) },
-                    CRITICAL_GROWTH,
-                ),
-                _ => vec![part],
-            };
+            let finer = |part: Panel| self.focused(part, foci, most);
             if let Some(parts) =
                 host.filter(|host| host.0 == index).and_then(|(_, at)| panel.punched(at, most, &level))
             {
@@ -283,8 +308,10 @@ impl Seated {
                 remains.extend(parts.flat_map(finer).map(|part| (index, part)));
                 continue;
             }
-            let radius = if is_under(panel) { most } else { self.half_width() };
-            let mut parts = graded_towards(panel.clone(), Ball { centre: chart.centre, radius });
+
+            let (radius, growth) =
+                if is_under(panel) { (most, GROWTH) } else { (self.half_width(), FAR_GROWTH) };
+            let mut parts = graded_by(panel.clone(), Ball { centre: chart.centre, radius }, growth);
             parts = parts.into_iter().flat_map(finer).collect();
             let mut is_changed = parts.len() > 1;
             for part in std::mem::take(&mut parts) {
@@ -304,7 +331,7 @@ impl Seated {
                     let growth = if part.least_distance(chart.centre) < 2.0 * self.bounds.radius {
                         GROWTH / 2.0
                     } else {
-                        GROWTH
+                        growth
                     };
                     let grade = |parts: Vec<Panel>, &peak: &Ball<3>| {
                         parts.into_iter().flat_map(|part| graded_by(part, peak, growth)).collect()

@@ -1,7 +1,5 @@
 //! Finding the surface under a spot, and setting the spot on it.
 
-use std::f64::consts::FRAC_PI_2;
-
 use incept_geometry::flank;
 use incept_mesh::{Curve, Path, Point as Flat, Vector as FlatVector};
 use incept_model::Feature;
@@ -10,7 +8,7 @@ use incept_surface::{Point, Vector};
 
 use super::chart::{Chart, Terrain};
 use super::{Seated, room};
-use crate::grading::GROWTH;
+
 use crate::outline::{SMOOTH, joined, pieces};
 use crate::{Medium, Misfit, Scene};
 
@@ -139,7 +137,7 @@ impl Request<'_> {
             let aside = centre + (chart.axes[0] * cos + chart.axes[1] * sin) * width;
             scene.heights_above_mirrors(aside).all(|(axis, height)| height > 0.0 || !halving.contains(&axis))
         };
-        let sectors: Vec<_> = sectors(length / width).into_iter().filter(is_in_front).collect();
+        let sectors: Vec<_> = chart.sectors(chart.rim()).into_iter().filter(is_in_front).collect();
         let free_ring = room::free_ring(scene, &chart, face, &halving, &name())?;
         let terrain = Terrain::new(&chart, &scene.panels, face, 1.1 * width.max(length) / 2.0);
         let sector = |[from, to]: [f64; 2]| {
@@ -182,22 +180,4 @@ impl Request<'_> {
         seated.outline = outline;
         room::check(scene, &seated).map(|()| seated)
     }
-}
-
-/// The ranges of angles that go round a foot which is `ratio` times as long as wide. They narrow towards its sharper ends.
-fn sectors(ratio: f64) -> Vec<[f64; 2]> {
-    let first = ratio.min(ratio.recip());
-    let inner = std::iter::successors(Some(first), |angle| Some(angle * GROWTH))
-        .take_while(|&angle| angle < 0.6 * FRAC_PI_2);
-    let quarter: Vec<_> = [0.0].into_iter().chain(inner).chain([FRAC_PI_2]).collect();
-    let of_quadrant = |quadrant: u32| {
-        let (start, is_reversed) =
-            (f64::from(quadrant) * FRAC_PI_2, quadrant.is_multiple_of(2) == (ratio < 1.0));
-        let range = move |&[from, to]: &[f64; 2]| {
-            if is_reversed { [FRAC_PI_2 - to, FRAC_PI_2 - from] } else { [from, to] }
-                .map(|angle| start + angle)
-        };
-        quarter.array_windows().map(range)
-    };
-    (0..4).flat_map(of_quadrant).collect()
 }

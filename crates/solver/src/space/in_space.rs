@@ -42,7 +42,8 @@ impl InSpace {
         make: impl FnOnce() -> Result<Apparatus, SolveError>,
     ) -> Result<&Apparatus, SolveError> {
         self.last.take_if(|last| last.0 != key);
-        let apparatus = self.last.get_or_insert_with(|| (key, make())).1.as_ref().map_err(Clone::clone)?;
+        let apparatus =
+            self.last.get_or_insert_with(|| (key, make())).1.as_mut().map_err(|error| error.clone())?;
         apparatus.tidy();
         Ok(apparatus)
     }

@@ -1,0 +1,115 @@
+//! The change at one level of resolution, and its error.
+
+use incept_defeaturing::thresholds::{NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE};
+
+use crate::lowest::Search;
+use crate::price::{Priced, Way};
+
+/// The error of the second level over its difference from the first. Nothing is known yet of how fast they converge.
+const FIRST_ERROR: f64 = 2.0;
+/// Each difference between two levels is taken to be between these shares of the one before.
+const RATIOS: [f64; 2] = [0.25, 0.7];
+/// A difference may vanish by chance. The first is taken to be at least this share of the change's uncancelled size,
+const LEAST_DIFFERENCE: f64 = 4e-3;
+/// and a later error at least this share of the difference before.
+const LEAST_ERROR: f64 = 0.04;
+
+/// What a level is compared with.
+pub(crate) enum Before<'a> {
+    /// The lowest price on the first level.
+    First(f64),
+    /// Any later one.
+    Later(&'a Level),
+}
+
+pub(crate) struct Level {
+    /// Every minimum that was priced, lowest first.
+    pub found: Vec<Priced>,
+    /// How far below the lowest price that of another minimum may be.
+    of_rivals: f64,
+    /// How far above it may be, if a tie only seems one.
+    pub of_tie: f64,
+    /// The error of the mesh.
+    of_mesh: f64,
+    /// Its difference from the level before.
+    difference: f64,
+    /// The error of the fields that the spots were solved in.
+    of_fields: f64,
+    /// The same, relative to those fields.
+    relative_of_fields: f64,
+    is_doubtful_tie: bool,
+    pub complete_up_to: f64,
+}
+
+impl Level {
+    pub fn new(search: &Search, before: Before) -> Self {
+        let (lowest, apparatus) = (&search.found[0], search.pricer.apparatus);
+        let rivals =
+            search.found.iter().map(|other| lowest.volts - other.volts + other.error() - lowest.error());
+        let is_doubtful_tie = lowest.is_tied && !apparatus.ties_are_exact;
+        let [of_mesh, difference] = match before {
+            Before::First(volts) => {
+                let least = LEAST_DIFFERENCE * lowest.scale.max(NEGLIGIBLE * apparatus.voltage);
+                [FIRST_ERROR, 1.0].map(|factor| (factor * (lowest.volts - volts).abs()).max(least))
+            }
+            Before::Later(before) => {
+                let difference = (lowest.volts - before.lowest().volts).abs();
+                // The differences to come fall about geometrically.
+                let ratio = (difference / before.difference).clamp(RATIOS[0], RATIOS[1]);
+                let error = (difference * ratio / (1.0 - ratio)).max(LEAST_ERROR * before.difference);
+                let error = if search.scattered.has_order {
+                    error
+                } else {
+                    error.max(difference).max(RATIOS[0] * before.of_mesh)
+                };
+                [error, difference]
+            }
+        };
+        // A line on a spot feels that field's error whole.
+        let felt = match lowest.excess {
+            None => lowest.scale.max(lowest.line.voltage.min(10.0 * lowest.scale)),
+            Some(_) => lowest.scale,
+        };
+        Self {
+            of_rivals: rivals.fold(0.0, f64::max),
+            of_tie: if is_doubtful_tie {
+                (search.highest_tied - lowest.volts).clamp(0.0, apparatus.error)
+            } else {
+                0.0
+            },
+            of_fields: search.scattered.error * felt,
+            relative_of_fields: search.scattered.error,
+            complete_up_to: search.pricer.complete_up_to.get(),
+            found: search.found.clone(),
+            is_doubtful_tie,
+            of_mesh,
+            difference,
+        }
+    }
+
+    pub fn lowest(&self) -> &Priced {
+        &self.found[0]
+    }
+
+    /// Its error, but for the doubt about a tie.
+    pub fn error(&self) -> f64 {
+        self.of_mesh + self.of_fields + self.lowest().error() + self.of_rivals
+    }
+
+    /// Whether its price was found by a descent in the corrected field.
+    pub fn is_traced(&self) -> bool {
+        matches!(self.lowest().way, Way::Traced(_))
+    }
+
+    /// The least tolerance that its mesh meets, and that it meets in all. What comes of subtracting the simplified voltage does
+    /// not count, since that has a tolerance of its own.
+    pub fn tolerances(&self, voltage: f64) -> [f64; 2] {
+        let lowest = self.lowest();
+        let [relative, subtracted] =
+            [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|share| lowest.volts.abs().max(share * voltage));
+        // The place of a tie is known no better than the difference of two voltages.
+        let size = if self.is_traced() || self.is_doubtful_tie { subtracted } else { relative };
+        let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
+        [self.of_mesh / size, (self.of_mesh + others) / size + lowest.noise / subtracted]
+    }
+}
