@@ -15,8 +15,9 @@ use incept_surface::{Panel, Point};
 use crate::background::{Background, Charges, OnSurface};
 use crate::dual::Dual;
 use crate::field::Field;
+use crate::following::orders_to_follow;
 use crate::minimise::{Line, Minimum};
-use crate::plain::{ORDERS, Plain, steps_for};
+use crate::plain::{Plain, steps_for};
 use crate::setting::{amended_around, unknowns};
 use crate::survey::Survey;
 use crate::terrain::{Place, Terrain};
@@ -135,7 +136,11 @@ impl Apparatus {
             error: error + (lowest - voltage).abs(),
 
             charges: None,
-            orders: vec![[ORDERS[0]; 2]; terrain.plain.len()],
+            orders: orders_to_follow(
+                &setting.scene,
+                &*background,
+                field.rough(minima[0].1.line.place).peak(),
+            ),
             systems: Default::default(),
             ties_are_exact: is_singled_out,
             local: RefCell::default(),

@@ -14,6 +14,7 @@ mod correction;
 mod dual;
 mod error;
 mod field;
+mod following;
 mod indicators;
 mod level;
 mod lowest;

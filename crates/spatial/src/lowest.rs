@@ -9,7 +9,7 @@ use incept_surface::{Panel, Point};
 use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
-use crate::scattering::Scattered;
+use crate::scattering::{Incident, Scattered};
 use crate::start_points::start_points;
 use crate::survey::{ROUGH_STRENGTH, Survey};
 use crate::terrain::Place;
@@ -22,6 +22,8 @@ const PEAK: f64 = 1.5;
 const MANY_PANELS: usize = 60;
 /// So many basins are followed down on the plain surfaces, and so many around each spot, at most.
 const MOST_BASINS: usize = 6;
+/// Other spots that together change the field at one by less than this share are left out of its survey.
+const UNFELT: f64 = 3e-3;
 /// A price may be that of another minimum over again, if it is below that by less than so many of its errors.
 const REPEATED: f64 = 2.0;
 
@@ -195,16 +197,12 @@ impl<'a> Search<'a> {
             return;
         };
         let [first_collar, first_own, end] = correction.firsts;
-        let others: f64 = (scattered.corrections.iter().enumerate().filter(|(other, _)| *other != index))
-            .map(|(_, other)| {
-                crate::Background::field(
-                    &other.charges,
-                    spot.bounds.centre + spot.normal() * spot.bounds.radius,
-                    face.front,
-                )
-                .peak()
-            })
-            .sum();
+        // A rough survey needs only those other spots that are felt here.
+        let strength = scattered.spots.strengths[index];
+        let Incident { others: mut felt, field, left_out } =
+            scattered.spots.incident(&scattered.corrections, index, UNFELT * strength);
+        let others = field[0].norm().hypot(field[1].norm()) + left_out;
+        felt.push(&correction.charges);
         // A collar's outer rings are left to the plain start points, once the spot is hardly felt there.
         let may_ignite = |element: usize, panel: &Panel| {
             let frame = panel.frame([0.5; 2]);
@@ -256,7 +254,7 @@ impl<'a> Search<'a> {
         let field = Field { background, charges: None, ..pricer.field };
         let survey = Survey::of(
             setting,
-            Field { cycle: Cycle::Frozen, ..field },
+            Field { cycle: Cycle::Frozen, corrections: &felt, ..field },
             all.iter().zip(&places).filter_map(kept).collect(),
             (cap, 1.0 + GREATEST_DIP),
             StepSize::ROUGH,

@@ -239,8 +239,8 @@ enum Climbed {
 fn is_in_focus(spots: &Spots, (plans, foci): (&[Plan], &[Point]), lowest: &Priced) -> bool {
     let start = lowest.line.point;
     let is_near = |spot: &Seated| foci.iter().any(|&focus| spot.focus(focus).distance(start) < 0.0);
-    let parts = |plans: &[Plan]| plans.iter().map(|plan| plan.elements.len()).sum::<usize>();
-    let needs_more = |finer: Vec<Plan>| parts(&finer) > parts(plans);
+    let entries = |plans: &[Plan]| plans.iter().map(|plan| plan.entries).sum::<f64>();
+    let needs_more = |finer: Vec<Plan>| entries(&finer) > entries(plans);
     lowest.scale < UNSEEN * spots.apparatus.voltage
         || spots.seated.iter().all(is_near)
         || !spots.plans(plans[0].level, &[foci, &[start]].concat(), plans).is_ok_and(needs_more)

@@ -42,13 +42,13 @@ fn first_orders(
     spot: &Seated,
     foci: &[Point],
 ) -> [usize; 2] {
-    let is_critical = foci.iter().any(|&focus| part.least_distance(focus) < spot.focus(focus).radius);
+    let is_in_focus = foci.iter().any(|&focus| spot.is_in_focus(focus, part));
     let distance = part.nearest(spot.bounds.centre).1.max(spot.half_width());
     [0, 1].map(|k| {
         let share = (part.lengths()[k] / whole.lengths()[k]).min(1.0);
         let inherited = orders[k] as f64 / (1.0 - share.log(GAIN_OF_ORDER));
         let is_short = part.lengths()[k] < distance && !part.is_sharp[k].contains(&true);
-        (inherited.round() as usize).max(3 - usize::from(is_short && !is_critical))
+        (inherited.round() as usize).max(3 - usize::from(is_short && !is_in_focus))
     })
 }
 
@@ -61,8 +61,7 @@ fn elements(
 ) -> Vec<Arc<Element>> {
     let remains = graft.remains.iter().map(|&(index, ref part)| {
         let whole = (&apparatus.terrain.plain[index], apparatus.orders[index]);
-        let orders = first_orders(part, whole, spot, foci);
-        Element::new(part.clone(), orders.map(|order| order + level))
+        Element::new(part.clone(), first_orders(part, whole, spot, foci).map(|order| order + level))
     });
     let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
     remains.chain(rings.map(|panel| Element::new(panel.clone(), ORDERS[level]))).map(Arc::new).collect()

@@ -68,13 +68,13 @@ fn add_panels(
 }
 
 /// What the other spots add to the field at one.
-struct Incident<'a> {
+pub(crate) struct Incident<'a> {
     /// Those that count.
-    others: Vec<&'a Charges>,
+    pub others: Vec<&'a Charges>,
     /// Their field there, in phase and in quadrature.
-    field: [Vector; 2],
+    pub field: [Vector; 2],
     /// The sum of the strengths of those that do not.
-    left_out: f64,
+    pub left_out: f64,
 }
 
 impl<'a> Spots<'a> {
@@ -103,7 +103,7 @@ impl<'a> Spots<'a> {
     }
 
     /// The weakest of the other `corrections` are left out, as far as they are `negligible` together.
-    fn incident<'b>(&self, corrections: &'b [Correction], index: usize, negligible: f64) -> Incident<'b> {
+    pub fn incident<'b>(&self, corrections: &'b [Correction], index: usize, negligible: f64) -> Incident<'b> {
         let others = corrections.iter().enumerate().filter(|(other, _)| *other != index);
         let mut others: Vec<_> =
             others.map(|(_, other)| (self.felt(&other.charges, index), &other.charges)).collect();

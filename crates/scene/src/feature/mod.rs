@@ -6,6 +6,7 @@ mod graft;
 mod room;
 mod seat;
 mod seated;
+mod trim;
 
 pub use graft::{Graft, Skin};
 pub use seat::Request;
