@@ -79,6 +79,8 @@ pub struct Apparatus {
     /// The inception voltage.
     pub(crate) voltage: f64,
     /// Its error.
+    pub(crate) own_error: f64,
+    /// That of the lowest line as it is traced here.
     pub(crate) error: f64,
     /// Whether all start points that are tied for the lowest are so by symmetry.
     pub(crate) ties_are_exact: bool,
@@ -108,6 +110,7 @@ impl Apparatus {
             charges: Some(charges),
             orders,
             steps: steps_for(target),
+            own_error: error,
             ties_are_exact: false,
             local: RefCell::default(),
             dual: RefCell::default(),
@@ -134,6 +137,7 @@ impl Apparatus {
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
+            own_error: error,
 
             charges: None,
             orders: orders_to_follow(

@@ -6,8 +6,10 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod answer;
 mod apparatus;
 mod background;
+mod climb;
 mod columns;
 mod conservation;
 mod correction;

@@ -10,7 +10,7 @@ use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scattering::{Incident, Scattered};
-use crate::start_points::start_points;
+use crate::start_points::{Density, start_points};
 use crate::survey::{ROUGH_STRENGTH, Survey};
 use crate::terrain::Place;
 
@@ -18,9 +18,11 @@ use crate::terrain::Place;
 const REACH: f64 = 10.0;
 /// The field on and around a spot is less than this many times the sum of the strength before and its greatest charge.
 const PEAK: f64 = 1.5;
-/// A spot with more panels than this has them so small that each needs only one start point.
-const MANY_PANELS: usize = 60;
-/// So many basins are followed down on the plain surfaces, and so many around each spot, at most.
+/// A spot with more panels than this has many.
+const MANY_PANELS: usize = 24;
+/// The most that its flank turns between two start points, in radians. See [`GREATEST_DIP`].
+const TURN_OUTWARDS: f64 = 1.0 / 3.0;
+/// So many basins are followed down on the plain surfaces, at most. Around a spot, all are.
 const MOST_BASINS: usize = 6;
 /// Other spots that together change the field at one by less than this share are left out of its survey.
 const UNFELT: f64 = 3e-3;
@@ -232,11 +234,14 @@ impl<'a> Search<'a> {
             .filter(|&(element, panel, _)| may_ignite(element, panel))
             .map(|(_, panel, index)| (panel, index))
             .unzip();
-        let is_permitted =
-            |point: Point| setting.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0);
-        let all = start_points(&panels, if panels.len() > MANY_PANELS { 1 } else { 2 });
+        // Around a round spot the field hardly changes, so one start point does for each of many sectors.
+        let around = if spot.is_round() && panels.len() > MANY_PANELS { 1 } else { 2 };
+        let all = start_points(
+            &panels,
+            [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }],
+        );
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
-            let point = Some(panels[panel].point(at)).filter(|&point| is_permitted(point))?;
+            let point = Some(panels[panel].point(at)).filter(|&point| setting.permits(point))?;
             let place = indices[panel]
                 .map(|panel| Place { panel, at })
                 .or_else(|| pricer.plain.place_near(point, body));
@@ -260,7 +265,7 @@ impl<'a> Search<'a> {
             StepSize::ROUGH,
         );
         pricer.complete_up_to.set(pricer.complete_up_to.get().min(survey.complete_up_to));
-        // Around a spot the voltage is nearly level, and a descent follows it there. So the lowest at each distance is enough.
+        // A descent goes round the spot too. So the lowest at each distance is enough.
         let distance_of =
             |line: &Line| (line.point - spot.bounds.centre - spot.normal() * spot.bounds.radius).norm();
         let traced = self.found.iter().filter(|priced| priced.excess.is_none());
@@ -272,7 +277,7 @@ impl<'a> Search<'a> {
             distances.push(distance);
             is_new
         });
-        for (start, line, rise) in basins.into_iter().take(MOST_BASINS) {
+        for (start, line, rise) in basins {
             let is_found = |priced: &Priced| {
                 (priced.line.point - line.point).norm() < 1.5 * survey.starts[start].spacing
             };

@@ -31,6 +31,8 @@ const GOAL_ERROR: f64 = 3.0;
 const FAR_LINE: f64 = 3.0;
 /// A line is traced up to this factor over the voltage that it is expected to have.
 const HEADROOM: f64 = 1.3;
+/// A descent follows any valley around a spot that falls by more than this factor.
+const NEARLY_LOWEST: f64 = 1.02;
 
 /// How a price was found.
 #[derive(Clone)]
@@ -278,6 +280,33 @@ impl Pricer<'_> {
         self.line(field, 0.0, place, HEADROOM * self.apparatus.lowest().max(line.voltage))
     }
 
+    /// The lowest line on the ring around a spot that a line starts on. The voltage there lies in a narrow, bent valley, which a
+    /// descent by straight steps does not follow.
+    fn around(&self, field: Field, line: &Line) -> Option<Line> {
+        let line_at = |panel: usize, v: f64| {
+            let place = Place { panel, at: [line.place.at[0], v] };
+            let is_permitted = self.apparatus.setting.permits(field.terrain.point_at(place));
+            let is_open = is_permitted && !field.terrain.is_covered(place, &field.terrain.frame(place));
+            is_open.then(|| self.line(field, 1.0, place, HEADROOM * line.voltage)).flatten()
+        };
+        let lower = |a: &Line, b: &Line| a.voltage.total_cmp(&b.voltage);
+        let sectors =
+            field.terrain.ring_of(line.place).map(|panel| [0.1, 0.5, 0.9].map(|v| line_at(panel, v)));
+        let lowest_of = |lines: &[Option<Line>; 3]| {
+            lines.iter().flatten().map(|line| line.voltage).fold(f64::INFINITY, f64::min)
+        };
+        let lines = sectors.min_by(|a, b| lowest_of(a).total_cmp(&lowest_of(b)))?;
+        let vertex = match &lines {
+            [Some(first), Some(middle), Some(last)] => {
+                let (slope, bend) =
+                    (last.voltage - first.voltage, first.voltage + last.voltage - 2.0 * middle.voltage);
+                line_at(middle.place.panel, (0.5 - 0.2 * slope / bend.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0))
+            }
+            _ => None,
+        };
+        lines.into_iter().flatten().chain(vertex).min_by(lower)
+    }
+
     /// The price of the minimum that is downhill from a place in a corrected `field`, by tracing.
     pub fn traced(&self, field: Field, place: Place, spacing: f64, cap: f64) -> Option<Priced> {
         const MOST_ROUNDS: usize = 6;
@@ -287,16 +316,23 @@ impl Pricer<'_> {
         let descent =
             Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
         let (aim, mut found) = (Aim { spacing, precision, tie: None, is_kept: false }, (0.0, false));
-        // The place and the instant take turns.
+        // The place, the way round a spot and the instant take turns.
         for _ in 0..MOST_ROUNDS {
             let frozen = Field { instant: line.instant(), cycle: Cycle::Frozen, ..field };
             let Minimum { line: rough, doubt, bowl, .. } =
                 descent.descend(frozen, 1.0, line.place, aim, HEADROOM * line.voltage)?;
+            let may_count = rough.voltage < NEARLY_LOWEST * lowest;
+            let elsewhere = may_count.then(|| descent.around(frozen, &rough)).flatten();
+            let (rough, turned) = match elsewhere.filter(|other| other.voltage < rough.voltage - precision) {
+                Some(other) => (other.clone(), rough.voltage - other.voltage),
+                None => (rough, 0.0),
+            };
             // At a jump of the voltage, other steps may fall on its other side.
             let finer = self.line(field, 1.0, rough.place, rough.voltage + 30.0 * precision);
-            let gain = finer.as_ref().map_or(precision, |finer| {
-                finer.timing.map_or(0.0, |_| (rough.voltage - finer.voltage).max(0.0))
-            });
+            let gain = turned
+                + finer.as_ref().map_or(precision, |finer| {
+                    finer.timing.map_or(0.0, |_| (rough.voltage - finer.voltage).max(0.0))
+                });
             (line, found) =
                 (finer.unwrap_or(Line { timing: line.timing, ..rough }), (doubt + gain, bowl.is_some()));
             if gain <= precision {

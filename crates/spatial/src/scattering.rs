@@ -56,15 +56,15 @@ fn felt(field: &dyn Background, spot: &Seated, front: Medium) -> Phasor<Vector> 
 /// Puts the panels of the next spot into a terrain. Gives their indices there, for the elements of its collar and its surface.
 fn add_panels(
     terrain: &mut Terrain,
-    Graft { collar, close: (close, mask), skin, .. }: &Graft,
+    Graft { collar, close: (close, mask), skin, rings, .. }: &Graft,
 ) -> Vec<Option<usize>> {
     terrain.masks.push(*mask);
     let of_collar = collar.iter().enumerate().map(|(index, panel)| (index < *close).then_some(panel));
-    let add = |panel: Option<&Panel>| {
-        terrain.grafted.push((panel?.clone(), terrain.masks.len() - 1));
+    let add = |(panel, &ring): (Option<&Panel>, _)| {
+        terrain.grafted.push((panel?.clone(), terrain.masks.len() - 1, ring));
         Some(terrain.plain.len() + terrain.grafted.len() - 1)
     };
-    of_collar.chain(skin.iter().map(|skin| Some(&skin.panel))).map(add).collect()
+    of_collar.chain(skin.iter().map(|skin| Some(&skin.panel))).zip(rings).map(add).collect()
 }
 
 /// What the other spots add to the field at one.

@@ -8,7 +8,7 @@ use incept_geometry::Role;
 use incept_numerics::{Ball, Phasor};
 use incept_scene::{Face, Scene, Starts, graded_towards};
 use incept_streamer::{Criterion, Depth, StartZone};
-use incept_surface::Panel;
+use incept_surface::{Panel, Point};
 
 use crate::SpatialError;
 use crate::background::Charges;
@@ -30,7 +30,7 @@ pub struct Setting {
 
 impl Setting {
     /// With any zone for the starts.
-    pub fn new(scene: Scene, zone: StartZone<3>, criterion: Criterion, most_unknowns: usize) -> Self {
+    pub fn new(scene: Arc<Scene>, zone: StartZone<3>, criterion: Criterion, most_unknowns: usize) -> Self {
         let condition = |&Face { front, back }: &Face| match scene.conductor(back).zip(back.body()) {
             Some((body, conductor)) if body.role == Role::Floating => {
                 Condition::Floating { conductor, permittivity: scene.permittivity(front) }
@@ -44,7 +44,7 @@ impl Setting {
         let setup = Setup { body_names, zone, first_phase_deg: scene.first_phase_deg };
         Self {
             conditions: scene.faces.iter().map(condition).collect(),
-            scene: Arc::new(scene),
+            scene,
             criterion,
             setup,
             most_unknowns,
@@ -52,12 +52,17 @@ impl Setting {
     }
 
     /// The zone that some limits leave.
-    pub fn zone_of(starts: Starts) -> StartZone<3> {
+    pub fn zone_of(starts: Arc<Starts>) -> StartZone<3> {
         let bodies = starts.bodies.clone();
         StartZone {
             bodies,
             excluded: starts.excludes().then(|| Arc::new(move |point| starts.depth(point)) as Depth<3>),
         }
+    }
+
+    /// Whether a point lies outside what is excluded.
+    pub(crate) fn permits(&self, point: Point) -> bool {
+        self.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0)
     }
 
     /// Some panels with their orders raised by a `step`, between the scene's mirrors.

@@ -9,23 +9,53 @@ const BESIDE_EDGE: f64 = 0.01;
 /// A panel whose width is less than this share of its length has a row less.
 const NARROW: f64 = 0.1;
 
-/// `count` along each parameter. A place is the index of a panel, and the parameters on it.
-pub(crate) fn start_points(panels: &[&Panel], count: usize) -> Vec<StartPoint<(usize, [f64; 2])>> {
-    let shares = |panel: &Panel, k: usize| -> Vec<f64> {
-        let ([first, last], lengths) = (panel.is_sharp[k], panel.lengths());
-        let count = if lengths[k] < NARROW * lengths[1 - k] { (count - 1).max(1) } else { count };
-        let even = (0..count).map(|k| (k as f64 + 0.5) / count as f64);
-        first
-            .then_some(BESIDE_EDGE)
-            .into_iter()
-            .chain(even)
-            .chain(last.then_some(1.0 - BESIDE_EDGE))
-            .collect()
+/// How closely start points lie along one parameter of a panel.
+#[derive(Clone, Copy)]
+pub(crate) struct Density {
+    /// Their least number.
+    pub count: usize,
+    /// The most that the surface turns from one to the next, in radians. The field peaks where it turns quickly.
+    pub turn: f64,
+}
+
+/// The values of one of a panel's parameters at which its start points lie.
+fn shares(panel: &Panel, k: usize, Density { count, turn }: Density) -> Vec<f64> {
+    const STEPS: usize = 8;
+    let ([first, last], lengths) = (panel.is_sharp[k], panel.lengths());
+    let count = if lengths[k] < NARROW * lengths[1 - k] { (count - 1).max(1) } else { count };
+    let normal = |step: usize| {
+        let mut at = [0.5; 2];
+        at[k] = step as f64 / STEPS as f64;
+        panel.frame(at).normal
     };
-    let grids: Vec<_> = panels.iter().map(|panel| [0, 1].map(|k| shares(panel, k))).collect();
+    // How many points each step asks for.
+    let normals: Vec<_> = (0..=STEPS).map(normal).collect();
+    let asked: Vec<_> =
+        normals.array_windows().map(|[a, b]| (a.angle(b) / turn).max(count as f64 / STEPS as f64)).collect();
+    let all: f64 = asked.iter().sum();
+    let share = |point: usize| {
+        let mut left = (point as f64 + 0.5) / all.round() * all;
+        let steps = asked.iter().map(|asked| {
+            let part = (left / asked).clamp(0.0, 1.0);
+            left -= asked;
+            part
+        });
+        steps.sum::<f64>() / STEPS as f64
+    };
+    let inner = (0..all.round() as usize).map(share);
+    first.then_some(BESIDE_EDGE).into_iter().chain(inner).chain(last.then_some(1.0 - BESIDE_EDGE)).collect()
+}
+
+/// With a density along each parameter. A place is the index of a panel, and the parameters on it.
+pub(crate) fn start_points(panels: &[&Panel], densities: [Density; 2]) -> Vec<StartPoint<(usize, [f64; 2])>> {
+    let grids: Vec<_> = panels.iter().map(|panel| [0, 1].map(|k| shares(panel, k, densities[k]))).collect();
     let (mut firsts, mut points) = (Vec::new(), Vec::new());
     for (index, [us, vs]) in grids.iter().enumerate() {
         firsts.push(points.len());
+        let inner = |k: usize| {
+            grids[index][k].len() - panels[index].is_sharp[k].iter().filter(|&&is_sharp| is_sharp).count()
+        };
+        let count = inner(0).max(inner(1));
         for at in us.iter().flat_map(|&u| vs.iter().map(move |&v| [u, v])) {
             // Panels are seldom square, and the shorter way is the one along which the field varies.
             let [a, b] = panels[index].frame(at).tangents.map(|tangent| tangent.norm());

@@ -9,7 +9,10 @@ use incept_scene::{Medium, Scene, Seated};
 use incept_streamer::{StartPoint, Surfaces, Wall};
 use incept_surface::{Frame, Panel, Point, Vector};
 
-use crate::start_points::start_points;
+use crate::start_points::{Density, start_points};
+
+/// The most that a surface turns between two start points, in radians.
+const TURN: f64 = 0.6;
 
 /// A point of a panel.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,8 +35,8 @@ pub(crate) struct Terrain {
     pub scene: Arc<Scene>,
     /// All of the scene's, whether or not they face the gas.
     pub plain: Arc<[Panel]>,
-    /// Those that stand in for them, each with the index of its spot.
-    pub grafted: Vec<(Panel, usize)>,
+    /// Those that stand in for them, each with the index of its spot and the number of its ring around that.
+    pub grafted: Vec<(Panel, usize, usize)>,
     pub spots: Vec<Seated>,
     /// For each spot, the ring within which they do.
     pub masks: Vec<f64>,
@@ -50,12 +53,21 @@ impl Terrain {
 
     /// The panels that face the gas, with their indices.
     pub fn exposed(&self) -> impl Iterator<Item = (usize, &Panel)> {
-        let all = self.plain.iter().chain(self.grafted.iter().map(|(panel, _)| panel)).enumerate();
+        let all = self.plain.iter().chain(self.grafted.iter().map(|(panel, ..)| panel)).enumerate();
         all.filter(|(_, panel)| self.scene.faces[panel.face].front == Medium::Gas)
     }
 
     pub fn frame(&self, place: Place) -> Frame {
         self.panel(place.panel).frame(place.at)
+    }
+
+    /// The panels of the ring around a spot that a place is on; none if it is on a plain one.
+    pub fn ring_of(&self, place: Place) -> impl Iterator<Item = usize> {
+        let ring = |index: usize| {
+            index.checked_sub(self.plain.len()).map(|index| (self.grafted[index].1, self.grafted[index].2))
+        };
+        (self.plain.len()..self.plain.len() + self.grafted.len())
+            .filter(move |&index| ring(index) == ring(place.panel))
     }
 
     /// Whether other panels stand in for a place.
@@ -158,7 +170,10 @@ impl Surfaces<3> for Terrain {
             |StartPoint { place: (panel, at), spacing, neighbours }: StartPoint<(usize, [f64; 2])>| {
                 StartPoint { place: Place { panel: indices[panel], at }, spacing, neighbours }
             };
-        start_points(&panels, per_element).into_iter().map(placed).collect()
+        start_points(&panels, [Density { count: per_element, turn: TURN }; 2])
+            .into_iter()
+            .map(placed)
+            .collect()
     }
 
     fn point_at(&self, place: Place) -> Point {

@@ -1,9 +1,11 @@
-//! Seeded spots: whether each is solved, and whether its interval holds `full`.
+//! Seeded spots: whether each is solved, whether its interval holds `full`, and whether it keeps to the memory that is planned for it.
 
 use std::time::Instant;
 
 use incept_model::Flag;
+use incept_model::capacity::{megabytes_for, most_unknowns};
 use incept_solver::Solver;
+use incept_tests::peak_mb;
 use incept_tests::seeded::case_of;
 use incept_tests::seeded::spots::{Spots, fault_of, oracle_miss};
 
@@ -13,9 +15,12 @@ const SPOTS: usize = 5;
 /// Gives the number of faults. With `has_oracle`, large changes are held against the plain solver too.
 pub fn measure(seeds: Vec<u64>, has_oracle: bool) -> usize {
     let (mut outcomes, mut seconds, mut misses, mut faults) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut greatest_mb: f64 = 0.0;
     for seed in seeds {
         let (mut spots, mut solver) = (Spots::new(seed), Solver::default());
         for index in 0..SPOTS {
+            // This resets the peak of the process.
+            std::fs::write("/proc/self/clear_refs", "5").unwrap();
             let started = Instant::now();
             let (text, outcome) = spots.solve_next(&mut solver);
             let took = *seconds.push_mut(started.elapsed().as_secs_f64());
@@ -26,7 +31,11 @@ pub fn measure(seeds: Vec<u64>, has_oracle: bool) -> usize {
                 )
                 .unwrap();
             }
-            let mut fault = fault_of(&outcome);
+            let peak = peak_mb(std::process::id()).unwrap();
+            greatest_mb = greatest_mb.max(peak);
+            let planned = most_unknowns(&case_of(&text, "")).map_or(f64::INFINITY, megabytes_for);
+            let mut fault = fault_of(&outcome)
+                .or((peak > planned).then(|| format!("it took {peak:.0} MB of {planned:.0}")));
             if let Some(miss) =
                 (has_oracle && fault.is_none()).then(|| oracle_miss(&case_of(&text, ""), &outcome)).flatten()
             {
@@ -39,6 +48,7 @@ pub fn measure(seeds: Vec<u64>, has_oracle: bool) -> usize {
             if let Some(remark) = fault
                 .or(flagged.map(|flag| flag.name().to_owned()))
                 .or((took > 10.0).then(|| "slow".to_owned()))
+                .or((peak > 500.0).then(|| format!("{peak:.0} MB")))
             {
                 println!("{seed}-{index} {} ({took:.1} s): {remark}", spots.family);
             }
@@ -48,7 +58,8 @@ pub fn measure(seeds: Vec<u64>, has_oracle: bool) -> usize {
     seconds.sort_by(f64::total_cmp);
     let [median, slow] = [50, 95].map(|percent| seconds[seconds.len() * percent / 100]);
     println!(
-        "{} spots: {faults} at fault; {median:.2} s in the median, and {slow:.1} s at the 95th percentile",
+        "{} spots: {faults} at fault; {median:.2} s in the median, and {slow:.1} s at the 95th percentile; \
+         {greatest_mb:.0} MB at most",
         outcomes.len()
     );
     if has_oracle {

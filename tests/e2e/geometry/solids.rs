@@ -95,6 +95,16 @@ fn a_sweep_is_refused_only_if_no_point_is_possible() {
 }
 
 #[test]
+fn no_fillet_is_advised_for_the_ends_of_an_extrusion() {
+    let bar = "[body.bar]\nrole = 'live'\nextrude = { circle_mm = { radius = 4 }, from_mm = 20, to_mm = 40 }";
+    let warning = Sandbox::with("s.toml", with_dome(bar)).run("check s.toml").exits(0).stderr;
+    assert!(
+        warning.contains("does not round the ends of an extrusion") && !warning.contains("such as"),
+        "{warning}"
+    );
+}
+
+#[test]
 fn a_sharp_edge_is_named_unless_it_is_rounded_or_excluded() {
     let bar = |rest: &str| {
         let study = with_dome(&format!(

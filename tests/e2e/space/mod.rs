@@ -1,5 +1,6 @@
 //! Solids and spots: against references, closed forms, the 2D solver and symmetry.
 
+mod ranking;
 mod revolved;
 mod seeded;
 mod solids;

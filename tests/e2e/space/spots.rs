@@ -116,3 +116,59 @@ fn a_result_does_not_depend_on_what_was_solved_before() {
     solved(&mut used, &case("3"));
     assert_eq!(solved(&mut used, &case("0.4")), solved(&mut Solver::default(), &case("0.4")));
 }
+
+/// Between concentric spheres all places are alike, and on the axis a spot is a body of revolution for the 2D solver.
+fn check_concentric(feature: &str, radius: f64, profile: &str) {
+    let study = |angle: f64| {
+        let text = format!(
+            "[gas]\nmodel = 'sf6'\npressure_bar = 5\n[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'grounded'\n\
+             circle_mm = {{ radius = 60 }}\n[body.ball]\nrole = 'live'\ncircle_mm = {{ radius = 20 }}\n\
+             [feature]\nextent = 'spot'\ncentre_mm = {}\n{feature}",
+            angle * radius
+        );
+        case_of(&text, profile)
+    };
+    let (on_axis, aside) = (study(0.0), study(0.8));
+    let place = [0.8f64.sin(), -0.8f64.cos()].map(|share| share * radius);
+    let truth = solved(&mut Solver::default(), &on_axis);
+    for case in [revolved(&aside, TILT, place), aside] {
+        let outcome = solved(&mut Solver::default(), &case);
+        assert_near(feature, change(&outcome), change(&truth), 3e-3);
+        assert!(
+            (change(&outcome) - change(&truth)).abs() < figure(&outcome) + figure(&truth),
+            "{outcome:?}\n{truth:?}"
+        );
+    }
+}
+
+/// In a dense gas the critical line is so short that it feels the error of one panel at one point.
+#[test]
+fn a_far_spot_picks_its_place_on_a_level_surface() {
+    check_concentric("body = 'boundary'\nshape = 'ellipse'\nwidth_mm = 4\nheight_mm = 2", 60.0, "");
+}
+
+/// The middle peak is narrow, and only its very top ignites before the crest around it.
+#[test]
+fn the_sharpest_peak_of_a_rippled_spot_is_found() {
+    let height = |x: f64| 0.1 * (PI * x).cos() * (0.8 + 0.2 * (12.0 * PI * x).cos());
+    let points = (-40..=40).map(|k| f64::from(k) / 80.0).map(|x| format!("{x},{:.9}\n", height(x)));
+    let profile = "x_mm,y_mm\n".to_owned() + &points.collect::<String>();
+    check_concentric("body = 'ball'\nshape = 'profile'\nfile = 'profile.csv'", 20.0, &profile);
+}
+
+/// Around a dent in a wire, the rim ignites first where it runs across the wire. The two drawings mirror it in different planes.
+#[test]
+fn a_dent_in_a_wire_is_the_same_in_either_drawing() {
+    let dent = "extent = 'spot'\nbody = 'wire'\nshape = 'cosine'\nwidth_mm = 0.2\nheight_mm = -0.05";
+    let across = solved_text(&format!(
+        "[geometry]\nkind = 'planar'\n[boundary]\nkind = 'grounded'\ncircle_mm = {{ radius = 10 }}\n\
+         [body.wire]\nrole = 'live'\ncircle_mm = {{ radius = 1 }}\n[feature]\ncentre_mm = 1\n{dent}"
+    ));
+    let along = solved_text(&format!(
+        "[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'insulating'\nrectangle_mm = {{ from = [0, -30], to = [11, 30] }}\n\
+         [body.wire]\nrole = 'live'\nrectangle_mm = {{ from = [0, -30], to = [1, 30] }}\n\
+         [body.tube]\nrole = 'grounded'\nrectangle_mm = {{ from = [10, -30], to = [11, 30] }}\n[feature]\ncentre_mm = 31\n{dent}"
+    ));
+    assert_near("dent", change(&across), change(&along), 2e-3);
+    assert_near("along the wire", across.ignition.unwrap().start_z_mm.unwrap().abs(), 0.1, 2e-2);
+}

@@ -1,6 +1,7 @@
 //! `--verify`: the recommendation, held against the exact geometries.
 //!
-//! Each is meshed afresh and solved as a plain apparatus. Nothing that the estimates rest on is taken over.
+//! Each is meshed afresh and solved as a plain apparatus. Nothing that the estimates rest on is taken over, unless
+//! spots cannot be meshed so.
 
 use incept_model::{Case, Flag, Method, Quantity, Settings, Status};
 
@@ -39,6 +40,8 @@ pub(super) struct Verification {
     /// With all features, and with the kept ones.
     pub inception_v: [f64; 2],
     pub verdict: Verdict,
+    /// Whether both geometries were meshed afresh. If not, spots were solved by the estimates' own method.
+    pub is_independent: bool,
 }
 
 /// `cases` have all the features, and the kept ones. The error says why a voltage is not to be had.
@@ -49,11 +52,12 @@ pub(super) fn verify(
 ) -> Result<Verification, String> {
     let mut tolerance = FIRST_TOLERANCE;
     loop {
-        let mut is_finest = true;
+        let (mut is_finest, mut is_independent) = (true, true);
         let mut solve = |case: &Case| {
             let outcome =
                 solver.solve(&Case { solver: Settings { method: Method::Plain, tolerance }, ..case.clone() });
             is_finest &= outcome.flags.contains(&Flag::NotConverged);
+            is_independent &= outcome.get(Quantity::ChangeV).is_none();
             match outcome.get(Quantity::ExactV).zip(outcome.get(Quantity::NumericalErrorV)) {
                 _ if outcome.flags.contains(&Flag::LineLost) => {
                     Err("a field line was lost on its way".to_owned())
@@ -73,7 +77,12 @@ pub(super) fn verify(
             _ => Verdict::Inconclusive,
         };
         if verdict != Verdict::Inconclusive || is_finest {
-            return Ok(Verification { effect, inception_v: [all.value, kept.unwrap_or(all).value], verdict });
+            return Ok(Verification {
+                effect,
+                inception_v: [all.value, kept.unwrap_or(all).value],
+                verdict,
+                is_independent,
+            });
         }
         tolerance = TIGHTER * tolerance.min((effect.high - effect.low) / (4.0 * all.value));
     }

@@ -48,6 +48,8 @@ pub struct Graft {
     pub close: (usize, f64),
     /// The spot's own surface.
     pub skin: Vec<Skin>,
+    /// For each panel of the collar, and then of that surface, a number that it shares with the others of its ring.
+    pub rings: Vec<usize>,
     /// The plain surface that it replaces.
     pub footprint: Vec<Panel>,
 }
@@ -176,20 +178,22 @@ impl Seated {
         let (pieces, rim_layers) =
             self.pieces(layers, scene.conductor(scene.faces[self.face].back).is_some());
         let (mut collar, mut skin, mut footprint) = (Vec::new(), Vec::new(), Vec::new());
-        let [low, high] = self.heights();
+        let ([low, high], mut of_collar, mut of_skin) = (self.heights(), Vec::new(), Vec::new());
         let is_flush =
             |piece: &Curve| [0.0, 0.5, 1.0].iter().all(|&t| piece.point(t).y.abs() <= 1e-9 * (high - low));
-        for ((piece, corners), (_, sector)) in
-            pieces.iter().flat_map(|piece| self.foot.iter().map(move |sector| (piece, sector)))
+        for ((ring, (piece, corners)), (_, sector)) in
+            pieces.iter().enumerate().flat_map(|piece| self.foot.iter().map(move |sector| (piece, sector)))
         {
             let mut panel = Panel::new(self.face, |[u, v]| self.lifted(sector, piece.point(u), v));
             panel.is_sharp[0] = *corners;
             if is_flush(piece) {
                 collar.push(panel);
+                of_collar.push(ring);
             } else {
                 let foot =
                     Panel::new(self.face, |[u, v]| sector.point([piece.point(u).x / chart.halves[1], v]));
                 skin.push(Skin { panel, foot });
+                of_skin.push(ring);
             }
         }
         let mut spans: Vec<[f64; 2]> = Vec::new();
@@ -225,16 +229,17 @@ impl Seated {
         rings.extend((1..=count as u32).map(|k| from * (last / from).powf(f64::from(k) / count)));
         let terrain = Terrain::new(chart, panels, self.face, 2.1 * last);
         let mut close = (collar.len(), rim);
-        for &[inner, outer] in rings.array_windows() {
+        for (&[inner, outer], ring) in rings.array_windows().zip(pieces.len()..) {
             for [from, to] in self.sectors(inner) {
                 let map =
                     |[u, v]: [f64; 2]| chart.on_ring(inner * (outer / inner).powf(u), from + v * (to - from));
                 let panel = collar.push_mut(terrain.panel(self.face, map).map_err(lost)?);
                 panel.is_sharp[0][0] = inner == rim && pieces.last().is_some_and(|(_, corners)| corners[1]);
             }
+            of_collar.resize(collar.len(), ring);
             close = if inner < CLOSE * rim { (collar.len(), outer) } else { close };
         }
         let (removed, remains) = self.trimmed(panels, foci, last);
-        Ok(Graft { removed, remains, collar, close, skin, footprint })
+        Ok(Graft { removed, remains, collar, close, skin, rings: [of_collar, of_skin].concat(), footprint })
     }
 }

@@ -37,6 +37,11 @@ impl Seated {
         self.chart.halves[0].min(self.chart.halves[1])
     }
 
+    /// Whether it is as long as wide.
+    pub fn is_round(&self) -> bool {
+        self.chart.halves[0] == self.chart.halves[1]
+    }
+
     /// Its least and greatest heights to the front.
     pub fn heights(&self) -> [f64; 2] {
         let heights = self.flank.iter().flat_map(|curve| [0.0, 0.5, 1.0].map(|t| curve.point(t).y));

@@ -1,5 +1,7 @@
 //! What cases in three dimensions share, and what both kinds of them do alike.
 
+use std::sync::Arc;
+
 use incept_geometry::lay_out;
 use incept_model::capacity::most_unknowns;
 use incept_model::solids::Boundary;
@@ -30,7 +32,7 @@ impl Key {
 #[derive(Default)]
 pub(crate) struct InSpace {
     /// With the scene of the last solids, which is known before they are solved.
-    pub(super) scene: Option<(Geometry, Scene)>,
+    pub(super) scene: Option<(Geometry, Arc<Scene>)>,
     last: Option<(Key, Result<Apparatus, SolveError>)>,
 }
 

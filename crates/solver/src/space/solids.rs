@@ -1,5 +1,7 @@
 //! A case that is made of solids.
 
+use std::sync::Arc;
+
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_geometry::Misfit;
 use incept_model::capacity::most_unknowns;
@@ -42,49 +44,43 @@ impl InSpace {
         solids: &Solids,
         wants_map: bool,
     ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
-        let scene = match self.scene.take().filter(|kept| kept.0 == case.geometry) {
-            Some((_, scene)) => scene,
-            None => lay_out(solids).map_err(SpatialError::from)?,
+        self.scene.take_if(|kept| kept.0 != case.geometry);
+        let scene = match &self.scene {
+            Some((_, scene)) => scene.clone(),
+            None => Arc::new(lay_out(solids).map_err(SpatialError::from)?),
         };
         self.scene = Some((case.geometry.clone(), scene.clone()));
         let (spots, tolerance) = (seat(&scene, &case.features)?, case.solver.tolerance);
-        let setting = || {
-            let zone = Setting::zone_of(Starts::new(&scene, &case.inception).map_err(SpatialError::from)?);
-            let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
-            Ok::<_, SolveError>(Setting::new(
-                scene.clone(),
-                zone,
-                criterion,
-                most_unknowns(case).unwrap_or_default(),
-            ))
-        };
-        let is_plain = case.solver.method == Method::Plain;
-        let plain = is_plain.then(|| {
+        let starts = Arc::new(Starts::new(&scene, &case.inception).map_err(SpatialError::from)?);
+        let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
+        let setting = Setting::new(
+            scene.clone(),
+            Setting::zone_of(starts.clone()),
+            criterion,
+            most_unknowns(case).unwrap_or_default(),
+        );
+        let answer = if case.solver.method == Method::Plain {
             self.make_room();
-            Ok(methods::plain(&setting()?, &spots, tolerance)?)
-        });
-        let answer = match plain {
-            Some(Err(SolveError::Spatial(SpatialError::TooLarge(..)))) if !spots.is_empty() => {
-                methods::by_correction(&Apparatus::solve(setting()?, tolerance)?, &spots, tolerance)?
-            }
-            Some(answer) => answer?,
-            None => {
-                let apparatus = self.apparatus(Key::new(case, None), || {
-                    Ok(Apparatus::solve(setting()?, SIMPLIFIED_SHARE * tolerance)?)
-                })?;
-                match spots.is_empty() {
-                    true => methods::simplified(apparatus, tolerance, wants_map),
-                    false => methods::change(
-                        apparatus,
-                        &spots,
-                        tolerance,
-                        case.solver.method == Method::Full,
-                        wants_map,
-                    )?,
+            match methods::plain(&setting, &spots, tolerance) {
+                Err(SpatialError::TooLarge(..)) if !spots.is_empty() => {
+                    methods::by_correction(&Apparatus::solve(setting, tolerance)?, &spots, tolerance)?
                 }
+                answer => answer?,
+            }
+        } else {
+            let solve = || Ok(Apparatus::solve(setting, SIMPLIFIED_SHARE * tolerance)?);
+            let apparatus = self.apparatus(Key::new(case, None), solve)?;
+            match spots.is_empty() {
+                true => methods::simplified(apparatus, tolerance, wants_map),
+                false => methods::change(
+                    apparatus,
+                    &spots,
+                    tolerance,
+                    case.solver.method == Method::Full,
+                    wants_map,
+                )?,
             }
         };
-        let starts = Starts::new(&scene, &case.inception).map_err(SpatialError::from)?;
         let message = cautions(&scene, Some(&starts), &spots, &answer).join("; and ");
         Ok((Outcome { message, ..answer.outcome }, answer.map))
     }

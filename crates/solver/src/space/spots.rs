@@ -71,7 +71,7 @@ fn swept(
     );
     let excluded = excluded.map(|depth| Arc::new(move |point| depth(sweep.flattened(point).0)) as Depth<3>);
     let setting = Setting::new(
-        scene,
+        Arc::new(scene),
         StartZone { bodies, excluded },
         criterion,
         most_unknowns(case).unwrap_or_default(),

@@ -11,8 +11,8 @@ pub(super) struct Sharp {
     pub bodies: (usize, Option<usize>),
     /// Where, in words.
     pub place: String,
-    /// The radius of a fillet that fits there.
-    pub fillet: f64,
+    /// The radius of a fillet that fits there; `None` if `fillet_mm` does not round it.
+    pub fillet: Option<f64>,
 }
 
 /// One warning for each body and cause. `noun` is "corner" or "edge", and `name` gives that of a body.
@@ -33,13 +33,17 @@ pub(super) fn warnings<'a>(
                  help: let them meet at a right angle, or shield the junction"
             );
         }
-        let radius = group.iter().map(|sharp| sharp.fillet).fold(f64::INFINITY, f64::min).max(1e-6);
-        let radius: f64 = format!("{radius:.0e}").parse().unwrap_or(radius);
+        let help = match group.iter().filter_map(|sharp| sharp.fillet).reduce(f64::min) {
+            Some(radius) => {
+                let radius: f64 = format!("{:.0e}", radius.max(1e-6)).parse().unwrap_or(radius);
+                format!("give `{body}` the radius of the real part's edges, such as fillet_mm = {radius}")
+            }
+            None => "fillet_mm does not round the ends of an extrusion. Use a box, a cylinder or a revolved outline, \
+                     or put a solid around those ends in `exclude` under [inception]"
+                .to_owned(),
+        };
         let count = if group.len() == 1 { format!("a sharp {noun}") } else { format!("sharp {noun}s") };
-        format!(
-            "`{body}` has {count} at {places}. {EFFECT}\n  \
-             help: give `{body}` the radius of the real part's edges, such as fillet_mm = {radius}"
-        )
+        format!("`{body}` has {count} at {places}. {EFFECT}\n  help: {help}")
     };
     places.chunk_by(|a, b| a.bodies == b.bodies).map(describe).collect()
 }

@@ -1,6 +1,7 @@
 //! The review of a study in three dimensions.
 
 use incept_geometry::GeometryError;
+use incept_model::solids::Form;
 use incept_model::{Case, Geometry, Inception};
 use incept_scene::{At, Edge, Scene, SceneError, Starts, lay_out, sharp_edges};
 use incept_study::{InputError, Study};
@@ -64,13 +65,21 @@ impl Review<SolidsReview> {
         let sharp = |edge: &Edge| Sharp {
             bodies: (edge.body, edge.junction),
             place: At(edge.point).to_string(),
-            fillet: 0.2 * edge.room,
+            fillet: (!is_extruded(&study.case(point), &scene.bodies[edge.body].name))
+                .then_some(0.2 * edge.room),
         };
         let name = |body: usize| &*scene.bodies[body].name;
         warnings.extend(sharpness::warnings(edges.iter().map(sharp).collect(), "edge", name));
         let sharp_edges = edges.iter().map(|edge| edge.point).collect();
         Ok(Self { point, geometry: SolidsReview { scene, starts, sharp_edges }, warnings })
     }
+}
+
+/// Whether a body of a case has a part that is an extrusion.
+fn is_extruded(case: &Case, name: &str) -> bool {
+    let Geometry::Solids(solids) = &case.geometry else { return false };
+    let own = solids.bodies.iter().filter(|body| body.part.name == name).flat_map(|body| &body.part.solids);
+    { own }.any(|solid| matches!(solid.form, Form::Extruded { .. }))
 }
 
 /// Whether all of some panels are certain to lie outside what is excluded. Each is halved until its parts are further from
