@@ -167,7 +167,8 @@ fn an_amended_system_solves_what_it_is_amended_to() {
             .iter()
             .flat_map(|&index| panels[index].clone().cut(&|at: Point| at.x + 0.3 * at.y - 0.2, 1e-9));
         let amended =
-            Amended::new(&base, &removed, parts.map(|part| Element::new(part, [5, 6])).collect()).unwrap();
+            Amended::new(&base, &removed, parts.map(|part| Element::new(part, [5, 6]).into()).collect())
+                .unwrap();
         let uniform = |_, node: &incept_bem::Node| Outside { potential: -node.point.z, field: Vector::z() };
         let density = amended.solve(&Load::new(amended.space(), &conditions, uniform), 1e-8).unwrap();
         let at = Point::new(0.3, -0.5, 1.1);

@@ -25,6 +25,12 @@ fn slowness(panel: &Panel, parameter: usize) -> f64 {
     if panel.is_sharp[parameter].contains(&true) { SLOWNESS } else { 1.0 }
 }
 
+/// The relative errors of a line of some `length`, from a panel whose roughness is these `shares` of the field. That of a small
+/// panel fades before most of the line.
+pub(crate) fn felt_by_line(panel: &Panel, shares: [f64; 2], length: f64) -> [f64; 2] {
+    [0, 1].map(|k| ERROR_ON_SURFACE * shares[k] * (0.3 * panel.lengths()[k] / length).min(1.0))
+}
+
 /// For each panel and each of its parameters, its shares of the relative error of the voltage.
 pub(crate) struct Indicators {
     /// What it adds to the lowest lines. These add up.
@@ -86,9 +92,7 @@ impl Indicators {
             let hidden = (1.0 + HIDDEN_PEAK * (shares[0] + shares[1])) * at_edge(0) * at_edge(1);
             let voltage =
                 line.as_ref().map_or(survey.cap.max(gas.critical_field() / strength), |line| line.voltage);
-            // The roughness of a panel that is small beside a line fades before most of that line.
-            let felt =
-                [0, 1].map(|k| ERROR_ON_SURFACE * shares[k] * (0.3 * panel.lengths()[k] / length).min(1.0));
+            let felt = felt_by_line(panel, shares, length);
             let excess = (voltage / hidden / lowest.voltage - 1.0).max(0.0);
             own[index] =
                 [0, 1].map(|k| (felt[k] * target / (target + EXCESS_SHARE * excess)).max(own[index][k]));

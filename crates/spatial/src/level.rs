@@ -65,6 +65,11 @@ impl Level {
                 [error, difference]
             }
         };
+        // The field at one point does not converge steadily, so two levels may agree by chance. Its panel's roughness does not.
+        let length =
+            lowest.line.line.strengths.critical_length(&apparatus.setting.criterion.gas, lowest.line.voltage);
+        let at_start = search.scattered.error_at_start(&lowest.line, length) * lowest.line.voltage;
+        let of_mesh = of_mesh.max(at_start);
         // A line on a spot feels that field's error whole.
         let felt = match lowest.excess {
             None => lowest.scale.max(lowest.line.voltage.min(10.0 * lowest.scale)),

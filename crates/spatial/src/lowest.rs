@@ -241,7 +241,7 @@ impl<'a> Search<'a> {
             [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }],
         );
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
-            let point = Some(panels[panel].point(at)).filter(|&point| setting.permits(point))?;
+            let point = panels[panel].point(at);
             let place = indices[panel]
                 .map(|panel| Place { panel, at })
                 .or_else(|| pricer.plain.place_near(point, body));
@@ -260,7 +260,7 @@ impl<'a> Search<'a> {
         let survey = Survey::of(
             setting,
             Field { cycle: Cycle::Frozen, corrections: &felt, ..field },
-            all.iter().zip(&places).filter_map(kept).collect(),
+            setting.setup.zone.of(terrain).among(all.iter().zip(&places).filter_map(kept).collect()),
             (cap, 1.0 + GREATEST_DIP),
             StepSize::ROUGH,
         );

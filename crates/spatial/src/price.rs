@@ -31,6 +31,8 @@ const GOAL_ERROR: f64 = 3.0;
 const FAR_LINE: f64 = 3.0;
 /// A line is traced up to this factor over the voltage that it is expected to have.
 const HEADROOM: f64 = 1.3;
+/// The share of its price by which a line on a spot may be wrong at every level. Needles on an axis miss the 2D solver by half of this.
+const AT_TIP: f64 = 1.5e-4;
 /// A descent follows any valley around a spot that falls by more than this factor.
 const NEARLY_LOWEST: f64 = 1.02;
 
@@ -60,7 +62,7 @@ pub(crate) struct Priced {
     pub error: f64,
     /// The error that comes from subtracting two voltages, which does not.
     pub noise: f64,
-    /// The error that it takes over from the simplified voltage, which no level of the correction mends.
+    /// The error that no level of the correction mends, mostly that which it takes over from the simplified voltage.
     pub inherited: f64,
     /// How far the simplified voltage at its place is above the lowest; `None` on a spot.
     pub excess: Option<f64>,
@@ -354,10 +356,19 @@ impl Pricer<'_> {
 
     /// The price of the line from a minimum of a corrected field, with its doubt and whether it is smooth.
     fn of_line(&self, field: Field, line: Line, spacing: f64, (doubt, is_smooth): (f64, bool)) -> Priced {
-        let (apparatus, lowest) = (self.apparatus, self.apparatus.lowest());
+        let (apparatus, lowest, way) =
+            (self.apparatus, self.apparatus.lowest(), Way::Traced(is_smooth.then_some(doubt)));
         // The simplified line from the same place, or from under it, has much the same error. If it is tied, that cancels.
         let is_plain = line.place.panel < self.plain.plain.len();
         let plain = self.under(field, &line);
+        // On a spot, the error of tracing cancels with nothing, and a descent seeks out the places where it lowers the voltage.
+        let finer = (!is_plain)
+            .then(|| Tracer::new(field, &apparatus.setting.criterion).ignite_finer(&line, self.steps))
+            .flatten();
+        let (doubt, line) = (
+            doubt + finer.as_ref().map_or(0.0, |finer| (finer.voltage - line.voltage).abs()),
+            finer.unwrap_or(line),
+        );
         let excess = plain.as_ref().map_or(f64::INFINITY, |plain| plain.voltage - lowest);
         let beside = apparatus.minima.iter().map(|(_, minimum)| minimum).find(|minimum| {
             minimum.line.voltage <= lowest + apparatus.tie(apparatus.steps)
@@ -383,11 +394,11 @@ impl Pricer<'_> {
         let inherited = if is_tied || (beside.is_some() && is_plain) {
             (GOAL_ERROR * relative * scale + GOAL_ERROR * relative.sqrt() * excess.abs()).min(apparatus.error)
         } else {
-            apparatus.error
+            apparatus.error + AT_TIP * volts.abs()
         };
         Priced {
             volts,
-            way: Way::Traced(is_smooth.then_some(doubt)),
+            way,
             scale,
             spacing,
             error: 0.0,

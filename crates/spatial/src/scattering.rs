@@ -8,6 +8,8 @@ use crate::SpatialError;
 use crate::apparatus::{Apparatus, Local};
 use crate::background::{Background, Charges, Sum};
 use crate::correction::{Correction, Exact};
+use crate::indicators::felt_by_line;
+use crate::minimise::Line;
 use crate::plan::Plan;
 use crate::terrain::Terrain;
 
@@ -173,6 +175,20 @@ impl<'a> Spots<'a> {
 }
 
 impl Scattered<'_> {
+    /// The relative error of a line's voltage that comes of the panel which it starts on, if that is a spot's. The line has a `length`.
+    pub fn error_at_start(&self, line: &Line, length: f64) -> f64 {
+        let element = |(correction, indices): (&Correction, &Vec<_>)| {
+            Some(correction.firsts[0] + indices.iter().position(|&index| index == Some(line.place.panel))?)
+        };
+        let found = self
+            .corrections
+            .iter()
+            .zip(&self.indices)
+            .find_map(|both| Some(both.0.charges.roughness(element(both)?)));
+        let shares = found.map_or([0.0; 2], |roughness| roughness.map(|rough| rough / line.strength));
+        felt_by_line(self.terrain.panel(line.place.panel), shares, length).iter().sum()
+    }
+
     /// The charges of each correction.
     pub fn charges(&self) -> Vec<&Charges> {
         self.corrections.iter().map(|correction| &correction.charges).collect()

@@ -57,6 +57,41 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
         (is_permitted && distance < ON_SURFACE * (end - site.point).norm()).then_some(place)
     }
 
+    /// Those of some start points that are permitted, and one at each edge between two neighbours.
+    pub fn among(&self, all: Vec<StartPoint<S::Place>>) -> Vec<StartPoint<S::Place>> {
+        if self.zone.excluded.is_none() && !self.zone.bodies.contains(&false) {
+            return all;
+        }
+        let depth = |start: &StartPoint<_>| {
+            self.zone.bodies[self.body_at(start.place)].then(|| self.depth_at(start.place))
+        };
+        let depths: Vec<_> = all.iter().map(depth).collect();
+        let mut kept = Vec::new();
+        let keep = |kept: &mut Vec<_>, place, spacing| {
+            kept.push(StartPoint { place, spacing, neighbours: Vec::new() });
+            kept.len() - 1
+        };
+        let index = |(start, depth): (&StartPoint<_>, &Option<f64>)| {
+            depth.is_some_and(|depth| depth < 0.0).then(|| keep(&mut kept, start.place, start.spacing))
+        };
+        let indices: Vec<_> = all.iter().zip(&depths).map(index).collect();
+        for (from, start) in all.iter().enumerate() {
+            for &to in start.neighbours.iter().filter(|&&to| to > from) {
+                let (Some(here), Some(there)) = (depths[from], depths[to]) else { continue };
+                let edges = self.edges_between([start.place, all[to].place], [here, there]);
+                let edges: Vec<_> =
+                    edges.into_iter().map(|place| keep(&mut kept, place, start.spacing)).collect();
+                // In turn, these begin and end a permitted stretch.
+                let chain: Vec<_> = indices[from].into_iter().chain(edges).chain(indices[to]).collect();
+                for &[a, b] in chain.as_chunks().0 {
+                    kept[a].neighbours.push(b);
+                    kept[b].neighbours.push(a);
+                }
+            }
+        }
+        kept
+    }
+
     /// The last share of a `way` that is permitted, between one that is and one that is not.
     fn edge(&self, way: impl Fn(f64) -> S::Place, [mut permitted, mut excluded]: [f64; 2]) -> f64 {
         while (permitted - excluded).abs() > EDGE_PRECISION {
@@ -89,40 +124,8 @@ impl<const D: usize, S: Surfaces<D>> Surfaces<D> for Permitted<'_, D, S> {
     type Place = S::Place;
     type Bearing = S::Bearing;
 
-    /// Those that are permitted, and one at each edge between two neighbours.
     fn start_points(&self, per_element: usize) -> Vec<StartPoint<S::Place>> {
-        let all = self.all.start_points(per_element);
-        if self.zone.excluded.is_none() && !self.zone.bodies.contains(&false) {
-            return all;
-        }
-        let depth = |start: &StartPoint<_>| {
-            self.zone.bodies[self.body_at(start.place)].then(|| self.depth_at(start.place))
-        };
-        let depths: Vec<_> = all.iter().map(depth).collect();
-        let mut kept = Vec::new();
-        let keep = |kept: &mut Vec<_>, place, spacing| {
-            kept.push(StartPoint { place, spacing, neighbours: Vec::new() });
-            kept.len() - 1
-        };
-        let index = |(start, depth): (&StartPoint<_>, &Option<f64>)| {
-            depth.is_some_and(|depth| depth < 0.0).then(|| keep(&mut kept, start.place, start.spacing))
-        };
-        let indices: Vec<_> = all.iter().zip(&depths).map(index).collect();
-        for (from, start) in all.iter().enumerate() {
-            for &to in start.neighbours.iter().filter(|&&to| to > from) {
-                let (Some(here), Some(there)) = (depths[from], depths[to]) else { continue };
-                let edges = self.edges_between([start.place, all[to].place], [here, there]);
-                let edges: Vec<_> =
-                    edges.into_iter().map(|place| keep(&mut kept, place, start.spacing)).collect();
-                // In turn, these begin and end a permitted stretch.
-                let chain: Vec<_> = indices[from].into_iter().chain(edges).chain(indices[to]).collect();
-                for &[a, b] in chain.as_chunks().0 {
-                    kept[a].neighbours.push(b);
-                    kept[b].neighbours.push(a);
-                }
-            }
-        }
-        kept
+        self.among(self.all.start_points(per_element))
     }
 
     fn point_at(&self, place: S::Place) -> Point<D> {

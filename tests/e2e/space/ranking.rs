@@ -20,8 +20,8 @@ fn verified(study: &str, candidates: &str, budget: &str) -> (String, [f64; 2]) {
 #[test]
 #[ignore = "slow"]
 fn spots_on_solids_are_verified_on_a_mesh_of_their_own() {
-    let candidates = "name,body,shape,x_mm,z_mm,width_mm,height_mm\n\
-                      boss,dome,ellipse,0,50,4,2\nrivet,dome,ellipse,4.36,49.81,2,1\n";
+    let candidates = "name,body,shape,x_mm,y_mm,z_mm,width_mm,height_mm\n\
+                      boss,dome,ellipse,0,0,50,4,2\nrivet,dome,ellipse,4.36,0,49.81,2,1\n";
     let (printed, [estimate, truth]) = verified(&shipped("configs/spots/size.toml"), candidates, "30V");
     assert!(!printed.contains(WEAKER), "{printed}");
     assert_near("rivet", estimate, truth, 0.1);

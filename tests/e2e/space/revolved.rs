@@ -67,6 +67,7 @@ fn features_on_the_axis_change_the_voltage_as_in_the_drawing() {
         (&coated, "coat", 20.0 * PI, 10.0, "ellipse", [1.0, -0.5]),
         (&coated, "core", 17.0 * PI, 7.0, "rectangle", [1.0, 0.3]),
         (&floating, "part", 3.0 * PI, 11.0, "triangle", [0.5, -0.6]),
+        (&dome, "dome", 30.0 * PI, 0.0, "triangle", [0.1, 0.6]),
         // These ignite just inside their rim, on it, and on the coating that they nearly pierce.
         (&dome, "ball", 0.0, 20.0, "cosine", [1.0, -0.05]),
         (&dome, "ball", 0.0, 20.0, "ellipse", [1.0, -0.5]),

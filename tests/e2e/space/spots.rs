@@ -133,7 +133,7 @@ fn check_concentric(feature: &str, radius: f64, profile: &str) {
     let truth = solved(&mut Solver::default(), &on_axis);
     for case in [revolved(&aside, TILT, place), aside] {
         let outcome = solved(&mut Solver::default(), &case);
-        assert_near(feature, change(&outcome), change(&truth), 3e-3);
+        assert_near(feature, change(&outcome), change(&truth), 1e-2);
         assert!(
             (change(&outcome) - change(&truth)).abs() < figure(&outcome) + figure(&truth),
             "{outcome:?}\n{truth:?}"

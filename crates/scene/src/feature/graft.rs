@@ -26,6 +26,8 @@ const CLOSE: f64 = 1.3;
 const CORNER: f64 = 0.02;
 /// Towards a corner, each panel is this share of the one before.
 const LAYER: f64 = 0.2;
+/// A slender piece of a flank is halved down to this share of itself.
+const SHORTEST: f64 = 0.01;
 
 /// A panel of a spot's own surface.
 #[derive(Clone, Debug)]
@@ -88,7 +90,9 @@ impl Seated {
                     (chord(part), [0, 1].map(|end| (part.ends()[end] - piece.ends()[end]).norm()));
                 let end = (0..2).find(|&end| length > GROWTH * (beside[end] + apart[end]));
                 let corner = (0..2).find(|&end| apart[end] == 0.0 && length > least[end]);
-                let is_slender = length > 2.0 * GROWTH * part.point(0.5).x;
+                // The tip of a needle stays so, however short it is cut.
+                let is_slender =
+                    length > 2.0 * GROWTH * part.point(0.5).x && length > SHORTEST * chord(piece);
                 (end.map(|end| share_near(end as f64)).or(is_slender.then_some(0.5)))
                     .or(corner.map(|end| [LAYER, 1.0 - LAYER][end]))
             };
