@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use incept_defeaturing::thresholds::HIGHEST_SITE;
 use incept_defeaturing::{SearchError, methods, outcome, sites};
 use incept_geometry::Placed;
-use incept_model::{Case, Extent, Feature, Geometry, Ignition, Inception, Method, Outcome, Settings, Status};
+use incept_model::{Case, Extent, Geometry, Ignition, Inception, Method, Outcome, Settings, Status};
 use incept_spatial::SurfaceMap;
 
 use crate::kept::Kept;
@@ -74,10 +74,10 @@ impl Solver {
         Ok(sites)
     }
 
-    /// The field of a 2D case in its plane, whatever its method. Spots are left out.
+    /// The field of a 2D case in its plane, whatever its method. Spots that a drawing cannot show are left out.
     pub fn field_map(&mut self, case: &Case) -> Result<FieldMap, SolveError> {
-        let ridges: Vec<Feature> =
-            case.features.iter().filter(|feature| feature.extent != Extent::Spot).cloned().collect();
+        let bare = Case { features: Vec::new(), ..case.clone() };
+        let (ridges, _) = self.with_apparatus(&bare, |kept, _| space::sorted(kept, &case.features))?;
         self.with_apparatus(&Case { features: ridges, ..case.clone() }, |Kept { apparatus, .. }, features| {
             let (tolerance, is_exact) =
                 (case.solver.tolerance, !matches!(case.solver.method, Method::Estimate | Method::Picture));
@@ -152,7 +152,7 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, SolveError>) -> Result<T, SolveEr
 mod tests {
     use incept_defeaturing::Problem;
     use incept_mesh::Point;
-    use incept_model::{Adaptive, Quantity, Settings, Status};
+    use incept_model::{Adaptive, Feature, Quantity, Settings, Status};
     use incept_streamer::{StepSize, Surfaces, Tracer};
 
     use super::*;

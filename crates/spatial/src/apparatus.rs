@@ -304,11 +304,9 @@ impl Apparatus {
         all_parts(self.setting.parts().map(layer)).map(Charges)
     }
 
-    /// Frees what it has kept of one case for speed.
+    /// Frees the systems that few cases need, to make room for the next.
     pub fn tidy(&mut self) {
         self.systems[KEPT_STEPS..].fill_with(OnceCell::new);
-        self.charges.iter().for_each(|charges| charges.forget());
-        self.dual.borrow().iter().for_each(|(.., dual)| dual.forget());
     }
 }
 

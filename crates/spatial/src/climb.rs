@@ -55,7 +55,7 @@ fn is_in_focus(spots: &Spots, (plans, foci): (&[Plan], &[Point]), lowest: &Price
     let needs_more = |finer: Vec<Plan>| entries(&finer) > entries(plans);
     lowest.scale < UNSEEN * spots.apparatus.voltage
         || spots.seated.iter().all(is_near)
-        || !spots.plans(plans[0].level, &[foci, &[start]].concat(), plans).is_ok_and(needs_more)
+        || !spots.plans(plans[0].level, &[foci, &[start]].concat(), &[]).is_ok_and(needs_more)
 }
 
 /// Raises the level until the tolerance is met. Unless the `foci` are `settled`, it gives up if they turn out wrong.
@@ -68,7 +68,7 @@ fn climb(
     let (tolerance, voltage) = (spots.tolerance, spots.apparatus.voltage);
     let mut plans = spots.plans(1, foci, &[])?;
     // The first level is too coarse to search. It only tells how far the prices of the second have come.
-    let first = Scattered { exact: Vec::new(), ..spots.scattered(&spots.plans(0, foci, &[])?)? };
+    let first = Scattered { exact: Vec::new(), ..spots.scattered(&spots.plans(0, foci, &plans)?)? };
     let (mut before, mut outcome) = (None::<Level>, Outcome::new(Status::Ok, ""));
     for rank in 1..LEVELS {
         let known = before.as_ref().map_or(&[][..], |before| &before.found).to_vec();

@@ -86,11 +86,6 @@ impl Dual {
         )?;
         Ok(Self { poles, induced: Charges(Phasor::steady(Layer::new(amended.space().clone(), density))) })
     }
-
-    /// Frees what it has kept for speed.
-    pub fn forget(&self) {
-        self.induced.forget();
-    }
 }
 
 impl Background for Dual {

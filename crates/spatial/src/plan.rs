@@ -76,25 +76,29 @@ fn more_layers(apparatus: &Apparatus, spot: &Seated, strength: f64) -> usize {
 }
 
 impl Plan {
-    /// For a spot in a field of some `strength`, whose own must be known at some `foci`. Where there is no room it has fewer
-    /// layers, but at `least` so many.
+    /// For a spot in a field of some `strength`, whose own must be known at some `foci`. It may have `another` plan for those.
+    /// Where there is no room it has fewer layers, but no fewer than on a lower level.
     pub fn new(
         apparatus: &Apparatus,
         (spot, strength): (&Seated, f64),
         foci: &[Point],
-        [level, least]: [usize; 2],
+        level: usize,
+        another: Option<&Self>,
     ) -> Result<Self, SpatialError> {
         let (wanted, step) = (level + 1 + more_layers(apparatus, spot, strength), apparatus.step_for(level));
-        let mut entries = 0.0;
+        let least = another.filter(|another| another.level < level).map_or(0, |lower| lower.layers);
+        let (scene, mut entries) = (&apparatus.setting.scene, 0.0);
         for layers in (least..=wanted).rev() {
-            let graft =
-                spot.graft(&apparatus.setting.scene, &apparatus.terrain.plain, &[], (layers, foci))?;
+            let graft = match another.filter(|another| spot.is_same_with(scene, [another.layers, layers])) {
+                Some(another) => another.graft.clone(),
+                None => Arc::new(spot.graft(scene, &apparatus.terrain.plain, &[], (layers, foci))?),
+            };
             let elements = elements(apparatus, spot, (&graft, foci), level);
             let new: usize = elements.iter().map(|element| element.nodes().len()).sum();
             entries = (new * (new + 2 * apparatus.unknowns_without(&graft.removed, step))) as f64;
             if entries <= apparatus.room(step) {
                 let is_whole = step == level && layers == wanted;
-                return Ok(Self { graft: Arc::new(graft), elements, level, layers, step, entries, is_whole });
+                return Ok(Self { graft, elements, level, layers, step, entries, is_whole });
             }
         }
         Err(SpatialError::TooLarge((entries / OF_SPOTS).sqrt() as usize, apparatus.setting.most_unknowns))

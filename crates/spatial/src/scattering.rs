@@ -95,11 +95,10 @@ impl<'a> Spots<'a> {
         felt(field, spot, self.apparatus.setting.scene.faces[spot.face].front)
     }
 
-    /// The plan of each at a level, for some foci. None is coarser than that which it had `before`.
-    pub fn plans(&self, level: usize, foci: &[Point], before: &[Plan]) -> Result<Vec<Plan>, SpatialError> {
+    /// The plan of each at a level, for some foci. They may have `others` for the same foci.
+    pub fn plans(&self, level: usize, foci: &[Point], others: &[Plan]) -> Result<Vec<Plan>, SpatialError> {
         let plan = |(index, spot)| {
-            let least = before.get(index).map_or(0, |before: &Plan| before.layers);
-            Plan::new(self.apparatus, (spot, self.strengths[index]), foci, [level, least])
+            Plan::new(self.apparatus, (spot, self.strengths[index]), foci, level, others.get(index))
         };
         self.seated.iter().enumerate().map(plan).collect()
     }

@@ -7,7 +7,7 @@ use incept_tests::{Row, Sandbox, read_table, repository, shipped, two_spheres};
 use crate::{ONE_CORE, seconds, spread};
 
 /// Each of the peer's shapes is solved so many times, widened by parts in a billion so that no result is reused.
-const REPEATS: usize = 15;
+const REPEATS: usize = 80;
 
 /// The peer's seconds for the plain pair, and for each point.
 fn peer() -> [f64; 2] {

@@ -2,7 +2,7 @@
 
 use incept_aggregator::{field_plots, surface_plots};
 use incept_drawing::FieldPicture;
-use incept_model::{Case, Extent, Flag, Geometry, Method, Outcome, Settings, Status};
+use incept_model::{Case, Flag, Geometry, Method, Outcome, Settings, Status};
 use incept_scene::{Starts, lay_out};
 use incept_solver::{FieldMap, SolveError, Solver, SurfaceMap};
 use incept_worker::OnStep;
@@ -16,13 +16,10 @@ pub enum Solved {
 
 impl Solved {
     pub fn of(solver: &mut Solver, case: &Case) -> Result<Self, SolveError> {
-        if let Some(map) = solver.surface_map(case)? {
-            return Ok(Self::Surfaces(map));
+        match solver.surface_map(case)? {
+            Some(map) => Ok(Self::Surfaces(map)),
+            None => solver.field_map(case).map(Self::Plane),
         }
-        // Any spots are round and on the axis, where they are the same as rings.
-        let mut case = case.clone();
-        case.features.iter_mut().for_each(|feature| feature.extent = Extent::Ridge);
-        solver.field_map(&case).map(Self::Plane)
     }
 }
 

@@ -108,6 +108,13 @@ impl Seated {
         (all, layers_at(self.flank.len()))
     }
 
+    /// Whether it has the same panels with either of two numbers of layers.
+    pub fn is_same_with(&self, scene: &Scene, layers: [usize; 2]) -> bool {
+        let is_conductor = scene.conductor(scene.faces[self.face].back).is_some();
+        let [first, second] = layers.map(|layers| self.pieces(layers, is_conductor));
+        (first.0.len(), first.1) == (second.0.len(), second.1)
+    }
+
     /// The sectors of a ring, as far round as its foot goes.
     fn sectors(&self, ring: f64) -> Vec<[f64; 2]> {
         let mut sectors = self.chart.sectors(ring);

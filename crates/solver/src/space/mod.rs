@@ -8,3 +8,4 @@ mod swept_field;
 
 pub(crate) use in_space::{InSpace, body_names};
 pub use solids::shapes;
+pub(crate) use spots::sorted;

@@ -28,8 +28,29 @@ fn is_round(feature: &Feature) -> bool {
     feature.length_mm.is_none_or(|length| length == feature.width_mm)
 }
 
+/// A spot, and its place in the drawing.
+type Spot<'a> = (&'a Feature, SpotSeat);
+
+/// Those of some features that are the same all along or around a drawing, and the others. A round spot on the axis is among the first.
+pub(crate) fn sorted<'a>(
+    kept: &Kept,
+    features: &'a [Feature],
+) -> Result<(Vec<Feature>, Vec<Spot<'a>>), SolveError> {
+    let (mut ridges, mut spots) = (Vec::new(), Vec::new());
+    for feature in features {
+        let seat = (feature.extent == Extent::Spot)
+            .then(|| kept.placer.spot(&kept.apparatus.layout, feature))
+            .transpose()?;
+        match seat.filter(|seat| !(seat.is_on_axis && is_round(feature))) {
+            Some(seat) => spots.push((feature, seat)),
+            None => ridges.push(feature.clone()),
+        }
+    }
+    Ok((ridges, spots))
+}
+
 /// How to sweep a layout for some spots, where along or around it each one then lies, and what that is measured from.
-fn sweep_for(symmetry: Symmetry, size: f64, spots: &[(&Feature, SpotSeat)]) -> (Sweep, Vec<f64>, f64) {
+fn sweep_for(symmetry: Symmetry, size: f64, spots: &[Spot]) -> (Sweep, Vec<f64>, f64) {
     let along = |feature: &Feature| {
         if symmetry == Symmetry::Planar { feature.z_mm } else { feature.azimuth_deg.to_radians() }
     };
@@ -124,16 +145,7 @@ impl InSpace {
     ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
         let (layout, tolerance, is_plain) =
             (&kept.apparatus.layout, case.solver.tolerance, case.solver.method == Method::Plain);
-        let (mut ridges, mut spots) = (Vec::new(), Vec::new());
-        for feature in &case.features {
-            // A round spot on the axis is a body of revolution.
-            let seat =
-                (feature.extent == Extent::Spot).then(|| kept.placer.spot(layout, feature)).transpose()?;
-            match seat.filter(|seat| !(seat.is_on_axis && is_round(feature))) {
-                Some(seat) => spots.push((feature, seat)),
-                None => ridges.push(feature.clone()),
-            }
-        }
+        let (ridges, spots) = sorted(kept, &case.features)?;
         let placed = kept.place(&ridges)?;
         if spots.is_empty() {
             return Ok((kept.solve(&placed, &case.solver, &mut |_| ())?, None));
