@@ -52,7 +52,7 @@ enum Command {
     Run(run::Arguments),
     /// Rank features by their effect, and recommend which to leave out
     #[command(
-        after_help = "Example: incept rank ranking.toml --candidates ranking-candidates.csv --budget 0.5%"
+        after_help = "Example: incept rank ranking.toml --candidates ranking-candidates.csv --budget 0.15%"
     )]
     Rank(rank::Arguments),
     /// Solve one geometry: its inception voltage, start point and field
