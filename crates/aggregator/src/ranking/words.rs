@@ -131,7 +131,7 @@ impl Standings<'_> {
         }
         warn(
             matches!(&advice.verification, Some(Ok(truth)) if !truth.is_independent),
-            "The spots could not be meshed afresh, since the geometry is planar or they are too many. The verification solved \
+            "The spots could not be meshed afresh, since the geometry is planar or too large. The verification solved \
              them by the estimates' own method, and so is a weaker check.",
         );
         match (&advice.verification, advice.verdict()) {

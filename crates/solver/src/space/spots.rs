@@ -24,6 +24,9 @@ use super::swept_field::SweptField;
 use crate::kept::Kept;
 use crate::{SolveError, plane};
 
+/// A layout with more panels than this would take many minutes and gigabytes to solve afresh in space.
+const MOST_PANELS_AFRESH: usize = 200;
+
 fn is_round(feature: &Feature) -> bool {
     feature.length_mm.is_none_or(|length| length == feature.width_mm)
 }
@@ -184,7 +187,9 @@ impl InSpace {
         let scene = &apparatus.setting.scene;
         let seated = seat_all(scene, spots.iter().zip(&alongs).map(request).collect())?;
         // A planar layout has no end, and so cannot be solved afresh in space.
-        let afresh = (is_plain && sweep.symmetry == Symmetry::Axisymmetric)
+        let afresh = (is_plain
+            && sweep.symmetry == Symmetry::Axisymmetric
+            && scene.panels.len() <= MOST_PANELS_AFRESH)
             .then(|| methods::plain(&apparatus.setting, &seated, tolerance));
         let mut answer = match afresh {
             Some(Err(SpatialError::TooLarge(..))) | None if is_plain => {
