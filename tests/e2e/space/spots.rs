@@ -172,3 +172,20 @@ fn a_dent_in_a_wire_is_the_same_in_either_drawing() {
     assert_near("dent", change(&across), change(&along), 2e-3);
     assert_near("along the wire", across.ignition.unwrap().start_z_mm.unwrap().abs(), 0.1, 2e-2);
 }
+
+/// No start point that is permitted ignites. Only the very edge of what is excluded does.
+#[test]
+fn a_spot_whose_top_is_excluded_ignites_at_the_edge_of_that() {
+    let study = |kind: &str, round: &str, top: &str, place: &str| {
+        solved_text(&format!(
+            "[gas]\nmodel = 'sf6'\npressure_bar = 5\n[geometry]\nkind = '{kind}'\n[boundary]\nkind = 'grounded'\n\
+             {round} = {{ radius = 60 }}\n[body.ball]\nrole = 'live'\n{round} = {{ radius = 20 }}\n\
+             [inception]\nexclude = [{{ {round} = {{ centre = {top}, radius = 0.5 }} }}]\n\
+             [feature]\nbody = 'ball'\n{place}\nshape = 'ellipse'\nwidth_mm = 1\nheight_mm = 0.5"
+        ))
+    };
+    let solid = study("3d", "sphere_mm", "[0, 0, -20.5]", "z_mm = -20");
+    let flat = study("axisymmetric", "circle_mm", "[0, -20.5]", "centre_mm = 0");
+    assert!(change(&flat) < -0.1 * voltage(&flat));
+    assert_near("edge", change(&solid), change(&flat), 5e-3);
+}
