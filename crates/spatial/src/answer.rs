@@ -56,11 +56,7 @@ fn feature(scene: &Scene, spot: &Seated) -> Feature<3, ()> {
 fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Result<(), SpatialError> {
     let (Search { pricer, scattered, .. }, lowest) = (search, &search.found[0]);
     let (apparatus, spots) = (pricer.apparatus, &scattered.terrain.spots);
-    let tied = apparatus
-        .minima
-        .iter()
-        .map(|(_, minimum)| &minimum.line)
-        .filter(|line| line.voltage <= apparatus.lowest() + apparatus.tie(apparatus.steps));
+    let tied = apparatus.tied().map(|minimum| &minimum.line);
     let nearest = tied
         .min_by(|a, b| (a.point - lowest.line.point).norm().total_cmp(&(b.point - lowest.line.point).norm()));
     let under = (lowest.is_tied).then(|| pricer.under(pricer.field, &lowest.line)).flatten();

@@ -169,17 +169,18 @@ impl Apparatus {
         self.minima[0].1.line.voltage
     }
 
+    /// The minima that are tied for the lowest.
+    pub(crate) fn tied(&self) -> impl Iterator<Item = &Minimum> {
+        let highest = self.lowest() + self.tie(self.steps);
+        self.minima.iter().map(|(_, minimum)| minimum).filter(move |minimum| minimum.line.voltage <= highest)
+    }
+
     /// Where the discharge is likeliest to start with some spots, as far as the simplified solution tells.
     pub(crate) fn likely_starts(&self, spots: &[Seated]) -> Vec<Point> {
         let distance =
             |point: Point| spots.iter().map(|spot| spot.bounds.distance(point)).fold(f64::INFINITY, f64::min);
         let tie = self.tie(self.steps);
-        let mut tied: Vec<_> = self
-            .minima
-            .iter()
-            .map(|(_, minimum)| minimum)
-            .filter(|minimum| minimum.line.voltage <= self.lowest() + tie)
-            .collect();
+        let mut tied: Vec<_> = self.tied().collect();
         tied.sort_by(|a, b| distance(a.line.point).total_cmp(&distance(b.line.point)));
         // Of a ring or a level surface, the nearest place stands for all.
         let is_isolated =

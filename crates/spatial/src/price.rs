@@ -370,10 +370,8 @@ impl Pricer<'_> {
             finer.unwrap_or(line),
         );
         let excess = plain.as_ref().map_or(f64::INFINITY, |plain| plain.voltage - lowest);
-        let beside = apparatus.minima.iter().map(|(_, minimum)| minimum).find(|minimum| {
-            minimum.line.voltage <= lowest + apparatus.tie(apparatus.steps)
-                && (minimum.line.point - line.point).norm() < minimum.spacing
-        });
+        let beside =
+            apparatus.tied().find(|minimum| (minimum.line.point - line.point).norm() < minimum.spacing);
         let is_isolated = beside
             .and_then(|minimum| minimum.bowl.as_ref())
             .is_some_and(|bowl| bowl.stiff(apparatus.tie(apparatus.steps)).count() > 0);

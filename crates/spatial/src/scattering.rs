@@ -1,7 +1,7 @@
 //! Several spots at once. Each is solved alone, in the simplified field and the corrections of the others, until none changes.
 
 use incept_numerics::Phasor;
-use incept_scene::{Graft, Medium, Seated};
+use incept_scene::{Graft, Seated};
 use incept_surface::{Panel, Point, Vector};
 
 use crate::SpatialError;
@@ -47,14 +47,6 @@ pub(crate) struct Scattered<'a> {
     pub has_order: bool,
 }
 
-/// A field at a spot's highest point, or just above a dent.
-fn felt(field: &dyn Background, spot: &Seated, front: Medium) -> Phasor<Vector> {
-    field.field(
-        spot.bounds.centre + spot.normal() * (spot.heights()[1] / 2.0).max(0.1 * spot.half_width()),
-        front,
-    )
-}
-
 /// Puts the panels of the next spot into a terrain. Gives their indices there, for the elements of its collar and its surface.
 fn add_panels(
     terrain: &mut Terrain,
@@ -90,9 +82,14 @@ impl<'a> Spots<'a> {
         Ok(spots)
     }
 
+    /// A field halfway up a spot, or just above a dent.
     fn felt(&self, field: &dyn Background, index: usize) -> Phasor<Vector> {
         let spot = &self.seated[index];
-        felt(field, spot, self.apparatus.setting.scene.faces[spot.face].front)
+        let height = (spot.heights()[1] / 2.0).max(0.1 * spot.half_width());
+        field.field(
+            spot.bounds.centre + spot.normal() * height,
+            self.apparatus.setting.scene.faces[spot.face].front,
+        )
     }
 
     /// The plan of each at a level, for some foci. They may have `others` for the same foci.

@@ -98,6 +98,7 @@ fn spots_and_a_ring_together_agree_with_a_mesh_of_them_all() {
         &mut Solver::default(),
         &Case { solver: Settings { method: Method::Plain, tolerance: 2e-4 }, ..case.clone() },
     );
+    assert_eq!(plain.get(incept_model::Quantity::ChangeV), None, "it fell back on the corrections");
     assert!(
         (voltage(&together) - voltage(&plain)).abs() < figure(&together) + figure(&plain),
         "{together:?}\n{plain:?}"

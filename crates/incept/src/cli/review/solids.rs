@@ -43,7 +43,8 @@ impl Review<SolidsReview> {
     pub fn of_solids(study: &Study) -> Result<Self, InputError> {
         let Review { point, geometry: (starts, scene), mut warnings } =
             first_possible(study, TRIED, |case| laid_out(case).map_err(refusal))?;
-        for (solid, number) in study.case(point).inception.exclude_solids.into_iter().zip(1..) {
+        let case = study.case(point);
+        for (solid, number) in case.inception.exclude_solids.iter().cloned().zip(1..) {
             let alone =
                 Starts::new(&scene, &Inception { exclude_solids: vec![solid], ..Inception::default() });
             if alone.is_ok_and(|alone| excludes_nothing(&alone, &scene.panels)) {
@@ -65,8 +66,7 @@ impl Review<SolidsReview> {
         let sharp = |edge: &Edge| Sharp {
             bodies: (edge.body, edge.junction),
             place: At(edge.point).to_string(),
-            fillet: (!is_extruded(&study.case(point), &scene.bodies[edge.body].name))
-                .then_some(0.2 * edge.room),
+            fillet: (!is_extruded(&case, &scene.bodies[edge.body].name)).then_some(0.2 * edge.room),
         };
         let name = |body: usize| &*scene.bodies[body].name;
         warnings.extend(sharpness::warnings(edges.iter().map(sharp).collect(), "edge", name));
