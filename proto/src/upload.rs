@@ -8,6 +8,8 @@ use crate::wire::SubmitRequest;
 
 /// Limits apply to files as saved, and decoding turns one byte into at most three.
 const DECODING_GROWTH: usize = 3;
+/// A study has up to four CAD models, each as large as its limit of panels allows.
+const MODEL_BYTES: usize = 700 << 20;
 
 /// The messages that submit a study.
 pub fn pieces(source: &Source) -> Vec<SubmitRequest> {
@@ -33,12 +35,15 @@ pub fn pieces(source: &Source) -> Vec<SubmitRequest> {
 pub struct Upload {
     source: Source,
     bytes: usize,
+    /// Those of the attachments that are models.
+    of_models: usize,
 }
 
 impl Upload {
     /// Adds the next piece, unless it goes past a limit.
     pub fn push(&mut self, piece: SubmitRequest) -> Result<(), Status> {
-        self.bytes += piece.file.len() + piece.text.len();
+        let is_model = piece.attachment && Source::is_model(&piece.file) && self.of_models < MODEL_BYTES;
+        *if is_model { &mut self.of_models } else { &mut self.bytes } += piece.file.len() + piece.text.len();
         if piece.attachment {
             self.source.attachments.entry(piece.file).or_default().push_str(&piece.text);
         } else {

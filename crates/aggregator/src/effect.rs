@@ -57,6 +57,8 @@ pub(crate) fn is_reliable(outcome: &Outcome) -> bool {
         Flag::InceptionMoves | Flag::NearCriticalLine | Flag::LineLost => true,
         // The adaptive loop always ends at its cap, and measures the error that is left.
         Flag::NotConverged => outcome.history.is_empty(),
+        // Its interval has the errors of both voltages.
+        Flag::SolvedDirectly => false,
         // These describe the gas and the gap, which are the same with the feature and without it.
         Flag::GapSupercritical | Flag::GasExtrapolated => false,
     };

@@ -62,8 +62,8 @@ pub fn align(rows: impl IntoIterator<Item = Vec<String>>) -> String {
 
 /// The unit and size of a study's drawing, as a JSON object, which is empty without one.
 pub fn drawing_figures(study: &Study) -> Value {
-    study.drawing().map_or(
-        json!({}),
-        |drawing| json!({ "drawing_unit": drawing.unit.name, "drawing_size_mm": drawing.size_mm }),
-    )
+    study.drawing().map_or(json!({}), |drawing| {
+        let size: Vec<_> = drawing.size_mm.into_iter().chain(drawing.depth_mm).collect();
+        json!({ "drawing_unit": drawing.unit.name, "drawing_size_mm": size })
+    })
 }

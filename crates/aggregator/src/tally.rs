@@ -30,6 +30,9 @@ fn meaning(flag: Flag) -> &'static str {
         Flag::GapSupercritical => "the field is above critical right across the gap",
         Flag::NotConverged => "a cap on size ended refinement before the tolerance was met",
         Flag::GasExtrapolated => "the field left the range of the gas table",
+        Flag::SolvedDirectly => {
+            "the change is the difference of two voltages, each solved as its geometry stands, and so less precise"
+        }
         Flag::LineLost => "a field line was lost on its way, so the voltage may be too high",
     }
 }

@@ -158,6 +158,8 @@ struct Assembly<'a> {
     space: &'a Space,
     gauges: &'a [Gauge],
     matrix: MatMut<'a, f64>,
+    /// Whether the rows that are near an element get their entries too.
+    is_whole: bool,
 }
 
 impl pulp::WithSimd for Assembly<'_> {
@@ -176,13 +178,24 @@ impl pulp::WithSimd for Assembly<'_> {
         for (index, element) in self.space.elements().iter().enumerate() {
             let columns = &mut columns[self.space.nodes_of(index)];
             rows.add_far(element, columns);
-            rows.add_near(element, index, columns);
+            if self.is_whole {
+                rows.add_near(element, index, columns);
+            }
         }
     }
 }
 
 /// Adds to each row of a matrix what its gauge reads of each basis function. Of the field on a panel, that is the mean of the two sides.
-pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>) {
+pub(crate) fn assemble(space: &Space, gauges: &[Gauge], matrix: MatMut<f64>) {
+    add_images(space, gauges, matrix, true);
+}
+
+/// The same, but only for those elements that a gauge is not near to.
+pub(crate) fn assemble_far(space: &Space, gauges: &[Gauge], matrix: MatMut<f64>) {
+    add_images(space, gauges, matrix, false);
+}
+
+fn add_images(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>, is_whole: bool) {
     for (rank, image) in space.images.iter().enumerate() {
         let factor = image.sign / (4.0 * PI);
         let reflected = |gauge: &Gauge| Gauge {
@@ -192,6 +205,6 @@ pub(crate) fn assemble(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>)
             on: gauge.on.filter(|_| rank == 0),
         };
         let gauges: &Vec<_> = &gauges.iter().map(reflected).collect();
-        pulp::Arch::new().dispatch(Assembly { space, gauges, matrix: matrix.as_mut() });
+        pulp::Arch::new().dispatch(Assembly { space, gauges, matrix: matrix.as_mut(), is_whole });
     }
 }

@@ -1,6 +1,7 @@
 //! The equations that hold at the nodes, as blocks of a matrix and as right-hand sides.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
@@ -78,15 +79,22 @@ impl Load {
     }
 }
 
-/// Where an element's equations are tested, unless that is at its nodes.
-fn samples(element: &Element, conditions: &[Condition]) -> Option<Samples> {
+/// Whether an element's equations are tested elsewhere than at its nodes.
+pub(crate) fn is_sampled(element: &Element, conditions: &[Condition]) -> bool {
     matches!(conditions[element.panel().face], Condition::Interface { .. })
-        .then(|| Samples::new(element))
-        .flatten()
+        && element.panel().is_sharp != [[false; 2]; 2]
+}
+
+fn samples(element: &Element, conditions: &[Condition]) -> Option<Samples> {
+    is_sampled(element, conditions).then(|| Samples::new(element))
 }
 
 /// What the equation at a node measures.
-fn gauge(element: &Element, &Node { point, normal, .. }: &Node, conditions: &[Condition]) -> Gauge {
+pub(crate) fn gauge(
+    element: &Element,
+    &Node { point, normal, .. }: &Node,
+    conditions: &[Condition],
+) -> Gauge {
     match conditions[element.panel().face] {
         // The normal field is its mean plus half the density in front, and less that behind.
         Condition::Interface { permittivities: [front, back] } => {
@@ -130,11 +138,18 @@ impl Unknowns {
         nodes.iter().copied().chain(self.floating.iter().map(flux)).collect()
     }
 
-    /// What some `sources` add to the equations of these, which they may be themselves.
+    /// What some `sources` add to the equations of these. An element that both have must have the same index in both.
     pub fn block(&self, sources: &Self, conditions: &[Condition]) -> Mat<f64> {
-        let (is_own, mut matrix) = (std::ptr::eq(self, sources), Mat::zeros(self.count(), sources.count()));
+        let mut matrix = Mat::zeros(self.count(), sources.count());
+        let is_own = |index: usize| {
+            sources
+                .space
+                .elements()
+                .get(index)
+                .is_some_and(|source| Arc::ptr_eq(source, &self.space.elements()[index]))
+        };
         let placed = |index: usize, node: &Node| Gauge {
-            on: is_own.then_some((index, node.at)),
+            on: is_own(index).then_some((index, node.at)),
             ..gauge(&self.space.elements()[index], node, conditions)
         };
         let gauges: Vec<_> = self.space.nodes().map(|(index, node)| placed(index, node)).collect();
@@ -162,14 +177,26 @@ impl Unknowns {
                 first += count;
             }
         }
-        for (row, ((index, _), gauge)) in self.space.nodes().zip(&gauges).enumerate() {
+        for (row, (index, _)) in self.space.nodes().enumerate().filter(|&(_, (index, _))| is_own(index)) {
+            if let Condition::Interface { .. } = conditions[self.space.elements()[index].panel().face] {
+                matrix[(row, row)] += 0.5;
+            }
+        }
+        for (row, column, entry) in self.floating_entries(sources, conditions) {
+            matrix[(row, column)] = entry;
+        }
+        matrix
+    }
+
+    /// Those entries of that block which belong to the potential or to the flux of a floating conductor, each with its row and column.
+    pub fn floating_entries(&self, sources: &Self, conditions: &[Condition]) -> Vec<(usize, usize, f64)> {
+        let mut entries = Vec::new();
+        for (row, (index, node)) in self.space.nodes().enumerate().filter(|_| !sources.floating.is_empty()) {
             let element = &self.space.elements()[index];
-            match conditions[element.panel().face] {
-                Condition::Floating { conductor, .. } if let Some(column) = sources.index_of(conductor) => {
-                    matrix[(row, column)] = -gauge.potential;
-                }
-                Condition::Interface { .. } if is_own => matrix[(row, row)] += 0.5,
-                _ => {}
+            if let Condition::Floating { conductor, .. } = conditions[element.panel().face]
+                && let Some(column) = sources.index_of(conductor)
+            {
+                entries.push((row, column, -gauge(element, node, conditions).potential));
             }
         }
         for (column, (index, node)) in sources.space.nodes().enumerate() {
@@ -177,9 +204,9 @@ impl Unknowns {
                 conditions[sources.space.elements()[index].panel().face]
                 && let Some(row) = self.index_of(conductor)
             {
-                matrix[(row, column)] = permittivity * node.area;
+                entries.push((row, column, permittivity * node.area));
             }
         }
-        matrix
+        entries
     }
 }

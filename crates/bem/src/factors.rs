@@ -11,7 +11,7 @@ pub enum BemError {
     /// Two panels coincide, or one has no area.
     #[error("the equations of the boundary elements are singular")]
     Singular,
-    /// The iteration for an amended system stalled.
+    /// An iteration stalled.
     #[error("the equations of the boundary elements did not converge")]
     Stalled,
 }

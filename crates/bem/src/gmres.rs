@@ -3,7 +3,7 @@
 use incept_numerics::dot;
 
 /// Far more than such a matrix needs.
-const MOST_STEPS: usize = 300;
+const MOST_STEPS: usize = 600;
 
 /// The solution, once its residual is this `share` of the right-hand side. `times` multiplies by the matrix.
 pub(crate) fn solve(

@@ -2,15 +2,19 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use incept_numerics::LANES;
 use incept_surface::{Point, Series, Vector};
 
 use crate::cells::{Cells, Reached};
+use crate::compressed::Tree;
 use crate::singular::Foot;
 use crate::sums::{Batch, Sums};
 use crate::{Element, Node, Space};
+
+/// With more nodes than this, summing over a tree is quicker than over all.
+const MOST_SUMMED: usize = 12_000;
 
 /// So many cells are kept, at most, at a kilobyte each.
 const KEPT_CELLS: usize = 6000;
@@ -26,24 +30,37 @@ pub struct Layer {
     density: Vec<f64>,
     /// For each element, its nodes as point charges.
     charges: Vec<Vec<Batch>>,
+    /// If it is large, its tree, and for each cluster the charges that stand for it from afar.
+    far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
     /// With the number of its cells.
     near: Mutex<(Near, usize)>,
+}
+
+/// Some points with their charges, side by side. Lanes past the last repeat its place, with no charge.
+fn batches(charges: &[(Point, f64)]) -> Vec<Batch> {
+    let batch = |some: &[(Point, f64)]| {
+        let lane = |lane: usize| some.get(lane).copied().unwrap_or((some[some.len() - 1].0, 0.0));
+        from_fn(|part| from_fn(|index| if part < 3 { lane(index).0[part] } else { lane(index).1 }))
+    };
+    charges.chunks(LANES).map(batch).collect()
 }
 
 impl Layer {
     /// Prepares to evaluate.
     pub fn new(space: Space, density: Vec<f64>) -> Self {
-        let batch = |(nodes, values): (&[Node], &[f64])| {
-            // Lanes past the last node repeat its place, with no charge.
-            let node = |lane: usize| &nodes[lane.min(nodes.len() - 1)];
-            let charge = |lane: usize| values.get(lane).map_or(0.0, |value| value * node(lane).area);
-            from_fn(|part| from_fn(|lane| if part < 3 { node(lane).point[part] } else { charge(lane) }))
-        };
-        let batches = |(element, values): (&Element, &[f64])| {
-            element.nodes().chunks(LANES).zip(values.chunks(LANES)).map(batch).collect()
-        };
-        let charges = space.parts(&density).map(batches).collect();
-        Self { space, density, charges, near: Mutex::default() }
+        let of_node = |((_, node), value): ((usize, &Node), &f64)| (node.point, value * node.area);
+        let all: Vec<_> = space.nodes().zip(&density).map(of_node).collect();
+        let charges =
+            (0..space.elements().len()).map(|element| batches(&all[space.nodes_of(element)])).collect();
+        let far = (all.len() > MOST_SUMMED).then(|| space.tree()).map(|tree| {
+            let gathered = tree.charges.gathered(&tree.clusters, |node| all[node].1);
+            let of_cluster = tree.charges.0.iter().zip(gathered).map(|(bones, charges)| {
+                batches(&bones.nodes.iter().map(|&node| all[node].0).zip(charges).collect::<Vec<_>>())
+            });
+            let charges = of_cluster.collect();
+            (tree, charges)
+        });
+        Self { space, density, charges, far, near: Mutex::default() }
     }
 
     /// The space.
@@ -101,42 +118,66 @@ impl pulp::WithSimd for Summation<'_> {
     type Output = [f64; 4];
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, simd: S) -> Self::Output {
-        let Self { layer, point, near, count } = self;
-        let mut sums = Sums::new(simd, point);
-        for (index, (element, batches)) in layer.space.elements().iter().zip(&layer.charges).enumerate() {
-            if !element.is_near(point) {
-                for [x, y, z, charges] in batches {
+    fn with_simd<S: pulp::Simd>(mut self, simd: S) -> Self::Output {
+        let mut sums = Sums::new(simd, self.point);
+        let Some((tree, charges)) = &self.layer.far else {
+            for index in 0..self.layer.charges.len() {
+                self.add_element(simd, index, &mut sums);
+            }
+            return sums.totals();
+        };
+        let mut waiting = vec![0];
+        while let Some(index) = waiting.pop() {
+            let cluster = &tree.clusters.all[index];
+            if (self.point - cluster.ball.centre).norm_squared() > cluster.reach * cluster.reach {
+                for [x, y, z, charges] in &charges[index] {
                     sums.add_batch([x, y, z, charges]);
                 }
-                continue;
+            } else if let Some(halves) = cluster.halves {
+                waiting.extend(halves);
+            } else {
+                for &element in tree.clusters.elements(index) {
+                    self.add_element(simd, element, &mut sums);
+                }
             }
-            let (series, cells) = near[index].get_or_insert_with(|| {
-                let values = layer.part(index).1;
-                let series = element
-                    .panel()
-                    .series()
-                    .with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
-                (series, Cells::default())
-            });
-            *count -= (*count).min(cells.all().len());
-            cells.start(simd, series);
-            let mut foot = None;
-            while let Some(reached) = cells.next(simd, series, point, SMALL_CELL) {
-                match reached {
-                    Reached::Far(cell) => sums.add_cell(&cells.all()[cell]),
-                    Reached::Close(cell) => {
-                        let window = cells.all()[cell].window;
-                        let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
-                        match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
-                            Some(foot) => sums.add_around(series, window, foot),
-                            None => cells.halve(simd, series, cell),
-                        }
+        }
+        sums.totals()
+    }
+}
+
+impl Summation<'_> {
+    #[inline(always)]
+    fn add_element<S: pulp::Simd>(&mut self, simd: S, index: usize, sums: &mut Sums<S>) {
+        let (layer, point, near, count) = (self.layer, self.point, &mut *self.near, &mut *self.count);
+        let element = &layer.space.elements()[index];
+        if !element.is_near(point) {
+            for [x, y, z, charges] in &layer.charges[index] {
+                sums.add_batch([x, y, z, charges]);
+            }
+            return;
+        }
+        let (series, cells) = near[index].get_or_insert_with(|| {
+            let values = layer.part(index).1;
+            let series =
+                element.panel().series().with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
+            (series, Cells::default())
+        });
+        *count -= (*count).min(cells.all().len());
+        cells.start(simd, series);
+        let mut foot = None;
+        while let Some(reached) = cells.next(simd, series, point, SMALL_CELL) {
+            match reached {
+                Reached::Far(cell) => sums.add_cell(&cells.all()[cell]),
+                Reached::Close(cell) => {
+                    let window = cells.all()[cell].window;
+                    let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
+                    match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
+                        Some(foot) => sums.add_around(series, window, foot),
+                        None => cells.halve(simd, series, cell),
                     }
                 }
             }
-            *count += cells.all().len();
         }
-        sums.totals()
+        *count += cells.all().len();
     }
 }

@@ -12,7 +12,9 @@
 mod amended;
 mod assembly;
 mod basis;
+mod bordered;
 mod cells;
+mod compressed;
 mod element;
 mod equations;
 mod factors;

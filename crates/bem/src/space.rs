@@ -1,10 +1,11 @@
 //! Elements side by side, and the densities on them.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use incept_surface::Panel;
 
+use crate::compressed::Tree;
 use crate::images::Image;
 use crate::{Element, Mirror, Node};
 
@@ -15,12 +16,15 @@ pub struct Space {
     /// For each element the index of its first node, and then the number of all.
     firsts: Vec<usize>,
     pub(crate) images: Vec<Image>,
+    /// Made when it is first needed, and shared by all copies.
+    tree: Arc<OnceLock<Arc<Tree>>>,
 }
 
 impl Space {
     /// With `order` nodes along each side of each panel. The `mirrors` are across different axes, and no panel lies in one.
     pub fn new(panels: Vec<Panel>, order: usize, mirrors: &[Mirror]) -> Self {
-        let empty = Self { elements: Vec::new(), firsts: vec![0], images: Image::all(mirrors) };
+        let empty =
+            Self { elements: Vec::new(), firsts: vec![0], images: Image::all(mirrors), tree: Arc::default() };
         empty.with(panels.into_iter().map(|panel| Arc::new(Element::new(panel, [order; 2]))))
     }
 
@@ -28,7 +32,11 @@ impl Space {
     pub fn with(&self, elements: impl IntoIterator<Item = Arc<Element>>) -> Self {
         let (elements, mut firsts): (Vec<_>, _) = (elements.into_iter().collect(), vec![0]);
         elements.iter().for_each(|element| firsts.push(firsts[firsts.len() - 1] + element.nodes().len()));
-        Self { elements, firsts, images: self.images.clone() }
+        Self { elements, firsts, images: self.images.clone(), tree: Arc::default() }
+    }
+
+    pub(crate) fn tree(&self) -> Arc<Tree> {
+        self.tree.get_or_init(|| Arc::new(Tree::new(self))).clone()
     }
 
     /// The elements.

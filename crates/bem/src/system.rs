@@ -1,4 +1,4 @@
-//! The equations of a space with conditions on its faces, factored as a dense matrix.
+//! The equations of a space with conditions on its faces: factored as a dense matrix, or compressed.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -8,6 +8,7 @@ use faer::Mat;
 use incept_surface::{Point, Vector};
 
 use crate::assembly::assemble;
+use crate::compressed::Compressed;
 use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
 use crate::readings::Gauge;
@@ -19,21 +20,42 @@ const KEPT_ENTRIES: usize = 2_000_000;
 /// A term of a functional: the field at a point, along a moment.
 pub type Dipole = (Point, Vector);
 
-/// A factored problem, to be solved for any load.
-pub struct System {
-    pub(crate) unknowns: Unknowns,
-    pub(crate) conditions: Vec<Condition>,
-    pub(crate) factors: Factors,
+/// The relative errors at which the iteration ends: for a density, and for a sensitivity, which only steers.
+const SHARES: [f64; 2] = [1e-8, 1e-5];
+/// The dipoles of a sensitivity are read by so many elements at a time.
+const CHUNK: usize = 256;
+
+/// A dense matrix.
+pub(crate) struct Dense {
+    pub factors: Factors,
     /// Columns of the inverse, by their ranges.
     inverse: Mutex<HashMap<Range<usize>, Arc<Mat<f64>>>>,
 }
 
+pub(crate) enum Matrix {
+    Dense(Dense),
+    Compressed(Box<Compressed>),
+}
+
+/// A problem that is ready to be solved for any load.
+pub struct System {
+    pub(crate) unknowns: Unknowns,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) matrix: Matrix,
+}
+
 impl System {
-    /// Assembles and factors, with one condition for each face. The potential is zero at infinity.
-    pub fn new(space: Space, conditions: &[Condition]) -> Result<Self, BemError> {
+    /// Assembles it, with one condition for each face. The potential is zero at infinity. With more unknowns than `most_dense` it
+    /// is compressed, which takes less time and memory, but more for each load.
+    pub fn new(space: Space, conditions: &[Condition], most_dense: usize) -> Result<Self, BemError> {
         let unknowns = Unknowns::new(space, conditions);
-        let factors = Factors::new(unknowns.block(&unknowns, conditions))?;
-        Ok(Self { unknowns, conditions: conditions.to_vec(), factors, inverse: Mutex::default() })
+        let matrix = if unknowns.space.dimension() <= most_dense {
+            let factors = Factors::new(unknowns.block(&unknowns, conditions))?;
+            Matrix::Dense(Dense { factors, inverse: Mutex::default() })
+        } else {
+            Matrix::Compressed(Box::new(Compressed::new(&unknowns, conditions)?))
+        };
+        Ok(Self { unknowns, conditions: conditions.to_vec(), matrix })
     }
 
     /// The space.
@@ -41,36 +63,56 @@ impl System {
         &self.unknowns.space
     }
 
+    /// Whether its matrix is dense.
+    pub fn is_dense(&self) -> bool {
+        matches!(self.matrix, Matrix::Dense(_))
+    }
+
+    fn solved(&self, mut right: Vec<f64>, share: f64, is_transposed: bool) -> Result<Vec<f64>, BemError> {
+        match &self.matrix {
+            Matrix::Dense(dense) if is_transposed => dense.factors.solve_transposed(column(&mut right)),
+            Matrix::Dense(dense) => dense.factors.solve(column(&mut right)),
+            Matrix::Compressed(compressed) => right = compressed.solve(&right, share, is_transposed)?,
+        }
+        right.truncate(self.space().dimension());
+        Ok(right)
+    }
+
+    /// The density for a load, with at most about a `share` of its own size as error.
+    pub(crate) fn solve_load(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
+        self.solved(self.unknowns.right(&load.nodes, load), share, false)
+    }
+
     /// The density for the `potential` of each held face.
-    pub fn solve(&self, potential: impl Fn(usize) -> f64) -> Vec<f64> {
+    pub fn solve(&self, potential: impl Fn(usize) -> f64) -> Result<Vec<f64>, BemError> {
         let outside = |element: usize, _: &_| {
             let face = self.space().elements()[element].panel().face;
             let own = if self.conditions[face] == Condition::Held { potential(face) } else { 0.0 };
             Outside { potential: -own, ..Outside::default() }
         };
-        let load = Load::new(self.space(), &self.conditions, outside);
-        let mut values = self.unknowns.right(&load.nodes, &load);
-        self.factors.solve(column(&mut values));
-        values.truncate(self.space().dimension());
-        values
+        self.solve_load(&Load::new(self.space(), &self.conditions, outside), SHARES[0])
     }
 
     /// For each node, how much a sum of `dipoles` changes with a residual of the equations there, for each unit of area. The
     /// equations are scaled so that a residual is about as large as the error of the density that causes it.
-    pub fn sensitivity(&self, dipoles: &[Dipole]) -> Vec<f64> {
-        let gauges: Vec<_> = dipoles
-            .iter()
-            .map(|&(point, direction)| Gauge { point, potential: 0.0, direction, on: None })
-            .collect();
-        let mut readings = Mat::zeros(gauges.len(), self.unknowns.count());
-        assemble(self.space(), &gauges, readings.as_mut());
-        let mut weights: Vec<f64> = readings.col_iter().map(|column| column.sum()).collect();
-        self.factors.solve_transposed(column(&mut weights));
-        self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect()
+    pub fn sensitivity(&self, dipoles: &[Dipole]) -> Result<Vec<f64>, BemError> {
+        let gauge = |&(point, direction): &Dipole| Gauge { point, potential: 0.0, direction, on: None };
+        let (gauges, mut weights): (Vec<_>, _) = (dipoles.iter().map(gauge).collect(), Vec::new());
+        for elements in self.space().elements().chunks(CHUNK) {
+            let part = self.space().with(elements.iter().cloned());
+            let mut readings = Mat::zeros(gauges.len(), part.dimension());
+            assemble(&part, &gauges, readings.as_mut());
+            weights.extend(readings.col_iter().map(|column| column.sum()));
+        }
+        weights.resize(self.unknowns.count(), 0.0);
+        let weights = self.solved(weights, SHARES[1], true)?;
+        Ok(self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect())
     }
+}
 
+impl Dense {
     /// Some columns of the inverse matrix.
-    pub(crate) fn inverse_columns(&self, range: Range<usize>) -> Arc<Mat<f64>> {
+    pub fn inverse_columns(&self, range: Range<usize>) -> Arc<Mat<f64>> {
         let (size, mut kept) =
             (self.factors.size(), self.inverse.lock().unwrap_or_else(PoisonError::into_inner));
         if size * kept.keys().map(ExactSizeIterator::len).sum::<usize>() > KEPT_ENTRIES {

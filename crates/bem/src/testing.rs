@@ -18,9 +18,8 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
-    /// `None` if the element has no sharp side.
-    pub fn new(element: &Element) -> Option<Self> {
-        let is_sharp = Some(element.panel().is_sharp).filter(|&is_sharp| is_sharp != [[false; 2]; 2])?;
+    pub fn new(element: &Element) -> Self {
+        let is_sharp = element.panel().is_sharp;
         let rules = [0, 1].map(|k| {
             let mut points = Vec::new();
             let mut add = |from: f64, to: f64, count: usize| {
@@ -51,10 +50,10 @@ impl Samples {
             };
             rules[k].iter().map(of_point).collect()
         });
-        Some(Self {
+        Self {
             nodes: rules[0].iter().flat_map(|u| rules[1].iter().map(|v| node([u.0, v.0]))).collect(),
             weights,
-        })
+        }
     }
 
     /// The weight of a sample in the equation of a node, of an element with so many nodes in a row.

@@ -1,6 +1,6 @@
 //! What a case is expected to need, before it has been solved.
 
-use incept_model::capacity::{megabytes_for, most_unknowns};
+use incept_model::capacity::room_of;
 use incept_model::{Adaptive, Case, Method};
 use incept_study::Limits;
 
@@ -40,7 +40,11 @@ impl Demand {
                 let unknowns = max_unknowns as f64;
                 (unknowns / UNKNOWNS_PER_COST, BASE_MB + unknowns * BYTES_PER_UNKNOWN / f64::from(1 << 20))
             }
-            method @ (Method::Estimate | Method::Picture | Method::Full | Method::Plain) => {
+            method @ (Method::Estimate
+            | Method::Picture
+            | Method::Full
+            | Method::Plain
+            | Method::Foundation) => {
                 // With high-order elements, each further digit about doubles the work.
                 let digits = (-case.solver.tolerance.log10()).clamp(3.0, 8.0);
                 let (work, features) = ((digits - 3.0).exp2(), case.features.len().max(1) as f64);
@@ -56,8 +60,8 @@ impl Demand {
             }
         };
         // Boundary elements keep to a number of unknowns.
-        let in_space = most_unknowns(case).map(|unknowns| {
-            (SPOT_COST * cost, memory_mb + megabytes_for(unknowns) + MB_PER_SPOT * case.features.len() as f64)
+        let in_space = room_of(case).map(|room| {
+            (SPOT_COST * cost, memory_mb + room.megabytes() + MB_PER_SPOT * case.features.len() as f64)
         });
         let (cost, memory_mb) = in_space.unwrap_or((cost, memory_mb));
         Self { cost: cost.ceil() as u32, memory_mb: limits.memory_mb.unwrap_or(memory_mb.ceil() as u64) }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use incept_model::Outcome;
 use incept_proto::wire::worker_message::Kind;
 use incept_proto::wire::{self, StudyState, Version, WorkerMessage, coordinator_server};
-use incept_proto::{Key, Upload, WireError};
+use incept_proto::{Key, MAX_CASE_BYTES, Upload, WireError};
 use incept_study::{Shard, Study};
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
@@ -149,11 +149,19 @@ async fn relay(
     mut messages: Streaming<WorkerMessage>,
     handle: &Handle,
 ) -> Result<std::convert::Infallible, Status> {
+    // The pieces so far of the next result's solution.
+    let mut solution = Vec::new();
     loop {
         let message = messages.message().await?.ok_or_else(|| Status::cancelled("the worker has left"))?;
-        let Some(Kind::Report(report)) = message.kind else {
+        let Some(Kind::Report(mut report)) = message.kind else {
             return Err(WireError::Invalid("report").into());
         };
+        solution.append(&mut report.piece);
+        if solution.len() > MAX_CASE_BYTES {
+            return Err(WireError::Invalid("solution").into());
+        } else if let Some(outcome) = report.solved.first_mut().and_then(|first| first.outcome.as_mut()) {
+            outcome.solution = std::mem::take(&mut solution);
+        }
         handle.send(Event::Reported { id, report: check(report)? })?;
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::text::decode;
 use crate::{InputError, Notes, dxf, workbook};
 
-fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     let mut bytes = Vec::new();
     // Pipes and devices report no length, so the limit applies to what is read.
     File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(|error| {

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use crate::assembly::{Assembly, Outline};
+use crate::blob::Blob;
+use crate::cad::Cad;
 use crate::key::keyed;
 use crate::solids::{Solid, Solids, Triple};
 use crate::words::words;
@@ -21,6 +23,53 @@ pub struct Case {
     pub inception: Inception,
     /// How to solve.
     pub solver: Settings,
+}
+
+impl Case {
+    /// The large data that it names.
+    pub fn blobs(&self) -> Vec<Blob> {
+        let Geometry::Solids(solids) = &self.geometry else { return Vec::new() };
+        let filled = solids.cad.iter().flat_map(|cad| {
+            [&cad.plain].into_iter().chain(cad.detailed.iter().map(|detailed| &detailed.fused))
+        });
+        filled.map(|filled| filled.model.clone()).collect()
+    }
+
+    /// Puts in the bytes of those, as far as they are among some that are `known`.
+    pub fn fill(&mut self, known: &[Blob]) {
+        let Geometry::Solids(solids) = &mut self.geometry else { return };
+        let Some(Cad { plain, detailed }) = &mut Arc::make_mut(solids).cad else { return };
+        for blob in [&mut plain.model]
+            .into_iter()
+            .chain(detailed.iter_mut().map(|detailed| &mut detailed.fused.model))
+        {
+            known
+                .iter()
+                .filter(|other| other.hash == blob.hash)
+                .cloned()
+                .next()
+                .into_iter()
+                .for_each(|whole| *blob = whole);
+        }
+    }
+
+    /// The case whose solution it can start from, and which is worth a task of its own. Its outcome is the same with that and without.
+    pub fn foundation(&self) -> Option<Self> {
+        let Geometry::Solids(solids) = &self.geometry else { return None };
+        let tolerance = solids.cad.as_ref()?.detailed.as_ref()?.tolerance;
+        let solver = Settings { method: Method::Foundation, tolerance };
+        (self.solver.method != Method::Plain).then(|| Self { features: Vec::new(), solver, ..self.clone() })
+    }
+
+    /// The indices of its features that are details, ascending.
+    pub fn details(&self) -> Vec<usize> {
+        let index = |feature: &Feature| {
+            if let Shape::Detail { index, .. } = feature.shape { Some(index) } else { None }
+        };
+        let mut indices: Vec<_> = self.features.iter().filter_map(index).collect();
+        indices.sort_unstable();
+        indices
+    }
 }
 
 keyed! {
@@ -176,6 +225,13 @@ pub enum Shape {
     /// At least three distinct points, in units of the width and the height. The first coordinate
     /// never descends, from -0.5 to 0.5. The second is 0 at both ends, and its largest magnitude is 1.
     Profile(Arc<[[f64; 2]]>),
+    /// It has none, but is a difference between the geometry and its detailed model. The feature's other numbers only describe it.
+    Detail {
+        /// Which of those it is.
+        index: usize,
+        /// The volume that it adds, less what it takes away. In a planar geometry, that of one millimetre of its length.
+        volume_mm3: f64,
+    },
 }
 
 keyed! {
@@ -204,6 +260,8 @@ pub enum Method {
     Plain,
     /// As `Estimate`, and a worker then draws the field for a report.
     Picture,
+    /// The geometry without features, with its solution for other cases to start from.
+    Foundation,
 }
 
 keyed! {

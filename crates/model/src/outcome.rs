@@ -29,6 +29,8 @@ pub struct Outcome {
     pub history: Vec<BTreeMap<Quantity, f64>>,
     /// The drawings of a picture, as SVG.
     pub plots: Vec<String>,
+    /// What the method `Foundation` has solved; empty for the others.
+    pub solution: Vec<u8>,
 }
 
 impl Outcome {
@@ -43,6 +45,7 @@ impl Outcome {
             sites: Vec::new(),
             history: Vec::new(),
             plots: Vec::new(),
+            solution: Vec::new(),
         }
     }
 
@@ -133,6 +136,8 @@ words! {
         GasExtrapolated = "gas_extrapolated",
         /// A field line was lost while it was supercritical, so the voltage may be too high.
         LineLost = "line_lost",
+        /// The change of a detail is the difference of two voltages, each of a geometry that was solved as it stands.
+        SolvedDirectly = "solved_directly",
     }
 }
 

@@ -3,6 +3,7 @@
 //! This is the study as it was written. Whether it makes an apparatus is found when it is laid out.
 
 use crate::assembly::{Material, Outline};
+use crate::cad::Cad;
 
 /// A place or a direction, as x, y and z.
 pub type Triple = [f64; 3];
@@ -17,6 +18,8 @@ pub struct Solids {
     /// For each axis, whether the plane across it through the origin is one of symmetry. The apparatus is then what
     /// lies on its positive side, and the mirror image of that.
     pub mirrors: [bool; 3],
+    /// The solids that come from a file.
+    pub cad: Option<Cad>,
 }
 
 /// The outer boundary.
@@ -51,7 +54,7 @@ pub struct Body {
 pub struct Part {
     /// The user's name for it.
     pub name: String,
-    /// At least one.
+    /// None if they come from a file.
     pub solids: Vec<Solid>,
     /// Where they all go, after their own motions.
     pub motion: Motion,

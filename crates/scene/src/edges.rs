@@ -1,5 +1,6 @@
 //! Where surfaces meet at an angle, or change what they lie between.
 
+use incept_numerics::Ball;
 use incept_surface::{Panel, Point, Vector};
 
 use crate::outline::SMOOTH;
@@ -15,8 +16,12 @@ pub(crate) const SIDES: [(usize, usize); 4] = [(0, 0), (0, 1), (1, 0), (1, 1)];
 
 /// The other panels that pass through a point of one, with their normals there.
 fn others_at(scene: &Scene, own: usize, point: Point) -> impl Iterator<Item = (&Panel, Vector)> {
-    let others = scene.panels.iter().enumerate().filter(move |(index, _)| *index != own);
-    others.filter_map(move |(_, other)| {
+    let others = scene
+        .panels
+        .near(Ball { centre: point, radius: 10.0 * scene.tolerance })
+        .into_iter()
+        .filter(move |&index| index != own);
+    others.map(|index| &scene.panels[index]).filter_map(move |other| {
         let slack = 10.0 * scene.tolerance + 1e-5 * other.longer().1;
         let is_near = other.bounds().distance(point) < 0.1 * other.bounds().radius
             && other.least_distance(point) < slack;
@@ -25,8 +30,8 @@ fn others_at(scene: &Scene, own: usize, point: Point) -> impl Iterator<Item = (&
     })
 }
 
-/// Marks the sharp sides of all panels.
-pub(crate) fn mark_sharp(scene: &mut Scene) {
+/// Marks the sharp sides of the first so many panels.
+pub(crate) fn mark_sharp(scene: &mut Scene, count: usize) {
     let is_sharp = |index: usize, parameter: usize, end: usize| {
         let panel = &scene.panels[index];
         // Not in the middle, where two neighbours often meet.
@@ -40,9 +45,20 @@ pub(crate) fn mark_sharp(scene: &mut Scene) {
             || others_at(scene, index, frame.point).any(breaks)
     };
     let marks: Vec<_> = (0..scene.panels.len())
-        .map(|index| [0, 1].map(|k| [0, 1].map(|end| is_sharp(index, k, end))))
+        .map(|index| {
+            if index < count {
+                [0, 1].map(|k| [0, 1].map(|end| is_sharp(index, k, end)))
+            } else {
+                scene.panels[index].is_sharp
+            }
+        })
         .collect();
-    scene.panels.iter_mut().zip(marks).for_each(|(panel, marks)| panel.is_sharp = marks);
+    let marked = |(panel, marks): (&Panel, _)| {
+        let mut panel = panel.clone();
+        panel.is_sharp = marks;
+        panel
+    };
+    scene.panels = scene.panels.iter().zip(marks).map(marked).collect();
 }
 
 /// A point of an edge in the gas, beside which the field may be infinite.

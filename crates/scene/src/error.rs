@@ -30,6 +30,12 @@ pub enum SceneError {
     /// A body is not wholly inside the boundary, or above the ground plane.
     #[error("`{}` reaches {} at {}", .0, .1, At(*.2))]
     Outside(String, &'static str, Point),
+    /// A solid of the study's own is not clear of its CAD model.
+    #[error("`{}` touches or crosses the CAD model at {}", .0, At(*.1))]
+    MeetsModel(String, Point),
+    /// A stored model cannot be read.
+    #[error(transparent)]
+    Cad(#[from] incept_cad::CadError),
     /// Nothing is left of a body's surface.
     #[error("`{0}` has no surface: it is {1}")]
     Hidden(String, &'static str),
@@ -46,8 +52,9 @@ impl SceneError {
             | Self::Crosses(name, ..)
             | Self::Shorts(name, ..)
             | Self::Outside(name, ..)
+            | Self::MeetsModel(name, _)
             | Self::Hidden(name, _) => Some(name),
-            Self::Geometry(_) | Self::Excluded(..) => None,
+            Self::Geometry(_) | Self::Cad(_) | Self::Excluded(..) => None,
         }
     }
 
@@ -61,6 +68,8 @@ impl SceneError {
             }
             Self::Shorts(..) => "leave a gap between them, or make them one body",
             Self::Outside(..) => "enlarge or lower the boundary, or end the body on it",
+            Self::MeetsModel(..) => "leave a gap between them, or put it into the CAD file",
+            Self::Cad(error) => error.remedy(),
             Self::Hidden(..) => "move it, or leave it out",
             Self::Excluded(..) => "check its dimensions, and the parameters in them",
         }

@@ -1,8 +1,11 @@
 //! An apparatus as the solver sees it: panels, and what lies on either side of each.
 
 use incept_geometry::Role;
+use incept_geometry::material::are_equal;
 use incept_numerics::Ball;
-use incept_surface::{Panel, Point};
+use incept_surface::{Panel, Panels, Point};
+
+use crate::solid::bounds_of;
 
 /// A named solid. A grounded enclosure or ground plane is one too.
 #[derive(Clone, Debug)]
@@ -43,6 +46,30 @@ pub struct Face {
     pub back: Medium,
 }
 
+/// Why a panel of a CAD model is not quite the true surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FlawKind {
+    /// It is a curved facet of a free-form face.
+    Coarse,
+    /// It is a flat one.
+    Faceted,
+    /// It was folded, and is taken as flat.
+    Folded,
+}
+
+/// Such a panel.
+#[derive(Clone, Copy, Debug)]
+pub struct Flaw {
+    /// The index of its body.
+    pub body: usize,
+    /// Where it is.
+    pub bounds: Ball<3>,
+    /// The greatest angle at which it meets a neighbour that it should run into smoothly, in radians.
+    pub kink: f64,
+    /// Why.
+    pub kind: FlawKind,
+}
+
 /// Bodies in a gas.
 #[derive(Clone, Debug)]
 pub struct Scene {
@@ -51,7 +78,7 @@ pub struct Scene {
     /// The label of each panel is an index into these.
     pub faces: Vec<Face>,
     /// As few as follow the surfaces.
-    pub panels: Vec<Panel>,
+    pub panels: Panels,
     /// For each axis, the level of any plane of symmetry across it, and the sign of the side that the panels are on.
     pub mirrors: [Option<(f64, f64)>; 3],
     /// The index of the body that encloses the others, or is a plane without end.
@@ -62,9 +89,37 @@ pub struct Scene {
     pub bounds: Ball<3>,
     /// Surfaces that are nearer than this touch.
     pub tolerance: f64,
+    /// Those that face the gas.
+    pub flaws: Vec<Flaw>,
 }
 
 impl Scene {
+    /// Some solids that have no roles, each with a name and its panels. That is only to draw them, and they count as floating.
+    pub fn of_shapes(solids: impl Iterator<Item = (String, Vec<Panel>)>) -> Self {
+        let (mut bodies, mut faces, mut panels) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, (name, own)) in solids.enumerate() {
+            bodies.push(Body {
+                name,
+                role: Role::Floating,
+                potential: [0.0; 2],
+                permittivity: f64::INFINITY,
+            });
+            faces.push(Face { front: Medium::Gas, back: Medium::Body(index) });
+            own.into_iter().for_each(|panel| panels.push_mut(panel).face = index);
+        }
+        let (bounds, panels) = (bounds_of(&panels), Panels::new(panels));
+        Self {
+            mirrors: [None; 3],
+            boundary: None,
+            first_phase_deg: None,
+            tolerance: 0.0,
+            flaws: Vec::new(),
+            bodies,
+            faces,
+            panels,
+            bounds,
+        }
+    }
     /// The label of the panels between two media, from now on.
     pub(crate) fn label(&mut self, face: Face) -> usize {
         self.faces.iter().position(|&known| known == face).unwrap_or_else(|| {
@@ -76,6 +131,14 @@ impl Scene {
     /// The body of a medium, if that is a conductor.
     pub fn conductor(&self, medium: Medium) -> Option<&Body> {
         medium.body().map(|body| &self.bodies[body]).filter(|body| body.role != Role::Insulator)
+    }
+
+    /// Whether two media are one body, or conductors that are held at one potential.
+    pub(crate) fn are_one(&self, a: Medium, b: Medium) -> bool {
+        let held = |medium| {
+            self.conductor(medium).filter(|body| body.role != Role::Floating).map(|body| body.potential)
+        };
+        a == b || held(a).zip(held(b)).is_some_and(|(a, b)| are_equal(a, b))
     }
 
     /// The relative permittivity of a medium that is no conductor.

@@ -8,7 +8,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use incept_geometry::{Layout, Role, Side, nearest};
 use incept_mesh::{Curve, Point as Flat, Symmetry, Vector as FlatVector};
 use incept_numerics::Ball;
-use incept_surface::{Panel, Point, Vector};
+use incept_surface::{Panel, Panels, Point, Vector};
 
 use crate::edges::mark_sharp;
 use crate::grading::{GROWTH, share_near, towards_edge};
@@ -71,7 +71,7 @@ impl Sweep {
         let mut scene = Scene {
             bodies: layout.bodies.iter().map(body).collect(),
             faces: Vec::new(),
-            panels: Vec::new(),
+            panels: Panels::default(),
             mirrors: [
                 is_planar.then(|| mirror(layout, 0)).flatten(),
                 mirror(layout, 1),
@@ -81,6 +81,7 @@ impl Sweep {
             first_phase_deg: layout.first_phase_deg,
             bounds: Ball { centre: self.lifted(middle, 0.0), radius: size.max(high.x - middle.x) },
             tolerance: 1e-7 * size,
+            flaws: Vec::new(),
         };
         let reach = REACH[usize::from(!layout.is_open())] * scene.bounds.radius;
         let curves = graded(curves_of(layout, &mut scene, reach, self.symmetry), site);
@@ -96,19 +97,21 @@ impl Sweep {
         let ranges = breaks
             .array_windows()
             .flat_map(|&[from, to]| [Some([from, to]), (!self.is_halved).then_some([-to, -from])]);
+        let mut panels = Vec::new();
         for [from, to] in ranges.flatten() {
             let swept = |(face, curve): &(usize, Curve)| {
                 Panel::new(*face, |[u, v]| self.lifted(curve.point(v), from + u * (to - from)))
             };
-            scene.panels.extend(curves.iter().map(swept));
+            panels.extend(curves.iter().map(swept));
         }
-        mark_sharp(&mut scene);
+        scene.panels = Panels::new(panels);
+        mark_sharp(&mut scene, usize::MAX);
         // One narrow panel along each edge.
         let at_edge = |panel: Panel| match panel.is_sharp[1] {
             [false, false] => vec![panel],
             _ => panel.split(1, towards_edge(&panel, 1)).into(),
         };
-        scene.panels = std::mem::take(&mut scene.panels).into_iter().flat_map(at_edge).collect();
+        scene.panels = scene.panels.iter().cloned().flat_map(at_edge).collect();
         scene
     }
 }

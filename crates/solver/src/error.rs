@@ -1,5 +1,7 @@
 //! Why a case has no result.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use incept_defeaturing::SearchError;
 use incept_fem::FemError;
 use incept_geometry::{GeometryError, Misfit};
@@ -37,6 +39,9 @@ pub enum SolveError {
     /// Solving for the lowest voltage on one body failed, with this message.
     #[error("{0}")]
     Site(String),
+    /// The system has no threads to spare.
+    #[error("the solver cannot start its threads: {0}")]
+    Threads(String),
     /// The solver has a fault, which ended in a panic with this message.
     #[error("the solver panicked: {0}")]
     Panic(String),
@@ -48,9 +53,11 @@ impl From<SolveError> for Outcome {
             SolveError::Mesh(MeshError::TooLarge)
             | SolveError::Fem(_)
             | SolveError::Site(_)
+            | SolveError::Threads(_)
             | SolveError::Panic(_)
             | SolveError::Spatial(
                 SpatialError::Bem(_)
+                | SpatialError::Unreadable
                 | SpatialError::Search(SearchError::Unsettled | SearchError::NotFinite(_)),
             )
             | SolveError::Search(SearchError::Unsettled | SearchError::NotFinite(_)) => Status::Failed,
@@ -58,4 +65,13 @@ impl From<SolveError> for Outcome {
         };
         Self::new(status, error.to_string())
     }
+}
+
+/// Does some work, and turns a panic into an error.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, SolveError>) -> Result<T, SolveError> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(SolveError::Panic(text.to_owned()))
+    })
 }

@@ -50,7 +50,9 @@ impl Kept {
         let answer = match method {
             Method::Plain => methods::plain(apparatus, features, tolerance)?,
             _ if features.is_empty() => methods::simplified(apparatus, tolerance)?,
-            Method::Estimate | Method::Picture => methods::change(apparatus, features, tolerance, false)?,
+            Method::Estimate | Method::Picture | Method::Foundation => {
+                methods::change(apparatus, features, tolerance, false)?
+            }
             Method::Full => methods::change(apparatus, features, tolerance, true)?,
             Method::Adaptive(settings) => {
                 return adaptive::change(apparatus, features, tolerance, settings, progress);

@@ -3,6 +3,7 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod adaptive;
+mod directly;
 mod error;
 mod kept;
 mod plane;

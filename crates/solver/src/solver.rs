@@ -1,15 +1,14 @@
 //! Sends each case to its backend and method, and keeps what cases share.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use incept_defeaturing::thresholds::HIGHEST_SITE;
 use incept_defeaturing::{SearchError, methods, outcome, sites};
 use incept_geometry::Placed;
-use incept_model::{Case, Extent, Geometry, Ignition, Inception, Method, Outcome, Settings, Status};
-use incept_spatial::SurfaceMap;
+use incept_model::{Blob, Case, Extent, Geometry, Ignition, Inception, Method, Outcome, Settings, Status};
+use incept_spatial::{Round, SurfaceMap};
 
+use crate::error::guarded;
 use crate::kept::Kept;
-use crate::space::{self, InSpace};
+use crate::space::{self, InSpace, Threads};
 use crate::{AdaptiveStep, FieldMap, SolveError, plane};
 
 /// How many pairs of gas and 2D geometry are kept, at some megabytes each.
@@ -24,6 +23,7 @@ pub struct Solver {
     recent: Vec<Kept>,
     /// The last one in three dimensions. Its matrices leave no room for another.
     in_space: InSpace,
+    threads: Threads,
 }
 
 fn is_in_space(case: &Case) -> bool {
@@ -32,6 +32,16 @@ fn is_in_space(case: &Case) -> bool {
 }
 
 impl Solver {
+    /// Lets cases in three dimensions use so many threads, in place of one. No outcome depends on that.
+    pub fn set_threads(&mut self, count: usize) {
+        self.threads.count = count;
+    }
+
+    /// Gives it the solution of the [foundation](Case::foundation) of the next cases, which it would otherwise solve for itself.
+    pub fn set_foundation(&mut self, solution: Option<Blob>) {
+        self.in_space.foundation = solution;
+    }
+
     /// Solves one case. The outcome does not depend on what was solved before.
     pub fn solve(&mut self, case: &Case) -> Outcome {
         self.solve_with_progress(case, &mut |_| ())
@@ -40,7 +50,7 @@ impl Solver {
     /// The same, announcing each step of a long solve.
     pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(AdaptiveStep)) -> Outcome {
         let solved = match is_in_space(case) {
-            true => self.solve_in_space(case, false).map(|(outcome, _)| outcome),
+            true => self.solve_in_space(case, false, progress).map(|(outcome, _)| outcome),
             false => self.with_apparatus(case, |kept, features| kept.solve(features, &case.solver, progress)),
         };
         solved.and_then(|outcome| Ok(outcome::checked(outcome)?)).unwrap_or_else(Outcome::from)
@@ -52,6 +62,12 @@ impl Solver {
             return self.with_apparatus(case, |kept, features| {
                 sites(&kept.apparatus, features, first, case.solver.tolerance)
             });
+        }
+        if let Some(mut sites) = self.in_space.rough_sites(case) {
+            sites.retain(|site| site.body != first.body);
+            sites.iter_mut().for_each(|site| site.inception_v = site.inception_v.max(first.inception_v));
+            sites.sort_by(|a, b| a.inception_v.total_cmp(&b.inception_v));
+            return Ok([first.clone()].into_iter().chain(sites).collect());
         }
         // Each body needs other panels to be fine, so it is solved for as if no other could ignite.
         let (names, mut sites) = (space::body_names(case)?, vec![first.clone()]);
@@ -94,25 +110,33 @@ impl Solver {
     pub fn surface_map(&mut self, case: &Case) -> Result<Option<SurfaceMap>, SolveError> {
         let method = if case.solver.method == Method::Full { Method::Full } else { Method::Estimate };
         let case = Case { solver: Settings { method, ..case.solver }, ..case.clone() };
-        if is_in_space(&case) { Ok(self.solve_in_space(&case, true)?.1) } else { Ok(None) }
+        if is_in_space(&case) { Ok(self.solve_in_space(&case, true, &mut |_| ())?.1) } else { Ok(None) }
     }
 
     fn solve_in_space(
         &mut self,
         case: &Case,
         wants_map: bool,
+        progress: &mut dyn FnMut(AdaptiveStep),
     ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
         if matches!(case.solver.method, Method::Adaptive(_)) {
             return Err(SolveError::NotCovered("three dimensions, or spots"));
         }
-        let mut in_space = std::mem::take(&mut self.in_space);
-        let solved = match &case.geometry {
-            Geometry::Solids(solids) => guarded(|| in_space.solve_solids(case, solids, wants_map)),
-            _ => {
-                let bare = Case { features: Vec::new(), ..case.clone() };
-                self.with_apparatus(&bare, |kept, _| in_space.solve_spots(case, kept, wants_map))
+        let (mut in_space, mut threads) =
+            (std::mem::take(&mut self.in_space), std::mem::take(&mut self.threads));
+        let work = |watcher| {
+            in_space.watcher = Some(watcher);
+            match &case.geometry {
+                Geometry::Solids(solids) => in_space.solve_solids(case, solids, wants_map),
+                _ => {
+                    let bare = Case { features: Vec::new(), ..case.clone() };
+                    self.with_apparatus(&bare, |kept, _| in_space.solve_spots(case, kept, wants_map))
+                }
             }
         };
+        let solved =
+            threads.run(work, &mut |Round { number, unknowns }| progress(AdaptiveStep { number, unknowns }));
+        self.threads = threads;
         if !matches!(solved, Err(SolveError::Panic(_))) {
             self.in_space = in_space;
         }
@@ -137,15 +161,6 @@ impl Solver {
             result
         })
     }
-}
-
-/// Does some work, and turns a panic into an error.
-fn guarded<T>(work: impl FnOnce() -> Result<T, SolveError>) -> Result<T, SolveError> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        Err(SolveError::Panic(text.to_owned()))
-    })
 }
 
 #[cfg(test)]

@@ -4,14 +4,14 @@ use incept_defeaturing::outcome::{set, set_change, set_energy_errors, set_estima
 use incept_defeaturing::thresholds::{BESIDE_FEATURE, CLEAR_OF_PROTRUSION, MOVED};
 use incept_defeaturing::{CriticalLine, Feature, FeatureKind};
 use incept_model::{Flag, Outcome, Quantity};
-use incept_scene::{Scene, Seated};
-use incept_surface::Point;
+use incept_scene::{Scene, Seated, Spot};
+use incept_surface::{Panel, Point};
 
-use crate::columns::Columns;
 use crate::level::Level;
 use crate::lowest::Search;
 use crate::minimise::Line;
 use crate::price::Pricer;
+use crate::scattered::Estimators;
 use crate::surface_map::SurfaceMap;
 use crate::{Setting, SpatialError};
 
@@ -41,7 +41,32 @@ pub(crate) fn answer(
 }
 
 /// A spot as the flags take it.
-fn feature(scene: &Scene, spot: &Seated) -> Feature<3, ()> {
+fn feature(scene: &Scene, spot: &Spot) -> Feature<3, ()> {
+    match spot {
+        Spot::Seated(seated) => of_seated(scene, seated),
+        Spot::Detail(detail) => {
+            let (back, outline) = (
+                scene.faces[detail.seat.1].back,
+                detail.skin.iter().chain(&detail.footprint).flat_map(Panel::samples),
+            );
+            let kind = match scene.conductor(back) {
+                None => FeatureKind::OnInsulator,
+                Some(_) if detail.is_hollow => FeatureKind::Dent,
+                Some(_) => FeatureKind::Protrusion,
+            };
+            Feature {
+                body: back.body().unwrap_or_default(),
+                bounds: detail.bounds,
+                reach: detail.reach(),
+                kind,
+                outline: outline.copied().collect(),
+                shape: (),
+            }
+        }
+    }
+}
+
+fn of_seated(scene: &Scene, spot: &Seated) -> Feature<3, ()> {
     let [low, high] = spot.heights();
     let kind = match scene.conductor(scene.faces[spot.face].back) {
         None => FeatureKind::OnInsulator,
@@ -53,7 +78,11 @@ fn feature(scene: &Scene, spot: &Seated) -> Feature<3, ()> {
 }
 
 /// Sets the columns and flags that are about the simplified line which the lowest price belongs to.
-fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Result<(), SpatialError> {
+fn set_first_order(
+    outcome: &mut Outcome,
+    (search, solved): (&Search, &impl Estimators),
+    exact: bool,
+) -> Result<(), SpatialError> {
     let (Search { pricer, scattered, .. }, lowest) = (search, &search.found[0]);
     let (apparatus, spots) = (pricer.apparatus, &scattered.terrain.spots);
     let tied = apparatus.tied().map(|minimum| &minimum.line);
@@ -63,11 +92,14 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
     let line = under.as_ref().or(nearest).unwrap_or(&apparatus.minima[0].1.line);
     let critical = CriticalLine::of(line, &apparatus.setting.criterion.gas);
     let features: Vec<_> = spots.iter().map(|spot| feature(&apparatus.setting.scene, spot)).collect();
-    let is_beside = |feature: &Feature<3, ()>| {
-        (lowest.line.point - feature.bounds.centre).norm() < BESIDE_FEATURE * feature.bounds.radius
+    let is_beside = |spot: &Spot| match spot {
+        Spot::Seated(seated) => {
+            (lowest.line.point - seated.bounds.centre).norm() < BESIDE_FEATURE * seated.bounds.radius
+        }
+        Spot::Detail(detail) => detail.distance(lowest.line.point) < (BESIDE_FEATURE - 1.0) * detail.reach(),
     };
-    let has_moved = lowest.excess.is_none_or(|excess| excess > MOVED * lowest.volts.abs())
-        || features.iter().any(is_beside);
+    let has_moved =
+        lowest.excess.is_none_or(|excess| excess > MOVED * lowest.volts.abs()) || spots.iter().any(is_beside);
     outcome.flags.extend(has_moved.then_some(Flag::InceptionMoves));
     outcome
         .flags
@@ -75,20 +107,16 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
     let gap = |feature: &Feature<3, ()>| critical.gap_to(feature);
     let is_clear = features.iter().all(|feature| gap(feature) > CLEAR_OF_PROTRUSION * feature.reach);
     let (face, frame) = (pricer.plain.panel(line.place.panel).face, pricer.plain.frame(line.place));
-    let is_covered = spots.iter().any(|spot| spot.covers(spot.rim(), face, &frame));
+    let is_covered = spots.iter().any(|spot| spot.covers(None, face, &frame));
     let known = lowest.first_order.filter(|_| line.point == lowest.line.point);
     let first_order = known.or_else(|| {
         (is_clear && !is_covered).then(|| Some(pricer.own_change(line, pricer.effect(line))?[0])).flatten()
     });
     let Some(first_order) = first_order else { return Ok(()) };
     set(outcome, [(Quantity::FirstOrderV, first_order)]);
-    if features.iter().all(|feature| feature.kind == FeatureKind::Protrusion)
-        && scattered.exact.len() == spots.len()
-        && first_order != 0.0
-    {
+    if features.iter().all(|feature| feature.kind == FeatureKind::Protrusion) && first_order != 0.0 {
         let gap = features.iter().map(gap).fold(f64::INFINITY, f64::min);
-        let columns =
-            Columns::new(apparatus, (scattered, &scattered.exact), (line, gap), first_order, exact)?;
+        let Some(columns) = solved.columns((line, gap), first_order, exact)? else { return Ok(()) };
         set_estimators(outcome, columns.corrector, columns.squares);
         if exact && columns.energies.iter().all(|&energy| energy > 0.0) {
             set_energy_errors(outcome, columns.energies);
@@ -99,7 +127,7 @@ fn set_first_order(outcome: &mut Outcome, search: &Search, exact: bool) -> Resul
 
 /// The answer of the last level, whose `outcome` has the estimate.
 pub(crate) fn concluded(
-    search: &Search,
+    (search, solved): (&Search, &impl Estimators),
     level: &Level,
     mut outcome: Outcome,
     exact: bool,
@@ -115,7 +143,7 @@ pub(crate) fn concluded(
             (Quantity::Unknowns, unknowns as f64),
         ],
     );
-    set_first_order(&mut outcome, search, exact)?;
+    set_first_order(&mut outcome, (search, solved), exact)?;
     if exact {
         set_change(&mut outcome, voltage, lowest.volts);
     }

@@ -3,12 +3,12 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use incept_bem::{Layer, Load, Node, Outside, System};
+use incept_bem::System;
 use incept_defeaturing::SearchError;
 
-use incept_model::capacity::{AT_EASE, OF_SPOTS};
-use incept_numerics::{Ball, Phasor};
-use incept_scene::Seated;
+use incept_model::capacity::{AT_EASE, OF_SPOTS, Room};
+use incept_numerics::Ball;
+use incept_scene::{Seated, Spot};
 use incept_streamer::{StepSize, Surfaces};
 use incept_surface::{Panel, Point};
 
@@ -21,7 +21,7 @@ use crate::plain::{Plain, steps_for};
 use crate::setting::{amended_around, unknowns};
 use crate::survey::Survey;
 use crate::terrain::{Place, Terrain};
-use crate::{Setting, SpatialError};
+use crate::{Setting, SpatialError, stored};
 
 /// The error of a density under a spot, over its roughness.
 const ERROR_UNDER_SPOT: f64 = 0.2;
@@ -93,17 +93,43 @@ pub struct Apparatus {
 impl Apparatus {
     /// Solves a scene by boundary elements, until its voltage has a relative error of `target`.
     pub fn solve(setting: Setting, target: f64) -> Result<Self, SpatialError> {
-        let panels = setting.scene.panels.clone();
+        let panels = setting.scene.panels.to_vec();
         Self::solve_on(setting, panels, target)
     }
 
     /// The same, from other panels than the scene's own.
     pub(crate) fn solve_on(setting: Setting, panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
-        let Plain { terrain, orders, systems: solved, charges, survey, minima, error } =
-            Plain::new(&setting, panels, target)?;
+        let plain = Plain::new(&setting, panels, target)?;
+        Ok(Self::of(setting, plain, target))
+    }
+
+    /// The bytes of the solution that [`Apparatus::solve`] finds.
+    pub fn solve_to_bytes(setting: &Setting, target: f64) -> Result<Vec<u8>, SpatialError> {
+        let Plain { terrain, orders, charges, error, .. } =
+            Plain::new(setting, setting.scene.panels.to_vec(), target)?;
+        Ok(stored::write(&terrain.plain, &orders, &charges, error))
+    }
+
+    /// The one that has those bytes.
+    pub fn from_bytes(setting: Setting, bytes: &[u8], target: f64) -> Result<Self, SpatialError> {
+        let plain = Plain::restored(&setting, stored::read(&setting, bytes)?, target)?;
+        Ok(Self::of(setting, plain, target))
+    }
+
+    fn of(
+        setting: Setting,
+        Plain { terrain, orders, systems: solved, charges, survey, minima, error }: Plain,
+        target: f64,
+    ) -> Self {
         let mut systems: [OnceCell<_>; STEPS] = Default::default();
-        systems.iter_mut().zip(solved).for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
-        Ok(Self {
+        // Spots are quicker with a dense one, if there is room for that.
+        let serves = |system: &System| system.is_dense() || system.space().dimension() > setting.room.dense;
+        systems
+            .iter_mut()
+            .zip(solved)
+            .filter(|(_, system)| serves(system))
+            .for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
+        Self {
             voltage: minima[0].1.line.voltage,
 
             background: charges.clone(),
@@ -120,14 +146,14 @@ impl Apparatus {
             survey,
             minima,
             error,
-        })
+        }
     }
 
     /// The scene of a 2D layout, with what that layout's solver found to a relative error of `target`.
     pub fn of_drawing(setting: Setting, drawn: Drawn, target: f64) -> Result<Self, SpatialError> {
         let Drawn { background, voltage, error, sites: (points, body), is_singled_out } = drawn;
         let (terrain, steps) =
-            (Terrain::new(&setting.scene, setting.scene.panels.as_slice().into()), steps_for(target));
+            (Terrain::new(&setting.scene, Arc::new(setting.scene.panels.clone())), steps_for(target));
         let field = Field::new(&terrain, &*background, None);
         let mut survey = Survey::new(&setting, field, StepSize::COARSEST)?;
         let hints: Vec<_> = points.into_iter().filter_map(|point| terrain.place_near(point, body)).collect();
@@ -176,9 +202,10 @@ impl Apparatus {
     }
 
     /// Where the discharge is likeliest to start with some spots, as far as the simplified solution tells.
-    pub(crate) fn likely_starts(&self, spots: &[Seated]) -> Vec<Point> {
-        let distance =
-            |point: Point| spots.iter().map(|spot| spot.bounds.distance(point)).fold(f64::INFINITY, f64::min);
+    pub(crate) fn likely_starts(&self, spots: &[Spot]) -> Vec<Point> {
+        let distance = |point: Point| {
+            spots.iter().map(|spot| spot.bounds().distance(point)).fold(f64::INFINITY, f64::min)
+        };
         let tie = self.tie(self.steps);
         let mut tied: Vec<_> = self.tied().collect();
         tied.sort_by(|a, b| distance(a.line.point).total_cmp(&distance(b.line.point)));
@@ -200,17 +227,17 @@ impl Apparatus {
         self.charges.as_ref().map_or(0, |charges| charges.0.in_phase.space().dimension())
     }
 
-    /// The entries of the systems up to a step, in squares of the most unknowns.
+    /// The entries of the systems up to a step, in units of the largest.
     fn entries_up_to(&self, step: usize) -> f64 {
         (0..=step)
-            .map(|step| (unknowns(&self.orders, step) as f64 / self.setting.most_unknowns as f64).powi(2))
+            .map(|step| self.setting.room.entries(unknowns(&self.orders, step)) / self.setting.room.unit())
             .sum()
     }
 
     /// As much of a step up in the orders as there is room for.
     pub(crate) fn step_for(&self, step: usize) -> usize {
         let has_room = |&step: &usize| match step {
-            1 => unknowns(&self.orders, 1) <= self.setting.most_unknowns,
+            1 => unknowns(&self.orders, 1) <= self.setting.room.most,
             _ => self.entries_up_to(step) <= AT_EASE - OF_SPOTS,
         };
         (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0)
@@ -220,7 +247,7 @@ impl Apparatus {
     /// count, or a result would depend on what was solved before.
     pub(crate) fn room(&self, step: usize) -> f64 {
         let taken = self.entries_up_to(step.max(self.step_for(KEPT_STEPS - 1)));
-        (AT_EASE - taken).max(OF_SPOTS) * (self.setting.most_unknowns as f64).powi(2)
+        (AT_EASE - taken).max(OF_SPOTS) * self.setting.room.unit()
     }
 
     /// The unknowns at such a step, but for those of some panels.
@@ -229,10 +256,23 @@ impl Apparatus {
             - removed.iter().map(|&index| unknowns(&[self.orders[index]], step)).sum::<usize>()
     }
 
+    /// Whether it has room for a dense system at a step.
+    pub(crate) fn is_dense(&self, step: usize) -> bool {
+        self.step_for(step) == step && unknowns(&self.orders, step) <= self.setting.room.dense
+    }
+
+    /// The entries that it takes to replace some panels by so many `new` unknowns at such a step.
+    pub(crate) fn entries_to_amend(&self, removed: &[usize], new: usize, step: usize) -> f64 {
+        let (kept, compressed) =
+            (self.unknowns_without(removed, step), Room { dense: 0, ..self.setting.room });
+        if self.is_dense(step) { (new * (new + 2 * kept)) as f64 } else { compressed.entries(kept + new) }
+    }
+
     /// The system at such a step.
     pub(crate) fn system(&self, step: usize) -> Result<&System, SpatialError> {
-        let system =
-            self.systems[step].get_or_init(|| self.setting.system(&self.terrain.plain, &self.orders, step));
+        let system = self.systems[step].get_or_init(|| {
+            self.setting.system(&self.terrain.plain, &self.orders, step, self.setting.room.dense)
+        });
         system.as_ref().map_err(Clone::clone)
     }
 
@@ -290,28 +330,11 @@ impl Apparatus {
     }
 
     fn solved_around(&self, detail: Ball<3>) -> Result<Charges, SpatialError> {
-        let amended = amended_around(self.system(self.step_for(1))?, &[detail])?;
-        let space = amended.space();
-        let layer = |&part: &usize| {
-            let outside = |element: usize, _: &Node| Outside {
-                potential: -self.setting.potential(space.elements()[element].panel().face, part),
-                ..Outside::default()
-            };
-            Ok(Layer::new(
-                space.clone(),
-                amended.solve(&Load::new(space, &self.setting.conditions, outside), 1e-8)?,
-            ))
-        };
-        all_parts(self.setting.parts().map(layer)).map(Charges)
+        self.setting.one_volt_on(&amended_around(self.system(self.step_for(1))?, &[detail])?, 1e-8)
     }
 
     /// Frees the systems that few cases need, to make room for the next.
     pub fn tidy(&mut self) {
         self.systems[KEPT_STEPS..].fill_with(OnceCell::new);
     }
-}
-
-/// A phasor of results as a result.
-pub(crate) fn all_parts<T>(parts: Phasor<Result<T, SpatialError>>) -> Result<Phasor<T>, SpatialError> {
-    Ok(Phasor { in_phase: parts.in_phase?, quadrature: parts.quadrature.transpose()? })
 }

@@ -2,7 +2,7 @@
 
 use incept_defeaturing::outcome::set;
 use incept_model::{Flag, Outcome, Quantity, Status};
-use incept_scene::Seated;
+use incept_scene::Spot;
 use incept_surface::Point;
 
 use crate::SpatialError;
@@ -11,9 +11,9 @@ use crate::apparatus::Apparatus;
 use crate::field::Field;
 use crate::level::{Before, Level};
 use crate::lowest::Search;
-use crate::plan::{LEVELS, Plan};
+use crate::plan::LEVELS;
 use crate::price::{Priced, Pricer};
-use crate::scattering::{Scattered, Spots};
+use crate::scattered::{Scattered, Scatterers};
 
 /// The factor on the tolerance for an estimate.
 const ESTIMATE_SHARE: f64 = 10.0;
@@ -24,17 +24,18 @@ const UNSEEN: f64 = 1e-9;
 
 /// Searches the field of some corrections, as [`Search::run`] does, and hands that `on`.
 fn searched<T>(
+    (apparatus, tolerance): (&Apparatus, f64),
     scattered: &Scattered,
     (known, afresh): (&[Priced], bool),
     on: impl FnOnce(&Search) -> Result<T, SpatialError>,
 ) -> Result<T, SpatialError> {
-    let (Spots { apparatus, tolerance, .. }, corrections) = (scattered.spots, &scattered.charges());
+    let corrections = &scattered.charges();
     let pricer = Pricer {
         apparatus,
         field: Field { corrections, weight: 1.0, ..apparatus.field(&scattered.terrain) },
         plain: &apparatus.terrain,
         steps: apparatus.steps,
-        tolerance: *tolerance,
+        tolerance,
         complete_up_to: &f64::INFINITY.into(),
     };
     on(&Search::run(&pricer, scattered, known, afresh)?)
@@ -48,27 +49,26 @@ enum Climbed {
 }
 
 /// Whether the panels that are graded towards some foci serve a lowest price too.
-fn is_in_focus(spots: &Spots, (plans, foci): (&[Plan], &[Point]), lowest: &Priced) -> bool {
+fn is_in_focus<S: Scatterers>(spots: &S, (plans, foci): (&S::Plans, &[Point]), lowest: &Priced) -> bool {
     let start = lowest.line.point;
-    let is_near = |spot: &Seated| foci.iter().any(|&focus| spot.focus(focus).distance(start) < 0.0);
-    let entries = |plans: &[Plan]| plans.iter().map(|plan| plan.entries).sum::<f64>();
-    let needs_more = |finer: Vec<Plan>| entries(&finer) > entries(plans);
-    lowest.scale < UNSEEN * spots.apparatus.voltage
-        || spots.seated.iter().all(is_near)
-        || !spots.plans(plans[0].level, &[foci, &[start]].concat(), &[]).is_ok_and(needs_more)
+    let is_near = |spot: &Spot| foci.iter().any(|&focus| spot.focus(focus).distance(start) < 0.0);
+    let needs_more = |finer: S::Plans| S::entries(&finer) > S::entries(plans);
+    lowest.scale < UNSEEN * spots.apparatus().voltage
+        || spots.spots().iter().all(is_near)
+        || !spots.plans(1, &[foci, &[start]].concat(), None).is_ok_and(needs_more)
 }
 
 /// Raises the level until the tolerance is met. Unless the `foci` are `settled`, it gives up if they turn out wrong.
 fn climb(
-    spots: &Spots,
+    (spots, tolerance): (&impl Scatterers, f64),
     (foci, settled): (&[Point], bool),
     exact: bool,
     wants_map: bool,
 ) -> Result<Climbed, SpatialError> {
-    let (tolerance, voltage) = (spots.tolerance, spots.apparatus.voltage);
-    let mut plans = spots.plans(1, foci, &[])?;
+    let (problem, voltage) = ((spots.apparatus(), tolerance), spots.apparatus().voltage);
+    let mut plans = spots.plans(1, foci, None)?;
     // The first level is too coarse to search. It only tells how far the prices of the second have come.
-    let first = Scattered { exact: Vec::new(), ..spots.scattered(&spots.plans(0, foci, &plans)?)? };
+    let first = spots.scattered(&spots.plans(0, foci, Some(&plans))?)?.0;
     let (mut before, mut outcome) = (None::<Level>, Outcome::new(Status::Ok, ""));
     for rank in 1..LEVELS {
         let known = before.as_ref().map_or(&[][..], |before| &before.found).to_vec();
@@ -76,14 +76,16 @@ fn climb(
         let afresh = before.as_ref().is_none_or(|before| {
             before.tolerances(voltage)[0] > ESTIMATE_SHARE * tolerance || (rank == 2 && before.is_traced())
         });
-        let end = searched(&spots.scattered(&plans)?, (&known, afresh), |search| {
+        let (scattered, solved) = spots.scattered(&plans)?;
+        let end = searched(problem, &scattered, (&known, afresh), |search| {
             let level = match &before {
                 Some(before) => Level::new(search, Before::Later(before)),
                 None if !settled && !is_in_focus(spots, (&plans, foci), &search.found[0]) => {
                     return Ok(Some(Climbed::Elsewhere(search.found[0].line.point)));
                 }
                 None => {
-                    let volts = searched(&first, (&search.found, false), |first| Ok(first.found[0].volts))?;
+                    let volts =
+                        searched(problem, &first, (&search.found, false), |first| Ok(first.found[0].volts))?;
                     Level::new(search, Before::First(volts))
                 }
             };
@@ -95,8 +97,8 @@ fn climb(
             let allowed = if exact { tolerance } else { ESTIMATE_SHARE * tolerance };
             let mut is_last = rank + 1 == LEVELS || (suffices(allowed) && (rank > 1 || !exact));
             if !is_last {
-                match spots.plans(rank + 1, foci, &plans) {
-                    Err(SpatialError::TooLarge(..)) => is_last = true,
+                match spots.plans(rank + 1, foci, Some(&plans)) {
+                    Err(SpatialError::NoRoom(..)) => is_last = true,
                     next => plans = next?,
                 }
             }
@@ -113,8 +115,9 @@ fn climb(
                 );
             }
             outcome.flags.extend((is_last && whole > allowed).then_some(Flag::NotConverged));
-            let answer =
-                is_last.then(|| concluded(search, &level, outcome.clone(), exact, wants_map)).transpose()?;
+            let answer = is_last
+                .then(|| concluded((search, &solved), &level, outcome.clone(), exact, wants_map))
+                .transpose()?;
             before = Some(level);
             Ok(answer.map(|answer| Climbed::Answered(Box::new(answer))))
         })?;
@@ -126,16 +129,15 @@ fn climb(
 }
 
 /// The method `estimate`, and if `exact` the method `full` too. The first ends at a coarser level.
-pub fn change(
-    apparatus: &Apparatus,
-    spots: &[Seated],
+pub(crate) fn change(
+    spots: &impl Scatterers,
     tolerance: f64,
     exact: bool,
     wants_map: bool,
 ) -> Result<Answer, SpatialError> {
-    let (mut foci, spots) = (apparatus.likely_starts(spots), Spots::new(apparatus, spots, tolerance)?);
+    let mut foci = spots.apparatus().likely_starts(&spots.spots());
     for moves in 0.. {
-        match climb(&spots, (&foci, moves == MOST_MOVES), exact, wants_map)? {
+        match climb((spots, tolerance), (&foci, moves == MOST_MOVES), exact, wants_map)? {
             Climbed::Answered(answer) => return Ok(*answer),
             // The first foci were guesses.
             Climbed::Elsewhere(start) if moves == 0 => foci = vec![start],

@@ -5,18 +5,18 @@
 //! It is taken away again, on the spot.
 
 use incept_bem::{Amended, Element, Load, Node, Outside};
-use incept_scene::{Face, Medium, Scene, Seated};
+use incept_scene::{Face, Medium, Scene};
 
 use crate::{Setting, SpatialError};
 
-/// The flux that a density gives out of the insulator behind a spot. It is `None` on a conductor, and if a surface between equal
+/// The flux that a density gives out of the insulator behind a face. It is `None` on a conductor, and if a surface between equal
 /// permittivities has no charge to tell its flux by.
 pub(crate) fn leak<'a>(
     scene: &Scene,
-    spot: &Seated,
+    face: usize,
     parts: impl Iterator<Item = (&'a Element, &'a [f64])>,
 ) -> Option<f64> {
-    let insulator = Some(scene.faces[spot.face].back).filter(|&back| scene.conductor(back).is_none())?;
+    let insulator = Some(scene.faces[face].back).filter(|&back| scene.conductor(back).is_none())?;
     let flux = |(element, values): (&Element, &[f64])| {
         let Face { front, back } = scene.faces[element.panel().face];
         let (outwards, ahead) =
@@ -35,12 +35,12 @@ pub(crate) fn leak<'a>(
 /// The density of a free charge with a leak of 1, spread over the spot's own elements. Those are the last `count` of a system.
 pub(crate) fn unit_leak(
     setting: &Setting,
-    spot: &Seated,
+    face: usize,
     system: &Amended,
     count: usize,
 ) -> Result<Option<Vec<f64>>, SpatialError> {
     let (scene, space) = (&setting.scene, system.space());
-    if scene.conductor(scene.faces[spot.face].back).is_some() {
+    if scene.conductor(scene.faces[face].back).is_some() {
         return Ok(None);
     }
     let free = |element: usize, node: &Node| Outside {
@@ -48,6 +48,6 @@ pub(crate) fn unit_leak(
         potential: 0.0,
     };
     let density = system.solve(&Load::new(space, &setting.conditions, free), 1e-5)?;
-    let leak = leak(scene, spot, space.parts(&density)).filter(|leak| leak.is_normal());
+    let leak = leak(scene, face, space.parts(&density)).filter(|leak| leak.is_normal());
     Ok(leak.map(|leak| density.iter().map(|value| value / leak).collect()))
 }

@@ -11,10 +11,11 @@ use incept_numerics::{Phasor, gauss_legendre};
 use incept_scene::{Graft, Medium, Seated};
 use incept_surface::{Panel, Point, Vector};
 
-use crate::apparatus::{Apparatus, all_parts};
+use crate::apparatus::Apparatus;
 use crate::background::{Background, Charges, OnSurface, add};
 use crate::conservation::{leak, unit_leak};
 use crate::plan::Plan;
+use crate::setting::all_parts;
 use crate::{Setting, SpatialError};
 
 /// The iteration ends at this residual on the first level, and at a tenth of the one before on each other.
@@ -39,7 +40,7 @@ pub(crate) struct Exact<'a> {
 /// What a spot changes in a field.
 pub(crate) struct Correction {
     /// Those of the other panels, the collar, the spot's surface, and the sheet.
-    pub charges: Charges,
+    pub charges: Arc<Charges>,
     /// The indices of the first elements of the collar, of the spot's surface and of the sheet.
     pub firsts: [usize; 3],
     /// For each node of the spot's surface, the field's potential there less its conductor's.
@@ -73,7 +74,7 @@ impl<'a> Exact<'a> {
         let (system, graft) = (apparatus.system(plan.step)?, plan.graft.clone());
         let amended = Amended::new(system, &graft.removed, plan.elements.clone())?;
         Ok(Self {
-            unit_leak: unit_leak(&apparatus.setting, spot, &amended, graft.skin.len())?,
+            unit_leak: unit_leak(&apparatus.setting, spot.face, &amended, graft.skin.len())?,
             sheet: system.space().with(plan.sheet()),
             residual: FIRST_RESIDUAL / 10f64.powi(plan.level as i32),
             apparatus,
@@ -153,7 +154,7 @@ impl<'a> Exact<'a> {
             }
             let mut density = [&self.amended.solve(&load, self.residual)?, sheet.density()].concat();
             if let Some((leak, unit)) =
-                leak(scene, self.spot, whole.parts(&density)).zip(self.unit_leak.as_ref())
+                leak(scene, self.spot.face, whole.parts(&density)).zip(self.unit_leak.as_ref())
             {
                 density.iter_mut().zip(unit).for_each(|(value, unit)| *value -= leak * unit);
             }
@@ -162,7 +163,7 @@ impl<'a> Exact<'a> {
         let parts =
             Phasor { in_phase: 0, quadrature: jumps.first().and_then(|jump| jump.quadrature).map(|_| 1) };
         Ok(Correction {
-            charges: Charges(all_parts(parts.map(layer))?),
+            charges: Arc::new(Charges(all_parts(parts.map(layer))?)),
             firsts: [first_skin - self.graft.collar.len(), first_skin, space.elements().len()],
             defects: given.iter().map(|given| given.map(|outside| outside.potential)).collect(),
         })

@@ -2,7 +2,7 @@
 
 use incept_bem::BemError;
 use incept_defeaturing::SearchError;
-use incept_model::capacity::megabytes_for;
+use incept_model::capacity::Room;
 use incept_scene::{Misfit, SceneError};
 
 /// Why a case in three dimensions has no result.
@@ -17,14 +17,20 @@ pub enum SpatialError {
     /// The search gave no voltage.
     #[error(transparent)]
     Search(#[from] SearchError),
+    /// A stored solution is not one of this geometry.
+    #[error("the stored solution of the simplified model is damaged")]
+    Unreadable,
     /// Solving failed.
     #[error(transparent)]
     Bem(#[from] BemError),
-    /// Its coarsest panels have the first number of unknowns, and it has room for the second.
+    /// Its coarsest panels have so many unknowns, which is more than it has room for.
     #[error(
         "the model is too large: its coarsest mesh has {} unknowns and needs {:.0} MB, and at most {} fit in the {:.0} MB that it \
          may use. Leave out details, or use planes of symmetry",
-        .0, megabytes_for(*.0), .1, megabytes_for(*.1)
+        .0, Room { most: *.0, ..*.1 }.megabytes(), .1.most, .1.megabytes()
     )]
-    TooLarge(usize, usize),
+    TooLarge(usize, Room),
+    /// The coarsest panels of a feature need so many megabytes.
+    #[error("the feature is too large: its coarsest mesh needs {:.0} MB, and it may use {:.0} MB. Give it a simpler shape", .0, .1.megabytes())]
+    NoRoom(f64, Room),
 }

@@ -1,7 +1,7 @@
 //! A background and some corrections of it, as a field that lines can be traced in.
 
 use incept_numerics::{Instant, Phasor};
-use incept_scene::Medium;
+use incept_scene::{Medium, Spot};
 use incept_streamer::{Ahead, Probe, SurfaceProbe, Surfaces, Wall};
 use incept_surface::{Frame, Panel, Point, Vector};
 
@@ -96,6 +96,7 @@ impl<'a> Field<'a> {
             .terrain
             .spots
             .iter()
+            .filter_map(Spot::seated)
             .filter(move |spot| spot.bounds.distance(point) < 0.0 && spot.heights()[0] < 0.0)
         {
             if let Some((_, normal, height)) =
@@ -221,7 +222,7 @@ impl incept_streamer::Field<3> for Field<'_> {
         let (panel, point) = (self.terrain.panel(cursor.place.panel), cursor.visited);
         let own = panel.width() / 4.0 + (point - panel.point(cursor.place.at)).norm();
         let of_spots =
-            self.terrain.spots.iter().map(|spot| spot.bounds.distance(point).max(0.0) + spot.half_width());
+            self.terrain.spots.iter().map(|spot| spot.bounds().distance(point).max(0.0) + spot.half_width());
         of_spots.fold(own, f64::min)
     }
 

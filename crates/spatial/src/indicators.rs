@@ -3,9 +3,9 @@
 use incept_bem::System;
 use incept_surface::Panel;
 
-use crate::Setting;
 use crate::background::Charges;
 use crate::survey::{Survey, rough_goal};
+use crate::{Setting, SpatialError};
 
 /// The lines within this factor of the lowest voltage steer the refinement, and so many of them at most.
 const STEERING: (f64, usize) = (1.02, 8);
@@ -43,7 +43,13 @@ pub(crate) struct Indicators {
 
 impl Indicators {
     /// For the `charges` that a system gives, which are to have a relative error of `target`.
-    pub fn new(setting: &Setting, system: &System, charges: &Charges, survey: &Survey, target: f64) -> Self {
+    pub fn new(
+        setting: &Setting,
+        system: &System,
+        charges: &Charges,
+        survey: &Survey,
+        target: f64,
+    ) -> Result<Self, SpatialError> {
         let (gas, elements, basins) = (&setting.criterion.gas, system.space().elements(), survey.basins());
         let lowest = basins[0].1;
         let lines = basins
@@ -57,7 +63,7 @@ impl Indicators {
             let goal = rough_goal(line, &setting.criterion);
             let dipoles: Vec<_> =
                 goal.dipoles.iter().map(|dipole| (dipole.point, dipole.moment / line.voltage)).collect();
-            let (weights, mut sum) = (system.sensitivity(&dipoles), 0.0);
+            let (weights, mut sum) = (system.sensitivity(&dipoles)?, 0.0);
             // A residual is orthogonal to the polynomials, so only what those miss of its weight counts.
             for ((shares, rough), (element, weights)) in
                 carried.iter_mut().zip(&roughness).zip(system.space().parts(&weights))
@@ -104,7 +110,7 @@ impl Indicators {
         let sums = shares.fold([f64::MIN_POSITIVE; 2], |sums, (share, slowness)| {
             [sums[0] + share * slowness, sums[1] + share]
         });
-        Self { carried, own, slowness: sums[0] / sums[1] }
+        Ok(Self { carried, own, slowness: sums[0] / sums[1] })
     }
 
     /// The relative error of the voltage.

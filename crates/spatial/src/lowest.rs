@@ -2,14 +2,14 @@
 
 use incept_defeaturing::SearchError;
 use incept_defeaturing::thresholds::{GREATEST_DIP, GROWTH_ALONG_LINE, HIGHEST_CEILING};
-use incept_scene::Medium;
+use incept_scene::{Medium, Seated, Spot};
 use incept_streamer::{StartPoint, StepSize, Surfaces, Tracer, local_minima};
 use incept_surface::{Panel, Point};
 
 use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
-use crate::scattering::{Incident, Scattered};
+use crate::scattered::{Host, Incident, Scattered};
 use crate::start_points::{Density, start_points};
 use crate::survey::{ROUGH_STRENGTH, Survey};
 use crate::terrain::Place;
@@ -32,7 +32,7 @@ const REPEATED: f64 = 2.0;
 /// The search in one corrected field.
 pub(crate) struct Search<'a> {
     pub pricer: &'a Pricer<'a>,
-    pub scattered: &'a Scattered<'a>,
+    pub scattered: &'a Scattered,
     /// The local minima that have been priced.
     pub found: Vec<Priced>,
     /// The greatest price of a start point that is tied for the lowest.
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
     /// level. Unless it is to search `afresh`, it takes their places to be right, and seeks no others on the spots.
     pub fn run(
         pricer: &'a Pricer<'a>,
-        scattered: &'a Scattered<'a>,
+        scattered: &'a Scattered,
         known: &[Priced],
         afresh: bool,
     ) -> Result<Self, SearchError> {
@@ -64,7 +64,7 @@ impl<'a> Search<'a> {
         let lost = known.iter().filter(|priced| !search.follow(priced, ceiling, afresh)).count();
         let mut needs_spots = afresh || lost > 0;
         loop {
-            (0..scattered.corrections.len())
+            (0..scattered.hosts.len())
                 .filter(|_| needs_spots)
                 .for_each(|spot| search.around_spot(spot, ceiling));
             // On a level surface, some start point is a far better guess than the minima that chance has picked.
@@ -162,12 +162,12 @@ impl<'a> Search<'a> {
         if least > self.best(ceiling) || self.found.iter().any(is_found) {
             return true;
         }
-        let distance = |spot: usize| terrain.spots[spot].bounds.distance(*point);
+        let distance = |spot: usize| terrain.spots[spot].bounds().distance(*point);
         let nearest = (0..terrain.spots.len())
             .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
             .filter(|_| known.excess.is_none());
         let field = nearest.map_or(pricer.field, |spot| Field {
-            background: &*self.scattered.spots.locals[spot].background,
+            background: &*self.scattered.hosts[spot].background,
             charges: None,
             ..pricer.field
         });
@@ -190,52 +190,58 @@ impl<'a> Search<'a> {
     fn around_spot(&mut self, index: usize, ceiling: f64) {
         let (Self { pricer, scattered, .. }, cap) = (&*self, (1.0 + GREATEST_DIP) * self.best(ceiling));
         let (pricer, setting, terrain) = (*pricer, &pricer.apparatus.setting, &scattered.terrain);
-        let (spot, correction, indices) =
-            (&terrain.spots[index], &scattered.corrections[index], &scattered.indices[index]);
-        let (face, background) = (setting.scene.faces[spot.face], &*scattered.spots.locals[index].background);
-        let Some(body) =
+        let (spot, host, scene) = (&terrain.spots[index], &scattered.hosts[index], &setting.scene);
+        let (charges, background, bounds) =
+            (&*scattered.corrections[host.correction], &*host.background, spot.bounds());
+        let body_of = |panel: &Panel| {
+            let face = scene.faces[panel.face];
             face.back.body().filter(|&body| face.front == Medium::Gas && setting.setup.zone.bodies[body])
-        else {
-            return;
         };
-        let [first_collar, first_own, end] = correction.firsts;
         // A rough survey needs only those other spots that are felt here.
-        let strength = scattered.spots.strengths[index];
-        let Incident { others: mut felt, field, left_out } =
-            scattered.spots.incident(&scattered.corrections, index, UNFELT * strength);
+        let Incident { others: mut felt, field, left_out } = Incident::new(
+            scene,
+            scattered.charges().into_iter(),
+            (spot, host.correction),
+            UNFELT * host.strength,
+        );
         let others = field[0].norm().hypot(field[1].norm()) + left_out;
-        felt.push(&correction.charges);
+        felt.push(charges);
         // A collar's outer rings are left to the plain start points, once the spot is hardly felt there.
         let may_ignite = |element: usize, panel: &Panel| {
-            let frame = panel.frame([0.5; 2]);
-            let above = if element < first_own {
-                frame.point + frame.normal * (0.05 * panel.longer().1)
-            } else {
-                spot.bounds.centre + spot.normal() * (0.1 * spot.half_width())
+            let (frame, is_own) = (panel.frame([0.5; 2]), host.skin.contains(&element));
+            let strength = |point: Point| background.field(point, Medium::Gas).peak();
+            let before = match spot {
+                Spot::Seated(seated) if is_own => {
+                    strength(bounds.centre + seated.normal() * (0.1 * spot.half_width()))
+                }
+                Spot::Detail(_) if is_own => {
+                    host.strength.max(strength(frame.point + frame.normal * (0.05 * panel.width())))
+                }
+                _ => strength(frame.point + frame.normal * (0.05 * panel.longer().1)),
             };
-            let (before, charge) =
-                (background.field(above, face.front).peak() + others, correction.charges.peak(element));
-            let (gas, is_conductor) = (&setting.criterion.gas, setting.scene.conductor(face.back).is_some());
-            let peak =
-                PEAK * cap * if is_conductor && element >= first_own { charge } else { before + charge };
+            let (before, charge) = (before + others, charges.peak(element));
+            let (gas, is_conductor) =
+                (&setting.criterion.gas, scene.conductor(scene.faces[panel.face].back).is_some());
+            let peak = PEAK * cap * if is_conductor && is_own { charge } else { before + charge };
             // In a field that is well below critical, only the spot's own surroundings can be above it.
             let is_too_short = || {
                 2.0 * before * cap < gas.critical_field()
-                    && gas.ionisation(peak).0 * spot.bounds.radius < gas.streamer_constant()
+                    && gas.ionisation(peak).0 * bounds.radius < gas.streamer_constant()
             };
             peak > gas.critical_field()
                 && !(is_conductor && is_too_short())
-                && (element >= first_own || charge > 0.3 * AMPLIFIED * before)
+                && (is_own || charge > 0.3 * AMPLIFIED * before)
         };
-        let elements = (first_collar..end)
-            .zip(indices)
-            .map(|(element, &index)| (element, correction.charges.0.in_phase.part(element).0.panel(), index));
+        let elements = host
+            .elements()
+            .map(|(element, index)| (element, charges.0.in_phase.part(element).0.panel(), index));
         let (panels, indices): (Vec<_>, Vec<_>) = elements
-            .filter(|&(element, panel, _)| may_ignite(element, panel))
+            .filter(|&(element, panel, _)| body_of(panel).is_some() && may_ignite(element, panel))
             .map(|(_, panel, index)| (panel, index))
             .unzip();
         // Around a round spot the field hardly changes, so one start point does for each of many sectors.
-        let around = if spot.is_round() && panels.len() > MANY_PANELS { 1 } else { 2 };
+        let around =
+            if spot.seated().is_some_and(Seated::is_round) && panels.len() > MANY_PANELS { 1 } else { 2 };
         let all = start_points(
             &panels,
             [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }],
@@ -244,7 +250,7 @@ impl<'a> Search<'a> {
             let point = panels[panel].point(at);
             let place = indices[panel]
                 .map(|panel| Place { panel, at })
-                .or_else(|| pricer.plain.place_near(point, body));
+                .or_else(|| pricer.plain.place_near(point, body_of(panels[panel])?));
             place.filter(|&place| !terrain.is_covered(place, &terrain.frame(place)))
         };
         let places: Vec<_> = all.iter().map(|start| place_of(&start.place)).collect();
@@ -266,8 +272,7 @@ impl<'a> Search<'a> {
         );
         pricer.complete_up_to.set(pricer.complete_up_to.get().min(survey.complete_up_to));
         // A descent goes round the spot too. So the lowest at each distance is enough.
-        let distance_of =
-            |line: &Line| (line.point - spot.bounds.centre - spot.normal() * spot.bounds.radius).norm();
+        let distance_of = |line: &Line| (line.point - bounds.centre - spot.seat().1 * bounds.radius).norm();
         let traced = self.found.iter().filter(|priced| priced.excess.is_none());
         let (mut basins, mut distances): (_, Vec<_>) =
             (survey.basins(), traced.map(|priced| distance_of(&priced.line)).collect());
@@ -275,7 +280,7 @@ impl<'a> Search<'a> {
             let distance = distance_of(line);
             let is_new = distances.iter().all(|known| (known - distance).abs() > 0.02 * distance);
             distances.push(distance);
-            is_new
+            is_new || spot.seated().is_none()
         });
         for (start, line, rise) in basins {
             let is_found = |priced: &Priced| {
@@ -297,10 +302,10 @@ impl<'a> Search<'a> {
 
     /// A bound on the share by which the spots change the field at a point of a given strength.
     fn reach_at(&self, point: Point, slack: f64, strength: f64) -> f64 {
-        let spots = self.scattered.terrain.spots.iter().zip(&self.scattered.spots.strengths);
-        let of_spot = |(spot, own): (&incept_scene::Seated, &f64)| {
-            let distance = ((point - spot.bounds.centre).norm() - slack).max(0.0);
-            REACH * (spot.bounds.radius / distance).powi(2) * (own / strength).max(1.0)
+        let spots = self.scattered.terrain.spots.iter().zip(&self.scattered.hosts);
+        let of_spot = |(spot, host): (&Spot, &Host)| {
+            let distance = ((point - spot.bounds().centre).norm() - slack).max(0.0);
+            REACH * (spot.bounds().radius / distance).powi(2) * (host.strength / strength).max(1.0)
         };
         spots.map(of_spot).sum()
     }

@@ -1,16 +1,22 @@
 //! The methods `estimate`, `full` and `plain`. Each gives the outcome, and the line that ignites.
 
+use std::sync::Arc;
+
 use incept_defeaturing::outcome::set;
-use incept_model::{Flag, Outcome, Quantity, Status};
-use incept_scene::Seated;
+use incept_model::capacity::Room;
+use incept_model::{Flag, Ignition, Outcome, Quantity, Status};
+use incept_scene::{Detail, Details, Seated};
+use incept_streamer::{StartPoint, StepSize, Surfaces};
 use incept_surface::Panel;
 
 pub use crate::answer::Answer;
 use crate::answer::answer;
 use crate::apparatus::Apparatus;
-pub use crate::climb::change;
+use crate::scattering::Spots;
 use crate::surface_map::{SurfaceMap, grafted};
-use crate::{Setting, SpatialError};
+use crate::survey::Survey;
+use crate::twins::Twins;
+use crate::{Setting, SpatialError, climb};
 
 /// The outcome of an apparatus as it stands, whose voltage goes into `column`.
 fn as_it_stands(apparatus: &Apparatus, column: Quantity, tolerance: f64) -> Answer {
@@ -44,6 +50,43 @@ pub fn simplified(apparatus: &Apparatus, tolerance: f64, wants_map: bool) -> Ans
     };
     answer.map = answer.outcome.ignition.clone().filter(|_| wants_map).map(drawn);
     answer
+}
+
+/// The lowest voltage on each body of an apparatus, up to a `factor` over its own. Their panels are not refined for that.
+pub fn sites(apparatus: &Apparatus, factor: f64) -> Vec<Ignition> {
+    let (Apparatus { setting, terrain, survey, .. }, field) =
+        (apparatus, apparatus.field(&apparatus.terrain));
+    let of_body = |body: usize| {
+        let own = survey.starts.iter().filter(|start| terrain.body_at(start.place) == body);
+        let own = own.map(|start| StartPoint { neighbours: Vec::new(), ..*start }).collect();
+        let lines =
+            Survey::of(setting, field, own, (factor * apparatus.voltage, 1.0), StepSize::COARSEST).lines;
+        let line = lines.into_iter().flatten().min_by(|a, b| a.voltage.total_cmp(&b.voltage))?;
+        answer(setting, Outcome::new(Status::Ok, ""), &line, line.voltage, false).outcome.ignition
+    };
+    (0..setting.scene.bodies.len()).filter_map(of_body).collect()
+}
+
+/// The method `estimate`, and if `exact` the method `full` too.
+pub fn change(
+    apparatus: &Apparatus,
+    spots: &[Seated],
+    tolerance: f64,
+    exact: bool,
+    wants_map: bool,
+) -> Result<Answer, SpatialError> {
+    climb::change(&Spots::new(apparatus, spots, tolerance)?, tolerance, exact, wants_map)
+}
+
+/// The method `estimate` for some of the details of a CAD model, whose systems have some `room`.
+pub fn of_details(
+    apparatus: &Apparatus,
+    all: &Details,
+    details: &[Arc<Detail>],
+    room: Room,
+    tolerance: f64,
+) -> Result<Answer, SpatialError> {
+    climb::change(&Twins::new(apparatus, all, details, room), tolerance, false, false)
 }
 
 /// The voltage of the exact geometry, meshed afresh and solved as an apparatus of its own. It takes over nothing from the

@@ -8,13 +8,14 @@ use incept_bem::System;
 use incept_defeaturing::SearchError;
 use incept_scene::towards_edge;
 use incept_streamer::{StepSize, Surfaces, Tracer};
-use incept_surface::{Panel, Point};
+use incept_surface::{Panel, Panels, Point};
 
 use crate::background::Charges;
 use crate::field::{Cycle, Field};
 use crate::indicators::Indicators;
 use crate::minimise::Minimum;
-use crate::setting::unknowns;
+use crate::setting::{Round, unknowns};
+use crate::stored::Stored;
 use crate::survey::Survey;
 use crate::terrain::Terrain;
 use crate::{Setting, SpatialError};
@@ -26,6 +27,8 @@ const TOO_ROUGH: f64 = 0.05;
 /// The indicators are taken to be too high by at most this factor.
 const MOST_OVERSTATEMENT: f64 = 8.0;
 const MOST_ROUNDS: usize = 40;
+/// For the few loads of a round, a compressed matrix is the quicker with more unknowns than this.
+const MOST_DENSE: usize = 2200;
 /// The error of the result over its difference from the next lower order, unless sharp edges slow that down.
 const GAIN_OF_LAST_ORDER: f64 = 0.3;
 /// The lines whose two voltages are compared: those within this factor of the lowest, and so many at most.
@@ -36,8 +39,8 @@ pub(crate) struct Plain {
     pub terrain: Terrain,
     /// For each panel. Those of the result are one more.
     pub orders: Vec<[usize; 2]>,
-    /// For those orders, and for the result's.
-    pub systems: [System; 2],
+    /// For those orders, and for the result's, unless it was solved elsewhere.
+    pub systems: Vec<System>,
     pub charges: Arc<Charges>,
     pub survey: Survey,
     pub minima: Vec<(Option<usize>, Minimum)>,
@@ -87,26 +90,27 @@ fn refined((panels, orders): &Mesh, charges: &Charges, marked: &[(usize, usize)]
 impl Plain {
     /// Refines some panels until the voltage has a relative error of `target`, or there is no more room.
     pub fn new(setting: &Setting, panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
-        let (most, mut aim, mut has_failed) = (setting.most_unknowns, target / GAIN_OF_LAST_ORDER, false);
+        let (most, mut aim, mut has_failed) = (setting.room.most, target / GAIN_OF_LAST_ORDER, false);
         let mut mesh = (panels, Vec::new());
         mesh.1.resize(mesh.0.len(), [ORDERS[0]; 2]);
         if unknowns(&mesh.1, 1) > most {
-            return Err(SpatialError::TooLarge(unknowns(&mesh.1, 1), most));
+            return Err(SpatialError::TooLarge(unknowns(&mesh.1, 1), setting.room));
         }
         // The last round's lowest start point, its voltage, and its indicator; and by how much that turned out too high.
         let (mut last, mut overstatement): (Option<(Point, usize, f64, f64)>, f64) = (None, 1.0);
         for round in 1.. {
+            setting.announce(Round { number: round as u32, unknowns: unknowns(&mesh.1, 0) as u64 });
             let (terrain, rough) = (
-                Terrain::new(&setting.scene, mesh.0.as_slice().into()),
-                setting.system(&mesh.0, &mesh.1, 0)?,
+                Terrain::new(&setting.scene, Arc::new(Panels::new(mesh.0.clone()))),
+                setting.system(&mesh.0, &mesh.1, 0, MOST_DENSE)?,
             );
-            let charges = setting.one_volt(&rough);
+            let charges = setting.one_volt(&rough)?;
             let survey = Survey::new(
                 setting,
                 Field { cycle: Cycle::Frozen, ..Field::new(&terrain, &charges, Some(&charges)) },
                 StepSize::ROUGH,
             )?;
-            let indicators = Indicators::new(setting, &rough, &charges, &survey, aim);
+            let indicators = Indicators::new(setting, &rough, &charges, &survey, aim)?;
             let mut tracer = Tracer::new(Field::new(&terrain, &charges, Some(&charges)), &setting.criterion);
             let mut voltage_at = |place| {
                 tracer
@@ -124,6 +128,7 @@ impl Plain {
             last = Some((lowest.point, lowest.body, voltage_at(lowest.place), indicators.total()));
             let is_last = round == MOST_ROUNDS || unknowns(&mesh.1, 1) > most - most / 30;
             if indicators.total() <= aim * if has_failed { 1.0 } else { overstatement } || is_last {
+                setting.announce(Round { number: round as u32, unknowns: unknowns(&mesh.1, 1) as u64 });
                 let solved =
                     Self::finished(setting, terrain, (rough, &charges), mesh.1.clone(), target, &indicators)?;
                 let excess = solved.error / (target * solved.minima[0].1.line.voltage);
@@ -137,6 +142,29 @@ impl Plain {
         unreachable!("the last round returns")
     }
 
+    /// One that was solved elsewhere, to a relative error of `target`.
+    pub fn restored(
+        setting: &Setting,
+        Stored { panels, orders, charges, error }: Stored,
+        target: f64,
+    ) -> Result<Self, SpatialError> {
+        let terrain = Terrain::new(&setting.scene, Arc::new(Panels::new(panels)));
+        let field = Field::new(&terrain, &charges, Some(&charges));
+        let mut survey = Survey::new(setting, field, StepSize::COARSEST)?;
+        let tie = error + StepSize::COARSEST.error() * survey.basins()[0].1.voltage;
+        let minima = Some(survey.minima(setting, field, &[], steps_for(target), tie))
+            .filter(|minima| !minima.is_empty());
+        Ok(Self {
+            minima: minima.ok_or(SearchError::NoInception)?,
+            charges: Arc::new(charges),
+            systems: Vec::new(),
+            terrain,
+            orders,
+            survey,
+            error,
+        })
+    }
+
     /// Solves one order above the `rough` system and charges, which have some `indicators`.
     fn finished(
         setting: &Setting,
@@ -146,8 +174,9 @@ impl Plain {
         target: f64,
         indicators: &Indicators,
     ) -> Result<Self, SpatialError> {
-        let (system, indicated) = (setting.system(&terrain.plain, &orders, 1)?, indicators.total());
-        let (charges, steps) = (setting.one_volt(&system), steps_for(target));
+        let (system, indicated) =
+            (setting.system(&terrain.plain, &orders, 1, MOST_DENSE)?, indicators.total());
+        let (charges, steps) = (setting.one_volt(&system)?, steps_for(target));
         let field = Field::new(&terrain, &charges, Some(&charges));
         let mut survey = Survey::new(setting, field, StepSize::COARSEST)?;
         let tie = (0.2 * indicated.min(target) + StepSize::COARSEST.error()) * survey.basins()[0].1.voltage;
@@ -179,7 +208,7 @@ impl Plain {
         Ok(Self {
             terrain,
             orders,
-            systems: [rough, system],
+            systems: vec![rough, system],
             charges: Arc::new(charges),
             survey,
             minima,

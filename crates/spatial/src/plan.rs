@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use incept_bem::Element;
-use incept_model::capacity::OF_SPOTS;
+
 use incept_scene::{Graft, Seated};
 use incept_surface::{Panel, Point};
 
@@ -35,15 +35,13 @@ pub(crate) struct Plan {
 }
 
 /// The orders on the first level of a `part` of a panel that had some itself. Each follows what the panel needed it for, and the
-/// spot's field. A short part needs fewer for both.
-fn first_orders(
+/// field of a spot at a `distance`. A short part needs fewer for both.
+pub(crate) fn first_orders(
     part: &Panel,
     (whole, orders): (&Panel, [usize; 2]),
-    spot: &Seated,
-    foci: &[Point],
+    distance: f64,
+    is_in_focus: bool,
 ) -> [usize; 2] {
-    let is_in_focus = foci.iter().any(|&focus| spot.is_in_focus(focus, part));
-    let distance = part.nearest(spot.bounds.centre).1.max(spot.half_width());
     [0, 1].map(|k| {
         let share = (part.lengths()[k] / whole.lengths()[k]).min(1.0);
         let inherited = orders[k] as f64 / (1.0 - share.log(GAIN_OF_ORDER));
@@ -61,7 +59,12 @@ fn elements(
 ) -> Vec<Arc<Element>> {
     let remains = graft.remains.iter().map(|&(index, ref part)| {
         let whole = (&apparatus.terrain.plain[index], apparatus.orders[index]);
-        Element::new(part.clone(), first_orders(part, whole, spot, foci).map(|order| order + level))
+        let is_in_focus = foci.iter().any(|&focus| spot.is_in_focus(focus, part));
+        let distance = part.nearest(spot.bounds.centre).1.max(spot.half_width());
+        Element::new(
+            part.clone(),
+            first_orders(part, whole, distance, is_in_focus).map(|order| order + level),
+        )
     });
     let rings = graft.collar.iter().chain(graft.skin.iter().map(|skin| &skin.panel));
     remains.chain(rings.map(|panel| Element::new(panel.clone(), ORDERS[level]))).map(Arc::new).collect()
@@ -95,13 +98,16 @@ impl Plan {
             };
             let elements = elements(apparatus, spot, (&graft, foci), level);
             let new: usize = elements.iter().map(|element| element.nodes().len()).sum();
-            entries = (new * (new + 2 * apparatus.unknowns_without(&graft.removed, step))) as f64;
+            entries = apparatus.entries_to_amend(&graft.removed, new, step);
             if entries <= apparatus.room(step) {
                 let is_whole = step == level && layers == wanted;
                 return Ok(Self { graft, elements, level, layers, step, entries, is_whole });
             }
         }
-        Err(SpatialError::TooLarge((entries / OF_SPOTS).sqrt() as usize, apparatus.setting.most_unknowns))
+        Err(SpatialError::NoRoom(
+            entries / apparatus.room(step) * apparatus.setting.room.megabytes(),
+            apparatus.setting.room,
+        ))
     }
 
     /// The elements of the spot's footprint.

@@ -113,7 +113,7 @@ impl Pricer<'_> {
             .terrain
             .spots
             .iter()
-            .all(|spot| spot.bounds.distance(line.point) > FAR_LINE * goal.length());
+            .all(|spot| spot.bounds().distance(line.point) > FAR_LINE * goal.length());
         for group in goal.dipoles.chunks(if is_far { goal.dipoles.len().div_ceil(3).max(1) } else { 1 }) {
             let (moment, weight) = group.iter().fold((Vector::zeros(), 0.0), |sums, dipole| {
                 (sums.0 + dipole.moment, sums.1 + dipole.moment.norm())

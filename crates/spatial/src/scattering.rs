@@ -1,17 +1,17 @@
 //! Several spots at once. Each is solved alone, in the simplified field and the corrections of the others, until none changes.
 
-use incept_numerics::Phasor;
-use incept_scene::{Graft, Seated};
-use incept_surface::{Panel, Point, Vector};
+use incept_scene::{Graft, Seated, Spot};
+use incept_surface::{Panel, Panels, Point, Vector};
 
 use crate::SpatialError;
 use crate::apparatus::{Apparatus, Local};
-use crate::background::{Background, Charges, Sum};
+use crate::background::{Background, Sum};
+use crate::columns::{Protrusion, columns};
 use crate::correction::{Correction, Exact};
-use crate::indicators::felt_by_line;
 use crate::minimise::Line;
 use crate::plan::Plan;
-use crate::terrain::Terrain;
+use crate::scattered::{Columns, Estimators, Host, Incident, Scattered, Scatterers, felt};
+use crate::terrain::{Ring, Terrain};
 
 const MOST_ROUNDS: usize = 12;
 /// The share of the tolerance that the fields left out at one spot may have, and its background's error too.
@@ -29,98 +29,111 @@ pub(crate) struct Spots<'a> {
     pub tolerance: f64,
 }
 
-/// The corrections of some spots, at one level of resolution.
-pub(crate) struct Scattered<'a> {
-    pub spots: &'a Spots<'a>,
-    pub corrections: Vec<Correction>,
-    /// The exact geometry's surfaces.
-    pub terrain: Terrain,
-    /// For each spot and each element of its collar and its surface, its index among the terrain's panels if it is one.
-    pub indices: Vec<Vec<Option<usize>>>,
+/// The same, solved.
+pub(crate) struct Solved<'a> {
+    spots: &'a Spots<'a>,
+    corrections: Vec<Correction>,
     /// For the first spots, as far as there is room.
-    pub exact: Vec<Exact<'a>>,
-    /// The relative error of the fields that the spots were solved in.
-    pub error: f64,
-    /// Those of the largest system.
-    pub unknowns: usize,
-    /// Whether the level is finer than the one before on every panel.
-    pub has_order: bool,
+    exact: Vec<Exact<'a>>,
+}
+
+impl Estimators for Solved<'_> {
+    fn columns(
+        &self,
+        line: (&Line, f64),
+        first_order: f64,
+        wants_energies: bool,
+    ) -> Result<Option<Columns>, SpatialError> {
+        let Spots { apparatus, seated, locals, .. } = self.spots;
+        let each = self.exact.iter().zip(&self.corrections).zip(seated.iter().zip(locals));
+        let each = each.map(|((exact, correction), (spot, local))| Protrusion {
+            spot,
+            exact,
+            correction,
+            background: &*local.background,
+        });
+        (self.exact.len() == seated.len())
+            .then(|| columns(apparatus, each, line, first_order, wants_energies))
+            .transpose()
+    }
 }
 
 /// Puts the panels of the next spot into a terrain. Gives their indices there, for the elements of its collar and its surface.
 fn add_panels(
-    terrain: &mut Terrain,
+    (terrain, grafted): (&mut Terrain, &mut Vec<Panel>),
     Graft { collar, close: (close, mask), skin, rings, .. }: &Graft,
 ) -> Vec<Option<usize>> {
-    terrain.masks.push(*mask);
+    terrain.masks.push(Some(*mask));
     let of_collar = collar.iter().enumerate().map(|(index, panel)| (index < *close).then_some(panel));
     let add = |(panel, &ring): (Option<&Panel>, _)| {
-        terrain.grafted.push((panel?.clone(), terrain.masks.len() - 1, ring));
-        Some(terrain.plain.len() + terrain.grafted.len() - 1)
+        grafted.push(panel?.clone());
+        terrain.rings.push(Ring { spot: terrain.masks.len() - 1, number: ring });
+        Some(terrain.plain.len() + grafted.len() - 1)
     };
     of_collar.chain(skin.iter().map(|skin| Some(&skin.panel))).zip(rings).map(add).collect()
 }
 
-/// What the other spots add to the field at one.
-pub(crate) struct Incident<'a> {
-    /// Those that count.
-    pub others: Vec<&'a Charges>,
-    /// Their field there, in phase and in quadrature.
-    pub field: [Vector; 2],
-    /// The sum of the strengths of those that do not.
-    pub left_out: f64,
-}
-
 impl<'a> Spots<'a> {
     pub fn new(apparatus: &'a Apparatus, seated: &'a [Seated], tolerance: f64) -> Result<Self, SpatialError> {
-        let locals =
+        let locals: Vec<_> =
             seated.iter().map(|spot| apparatus.local(spot, SHARE * tolerance)).collect::<Result<_, _>>()?;
-        let mut spots = Self { apparatus, seated, locals, strengths: Vec::new(), tolerance };
-        spots.strengths = (0..seated.len())
-            .map(|index| spots.felt(&*spots.locals[index].background, index).peak())
-            .collect();
-        Ok(spots)
+        let strength = |(spot, local): (&Seated, &Local)| {
+            felt(&apparatus.setting.scene, &*local.background, &Spot::Seated(spot.clone())).peak()
+        };
+        Ok(Self {
+            strengths: seated.iter().zip(&locals).map(strength).collect(),
+            apparatus,
+            seated,
+            locals,
+            tolerance,
+        })
+    }
+}
+
+impl Scatterers for Spots<'_> {
+    type Plans = Vec<Plan>;
+    type Solved<'a>
+        = Solved<'a>
+    where
+        Self: 'a;
+
+    fn apparatus(&self) -> &Apparatus {
+        self.apparatus
     }
 
-    /// A field halfway up a spot, or just above a dent.
-    fn felt(&self, field: &dyn Background, index: usize) -> Phasor<Vector> {
-        let spot = &self.seated[index];
-        let height = (spot.heights()[1] / 2.0).max(0.1 * spot.half_width());
-        field.field(
-            spot.bounds.centre + spot.normal() * height,
-            self.apparatus.setting.scene.faces[spot.face].front,
-        )
+    fn spots(&self) -> Vec<Spot> {
+        self.seated.iter().cloned().map(Spot::Seated).collect()
     }
 
-    /// The plan of each at a level, for some foci. They may have `others` for the same foci.
-    pub fn plans(&self, level: usize, foci: &[Point], others: &[Plan]) -> Result<Vec<Plan>, SpatialError> {
+    fn plans(
+        &self,
+        level: usize,
+        foci: &[Point],
+        others: Option<&Vec<Plan>>,
+    ) -> Result<Vec<Plan>, SpatialError> {
         let plan = |(index, spot)| {
-            Plan::new(self.apparatus, (spot, self.strengths[index]), foci, level, others.get(index))
+            Plan::new(
+                self.apparatus,
+                (spot, self.strengths[index]),
+                foci,
+                level,
+                others.map(|others| &others[index]),
+            )
         };
         self.seated.iter().enumerate().map(plan).collect()
     }
 
-    /// The weakest of the other `corrections` are left out, as far as they are `negligible` together.
-    pub fn incident<'b>(&self, corrections: &'b [Correction], index: usize, negligible: f64) -> Incident<'b> {
-        let others = corrections.iter().enumerate().filter(|(other, _)| *other != index);
-        let mut others: Vec<_> =
-            others.map(|(_, other)| (self.felt(&other.charges, index), &other.charges)).collect();
-        others.sort_by(|a, b| b.0.peak().total_cmp(&a.0.peak()));
-        let mut left_out = 0.0;
-        while let Some((field, _)) = others.pop_if(|(field, _)| left_out + field.peak() < negligible) {
-            left_out += field.peak();
-        }
-        let field = others.iter().fold([Vector::zeros(); 2], |[a, b], (field, _)| {
-            [a + field.in_phase, b + field.quadrature.unwrap_or_default()]
-        });
-        Incident { others: others.into_iter().map(|other| other.1).collect(), field, left_out }
+    fn entries(plans: &Vec<Plan>) -> f64 {
+        plans.iter().map(|plan| plan.entries).sum()
     }
 
-    /// Solves them by their plans.
-    pub fn scattered(&'a self, plans: &[Plan]) -> Result<Scattered<'a>, SpatialError> {
+    fn scattered(&self, plans: &Vec<Plan>) -> Result<(Scattered, Solved<'_>), SpatialError> {
         let apparatus = self.apparatus;
-        let mut terrain = Terrain { spots: self.seated.to_vec(), ..apparatus.terrain.without_spots() };
-        let indices = plans.iter().map(|plan| add_panels(&mut terrain, &plan.graft)).collect();
+        let mut terrain = Terrain { spots: self.spots(), ..apparatus.terrain.without_spots() };
+        let mut grafted = Vec::new();
+        let indices: Vec<_> =
+            plans.iter().map(|plan| add_panels((&mut terrain, &mut grafted), &plan.graft)).collect();
+        terrain.grafted = Panels::new(grafted);
         // A system that there is no room to keep is assembled again in each round.
         let fits = |&count: &usize| {
             let entries = plans.iter().map(|plan| plan.entries);
@@ -139,7 +152,12 @@ impl<'a> Spots<'a> {
             left_out = 0.0;
             for (index, &strength) in self.strengths.iter().enumerate() {
                 let negligible = SHARE * self.tolerance * strength / 2.0;
-                let incident = self.incident(&corrections, index, negligible);
+                let incident = Incident::new(
+                    &terrain.scene,
+                    corrections.iter().map(|other| &*other.charges),
+                    (&terrain.spots[index], index),
+                    negligible,
+                );
                 let moved = solved_in[index].map_or(f64::INFINITY, |[a, b]| {
                     (incident.field[0] - a).norm().hypot((incident.field[1] - b).norm())
                 });
@@ -166,27 +184,18 @@ impl<'a> Spots<'a> {
         }
         let error = left_out + self.locals.iter().map(|local| local.error).fold(0.0, f64::max);
         let has_order = plans.iter().all(|plan| plan.is_whole);
-        Ok(Scattered { spots: self, corrections, terrain, indices, exact, error, unknowns, has_order })
-    }
-}
-
-impl Scattered<'_> {
-    /// The relative error of a line's voltage that comes of the panel which it starts on, if that is a spot's. The line has a `length`.
-    pub fn error_at_start(&self, line: &Line, length: f64) -> f64 {
-        let element = |(correction, indices): (&Correction, &Vec<_>)| {
-            Some(correction.firsts[0] + indices.iter().position(|&index| index == Some(line.place.panel))?)
+        let host = |(index, indices): (usize, _)| {
+            let Correction { firsts: [collar, skin, end], .. } = corrections[index];
+            let (background, strength) = (self.locals[index].background.clone(), self.strengths[index]);
+            Host { correction: index, collar: collar..skin, skin: skin..end, indices, background, strength }
         };
-        let found = self
-            .corrections
-            .iter()
-            .zip(&self.indices)
-            .find_map(|both| Some(both.0.charges.roughness(element(both)?)));
-        let shares = found.map_or([0.0; 2], |roughness| roughness.map(|rough| rough / line.strength));
-        felt_by_line(self.terrain.panel(line.place.panel), shares, length).iter().sum()
-    }
-
-    /// The charges of each correction.
-    pub fn charges(&self) -> Vec<&Charges> {
-        self.corrections.iter().map(|correction| &correction.charges).collect()
+        let (hosts, charges) = (
+            indices.into_iter().enumerate().map(host).collect(),
+            corrections.iter().map(|own| own.charges.clone()).collect(),
+        );
+        Ok((
+            Scattered { corrections: charges, terrain, hosts, error, unknowns, has_order },
+            Solved { spots: self, corrections, exact },
+        ))
     }
 }

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Amended, Condition, Element, HIGHEST_ORDER, Layer, Mirror, Space, System};
+use incept_bem::{
+    Amended, Condition, Element, HIGHEST_ORDER, Layer, Load, Mirror, Node, Outside, Space, System,
+};
 use incept_defeaturing::Setup;
 use incept_geometry::Role;
+use incept_model::capacity::Room;
 use incept_numerics::{Ball, Phasor};
 use incept_scene::{Face, Scene, Starts, graded_towards};
 use incept_streamer::{Criterion, Depth, StartZone};
@@ -12,6 +15,15 @@ use incept_surface::{Panel, Point};
 
 use crate::SpatialError;
 use crate::background::Charges;
+
+/// A round of refinement that is about to be solved.
+#[derive(Clone, Copy, Debug)]
+pub struct Round {
+    /// From 1.
+    pub number: u32,
+    /// Those of its system.
+    pub unknowns: u64,
+}
 
 /// A scene in a gas.
 #[derive(Clone)]
@@ -23,14 +35,16 @@ pub struct Setting {
     /// Its bodies, and where a discharge may start.
     pub setup: Setup<3>,
     /// The most unknowns that one system may have.
-    pub most_unknowns: usize,
+    pub room: Room,
+    /// Told of each round of a long solve.
+    pub watcher: Option<Arc<dyn Fn(Round) + Send + Sync>>,
     /// For each face.
     pub(crate) conditions: Vec<Condition>,
 }
 
 impl Setting {
     /// With any zone for the starts.
-    pub fn new(scene: Arc<Scene>, zone: StartZone<3>, criterion: Criterion, most_unknowns: usize) -> Self {
+    pub fn new(scene: Arc<Scene>, zone: StartZone<3>, criterion: Criterion, room: Room) -> Self {
         let condition = |&Face { front, back }: &Face| match scene.conductor(back).zip(back.body()) {
             Some((body, conductor)) if body.role == Role::Floating => {
                 Condition::Floating { conductor, permittivity: scene.permittivity(front) }
@@ -47,7 +61,8 @@ impl Setting {
             scene,
             criterion,
             setup,
-            most_unknowns,
+            room,
+            watcher: None,
         }
     }
 
@@ -58,6 +73,10 @@ impl Setting {
             bodies,
             excluded: starts.excludes().then(|| Arc::new(move |point| starts.depth(point)) as Depth<3>),
         }
+    }
+
+    pub(crate) fn announce(&self, round: Round) {
+        self.watcher.iter().for_each(|watcher| watcher(round));
     }
 
     /// Whether a point lies outside what is excluded.
@@ -77,18 +96,17 @@ impl Setting {
             .with(panels.iter().zip(orders).map(element))
     }
 
-    /// The same, assembled and factored.
+    /// The same, assembled. It is dense if it has at most so many unknowns.
     pub(crate) fn system(
         &self,
         panels: &[Panel],
         orders: &[[usize; 2]],
         step: usize,
+        most_dense: usize,
     ) -> Result<System, SpatialError> {
         match unknowns(orders, step) {
-            unknowns if unknowns > self.most_unknowns => {
-                Err(SpatialError::TooLarge(unknowns, self.most_unknowns))
-            }
-            _ => Ok(System::new(self.space(panels, orders, step), &self.conditions)?),
+            unknowns if unknowns > self.room.most => Err(SpatialError::TooLarge(unknowns, self.room)),
+            _ => Ok(System::new(self.space(panels, orders, step), &self.conditions, most_dense)?),
         }
     }
 
@@ -103,12 +121,30 @@ impl Setting {
     }
 
     /// The charges that one volt gives.
-    pub(crate) fn one_volt(&self, system: &System) -> Charges {
+    pub(crate) fn one_volt(&self, system: &System) -> Result<Charges, SpatialError> {
         let layer = |&part: &usize| {
-            Layer::new(system.space().clone(), system.solve(|face| self.potential(face, part)))
+            Ok(Layer::new(system.space().clone(), system.solve(|face| self.potential(face, part))?))
         };
-        Charges(self.parts().map(layer))
+        all_parts(self.parts().map(layer)).map(Charges)
     }
+
+    /// The same on an amended system, to a `share` of them.
+    pub(crate) fn one_volt_on(&self, system: &Amended, share: f64) -> Result<Charges, SpatialError> {
+        let space = system.space();
+        let layer = |&part: &usize| {
+            let outside = |element: usize, _: &Node| Outside {
+                potential: -self.potential(space.elements()[element].panel().face, part),
+                ..Outside::default()
+            };
+            Ok(Layer::new(space.clone(), system.solve(&Load::new(space, &self.conditions, outside), share)?))
+        };
+        all_parts(self.parts().map(layer)).map(Charges)
+    }
+}
+
+/// A phasor of results as a result.
+pub(crate) fn all_parts<T>(parts: Phasor<Result<T, SpatialError>>) -> Result<Phasor<T>, SpatialError> {
+    Ok(Phasor { in_phase: parts.in_phase?, quadrature: parts.quadrature.transpose()? })
 }
 
 /// A system with its panels graded towards some details.

@@ -1,7 +1,8 @@
 //! A grid of start points on each of some panels, with their neighbours on the same panel and across its sides.
 
+use incept_numerics::Ball;
 use incept_streamer::StartPoint;
-use incept_surface::Panel;
+use incept_surface::{Panel, Panels};
 
 /// A sharp side has a row of its own, this share of the panel from it.
 const BESIDE_EDGE: f64 = 0.01;
@@ -70,10 +71,12 @@ pub(crate) fn start_points(panels: &[&Panel], densities: [Density; 2]) -> Vec<St
         });
         firsts[index] + i * grids[index][1].len() + j
     };
-    let mut links = Vec::new();
+    let (mut links, tree): (_, Panels) = (Vec::new(), panels.iter().map(|&panel| panel.clone()).collect());
     for (index, (panel, [us, vs])) in panels.iter().zip(&grids).enumerate() {
         let (bounds, own) = (panel.bounds(), |i: usize, j: usize| firsts[index] + i * vs.len() + j);
-        let beside: Vec<_> = (0..panels.len())
+        let beside: Vec<_> = tree
+            .near(Ball { radius: 1.05 * bounds.radius, ..bounds })
+            .into_iter()
             .filter(|&other| other != index && panels[other].face == panel.face)
             .filter(|&other| {
                 bounds.distance(panels[other].bounds().centre)

@@ -3,7 +3,7 @@
 use incept_geometry::Role;
 use incept_model::Ignition;
 use incept_numerics::Ball;
-use incept_scene::{Medium, Misfit, Scene, Seated};
+use incept_scene::{Medium, Misfit, Scene, Seated, Spot};
 use incept_surface::{Panel, Point, Vector};
 
 use crate::Setting;
@@ -97,9 +97,21 @@ impl SurfaceMap {
         Ok(Self::new(scene, grafted(scene, &scene.panels, spots, 0)?, spots, None).0)
     }
 
+    /// The same for any panels with its labels, each with the index of any feature that it belongs to.
+    pub fn of_panels(scene: &Scene, panels: Vec<(Panel, Option<usize>)>) -> Self {
+        Self::new(scene, panels, &[], None).0
+    }
+
+    /// Some solids that have no roles, each with a name and its panels.
+    pub fn of_shapes(solids: impl Iterator<Item = (String, Vec<Panel>)>) -> Self {
+        let scene = Scene::of_shapes(solids);
+        Self::of_panels(&scene, scene.panels.iter().map(|panel| (panel.clone(), None)).collect())
+    }
+
     /// The same for the terrain of a field, with that field at the voltage and the instant at which a line ignites.
     pub(crate) fn solved(setting: &Setting, field: Field, line: &Line, ignition: Ignition) -> Self {
-        let (scene, spots) = (&setting.scene, &field.terrain.spots);
+        let (scene, spots): (_, &Vec<_>) =
+            (&setting.scene, &field.terrain.spots.iter().filter_map(Spot::seated).cloned().collect());
         let bare = || field.terrain.plain.iter().map(|panel| (panel.clone(), None)).collect();
         let panels = grafted(scene, &field.terrain.plain, spots, 1).unwrap_or_else(|_| bare());
         let value = |point: Point, medium: Medium| {

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use incept_scene::{Medium, Scene, Seated};
+use incept_scene::{Medium, Scene, Spot};
 use incept_streamer::{StartPoint, Surfaces, Wall};
-use incept_surface::{Frame, Panel, Point, Vector};
+use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
 use crate::start_points::{Density, start_points};
 
@@ -30,30 +30,47 @@ pub(crate) struct Foot {
     pub height: f64,
 }
 
+/// Some panels that go round a spot.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Ring {
+    /// Its index.
+    pub spot: usize,
+    pub number: usize,
+}
+
 #[derive(Clone)]
 pub(crate) struct Terrain {
     pub scene: Arc<Scene>,
     /// All of the scene's, whether or not they face the gas.
-    pub plain: Arc<[Panel]>,
-    /// Those that stand in for them, each with the index of its spot and the number of its ring around that.
-    pub grafted: Vec<(Panel, usize, usize)>,
-    pub spots: Vec<Seated>,
-    /// For each spot, the ring within which they do.
-    pub masks: Vec<f64>,
+    pub plain: Arc<Panels>,
+    /// Those that stand in for them.
+    pub grafted: Panels,
+    /// For each of those.
+    pub rings: Vec<Ring>,
+    pub spots: Vec<Spot>,
+    /// For each spot, the ring within which they do, if that is not its own rim.
+    pub masks: Vec<Option<f64>>,
 }
 
 impl Terrain {
-    pub fn new(scene: &Arc<Scene>, plain: Arc<[Panel]>) -> Self {
-        Self { scene: scene.clone(), plain, grafted: Vec::new(), spots: Vec::new(), masks: Vec::new() }
+    pub fn new(scene: &Arc<Scene>, plain: Arc<Panels>) -> Self {
+        Self {
+            scene: scene.clone(),
+            plain,
+            grafted: Panels::default(),
+            rings: Vec::new(),
+            spots: Vec::new(),
+            masks: Vec::new(),
+        }
     }
 
     pub fn panel(&self, index: usize) -> &Panel {
-        self.plain.get(index).unwrap_or_else(|| &self.grafted[index - self.plain.len()].0)
+        self.plain.get(index).unwrap_or_else(|| &self.grafted[index - self.plain.len()])
     }
 
     /// The panels that face the gas, with their indices.
     pub fn exposed(&self) -> impl Iterator<Item = (usize, &Panel)> {
-        let all = self.plain.iter().chain(self.grafted.iter().map(|(panel, ..)| panel)).enumerate();
+        let all = self.plain.iter().chain(self.grafted.iter()).enumerate();
         all.filter(|(_, panel)| self.scene.faces[panel.face].front == Medium::Gas)
     }
 
@@ -63,9 +80,7 @@ impl Terrain {
 
     /// The panels of the ring around a spot that a place is on; none if it is on a plain one.
     pub fn ring_of(&self, place: Place) -> impl Iterator<Item = usize> {
-        let ring = |index: usize| {
-            index.checked_sub(self.plain.len()).map(|index| (self.grafted[index].1, self.grafted[index].2))
-        };
+        let ring = |index: usize| index.checked_sub(self.plain.len()).map(|index| self.rings[index]);
         (self.plain.len()..self.plain.len() + self.grafted.len())
             .filter(move |&index| ring(index) == ring(place.panel))
     }
@@ -74,11 +89,11 @@ impl Terrain {
     pub fn is_covered(&self, place: Place, frame: &Frame) -> bool {
         let (face, own) = (
             self.panel(place.panel).face,
-            place.panel.checked_sub(self.plain.len()).map(|index| self.grafted[index].1),
+            place.panel.checked_sub(self.plain.len()).map(|index| self.rings[index].spot),
         );
         self.spots.iter().zip(&self.masks).enumerate().any(|(index, (spot, &mask))| match own {
             None => spot.covers(mask, face, frame),
-            Some(own) => own != index && spot.covers(spot.rim(), face, frame),
+            Some(own) => own != index && spot.covers(None, face, frame),
         })
     }
 
@@ -90,37 +105,44 @@ impl Terrain {
         mut reach: f64,
         counts: impl Fn(usize, &Panel) -> bool,
     ) -> Option<Foot> {
-        let mut best: Option<(f64, Foot)> = None;
-        let first = near.map(|near| (near.panel, self.panel(near.panel)));
-        for (index, panel) in first
-            .into_iter()
-            .chain(self.exposed().filter(|(index, _)| near.is_none_or(|near| near.panel != *index)))
-        {
-            let slack = reach + 0.02 * panel.bounds().radius;
-            let beyond = slack + panel.bounds().radius;
+        let counts = |index: usize, panel: &Panel| {
+            self.scene.faces[panel.face].front == Medium::Gas && counts(index, panel)
+        };
+        let mut best: Option<Foot> = None;
+        let mut consider = |index: usize, panel: &Panel| {
+            let beyond = reach + 1.02 * panel.bounds().radius;
             if (point - panel.bounds().centre).norm_squared() > beyond * beyond
                 || !counts(index, panel)
                 || panel.least_distance(point) > reach
             {
-                continue;
+                return reach;
             }
             let start = near
                 .filter(|near| near.panel == index && near.at.iter().all(|t| (0.01..0.99).contains(t)))
                 .map(|near| near.at);
             let (at, distance) = panel.nearest_across(point, Vector::zeros(), start);
             if distance > reach {
-                continue;
+                return reach;
             }
             let (place, frame) = (Place { panel: index, at }, panel.frame(at));
             let height = frame.normal.dot(&(point - frame.point));
             // Of two panels that meet in the nearest edge, the one that faces the point knows its side.
             let rank = 1.01 * distance - 0.01 * height.abs();
-            if best.is_none_or(|best| rank < best.0) && !self.is_covered(place, &frame) {
-                (best, reach) =
-                    (Some((rank, Foot { place, frame, height: distance.copysign(height) })), rank);
+            if (best.is_none() || rank < reach) && !self.is_covered(place, &frame) {
+                (best, reach) = (Some(Foot { place, frame, height: distance.copysign(height) }), rank);
             }
+            reach
+        };
+        // A first guess spares most of the others.
+        let first = near.map(|near| near.panel).or_else(|| self.plain.nearest_middle(point, counts));
+        let mut left = first.map_or(f64::INFINITY, |first| consider(first, self.panel(first)));
+        for (offset, panels) in [(0, &*self.plain), (self.plain.len(), &self.grafted)] {
+            panels.visit(point, left, |index, panel| {
+                left = if first == Some(offset + index) { left } else { consider(offset + index, panel) };
+                left
+            });
         }
-        best.map(|best| best.1)
+        best
     }
 
     /// The place that one gets to from another by a short step along the surface, and whether an edge was in the way.

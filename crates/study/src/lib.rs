@@ -4,6 +4,7 @@
 
 mod axis;
 mod budget;
+mod cad;
 mod candidates;
 mod form;
 mod formula;
@@ -22,6 +23,7 @@ mod shape;
 mod shard;
 mod source;
 mod study;
+mod survey;
 mod sweep;
 
 pub use incept_formats::dxf::{Measure, RegionMap};
@@ -31,10 +33,11 @@ pub use budget::Budget;
 pub use candidates::{Candidate, Ranking};
 pub use limits::{Limits, MAX_FILE_BYTES, MAX_POINTS, MAX_STUDY_BYTES};
 pub use load::survey;
-pub use parse::Survey;
+
 pub use place::Place;
 pub use record::{Attempt, Record};
 pub use schema::schema;
 pub use shard::Shard;
 pub use source::{Source, study_files};
 pub use study::{Coordinates, Study};
+pub use survey::{Contents, Survey};

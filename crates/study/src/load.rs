@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use incept_formats::{InputError, Notes, read_file, read_text};
+use incept_formats::{InputError, Notes, read_text};
 
-use crate::{MAX_FILE_BYTES, MAX_STUDY_BYTES, Source, Study, Survey, parse};
+use crate::parse::Origin;
+use crate::{MAX_STUDY_BYTES, Source, Study, Survey, parse};
 
 impl Study {
     /// Reads a study file and the files that it names.
@@ -14,7 +15,7 @@ impl Study {
 
     /// Reads `text` as if it stood in the file `path`.
     pub fn parse(path: &Path, text: String) -> Result<Self, InputError> {
-        parse::study(path, text, &mut from_disk, Notes::default())
+        parse::study(path, text, Origin::Disk, Notes::default())
     }
 
     /// Reads a study that was sent. It opens no file.
@@ -31,21 +32,13 @@ impl Study {
     }
 
     fn attached(Source { path, text, mut attachments }: Source, notes: Notes) -> Result<Self, InputError> {
-        let mut fetch = |name: &str, file: &Path, _: &mut Notes| {
-            let missing =
-                || InputError::new(file, "this file did not come with the study", "submit it again");
-            attachments.remove(name).ok_or_else(missing)
-        };
-        parse::study(&path, text, &mut fetch, notes)?.with_attached_candidates(attachments)
+        parse::study(&path, text, Origin::Attached(&mut attachments), notes)?
+            .with_attached_candidates(attachments)
     }
 }
 
-fn from_disk(_: &str, file: &Path, notes: &mut Notes) -> Result<String, InputError> {
-    read_file(file, MAX_FILE_BYTES, notes)
-}
-
-/// Reads no more of a study file than its drawing, if it names one. It need have no bodies yet. The survey has the `most`
+/// Reads no more of a study file than its drawing or CAD file, if it names one. It need have no bodies yet. The survey has the `most`
 /// largest regions.
 pub fn survey(path: &Path, most: usize) -> Result<Option<Survey>, InputError> {
-    parse::survey(path, &read_text(path, MAX_STUDY_BYTES)?, &mut from_disk, most)
+    parse::survey(path, &read_text(path, MAX_STUDY_BYTES)?, most)
 }

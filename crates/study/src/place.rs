@@ -1,6 +1,6 @@
 //! The kinds of geometry, and which keys and columns say where a feature lies on each.
 
-use incept_model::{Extent, Feature, Geometry};
+use incept_model::{Extent, Feature, Geometry, Shape};
 
 /// What `kind` under `[geometry]` says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl GeometryKind {
 /// Whether a feature is a ridge, a ring or a spot, and where a spot lies, as results give it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
-    /// `ridge`, `ring` or `spot`.
+    /// `ridge`, `ring`, `spot`, or for a difference between two CAD models `detail`.
     pub extent: &'static str,
     /// The values of [`Place::NUMBERS`], where they apply.
     pub numbers: [Option<f64>; 8],
@@ -79,9 +79,15 @@ impl Place {
     /// That of a feature on a geometry.
     pub fn of(feature: &Feature, geometry: &Geometry) -> Self {
         let kind = GeometryKind::of(geometry);
-        let given = |key, value| kind.refuse(key, feature.extent).is_none().then_some(value);
+        let is_detail = matches!(feature.shape, Shape::Detail { .. });
+        // A detail has its centroid, on a drawing too.
+        let given = |key, value| {
+            (kind.refuse(key, feature.extent).is_none() || (is_detail && matches!(key, "x_mm" | "y_mm")))
+                .then_some(value)
+        };
         let along = |axis: usize| feature.direction.map(|direction| direction[axis]);
         let extent = match (feature.extent, kind) {
+            (_, GeometryKind::Solids) if is_detail => "detail",
             (Extent::Spot, _) | (_, GeometryKind::Solids) => "spot",
             (Extent::Ridge, GeometryKind::Axisymmetric) => "ring",
             (Extent::Ridge, _) => "ridge",

@@ -67,6 +67,11 @@ impl<'a> Section<'a> {
         self.offset
     }
 
+    /// The line on which it starts.
+    pub fn line(&self) -> usize {
+        line_at(self.document.text, self.offset)
+    }
+
     /// Every key with its value, in the file's order.
     pub fn entries(&self) -> Vec<(&'a str, Value<'a>)> {
         let mut keys: Vec<_> = self.table.into_iter().flat_map(|table| table.keys()).collect();

@@ -16,6 +16,13 @@ pub struct Source {
     pub attachments: BTreeMap<String, String>,
 }
 
+impl Source {
+    /// Whether the attachment with a name is a CAD model, which stands for a file. No file's name ends in a slash.
+    pub fn is_model(name: &str) -> bool {
+        name.starts_with("cad/") && name.ends_with('/')
+    }
+}
+
 /// The study files that `path` stands for: itself, or a folder's `.toml` files in order of name.
 pub fn study_files(path: &Path) -> Result<Vec<PathBuf>, InputError> {
     if !path.is_dir() {

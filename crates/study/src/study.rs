@@ -1,11 +1,14 @@
 //! A validated study, which gives the case and the coordinates of any point on demand.
 
+use std::sync::Arc;
+
 use incept_formats::dxf::Measure;
 use incept_formats::{InputError, Notes};
 use incept_model::assembly::Outline;
 use incept_model::solids::{Solid, Triple};
 use incept_model::{Case, Geometry};
 
+use crate::cad::Roles;
 use crate::formula::Formula;
 use crate::parameter::{ASPECT, Apply, CENTRE, HEIGHT, Target, WIDTH};
 use crate::recipe::Recipe;
@@ -26,6 +29,8 @@ pub struct Study {
     pub(crate) limits: Limits,
     pub(crate) notes: Notes,
     pub(crate) drawing: Option<Measure>,
+    /// Its CAD file, if it has one.
+    pub(crate) roles: Option<Arc<Roles>>,
     pub(crate) ranking: Option<Ranking>,
 }
 
@@ -105,7 +110,7 @@ impl Study {
         &self.notes.doubts
     }
 
-    /// The unit and size of its drawing, if it has one.
+    /// The unit and size of its drawing or CAD file, if it has one.
     pub fn drawing(&self) -> Option<Measure> {
         self.drawing
     }

@@ -8,9 +8,11 @@ mod panel;
 mod punch;
 mod series;
 pub mod solids;
+mod tree;
 
 pub use panel::{Frame, Panel};
-pub use series::{Abscissas, Series, Slice, Window};
+pub use series::{Abscissas, Series, Slice, TERMS, Window};
+pub use tree::{Nearest, Panels};
 
 /// A place.
 pub type Point = incept_numerics::Point<3>;

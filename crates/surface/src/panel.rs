@@ -3,7 +3,7 @@
 use incept_numerics::Ball;
 use nalgebra::Isometry3;
 
-use crate::{Point, Series, Vector, Window};
+use crate::{Point, Series, TERMS, Vector, Window};
 
 /// A side may shrink to a point, as at a pole. The normal there is taken this far inside.
 const INSIDE: f64 = 1e-4;
@@ -44,6 +44,11 @@ impl Panel {
     /// The one that follows a smooth map of the unit square, which turns by at most a right angle along each parameter.
     pub fn new(face: usize, map: impl Fn([f64; 2]) -> Point) -> Self {
         Self::of(face, &Series::fit(|at| map(at).coords.push(0.0).into()))
+    }
+
+    /// The one through some points, whose parameters are the [`Series::nodes`].
+    pub fn through(face: usize, points: &[[[f64; 3]; TERMS]; TERMS]) -> Self {
+        Self::of(face, &Series::through(points.map(|row| row.map(|[x, y, z]| [x, y, z, 0.0]))))
     }
 
     fn of(face: usize, shape: &Series) -> Self {

@@ -10,7 +10,7 @@ use incept_numerics::{LANES, Pack};
 use pulp::Simd;
 
 /// The terms along each side. They follow a quarter circle to 3e-8 of its radius.
-const TERMS: usize = 8;
+pub const TERMS: usize = 8;
 
 /// A value of each of the four polynomials.
 type Lanes = [f64; 4];
@@ -123,6 +123,11 @@ impl pulp::WithSimd for Jet<'_> {
 }
 
 impl Series {
+    /// The values of each parameter at which [`Series::fit`] asks for its function.
+    pub fn nodes() -> [f64; TERMS] {
+        *NODES
+    }
+
     /// The one that interpolates a function.
     pub fn fit(function: impl Fn([f64; 2]) -> Lanes) -> Self {
         Self::through(NODES.map(|u| NODES.map(|v| function([u, v]))))
@@ -147,7 +152,8 @@ impl Series {
         }))
     }
 
-    fn through(values: [[Lanes; TERMS]; TERMS]) -> Self {
+    /// The one with some values at the [`Series::nodes`].
+    pub(crate) fn through(values: [[Lanes; TERMS]; TERMS]) -> Self {
         let mut series = Self(Box::new(values));
         let half = FIT.map(|weights| series.reduced(0, &weights));
         for (terms, row) in series.0.iter_mut().zip(&half) {

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use incept_model::{Case, Outcome, Status};
+use incept_model::{Blob, Case, Outcome, Status};
 use incept_proto::BATCH_BYTES;
 use incept_proto::wire::child_message::Kind;
 use incept_proto::wire::{self, ChildMessage, Solved, Step, Task, Version};
@@ -22,8 +22,18 @@ const MAX_MESSAGE_BYTES: usize = 2000;
 /// Told the number of each step of a long solve, and its unknowns.
 pub type OnStep<'a> = &'a mut dyn FnMut(u32, u64);
 
+/// What a task has besides its case. None of it changes the outcome.
+pub struct Aids<'a> {
+    /// The threads that it may use.
+    pub threads: usize,
+    /// That of its [foundation](Case::foundation), if that has been solved.
+    pub solution: Option<&'a Blob>,
+    /// For its progress.
+    pub on_step: OnStep<'a>,
+}
+
 /// Solves tasks until the worker closes the pipe or dies.
-pub fn serve(solver_version: u32, mut solve: impl FnMut(&Case, OnStep) -> Outcome) -> io::Result<()> {
+pub fn serve(solver_version: u32, mut solve: impl FnMut(&Case, Aids) -> Outcome) -> io::Result<()> {
     // Terminals, Slurm and systemd signal every process at once. The worker decides what that means.
     for signal in [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2] {
         signal_hook::flag::register(signal, Arc::default())?;
@@ -42,17 +52,25 @@ pub fn serve(solver_version: u32, mut solve: impl FnMut(&Case, OnStep) -> Outcom
         }
     });
 
-    let (mut input, mut length) = (io::stdin().lock(), [0; 4]);
+    let (mut input, mut length, mut blobs) = (io::stdin().lock(), [0; 4], Vec::new());
     while input.read_exact(&mut length).is_ok() {
         let mut bytes = vec![0; u32::from_le_bytes(length) as usize];
         input.read_exact(&mut bytes)?;
-        let Task { key, case, .. } = Task::decode(&*bytes)?;
+        let Task { key, case, solution, threads, contents, .. } = Task::decode(&*bytes)?;
+        if !contents.is_empty() {
+            blobs = contents.into_iter().map(Blob::new).collect();
+            continue;
+        }
         let started = Instant::now();
         let mut on_step = |number, unknowns| {
             send(&output, Some(Kind::Step(Step { key: key.clone(), number, unknowns }))).ok();
         };
         let outcome = match Case::try_from(case.unwrap_or_default()) {
-            Ok(case) => solve(&case, &mut on_step),
+            Ok(mut case) => {
+                case.fill(&blobs);
+                let solution = blobs.iter().find(|blob| solution == blob.hash);
+                solve(&case, Aids { threads: threads.max(1) as usize, solution, on_step: &mut on_step })
+            }
             Err(error) => Outcome::new(Status::Failed, error.to_string()),
         };
         let solved =
@@ -62,11 +80,11 @@ pub fn serve(solver_version: u32, mut solve: impl FnMut(&Case, OnStep) -> Outcom
     Ok(())
 }
 
-/// Every result must fit in a report, after a batch of others.
+/// Every result must fit in a report, after a batch of others. A solution travels in pieces.
 fn bounded(mut outcome: Outcome) -> wire::Outcome {
     outcome.message.truncate(outcome.message.floor_char_boundary(MAX_MESSAGE_BYTES));
     let outcome = wire::Outcome::from(outcome);
-    if outcome.encoded_len() <= 2 * BATCH_BYTES {
+    if outcome.encoded_len() - outcome.solution.len() <= 2 * BATCH_BYTES {
         return outcome;
     }
     let message = match outcome.history.len() {

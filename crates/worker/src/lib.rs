@@ -3,6 +3,7 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod blobs;
 mod child;
 mod config;
 mod error;
@@ -15,7 +16,7 @@ mod process;
 mod supervisor;
 mod tender;
 
-pub use child::{OnStep, serve};
+pub use child::{Aids, OnStep, serve};
 pub use config::{Config, Stop};
 pub use error::Error;
 use event::{Event, Events};

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use incept_proto::wire::worker_message::Kind;
 use incept_proto::wire::{Crash, Hello, Holding, Report, Solved, Step, WorkerMessage};
-use incept_proto::{Key, take_batch};
+use incept_proto::{BATCH_BYTES, Key, take_batch};
+use prost::Message;
 use tokio::sync::mpsc::UnboundedSender;
 
 pub(crate) struct Outbox {
@@ -73,18 +74,35 @@ impl Outbox {
     /// Sends all there is to say, or else a heartbeat.
     pub fn report(&mut self, draining: bool, steps: Vec<Step>) {
         let Some(session) = &self.session else { return };
-        let mut unsent = self.results.range(self.sent..).cloned();
+        let send = |report: Report| _ = session.send(WorkerMessage { kind: Some(Kind::Report(report)) });
+        let has_solution =
+            |solved: &Solved| solved.outcome.as_ref().is_some_and(|outcome| !outcome.solution.is_empty());
+        let mut unsent = self.results.range(self.sent..).cloned().peekable();
         loop {
+            let mut solved = Vec::from_iter(unsent.next());
+            let solution = solved
+                .iter_mut()
+                .find_map(|first| Some(std::mem::take(&mut first.outcome.as_mut()?.solution)));
+            for piece in solution.unwrap_or_default().chunks(BATCH_BYTES) {
+                send(Report { piece: piece.to_vec(), draining, ..Report::default() });
+            }
+            // A large result leaves no room for a batch behind it.
+            if solved.iter().all(|first| first.encoded_len() < BATCH_BYTES / 2) {
+                solved.extend(take_batch(&mut std::iter::from_fn(|| {
+                    unsent.next_if(|next| !has_solution(next))
+                })));
+            }
             let (crashes, returned) = (std::mem::take(&mut self.crashes), std::mem::take(&mut self.returned));
             let report = Report {
-                solved: take_batch(&mut unsent),
+                solved,
+                piece: Vec::new(),
                 crashes,
                 returned,
                 draining,
                 steps: steps.clone(),
                 used_mb: self.used_mb,
             };
-            session.send(WorkerMessage { kind: Some(Kind::Report(report)) }).ok();
+            send(report);
             if unsent.len() == 0 {
                 break;
             }

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
+use incept_model::Blob;
 use incept_proto::wire::{Holding, Step, Task};
 use prost::Message;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinSet;
 
+use crate::blobs::Blobs;
 use crate::child::frame;
 use crate::event::End;
 use crate::machine::resident_mb;
@@ -24,6 +26,8 @@ const RUN_BYTES: usize = 4096;
 
 struct Entry {
     task: Task,
+    /// Those that it names.
+    blobs: Vec<Blob>,
     arrived: Instant,
     /// One that is not stays in its slot, since the process has it already.
     is_wanted: bool,
@@ -89,9 +93,14 @@ impl Pool {
         self.slots[slot].step = Some(step);
     }
 
-    pub fn add(&mut self, tasks: Vec<Task>) {
+    pub fn add(&mut self, tasks: Vec<Task>, blobs: &Blobs) {
         let arrived = Instant::now();
-        self.backlog.extend(tasks.into_iter().map(|task| Entry { task, arrived, is_wanted: true }));
+        self.backlog.extend(tasks.into_iter().map(|task| Entry {
+            blobs: blobs.of(&task),
+            task,
+            arrived,
+            is_wanted: true,
+        }));
     }
 
     /// Gives up the tasks that have waited for at least `age` and have not started, and gives their keys.
@@ -153,7 +162,15 @@ impl Pool {
             let free_mb = self.config.memory_mb.saturating_sub(used_mb);
             let fits =
                 |entry: &mut Entry| busy < self.config.jobs && (busy == 0 || entry.task.memory_mb <= free_mb);
-            let Some(first) = self.backlog.pop_front_if(fits) else { return };
+            let Some(mut first) = self.backlog.pop_front_if(fits) else { return };
+            // It shares the idle cores with those that wait and could start beside it.
+            let beside = self
+                .backlog
+                .iter()
+                .take(self.config.jobs)
+                .filter(|other| other.task.memory_mb.saturating_add(first.task.memory_mb) <= free_mb);
+            first.task.threads = ((self.config.jobs - busy) / (1 + beside.count())).max(1) as u32;
+            let blobs = first.blobs.clone();
             let index =
                 self.slots.iter().position(|slot| slot.entries.is_empty()).unwrap_or_else(|| self.grow());
             let (slot, memory_mb, mut bytes) = (&mut self.slots[index], first.task.memory_mb, 0);
@@ -162,7 +179,7 @@ impl Pool {
             for _ in 1..((RUN_S / slot.last_s) as usize).min(1 + self.backlog.len() / self.config.jobs) {
                 let joins = |entry: &mut Entry| {
                     bytes += size_of::<u32>() + entry.task.encoded_len();
-                    bytes <= RUN_BYTES && entry.task.memory_mb == memory_mb
+                    bytes <= RUN_BYTES && entry.task.memory_mb == memory_mb && entry.blobs == blobs
                 };
                 let Some(next) = self.backlog.pop_front_if(joins) else { break };
                 slot.entries.push_back(next);
@@ -171,7 +188,7 @@ impl Pool {
             slot.alive = Some(alive);
             let frames = slot.entries.iter().map(|entry| frame(&entry.task)).collect::<Vec<_>>().concat();
             let timeouts_s = slot.entries.iter().map(|entry| entry.task.timeout_s).collect();
-            slot.runs.send(Run { frames, timeouts_s, patience, cancelled }).ok();
+            slot.runs.send(Run { frames, blobs, timeouts_s, patience, cancelled }).ok();
         }
     }
 

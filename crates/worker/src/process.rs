@@ -4,9 +4,10 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 use std::time::Duration;
 
-use incept_proto::MAX_MESSAGE_BYTES;
+use incept_model::Blob;
+use incept_proto::MAX_CASE_BYTES;
 use incept_proto::wire::child_message::Kind;
-use incept_proto::wire::{ChildMessage, Crash, Solved, Step, Version};
+use incept_proto::wire::{ChildMessage, Crash, Solved, Step, Task, Version};
 use prost::Message;
 use signal_hook::consts::SIGKILL;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
@@ -15,7 +16,7 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
 use crate::Config;
-use crate::child::PULSE;
+use crate::child::{PULSE, frame};
 
 /// Loading the program from a busy file server can take this long.
 const START_TIMEOUT: Duration = Duration::from_secs(120);
@@ -36,6 +37,8 @@ pub(crate) struct Process {
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     last_words: JoinHandle<String>,
+    /// The hashes of the blobs that it has.
+    blobs: Vec<[u8; 32]>,
 }
 
 impl Process {
@@ -57,8 +60,13 @@ impl Process {
         else {
             unreachable!("all three were piped");
         };
-        let mut process =
-            Self { child, input, output: BufReader::new(output), last_words: tokio::spawn(tail(errors)) };
+        let mut process = Self {
+            child,
+            input,
+            output: BufReader::new(output),
+            last_words: tokio::spawn(tail(errors)),
+            blobs: Vec::new(),
+        };
         match process.receive(START_TIMEOUT).await {
             Ok(Some(Kind::Ready(version))) if version == Version::with_solver(config.solver_version) => {
                 Ok(process)
@@ -74,6 +82,17 @@ impl Process {
 
     pub fn is_alive(&mut self) -> bool {
         matches!(self.child.try_wait(), Ok(None))
+    }
+
+    /// The frame that must go before tasks that name some blobs, unless it has those.
+    pub fn blobs_before(&mut self, blobs: &[Blob]) -> Option<Vec<u8>> {
+        blobs.iter().any(|blob| !self.blobs.contains(&blob.hash)).then(|| {
+            self.blobs = blobs.iter().map(|blob| blob.hash).collect();
+            frame(&Task {
+                contents: blobs.iter().map(|blob| blob.bytes.to_vec()).collect(),
+                ..Task::default()
+            })
+        })
     }
 
     /// Sends it the `frames` of any new tasks, and waits for its next result. It counts as frozen if it gives no sign of life for `patience`.
@@ -107,7 +126,7 @@ impl Process {
     async fn receive(&mut self, patience: Duration) -> Result<Option<Kind>, Fault> {
         let mut reading = std::pin::pin!(async {
             let length = self.output.read_u32_le().await.ok()? as usize;
-            let mut bytes = (length <= MAX_MESSAGE_BYTES).then(|| vec![0; length])?;
+            let mut bytes = (length <= MAX_CASE_BYTES).then(|| vec![0; length])?;
             self.output.read_exact(&mut bytes).await.ok()?;
             ChildMessage::decode(&*bytes).ok()
         });

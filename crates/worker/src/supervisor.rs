@@ -11,6 +11,7 @@ use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 
+use crate::blobs::Blobs;
 use crate::event::End;
 use crate::machine::resident_mb;
 use crate::outbox::Outbox;
@@ -49,6 +50,7 @@ pub async fn run(config: Config, mut stops: mpsc::UnboundedReceiver<Stop>) -> Re
         pool: Pool::new(Arc::clone(&config), events),
         config,
         outbox: Outbox::new(),
+        blobs: Blobs::default(),
         lease: link::FIRST_LEASE,
         outage: None,
         last_busy: Instant::now(),
@@ -76,6 +78,7 @@ struct Supervisor {
     config: Arc<Config>,
     pool: Pool,
     outbox: Outbox,
+    blobs: Blobs,
     lease: Duration,
     /// Why the coordinator is out of reach, while it is.
     outage: Option<ClientError>,
@@ -103,6 +106,7 @@ impl Supervisor {
                     holding: self.pool.holding().collect(),
                 };
                 self.outbox.open(session, hello);
+                self.blobs = Blobs::default();
                 self.report();
             }
             Event::Orders(orders) => self.on_orders(orders),
@@ -146,10 +150,11 @@ impl Supervisor {
             let cancelled: HashSet<_> = orders.cancelled.into_iter().collect();
             self.pool.cancel(|key| cancelled.contains(key));
         }
+        self.blobs.update(&orders.forgotten, orders.piece);
         if self.draining.is_some() {
             self.outbox.returned.extend(orders.tasks.into_iter().map(|task| task.key));
         } else {
-            self.pool.add(orders.tasks);
+            self.pool.add(orders.tasks, &self.blobs);
         }
     }
 

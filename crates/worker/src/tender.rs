@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use incept_model::Blob;
 use tokio::sync::{mpsc, oneshot};
 
 use crate::event::End;
@@ -17,6 +18,8 @@ const START_PAUSE: Duration = Duration::from_millis(200);
 /// Tasks that go to the process in one write, and that it solves in order.
 pub(crate) struct Run {
     pub frames: Vec<u8>,
+    /// Those that they name.
+    pub blobs: Vec<Blob>,
     /// The time limit of each.
     pub timeouts_s: Vec<Option<f64>>,
     pub patience: Duration,
@@ -36,10 +39,10 @@ impl Tender {
     /// Each task that is solved gets an event. So does the one at which a run breaks off, but none after it.
     pub async fn tend(self, mut runs: mpsc::UnboundedReceiver<Run>) {
         let mut kept = None;
-        while let Some(Run { frames, timeouts_s, patience, cancelled }) = runs.recv().await {
+        while let Some(Run { frames, blobs, timeouts_s, patience, cancelled }) = runs.recv().await {
             let broken_off = tokio::select! {
                 biased;
-                end = self.attempt(&mut kept, &frames, &timeouts_s, patience) => end,
+                end = self.attempt(&mut kept, (&frames, &blobs), &timeouts_s, patience) => end,
                 _ = cancelled => Ok(Some(End::Cancelled)),
             };
             if let Some(end) = broken_off.transpose() {
@@ -54,7 +57,7 @@ impl Tender {
     async fn attempt(
         &self,
         kept: &mut Option<Process>,
-        frames: &[u8],
+        (frames, blobs): (&[u8], &[Blob]),
         timeouts_s: &[Option<f64>],
         patience: Duration,
     ) -> Result<Option<End>, Error> {
@@ -64,7 +67,8 @@ impl Tender {
             None => start(&self.config).await?,
         };
         self.process.store(process.id(), Ordering::Relaxed);
-        let (slot, mut unsent) = (self.slot, frames);
+        let with_blobs = process.blobs_before(blobs).map(|first| [&first, frames].concat());
+        let (slot, mut unsent) = (self.slot, with_blobs.as_deref().unwrap_or(frames));
         let on_step = |step| drop(self.events.send(Event::Stepped { slot, step }));
         for &timeout_s in timeouts_s {
             match process.solve(std::mem::take(&mut unsent), timeout_s, patience, on_step).await {

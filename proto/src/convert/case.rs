@@ -15,7 +15,7 @@ both_ways!(Gas { pressure_bar, temperature_c, streamer_constant; model as (model
 both_ways!(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm });
 both_ways!(Feature {
     width_mm, height_mm, centre_mm, body, extent, x_mm, y_mm, z_mm, azimuth_deg, length_mm, direction;
-    shape as (shape, radius_mm, profile)
+    shape as (shape, radius_mm, profile, detail, volume_mm3)
 });
 both_ways!(Inception { sliding, bodies, exclude, exclude_solids });
 both_ways!(Adaptive { theta, max_unknowns, initial_size_mm, initial_fine_size_mm });
@@ -86,7 +86,7 @@ impl Travels for Vec<Feature> {
 }
 
 impl Travels for Shape {
-    type Wire = (i32, Option<f64>, Vec<f64>);
+    type Wire = (i32, Option<f64>, Vec<f64>, u64, f64);
 
     fn to_wire(&self) -> Self::Wire {
         let (shape, radius_mm, profile) = match *self {
@@ -95,13 +95,17 @@ impl Travels for Shape {
             Self::Rectangle { radius_mm } => (wire::Shape::Rectangle, radius_mm, Vec::new()),
             Self::Triangle { radius_mm } => (wire::Shape::Triangle, radius_mm, Vec::new()),
             Self::Profile(ref points) => (wire::Shape::Profile, None, points.as_flattened().to_vec()),
+            Self::Detail { index, volume_mm3 } => {
+                return (wire::Shape::Detail.into(), None, Vec::new(), index as u64, volume_mm3);
+            }
         };
-        (shape.into(), radius_mm, profile)
+        (shape.into(), radius_mm, profile, 0, 0.0)
     }
 
-    fn from_wire((shape, radius_mm, profile): Self::Wire) -> Result<Self, WireError> {
+    fn from_wire((shape, radius_mm, profile, detail, volume_mm3): Self::Wire) -> Result<Self, WireError> {
         match known(shape, "shape")? {
             wire::Shape::Unspecified => Err(WireError::Invalid("shape")),
+            wire::Shape::Detail => Ok(Self::Detail { index: detail as usize, volume_mm3 }),
             wire::Shape::Cosine => Ok(Self::Cosine),
             wire::Shape::Ellipse => Ok(Self::Ellipse),
             wire::Shape::Rectangle => Ok(Self::Rectangle { radius_mm }),
@@ -171,6 +175,7 @@ impl Travels for Method {
             Self::Full => (wire::Method::Full.into(), None),
             Self::Picture => (wire::Method::Picture.into(), None),
             Self::Plain => (wire::Method::Plain.into(), None),
+            Self::Foundation => (wire::Method::Foundation.into(), None),
             Self::Adaptive(settings) => (wire::Method::Adaptive.into(), Some(settings.into())),
         }
     }
@@ -182,6 +187,7 @@ impl Travels for Method {
             wire::Method::Full => Ok(Self::Full),
             wire::Method::Picture => Ok(Self::Picture),
             wire::Method::Plain => Ok(Self::Plain),
+            wire::Method::Foundation => Ok(Self::Foundation),
             wire::Method::Adaptive => {
                 adaptive.ok_or(WireError::Invalid("adaptive settings"))?.try_into().map(Self::Adaptive)
             }

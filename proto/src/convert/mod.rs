@@ -2,6 +2,7 @@
 //! field does not compile until it travels.
 
 mod assembly;
+mod cad;
 mod case;
 mod field;
 mod outcome;

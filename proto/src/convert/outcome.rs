@@ -45,7 +45,8 @@ numbered!(Quantity, "QUANTITY_", "column");
 
 impl From<Outcome> for wire::Outcome {
     fn from(outcome: Outcome) -> Self {
-        let Outcome { status, message, flags, quantities, ignition, sites, history, plots } = outcome;
+        let Outcome { status, message, flags, quantities, ignition, sites, history, plots, solution } =
+            outcome;
         let wire::Numbers { quantities, values } = listed(quantities);
         Self {
             status: status.number(),
@@ -56,6 +57,7 @@ impl From<Outcome> for wire::Outcome {
             ignition: ignition.as_ref().map(Into::into),
             sites: sites.iter().map(Into::into).collect(),
             plots,
+            solution,
             history: history.into_iter().map(listed).collect(),
         }
     }
@@ -65,8 +67,18 @@ impl TryFrom<wire::Outcome> for Outcome {
     type Error = WireError;
 
     fn try_from(outcome: wire::Outcome) -> Result<Self, WireError> {
-        let wire::Outcome { status, message, flags, quantities, values, ignition, sites, history, plots } =
-            outcome;
+        let wire::Outcome {
+            status,
+            message,
+            flags,
+            quantities,
+            values,
+            ignition,
+            sites,
+            history,
+            plots,
+            solution,
+        } = outcome;
         Ok(Self {
             status: Status::from_number(status)?,
             message,
@@ -75,6 +87,7 @@ impl TryFrom<wire::Outcome> for Outcome {
             ignition: ignition.map(TryInto::try_into).transpose()?,
             sites: sites.into_iter().map(TryInto::try_into).collect::<Result<_, _>>()?,
             plots,
+            solution,
             history: history.into_iter().map(mapped).collect::<Result<_, _>>()?,
         })
     }

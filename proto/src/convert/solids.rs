@@ -34,7 +34,7 @@ impl Travels for Triple {
 }
 
 impl From<&Solids> for wire::Solids {
-    fn from(Solids { boundary, bodies, mirrors }: &Solids) -> Self {
+    fn from(Solids { boundary, bodies, mirrors, cad }: &Solids) -> Self {
         let boundary = match boundary {
             Boundary::Open => None,
             Boundary::GroundPlane { name, level_mm } => {
@@ -47,7 +47,14 @@ impl From<&Solids> for wire::Solids {
             Boundary::Grounded(part) => Some(solids::Boundary::Grounded(part.into())),
         };
         let [mirror_x, mirror_y, mirror_z] = *mirrors;
-        Self { boundary, bodies: each(bodies), mirror_x, mirror_y, mirror_z }
+        Self {
+            boundary,
+            bodies: each(bodies),
+            mirror_x,
+            mirror_y,
+            mirror_z,
+            cad: cad.as_ref().map(Into::into),
+        }
     }
 }
 
@@ -55,7 +62,8 @@ impl TryFrom<wire::Solids> for Solids {
     type Error = WireError;
 
     fn try_from(message: wire::Solids) -> Result<Self, WireError> {
-        let wire::Solids { boundary, bodies, mirror_x, mirror_y, mirror_z } = message;
+        let wire::Solids { boundary, bodies, mirror_x, mirror_y, mirror_z, cad } = message;
+        let cad = cad.map(TryInto::try_into).transpose()?;
         let boundary = match boundary {
             None => Boundary::Open,
             Some(solids::Boundary::GroundPlane(wire::GroundPlane { name, level_mm })) => {
@@ -64,7 +72,7 @@ impl TryFrom<wire::Solids> for Solids {
             Some(solids::Boundary::Insulating(part)) => Boundary::Insulating(part.try_into()?),
             Some(solids::Boundary::Grounded(part)) => Boundary::Grounded(part.try_into()?),
         };
-        Ok(Self { boundary, bodies: try_each(bodies)?, mirrors: [mirror_x, mirror_y, mirror_z] })
+        Ok(Self { boundary, bodies: try_each(bodies)?, mirrors: [mirror_x, mirror_y, mirror_z], cad })
     }
 }
 
@@ -193,8 +201,12 @@ mod tests {
         let boundaries =
             [Boundary::Open, plane, Boundary::Insulating(part.clone()), Boundary::Grounded(part)];
         for (index, boundary) in boundaries.into_iter().enumerate() {
-            let solids =
-                Solids { boundary, bodies: bodies.clone(), mirrors: [0, 1, 2].map(|axis| axis == index) };
+            let solids = Solids {
+                boundary,
+                bodies: bodies.clone(),
+                mirrors: [0, 1, 2].map(|axis| axis == index),
+                cad: None,
+            };
             let bytes = wire::Solids::from(&solids).encode_to_vec();
             assert_eq!(wire::Solids::decode(&*bytes).unwrap().try_into(), Ok(solids));
         }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use incept_model::Flag;
-use incept_model::capacity::{megabytes_for, most_unknowns};
+use incept_model::capacity::room_of;
 use incept_solver::Solver;
 use incept_tests::peak_mb;
 use incept_tests::seeded::case_of;
@@ -33,7 +33,7 @@ pub fn measure(seeds: Vec<u64>, has_oracle: bool) -> usize {
             }
             let peak = peak_mb(std::process::id()).unwrap();
             greatest_mb = greatest_mb.max(peak);
-            let planned = most_unknowns(&case_of(&text, "")).map_or(f64::INFINITY, megabytes_for);
+            let planned = room_of(&case_of(&text, "")).map_or(f64::INFINITY, |room| room.megabytes());
             let mut fault = fault_of(&outcome)
                 .or((peak > planned).then(|| format!("it took {peak:.0} MB of {planned:.0}")));
             if let Some(miss) =

@@ -83,7 +83,7 @@ fn revolved(case: &Case, motion: Motion, [radius, level]: [f64; 2]) -> Case {
         ..feature.clone()
     };
     Case {
-        geometry: Geometry::Solids(Arc::new(Solids { boundary, bodies, mirrors: [false; 3] })),
+        geometry: Geometry::Solids(Arc::new(Solids { boundary, bodies, mirrors: [false; 3], cad: None })),
         features: case.features.iter().map(spot).collect(),
         ..case.clone()
     }

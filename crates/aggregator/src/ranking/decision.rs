@@ -130,8 +130,19 @@ impl<'a> Panel<'a> {
         Ok(Decision { dropped, effect, basis: Basis::Joint(Box::new(outcome)) })
     }
 
-    pub fn verify(&mut self, dropped: &[usize], budget_v: f64) -> Result<Verification, String> {
-        verify([self.case_without(&[]), self.case_without(dropped)], budget_v, self.solver)
+    /// The budget is for a voltage of `reference_v`.
+    pub fn verify(
+        &mut self,
+        decision: &Decision,
+        budget_v: f64,
+        reference_v: f64,
+    ) -> Result<Verification, String> {
+        let margin = (budget_v - decision.effect.value.abs()) / reference_v.max(f64::MIN_POSITIVE);
+        verify(
+            [self.case_without(&[]), self.case_without(&decision.dropped)],
+            (budget_v, margin),
+            self.solver,
+        )
     }
 }
 

@@ -1,7 +1,7 @@
 //! A ranking's plots: its bars, and its candidates on the geometry.
 
 use incept_drawing::{Bar, Bars, Mark, Scene, SolidScene, View, colour};
-use incept_model::{Case, Feature, Geometry};
+use incept_model::{Case, Feature, Geometry, Shape};
 use incept_scene::Request;
 use incept_spatial::SurfaceMap;
 
@@ -88,15 +88,31 @@ impl Standings<'_> {
                 Some(Scene::new(&laid_out.layout).title(&title).marks(marks).svg()),
             )]);
         };
-        let scene = incept_scene::lay_out(solids).ok()?;
+        let (scene, details) = incept_scene::lay_out_detailed(solids).ok()?;
+        let detail = |feature: &Feature| {
+            let Shape::Detail { index, .. } = feature.shape else { return None };
+            details.as_ref()?.detail(&scene, index).ok()?
+        };
         let (marks, by) = self.marks(advice, |feature| {
-            let body = scene.bodies.iter().position(|body| Some(&body.name) == feature.body.as_ref())?;
-            let point = [feature.x_mm, feature.y_mm, feature.z_mm].into();
-            let request = Request { feature, body, point, direction: feature.direction.map(Into::into) };
-            Some(request.seat(&scene).ok()?.bounds)
+            let seated = || {
+                let body = scene.bodies.iter().position(|body| Some(&body.name) == feature.body.as_ref())?;
+                let point = [feature.x_mm, feature.y_mm, feature.z_mm].into();
+                let request = Request { feature, body, point, direction: feature.direction.map(Into::into) };
+                Some(request.seat(&scene).ok()?.bounds)
+            };
+            detail(feature).map(|detail| detail.bounds).or_else(seated)
         });
-        let surfaces = SurfaceMap::of(&scene, &[]).ok()?;
-        let picture = SolidScene::new(&surfaces).marks(marks);
+        let (shown, colours): (Vec<_>, Vec<_>) = self
+            .entries
+            .iter()
+            .enumerate()
+            .filter_map(|(index, entry)| Some((detail(&entry.candidate.feature)?, class(index, advice).0)))
+            .unzip();
+        let surfaces = match &details {
+            Some(details) => SurfaceMap::of_panels(&scene, details.surfaces(&scene, &shown)),
+            None => SurfaceMap::of(&scene, &[]).ok()?,
+        };
+        let picture = SolidScene::new(&surfaces).marks(marks).feature_colours(&colours);
         let views = [
             ("candidates", View::Oblique, "on the geometry"),
             ("candidates-front", View::Front, "from the front"),

@@ -1,7 +1,7 @@
 //! The room that a candidate takes on its surface, and whether two take the same.
 
 use incept_geometry::{Placed, first_clashes};
-use incept_model::{Extent, Feature, Geometry};
+use incept_model::{Extent, Feature, Geometry, Shape};
 use nalgebra::{Point3, Rotation3, Vector3};
 
 use crate::report::LaidOut;
@@ -36,6 +36,8 @@ impl Footprint {
     pub fn of(feature: &Feature, geometry: &Geometry, drawing: Option<&LaidOut>) -> Option<Self> {
         let is_turned = matches!(geometry, Geometry::Assembly(assembly) if assembly.axisymmetric);
         match (geometry, feature.extent) {
+            // The details of one model are all there together.
+            _ if matches!(feature.shape, Shape::Detail { .. }) => None,
             (Geometry::Solids(solids), _) => Some(Self::in_space(feature, solids.mirrors)),
             (_, Extent::Ridge) => Some(Self::Ridge { section: drawing?.place(feature)?, is_ring: is_turned }),
             (_, Extent::Spot) => Self::on_drawing(feature, drawing?, is_turned),

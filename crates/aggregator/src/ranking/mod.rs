@@ -107,7 +107,7 @@ impl<'a> Standings<'a> {
         let is_first =
             |entry: &Entry| self.first_to_ignite.is_some_and(|first| first.1 == entry.candidate.name);
         let decision = panel.decide(budget_v, self.entries.iter().position(is_first));
-        let verification = self.ranking.verify.then(|| panel.verify(&decision.dropped, budget_v));
+        let verification = self.ranking.verify.then(|| panel.verify(&decision, budget_v, reference_v));
         let mut is_dropped = vec![false; self.entries.len()];
         decision.dropped.iter().for_each(|&index| is_dropped[index] = true);
         Recommendation { budget_v, reference_v, decision, is_dropped, verification }

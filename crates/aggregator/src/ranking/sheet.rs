@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use incept_model::Status;
+use incept_model::{Feature, Shape, Status};
 use incept_study::Place;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -27,6 +27,17 @@ const COLUMNS: [&str; 9] = [
     "message",
 ];
 
+/// The columns that follow those of a spot, for the details of a model: the volume that each adds, and its greatest extent.
+const OF_DETAILS: [&str; 2] = ["volume_mm3", "size_mm"];
+
+fn of_detail(feature: &Feature) -> [Option<f64>; 2] {
+    if let Shape::Detail { volume_mm3, .. } = feature.shape {
+        [volume_mm3, feature.width_mm].map(Some)
+    } else {
+        [None; 2]
+    }
+}
+
 #[derive(Serialize)]
 struct Row<'a> {
     rank: usize,
@@ -40,7 +51,7 @@ struct Row<'a> {
     status: &'static str,
     message: &'a str,
     extent: &'static str,
-    /// Those of [`Place::NUMBERS`] that apply.
+    /// Those of [`Place::NUMBERS`] and [`OF_DETAILS`] that apply.
     #[serde(flatten)]
     place: BTreeMap<&'static str, f64>,
 }
@@ -58,6 +69,7 @@ impl Standings<'_> {
         let entry = &self.entries[index];
         let unsolved = (entry.status != Status::Ok).then(|| entry.status.name());
         let numbers = Place::NUMBERS.into_iter().zip(entry.place.into_iter().flat_map(|place| place.numbers));
+        let numbers = numbers.chain(OF_DETAILS.into_iter().zip(of_detail(&entry.candidate.feature)));
         Row {
             rank: index + 1,
             name: &entry.candidate.name,
@@ -81,8 +93,11 @@ impl Standings<'_> {
         warnings: &[String],
     ) -> io::Result<Value> {
         let rows: Vec<Row> = (0..self.entries.len()).map(|index| self.row(index, Some(advice))).collect();
-        let mut sheet =
-            Csv::create(drafts, "ranking.csv", &[&COLUMNS[..], &["extent"], &Place::NUMBERS].concat())?;
+        let mut sheet = Csv::create(
+            drafts,
+            "ranking.csv",
+            &[&COLUMNS[..], &["extent"], &Place::NUMBERS, &OF_DETAILS].concat(),
+        )?;
         for (row, entry) in rows.iter().zip(&self.entries) {
             let numbers = [row.estimate_v, row.estimate_low_v, row.estimate_high_v].map(cell);
             let words =
@@ -92,7 +107,8 @@ impl Standings<'_> {
                     .into_iter()
                     .chain(numbers)
                     .chain(words)
-                    .chain(place(entry.place)),
+                    .chain(place(entry.place))
+                    .chain(of_detail(&entry.candidate.feature).map(cell)),
             )?;
         }
         sheet.finish()?;

@@ -3,13 +3,15 @@
 //! Each is meshed afresh and solved as a plain apparatus. Nothing that the estimates rest on is taken over, unless
 //! spots cannot be meshed so.
 
-use incept_model::{Case, Flag, Method, Quantity, Settings, Status};
+use incept_model::{Case, Flag, Geometry, Method, Quantity, Settings, Status};
 
 use crate::Solve;
 use crate::effect::Effect;
 
 /// The relative error that the voltages are first solved to. Most verdicts need no more.
 const FIRST_TOLERANCE: f64 = 1e-4;
+/// No first try asks for less than this.
+const FINEST_FIRST: f64 = 3e-6;
 /// Each further try asks for this share of the error that is left, so that it gets the next finer mesh.
 const TIGHTER: f64 = 0.3;
 
@@ -44,13 +46,16 @@ pub(super) struct Verification {
     pub is_independent: bool,
 }
 
-/// `cases` have all the features, and the kept ones. The error says why a voltage is not to be had.
+/// `cases` have all the features, and the kept ones. The estimate leaves a `margin` to the budget, as a share of the voltage. The error says why a voltage is not to be had.
 pub(super) fn verify(
     cases: [Case; 2],
-    budget_v: f64,
+    (budget_v, margin): (f64, f64),
     solver: &mut dyn Solve,
 ) -> Result<Verification, String> {
-    let mut tolerance = FIRST_TOLERANCE;
+    // In three dimensions a try takes long, so the first is one that could decide.
+    let is_slow = matches!(cases[0].geometry, Geometry::Solids(_));
+    let mut tolerance =
+        if is_slow { (margin / 2.0).clamp(FINEST_FIRST, FIRST_TOLERANCE) } else { FIRST_TOLERANCE };
     loop {
         let (mut is_finest, mut is_independent) = (true, true);
         let mut solve = |case: &Case| {

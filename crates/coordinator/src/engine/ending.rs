@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use incept_model::capacity::most_unknowns;
+use incept_model::capacity::room_of;
 use incept_model::{Outcome, Status};
 use incept_proto::wire::{self, StudyState};
 use incept_proto::{Key, MAX_CASE_BYTES};
@@ -113,7 +113,7 @@ impl Engine {
             if let Some(oversized) = self.scheduler.oversized(id) {
                 self.scheduler.squeeze(&oversized);
             }
-            let patience = PICTURE_PATIENCE[usize::from(most_unknowns(&follow_up.question.case).is_some())];
+            let patience = PICTURE_PATIENCE[usize::from(room_of(&follow_up.question.case).is_some())];
             if self.scheduler.is_held(follow_up.key) {
                 follow_up.last_held = Instant::now();
             } else if follow_up.question.is_optional() && follow_up.last_held.elapsed() > patience {

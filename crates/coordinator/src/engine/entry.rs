@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use incept_model::Blob;
 use incept_proto::Key;
 use incept_proto::wire::StudyState;
 use incept_study::{Limits, Shard, Study};
@@ -21,6 +22,8 @@ pub(super) struct Entry {
     pub deaths: u64,
     pub phase: Phase,
     pub progress: Progress,
+    /// That of the foundation of its cases, if they have one and it has been solved.
+    pub solution: Option<Blob>,
 }
 
 pub(super) enum Phase {
@@ -40,6 +43,8 @@ pub(super) struct Running {
     pub expanded: usize,
     /// Whether the log has said that a point fits in no worker.
     pub has_warned: bool,
+    /// Whether its points wait for their foundation to be solved.
+    pub is_founding: bool,
 }
 
 /// A study whose folder is being written.

@@ -6,6 +6,7 @@
 mod ending;
 mod entry;
 mod event;
+mod foundation;
 mod progress;
 mod publisher;
 mod session;

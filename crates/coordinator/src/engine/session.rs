@@ -1,11 +1,14 @@
 //! One connection of one worker, and what that reports.
 
-use incept_model::Outcome;
-use incept_proto::Key;
-use incept_proto::wire::{Crash, Orders, Step, Task};
+use incept_model::{Blob, Outcome};
+use incept_proto::wire::{Crash, Orders, Piece, Step, Task};
+use incept_proto::{BATCH_BYTES, Key, take_batch};
 use tokio::sync::{mpsc, oneshot};
 
 use crate::scheduler::{Capacity, Instance};
+
+/// A worker keeps so many blobs, which are those of four rankings.
+const KEPT_BLOBS: usize = 12;
 
 /// A worker's report, checked.
 pub(crate) struct Report {
@@ -38,7 +41,10 @@ pub(crate) struct Session {
     /// The results to acknowledge after this round, if it has spoken in it.
     pub owed: Option<u32>,
     pub cancelled: Vec<Vec<u8>>,
-    pub assigned: Vec<Task>,
+    /// Each with the blobs that it names.
+    pub assigned: Vec<(Task, Vec<Blob>)>,
+    /// The hashes of those that its worker has, the last named last.
+    pub blobs: Vec<[u8; 32]>,
 }
 
 impl Session {
@@ -65,6 +71,34 @@ impl Session {
             owed: Some(0),
             cancelled,
             assigned,
+            blobs: Vec::new(),
+        }
+    }
+
+    /// Sends the tasks that it has been assigned, after those blobs of theirs that its worker lacks.
+    pub fn send_assigned(&mut self, lease_s: f64) {
+        let (tasks, blobs): (Vec<_>, Vec<_>) = std::mem::take(&mut self.assigned).into_iter().unzip();
+        for blob in blobs.iter().flatten() {
+            let had =
+                self.blobs.iter().position(|&hash| hash == blob.hash).map(|index| self.blobs.remove(index));
+            self.blobs.push(blob.hash);
+            let mut pieces = blob.bytes.chunks(BATCH_BYTES).filter(|_| had.is_none()).peekable();
+            while let Some(data) = pieces.next() {
+                self.send(Orders {
+                    lease_s,
+                    piece: Some(Piece { data: data.to_vec(), is_last: pieces.peek().is_none() }),
+                    ..Orders::default()
+                });
+            }
+        }
+        let mut tasks = tasks.into_iter();
+        while tasks.len() > 0 || !self.cancelled.is_empty() {
+            let (cancelled, tasks) = (std::mem::take(&mut self.cancelled), take_batch(&mut tasks));
+            self.send(Orders { lease_s, cancelled, tasks, ..Orders::default() });
+        }
+        if let Some(count) = self.blobs.len().checked_sub(KEPT_BLOBS).filter(|&count| count > 0) {
+            let forgotten = self.blobs.drain(..count).map(Into::into).collect();
+            self.send(Orders { lease_s, forgotten, ..Orders::default() });
         }
     }
 

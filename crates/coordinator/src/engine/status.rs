@@ -34,8 +34,8 @@ impl Engine {
         let (leased, mut steps, mut studies) = (self.scheduler.leased(), self.steps(), Vec::new());
         for (&id, entry) in &self.studies {
             let failures = entry.progress.failures.iter().filter(|_| note.is_empty());
-            let failures =
-                failures.map(|&(point, result)| Ok(Failure { point, message: self.ledger.message(result)? }));
+            let failures = failures
+                .map(|&(point, result)| Ok(Failure { point, message: self.ledger.outcome(result)?.message }));
             let (counts, leased) = (
                 entry.progress.status(entry.state() == StudyState::Running),
                 leased.get(&id).copied().unwrap_or_default(),

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
-use incept_model::{Outcome, Status};
+use incept_model::{Blob, Case, Outcome, Status};
 use incept_proto::wire::{self, StudyState, SubmitReply};
 use incept_proto::{Key, MAX_CASE_BYTES};
 use incept_study::{Attempt, Shard, Study};
@@ -10,6 +10,7 @@ use prost::Message;
 
 use super::Engine;
 use super::entry::{Entry, Phase, Running, Writing};
+use super::foundation::FOUNDATION;
 use super::progress::Progress;
 use crate::demand::Demand;
 use crate::ledger::{fingerprint, in_hex};
@@ -41,6 +42,7 @@ impl Engine {
                     deaths: 0,
                     phase: Phase::Ended(stored.state),
                     progress,
+                    solution: None,
                 });
                 // A cancel is stored at once, and its tables only when the folder has been written.
                 if stored.state == StudyState::Cancelled && self.ledger.tables(stored.id)?.is_empty() {
@@ -71,10 +73,25 @@ impl Engine {
             (study.name().to_owned(), in_hex(fingerprint(study.source(), self.version.solver)));
         self.publisher.watch(name.clone());
         tracing::info!("study {name} started; points: {}", finished.len());
-        let phase =
-            Phase::Running(Box::new(Running { study, shard, finished, expanded: 0, has_warned: false }));
-        let id = self.add(Entry { row, name, fingerprint: fingerprint.clone(), deaths: 0, phase, progress });
+        let phase = Phase::Running(Box::new(Running {
+            study,
+            shard,
+            finished,
+            expanded: 0,
+            has_warned: false,
+            is_founding: false,
+        }));
+        let id = self.add(Entry {
+            row,
+            name,
+            fingerprint: fingerprint.clone(),
+            deaths: 0,
+            phase,
+            progress,
+            solution: None,
+        });
         self.scheduler.on_study(id);
+        self.found(id)?;
         Ok(fingerprint)
     }
 
@@ -104,6 +121,7 @@ impl Engine {
             let Phase::Running(running) = &mut entry.phase else { continue };
             let (mut wanted, started) = (self.scheduler.wanted(id), Instant::now());
             while wanted > 0
+                && !running.is_founding
                 && let Some(&finished) = running.finished.get(running.expanded)
             {
                 let index = running.shard.point(running.expanded as u64);
@@ -141,24 +159,42 @@ impl Engine {
     pub(super) fn wants_expanding(&self) -> bool {
         self.studies.iter().any(|(&id, entry)| match &entry.phase {
             Phase::Running(running) => {
-                running.expanded < running.finished.len() && self.scheduler.wanted(id) > 0
+                running.expanded < running.finished.len()
+                    && !running.is_founding
+                    && self.scheduler.wanted(id) > 0
             }
             _ => false,
         })
     }
 
-    /// The message that has a worker solve a point of a running study, or the follow-up of one that has ended.
-    pub(super) fn task(&mut self, point: Point, key: Key, memory_mb: u64) -> Option<wire::Task> {
+    /// The message that has a worker solve a point of a running study, or the follow-up of one that has ended, with the blobs that it names.
+    pub(super) fn task(&mut self, point: Point, key: Key, memory_mb: u64) -> Option<(wire::Task, Vec<Blob>)> {
         let entry = self.studies.get_mut(&point.study)?;
-        if let Phase::Writing(Writing { follow_up: Some(follow_up), .. }) = &entry.phase {
-            let case = Some((&*follow_up.question.case).into());
-            return Some(wire::Task { key: key.into(), case, memory_mb, timeout_s: None });
-        }
-        let Phase::Running(running) = &entry.phase else { return None };
-        entry.progress.start();
-        let case = Some((&running.study.case(point.index)).into());
-        let timeout_s = running.study.limits().timeout.map(|timeout| timeout.as_secs_f64());
-        Some(wire::Task { key: key.into(), case, memory_mb, timeout_s })
+        let (case, timeout) = match &entry.phase {
+            Phase::Writing(Writing { follow_up: Some(follow_up), .. }) => {
+                (Case::clone(&follow_up.question.case), None)
+            }
+            Phase::Running(running) if point.index == FOUNDATION => {
+                (running.study.case(0).foundation()?, None)
+            }
+            Phase::Running(running) => {
+                entry.progress.start();
+                (running.study.case(point.index), running.study.limits().timeout)
+            }
+            _ => return None,
+        };
+        let solution = entry.solution.as_ref().filter(|_| case.foundation().is_some());
+        let blobs: Vec<_> = case.blobs().into_iter().chain(solution.cloned()).collect();
+        let task = wire::Task {
+            key: key.into(),
+            case: Some((&case).into()),
+            timeout_s: timeout.map(|timeout| timeout.as_secs_f64()),
+            blobs: blobs.iter().map(|blob| blob.hash.into()).collect(),
+            solution: solution.map(|blob| blob.hash.into()).unwrap_or_default(),
+            memory_mb,
+            ..wire::Task::default()
+        };
+        Some((task, blobs))
     }
 
     /// Stores an outcome, for the points of `task` if any still wait for it.
@@ -173,7 +209,10 @@ impl Engine {
             task.crashes() + if outcome.status == Status::Failed { task.deaths } else { 0 }
         });
         attempt.finished_unix_s = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
-        let points = task.map(|task| task.points).unwrap_or_default();
+        let mut points = task.map(|task| task.points).unwrap_or_default();
+        points
+            .extract_if(.., |point| point.index == FOUNDATION)
+            .for_each(|point| self.on_founded(point.study, &outcome, &attempt));
         let is_running = |point: &Point| {
             matches!(self.studies.get(&point.study), Some(Entry { phase: Phase::Running(_), .. }))
         };

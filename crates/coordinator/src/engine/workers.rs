@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use incept_model::{Outcome, Status};
+use incept_proto::Key;
 use incept_proto::wire::{Crash, Orders, PointStep, Step, WorkerStatus};
-use incept_proto::{Key, take_batch};
 use incept_study::Attempt;
 
 use super::Engine;
+use super::foundation::FOUNDATION;
 use super::session::{Report, Session};
 use crate::Error;
 use crate::scheduler::{Action, Capacity, MAX_CRASHES, StudyId, WorkerId};
@@ -110,13 +111,7 @@ impl Engine {
             }
         }
         let lease_s = self.lease.as_secs_f64();
-        for session in self.sessions.values_mut() {
-            let mut assigned = std::mem::take(&mut session.assigned).into_iter();
-            while assigned.len() > 0 || !session.cancelled.is_empty() {
-                let (cancelled, tasks) = (std::mem::take(&mut session.cancelled), take_batch(&mut assigned));
-                session.send(Orders { lease_s, cancelled, tasks, ..Orders::default() });
-            }
-        }
+        self.sessions.values_mut().for_each(|session| session.send_assigned(lease_s));
     }
 
     pub(super) fn acknowledge(&mut self) {
@@ -146,7 +141,7 @@ impl Engine {
         let mut steps: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for session in self.sessions.values() {
             for &(key, Step { number: step, unknowns, .. }) in &session.steps {
-                for point in self.scheduler.points(key) {
+                for point in self.scheduler.points(key).iter().filter(|point| point.index != FOUNDATION) {
                     let worker = session.name.clone();
                     steps.entry(point.study).or_default().push(PointStep {
                         point: point.index,

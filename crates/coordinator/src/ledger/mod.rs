@@ -194,12 +194,11 @@ impl Ledger {
         })
     }
 
-    /// Why a result is invalid or failed.
-    pub fn message(&self, result: Stored) -> Result<String, Error> {
+    pub fn outcome(&self, result: Stored) -> Result<Outcome, Error> {
         let sql = "SELECT outcome FROM results WHERE id = ?";
         let bytes: Vec<u8> =
             self.database.run(|db| db.prepare_cached(sql)?.query_row([result.id], |row| row.get(0)))?;
-        Ok(self.database.outcome(&bytes)?.message)
+        self.database.outcome(&bytes)
     }
 }
 

@@ -12,7 +12,7 @@ const WIDEST_CRACK: usize = 6;
 pub(super) struct Sample {
     /// The index of the body.
     pub body: u32,
-    pub is_feature: bool,
+    pub feature: Option<u32>,
     /// Whether it is the face that a cut leaves on a conductor.
     pub is_cut: bool,
     /// Towards the viewer, in pixels.

@@ -44,21 +44,28 @@ const HIDDEN: f64 = 0.45;
 pub struct SolidScene<'a> {
     map: &'a SurfaceMap,
     marks: Vec<Mark<'a, Ball<3>>>,
+    of_features: &'a [&'a str],
     edges: &'a [Point],
     excluded: Option<&'a dyn Fn(Point) -> bool>,
     up: Vector,
+    is_neutral: bool,
 }
 
 impl<'a> SolidScene<'a> {
     /// Some surfaces, with a mark on each of their features.
     pub fn new(map: &'a SurfaceMap) -> Self {
         let marks = map.features.iter().copied().map(Mark::plain).collect();
-        Self { map, marks, edges: &[], excluded: None, up: Vector::z() }
+        Self { map, marks, of_features: &[], edges: &[], excluded: None, up: Vector::z(), is_neutral: false }
     }
 
     /// With these marks instead. Earlier ones lie on top.
     pub fn marks(self, marks: Vec<Mark<'a, Ball<3>>>) -> Self {
         Self { marks, ..self }
+    }
+
+    /// With the surface of each feature in the colour of its mark.
+    pub fn feature_colours(self, of_features: &'a [&'a str]) -> Self {
+        Self { of_features, ..self }
     }
 
     /// With a ring around each of these points of sharp edges.
@@ -69,6 +76,11 @@ impl<'a> SolidScene<'a> {
     /// With hatching on the points at which no discharge starts.
     pub fn excluded(self, excluded: &'a dyn Fn(Point) -> bool) -> Self {
         Self { excluded: Some(excluded), ..self }
+    }
+
+    /// For solids that have no roles yet.
+    pub fn without_roles(self) -> Self {
+        Self { is_neutral: true, ..self }
     }
 
     /// For the solids that a 2D drawing stands for. Their close-ups have y upright, as it has.
@@ -101,12 +113,13 @@ impl<'a> SolidScene<'a> {
 
         let bar = has_field.then(|| colour_bar(&raster));
         // A colour has one meaning in a picture.
-        let is_neutral = self.marks.iter().any(|mark| [SKY, VERMILION].contains(&mark.class.0));
+        let is_neutral =
+            self.is_neutral || self.marks.iter().any(|mark| [SKY, VERMILION].contains(&mark.class.0));
         let colours =
             bar.as_ref().map_or(if is_neutral { Colours::Neutral } else { Colours::Roles }, Colours::Field);
         let marked = self.marked(view, &camera, &raster, &mut frame.legend);
-        let surfaces =
-            Painter { map: self.map, raster: &raster, colours }.paint(self.excluded, &mut frame.legend);
+        let surfaces = Painter { map: self.map, raster: &raster, colours, of_features: self.of_features }
+            .paint(self.excluded, &mut frame.legend);
         let plot = html! {
             // From the side, this line is all that is seen of a ground plane.
             @if let Some(ends) = camera.ground.filter(|_| view == View::Front) {

@@ -8,7 +8,7 @@ use super::camera::{Point, Vector};
 use super::layer::{Layer, Sample};
 use super::raster::Raster;
 use super::trace::{areas, hatching, lines};
-use crate::colour::INK;
+use crate::colour::{INK, ORANGE, SKY, VERMILION};
 use crate::frame::{BANDS, ColourBar};
 use crate::legend::Legend;
 
@@ -28,14 +28,17 @@ const PITCH: usize = 18;
 const EXCLUDED: &str = "#6b4700";
 
 /// What plain colours mean. Later ones are painted over earlier ones.
-const PLAIN: [(&str, &str); 8] = [
+const PLAIN: [(&str, &str); 11] = [
     ("insulating boundary", "#f1f2f4"),
-    ("conductor", "#dfe3e8"),
+    ("", "#dfe3e8"),
     ("ground", "#9ccbec"),
     ("floating", "#e6b0cf"),
     ("live", "#f59b66"),
     ("insulator", "#7fdcb9"),
     ("feature", "#ffd24a"),
+    ("", SKY),
+    ("", ORANGE),
+    ("", VERMILION),
     ("cut through a conductor", "#a3a9b1"),
 ];
 
@@ -64,6 +67,8 @@ pub(super) struct Painter<'a> {
     pub map: &'a SurfaceMap,
     pub raster: &'a Raster,
     pub colours: Colours<'a>,
+    /// For each feature, unless all are alike.
+    pub of_features: &'a [&'a str],
 }
 
 impl Painter<'_> {
@@ -106,12 +111,15 @@ impl Painter<'_> {
     /// The index of a sample's colour, among the bands of a field and then the plain ones.
     fn colour(&self, sample: &Sample) -> usize {
         let plain = match (&self.colours, self.map.roles[sample.body as usize]) {
-            _ if sample.is_cut => 7,
+            _ if sample.is_cut => PLAIN.len() - 1,
             (Colours::Field(bar), _) => {
                 let band = bar.axis.scale.fraction(sample.strength.into()) * BANDS as f64;
                 return (band as usize).min(BANDS - 1);
             }
-            _ if sample.is_feature => 6,
+            _ if let Some(feature) = sample.feature => {
+                let own = self.of_features.get(feature as usize);
+                PLAIN.iter().position(|(_, colour)| Some(colour) == own).unwrap_or(6)
+            }
             (_, Some(Role::Insulator)) => 5,
             (_, None) => 0,
             (Colours::Neutral, _) => 1,

@@ -51,7 +51,7 @@ impl Corner {
 #[derive(Clone, Copy)]
 struct Owner {
     body: u32,
-    is_feature: bool,
+    feature: Option<u32>,
     is_insulator: bool,
     is_boundary: bool,
 }
@@ -72,7 +72,7 @@ impl Raster {
         for ((triangle, &body), feature) in map.triangles.iter().zip(&map.bodies).zip(&map.on_feature) {
             let owner = Owner {
                 body: body as u32,
-                is_feature: feature.is_some(),
+                feature: feature.map(|feature| feature as u32),
                 is_insulator: map.roles[body] == Some(Role::Insulator),
                 is_boundary: map.boundary == Some(body) || map.roles[body].is_none(),
             };
@@ -109,11 +109,7 @@ impl Raster {
         }
     }
 
-    fn add_flat(
-        &mut self,
-        corners: [Corner; 3],
-        Owner { body, is_feature, is_insulator, is_boundary }: Owner,
-    ) {
+    fn add_flat(&mut self, corners: [Corner; 3], Owner { body, feature, is_insulator, is_boundary }: Owner) {
         let (camera, [a, b, c]) = (self.camera, corners.map(|corner| corner.place));
         // The picture's y runs down, so a triangle that faces the viewer has a negative area.
         let area = (b - a).cross(&(c - a));
@@ -145,7 +141,7 @@ impl Raster {
                 if is_cut { Vector::z() } else { mixed(corners.map(|corner| corner.normal)).normalize() };
             let strength = shares.dot(&Vector::from(corners.map(|corner| corner.strength))) as f32;
             *sample =
-                Some(Sample { body, is_feature, is_cut, nearness, normal: normal.cast().into(), strength });
+                Some(Sample { body, feature, is_cut, nearness, normal: normal.cast().into(), strength });
         }
     }
 }

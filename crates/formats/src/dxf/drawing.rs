@@ -103,7 +103,12 @@ impl Drawing {
         }
         Ok(Self {
             file: file.to_owned(),
-            measure: Measure { unit, is_from_header: settings.unit.is_none(), size_mm: [0.0; 2] },
+            measure: Measure {
+                unit,
+                is_from_header: settings.unit.is_none(),
+                size_mm: [0.0; 2],
+                depth_mm: None,
+            },
             found: Vec::new(),
             claimed: Vec::new(),
             taken: Vec::new(),

@@ -39,12 +39,21 @@ pub struct Measure {
     pub is_from_header: bool,
     /// The width and height of what was used, to six digits. Of a section, they are those of one half.
     pub size_mm: [f64; 2],
+    /// For a model in three dimensions, its size along z.
+    pub depth_mm: Option<f64>,
 }
 
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (source, [width, height]) =
             (if self.is_from_header { "its header" } else { "`file_unit`" }, self.size_mm);
+        if let Some(depth) = self.depth_mm {
+            let unit = if self.is_from_header { "the unit that its file states" } else { self.unit.name };
+            return write!(
+                f,
+                "The model is read in {unit}, and so measures {width} x {height} x {depth} mm."
+            );
+        }
         write!(
             f,
             "The drawing is read in {}, as {source} says, and so measures {width} x {height} mm.",

@@ -112,6 +112,9 @@ impl Placed {
 /// Why a feature cannot be where it is asked to be.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Misfit {
+    /// It is a detail, but the geometry has no detailed model.
+    #[error("the feature is a detail, and has no cross-section")]
+    NoSection,
     /// No body has this name.
     #[error("there is no body named `{0}` to carry the feature")]
     UnknownBody(String),

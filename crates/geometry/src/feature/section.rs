@@ -94,6 +94,7 @@ pub(super) fn curves(shape: &Shape, width: f64, height: f64) -> Result<Vec<Curve
             let touch = centre + radius * Vector::new(turn.sin(), turn.cos());
             both(&|side| rounded(tip, radius, turn, touch, side))
         }
+        Shape::Detail { .. } => return Err(Misfit::NoSection),
         Shape::Profile(points) => {
             profile(points.iter().map(|[x, y]| Point::new(x * width, y * height)).collect())
         }

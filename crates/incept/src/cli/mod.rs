@@ -1,5 +1,6 @@
 //! The command line. Each command has a module with its `Arguments` and the function that runs it.
 
+mod candidates;
 mod check;
 mod client;
 mod coordinator;

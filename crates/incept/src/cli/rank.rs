@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use incept_study::{Budget, Study};
 
+use super::candidates::Candidates;
 use super::exit::{Exit, Failure};
 use super::options::reviewed;
 use super::run;
@@ -13,11 +14,10 @@ use super::run;
 pub struct Arguments {
     /// A study file with the gas and the geometry
     study: PathBuf,
-    /// A table with the columns name, shape, width_mm, height_mm and centre_mm; in 3D, x_mm, y_mm and z_mm for the last
-    #[arg(long, value_name = "FILE")]
-    candidates: PathBuf,
+    #[command(flatten)]
+    candidates: Candidates,
     /// The error that is acceptable in the inception voltage, such as 0.5% or 50V
-    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    #[arg(long, value_name = "B", requires = "source", allow_hyphen_values = true)]
     budget: Budget,
     /// Also solve the exact geometry afresh, with all features and with the kept ones, and give a verdict
     #[arg(long)]
@@ -29,7 +29,7 @@ pub struct Arguments {
 pub async fn run(
     Arguments { study: file, candidates, budget, verify, options }: Arguments,
 ) -> Result<Exit, Failure> {
-    let study = reviewed(Study::load(&file)?.with_candidates(&candidates, budget, verify)?)?;
+    let study = reviewed(candidates.ranking(Study::load(&file)?, budget, verify)?)?;
     let folder = options.coordinator.out.join(study.name());
     run::to_the_end(vec![study], &options, &folder).await
 }

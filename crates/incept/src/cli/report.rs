@@ -12,6 +12,8 @@ use incept_proto::wire::StudyState;
 use incept_solver::{SOLVER_VERSION, Solver};
 use incept_study::{Budget, Shard, Study};
 
+use incept_worker::Aids;
+
 use super::exit::{Exit, Failure};
 use super::{output, solving};
 
@@ -85,7 +87,11 @@ pub fn run(Arguments { folders, out, budget, study: only }: &Arguments) -> Resul
             parts.iter().find_map(|part| part.outcome_of(case, SOLVER_VERSION).ok()?).unwrap_or_else(|| {
                 let is_picture = case.solver.method == Method::Picture;
                 tracing::info!("solving {}", if is_picture { "the picture" } else { "a joint case" });
-                let outcome = solving::solve(&mut solver, case, &mut |_, _| ());
+                let outcome = solving::solve(
+                    &mut solver,
+                    case,
+                    Aids { threads: incept_worker::cores(), solution: None, on_step: &mut |_, _| () },
+                );
                 solved.extend((!is_picture).then(|| (case.clone(), outcome.clone())));
                 outcome
             })

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use incept_aggregator::{drawing_figures, significant, sites_text};
@@ -14,6 +15,9 @@ use super::exit::{Exit, Failure};
 use super::solving::Solved;
 use super::{options, output, vtu};
 
+/// A solve shows its progress once it has taken this long.
+const QUIET: Duration = Duration::from_secs(2);
+
 #[derive(Args)]
 pub struct Arguments {
     /// A study file with one point
@@ -24,6 +28,9 @@ pub struct Arguments {
     /// Write the field at the inception voltage, for ParaView: in the plane, or in 3D on the surfaces
     #[arg(long, value_name = "FILE")]
     vtu: Option<PathBuf>,
+    /// How many threads a solve in 3D may use [default: all cores]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: Option<u16>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
@@ -34,7 +41,18 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
         return Err(InputError::new(&arguments.study, problem, remedy).into());
     }
     let (case, mut solver) = (study.case(0), Solver::default());
-    let mut outcome = solver.solve(&case);
+    solver.set_threads(arguments.jobs.map_or_else(incept_worker::cores, usize::from));
+    let started = Instant::now();
+    let mut outcome = solver.solve_with_progress(&case, &mut |step| {
+        if started.elapsed() > QUIET {
+            output::note(format_args!(
+                "{:.0} s: round {}, with {} unknowns",
+                started.elapsed().as_secs_f64(),
+                step.number,
+                step.unknowns
+            ));
+        }
+    });
     match outcome.ignition.as_ref().map(|first| solver.sites(&case, first)) {
         Some(Err(error)) => {
             output::note(format_args!("warning: the lowest voltage on each body is not known: {error}"))

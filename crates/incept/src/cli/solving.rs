@@ -5,7 +5,7 @@ use incept_drawing::FieldPicture;
 use incept_model::{Case, Flag, Geometry, Method, Outcome, Settings, Status};
 use incept_scene::{Starts, lay_out};
 use incept_solver::{FieldMap, SolveError, Solver, SurfaceMap};
-use incept_worker::OnStep;
+use incept_worker::Aids;
 
 /// A case's field, with all its features in place.
 pub enum Solved {
@@ -23,7 +23,9 @@ impl Solved {
     }
 }
 
-pub fn solve(solver: &mut Solver, case: &Case, on_step: OnStep) -> Outcome {
+pub fn solve(solver: &mut Solver, case: &Case, Aids { threads, solution, on_step }: Aids) -> Outcome {
+    solver.set_threads(threads);
+    solver.set_foundation(solution.cloned());
     if case.solver.method != Method::Picture {
         return solver.solve_with_progress(case, &mut |step| on_step(step.number, step.unknowns));
     }

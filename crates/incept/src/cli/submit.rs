@@ -8,6 +8,7 @@ use incept_proto::wire::{StudyName, SubmitReply};
 use incept_proto::{Client, pieces};
 use incept_study::{Budget, Study};
 
+use super::candidates::Candidates;
 use super::client::Remote;
 use super::exit::{Exit, Failure};
 use super::progress::{self, Progress};
@@ -15,6 +16,7 @@ use super::signals::Signals;
 use super::{fetch, options, output};
 
 #[derive(Args)]
+#[command(mut_group("source", |group| group.requires("budget")))]
 pub struct Arguments {
     #[command(flatten)]
     studies: options::Studies,
@@ -26,14 +28,13 @@ pub struct Arguments {
     /// At the end, copy their folders into this one
     #[arg(long, value_name = "DIR", requires = "wait", value_parser = options::folder())]
     out: Option<PathBuf>,
-    /// Rank the candidates in this table, as `incept rank` does
-    #[arg(long, value_name = "FILE", requires = "budget")]
-    candidates: Option<PathBuf>,
-    /// The error that is acceptable in that ranking, such as 0.5% or 50V
-    #[arg(long, value_name = "B", requires = "candidates", allow_hyphen_values = true)]
+    #[command(flatten)]
+    candidates: Candidates,
+    /// The error that is acceptable in a ranking of those, such as 0.5% or 50V
+    #[arg(long, value_name = "B", requires = "source", allow_hyphen_values = true)]
     budget: Option<Budget>,
     /// Also verify its recommendation on the exact geometry
-    #[arg(long, requires = "candidates")]
+    #[arg(long, requires = "source")]
     verify: bool,
 }
 
@@ -46,11 +47,10 @@ pub struct CancelArguments {
 }
 
 pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
-    let studies =
-        arguments.studies.load(|study: Study| match arguments.candidates.as_ref().zip(arguments.budget) {
-            Some((candidates, budget)) => study.with_candidates(candidates, budget, arguments.verify),
-            None => Ok(study),
-        })?;
+    let studies = arguments.studies.load(|study: Study| match arguments.budget {
+        Some(budget) => arguments.candidates.ranking(study, budget, arguments.verify),
+        None => Ok(study),
+    })?;
     let mut client = arguments.remote.connect().await?;
     let mut names = Vec::new();
     for study in studies {

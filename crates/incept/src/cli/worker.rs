@@ -84,6 +84,6 @@ pub async fn run(arguments: Arguments) -> Result<Exit, Failure> {
 
 pub fn serve() -> Result<Exit, Failure> {
     let mut solver = Solver::default();
-    incept_worker::serve(SOLVER_VERSION, |case, on_step| solving::solve(&mut solver, case, on_step))?;
+    incept_worker::serve(SOLVER_VERSION, |case, aids| solving::solve(&mut solver, case, aids))?;
     Ok(Exit::Success)
 }

@@ -9,11 +9,14 @@ mod rules;
 use incept_geometry::material::{are_equal, electrics, first_phase};
 use incept_geometry::{GeometryError, Role};
 use incept_model::assembly::Material;
+use incept_model::cad::{Filled, Filling};
 use incept_model::solids::{self, Boundary, Form, Motion, Part, Solids};
 use incept_numerics::Ball;
-use incept_surface::{Panel, Point};
+use incept_surface::{Panel, Panels, Point};
 
 use self::rules::{Member, check_inside, may_cross};
+use crate::cad::Details;
+use crate::cad::tiles::Tiles;
 use crate::edges::mark_sharp;
 use crate::grading::graded_towards;
 use crate::solid::{Solid, bounds_of};
@@ -65,80 +68,194 @@ fn volume(solid: &Solid) -> f64 {
     solid.panels.iter().map(cone).sum()
 }
 
-/// Lays out some solids.
+/// Lays out some solids, as the simplified model has them.
 pub fn lay_out(solids: &Solids) -> Result<Scene, SceneError> {
-    let mut named: Vec<_> = solids.bodies.iter().map(|body| (&body.part.name, body.material)).collect();
-    let beyond = match &solids.boundary {
-        Boundary::Open => None,
-        Boundary::Insulating(_) => Some(Medium::Outside),
-        Boundary::GroundPlane { name, .. } | Boundary::Grounded(Part { name, .. }) => {
-            named.push((name, Material::Grounded));
-            Some(Medium::Body(solids.bodies.len()))
-        }
-    };
-    let first_phase_deg = first_phase(&named.iter().map(|named| named.1).collect::<Vec<_>>());
-    let body = |&(name, material): &(&String, Material)| {
-        let (role, potential) = electrics(material, first_phase_deg).map_err(|fault| fault.of(name))?;
-        let permittivity =
-            if let Material::Insulator(permittivity) = material { permittivity } else { f64::INFINITY };
-        Ok(Body { name: name.clone(), role, potential, permittivity })
-    };
-    let bodies: Vec<_> = named.iter().map(body).collect::<Result<_, GeometryError>>()?;
-    let mut members = Vec::new();
-    for (body, solids::Body { part, .. }) in solids.bodies.iter().enumerate() {
-        for solid in solids_of(part) {
-            members.push(Member { solid: solid?, medium: Medium::Body(body) });
-        }
-    }
-    let of_bodies = members.iter().map(|member| member.solid.bounds).reduce(Ball::union);
-    let of_bodies = of_bodies.ok_or(GeometryError::NoLiveElectrode)?;
-    let rooms: Vec<_> = match &solids.boundary {
-        Boundary::Open => Vec::new(),
-        Boundary::GroundPlane { name, level_mm } => vec![above_ground(name, *level_mm, of_bodies)?],
-        Boundary::Insulating(part) | Boundary::Grounded(part) => solids_of(part).collect::<Result<_, _>>()?,
-    };
-    let has_plane = matches!(solids.boundary, Boundary::GroundPlane { .. });
-    let finite = || members.iter().map(|member| &member.solid).chain(rooms.iter().filter(|_| !has_plane));
-    let bounds = bounds_of(&finite().flat_map(|solid| solid.panels.clone()).collect::<Vec<_>>());
-    let smallest = finite().map(|solid| solid.bounds.radius).fold(f64::INFINITY, f64::min);
-    let mut scene = Scene {
-        mirrors: solids.mirrors.map(|is_mirror| is_mirror.then_some((0.0, 1.0))),
-        boundary: beyond.and_then(Medium::body),
-        tolerance: TOUCHING * bounds.radius.min(1e3 * smallest),
-        faces: Vec::new(),
-        panels: Vec::new(),
-        bodies,
-        first_phase_deg,
-        bounds,
-    };
-    // Where several hold a point, the first has it: conductors, and then insulators from the smallest up.
-    let rank =
-        |member: &Member| if scene.conductor(member.medium).is_some() { 0.0 } else { volume(&member.solid) };
-    members.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-    for member in &members {
-        check_inside(&scene, member, &rooms, has_plane)?;
-    }
-    for (body, Body { name, .. }) in scene.bodies.iter().enumerate().take(solids.bodies.len()) {
-        let own = members.iter().filter(|member| member.medium == Medium::Body(body));
-        let mut points = own.flat_map(|member| &member.solid.panels).flat_map(Panel::samples);
-        if !points
-            .any(|&point| scene.heights_above_mirrors(point).all(|(_, height)| height > scene.tolerance))
-        {
-            return Err(SceneError::Hidden(
-                name.clone(),
-                "wholly behind a plane of `mirror`, where only images are",
-            ));
-        }
-    }
-    let media = Media { members, rooms, beyond };
-    media.add_panels(&mut scene)?;
-    check_complete(&scene, solids.boundary == Boundary::Open)?;
-    mark_sharp(&mut scene);
-    Ok(scene)
+    let model = solids.cad.as_ref().map(|cad| (&cad.plain, Vec::new()));
+    Ok(Layout::new(solids, model)?.scene)
 }
 
-/// What fills all space.
-struct Media {
+/// Lays out the fused model of some solids, with those of its details that have some indices.
+pub fn lay_out_with(solids: &Solids, present: &[usize]) -> Result<Scene, SceneError> {
+    let Some(detailed) = solids.cad.as_ref().and_then(|cad| cad.detailed.as_ref()) else {
+        return lay_out(solids);
+    };
+    let cells = present.iter().filter_map(|&index| detailed.details.get(index)).flatten().copied().collect();
+    Ok(Layout::new(solids, Some((&detailed.fused, cells)))?.scene)
+}
+
+/// The same as [`lay_out`], with the details of any detailed model.
+pub fn lay_out_detailed(solids: &Solids) -> Result<(Scene, Option<Details>), SceneError> {
+    let Layout { mut scene, around, rooms, others } =
+        Layout::new(solids, solids.cad.as_ref().map(|cad| (&cad.plain, Vec::new())))?;
+    let Some(detailed) = solids.cad.as_ref().and_then(|cad| cad.detailed.as_ref()) else {
+        return Ok((scene, None));
+    };
+    let (mut tiles, media) = Tiles::new(&detailed.fused, around)?;
+    let mut all = media.clone();
+    detailed.details.iter().for_each(|cells| all.refill(cells.iter().filter(|cell| cell.1 != Filling::Gas)));
+    tiles.set_in(&scene, &all, &rooms, matches!(solids.boundary, Boundary::GroundPlane { .. }))?;
+    let others = scene.panels[..others].iter().cloned().collect();
+    let details = Details::new(&mut scene, (tiles, media), detailed, others);
+    Ok((scene, Some(details)))
+}
+
+/// A scene, and how it came about.
+struct Layout {
+    scene: Scene,
+    /// What is around a CAD model, and what is outside the boundary.
+    around: [Medium; 2],
+    /// The solids that the boundary is made of.
+    rooms: Vec<Solid>,
+    /// How many of its first panels are not those of a CAD model.
+    others: usize,
+}
+
+impl Layout {
+    /// That of some solids, and of any `model` of which some cells are filled otherwise.
+    fn new(solids: &Solids, model: Option<(&Filled, Vec<(usize, Filling)>)>) -> Result<Self, SceneError> {
+        let mut named: Vec<_> = solids.bodies.iter().map(|body| (&body.part.name, body.material)).collect();
+        let beyond = match &solids.boundary {
+            Boundary::Open => None,
+            Boundary::Insulating(_) => Some(Medium::Outside),
+            Boundary::GroundPlane { name, .. } | Boundary::Grounded(Part { name, .. }) => {
+                named.push((name, Material::Grounded));
+                Some(Medium::Body(solids.bodies.len()))
+            }
+        };
+        let first_phase_deg = first_phase(&named.iter().map(|named| named.1).collect::<Vec<_>>());
+        let body = |&(name, material): &(&String, Material)| {
+            let (role, potential) = electrics(material, first_phase_deg).map_err(|fault| fault.of(name))?;
+            let permittivity =
+                if let Material::Insulator(permittivity) = material { permittivity } else { f64::INFINITY };
+            Ok(Body { name: name.clone(), role, potential, permittivity })
+        };
+        let bodies: Vec<_> = named.iter().map(body).collect::<Result<_, GeometryError>>()?;
+        let mut members = Vec::new();
+        for (body, solids::Body { part, .. }) in solids.bodies.iter().enumerate() {
+            for solid in solids_of(part) {
+                members.push(Member { solid: solid?, medium: Medium::Body(body) });
+            }
+        }
+        let is_modelled = matches!(&solids.boundary, Boundary::Insulating(part) | Boundary::Grounded(part) if part.solids.is_empty());
+        let around = [beyond.filter(|_| is_modelled).unwrap_or(Medium::Gas), beyond.unwrap_or(Medium::Gas)];
+        let mut model = model
+            .map(|(filled, cells)| {
+                Tiles::new(filled, around).map(|(tiles, mut media)| {
+                    media.refill(&cells);
+                    (tiles, media)
+                })
+            })
+            .transpose()?;
+        let of_model: Vec<_> = model.iter().flat_map(|(tiles, media)| tiles.shown(media)).collect();
+        let of_bodies = members
+            .iter()
+            .map(|member| member.solid.bounds)
+            .chain((!of_model.is_empty()).then(|| bounds_of(&of_model)))
+            .reduce(Ball::union);
+        let of_bodies = of_bodies.ok_or(GeometryError::NoLiveElectrode)?;
+        let rooms: Vec<_> = match &solids.boundary {
+            Boundary::Open => Vec::new(),
+            Boundary::GroundPlane { name, level_mm } => vec![above_ground(name, *level_mm, of_bodies)?],
+            Boundary::Insulating(part) | Boundary::Grounded(part) => {
+                solids_of(part).collect::<Result<_, _>>()?
+            }
+        };
+        let has_plane = matches!(solids.boundary, Boundary::GroundPlane { .. });
+        let finite = || members.iter().map(|member| &member.solid).chain(rooms.iter().filter(|_| !has_plane));
+        let bounds =
+            bounds_of(&finite().flat_map(|solid| solid.panels.clone()).chain(of_model).collect::<Vec<_>>());
+        let smallest = finite().map(|solid| solid.bounds.radius).fold(f64::INFINITY, f64::min);
+        let mut scene = Scene {
+            mirrors: solids.mirrors.map(|is_mirror| is_mirror.then_some((0.0, 1.0))),
+            boundary: beyond.and_then(Medium::body),
+            tolerance: TOUCHING * bounds.radius.min(1e3 * smallest),
+            faces: Vec::new(),
+            flaws: Vec::new(),
+            panels: Panels::default(),
+            bodies,
+            first_phase_deg,
+            bounds,
+        };
+        // Where several hold a point, the first has it: conductors, and then insulators from the smallest up.
+        let rank = |member: &Member| {
+            if scene.conductor(member.medium).is_some() { 0.0 } else { volume(&member.solid) }
+        };
+        members.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        for member in &members {
+            check_inside(&scene, member, &rooms, has_plane)?;
+        }
+        for (body, Body { name, .. }) in scene
+            .bodies
+            .iter()
+            .enumerate()
+            .take(solids.bodies.len())
+            .filter(|(body, _)| !solids.bodies[*body].part.solids.is_empty())
+        {
+            let own = members.iter().filter(|member| member.medium == Medium::Body(body));
+            let mut points = own.flat_map(|member| &member.solid.panels).flat_map(Panel::samples);
+            if !points
+                .any(|&point| scene.heights_above_mirrors(point).all(|(_, height)| height > scene.tolerance))
+            {
+                return Err(SceneError::Hidden(
+                    name.clone(),
+                    "wholly behind a plane of `mirror`, where only images are",
+                ));
+            }
+        }
+        let space = Space { members, rooms, beyond: beyond.filter(|_| !is_modelled) };
+        let mut panels = space.panels(&mut scene)?;
+        let others;
+        if let Some((tiles, media)) = &mut model {
+            tiles.set_in(&scene, media, &space.rooms, has_plane)?;
+            tiles.check_shorts(&scene, media)?;
+            space
+                .members
+                .iter()
+                .try_for_each(|member| tiles.check_clear_of(&scene, media, (&member.solid, member.medium)))?;
+            let small: Vec<_> = tiles
+                .cell_bounds(media)
+                .chain(space.members.iter().map(|member| member.solid.bounds))
+                .collect();
+            panels = tiles
+                .uncovered(&scene, media, panels)
+                .into_iter()
+                .flat_map(|panel| beside_small(panel, &small))
+                .collect();
+            others = panels.len();
+            panels.extend(
+                tiles.surfaces(&mut scene, media).into_iter().flat_map(|panel| beside_small(panel, &small)),
+            );
+        } else {
+            others = panels.len();
+        }
+        scene.panels = Panels::new(panels);
+        // A body may have solids only in the detailed model.
+        let is_there = |body: usize| {
+            model.as_ref().is_none_or(|(_, media)| {
+                media.cells.contains(&Medium::Body(body))
+                    || solids.bodies.get(body).is_some_and(|body| !body.part.solids.is_empty())
+            })
+        };
+        check_complete(&scene, solids.boundary == Boundary::Open, is_there)?;
+        mark_sharp(&mut scene, others);
+        Ok(Self { scene, around, rooms: space.rooms, others })
+    }
+}
+
+/// A panel's parts. A small body shows in the charge on a large one only if that has nodes near it.
+fn beside_small(panel: Panel, bodies: &[Ball<3>]) -> Vec<Panel> {
+    let grade = |panels: Vec<Panel>, &small: &Ball<3>| {
+        panels
+            .into_iter()
+            .flat_map(|panel| graded_towards(panel, Ball { radius: 2.0 * small.radius, ..small }))
+            .collect()
+    };
+    let length = panel.longer().1;
+    bodies.iter().filter(|small| length > small.radius).fold(vec![panel], grade)
+}
+
+/// What the study's own solids fill space with.
+struct Space {
     members: Vec<Member>,
     /// The solids that the boundary is made of, if there is one.
     rooms: Vec<Solid>,
@@ -146,7 +263,7 @@ struct Media {
     beyond: Option<Medium>,
 }
 
-impl Media {
+impl Space {
     /// The medium at a point, with its precedence: the lower has a surface that two share. The boundary's is between
     /// those of conductors and insulators, unless it is a conductor.
     fn at(&self, scene: &Scene, point: Point) -> (Medium, usize) {
@@ -166,7 +283,8 @@ impl Media {
         }
     }
 
-    fn add_panels(&self, scene: &mut Scene) -> Result<(), SceneError> {
+    /// The surfaces between them, whose labels are added to the scene.
+    fn panels(&self, scene: &mut Scene) -> Result<Vec<Panel>, SceneError> {
         let (count, tolerance) = (self.members.len(), scene.tolerance);
         let all: Vec<_> = self.members.iter().map(|member| &member.solid).chain(&self.rooms).collect();
         let mut crossing = vec![vec![false; all.len()]; all.len()];
@@ -175,11 +293,12 @@ impl Media {
                 (Some(later), Some(earlier)) => may_cross(scene, earlier, later)?,
                 (None, Some(member)) => scene
                     .boundary
-                    .is_some_and(|boundary| rules::are_one(scene, member.medium, Medium::Body(boundary))),
+                    .is_some_and(|boundary| scene.are_one(member.medium, Medium::Body(boundary))),
                 _ => true,
             };
             (crossing[a][b], crossing[b][a]) = (may, may);
         }
+        let mut found = Vec::new();
         for (index, solid) in all.iter().enumerate() {
             let mut panels = solid.panels.clone();
             for (axis, _) in scene.heights_above_mirrors(Point::origin()) {
@@ -214,27 +333,26 @@ impl Media {
                 };
                 if is_own && behind < ahead && front != back && scene.conductor(front).is_none() {
                     panel.face = scene.label(Face { front, back });
-                    // A small body shows in the charge on a large one only if that has nodes near it.
-                    let grade = |panels: Vec<Panel>, (_, small): (usize, &&Solid)| {
-                        let detail = Ball { radius: 2.0 * small.bounds.radius, ..small.bounds };
-                        panels.into_iter().flat_map(|panel| graded_towards(panel, detail)).collect()
-                    };
-                    scene.panels.extend(others().fold(vec![panel], grade));
+                    found.extend(beside_small(
+                        panel,
+                        &others().map(|(_, small)| small.bounds).collect::<Vec<_>>(),
+                    ));
                 }
             }
         }
-        Ok(())
+        Ok(found)
     }
 }
 
-fn check_complete(scene: &Scene, is_open: bool) -> Result<(), SceneError> {
+fn check_complete(scene: &Scene, is_open: bool, is_there: impl Fn(usize) -> bool) -> Result<(), SceneError> {
     let shows =
         |body: usize| scene.faces.iter().any(|face| [face.front, face.back].contains(&Medium::Body(body)));
     let is_joined = |body: usize| {
         (0..scene.bodies.len())
-            .any(|other| shows(other) && rules::are_one(scene, Medium::Body(body), Medium::Body(other)))
+            .any(|other| shows(other) && scene.are_one(Medium::Body(body), Medium::Body(other)))
     };
-    if let Some(body) = (0..scene.bodies.len()).find(|&body| !is_joined(body) && Some(body) != scene.boundary)
+    if let Some(body) = (0..scene.bodies.len())
+        .find(|&body| is_there(body) && !is_joined(body) && Some(body) != scene.boundary)
     {
         return Err(SceneError::Hidden(scene.bodies[body].name.clone(), "inside a conductor"));
     }

@@ -1,7 +1,5 @@
 //! Which solids may touch or cross.
 
-use incept_geometry::Role;
-use incept_geometry::material::are_equal;
 use incept_surface::Point;
 
 use super::contact::deepest;
@@ -18,19 +16,11 @@ fn name(scene: &Scene, medium: Medium) -> String {
     medium.body().map_or_else(String::new, |body| scene.bodies[body].name.clone())
 }
 
-/// Whether two media are one body, or conductors that are held at one potential.
-pub(super) fn are_one(scene: &Scene, a: Medium, b: Medium) -> bool {
-    let held = |medium| {
-        scene.conductor(medium).filter(|body| body.role != Role::Floating).map(|body| body.potential)
-    };
-    a == b || held(a).zip(held(b)).is_some_and(|(a, b)| are_equal(a, b))
-}
-
 /// Whether the surfaces of two solids may cross. It fails if they meet in a way that they may not. The `first` is a
 /// conductor, or else the smaller.
 pub(super) fn may_cross(scene: &Scene, first: &Member, second: &Member) -> Result<bool, SceneError> {
     let ([a, b], tolerance) = ([&first.solid, &second.solid], scene.tolerance);
-    if are_one(scene, first.medium, second.medium) {
+    if scene.are_one(first.medium, second.medium) {
         return Ok(true);
     } else if a.bounds.distance(b.bounds.centre) > b.bounds.radius {
         return Ok(false);
@@ -62,7 +52,7 @@ pub(super) fn check_inside(
 ) -> Result<(), SceneError> {
     let enclosure = scene.boundary.map(Medium::Body);
     let Some(room) =
-        rooms.first().filter(|_| enclosure.is_none_or(|enclosure| !are_one(scene, member.medium, enclosure)))
+        rooms.first().filter(|_| enclosure.is_none_or(|enclosure| !scene.are_one(member.medium, enclosure)))
     else {
         return Ok(());
     };

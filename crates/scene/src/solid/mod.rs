@@ -13,7 +13,7 @@ use incept_surface::solids::{block, revolved};
 use incept_surface::{Panel, Point, Vector};
 use nalgebra::{Isometry3, UnitQuaternion};
 
-use crate::outline::{chord, joined, pieces, signed_distance};
+use crate::outline::{SMOOTH, chord, joined, pieces, signed_distance, turn_into};
 
 /// Panels follow a spline to this share of its length.
 const FIT: f64 = 2e-7;
@@ -203,7 +203,15 @@ impl Solid {
                 }
                 let around = curves.iter().map(chord).sum::<f64>() / TAU;
                 levels.into_iter().for_each(|level| add(around, Box::new(move |point| point.z - level)));
-                for curve in curves.iter().filter(|curve| curve.is_straight()) {
+                // The plane of a wall that runs smoothly into a bend would cut a cusp off beside that. The seam below serves for both.
+                let is_smooth =
+                    |a: &Curve, b: &Curve| turn_into(a, b).is_some_and(|turn| turn.abs() < SMOOTH);
+                let runs_into_bend = |wall: &Curve| {
+                    curves
+                        .iter()
+                        .any(|bend| !bend.is_straight() && (is_smooth(wall, bend) || is_smooth(bend, wall)))
+                };
+                for curve in curves.iter().filter(|curve| curve.is_straight() && !runs_into_bend(curve)) {
                     let (start, normal) = (curve.point(0.0), curve.normal(0.0));
                     add(chord(curve), Box::new(move |point| normal.dot(&(point.xy() - start))));
                 }

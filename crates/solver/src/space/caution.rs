@@ -1,12 +1,16 @@
 //! What a result in three dimensions has to say first: that it may be the model's doing, and not the apparatus's.
 
-use incept_scene::{At, Scene, Seated, Starts, sharp_edges};
+use incept_model::{Case, Flag, Outcome, Quantity};
+use incept_scene::{At, FlawKind, Scene, Seated, Starts, sharp_edges};
+use incept_spatial::SurfaceMap;
 use incept_spatial::methods::Answer;
 
 /// A discharge starts at an edge within this share of its critical line's length, if the field is finite there and if not.
 const AT_EDGE: [f64; 2] = [0.25, 2.0];
 /// It starts at the rim of what is excluded within this share of that length.
 const AT_RIM: f64 = 1e-3;
+/// The relative error of a voltage, for each radian of the false edges where its discharge starts.
+const KINK_ERROR: f64 = 0.5;
 
 /// The cautions for an answer with some `spots`. Those about its start need the limits on the `starts` of a study of solids.
 pub(super) fn cautions(
@@ -20,6 +24,53 @@ pub(super) fn cautions(
         .into_iter()
         .flatten()
         .collect()
+}
+
+/// The outcome of an answer for a case of solids, and its surfaces. It has its cautions, and the error of a CAD model's own shape.
+pub(super) fn concluded(
+    scene: &Scene,
+    starts: &Starts,
+    spots: &[Seated],
+    answer: Answer,
+    case: &Case,
+) -> (Outcome, Option<SurfaceMap>) {
+    let (mut words, (start, body, length)) = (cautions(scene, Some(starts), spots, &answer), answer.start);
+    let Answer { mut outcome, map, .. } = answer;
+    let near = scene.flaws.iter().filter(|flaw| {
+        flaw.body == body && flaw.bounds.distance(start) < 0.1 * length.min(flaw.bounds.radius)
+    });
+    if let Some(flaw) = near.max_by(|a, b| {
+        (a.kind != FlawKind::Coarse).cmp(&(b.kind != FlawKind::Coarse)).then(a.kink.total_cmp(&b.kink))
+    }) {
+        let (share, is_change) = (KINK_ERROR * flaw.kink, outcome.get(Quantity::EstimateV).is_some());
+        // A change has the same share of error, since both of its voltages have the same shape.
+        let size = outcome
+            .get(Quantity::EstimateV)
+            .or(outcome.ignition.as_ref().map(|ignition| ignition.inception_v))
+            .unwrap_or_default()
+            .abs();
+        for (quantity, sign) in
+            [(Quantity::NumericalErrorV, 1.0), (Quantity::EstimateLowV, -1.0), (Quantity::EstimateHighV, 1.0)]
+        {
+            outcome.quantities.entry(quantity).and_modify(|value| *value += sign * share * size);
+        }
+        let is_too_coarse = flaw.kind != FlawKind::Coarse || share > case.solver.tolerance;
+        outcome.flags.extend(
+            (is_too_coarse && (!is_change || flaw.kind != FlawKind::Coarse)).then_some(Flag::NotConverged),
+        );
+        let (what, remedy) = match flaw.kind {
+            FlawKind::Coarse => {
+                ("free-form triangles", "Mesh it more finely: for a STEP file, raise `triangles_per_turn`")
+            }
+            FlawKind::Faceted => ("flat facets", "Mesh it with curved triangles of order 4"),
+            FlawKind::Folded => ("a folded triangle and its neighbours", "Mesh it more finely there"),
+        };
+        words.extend(is_too_coarse.then(|| format!(
+            "the discharge starts on `{}` at {}, where {what} meet at false edges of {:.2} degrees, so the voltage may be wrong by {:.2}% or more. {remedy}",
+            scene.bodies[body].name, At(start), flaw.kink.to_degrees(), 100.0 * share
+        )));
+    }
+    (Outcome { message: words.join("; and "), ..outcome }, map)
 }
 
 fn doubtful_start(scene: &Scene, starts: &Starts, answer: &Answer) -> Option<String> {

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use incept_defeaturing::thresholds::HIGHEST_SITE;
 use incept_geometry::lay_out;
-use incept_model::capacity::most_unknowns;
+use incept_model::capacity::{Room, room_of};
 use incept_model::solids::Boundary;
-use incept_model::{Case, Feature, Gas, Geometry, Inception};
-use incept_scene::{Request, Scene, Seated, Sweep};
-use incept_spatial::{Apparatus, SpatialError};
+use incept_model::{Blob, Case, Feature, Gas, Geometry, Ignition, Inception};
+use incept_scene::{Details, Request, Scene, Seated, Starts, Sweep};
+use incept_spatial::{Apparatus, Setting, SpatialError, methods};
+use incept_streamer::Criterion;
 
+use super::threads::Watcher;
 use crate::SolveError;
 
 /// All that an apparatus in three dimensions was made from.
@@ -16,7 +19,7 @@ use crate::SolveError;
 pub(super) struct Key {
     model: (Gas, Geometry, Inception),
     tolerance: f64,
-    most_unknowns: Option<usize>,
+    room: Option<Room>,
     /// For a 2D layout, how it was swept and the ridges that were cut into it.
     drawing: Option<(Sweep, Vec<Feature>)>,
 }
@@ -24,16 +27,19 @@ pub(super) struct Key {
 impl Key {
     pub fn new(case: &Case, drawing: Option<(Sweep, Vec<Feature>)>) -> Self {
         let model = (case.gas.clone(), case.geometry.clone(), case.inception.clone());
-        Self { model, tolerance: case.solver.tolerance, most_unknowns: most_unknowns(case), drawing }
+        Self { model, tolerance: case.solver.tolerance, room: room_of(case), drawing }
     }
 }
 
 /// The last apparatus in three dimensions.
 #[derive(Default)]
 pub(crate) struct InSpace {
-    /// With the scene of the last solids, which is known before they are solved.
-    pub(super) scene: Option<(Geometry, Arc<Scene>)>,
+    /// With the scene of the last solids and their details, which is known before they are solved.
+    pub(super) scene: Option<(Geometry, Arc<Scene>, Option<Arc<Details>>)>,
     last: Option<(Key, Result<Apparatus, SolveError>)>,
+    /// The solution of the foundation of the present case, if it came with that.
+    pub(crate) foundation: Option<Blob>,
+    pub(crate) watcher: Option<Watcher>,
 }
 
 impl InSpace {
@@ -50,10 +56,31 @@ impl InSpace {
         Ok(apparatus)
     }
 
+    /// The lowest voltage on each body of a CAD model that was just solved. Solving it again for each would take too long.
+    pub(crate) fn rough_sites(&self, case: &Case) -> Option<Vec<Ignition>> {
+        let (key, apparatus) =
+            self.last.as_ref().filter(|_| !case.blobs().is_empty() && case.features.is_empty())?;
+        (key.model.1 == case.geometry).then_some(methods::sites(apparatus.as_ref().ok()?, HIGHEST_SITE))
+    }
+
     /// Frees the last apparatus, to make room for another solve.
     pub(super) fn make_room(&mut self) {
         self.last = None;
     }
+}
+
+/// A scene of solids in the gas of a case, and where a discharge may start on it.
+pub(super) fn setting_of(
+    case: &Case,
+    scene: Arc<Scene>,
+    watcher: &Option<Watcher>,
+) -> Result<(Setting, Arc<Starts>), SolveError> {
+    let starts = Arc::new(Starts::new(&scene, &case.inception).map_err(SpatialError::from)?);
+    let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
+    let mut setting =
+        Setting::new(scene, Setting::zone_of(starts.clone()), criterion, room_of(case).unwrap_or_default());
+    setting.watcher = watcher.clone();
+    Ok((setting, starts))
 }
 
 /// Sets some spots on a scene, in an order that does not depend on theirs.

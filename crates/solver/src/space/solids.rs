@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_geometry::Misfit;
-use incept_model::capacity::most_unknowns;
+
 use incept_model::solids::Solids;
 use incept_model::{Case, Feature, Method, Outcome};
-use incept_scene::{Request, Scene, Seated, Starts, lay_out};
-use incept_spatial::{Apparatus, Setting, SpatialError, SurfaceMap, methods};
-use incept_streamer::Criterion;
+use incept_scene::{Request, Scene, Seated, lay_out_detailed};
+use incept_spatial::{Apparatus, SpatialError, SurfaceMap, methods};
+
 use incept_surface::Point;
 
-use super::caution::cautions;
-use super::in_space::{InSpace, Key, seat_all};
+use super::caution::concluded;
+use super::in_space::{InSpace, Key, seat_all, setting_of};
 use crate::SolveError;
 
 fn seat(scene: &Scene, features: &[Feature]) -> Result<Vec<Seated>, SolveError> {
@@ -45,20 +45,18 @@ impl InSpace {
         wants_map: bool,
     ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
         self.scene.take_if(|kept| kept.0 != case.geometry);
-        let scene = match &self.scene {
-            Some((_, scene)) => scene.clone(),
-            None => Arc::new(lay_out(solids).map_err(SpatialError::from)?),
+        let (scene, all) = match &self.scene {
+            Some((_, scene, all)) => (scene.clone(), all.clone()),
+            None => lay_out_detailed(solids)
+                .map(|(scene, all)| (Arc::new(scene), all.map(Arc::new)))
+                .map_err(SpatialError::from)?,
         };
-        self.scene = Some((case.geometry.clone(), scene.clone()));
+        self.scene = Some((case.geometry.clone(), scene.clone(), all.clone()));
+        if let Some(all) = all {
+            return self.solve_details(case, (solids, &all), scene, wants_map);
+        }
         let (spots, tolerance) = (seat(&scene, &case.features)?, case.solver.tolerance);
-        let starts = Arc::new(Starts::new(&scene, &case.inception).map_err(SpatialError::from)?);
-        let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
-        let setting = Setting::new(
-            scene.clone(),
-            Setting::zone_of(starts.clone()),
-            criterion,
-            most_unknowns(case).unwrap_or_default(),
-        );
+        let (setting, starts) = setting_of(case, scene.clone(), &self.watcher)?;
         let answer = if case.solver.method == Method::Plain {
             self.make_room();
             match methods::plain(&setting, &spots, tolerance) {
@@ -81,7 +79,6 @@ impl InSpace {
                 )?,
             }
         };
-        let message = cautions(&scene, Some(&starts), &spots, &answer).join("; and ");
-        Ok((Outcome { message, ..answer.outcome }, answer.map))
+        Ok(concluded(&scene, &starts, &spots, answer, case))
     }
 }

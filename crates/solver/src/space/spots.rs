@@ -10,7 +10,7 @@ use incept_defeaturing::outcome::{set, set_change};
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_geometry::{Side, SpotSeat};
 use incept_mesh::Symmetry;
-use incept_model::capacity::most_unknowns;
+use incept_model::capacity::room_of;
 use incept_model::{Case, Extent, Feature, Flag, Method, Outcome, Quantity};
 use incept_numerics::Ball;
 use incept_scene::{Request, Sweep};
@@ -23,9 +23,6 @@ use super::in_space::{InSpace, Key, seat_all};
 use super::swept_field::SweptField;
 use crate::kept::Kept;
 use crate::{SolveError, plane};
-
-/// A layout with more panels than this would take many minutes and gigabytes to solve afresh in space.
-const MOST_PANELS_AFRESH: usize = 200;
 
 fn is_round(feature: &Feature) -> bool {
     feature.length_mm.is_none_or(|length| length == feature.width_mm)
@@ -98,7 +95,7 @@ fn swept(
         Arc::new(scene),
         StartZone { bodies, excluded },
         criterion,
-        most_unknowns(case).unwrap_or_default(),
+        room_of(case).unwrap_or_default(),
     );
     let far = if sweep.symmetry == Symmetry::Planar {
         3.0 * setting.scene.bounds.radius + sweep.spread
@@ -187,9 +184,7 @@ impl InSpace {
         let scene = &apparatus.setting.scene;
         let seated = seat_all(scene, spots.iter().zip(&alongs).map(request).collect())?;
         // A planar layout has no end, and so cannot be solved afresh in space.
-        let afresh = (is_plain
-            && sweep.symmetry == Symmetry::Axisymmetric
-            && scene.panels.len() <= MOST_PANELS_AFRESH)
+        let afresh = (is_plain && sweep.symmetry == Symmetry::Axisymmetric)
             .then(|| methods::plain(&apparatus.setting, &seated, tolerance));
         let mut answer = match afresh {
             Some(Err(SpatialError::TooLarge(..))) | None if is_plain => {

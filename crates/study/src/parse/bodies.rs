@@ -5,19 +5,24 @@ use incept_model::Allowed;
 use incept_model::assembly::{Material, Supply};
 
 use super::scope::Scope;
-use super::{figure, foreign, outline, solid};
+use super::{cad, figure, foreign, outline, solid};
+use crate::cad::Taker;
 use crate::form::{Form, Key, Keys, key, names, required, words};
 use crate::place::GeometryKind;
 use crate::recipe::Recipe;
 use crate::section::{Section, Value};
 
 /// Each with its material, unless that needs a permittivity.
-const ROLES: [(&str, Option<Material>); 4] = [
+const ROLES: [(&str, Option<Material>); 5] = [
     ("live", Some(Material::Live(Supply::WHOLE))),
     ("grounded", Some(Material::Grounded)),
     ("floating", Some(Material::Floating)),
     ("insulator", None),
+    (IGNORED, None),
 ];
+
+/// The role of a section that is no body, but leaves solids of a CAD file out.
+const IGNORED: &str = "ignored";
 /// Each kind of boundary, with whether it is grounded unless it has no shape.
 const BOUNDARIES: [(&str, Option<bool>); 3] =
     [("grounded", Some(true)), ("insulating", Some(false)), ("open", None)];
@@ -47,6 +52,7 @@ pub(crate) const BODY: Keys = &[
     outline::KEYS,
     outline::NESTED,
     figure::KEYS,
+    cad::KEYS,
     solid::KEYS,
     solid::PARTS,
     outline::FILLET,
@@ -67,6 +73,7 @@ pub(crate) const BOUNDARY: Keys = &[
     outline::KEYS,
     outline::NESTED,
     figure::KEYS,
+    cad::KEYS,
     solid::KEYS,
     solid::PARTS,
     outline::FILLET,
@@ -132,9 +139,9 @@ impl Roster {
     }
 }
 
-/// Reads a shape, given its name, its section, and whether that is the boundary's.
+/// Reads a shape, given its name, its section, and what that stands for.
 type ReadShape<'s, 'a, T> =
-    dyn FnMut(&str, &Section<'a>, bool, &mut Scope<'a>) -> Result<Recipe<T>, InputError> + 's;
+    dyn FnMut(&str, &Section<'a>, Taker, &mut Scope<'a>) -> Result<Recipe<T>, InputError> + 's;
 
 /// The bodies in the order of the file, the boundary, and the names of them all.
 type Bodies<T> = (Recipe<Vec<(Material, T)>>, Recipe<Outside<T>>, Roster);
@@ -148,13 +155,15 @@ pub(super) fn parse<'a, T: 'static>(
     let sections = root.section("body")?.entries();
     if sections.is_empty() {
         let remedy = match kind {
-            GeometryKind::Solids => "add a section like [body.rod] for each",
+            GeometryKind::Solids => {
+                "add a section like [body.rod] for each; `incept check` lists the solids of a CAD file"
+            }
             _ => "add a section like [body.rod] for each; `incept check` lists a drawing's regions",
         };
         return Err(root.section("geometry")?.error("this geometry has no bodies", remedy));
     }
     let mut reader = Reader { kind, scope, shape, roster: Roster::default() };
-    let bodies = sections.iter().map(|(name, value)| reader.body(name, value));
+    let bodies = sections.iter().filter_map(|(name, value)| reader.body(name, value).transpose());
     let bodies = Recipe::all(bodies.collect::<Result<_, _>>()?);
     Ok((bodies, reader.boundary(&root.section("boundary")?)?, reader.roster))
 }
@@ -176,19 +185,26 @@ impl<'a, T: 'static> Reader<'_, '_, 'a, T> {
         }
     }
 
-    fn body(&mut self, name: &str, value: &Value<'a>) -> Result<Recipe<(Material, T)>, InputError> {
+    fn body(&mut self, name: &str, value: &Value<'a>) -> Result<Option<Recipe<(Material, T)>>, InputError> {
         let section = value.as_section();
         let section =
             section.ok_or_else(|| value.expected("a section", "start each body like [body.rod]"))?;
         self.check_keys(&section, BODY)?;
         section.require("role", "the choices are: live, grounded, floating, insulator")?;
         let role = section.choice("role", &ROLES)?.flatten();
-        if role.is_some() {
+        let is_ignored = section
+            .get("role")
+            .is_some_and(|role| role.text().is_ok_and(|role| role.eq_ignore_ascii_case(IGNORED)));
+        if role.is_some() || is_ignored {
             section.refuse(&["permittivity"], "role = \"insulator\"")?;
         }
         if !matches!(role, Some(Material::Live(_))) {
             section.refuse(&["potential", "phase_deg"], "role = \"live\"")?;
         }
+        if is_ignored {
+            return (self.shape)(name, &section, Taker::Ignored, self.scope).map(|_| None);
+        }
+        let taker = Taker::Body { index: self.roster.solid.len(), is_conductor: role.is_some() };
         let material = match role {
             Some(Material::Live(_)) => self.supply(&section)?.map(Material::Live),
             Some(conductor) => Recipe::fixed(conductor),
@@ -200,8 +216,8 @@ impl<'a, T: 'static> Reader<'_, '_, 'a, T> {
         };
         self.roster.register(name, &section)?;
         self.roster.solid.push(name.to_owned());
-        let shape = (self.shape)(name, &section, false, self.scope)?;
-        Ok(Recipe::new(move |v| (material.at(v), shape.at(v))))
+        let shape = (self.shape)(name, &section, taker, self.scope)?;
+        Ok(Some(Recipe::new(move |v| (material.at(v), shape.at(v)))))
     }
 
     fn supply(&mut self, section: &Section<'a>) -> Result<Recipe<Supply>, InputError> {
@@ -225,7 +241,7 @@ impl<'a, T: 'static> Reader<'_, '_, 'a, T> {
             let name = self.roster.register_boundary(section, "boundary")?;
             self.roster.solid.extend(is_grounded.then(|| name.to_owned()));
             let kind = if is_grounded { Outside::Grounded } else { Outside::Insulating };
-            return Ok((self.shape)(name, section, true, self.scope)?.map(kind));
+            return Ok((self.shape)(name, section, Taker::Boundary, self.scope)?.map(kind));
         }
         section.refuse(&names(&BOUNDARY[1..]), "a grounded or insulating boundary")?;
         if let Some(level) = section.get("ground_mm") {

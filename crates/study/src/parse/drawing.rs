@@ -1,7 +1,7 @@
 //! The keys of `[geometry]` that name a drawing, and those by which a body takes its outline from it.
 
 use incept_formats::InputError;
-use incept_formats::dxf::{Affine, Drawing, Measure, RegionMap, Settings, UNITS};
+use incept_formats::dxf::{Affine, Drawing, Settings, UNITS};
 use incept_model::Allowed;
 use incept_model::assembly::Pair;
 
@@ -12,20 +12,6 @@ use crate::section::{Section, Value};
 
 /// A point of the drawing.
 pub(super) const POINT: Form = Form::List(&Form::Number(Allowed::Finite));
-
-/// What a study file's drawing holds, whatever bodies the study has.
-pub struct Survey {
-    /// The study's name.
-    pub name: String,
-    /// Whether it has any bodies yet.
-    pub has_bodies: bool,
-    /// The regions, or why they cannot be found.
-    pub map: Result<RegionMap, InputError>,
-    /// The drawing's unit, and the size of all of it.
-    pub measure: Measure,
-    /// What of it cannot be read.
-    pub warnings: Vec<String>,
-}
 
 pub(super) fn snap(geometry: &Section) -> Result<Option<f64>, InputError> {
     geometry.get("snap_mm").map(|value| number_in(&value, Allowed::Positive)).transpose()

@@ -17,7 +17,7 @@ pub(super) const KEYS: &[Key] = &[
     key(
         "inside_mm",
         Form::Either(&[drawing::POINT, Form::List(&drawing::POINT)]),
-        "A point in its region of the drawing, or one in each of several.",
+        "A point in its region of the drawing or its solid of the CAD file, or one in each of several.",
     ),
 ];
 

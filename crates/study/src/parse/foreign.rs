@@ -5,7 +5,7 @@ use incept_formats::InputError;
 use crate::section::Section;
 
 /// Each 2D key of a body without its unit, and the remedy in a 3D study.
-const OF_FIGURES: [(&str, &str); 6] = [
+const OF_FIGURES: [(&str, &str); 5] = [
     (
         "circle",
         "write `sphere_mm`, `cylinder_mm` or `torus_mm`, or put it inside `revolve = { ... }` or `extrude = { ... }`",
@@ -17,11 +17,10 @@ const OF_FIGURES: [(&str, &str); 6] = [
     ("path", "put it inside `revolve = { ... }` or `extrude = { ... }`"),
     ("outlines", "put it inside `revolve = { ... }` or `extrude = { ... }`, or list solids under `parts`"),
     ("layer", "give the body a solid, such as `sphere_mm`, `cylinder_mm` or `revolve`"),
-    ("inside", "give the body a solid, such as `sphere_mm`, `cylinder_mm` or `revolve`"),
 ];
 
 /// Each 3D key of a body without its unit, and what stands for it in a 2D study.
-const OF_SOLIDS: [(&str, &str); 7] = [
+const OF_SOLIDS: [(&str, &str); 9] = [
     ("sphere", "write `circle_mm`"),
     ("cylinder", "write `rectangle_mm` or `circle_mm`"),
     ("box", "write `rectangle_mm`"),
@@ -29,6 +28,8 @@ const OF_SOLIDS: [(&str, &str); 7] = [
     ("revolve", "give its outline directly, as `path_mm`"),
     ("extrude", "give its outline directly, as `path_mm`"),
     ("parts", "write `outlines`"),
+    ("solids", "write `layer` or `inside_mm`"),
+    ("detailed_solids", "write `layer` or `inside_mm`"),
 ];
 
 /// Refuses an outline where a 3D study needs a solid.

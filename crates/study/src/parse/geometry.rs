@@ -5,13 +5,14 @@ use std::sync::Arc;
 use incept_formats::InputError;
 use incept_formats::dxf::{self, Drawing, Measure};
 use incept_model::assembly::{self, Assembly};
-use incept_model::solids::{self, Solids};
+use incept_model::solids::{self, Part, Solids};
 use incept_model::{Allowed, Geometry, PinPlate};
 
 use super::bodies::{self, Outside, Roster};
 use super::files::Files;
 use super::scope::Scope;
-use super::{drawing, figure, solid};
+use super::{cad, drawing, figure, solid};
+use crate::cad::{Roles, Taker};
 use crate::form::{Form, Key, key, words};
 use crate::place::GeometryKind;
 use crate::recipe::Recipe;
@@ -31,7 +32,7 @@ pub(super) const KEYS: &[Key] = &[
         Form::WordOrFirst(|| words(&KINDS)),
         "The preset, the symmetry of a drawing's bodies, or solids.",
     ),
-    key("file", Form::Text, "A DXF drawing."),
+    key("file", Form::Text, "A DXF drawing; in 3D, a STEP file or a Gmsh mesh."),
     key(
         "file_unit",
         Form::Word(|| dxf::UNITS.map(|unit| unit.name).into()),
@@ -44,13 +45,23 @@ pub(super) const KEYS: &[Key] = &[
         "Two points of the drawing on its axis: the origin, and one further along.",
     ),
     key(
+        "gmsh_timeout_s",
+        Form::Number(Allowed::Positive),
+        "How long Gmsh may take to mesh a STEP file; by default 600.",
+    ),
+    key(
+        "triangles_per_turn",
+        Form::Whole(6),
+        "How finely Gmsh meshes the free-form faces of a STEP file; by default 12.",
+    ),
+    key(
         "mirror",
         Form::List(&Form::Word(|| AXES.into())),
         "In 3D, the axes across which the planes through the origin are ones of symmetry.",
     ),
 ];
 
-/// Those of the keys that only a 2D study has.
+/// Those of the keys that go with a drawing. A CAD file has the first two as well.
 const OF_DRAWINGS: [&str; 4] = ["file", "file_unit", "snap_mm", "axis_mm"];
 
 /// A study's apparatus.
@@ -60,6 +71,8 @@ pub(super) struct Apparatus {
     pub roster: Roster,
     /// The unit and size of the drawing, if there is one.
     pub drawing: Option<Measure>,
+    /// The CAD file, if there is one.
+    pub roles: Option<Roles>,
 }
 
 pub(super) fn kind(geometry: &Section) -> Result<GeometryKind, InputError> {
@@ -77,14 +90,21 @@ pub(super) fn parse<'a>(
         let remedy = "draw the plane of symmetry as part of an insulating [boundary], or set kind = \"3d\"";
         return Err(mirror.error("is a 3D key, but this study is 2D", remedy));
     }
+    if kind != GeometryKind::Solids {
+        geometry.refuse(&cad::OF_FILE, "a STEP file, and kind = \"3d\"")?;
+    }
     if kind == GeometryKind::PinPlate {
         geometry.refuse(&OF_DRAWINGS, "a [geometry] of kind = \"planar\" or \"axisymmetric\"")?;
         root.refuse(&["boundary", "body"], "a [geometry] of kind = \"planar\", \"axisymmetric\" or \"3d\"")?;
-        return Ok(Apparatus { geometry: None, roster: Roster::of_pin_plate(), drawing: None });
+        return Ok(Apparatus { geometry: None, roster: Roster::of_pin_plate(), drawing: None, roles: None });
     }
     let of_preset: Vec<_> = PinPlate::keys().map(|key| key.name).collect();
     geometry.refuse(&of_preset, "kind = \"pin-plate\"")?;
-    if kind == GeometryKind::Solids { in_space(root, scope) } else { in_plane(root, kind, scope, files) }
+    if kind == GeometryKind::Solids {
+        in_space(root, scope, files)
+    } else {
+        in_plane(root, kind, scope, files)
+    }
 }
 
 fn in_plane<'a>(
@@ -95,10 +115,12 @@ fn in_plane<'a>(
 ) -> Result<Apparatus, InputError> {
     let (geometry, axisymmetric) = (root.section("geometry")?, kind == GeometryKind::Axisymmetric);
     let (snap, mut drawing) = (drawing::snap(&geometry)?, drawing::open(&geometry, axisymmetric, files)?);
-    let (bodies, outside, roster) =
-        bodies::parse(root, kind, scope, &mut |name, section, is_boundary, scope| {
-            figure::figure(name, section, is_boundary, drawing.as_mut(), scope)
-        })?;
+    let (bodies, outside, roster) = bodies::parse(root, kind, scope, &mut |name, section, taker, scope| {
+        if taker == Taker::Ignored {
+            return Err(section.error("only solids of a CAD file can be ignored", "remove this section"));
+        }
+        figure::figure(name, section, taker == Taker::Boundary, drawing.as_mut(), scope)
+    })?;
     drawing.iter().for_each(|drawing| drawing.report(&mut files.notes));
     let snap_mm = snap.or(drawing.as_ref().map(Drawing::precision)).unwrap_or(0.0);
     let geometry = Recipe::new(move |v| {
@@ -111,20 +133,45 @@ fn in_plane<'a>(
         let bodies = bodies.at(v).into_iter().map(|(material, figure)| assembly::Body { material, figure });
         Geometry::Assembly(Arc::new(Assembly { axisymmetric, boundary, bodies: bodies.collect(), snap_mm }))
     });
-    Ok(Apparatus { geometry: Some(geometry), roster, drawing: drawing.as_ref().map(Drawing::measure) })
+    Ok(Apparatus {
+        geometry: Some(geometry),
+        roster,
+        drawing: drawing.as_ref().map(Drawing::measure),
+        roles: None,
+    })
 }
 
-fn in_space<'a>(root: &Section<'a>, scope: &mut Scope<'a>) -> Result<Apparatus, InputError> {
+fn in_space<'a>(
+    root: &Section<'a>,
+    scope: &mut Scope<'a>,
+    files: &mut Files,
+) -> Result<Apparatus, InputError> {
     let geometry = root.section("geometry")?;
-    if let Some(value) = OF_DRAWINGS.iter().find_map(|key| geometry.get(key)) {
+    if let Some(value) = OF_DRAWINGS[2..].iter().find_map(|key| geometry.get(key)) {
         let remedy = "remove it, and give each body a solid, such as `sphere_mm`, `cylinder_mm` or `revolve`";
         return Err(value.error("is a 2D key, but this study is 3D", remedy));
     }
     let mirrors = mirrors(&geometry)?;
+    let (file, mut claims) = (cad::open(&geometry, files)?, Vec::new());
     let (bodies, outside, roster) =
-        bodies::parse(root, GeometryKind::Solids, scope, &mut |name, section, _, scope| {
-            solid::part(name, section, scope)
+        bodies::parse(root, GeometryKind::Solids, scope, &mut |name, section, taker, scope| {
+            if file.is_none() || (solid::is_given(section) && taker != Taker::Ignored) {
+                section.refuse(
+                    &["solids", "detailed_solids", "inside_mm"],
+                    "a `file` under [geometry], in place of a solid of its own",
+                )?;
+                return match taker {
+                    Taker::Ignored => {
+                        Err(section.error("only solids of a CAD file can be ignored", "remove this section"))
+                    }
+                    _ => solid::part(name, section, scope),
+                };
+            }
+            claims.push(cad::claim(name, section, taker)?);
+            Ok(Recipe::fixed(Part { name: name.to_owned(), ..Part::default() }))
         })?;
+    let roles = file.map(|file| Roles::new(files.study, file, claims)).transpose()?;
+    let cad = roles.as_ref().map(|roles| cad::model(roles, files)).transpose()?;
     if let Some(level) = root.section("boundary")?.get("ground_mm").filter(|_| mirrors[2]) {
         return Err(level.error("and the mirror \"z\" are parallel planes", "keep one of them"));
     }
@@ -136,9 +183,14 @@ fn in_space<'a>(root: &Section<'a>, scope: &mut Scope<'a>) -> Result<Apparatus, 
             Outside::Grounded(part) => solids::Boundary::Grounded(part),
         };
         let bodies = bodies.at(v).into_iter().map(|(material, part)| solids::Body { material, part });
-        Geometry::Solids(Arc::new(Solids { boundary, bodies: bodies.collect(), mirrors }))
+        Geometry::Solids(Arc::new(Solids { boundary, bodies: bodies.collect(), mirrors, cad: cad.clone() }))
     });
-    Ok(Apparatus { geometry: Some(geometry), roster, drawing: None })
+    Ok(Apparatus {
+        geometry: Some(geometry),
+        roster,
+        drawing: roles.as_ref().map(|roles| roles.file.measure()),
+        roles,
+    })
 }
 
 /// For each axis, whether `mirror` names it.

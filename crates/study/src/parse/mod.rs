@@ -1,6 +1,7 @@
 //! The study file's sections. Each has a module that declares and reads its keys, and `layout` combines the numbers.
 
 mod bodies;
+mod cad;
 mod drawing;
 mod feature;
 mod figure;
@@ -18,14 +19,16 @@ mod solver;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use incept_formats::{InputError, Notes, shorten, suggest};
 use incept_model::{Allowed, Case, Feature, PinPlate};
 
 pub(crate) use self::bodies::{BODY, BOUNDARY};
-pub use self::drawing::Survey;
-use self::files::{Fetch, Files};
+
+use self::files::Files;
+pub(crate) use self::files::Origin;
 use self::geometry::Apparatus;
 use self::scope::Scope;
 use crate::axis::number_in;
@@ -35,7 +38,7 @@ use crate::place::GeometryKind;
 use crate::points::Points;
 use crate::section::{Document, Section};
 use crate::study::Drafting;
-use crate::{Limits, Source, Study};
+use crate::{Contents, Limits, Source, Study, Survey};
 
 pub(crate) const NAME: Key = key("name", Form::Text, "The results folder; by default the file's stem.");
 
@@ -58,13 +61,13 @@ pub(crate) const SECTIONS: &[(&str, &[Key])] = &[
 /// The files in a results folder start with these, so no study's folder may.
 const RESERVED_NAMES: [&str; 4] = ["ledger.sqlite", "access.toml", "coordinator.key", "coordinator.lock"];
 
-pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) -> Result<Study, InputError> {
+pub(crate) fn study(path: &Path, text: String, origin: Origin, notes: Notes) -> Result<Study, InputError> {
     let document = Document::parse(path, &text)?;
     let root = document.root();
     check_keys(&root)?;
     let name = name(&root, path)?;
 
-    let mut files = Files { study: path, fetch, attachments: BTreeMap::new(), notes };
+    let mut files = Files { study: path, origin, attachments: BTreeMap::new(), notes };
     if root.entries().is_empty() {
         files.notes.warn(
             "this study file is empty, and so stands for the benchmark: a pin and a plate in air".to_owned(),
@@ -72,7 +75,8 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
     }
     let mut scope = Scope::parse(&root.section("parameters")?)?;
     let kind = geometry::kind(&root.section("geometry")?)?;
-    let Apparatus { geometry, roster, drawing } = geometry::parse(&root, kind, &mut scope, &mut files)?;
+    let Apparatus { geometry, roster, drawing, roles } =
+        geometry::parse(&root, kind, &mut scope, &mut files)?;
     let exclude = inception::exclude(&root.section("inception")?, kind, &mut scope)?;
     let feature = root.section("feature")?;
     let (extent, direction) =
@@ -129,31 +133,35 @@ pub(crate) fn study(path: &Path, text: String, fetch: &mut Fetch, notes: Notes) 
         limits,
         notes: files.notes,
         drawing,
+        roles: roles.map(Arc::new),
         ranking: None,
     }
     .settled())
 }
 
-/// The regions of a study file's drawing, if it has one.
-pub(crate) fn survey(
-    path: &Path,
-    text: &str,
-    fetch: &mut Fetch,
-    most: usize,
-) -> Result<Option<Survey>, InputError> {
+/// What a study file's drawing or CAD file holds, if it has one.
+pub(crate) fn survey(path: &Path, text: &str, most: usize) -> Result<Option<Survey>, InputError> {
     let document = Document::parse(path, text)?;
     let root = document.root();
     check_keys(&root)?;
-    let mut files = Files { study: path, fetch, attachments: BTreeMap::new(), notes: Notes::default() };
+    let mut files =
+        Files { study: path, origin: Origin::Disk, attachments: BTreeMap::new(), notes: Notes::default() };
     let geometry = root.section("geometry")?;
-    let axisymmetric = match geometry::kind(&geometry)? {
-        GeometryKind::PinPlate | GeometryKind::Solids => return Ok(None),
-        kind => kind == GeometryKind::Axisymmetric,
+    let found = match geometry::kind(&geometry)? {
+        GeometryKind::PinPlate => None,
+        GeometryKind::Solids => {
+            cad::open(&geometry, &mut files)?.map(|file| (file.measure(), Contents::Solids(file.listed)))
+        }
+        kind => {
+            drawing::open(&geometry, kind == GeometryKind::Axisymmetric, &mut files)?.map(|mut drawing| {
+                let map = drawing.region_map(most, &mut files.notes);
+                (drawing.measure(), Contents::Regions(map))
+            })
+        }
     };
-    let Some(mut drawing) = drawing::open(&geometry, axisymmetric, &mut files)? else { return Ok(None) };
-    let map = drawing.region_map(most, &mut files.notes);
+    let Some((measure, contents)) = found else { return Ok(None) };
     let (name, has_bodies) = (name(&root, path)?, !root.section("body")?.entries().is_empty());
-    Ok(Some(Survey { name, has_bodies, map, measure: drawing.measure(), warnings: files.notes.warnings }))
+    Ok(Some(Survey { name, has_bodies, contents, measure, warnings: files.notes.warnings }))
 }
 
 fn keys_of(section: &str, own: &[Key]) -> Vec<&'static str> {

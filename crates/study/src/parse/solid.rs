@@ -90,6 +90,11 @@ const SEVERAL: &str =
 pub(super) const PARTS: &[Key] =
     &[key("parts", LIST, "Several solids; the body is whatever lies in any of them.")];
 
+/// Whether a section describes a solid itself.
+pub(super) fn is_given(section: &Section) -> bool {
+    names(&[KEYS, PARTS]).into_iter().any(|key| section.get(key).is_some())
+}
+
 /// Reads the shape of a body or of an enclosure.
 pub(super) fn part<'a>(
     name: &str,

@@ -64,7 +64,7 @@ fn every_solid_reaches_the_case() {
             Form::Extruded { outlines: vec![disc(3.0), disc(2.0)], fillet: 0.0, ends: [-1.0, 25.4] },
         ),
     ] {
-        let Solids { boundary, bodies, mirrors } = first(&study(keys));
+        let Solids { boundary, bodies, mirrors, .. } = first(&study(keys));
         assert_eq!(
             (boundary, mirrors, bodies[0].material),
             (Boundary::Open, [false; 3], Material::Live(Supply::WHOLE))

@@ -1,6 +1,7 @@
 //! `incept check`: validates a study, counts its points and draws its geometry, without solving.
 
 mod findings;
+mod model;
 mod plane;
 mod solids;
 
@@ -12,9 +13,10 @@ use clap::Args;
 use incept_aggregator::{counted, significant};
 use incept_drawing::regions_svg;
 use incept_model::Geometry;
-use incept_study::{Budget, RegionMap, Study, Survey, survey};
+use incept_study::{Budget, Contents, RegionMap, Study, Survey, survey};
 
 use self::findings::Findings;
+use super::candidates::Candidates;
 use super::exit::{Exit, Failure};
 use super::review::Review;
 use super::{options, output};
@@ -31,30 +33,41 @@ pub struct Arguments {
     /// Where to write the drawing [default: the study's name, with .svg]
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
-    /// Also place and draw the candidates of a ranking
-    #[arg(long, value_name = "FILE")]
-    candidates: Option<PathBuf>,
+    #[command(flatten)]
+    candidates: Candidates,
 }
 
 pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit, Failure> {
-    let survey = survey(&file, MOST_REGIONS)?;
-    if let Some(Survey { name, has_bodies: false, map, measure, warnings }) = survey {
-        warnings
-            .iter()
-            .for_each(|warning| output::note(format_args!("warning: {}: {warning}", file.display())));
-        output::print(format_args!("{name}: no bodies yet. {measure}\n"))?;
-        return show_regions(&map?, svg, &name).map(|()| Exit::Success);
+    if let Some(Survey { name, has_bodies, contents, measure, warnings }) = survey(&file, MOST_REGIONS)? {
+        if !has_bodies {
+            warnings
+                .iter()
+                .for_each(|warning| output::note(format_args!("warning: {}: {warning}", file.display())));
+            output::print(format_args!("{name}: no bodies yet. {measure}\n"))?;
+        }
+        // What the file holds comes first, since it helps most when a body is refused.
+        let beside = svg.as_ref().map_or(name.clone(), |svg| svg.with_extension("").display().to_string());
+        let target = |suffix: &str| {
+            if has_bodies { (None, format!("{beside}-{suffix}")) } else { (svg.clone(), name.clone()) }
+        };
+        match contents {
+            Contents::Regions(Err(_)) if has_bodies => {}
+            Contents::Regions(map) => show_regions(&map?, target("regions"))?,
+            Contents::Solids(model) => {
+                output::print(model::table(&model))?;
+                let (chosen, stem) = target("solids");
+                output::note(format_args!(
+                    "Wrote {}",
+                    write_picture(chosen, &stem, &model::picture(&model))?.display()
+                ));
+            }
+        }
+        if !has_bodies {
+            return Ok(Exit::Success);
+        }
     }
-    // The regions come first, since they help most when a body's outline is refused.
-    if let Some(Survey { name, map: Ok(map), .. }) = &survey {
-        let beside = svg.as_ref().map(|svg| svg.with_extension("").display().to_string());
-        show_regions(map, None, &format!("{}-regions", beside.as_ref().unwrap_or(name)))?;
-    }
-    let mut study = Study::load(&file)?;
-    if let Some(candidates) = candidates {
-        // No budget affects where the candidates are.
-        study = study.with_candidates(&candidates, Budget::Volts(1.0), false)?;
-    }
+    // No budget affects where the candidates are.
+    let study = candidates.ranking(Study::load(&file)?, Budget::Volts(1.0), false)?;
     options::warn(&study, study.warnings());
     let Findings { picture, bodies, placed, misfits } = match study.case(0).geometry {
         Geometry::Solids(_) => solids::findings(&study, &warned(&study, Review::of_solids(&study)?))?,
@@ -73,7 +86,7 @@ pub fn run(Arguments { study: file, svg, candidates }: Arguments) -> Result<Exit
             .ok();
     }
     text.extend(study.drawing().map(|drawing| format!("\n{drawing}")));
-    output::print(format_args!("{text}\n\n{bodies}"))?;
+    output::print(format_args!("{text}\n\n{bodies}{}", model::details(&study)))?;
     output::note(format_args!("Wrote {}", svg.display()));
     Ok(Exit::Success)
 }
@@ -100,7 +113,7 @@ fn write_picture(chosen: Option<PathBuf>, stem: &str, picture: &str) -> Result<P
 }
 
 /// Lists and draws the regions of a drawing, each with a point to pick it by.
-fn show_regions(map: &RegionMap, chosen: Option<PathBuf>, stem: &str) -> Result<(), Failure> {
+fn show_regions(map: &RegionMap, (chosen, stem): (Option<PathBuf>, String)) -> Result<(), Failure> {
     let mut table = format!("The drawing has {}", counted(map.count as u64, "closed region"));
     table.extend(
         (map.regions.len() < map.count).then(|| format!("; these are the {} largest", map.regions.len())),
@@ -117,7 +130,7 @@ fn show_regions(map: &RegionMap, chosen: Option<PathBuf>, stem: &str) -> Result<
         .ok();
     }
     output::print(table + "\n")?;
-    let svg = write_picture(chosen, stem, &regions_svg(&map.regions, &map.lines))?;
+    let svg = write_picture(chosen, &stem, &regions_svg(&map.regions, &map.lines))?;
     output::note(format_args!("Wrote {}", svg.display()));
     Ok(())
 }

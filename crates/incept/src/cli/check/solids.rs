@@ -4,8 +4,9 @@ use std::slice;
 
 use incept_aggregator::align;
 use incept_drawing::{Mark, SolidScene, View, sheet};
-use incept_model::Geometry;
 use incept_model::solids::Boundary;
+use incept_model::{Geometry, Shape};
+use incept_numerics::Ball;
 use incept_scene::{Medium, Scene};
 use incept_solver::{SolveError, shapes};
 use incept_study::Study;
@@ -19,6 +20,12 @@ pub fn findings(study: &Study, review: &Review<SolidsReview>) -> Result<Findings
     let SolidsReview { scene, starts, sharp_edges } = &review.geometry;
     let mut first = None;
     let (balls, misfits) = place_all(study, review.point, |feature| {
+        if let Shape::Detail { .. } = feature.shape {
+            return Ok(Ball {
+                centre: [feature.x_mm, feature.y_mm, feature.z_mm].into(),
+                radius: feature.width_mm / 2.0,
+            });
+        }
         let map = shapes(scene, slice::from_ref(feature))?;
         let ball = map.features[0];
         first.get_or_insert(map);

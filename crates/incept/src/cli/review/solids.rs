@@ -15,6 +15,9 @@ const TRIED: u64 = 12;
 /// How many parts of panels are tried in the search for a point that a solid excludes.
 const MOST_PARTS: usize = 20_000;
 
+/// A point of an edge is compared with so many of those before it, which keeps the time in step with a large model.
+const RECENT_EDGES: usize = 2000;
+
 /// Solids, laid out.
 pub struct SolidsReview {
     pub scene: Scene,
@@ -57,7 +60,12 @@ impl Review<SolidsReview> {
                 [Some(edge.body), edge.junction].into_iter().flatten().any(|body| starts.bodies[body]);
             if edge.is_singular && may_start && starts.depth(edge.point) < 0.0 {
                 // The panels on both sides of an edge give the same point.
-                match edges.iter_mut().find(|known| (known.point - edge.point).norm() < 1e-3 * edge.room) {
+                match edges
+                    .iter_mut()
+                    .rev()
+                    .take(RECENT_EDGES)
+                    .find(|known| (known.point - edge.point).norm() < 1e-3 * edge.room)
+                {
                     Some(known) => known.room = known.room.min(edge.room),
                     None => edges.push(edge),
                 }
@@ -66,7 +74,7 @@ impl Review<SolidsReview> {
         let sharp = |edge: &Edge| Sharp {
             bodies: (edge.body, edge.junction),
             place: At(edge.point).to_string(),
-            fillet: (!is_extruded(&case, &scene.bodies[edge.body].name)).then_some(0.2 * edge.room),
+            fillet: (!takes_no_fillet(&case, &scene.bodies[edge.body].name)).then_some(0.2 * edge.room),
         };
         let name = |body: usize| &*scene.bodies[body].name;
         warnings.extend(sharpness::warnings(edges.iter().map(sharp).collect(), "edge", name));
@@ -75,11 +83,13 @@ impl Review<SolidsReview> {
     }
 }
 
-/// Whether a body of a case has a part that is an extrusion.
-fn is_extruded(case: &Case, name: &str) -> bool {
+/// Whether a body of a case comes from a CAD file, or has a part that is an extrusion.
+fn takes_no_fillet(case: &Case, name: &str) -> bool {
     let Geometry::Solids(solids) = &case.geometry else { return false };
-    let own = solids.bodies.iter().filter(|body| body.part.name == name).flat_map(|body| &body.part.solids);
-    { own }.any(|solid| matches!(solid.form, Form::Extruded { .. }))
+    let mut own = solids.bodies.iter().filter(|body| body.part.name == name).map(|body| &body.part.solids);
+    own.any(|solids| {
+        solids.is_empty() || solids.iter().any(|solid| matches!(solid.form, Form::Extruded { .. }))
+    })
 }
 
 /// Whether all of some panels are certain to lie outside what is excluded. Each is halved until its parts are further from

@@ -1,0 +1,10 @@
+//! The part of a scene that comes from a CAD model: its [`tiles`], their [`contact`] with the study's own solids, and the [`detail`]s
+//! of a detailed model, which are set among the panels as a [`twin`].
+
+pub(crate) mod contact;
+mod detail;
+pub(crate) mod tiles;
+mod twin;
+
+pub use detail::{Detail, Details};
+pub use twin::{Twin, TwinPart};

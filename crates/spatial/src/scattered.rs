@@ -1,0 +1,162 @@
+//! What some spots change in the simplified field, at one level of resolution.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use incept_numerics::Phasor;
+use incept_scene::{Scene, Spot};
+use incept_surface::{Point, Vector};
+
+use crate::SpatialError;
+use crate::apparatus::Apparatus;
+use crate::background::{Background, Charges};
+use crate::indicators::felt_by_line;
+use crate::minimise::Line;
+use crate::terrain::Terrain;
+
+/// What one spot has of a correction.
+pub(crate) struct Host {
+    /// The index of that.
+    pub correction: usize,
+    /// The indices of its elements around the spot, and on it.
+    pub collar: Range<usize>,
+    pub skin: Range<usize>,
+    /// For each of those in turn, its index among the terrain's panels if it is one.
+    pub indices: Vec<Option<usize>>,
+    /// The simplified field, as it is known there.
+    pub background: Arc<dyn Background>,
+    /// Its strength at the spot.
+    pub strength: f64,
+}
+
+impl Host {
+    /// Its elements, each with its index among the terrain's panels if it is one.
+    pub fn elements(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
+        self.collar.clone().chain(self.skin.clone()).zip(self.indices.iter().copied())
+    }
+}
+
+/// The corrections of some spots.
+pub(crate) struct Scattered {
+    pub corrections: Vec<Arc<Charges>>,
+    /// The exact geometry's surfaces.
+    pub terrain: Terrain,
+    /// For each spot.
+    pub hosts: Vec<Host>,
+    /// The relative error of the fields that the spots were solved in.
+    pub error: f64,
+    /// Those of the largest system.
+    pub unknowns: usize,
+    /// Whether the level is finer than the one before on every panel.
+    pub has_order: bool,
+}
+
+/// Some spots in the simplified field, which can be solved at any level.
+pub(crate) trait Scatterers {
+    /// The elements of all at one level.
+    type Plans;
+    /// What is known of them besides their corrections, once they are solved.
+    type Solved<'a>: Estimators
+    where
+        Self: 'a;
+
+    fn apparatus(&self) -> &Apparatus;
+
+    fn spots(&self) -> Vec<Spot>;
+
+    /// Those of a level, for some foci. They may have `others` for the same foci.
+    fn plans(
+        &self,
+        level: usize,
+        foci: &[Point],
+        others: Option<&Self::Plans>,
+    ) -> Result<Self::Plans, SpatialError>;
+
+    /// The size of their matrices.
+    fn entries(plans: &Self::Plans) -> f64;
+
+    fn scattered(&self, plans: &Self::Plans) -> Result<(Scattered, Self::Solved<'_>), SpatialError>;
+}
+
+/// What the paper's columns are made of.
+#[derive(Default)]
+pub(crate) struct Columns {
+    pub corrector: f64,
+    /// For the potential and the dual, the squared norms on the protrusions of the defect and of its tangential derivative.
+    pub squares: [[f64; 2]; 2],
+    /// Those of the corrections of the potential and of the dual, if they were wanted.
+    pub energies: [f64; 2],
+}
+
+/// The paper's estimators of some solved protrusions, if they have any.
+pub(crate) trait Estimators {
+    /// For a simplified `line` that is a `gap` away from them, and whose voltage changes by `first_order`.
+    fn columns(
+        &self,
+        _line: (&Line, f64),
+        _first_order: f64,
+        _wants_energies: bool,
+    ) -> Result<Option<Columns>, SpatialError> {
+        Ok(None)
+    }
+}
+
+impl Estimators for () {}
+
+/// What the other spots add to the field at one.
+pub(crate) struct Incident<'a> {
+    /// Those that count.
+    pub others: Vec<&'a Charges>,
+    /// Their field there, in phase and in quadrature.
+    pub field: [Vector; 2],
+    /// The sum of the strengths of those that do not.
+    pub left_out: f64,
+}
+
+/// A field at a spot.
+pub(crate) fn felt(scene: &Scene, field: &dyn Background, spot: &Spot) -> Phasor<Vector> {
+    field.field(spot.above(), scene.faces[spot.seat().2].front)
+}
+
+impl<'a> Incident<'a> {
+    /// The weakest of the `corrections` but the spot's `own` are left out, as far as they are `negligible` together.
+    pub fn new(
+        scene: &Scene,
+        corrections: impl Iterator<Item = &'a Charges>,
+        (spot, own): (&Spot, usize),
+        negligible: f64,
+    ) -> Self {
+        let others = corrections.enumerate().filter(|(other, _)| *other != own);
+        let mut others: Vec<_> = others.map(|(_, other)| (felt(scene, other, spot), other)).collect();
+        others.sort_by(|a, b| b.0.peak().total_cmp(&a.0.peak()));
+        let mut left_out = 0.0;
+        while let Some((field, _)) = others.pop_if(|(field, _)| left_out + field.peak() < negligible) {
+            left_out += field.peak();
+        }
+        let field = others.iter().fold([Vector::zeros(); 2], |[a, b], (field, _)| {
+            [a + field.in_phase, b + field.quadrature.unwrap_or_default()]
+        });
+        Self { others: others.into_iter().map(|other| other.1).collect(), field, left_out }
+    }
+}
+
+impl Scattered {
+    /// The relative error of a line's voltage that comes of the panel which it starts on, if that is a spot's. The line has a `length`.
+    pub fn error_at_start(&self, line: &Line, length: f64) -> f64 {
+        let roughness = |host: &Host| {
+            let (element, _) = host.elements().find(|&(_, index)| index == Some(line.place.panel))?;
+            Some(self.corrections[host.correction].roughness(element))
+        };
+        let shares = self
+            .hosts
+            .iter()
+            .find_map(roughness)
+            .map_or([0.0; 2], |roughness| roughness.map(|rough| rough / line.strength));
+        felt_by_line(self.terrain.panel(line.place.panel), shares, length).iter().sum()
+    }
+
+    /// The charges of each correction.
+    pub fn charges(&self) -> Vec<&Charges> {
+        self.corrections.iter().map(Arc::as_ref).collect()
+    }
+}

@@ -1,0 +1,309 @@
+//! What details of a CAD model change, from two meshes that differ in nothing else.
+//!
+//! The one without them is solved for the voltage. Its charge on their footprints is then taken away, and the other is solved for what
+//! that and their skins change. So the correction is exactly the difference of two solutions, without their errors in common, and
+//! yet nothing large is subtracted.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use incept_bem::{Amended, Condition, Element, Layer, Load, Outside, Space};
+use incept_model::capacity::Room;
+use incept_numerics::Phasor;
+use incept_scene::{Detail, Details, Spot, Twin};
+use incept_surface::{Panel, Panels, Point};
+
+use crate::SpatialError;
+use crate::apparatus::Apparatus;
+use crate::background::{Background, Charges};
+use crate::conservation::{leak, unit_leak};
+use crate::plan::{LEVELS, first_orders};
+use crate::scattered::{Host, Scattered, Scatterers, felt};
+use crate::setting::all_parts;
+use crate::terrain::{Ring, Terrain};
+
+/// At each level, the order on the details and around them, and the layers of narrow panels along their edges.
+const ORDERS: [usize; LEVELS] = [2, 3, 4, 5, 6];
+const LAYERS: [usize; LEVELS] = [1, 1, 2, 2, 3];
+/// With more new unknowns than this, a compressed matrix of all is quicker than a border on the dense one.
+const MOST_BORDERED: usize = 1500;
+/// The relative error at which the iterations end.
+const RESIDUAL: f64 = 1e-7;
+
+/// Some details in the simplified field, at no level yet.
+pub(crate) struct Twins<'a> {
+    apparatus: &'a Apparatus,
+    all: &'a Details,
+    details: &'a [Arc<Detail>],
+    /// For each, the strength of the simplified field there.
+    strengths: Vec<f64>,
+    room: Room,
+}
+
+/// The elements of both meshes at one level.
+pub(crate) struct TwinPlan {
+    twin: Arc<Twin>,
+    level: usize,
+    /// That by which the orders of the other panels are raised.
+    step: usize,
+    /// The new ones of both: what remains of the panels that go, and then each collar.
+    shared: Vec<Arc<Element>>,
+    skins: Vec<Arc<Element>>,
+    footprints: Vec<Arc<Element>>,
+    /// Those of the larger.
+    unknowns: usize,
+}
+
+fn count(elements: &[Arc<Element>]) -> usize {
+    elements.iter().map(|element| element.nodes().len()).sum()
+}
+
+impl<'a> Twins<'a> {
+    pub fn new(apparatus: &'a Apparatus, all: &'a Details, details: &'a [Arc<Detail>], room: Room) -> Self {
+        let field = apparatus.field(&apparatus.terrain).background;
+        let strength = |detail: &Arc<Detail>| {
+            // The field may vary along a long one.
+            let on_footprint =
+                detail.footprint.iter().step_by(detail.footprint.len().div_ceil(16).max(1)).map(|panel| {
+                    let frame = panel.frame([0.5; 2]);
+                    field
+                        .field(
+                            frame.point + frame.normal * detail.size,
+                            apparatus.setting.scene.faces[panel.face].front,
+                        )
+                        .peak()
+                });
+            on_footprint
+                .fold(felt(&apparatus.setting.scene, field, &Spot::Detail(detail.clone())).peak(), f64::max)
+        };
+        Self { strengths: details.iter().map(strength).collect(), apparatus, all, details, room }
+    }
+
+    /// The least number of layers along the edges of a detail. If one could ignite, they go down to the length of an avalanche.
+    fn least_layers(&self, (detail, &strength): (&Arc<Detail>, &f64)) -> usize {
+        /// The field at a distance r from an edge is below this times the simplified one, times (reach / r)^0.4: on a hollow, and otherwise.
+        const AT_EDGE: [f64; 2] = [1.2, 2.5];
+        let (gas, reach) = (&self.apparatus.setting.criterion.gas, detail.reach());
+        let field = |r: f64| {
+            AT_EDGE[usize::from(!detail.is_hollow)]
+                * strength
+                * self.apparatus.voltage
+                * (reach / r).powf(0.4)
+        };
+        let distances = std::iter::successors(Some(reach), |r| Some(r / 2.0))
+            .take_while(|&r| r > 0.1 * gas.shortest_avalanche());
+        let could_ignite = distances.map(|r| gas.ionisation(field(0.7 * r)).0 * r / 2.0).sum::<f64>()
+            > gas.streamer_constant();
+        if could_ignite {
+            (detail.size / gas.shortest_avalanche()).log(5.0).ceil().max(0.0) as usize
+        } else {
+            0
+        }
+    }
+
+    /// The system of the mesh that has some elements of its `own`.
+    fn system(&self, plan: &TwinPlan, own: &[Arc<Element>]) -> Result<Amended<'a>, SpatialError> {
+        let (Apparatus { setting, terrain, orders, .. }, added) =
+            (self.apparatus, [&plan.shared, own].concat());
+        if count(&plan.shared) + count(&plan.skins) <= MOST_BORDERED && self.apparatus.is_dense(plan.step) {
+            return Ok(Amended::new(self.apparatus.system(plan.step)?, &plan.twin.removed, added)?);
+        }
+        Ok(Amended::afresh(
+            (&setting.space(&terrain.plain, orders, plan.step), &setting.conditions),
+            &plan.twin.removed,
+            added,
+        )?)
+    }
+
+    /// The charges for one volt without the details.
+    fn without(&self, plan: &TwinPlan) -> Result<Charges, SpatialError> {
+        self.apparatus.setting.one_volt_on(&self.system(plan, &plan.footprints)?, RESIDUAL)
+    }
+
+    /// The load on the mesh `with` the details, for one part of the charges without them. Those are on the elements that both share,
+    /// and on the footprints.
+    fn load(&self, with: &Space, part: usize, (shared, footprints): (&Layer, &Layer)) -> Load {
+        let setting = &self.apparatus.setting;
+        let (conditions, kept) = (&setting.conditions, shared.space().elements());
+        // A floating conductor's own potential is that at any of its nodes.
+        let own = |face: usize| {
+            let Condition::Floating { conductor, .. } = conditions[face] else {
+                return setting.potential(face, part);
+            };
+            let is_own = |element: &&Arc<Element>| matches!(conditions[element.panel().face], Condition::Floating { conductor: other, .. } if other == conductor);
+            let node = kept.iter().find(is_own).map(|element| element.nodes()[0].point);
+            node.map_or(0.0, |point| shared.at(point).0 + footprints.at(point).0)
+        };
+        let potentials: Vec<_> = (0..conditions.len()).map(own).collect();
+        let mut load = Load::new(with, conditions, |element, node| {
+            if element < kept.len() {
+                let (potential, field) = footprints.at(node.point);
+                return Outside { potential: -potential, field: -field };
+            }
+            let (potential, field) = shared.at(node.point);
+            Outside { potential: potential - potentials[with.elements()[element].panel().face], field }
+        });
+        for (element, values) in footprints.space().parts(footprints.density()) {
+            if let Condition::Floating { conductor, permittivity } = conditions[element.panel().face] {
+                *load.fluxes.entry(conductor).or_default() -= permittivity * element.integral(values);
+            }
+        }
+        load
+    }
+
+    /// What the details change in the charges `without` them: on the shared elements, on their skins, and on their footprints.
+    fn correction(&self, plan: &TwinPlan, without: &Charges) -> Result<Charges, SpatialError> {
+        let (setting, system) = (&self.apparatus.setting, self.system(plan, &plan.skins)?);
+        let (with, faces) = (system.space(), || {
+            plan.skins.iter().chain(&plan.footprints).map(|element| element.panel().face)
+        });
+        let shared = with.with(with.elements()[..with.elements().len() - plan.skins.len()].iter().cloned());
+        let (footprints, whole) = (
+            with.with(plan.footprints.iter().cloned()),
+            with.with(with.elements().iter().chain(&plan.footprints).cloned()),
+        );
+        let face = faces().next().filter(|&first| faces().all(|face| face == first));
+        let unit_leak =
+            face.map(|face| unit_leak(setting, face, &system, plan.skins.len())).transpose()?.flatten();
+        let layer = |&(part, without): &(&usize, &Layer)| {
+            let (on_shared, on_footprints) = without.density().split_at(shared.dimension());
+            let layers = (
+                &Layer::new(shared.clone(), on_shared.to_vec()),
+                &Layer::new(footprints.clone(), on_footprints.to_vec()),
+            );
+            let mut density = system.solve(&self.load(with, *part, layers), RESIDUAL)?;
+            density.extend(on_footprints.iter().map(|value| -value));
+            if let Some((leak, unit)) = face
+                .and_then(|face| leak(&setting.scene, face, whole.parts(&density)))
+                .zip(unit_leak.as_ref())
+            {
+                density.iter_mut().zip(unit).for_each(|(value, unit)| *value -= leak * unit);
+            }
+            Ok(Layer::new(whole.clone(), density))
+        };
+        let parts: Phasor<usize> = setting.parts();
+        all_parts(parts.zip(&without.0).map(layer)).map(Charges)
+    }
+}
+
+/// The range of so many indices from the `next` on, which then moves past them.
+fn taken(next: &mut usize, count: usize) -> Range<usize> {
+    *next += count;
+    *next - count..*next
+}
+
+impl Scatterers for Twins<'_> {
+    type Plans = TwinPlan;
+    type Solved<'a>
+        = ()
+    where
+        Self: 'a;
+
+    fn apparatus(&self) -> &Apparatus {
+        self.apparatus
+    }
+
+    fn spots(&self) -> Vec<Spot> {
+        self.details.iter().cloned().map(Spot::Detail).collect()
+    }
+
+    fn plans(
+        &self,
+        level: usize,
+        foci: &[Point],
+        other: Option<&TwinPlan>,
+    ) -> Result<TwinPlan, SpatialError> {
+        let (Apparatus { setting, terrain, orders, .. }, step) = (self.apparatus, level);
+        let twin = other
+            .filter(|other| LAYERS[other.level] == LAYERS[level])
+            .map(|other| other.twin.clone())
+            .unwrap_or_else(|| {
+                let layers: Vec<_> = self
+                    .details
+                    .iter()
+                    .zip(&self.strengths)
+                    .map(|both| self.least_layers(both).max(1) - 1 + LAYERS[level])
+                    .collect();
+                Arc::new(self.all.twin(&setting.scene, &terrain.plain, (self.details, &layers), foci))
+            });
+        let foci: Vec<_> = foci
+            .iter()
+            .flat_map(|&focus| {
+                self.details
+                    .iter()
+                    .map(move |detail| detail.focus(focus))
+                    .min_by(|a, b| a.radius.total_cmp(&b.radius))
+            })
+            .collect();
+        let is_in_focus =
+            |panel: &Panel| foci.iter().any(|focus| panel.least_distance(focus.centre) < focus.radius);
+        let remains = twin.remains.iter().map(|&(index, ref part)| {
+            let distances = self.details.iter().map(|detail| {
+                (detail.distance(part.bounds().centre) - part.bounds().radius).max(detail.size)
+            });
+            let first = first_orders(
+                part,
+                (&terrain.plain[index], orders[index]),
+                distances.fold(f64::INFINITY, f64::min),
+                is_in_focus(part),
+            );
+            Arc::new(Element::new(part.clone(), first.map(|order| order + level)))
+        });
+        let element = |panel: &Panel| {
+            Arc::new(Element::new(panel.clone(), [ORDERS[level] + usize::from(is_in_focus(panel)); 2]))
+        };
+        let shared: Vec<_> =
+            remains.chain(twin.parts.iter().flat_map(|part| &part.collar).map(element)).collect();
+        let skins: Vec<_> = twin.parts.iter().flat_map(|part| &part.skin).map(element).collect();
+        let footprints: Vec<_> = twin.parts.iter().flat_map(|part| &part.footprint).map(element).collect();
+        let unknowns = self.apparatus.unknowns_without(&twin.removed, step)
+            + count(&shared)
+            + count(&skins).max(count(&footprints));
+        if unknowns > self.room.most {
+            return Err(SpatialError::NoRoom(Room { most: unknowns, ..self.room }.megabytes(), self.room));
+        }
+        Ok(TwinPlan { twin, level, step, shared, skins, footprints, unknowns })
+    }
+
+    fn entries(plan: &TwinPlan) -> f64 {
+        plan.unknowns as f64
+    }
+
+    fn scattered(&self, plan: &TwinPlan) -> Result<(Scattered, ()), SpatialError> {
+        let (apparatus, without) = (self.apparatus, Arc::new(self.without(plan)?));
+        let correction = self.correction(plan, &without)?;
+        let parts = &plan.twin.parts;
+        let mut terrain = Terrain {
+            spots: self.spots(),
+            masks: vec![None; parts.len()],
+            ..apparatus.terrain.without_spots()
+        };
+        terrain.grafted = parts.iter().flat_map(|part| &part.skin).cloned().collect::<Panels>();
+        let rings = parts
+            .iter()
+            .enumerate()
+            .flat_map(|(spot, part)| (0..part.skin.len()).map(move |number| Ring { spot, number }));
+        terrain.rings = rings.collect();
+
+        let mut skin =
+            correction.0.in_phase.space().elements().len() - plan.footprints.len() - plan.skins.len();
+        let (mut collar, mut panel) =
+            (skin - (plan.shared.len() - plan.twin.remains.len()), terrain.plain.len());
+        let host = |(part, &strength): (&incept_scene::TwinPart, &f64)| Host {
+            correction: 0,
+            collar: taken(&mut collar, part.collar.len()),
+            skin: taken(&mut skin, part.skin.len()),
+            indices: part
+                .collar
+                .iter()
+                .map(|_| None)
+                .chain(taken(&mut panel, part.skin.len()).map(Some))
+                .collect(),
+            background: without.clone() as Arc<dyn Background>,
+            strength,
+        };
+        let hosts = parts.iter().zip(&self.strengths).map(host).collect();
+        let (corrections, error) = (vec![Arc::new(correction)], apparatus.error / apparatus.voltage);
+        Ok((Scattered { corrections, terrain, hosts, error, unknowns: plan.unknowns, has_order: true }, ()))
+    }
+}
