@@ -1,12 +1,13 @@
 """Makes the STEP files of the example, and those of the tests and benchmarks that are too large to keep.
 
-Usage: parts.py PART FOLDER. It writes PART.step and PART-detailed.step.
+Usage: parts.py terminal FOLDER, or parts.py plate FOLDER SCREWS. It writes PART.step and PART-detailed.step.
 """
 
 import math
 import re
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import gmsh
@@ -57,14 +58,15 @@ def terminal(is_detailed: bool) -> Solids:
     return {base: "base", post: "post", cap: "terminal"} | screws
 
 
-def plate(is_detailed: bool) -> Solids:
-    """A ball over a rounded plate with 200 screws, beside a rack of 48 insulators with their caps."""
+def plate(screws: int, is_detailed: bool) -> Solids:
+    """A ball over a rounded plate with some screws, inside a ring of insulators with their caps: one for every four screws."""
     solids = {revolved([(0, -20), (220, -20), (220, 0), (0, 0)], {1: 8, 2: 8}): "plate", occ.addSphere(0, 0, 80, 15): "ball"}
-    for index in range(48):
-        x, y = 190 * math.cos(index * math.pi / 24), 190 * math.sin(index * math.pi / 24)
+    posts = screws // 4
+    for index in range(posts):
+        x, y = 190 * math.cos(index * math.tau / posts), 190 * math.sin(index * math.tau / posts)
         solids[occ.addCylinder(x, y, 0, 0, 0, 60, 6)] = "post"
         solids[occ.addCylinder(x, y, 60, 0, 0, 8, 8)] = "cap"
-    for index in range(200 if is_detailed else 0):
+    for index in range(screws if is_detailed else 0):
         radius, angle = 10.5 * math.sqrt(index + 4), index * math.pi * (3 - math.sqrt(5))
         solids[screw(radius * math.cos(angle), radius * math.sin(angle), 0, 1.5 + index % 4 / 4)] = f"Screw {index + 1}"
     return solids
@@ -86,7 +88,7 @@ def main() -> None:
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Verbosity", 1)
     for is_detailed, ending in [(False, ""), (True, "-detailed")]:
-        write({"terminal": terminal, "plate": plate}[part], is_detailed, folder / f"{part}{ending}.step")
+        write(terminal if part == "terminal" else partial(plate, int(sys.argv[3])), is_detailed, folder / f"{part}{ending}.step")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 //! The program as its users meet it: real processes, files and sockets.
 
 mod apparatus;
+mod cad;
 mod faults;
 mod folders;
 mod geometry;

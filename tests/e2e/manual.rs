@@ -21,11 +21,17 @@ fn every_example_is_offered_and_comes_with_its_files() {
         let sandbox = Sandbox::default();
         let written = sandbox.run(&format!("init {name}")).exits(0).stderr;
         let next = listed(&written, "Next: incept ", "\n");
-        for file in next.split(' ').filter(|word| word.ends_with(".csv") || word.ends_with(".toml")) {
+        for file in next
+            .split(' ')
+            .filter(|word| [".csv", ".toml", ".step"].iter().any(|ending| word.ends_with(ending)))
+        {
             assert!(sandbox.path(file).exists(), "`{next}` lacks {file}");
         }
+        // Reading STEP needs Gmsh, so that example has a test of its own.
         for file in incept_study::study_files(&sandbox.path(next.split(' ').nth(1).unwrap())).unwrap() {
-            Study::load(&file).unwrap_or_else(|error| panic!("{error}"));
+            if !next.contains(".step") {
+                Study::load(&file).unwrap_or_else(|error| panic!("{error}"));
+            }
         }
         sandbox.run(&format!("init {name}")).exits(2).says("exists already");
     }

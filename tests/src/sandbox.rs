@@ -80,6 +80,7 @@ impl Sandbox {
             .args(words)
             .args(arguments.split_whitespace())
             .current_dir(&self.0)
+            .env("INCEPT_CACHE", self.path(".cache"))
             .env_remove("INCEPT_ACCESS");
         command
     }

@@ -32,8 +32,8 @@ pub struct Layer {
     charges: Vec<Vec<Batch>>,
     /// If it is large, its tree, and for each cluster the charges that stand for it from afar.
     far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
-    /// With the number of its cells.
-    near: Mutex<(Near, usize)>,
+    /// For each thread, with the number of its cells. Further threads take turns.
+    near: [Mutex<(Near, usize)>; 16],
 }
 
 /// Some points with their charges, side by side. Lanes past the last repeat its place, with no charge.
@@ -60,7 +60,7 @@ impl Layer {
             let charges = of_cluster.collect();
             (tree, charges)
         });
-        Self { space, density, charges, far, near: Mutex::default() }
+        Self { space, density, charges, far, near: Default::default() }
     }
 
     /// The space.
@@ -80,13 +80,16 @@ impl Layer {
 
     /// Frees the quadrature that it has kept.
     pub fn forget(&self) {
-        *self.near.lock().unwrap_or_else(PoisonError::into_inner) = Default::default();
+        self.near
+            .iter()
+            .for_each(|near| *near.lock().unwrap_or_else(PoisonError::into_inner) = Default::default());
     }
 
     /// The potential and the field at a point. The work grows with the logarithm of its nearness to a panel.
     pub fn at(&self, point: Point) -> (f64, Vector) {
         let (mut potential, mut field) = (0.0, Vector::zeros());
-        let (near, count) = &mut *self.near.lock().unwrap_or_else(PoisonError::into_inner);
+        let thread = rayon::current_thread_index().unwrap_or(0) % self.near.len();
+        let (near, count) = &mut *self.near[thread].lock().unwrap_or_else(PoisonError::into_inner);
         if *count > KEPT_CELLS {
             near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::default());
             *count = 0;

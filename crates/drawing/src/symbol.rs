@@ -2,7 +2,7 @@
 
 use incept_geometry::{Layout, Misfit, Placed, Placer};
 use incept_mesh::{Point, Vector, left_of};
-use incept_model::{Extent, Feature};
+use incept_model::{Extent, Feature, Shape};
 use maud::{Markup, html};
 
 use crate::colour::{INK, ORANGE};
@@ -42,6 +42,9 @@ pub(crate) fn diamond([x, y]: Pixel, colour: &str) -> Markup {
 impl Symbol {
     /// That of a feature on the layout that the `placer` has measured. Whether a spot has room is not checked.
     pub fn of(feature: &Feature, layout: &Layout, placer: &Placer) -> Result<Self, Misfit> {
+        if let Shape::Detail { .. } = feature.shape {
+            return Ok(Self::Spot([feature.x_mm, feature.y_mm].into()));
+        }
         let is_round = feature.length_mm.is_none_or(|length| length == feature.width_mm);
         let seat = (feature.extent == Extent::Spot).then(|| placer.spot(layout, feature)).transpose()?;
         Ok(match seat.filter(|seat| !(seat.is_on_axis && is_round)) {

@@ -19,7 +19,7 @@ mod starts;
 
 use incept_model::Geometry;
 
-pub use assembly::{Excluded, cross_section};
+pub use assembly::{Difference, Differences, Excluded, cross_section};
 pub use contact::nearest;
 pub use corners::{Landmark, LandmarkKind, SharpCorner};
 pub use error::{At, Fault, GeometryError};

@@ -2,6 +2,8 @@
 //!
 //! This is the drawing as it was written. Whether it makes an apparatus is found when it is laid out.
 
+use std::sync::Arc;
+
 /// A place or a direction, as x and y.
 pub type Pair = [f64; 2];
 
@@ -16,6 +18,8 @@ pub struct Assembly {
     pub bodies: Vec<Body>,
     /// Outlines this close count as touching, however small the drawing's own rounding error is.
     pub snap_mm: f64,
+    /// For a ranking of their differences: the same bodies with their details, and after them any that only it has.
+    pub detailed: Option<Arc<Assembly>>,
 }
 
 /// The outer boundary.

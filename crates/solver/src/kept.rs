@@ -1,7 +1,7 @@
 //! A 2D apparatus, with the solutions that its cases share.
 
 use incept_defeaturing::methods;
-use incept_geometry::{Landmark, Placer, lay_out};
+use incept_geometry::{Landmark, Layout, Placer, lay_out};
 use incept_model::{Case, Feature, Gas, Geometry, Inception, Method, Outcome, Settings};
 use incept_streamer::Criterion;
 
@@ -17,7 +17,11 @@ pub(crate) struct Kept {
 
 impl Kept {
     pub fn new(case: &Case) -> Result<Self, SolveError> {
-        let layout = lay_out(&case.geometry)?;
+        Self::of(case, lay_out(&case.geometry)?)
+    }
+
+    /// The same with another layout than the case's own.
+    pub fn of(case: &Case, layout: Layout) -> Result<Self, SolveError> {
         let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
         Ok(Self {
             key: (case.gas.clone(), case.geometry.clone(), case.inception.clone()),

@@ -4,6 +4,7 @@
 
 mod adaptive;
 mod directly;
+mod drawn_details;
 mod error;
 mod kept;
 mod plane;
@@ -18,4 +19,4 @@ pub use solver::Solver;
 pub use space::shapes;
 
 /// Part of every result's key. Raise it with any change that alters a result.
-pub const SOLVER_VERSION: u32 = 4;
+pub const SOLVER_VERSION: u32 = 5;

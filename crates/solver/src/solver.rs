@@ -9,7 +9,7 @@ use incept_spatial::{Round, SurfaceMap};
 use crate::error::guarded;
 use crate::kept::Kept;
 use crate::space::{self, InSpace, Threads};
-use crate::{AdaptiveStep, FieldMap, SolveError, plane};
+use crate::{AdaptiveStep, FieldMap, SolveError, drawn_details, plane};
 
 /// How many pairs of gas and 2D geometry are kept, at some megabytes each.
 const KEPT: usize = 4;
@@ -50,6 +50,13 @@ impl Solver {
     /// The same, announcing each step of a long solve.
     pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(AdaptiveStep)) -> Outcome {
         let solved = match is_in_space(case) {
+            false
+                if let Geometry::Assembly(plain) = &case.geometry
+                    && let Some(detailed) =
+                        plain.detailed.as_ref().filter(|_| !case.details().is_empty()) =>
+            {
+                guarded(|| drawn_details::solve(case, plain, detailed))
+            }
             true => self.solve_in_space(case, false, progress).map(|(outcome, _)| outcome),
             false => self.with_apparatus(case, |kept, features| kept.solve(features, &case.solver, progress)),
         };

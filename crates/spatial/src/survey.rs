@@ -6,6 +6,8 @@ use incept_streamer::{
     Criterion, Dipole, Goal, LineShift, ShiftedNode, StartPoint, StepSize, Surfaces, Tracer, local_minima,
 };
 
+use rayon::prelude::*;
+
 use crate::Setting;
 use crate::field::Field;
 use crate::minimise::{Aim, Line, Minimum, minimise};
@@ -13,6 +15,8 @@ use crate::terrain::Place;
 
 /// The start points along each parameter of a panel.
 const PER_PANEL: usize = 3;
+/// So many lines are traced side by side, at most.
+const MOST_AT_ONCE: usize = 64;
 /// A rough strength is at most this factor below the true one.
 pub(crate) const ROUGH_STRENGTH: f64 = 1.15;
 
@@ -60,21 +64,33 @@ impl Survey {
         (mut cap, factor): (f64, f64),
         steps: StepSize,
     ) -> Self {
-        let fields: Vec<_> = starts.iter().map(|start| field.rough(start.place)).collect();
+        let fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
         let strengths: Vec<_> = fields.iter().map(|field| field.peak()).collect();
         // The strongest fields first, since they soon lower the voltage to which the others are traced.
         let mut order: Vec<_> = (0..starts.len()).collect();
         order.sort_by(|&a, &b| strengths[b].total_cmp(&strengths[a]));
         let (mut lines, mut complete_up_to) = (vec![None; starts.len()], f64::INFINITY);
-        for index in order {
-            if ROUGH_STRENGTH * strengths[index] * cap > setting.criterion.gas.critical_field() {
+        let mut waiting = &order[..];
+        while !waiting.is_empty() {
+            // Those of a batch share a cap, so that threads change nothing. It falls most at first.
+            let batch;
+            (batch, waiting) = waiting
+                .split_at(((order.len() - waiting.len()) / 8).clamp(1, MOST_AT_ONCE).min(waiting.len()));
+            let trace = |&&index: &&usize| {
                 let mut tracer = Tracer::new(
                     Field { instant: fields[index].strongest_instant(), ..field },
                     &setting.criterion,
                 );
-                lines[index] = tracer.ignite(starts[index].place, cap, steps);
-                complete_up_to = tracer.complete_up_to().min(complete_up_to);
-                cap = lines[index].as_ref().map_or(cap, |line| cap.min(factor * line.voltage));
+                (tracer.ignite(starts[index].place, cap, steps), tracer.complete_up_to())
+            };
+            let could_ignite = |index: &&usize| {
+                ROUGH_STRENGTH * strengths[**index] * cap > setting.criterion.gas.critical_field()
+            };
+            let batch: Vec<_> = batch.iter().filter(could_ignite).collect();
+            let traced: Vec<_> = batch.par_iter().map(trace).collect();
+            for (&index, (line, complete)) in batch.into_iter().zip(traced) {
+                cap = line.as_ref().map_or(cap, |line| cap.min(factor * line.voltage));
+                (lines[index], complete_up_to) = (line, complete.min(complete_up_to));
             }
         }
         lines.iter_mut().for_each(|line| drop(line.take_if(|line| line.voltage > cap)));

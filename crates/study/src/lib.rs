@@ -6,6 +6,7 @@ mod axis;
 mod budget;
 mod cad;
 mod candidates;
+mod detailed_drawing;
 mod form;
 mod formula;
 mod limits;

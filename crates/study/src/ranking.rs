@@ -14,7 +14,7 @@ use crate::cad::{CadFile, Meshing, detailed};
 use crate::limits::MAX_CANDIDATES;
 use crate::parse::Origin;
 use crate::place::GeometryKind;
-use crate::{Budget, Candidate, MAX_FILE_BYTES, Ranking, Source, Study, candidates};
+use crate::{Budget, Candidate, MAX_FILE_BYTES, Ranking, Source, Study, candidates, detailed_drawing};
 
 // The names of the attachments. No file's name ends in a slash, so they cannot clash with a study's own.
 const CANDIDATES: &str = "rank/candidates/";
@@ -61,7 +61,7 @@ impl Study {
         let budget = attachments.get(BUDGET).and_then(|budget| budget.parse().ok());
         let (budget, verify) =
             (budget.ok_or_else(|| missing("--budget".as_ref())), attachments.contains_key(VERIFY));
-        if attachments.contains_key(DETAILED) {
+        if attachments.contains_key(DETAILED) || detailed_drawing::is_attached(&attachments) {
             return self.compared("--detailed".as_ref(), Origin::Attached(&mut attachments), budget?, verify);
         }
         let Some(text) = attachments.remove(CANDIDATES) else { return Ok(self) };
@@ -114,8 +114,13 @@ impl Study {
                 Arc::make_mut(solids).cad.iter_mut().for_each(|cad| cad.detailed = Some(both.clone()));
                 candidates
             }
+            (Geometry::Assembly(plain), _) => {
+                let plain = plain.clone();
+                self.compare_drawing(&plain, file, &mut origin)?
+            }
             _ => {
-                let remedy = "name the simplified STEP file as `file` under [geometry]";
+                let remedy =
+                    "name the simplified STEP file as `file` under [geometry], or in 2D describe its bodies";
                 return Err(InputError::new(
                     &self.source.path,
                     "this study has no CAD file to compare a detailed one with",

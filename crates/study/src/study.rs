@@ -29,6 +29,8 @@ pub struct Study {
     pub(crate) limits: Limits,
     pub(crate) notes: Notes,
     pub(crate) drawing: Option<Measure>,
+    /// The name under which its drawing is attached.
+    pub(crate) drawing_name: Option<String>,
     /// Its CAD file, if it has one.
     pub(crate) roles: Option<Arc<Roles>>,
     pub(crate) ranking: Option<Ranking>,

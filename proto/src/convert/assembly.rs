@@ -25,7 +25,7 @@ fn required(pair: Option<wire::Pair>) -> Result<Pair, WireError> {
 
 impl From<&Assembly> for wire::Assembly {
     fn from(assembly: &Assembly) -> Self {
-        let Assembly { axisymmetric, ref boundary, ref bodies, snap_mm } = *assembly;
+        let Assembly { axisymmetric, ref boundary, ref bodies, snap_mm, ref detailed } = *assembly;
         let boundary = match boundary {
             Boundary::Open => None,
             Boundary::GroundPlane { name, level_mm } => {
@@ -37,7 +37,13 @@ impl From<&Assembly> for wire::Assembly {
             Boundary::Insulating(figure) => Some(assembly::Boundary::Insulating(figure.into())),
             Boundary::Grounded(figure) => Some(assembly::Boundary::Grounded(figure.into())),
         };
-        Self { axisymmetric, boundary, bodies: each(bodies), snap_mm }
+        Self {
+            axisymmetric,
+            boundary,
+            bodies: each(bodies),
+            snap_mm,
+            detailed: detailed.as_deref().map(|detailed| Box::new(detailed.into())),
+        }
     }
 }
 
@@ -45,7 +51,9 @@ impl TryFrom<wire::Assembly> for Assembly {
     type Error = WireError;
 
     fn try_from(assembly: wire::Assembly) -> Result<Self, WireError> {
-        let wire::Assembly { axisymmetric, boundary, bodies, snap_mm } = assembly;
+        let wire::Assembly { axisymmetric, boundary, bodies, snap_mm, detailed } = assembly;
+        let detailed =
+            detailed.map(|detailed| Self::try_from(*detailed).map(std::sync::Arc::new)).transpose()?;
         let boundary = match boundary {
             None => Boundary::Open,
             Some(assembly::Boundary::GroundPlane(wire::GroundPlane { name, level_mm })) => {
@@ -54,7 +62,7 @@ impl TryFrom<wire::Assembly> for Assembly {
             Some(assembly::Boundary::Insulating(figure)) => Boundary::Insulating(figure.try_into()?),
             Some(assembly::Boundary::Grounded(figure)) => Boundary::Grounded(figure.try_into()?),
         };
-        Ok(Self { axisymmetric, boundary, bodies: try_each(bodies)?, snap_mm })
+        Ok(Self { axisymmetric, boundary, bodies: try_each(bodies)?, snap_mm, detailed })
     }
 }
 
@@ -272,7 +280,13 @@ mod tests {
         for boundary in
             [Boundary::Open, plane, Boundary::Insulating(figure.clone()), Boundary::Grounded(figure)]
         {
-            let assembly = Assembly { axisymmetric: true, boundary, bodies: bodies.clone(), snap_mm: 0.01 };
+            let assembly = Assembly {
+                axisymmetric: true,
+                boundary,
+                bodies: bodies.clone(),
+                snap_mm: 0.01,
+                detailed: None,
+            };
             let bytes = wire::Assembly::from(&assembly).encode_to_vec();
             assert_eq!(wire::Assembly::decode(&*bytes).unwrap().try_into(), Ok(assembly));
         }

@@ -10,6 +10,8 @@ use incept_tests::{Process, Sandbox, Signal, repository, wait_until};
 use super::{RUN, path_with};
 use crate::sweep::{LONG, SHORT, coordinator, count, endless, study, wait_for_end, workers};
 
+const FOUNDED: &str = "solved the simplified model";
+
 /// The clusters all use the same ports.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
@@ -242,4 +244,20 @@ fn a_coordinator_job_that_reaches_its_time_limit_is_requeued_and_finishes() {
     wait_until("the jobs to end", || cluster.jobs().is_empty());
     assert!(cluster.sandbox.read("incept-run-1.log").contains("Interrupted"));
     LONG.assert_right(&cluster.sandbox);
+}
+
+#[test]
+#[ignore = "needs Slurm and Gmsh"]
+fn the_details_of_a_part_are_priced_alike_on_a_cluster_that_loses_a_node() {
+    const RANK: &str = "rank plate.toml --detailed plate-detailed.step --budget 5%";
+    let cluster = Cluster::up(crate::cad::with_files());
+    crate::cad::tool(&cluster.sandbox, "python3 parts.py plate . 12");
+    cluster.sandbox.run(&format!("{RANK} --out local")).exits(0);
+    let mut run = cluster.incept(&format!("{RANK} --slurm --listen 127.0.0.1 --nodes 3 -v"));
+    run.wait_for_log(FOUNDED);
+    cluster.shell("scancel --signal=KILL --full 2");
+    assert_eq!(run.finish().exits(0).stderr.matches(FOUNDED).count(), 1);
+    let [local, spread] =
+        ["local", "results"].map(|out| cluster.sandbox.read(&format!("{out}/plate/ranking.csv")));
+    assert!(local == spread && local.lines().count() == 13, "{local}\n{spread}");
 }

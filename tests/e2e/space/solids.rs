@@ -95,3 +95,19 @@ fn a_body_behind_a_mirror_is_not_dropped_in_silence() {
     ));
     assert!(outcome.message.starts_with("`base` has no surface: it is wholly behind"), "{}", outcome.message);
 }
+
+/// Its flat sides end where its rounded corners begin, and cutting the walls along them would leave cusps. NGSolve gives 284587 ± 27 V.
+#[test]
+#[ignore = "slow"]
+fn a_square_post_with_rounded_corners_agrees_with_ngsolve() {
+    let outcome = solved_text(
+        "[gas]\nmodel = 'sf6'\npressure_bar = 4\n[geometry]\nkind = '3d'\n\
+         [boundary]\nkind = 'grounded'\nbox_mm = { from = [-50, -45, 0], to = [65, 55, 90] }\n\
+         [body.live]\nrole = 'live'\ncylinder_mm = { from = [0, 0, 30], to = [0, 0, 42], radius = 18, fillet = 5 }\n\
+         [body.post]\nrole = 'insulator'\npermittivity = 4.5\n\
+         extrude = { rectangle_mm = { from = [-8, -8], to = [8, 8], radius = 3 }, from_mm = 0, to_mm = 30 }\n\
+         [body.ball]\nrole = 'floating'\nsphere_mm = { centre = [24, 4, 22], radius = 6 }",
+    );
+    assert_near("square post", voltage(&outcome), 284_587.0, 3e-4);
+    assert!(outcome.flags.is_empty(), "{outcome:?}");
+}

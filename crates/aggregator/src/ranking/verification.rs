@@ -127,7 +127,7 @@ mod tests {
         };
         let cases = [Case { features: vec![feature], ..Case::default() }, Case::default()];
         let verdicts = [11.0, 10.003, 10.001, 9.999, 9.997]
-            .map(|budget| verify(cases.clone(), budget, &mut Meshes).unwrap().verdict);
+            .map(|budget| verify(cases.clone(), (budget, 0.0), &mut Meshes).unwrap().verdict);
         assert_eq!(
             verdicts.map(Verdict::name),
             ["inside", "inside", "inconclusive", "inconclusive", "outside"]

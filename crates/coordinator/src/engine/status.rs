@@ -76,7 +76,10 @@ impl Engine {
             {
                 Some("waiting for a worker".to_owned())
             }
-            Phase::Running(_) => self.scheduler.oversized(id).map(|oversized| oversized.to_string()),
+            Phase::Running(running) => {
+                let founding = || running.is_founding.then(|| "solving the simplified model".to_owned());
+                self.scheduler.oversized(id).map(|oversized| oversized.to_string()).or_else(founding)
+            }
             Phase::Writing(writing) => {
                 let question = &writing.follow_up.as_ref()?.question;
                 (!question.is_optional())

@@ -162,10 +162,11 @@ fn volume(line: &str) -> Option<Volume> {
     let numbers: Vec<f64> =
         numbers.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
     let [faces, volume, x, y, z, far_x, far_y, far_z] = numbers[..] else { return None };
-    // A label is the path through the assembly, and may end in the translator's own word for a solid.
+    // A label is the path through the assembly, and may end in the translator's own word or number for a solid.
     let is_name = |part: &&str| {
         !["", "Shapes", "SOLID", "COMPOUND", "ASSEMBLY"].contains(part)
             && !part.starts_with("=>")
+            && part.parse::<u16>().is_err()
             && !part.starts_with("Open CASCADE")
     };
     let label = path.rsplit('/').map(str::trim).find(is_name).unwrap_or_default().to_owned();

@@ -1,12 +1,33 @@
 //! The names of the solids in a STEP file. Gmsh passes on those of parts, but not those of the solids in a part.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+
+use super::gmsh::Volume;
+
+/// The endings of those kinds of entity that lead from a shape to the corners of its solids.
+const KINDS: [&str; 11] = [
+    "SHAPE_REPRESENTATION",
+    "_BREP",
+    "_VOIDS",
+    "SHELL",
+    "_FACE",
+    "_BOUND",
+    "_LOOP",
+    "_EDGE",
+    "EDGE_CURVE",
+    "VERTEX_POINT",
+    "CARTESIAN_POINT",
+];
+/// The lengths of the units that files have, in mm.
+const UNITS: [f64; 4] = [1.0, 10.0, 25.4, 1000.0];
 
 /// One line of the file's data.
 struct Entity<'a> {
     kind: &'a str,
     /// Its first text, as it is written.
     name: &'a str,
+    /// What follows that.
+    values: &'a str,
     references: Vec<u64>,
 }
 
@@ -14,6 +35,8 @@ struct Entity<'a> {
 pub struct Described {
     name: String,
     faces: usize,
+    /// Its vertices, in the file's unit and its own part's coordinates.
+    vertices: Vec<[f64; 3]>,
     /// The index of the shape that lists it.
     shape: usize,
 }
@@ -30,10 +53,7 @@ fn statements(text: &str) -> impl Iterator<Item = &str> {
 fn entity(statement: &str) -> Option<(u64, Entity<'_>)> {
     let (number, rest) = statement.split_once('=')?;
     let (kind, values) = rest.split_once('(')?;
-    if !["_BREP", "_VOIDS", "SHELL", "SHAPE_REPRESENTATION"]
-        .iter()
-        .any(|ending| kind.trim().ends_with(ending))
-    {
+    if !KINDS.iter().any(|ending| kind.trim().ends_with(ending)) {
         return None;
     }
     let (name, values) = values
@@ -41,7 +61,10 @@ fn entity(statement: &str) -> Option<(u64, Entity<'_>)> {
         .map_or(("", values), |(name, values)| (name.split_once('\'').unwrap_or_default().1, values));
     let digits = |part: &str| part.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok();
     let references = values.split('#').skip(1).filter_map(digits).collect();
-    Some((number.rsplit_once('#')?.1.trim().parse().ok()?, Entity { kind: kind.trim(), name, references }))
+    Some((
+        number.rsplit_once('#')?.1.trim().parse().ok()?,
+        Entity { kind: kind.trim(), name, values, references },
+    ))
 }
 
 /// A text without the escapes of ISO 10303-21 for letters outside ASCII.
@@ -77,7 +100,25 @@ pub fn solids(bytes: &[u8]) -> Vec<Described> {
         entity.references.iter().filter_map(|number| known.get(number).copied()).collect::<Vec<_>>()
     };
     // A cavity refers to its shell through another that turns it over.
-    let faces = |shell: &Entity| referred(shell).first().unwrap_or(&shell).references.len();
+    let faces = |shell: &Entity| {
+        referred(shell)
+            .into_iter()
+            .find(|inner| inner.kind.ends_with("SHELL"))
+            .unwrap_or(shell)
+            .references
+            .len()
+    };
+    let vertices = |solid: &Entity| {
+        let (mut waiting, mut seen, mut found) = (solid.references.clone(), HashSet::new(), Vec::new());
+        while let Some(number) = waiting.pop() {
+            let Some(entity) = known.get(&number).filter(|_| seen.insert(number)) else { continue };
+            let numbers: Vec<f64> =
+                entity.values.split(['(', ')', ',']).filter_map(|word| word.trim().parse().ok()).collect();
+            found.extend(<[f64; 3]>::try_from(numbers).ok().filter(|_| entity.kind == "CARTESIAN_POINT"));
+            waiting.extend(&entity.references);
+        }
+        found
+    };
     let shapes =
         all.iter().map(|found| &found.1).filter(|entity| entity.kind.ends_with("REPRESENTATION")).enumerate();
     let of_shape = |(shape, entity): (usize, &Entity)| {
@@ -88,6 +129,7 @@ pub fn solids(bytes: &[u8]) -> Vec<Described> {
             .map(|solid| Described {
                 name: decoded(solid.name),
                 faces: referred(solid).into_iter().map(faces).sum(),
+                vertices: vertices(solid),
                 shape,
             })
             .collect::<Vec<_>>()
@@ -95,15 +137,20 @@ pub fn solids(bytes: &[u8]) -> Vec<Described> {
     shapes.flat_map(of_shape).collect()
 }
 
-/// The name of each solid that Gmsh found, which has so many `faces`. It is empty unless it is certain: a wrong one would give a solid
-/// another's role.
-pub fn names(described: &[Described], faces: &[usize]) -> Vec<String> {
-    // Gmsh keeps the order within one shape.
-    if described
-        .iter()
-        .map(|solid| (solid.shape, solid.faces))
-        .eq(faces.iter().map(|&faces| (described.first().map_or(0, |first| first.shape), faces)))
-    {
+/// The name of each solid that Gmsh found. It is empty unless it is certain: a wrong one would give a solid another's role.
+pub fn names(described: &[Described], found: &[Volume]) -> Vec<String> {
+    let faces: Vec<_> = found.iter().map(|volume| volume.faces).collect();
+    let lies_in = |(solid, Volume { corners: [low, high], .. }): (&Described, &Volume), unit: f64| {
+        let slack = 1e-3 * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+        let is_inside = |vertex: &[f64; 3]| {
+            (0..3).all(|axis| (low[axis] - slack..high[axis] + slack).contains(&(unit * vertex[axis])))
+        };
+        !solid.vertices.is_empty() && solid.vertices.iter().all(is_inside)
+    };
+    // Gmsh keeps the order within one shape. Between shapes, the places of the solids must bear it out.
+    let is_in_order = described.array_windows().all(|[a, b]| a.shape == b.shape)
+        || UNITS.into_iter().any(|unit| described.iter().zip(found).all(|both| lies_in(both, unit)));
+    if is_in_order && described.iter().map(|solid| &solid.faces).eq(&faces) {
         return described.iter().map(|solid| solid.name.clone()).collect();
     }
     let mut by_faces: HashMap<usize, &str> = HashMap::new();

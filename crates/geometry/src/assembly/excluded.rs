@@ -24,7 +24,13 @@ impl Excluded {
     /// Draws the outlines as those of bodies are drawn.
     pub(crate) fn new(outlines: &[Outline], symmetry: Symmetry) -> Result<Self, GeometryError> {
         let axisymmetric = symmetry == Symmetry::Axisymmetric;
-        let sheet = Assembly { axisymmetric, boundary: Boundary::Open, bodies: Vec::new(), snap_mm: 0.0 };
+        let sheet = Assembly {
+            axisymmetric,
+            boundary: Boundary::Open,
+            bodies: Vec::new(),
+            snap_mm: 0.0,
+            detailed: None,
+        };
         let draw = |(outline, number): (&Outline, usize)| {
             let figure = Figure { outlines: vec![outline.clone()], ..Figure::default() };
             let rings =

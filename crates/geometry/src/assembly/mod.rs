@@ -5,6 +5,7 @@
 //! the [`regions`].
 
 mod cover;
+mod differences;
 mod excluded;
 mod fillet;
 mod network;
@@ -20,6 +21,7 @@ mod tests;
 use incept_mesh::{Curve, turn_between};
 use incept_model::assembly::{Assembly, Body, Boundary, Figure, Material, Outline, Supply};
 
+pub use self::differences::{Difference, Differences};
 pub use self::excluded::Excluded;
 use self::network::Network;
 use self::solid::Solid;
@@ -28,6 +30,12 @@ use crate::curves::extremes;
 use crate::{Fault, GeometryError, Layout, Side};
 
 pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
+    let (solids, tolerance) = drawn(assembly)?;
+    joined(assembly, solids, tolerance)
+}
+
+/// The bodies and then any boundary as closed curves, and the distance within which those touch.
+fn drawn(assembly: &Assembly) -> Result<(Vec<Solid<'_>>, f64), GeometryError> {
     let outer = match &assembly.boundary {
         Boundary::Open if assembly.axisymmetric => None,
         Boundary::GroundPlane { .. } => None,
@@ -68,6 +76,11 @@ pub(crate) fn layout(assembly: &Assembly) -> Result<Layout, GeometryError> {
             return Err(Fault::BelowGround(at).of(solid.name));
         }
     }
+    Ok((solids, tolerance))
+}
+
+/// The layout of what is [`drawn`].
+fn joined(assembly: &Assembly, mut solids: Vec<Solid>, tolerance: f64) -> Result<Layout, GeometryError> {
     if assembly.boundary == Boundary::Open {
         let ring = open_space::all_round(Bounds::of(solids.iter().flat_map(Solid::curves)));
         solids.push(Solid { name: "boundary", rings: vec![ring] });
@@ -86,7 +99,8 @@ pub fn cross_section(
     // Laying it out alone finds its faults, and tells its inside from its outside.
     let figure =
         Figure { name: name.to_owned(), outlines: outlines.to_vec(), fillet_mm, ..Figure::default() };
-    let mut sheet = Assembly { axisymmetric, boundary: Boundary::Open, bodies: Vec::new(), snap_mm: 0.0 };
+    let mut sheet =
+        Assembly { axisymmetric, boundary: Boundary::Open, bodies: Vec::new(), snap_mm: 0.0, detailed: None };
     if !axisymmetric {
         let rings = ring::draw(&figure, &sheet).map_err(|fault| fault.of(name))?;
         let bounds = Bounds::of(rings.iter().flat_map(|ring| ring.curves()));

@@ -59,7 +59,7 @@ proptest! {
         let materials = [Material::Live(incept_model::assembly::Supply::WHOLE)].into_iter().chain(std::iter::repeat(Material::Insulator(2.0)));
         let bodies = materials.zip(&blocks).map(|(material, &block)| Body { material, figure: figure(block) });
         let boundary = Boundary::Grounded(figure([0, 0, GRID, GRID]));
-        let layout = super::layout(&Assembly { axisymmetric: false, boundary, bodies: bodies.collect(), snap_mm: 0.0 });
+        let layout = super::layout(&Assembly { axisymmetric: false, boundary, bodies: bodies.collect(), snap_mm: 0.0, detailed: None });
         let found = layout.map(|layout| {
             let mut areas = vec![0.0; layout.permittivities.len()];
             for boundary in &layout.domain.boundaries {
@@ -87,7 +87,7 @@ proptest! {
             Body { material: Material::Insulator(2.0), figure: figure([x, y], coat) },
         ];
         let boundary = Boundary::Grounded(figure([0, 0], 20));
-        let layout = super::layout(&Assembly { axisymmetric: false, boundary, bodies, snap_mm: 0.0 });
+        let layout = super::layout(&Assembly { axisymmetric: false, boundary, bodies, snap_mm: 0.0, detailed: None });
         let squared = x * x + y * y;
         let is_valid = squared >= (wire + coat).pow(2) || (coat > wire && squared <= (coat - wire).pow(2));
         prop_assert_eq!(layout.is_ok(), is_valid, "{:?}", layout.err());

@@ -75,7 +75,7 @@ fn list_step(path: &Path, bytes: &[u8], limit: Duration) -> Result<String, Input
             false => error,
         })?;
         let mut model = Model::of_mesh(&mesh, false).map_err(refusal(path))?;
-        let names = step::names(&described, &volumes.iter().map(|volume| volume.faces).collect::<Vec<_>>());
+        let names = step::names(&described, &volumes);
         for ((solid, own), Volume { label, .. }) in model.solids.iter_mut().zip(names).zip(volumes) {
             solid.names = [own, label]
                 .iter()

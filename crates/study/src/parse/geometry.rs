@@ -131,7 +131,13 @@ fn in_plane<'a>(
             Outside::Grounded(figure) => assembly::Boundary::Grounded(figure),
         };
         let bodies = bodies.at(v).into_iter().map(|(material, figure)| assembly::Body { material, figure });
-        Geometry::Assembly(Arc::new(Assembly { axisymmetric, boundary, bodies: bodies.collect(), snap_mm }))
+        Geometry::Assembly(Arc::new(Assembly {
+            axisymmetric,
+            boundary,
+            bodies: bodies.collect(),
+            snap_mm,
+            detailed: None,
+        }))
     });
     Ok(Apparatus {
         geometry: Some(geometry),

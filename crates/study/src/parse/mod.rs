@@ -121,6 +121,8 @@ pub(crate) fn study(path: &Path, text: String, origin: Origin, notes: Notes) -> 
     let offsets =
         roster.offsets.into_iter().chain([(String::new(), root.section("geometry")?.offset())]).collect();
     let inception = root.section("inception")?.offset();
+    let drawing_name =
+        root.section("geometry")?.get("file").and_then(|file| Some(file.text().ok()?.to_owned()));
     let source = Source { path: path.to_owned(), attachments: files.attachments, text };
     let drafting = Drafting { variables, derived, geometry, exclude, direction, offsets, inception };
     Ok(Study {
@@ -133,6 +135,7 @@ pub(crate) fn study(path: &Path, text: String, origin: Origin, notes: Notes) -> 
         limits,
         notes: files.notes,
         drawing,
+        drawing_name,
         roles: roles.map(Arc::new),
         ranking: None,
     }

@@ -1,11 +1,11 @@
 //! What a mesh file holds under its own numbers, and the mesh that this makes.
 
 use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use incept_model::mesh::{Facet, Group, Mesh};
 
-use super::element::Kind;
+use super::element::{Kind, sides};
 use super::input::Fault;
 
 /// The most facets in a file.
@@ -29,8 +29,16 @@ pub(super) struct Contents {
     pub groups: BTreeMap<i64, BTreeSet<Surface>>,
     /// For each volume, any group that it is in, and the surfaces that bound it.
     pub volumes: BTreeMap<i64, (Option<i64>, BTreeSet<Surface>)>,
-    /// Each volume's tetrahedra, by their corners.
-    tetrahedra: BTreeSet<(i64, [usize; 4])>,
+    /// The corners of the tetrahedra.
+    tetrahedra: HashSet<[usize; 4]>,
+    /// The sides that just one tetrahedron of a volume has, which so bound it. By their ascending corners and that volume.
+    skins: BTreeMap<(Vec<usize>, i64), (usize, Vec<usize>)>,
+}
+
+fn ascending(corners: &[usize]) -> Vec<usize> {
+    let mut corners = corners.to_vec();
+    corners.sort_unstable();
+    corners
 }
 
 impl Contents {
@@ -52,57 +60,70 @@ impl Contents {
         };
         let nodes: Vec<_> = nodes.iter().map(index).collect::<Result<_, _>>()?;
         match kind {
-            Kind::Facet { .. } if self.mesh.facets.len() == MOST_FACETS => {
-                let problem =
-                    format!("it has more than the limit of {MOST_FACETS} triangles and quadrangles");
-                return Err((problem, "mesh it more coarsely, with curved elements of order 4"));
-            }
             Kind::Facet { corners, order } => {
-                let mut key = nodes[..corners].to_vec();
-                key.sort_unstable();
-                // Version 2 repeats a facet for each group that it is in.
-                let surface = match self.facets.entry(key) {
-                    Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(new) => {
-                        let count = self.surfaces.len();
-                        let surface = *self.surfaces.entry((entity, group)).or_insert(count);
-                        self.mesh.facets.push(Facet { surface, corners, order, nodes });
-                        *new.insert((entity, group))
-                    }
-                };
+                let surface = self.add_facet((entity, group), corners, order, nodes)?;
                 if group != 0 {
                     self.groups.entry(group).or_default().insert(surface);
                 }
             }
-            Kind::Tetrahedron if group != 0 => {
-                self.volumes.entry(entity).or_insert((Some(group), BTreeSet::new()));
-                self.tetrahedra.insert((entity, [nodes[0], nodes[1], nodes[2], nodes[3]]));
+            Kind::Tetrahedron { order }
+                if self.tetrahedra.insert([nodes[0], nodes[1], nodes[2], nodes[3]]) =>
+            {
+                self.volumes.entry(entity).or_insert(((group != 0).then_some(group), BTreeSet::new()));
+                for side in sides(&nodes, order) {
+                    let key = (ascending(&side[..3]), entity);
+                    if self.skins.remove(&key).is_none() {
+                        self.skins.insert(key, (order, side));
+                    }
+                }
             }
-            Kind::Tetrahedron | Kind::Other => {}
+            Kind::Tetrahedron { .. } | Kind::Other => {}
         }
         Ok(())
     }
 
+    /// Gives the surface that it is on. That is another if it is there already: version 2 repeats it for each of its groups.
+    fn add_facet(
+        &mut self,
+        surface: Surface,
+        corners: usize,
+        order: usize,
+        nodes: Vec<usize>,
+    ) -> Result<Surface, Fault> {
+        match self.facets.entry(ascending(&nodes[..corners])) {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(_) if self.mesh.facets.len() == MOST_FACETS => {
+                let problem =
+                    format!("it has more than the limit of {MOST_FACETS} triangles and quadrangles");
+                Err((problem, "mesh it more coarsely, with curved elements of order 4"))
+            }
+            Entry::Vacant(new) => {
+                let count = self.surfaces.len();
+                self.mesh.facets.push(Facet {
+                    surface: *self.surfaces.entry(surface).or_insert(count),
+                    corners,
+                    order,
+                    nodes,
+                });
+                Ok(*new.insert(surface))
+            }
+        }
+    }
+
     pub fn finish(mut self) -> Result<Mesh, Fault> {
+        // Gmsh saves no facets that are in no group. Those between the same volumes then make one surface.
+        let skins: Vec<_> = std::mem::take(&mut self.skins).into_iter().collect();
+        for sharing in skins.chunk_by(|a, b| a.0.0 == b.0.0) {
+            let (((_, first), (order, nodes)), ((_, last), _)) = (&sharing[0], &sharing[sharing.len() - 1]);
+            let surface = self.add_facet((!first, *last), 3, *order, nodes.clone())?;
+            for ((_, volume), _) in sharing {
+                self.volumes.entry(*volume).or_default().1.insert(surface);
+            }
+        }
         if self.mesh.facets.is_empty() {
             let remedy =
                 "mesh it in 2D, and put every surface into a `Physical Surface`, or else Gmsh saves none";
-            return Err(("it has no triangles or quadrangles".to_owned(), remedy));
-        }
-        // A facet bounds a volume if just one of its tetrahedra has it.
-        let mut sides: HashMap<(i64, Vec<usize>), bool> = HashMap::new();
-        for (volume, corners) in &self.tetrahedra {
-            for opposite in 0..4 {
-                let mut side = corners.to_vec();
-                side.remove(opposite);
-                side.sort_unstable();
-                if self.facets.contains_key(&side) {
-                    *sides.entry((*volume, side)).or_default() ^= true;
-                }
-            }
-        }
-        for ((volume, side), _) in sides.into_iter().filter(|side| side.1) {
-            self.volumes.entry(volume).or_default().1.insert(self.facets[&side]);
+            return Err(("it has no triangles, quadrangles or tetrahedra".to_owned(), remedy));
         }
         let group = |name: (i64, Option<i64>), volume: Option<u64>, surfaces: &BTreeSet<Surface>| Group {
             name: name.1.and_then(|number| self.names.get(&(name.0, number))).cloned().unwrap_or_default(),

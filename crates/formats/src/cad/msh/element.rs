@@ -27,7 +27,7 @@ const OTHERS: [(i64, u64); 13] = [
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
     Facet { corners: usize, order: usize },
-    Tetrahedron,
+    Tetrahedron { order: usize },
     Other,
 }
 
@@ -39,7 +39,7 @@ pub(super) fn kind(number: i64) -> Result<(Kind, u64), Fault> {
     } else if let Some(order) = order(QUADRANGLES) {
         (Kind::Facet { corners: 4, order }, (order + 1) * (order + 1))
     } else if let Some(order) = order(TETRAHEDRA) {
-        (Kind::Tetrahedron, (order + 1) * (order + 2) * (order + 3) / 6)
+        (Kind::Tetrahedron { order }, (order + 1) * (order + 2) * (order + 3) / 6)
     } else if let Some(order) = order(LINES) {
         (Kind::Other, order + 1)
     } else {
@@ -50,4 +50,29 @@ pub(super) fn kind(number: i64) -> Result<(Kind, u64), Fault> {
             .ok_or_else(|| (format!("it has elements of Gmsh's type {number}, which is not read"), remedy));
     };
     Ok((kind, nodes as u64))
+}
+
+/// The nodes of each side of a tetrahedron, in the order that a triangle has them.
+pub(super) fn sides(nodes: &[usize], order: usize) -> [Vec<usize>; 4] {
+    // After the corners come the nodes inside these edges, and then those inside these sides.
+    const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [3, 0], [3, 2], [3, 1]];
+    const SIDES: [[usize; 3]; 4] = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [3, 1, 2]];
+    let (on_edge, on_side) = (order - 1, (order - 1) * order.saturating_sub(2) / 2);
+    std::array::from_fn(|index| {
+        let [a, b, c] = SIDES[index];
+        let mut side = vec![nodes[a], nodes[b], nodes[c]];
+        for [from, to] in [[a, b], [b, c], [c, a]] {
+            for (edge, inner) in
+                EDGES.into_iter().zip((0..).map(|edge| &nodes[4 + edge * on_edge..][..on_edge]))
+            {
+                if edge == [from, to] {
+                    side.extend(inner);
+                } else if edge == [to, from] {
+                    side.extend(inner.iter().rev());
+                }
+            }
+        }
+        side.extend(&nodes[4 + 6 * on_edge + index * on_side..][..on_side]);
+        side
+    })
 }

@@ -1,4 +1,4 @@
-//! Gmsh's mesh files: versions 2.2 and 4.1, as text or binary. Only surfaces are read, with their volumes and physical groups.
+//! Gmsh's mesh files: versions 2.2 and 4.1, as text or binary. Only surfaces are kept, with their volumes and physical groups.
 
 mod contents;
 mod element;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use incept_drawing::{Mark, Scene, SolidScene, Symbol, View, sheet};
 use incept_geometry::{Layout, Placer};
-use incept_model::Feature;
+use incept_model::{Extent, Feature};
 use incept_scene::{Misfit, Request, Seated, Sweep};
 use incept_solver::SurfaceMap;
 use incept_study::Study;
@@ -23,7 +23,9 @@ pub fn findings(study: &Study, review: &Review<PlaneReview>) -> Findings {
     let (mut swept, mut first_spot) = (None, None);
     let (symbols, misfits) = place_all(study, review.point, |feature| {
         let symbol = Symbol::of(feature, layout, &placer)?;
-        if let Symbol::Spot(_) = symbol {
+        if let Symbol::Spot(_) = symbol
+            && feature.extent == Extent::Spot
+        {
             let scene = swept.get_or_insert_with(|| in_space(layout));
             first_spot.get_or_insert(seat(feature, layout, &placer, scene)?);
         }

@@ -56,7 +56,7 @@ impl Review<PlaneReview> {
             bodies: (corner.body, corner.junction),
             place: At(corner.point).to_string(),
             // A fillet takes radius x tan(turn / 2) from each side of its corner.
-            fillet: Some(0.2 * corner.room / (corner.excess / 2.0).tan().max(1.0)),
+            fillet: Ok(0.2 * corner.room / (corner.excess / 2.0).tan().max(1.0)),
         };
         let name = |body: usize| &*layout.bodies[body].name;
         warnings.extend(sharpness::warnings(corners.iter().map(sharp).collect(), "corner", name));

@@ -11,8 +11,8 @@ pub(super) struct Sharp {
     pub bodies: (usize, Option<usize>),
     /// Where, in words.
     pub place: String,
-    /// The radius of a fillet that fits there; `None` if `fillet_mm` does not round it.
-    pub fillet: Option<f64>,
+    /// The radius of a fillet that fits there. If `fillet_mm` does not round it, what to do instead.
+    pub fillet: Result<f64, &'static str>,
 }
 
 /// One warning for each body and cause. `noun` is "corner" or "edge", and `name` gives that of a body.
@@ -33,14 +33,15 @@ pub(super) fn warnings<'a>(
                  help: let them meet at a right angle, or shield the junction"
             );
         }
-        let help = match group.iter().filter_map(|sharp| sharp.fillet).reduce(f64::min) {
-            Some(radius) => {
+        let help = match group
+            .iter()
+            .try_fold(f64::INFINITY, |least, sharp| sharp.fillet.map(|radius| least.min(radius)))
+        {
+            Ok(radius) => {
                 let radius: f64 = format!("{:.0e}", radius.max(1e-6)).parse().unwrap_or(radius);
                 format!("give `{body}` the radius of the real part's edges, such as fillet_mm = {radius}")
             }
-            None => "fillet_mm does not round the ends of an extrusion. Use a box, a cylinder or a revolved outline, \
-                     or put a solid around those ends in `exclude` under [inception]"
-                .to_owned(),
+            Err(remedy) => format!("{remedy}, or put a solid around them in `exclude` under [inception]"),
         };
         let count = if group.len() == 1 { format!("a sharp {noun}") } else { format!("sharp {noun}s") };
         format!("`{body}` has {count} at {places}. {EFFECT}\n  help: {help}")

@@ -74,7 +74,7 @@ impl Review<SolidsReview> {
         let sharp = |edge: &Edge| Sharp {
             bodies: (edge.body, edge.junction),
             place: At(edge.point).to_string(),
-            fillet: (!takes_no_fillet(&case, &scene.bodies[edge.body].name)).then_some(0.2 * edge.room),
+            fillet: instead_of_fillet(&case, &scene.bodies[edge.body].name).map_or(Ok(0.2 * edge.room), Err),
         };
         let name = |body: usize| &*scene.bodies[body].name;
         warnings.extend(sharpness::warnings(edges.iter().map(sharp).collect(), "edge", name));
@@ -83,13 +83,17 @@ impl Review<SolidsReview> {
     }
 }
 
-/// Whether a body of a case comes from a CAD file, or has a part that is an extrusion.
-fn takes_no_fillet(case: &Case, name: &str) -> bool {
-    let Geometry::Solids(solids) = &case.geometry else { return false };
-    let mut own = solids.bodies.iter().filter(|body| body.part.name == name).map(|body| &body.part.solids);
-    own.any(|solids| {
-        solids.is_empty() || solids.iter().any(|solid| matches!(solid.form, Form::Extruded { .. }))
-    })
+/// How to round the edges of a body of a case, if `fillet_mm` does not.
+fn instead_of_fillet(case: &Case, name: &str) -> Option<&'static str> {
+    let Geometry::Solids(solids) = &case.geometry else { return None };
+    let own = &solids.bodies.iter().find(|body| body.part.name == name)?.part.solids;
+    if own.is_empty() {
+        return Some("round those edges in the CAD model as the real part's are");
+    }
+    let is_extruded = own.iter().any(|solid| matches!(solid.form, Form::Extruded { .. }));
+    is_extruded.then_some(
+        "fillet_mm does not round the ends of an extrusion. Use a box, a cylinder or a revolved outline",
+    )
 }
 
 /// Whether all of some panels are certain to lie outside what is excluded. Each is halved until its parts are further from
