@@ -17,6 +17,7 @@ impl Model {
     /// took part. The error has the indices of those solids that their fragments do not add up to.
     pub fn into_fusion(mut self, originals: &[(&Self, Vec<bool>)]) -> Result<Self, Vec<usize>> {
         self.solids = originals.iter().flat_map(|(model, _)| model.solids.iter().cloned()).collect();
+        self.is_from_step = originals.iter().all(|(model, _)| model.is_from_step);
         self.cells.iter_mut().for_each(|cell| cell.solids.clear());
         let all = originals.iter().flat_map(|(model, used)| {
             used.iter().enumerate().map(move |(own, &is_used)| (model, own, is_used))

@@ -162,14 +162,8 @@ fn curves_of(layout: &Layout, scene: &mut Scene, reach: f64, symmetry: Symmetry)
             found.push((scene.label(Face { front: filling(boundary.left), back }), curve));
         }
     }
-    // The charge on a conductor tells its flux only if its surface is closed. That counts if it floats, or carries an insulator.
-    let carries = |index: usize| {
-        scene.faces.iter().any(|face| face.back == Medium::Body(index) && face.front != Medium::Gas)
-    };
-    let is_closed = |&(index, body): &(usize, &incept_geometry::Body)| {
-        body.role == Role::Floating || (body.role != Role::Insulator && carries(index))
-    };
-    for (index, body) in layout.bodies.iter().enumerate().filter(is_closed).collect::<Vec<_>>() {
+    // The charge on a conductor tells its field and its flux only if its surface is closed.
+    for (index, body) in layout.bodies.iter().enumerate().filter(|(_, body)| body.role != Role::Insulator) {
         let others =
             layout.bodies.iter().filter(|other| other.name != body.name).flat_map(|other| &other.outline);
         let others = others.chain(layout.domain.boundaries.iter().map(|boundary| &boundary.curve));

@@ -6,7 +6,7 @@ use std::mem::discriminant;
 use std::path::Path;
 
 use incept_formats::{InputError, Notes, read_file};
-use incept_geometry::{Difference, Differences};
+use incept_geometry::{Difference, Differences, Layout, lay_out};
 use incept_model::assembly::{Assembly, Boundary};
 use incept_model::{Feature, Geometry, Shape};
 
@@ -77,6 +77,8 @@ impl Study {
         file: &Path,
         origin: &mut Origin,
     ) -> Result<Vec<Candidate>, InputError> {
+        let layout = lay_out(&Geometry::Assembly(plain.clone().into()))
+            .map_err(|error| InputError::new(&self.source.path, error.to_string(), error.remedy()))?;
         let other = self.detailed_study(file, origin)?;
         let (Geometry::Assembly(detailed), false) = (other.case(0).geometry, other.sweeps_geometry()) else {
             return Err(InputError::new(
@@ -85,13 +87,23 @@ impl Study {
                 "give it the study's own `kind`, and one value for each key",
             ));
         };
+        if other.source.text != self.source.text && !other.case(0).features.is_empty() {
+            let remedy = "draw it into its body's outline, or rank it from a table with --candidates";
+            return Err(InputError::new(
+                file,
+                "only outlines are compared, so its [feature] would be left out",
+                remedy,
+            ));
+        } else if other.case(0).gas != self.case(0).gas {
+            self.notes.warn(format!("the gas is the study's own, and not that of {}", file.display()));
+        }
         let detailed = in_order(plain, Assembly::clone(&detailed)).map_err(|problem| {
             InputError::new(file, problem, "the two may differ only in their outlines, and in further bodies")
         })?;
         let differences = Differences::new(plain, &detailed).and_then(|differences| differences.all());
         let differences =
             differences.map_err(|error| InputError::new(file, error.to_string(), error.remedy()))?;
-        check_alike(file, plain, &differences)?;
+        check_alike(file, &layout, &differences)?;
         note_others(&mut self.notes, &other, file);
         self.base.geometry =
             Geometry::Assembly(Assembly { detailed: Some(detailed.into()), ..plain.clone() }.into());
@@ -134,10 +146,7 @@ fn in_order(plain: &Assembly, mut detailed: Assembly) -> Result<Assembly, String
 }
 
 /// Refuses two drawings in which every body differs from end to end.
-fn check_alike(file: &Path, plain: &Assembly, differences: &[Difference]) -> Result<(), InputError> {
-    let Ok(layout) = incept_geometry::lay_out(&Geometry::Assembly(plain.clone().into())) else {
-        return Ok(());
-    };
+fn check_alike(file: &Path, layout: &Layout, differences: &[Difference]) -> Result<(), InputError> {
     let has_moved = |body: &incept_geometry::Body| {
         let points = || body.outline.iter().flat_map(|curve| [0.0, 0.25, 0.5, 0.75].map(|t| curve.point(t)));
         let size = (0..2).map(|axis| {

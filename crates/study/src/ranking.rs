@@ -106,7 +106,7 @@ impl Study {
                         .inspect(|text| _ = attachments.insert(BOTH.to_owned(), text.clone()))
                 };
                 let (both, candidates) = detailed(
-                    (&self.source.path, roles, &solids.bodies, self.base.solver.tolerance),
+                    (&self.source.path, roles, solids, self.base.solver.tolerance),
                     &other,
                     fused,
                     &mut self.notes,

@@ -8,14 +8,13 @@ use super::ranking;
 fn study(kind: &str, plate: &str, bar: &str) -> String {
     format!(
         "[geometry]\nkind = '{kind}'\n[boundary]\nkind = 'grounded'\nrectangle_mm = {{ from = [0, -20], to = [100, 60] }}\n\
-         [body.bar]\nrole = 'live'\npath_mm = [{bar}]\n[body.plate]\nrole = 'grounded'\npath_mm = [[30, -5], [70, -5], [70, 0], {plate} [30, 0]]\n"
+         [body.bar]\nrole = 'live'\npath_mm = [{bar}]\n[body.plate]\nrole = 'grounded'\npath_mm = [[30, -5], [70, -5], [70, 0], {plate} [30, 0], [30, -5]]\n"
     )
 }
 
 /// Only the one corner is sharp, so the discharge starts there.
-const SHARP: &str =
-    "[54, 12], { to = [54, 20], fillet = 3 }, { to = [46, 20], fillet = 3 }, { to = [46, 12], fillet = 3 }";
-const ROUNDED: &str = "[50, 12], { to = [54, 12], fillet = 1 }, { to = [54, 20], fillet = 3 }, { to = [46, 20], fillet = 3 }, { to = [46, 12], fillet = 3 }";
+const SHARP: &str = "[54, 12], { to = [54, 20], fillet = 3 }, { to = [46, 20], fillet = 3 }, { to = [46, 12], fillet = 3 }, [54, 12]";
+const ROUNDED: &str = "[50, 12], { to = [54, 12], fillet = 1 }, { to = [54, 20], fillet = 3 }, { to = [46, 20], fillet = 3 }, { to = [46, 12], fillet = 3 }, [50, 12]";
 const STEP: &str = "[62, 0], [62, 0.5], [58, 0.5], [58, 0],";
 
 fn voltage(study: &str) -> f64 {
@@ -67,4 +66,9 @@ fn a_second_dxf_file_takes_the_place_of_the_first() {
     assert_near("chamfer", rows[0].number("estimate_v"), after - before, 0.01);
     assert_near("its area", rows[0].number("volume_mm3"), -0.5, 1e-6);
     sandbox.run("rank s.toml --detailed a.dxf --budget 1%").exits(2).says("differ");
+    sandbox.write(
+        "d.toml",
+        format!("{study}[feature]\nbody = 'rail'\ncentre_mm = 5\nwidth_mm = 1\nheight_mm = 1"),
+    );
+    sandbox.run("rank s.toml --detailed d.toml --budget 1%").exits(2).says("[feature] would be left out");
 }

@@ -33,3 +33,16 @@ fn on_a_planar_geometry_the_check_is_said_to_be_weaker() {
     let (printed, _) = verified(&shipped("configs/examples/ranking.toml"), candidates, "10V");
     assert!(printed.contains(WEAKER), "{printed}");
 }
+
+/// The conductors end on insulating walls. Left open there, their charge would not be their field.
+#[test]
+#[ignore = "slow"]
+fn a_line_between_insulating_walls_is_verified() {
+    let line = "[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'insulating'\nrectangle_mm = { from = [0, 0], to = [35, 60] }\n\
+                [body.rod]\nrole = 'live'\nrectangle_mm = { from = [0, 0], to = [10, 60] }\n\
+                [body.tube]\nrole = 'grounded'\nrectangle_mm = { from = [30, 0], to = [35, 60] }\n";
+    let candidates = "name,body,shape,extent,centre_mm,width_mm,height_mm\nboss,tube,ellipse,spot,90,6,3\nrivet,tube,ellipse,spot,104,3,1\n";
+    let (printed, [estimate, truth]) = verified(line, candidates, "20V");
+    assert!(!printed.contains(WEAKER), "{printed}");
+    assert!((estimate - truth).abs() < 5.0, "{printed}");
+}

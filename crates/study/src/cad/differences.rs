@@ -9,15 +9,19 @@ use incept_cad::{Model, Region, Solid};
 use incept_formats::{InputError, Notes};
 use incept_model::assembly::Material;
 use incept_model::cad::{Detailed, Filled, Filling};
-use incept_model::solids::Body;
+use incept_model::solids::{Body, Solids};
 use incept_model::{Blob, Extent, Feature, Shape};
 
 use super::import::{CadFile, named};
 use super::roles::{Pick, Roles, Taker, claimed};
+use super::symmetry::in_front;
 use crate::Candidate;
 
 /// Two solids stand for each other if they share this much of the smaller's volume, and the second share of the larger's.
 const SAME: [f64; 2] = [0.5, 0.05];
+
+/// A solid lies in another if they share this much of its volume.
+const WHOLLY: f64 = 0.99;
 
 /// Whether two solids are the same, as far as their sizes and places tell.
 fn are_alike(a: &Solid, b: &Solid) -> bool {
@@ -115,6 +119,19 @@ impl Fusion<'_> {
             touched.dedup();
             let is_in_insulator = plain()
                 .any(|found| matches!(self.roles.takers[found.0], Taker::Body { is_conductor: false, .. }));
+            let is_in_gas = plain()
+                .any(|found| self.roles.takers[found.0] == Taker::Boundary && found.1 > WHOLLY * volume);
+            if given == Some(Taker::Boundary) && same.is_none() && is_in_gas {
+                let problem = format!(
+                    "{} lies inside the boundary, whose solids hold the gas, and so would be gas too",
+                    model.solids[own]
+                );
+                return Err(InputError::new(
+                    detailed,
+                    problem,
+                    "give it to `detailed_solids` of a grounded body or an insulator",
+                ));
+            }
             self.new.extend(same.is_none().then_some(own));
             self.takers.push(match (given.or(same.map(|found| self.roles.takers[found.0])), &touched[..]) {
                 (Some(taker), _) => taker,
@@ -220,13 +237,14 @@ impl Fusion<'_> {
     }
 }
 
-/// The differences between the model of a study's `bodies` and a detailed `file`. `fused` gives the text of the two in one.
+/// The differences between the model of a study's `solids` and a detailed `file`. `fused` gives the text of the two in one.
 pub(crate) fn detailed(
-    (study, roles, bodies, tolerance): (&Path, &Roles, &[Body], f64),
+    (study, roles, solids, tolerance): (&Path, &Roles, &Solids, f64),
     file: &CadFile,
     fused: impl FnOnce(&[(&CadFile, Vec<bool>)]) -> Result<String, InputError>,
     notes: &mut Notes,
 ) -> Result<(Detailed, Vec<Candidate>), InputError> {
+    let bodies = &solids.bodies;
     check_alike(&roles.file, file)?;
     // A name means the same in both files, unless it is only there to take the rest. A number or a point need not.
     let claims = claimed((study, file), &roles.claims, |claim| {
@@ -277,6 +295,7 @@ pub(crate) fn detailed(
         .enumerate()
         .map(|(index, cells)| fusion.candidate(index, cells, [&plain, &detailed], bodies))
         .collect();
+    let candidates = in_front(candidates, (&file.path, &fusion.model), solids.mirrors, notes)?;
     let details =
         sets.iter().map(|cells| cells.iter().map(|&cell| (cell, detailed[cell])).collect()).collect();
     let tiles = fusion.model.faces.iter().map(|face| face.tiles.len() as u64).sum();

@@ -4,6 +4,7 @@ mod cache;
 mod differences;
 mod import;
 mod roles;
+mod symmetry;
 
 pub(crate) use differences::detailed;
 pub(crate) use import::{CadFile, FUSED, LISTED, Meshing};

@@ -161,7 +161,11 @@ impl Roles {
     /// Gives each solid of a file to the section of a `study` that claims it.
     pub fn new(study: &std::path::Path, file: CadFile, claims: Vec<Claim>) -> Result<Self, InputError> {
         let found = claimed((study, &file), &claims, |claim| {
-            claim.picks[0].iter().map(|pick| (pick, true)).collect()
+            // A body may be in the detailed model alone.
+            let is_needed = |pick: &Pick| {
+                claim.picks[1].is_empty() || !matches!(pick, Pick::Name(name) if *name == claim.name)
+            };
+            claim.picks[0].iter().map(|pick| (pick, is_needed(pick))).collect()
         })?;
         let solids = &file.listed.solids;
         let Some(takers) = found.iter().map(|claim| Some(claim.as_ref()?.taker)).collect::<Option<Vec<_>>>()

@@ -98,7 +98,7 @@ pub(super) fn claim(name: &str, section: &Section, taker: Taker) -> Result<Claim
     )?;
     let [mut own, detailed] = [picks(section.get("solids"))?, picks(section.get("detailed_solids"))?];
     own.extend(section.get("inside_mm").map_or(Ok(Vec::new()), |value| points(&value))?);
-    if own.is_empty() && detailed.is_empty() {
+    if own.is_empty() {
         own.push(Pick::Name(name.to_owned()));
     }
     Ok(Claim { name: name.to_owned(), taker, picks: [own, detailed], line: section.line() })
