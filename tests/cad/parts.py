@@ -59,13 +59,8 @@ def terminal(is_detailed: bool) -> Solids:
 
 
 def plate(screws: int, is_detailed: bool) -> Solids:
-    """A ball over a rounded plate with some screws, inside a ring of insulators with their caps: one for every four screws."""
+    """A ball over a rounded plate with some screws."""
     solids = {revolved([(0, -20), (220, -20), (220, 0), (0, 0)], {1: 8, 2: 8}): "plate", occ.addSphere(0, 0, 80, 15): "ball"}
-    posts = screws // 4
-    for index in range(posts):
-        x, y = 190 * math.cos(index * math.tau / posts), 190 * math.sin(index * math.tau / posts)
-        solids[occ.addCylinder(x, y, 0, 0, 0, 60, 6)] = "post"
-        solids[occ.addCylinder(x, y, 60, 0, 0, 8, 8)] = "cap"
     for index in range(screws if is_detailed else 0):
         radius, angle = 10.5 * math.sqrt(index + 4), index * math.pi * (3 - math.sqrt(5))
         solids[screw(radius * math.cos(angle), radius * math.sin(angle), 0, 1.5 + index % 4 / 4)] = f"Screw {index + 1}"

@@ -12,7 +12,7 @@ const FURTHER: f64 = 1e-2;
 
 enum Kind<'a> {
     Bordered(Box<Bordered<'a>>),
-    Afresh(System),
+    Afresh(Box<System>),
 }
 
 /// A system with some of its elements replaced. Its space has the kept elements in their order, and then the new ones.
@@ -37,11 +37,11 @@ impl<'a> Amended<'a> {
     ) -> Result<Self, BemError> {
         let mut kept: Vec<_> = space.elements().iter().cloned().map(Some).collect();
         removed.iter().for_each(|&index| kept[index] = None);
-        Ok(Self(Kind::Afresh(System::new(
+        Ok(Self(Kind::Afresh(Box::new(System::new(
             space.with(kept.into_iter().flatten().chain(added)),
             conditions,
             0,
-        )?)))
+        )?))))
     }
 
     /// Its space.

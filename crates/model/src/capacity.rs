@@ -18,7 +18,9 @@ const PER_TILE: f64 = 50.0;
 
 /// A solver process with everything but its largest matrices.
 const BASE_MB: f64 = 170.0;
-/// A compressed matrix takes as much memory as so many entries for each unknown.
+/// The bytes of a solve with compressed matrices, for each unknown. Thin and crowded parts have taken 66,000.
+const PEAK_PER_UNKNOWN: f64 = 75_000.0;
+/// On smooth bodies, a compressed matrix takes as much memory as so many entries for each unknown.
 const COMPRESSED: f64 = 1400.0;
 /// The entries of the largest matrices, in [`Room::unit`]s. The two of the simplified geometry have up to this many,
 const SIMPLIFIED: f64 = 1.6;
@@ -49,7 +51,8 @@ impl Room {
 
     /// The peak memory of a solver process.
     pub fn megabytes(&self) -> f64 {
-        BASE_MB + (SIMPLIFIED + OF_SPOTS) * 8.0 * self.unit() / f64::from(1 << 20)
+        let compressed = if self.most > self.dense { PEAK_PER_UNKNOWN * self.most as f64 } else { 0.0 };
+        BASE_MB + compressed.max((SIMPLIFIED + OF_SPOTS) * 8.0 * self.unit()) / f64::from(1 << 20)
     }
 }
 
@@ -120,7 +123,7 @@ pub fn room_of(case: &Case) -> Option<Room> {
     let of_shapes = of_shapes + 4.0 * PER_CURVE * (case.features.len() - spots) as f64;
     let (dense, most) =
         (UNKNOWNS[0] + PER_DIGIT * digits, of_shapes.max(UNKNOWNS[0]) + of_spots + PER_DIGIT * digits);
-    // A compressed matrix has room for more in the memory that the dense one is given anyway.
+    // Once a matrix is compressed, it may grow as large as the dense one would be.
     let most = if most > dense { most.max(dense * dense / COMPRESSED) } else { most };
     Some(Room { dense: dense as usize, most: most.min(UNKNOWNS[1]) as usize })
 }

@@ -45,9 +45,8 @@ impl Case {
         {
             known
                 .iter()
-                .filter(|other| other.hash == blob.hash)
+                .find(|other| other.hash == blob.hash)
                 .cloned()
-                .next()
                 .into_iter()
                 .for_each(|whole| *blob = whole);
         }

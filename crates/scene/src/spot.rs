@@ -11,7 +11,7 @@ use crate::{Detail, Seated};
 #[derive(Clone)]
 pub enum Spot {
     /// A cross-section that is turned.
-    Seated(Seated),
+    Seated(Arc<Seated>),
     /// A difference from a detailed model.
     Detail(Arc<Detail>),
 }

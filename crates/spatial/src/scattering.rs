@@ -78,7 +78,7 @@ impl<'a> Spots<'a> {
         let locals: Vec<_> =
             seated.iter().map(|spot| apparatus.local(spot, SHARE * tolerance)).collect::<Result<_, _>>()?;
         let strength = |(spot, local): (&Seated, &Local)| {
-            felt(&apparatus.setting.scene, &*local.background, &Spot::Seated(spot.clone())).peak()
+            felt(&apparatus.setting.scene, &*local.background, &Spot::Seated(spot.clone().into())).peak()
         };
         Ok(Self {
             strengths: seated.iter().zip(&locals).map(strength).collect(),
@@ -102,7 +102,7 @@ impl Scatterers for Spots<'_> {
     }
 
     fn spots(&self) -> Vec<Spot> {
-        self.seated.iter().cloned().map(Spot::Seated).collect()
+        self.seated.iter().cloned().map(|spot| Spot::Seated(spot.into())).collect()
     }
 
     fn plans(

@@ -138,7 +138,10 @@ fn in_order(plain: &Assembly, mut detailed: Assembly) -> Result<Assembly, String
             .iter()
             .position(|other| other.figure.name == body.figure.name && other.material == body.material);
         let index = found.ok_or_else(|| {
-            format!("it has no body `{}` with the role that the study gives that", body.figure.name)
+            format!(
+                "it has no body `{}` with the role, potential and permittivity that the study gives that",
+                body.figure.name
+            )
         })?;
         detailed.bodies[place..=index].rotate_right(1);
     }

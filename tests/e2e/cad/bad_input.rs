@@ -24,6 +24,7 @@ fn a_file_that_makes_no_model_is_told_why() {
             "a.msh",
         ),
         ("a.stl", b"solid a\nfacet normal 0 0 1", "as STEP"),
+        ("a.dxf", b"0\nSECTION", "a DXF drawing is 2D"),
         ("a.igs", b"text", "IGES"),
         ("a.SLDPRT", b"\x01\x02", "as STEP"),
     ] {

@@ -103,7 +103,7 @@ fn a_boss_on_the_enclosure_is_seen() {
 #[test]
 #[ignore = "needs Gmsh"]
 fn a_plane_of_symmetry_hides_no_detail() {
-    let (sandbox, ground) = (Sandbox::default(), "ground_mm = -15");
+    let (sandbox, ground) = (Sandbox::default(), "ground_mm = -7");
     let one = format!("{BALL} Sphere(2) = {{-4, 0, 3, 1}};");
     step(&sandbox, "a", BALL);
     step(&sandbox, "b", &one);

@@ -57,7 +57,7 @@ fn the_schema_has_the_keys_and_words_that_the_parser_knows() {
 #[test]
 fn the_manual_has_every_key_and_the_schema_has_its_help_and_default() {
     let schema: Value = serde_json::from_str(&incept_study::schema()).unwrap();
-    let manual = ["studies", "geometry", "solids", "drawings", "gases"]
+    let manual = ["studies", "geometry", "solids", "cad", "drawings", "gases"]
         .map(|page| std::fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap())
         .concat();
     for (pointer, _) in tables().iter().skip(1) {

@@ -77,7 +77,7 @@ fn a_model_that_is_too_large_is_told_what_it_needs() {
     let rod = |k: i32| {
         format!("{{ box_mm = {{ from = [{}, 0, 0], to = [{}, 2, 2], fillet = 0.5 }} }}", 4 * k, 4 * k + 2)
     };
-    let study = ball_above("", &format!("parts = [{}]", (0..60).map(rod).collect::<Vec<_>>().join(", ")));
+    let study = ball_above("", &format!("parts = [{}]", (0..800).map(rod).collect::<Vec<_>>().join(", ")));
     let outcome = Solver::default().solve(&case_of(&study, ""));
     assert_eq!(outcome.status, Status::Invalid);
     assert!(

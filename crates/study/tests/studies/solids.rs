@@ -176,7 +176,6 @@ fn a_2d_key_is_refused_with_what_to_write_instead() {
         ("path_mm = []", "`body.a.path_mm`", "revolve"),
         ("outlines = []", "`body.a.outlines`", "`parts`"),
         ("layer = 'a'", "`body.a.layer`", "a solid"),
-        ("inside_mm = [0, 0]", "`body.a.inside_mm`", "a solid"),
         ("parts = [{ path_mm = [] }]", "`body.a.parts.1.path_mm`", "extrude"),
         ("@\n[boundary]\nkind = 'grounded'\ncircle_mm = {}", "`boundary.circle_mm`", "`sphere_mm`"),
         ("@\n[inception]\nexclude = [{ circle_mm = {} }]", "`inception.exclude.1.circle_mm`", "`sphere_mm`"),
@@ -196,7 +195,7 @@ fn a_2d_key_is_refused_with_what_to_write_instead() {
             &[&format!("{key} is a 2D key, but this study is 3D"), instead],
         );
     }
-    refused(&format!("{HEAD}file = 'a.dxf'"), &["`geometry.file` is a 2D key", "a solid"]);
+    refused(&study("inside_mm = [0, 0]"), &["`body.a.inside_mm`", "a `file`"]);
 }
 
 #[test]
