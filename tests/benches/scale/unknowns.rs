@@ -33,8 +33,8 @@ fn solve(side: usize, threads: usize) -> (f64, String) {
 }
 
 pub fn measure() {
-    let [alone, small, large] = [(14, 1), (14, 2), (46, 2)].map(|(side, threads)| solve(side, threads));
-    assert_eq!(alone.1, small.1);
-    println!("two threads are {:.2} times as fast, with the same result", alone.0 / small.0);
+    let [small, large, alone] = [(13, 2), (40, 2), (40, 1)].map(|(side, threads)| solve(side, threads));
+    assert_eq!(alone.1, large.1);
+    println!("two threads are {:.2} times as fast, with the same result", alone.0 / large.0);
     println!("the large model takes {:.1} times as long", large.0 / small.0);
 }

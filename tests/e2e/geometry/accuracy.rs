@@ -194,7 +194,7 @@ fn the_busbar_example_is_ranked_and_verified() {
     let sandbox = Sandbox::default();
     let hint = sandbox.run("init busbar").exits(0).stderr;
     let command = hint.split_once("Next: incept ").unwrap().1.trim();
-    // With its burr as a spot it takes minutes, so that has a test of its own.
+    // With its burr as a spot it takes a minute, so that has a test of its own.
     sandbox.write("busbar-candidates.csv", sandbox.read("busbar-candidates.csv").replace(",spot,", ",ring,"));
     sandbox.run(&format!("{command} --verify")).exits(0).prints("and inside the budget");
     let ranking = sandbox.table("results/busbar/ranking.csv");
@@ -207,10 +207,10 @@ fn the_busbar_example_is_ranked_and_verified() {
 fn the_burr_of_the_busbar_example_ignites_as_a_spot() {
     let sandbox = Sandbox::default();
     sandbox.run("init busbar").exits(0);
-    let table = sandbox.read("busbar-candidates.csv");
-    let rows = table.lines().filter(|row| ["name,", "burr"].iter().any(|start| row.starts_with(start)));
-    sandbox.write("burr.csv", rows.collect::<Vec<_>>().join("\n"));
-    sandbox.run("rank busbar.toml --candidates burr.csv --budget 0.2%").exits(0);
+    sandbox
+        .run("rank busbar.toml --candidates busbar-candidates.csv --budget 0.2% --verify")
+        .exits(0)
+        .prints("and inside the budget");
     let burr = sandbox.table("results/busbar/ranking.csv").remove(0);
     assert_eq!((burr.text("extent"), burr.text("decision")), ("spot", "keep"));
     assert!(burr.text("flags").contains("inception_moves"));
