@@ -253,7 +253,7 @@ fn the_details_of_a_part_are_priced_alike_on_a_cluster_that_loses_a_node() {
     let cluster = Cluster::up(crate::cad::with_files());
     crate::cad::tool(&cluster.sandbox, "python3 parts.py plate . 6");
     cluster.sandbox.run(&format!("{RANK} --out local")).exits(0);
-    let mut run = cluster.incept(&format!("{RANK} --slurm --listen 127.0.0.1 --nodes 3 -v"));
+    let mut run = cluster.incept(&format!("{RANK} --slurm --listen 127.0.0.1 --nodes 3 --memory-mb 2000 -v"));
     run.wait_for_log(FOUNDED);
     cluster.shell("scancel --signal=KILL --full 2");
     assert_eq!(run.finish().exits(0).stderr.matches(FOUNDED).count(), 1);

@@ -42,12 +42,14 @@ impl Engine {
     pub(super) fn on_founded(&mut self, id: StudyId, outcome: &Outcome, by: &Attempt) {
         let Some(entry) = self.studies.get_mut(&id) else { return };
         let Phase::Running(running) = &mut entry.phase else { return };
-        tracing::info!(
-            "study {}: worker {} solved the simplified model in {:.1} s",
-            entry.name,
-            by.worker,
-            by.seconds
-        );
+        if !outcome.solution.is_empty() {
+            tracing::info!(
+                "study {}: worker {} solved the simplified model in {:.1} s",
+                entry.name,
+                by.worker,
+                by.seconds
+            );
+        }
         (running.is_founding, entry.solution) = (false, solution_of(outcome));
     }
 }
