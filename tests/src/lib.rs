@@ -16,7 +16,7 @@ pub use solving::{number, shipped, solve, solve_in, two_spheres};
 pub use table::{Row, read_table};
 
 /// Only a test that has failed waits this long, so it can suit the slowest machine.
-const PATIENCE: Duration = Duration::from_secs(240);
+const PATIENCE: Duration = Duration::from_secs(600);
 
 /// A path in the repository.
 pub fn repository(path: &str) -> PathBuf {
