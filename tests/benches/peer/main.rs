@@ -1,8 +1,9 @@
 //! Whole runs of the solver on one core, beside tuned NGSolve. docs/performance.md has the command.
 //!
-//! Arguments choose among `speed`, `spots`, `ranking`, `examples` and `adaptive`; with none, all run.
+//! Arguments choose among `speed`, `spots`, `busbar`, `ranking`, `examples` and `adaptive`; with none, all run.
 
 mod adaptive;
+mod busbar;
 mod ranking;
 mod speed;
 mod spots;
@@ -17,8 +18,9 @@ const ONE_CORE: [&str; 3] = ["taskset", "--cpu-list", "0"];
 
 fn main() {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("spots", spots::measure),
+        ("busbar", busbar::measure),
         ("speed", speed::measure),
         ("ranking", ranking::measure),
         ("examples", examples),
