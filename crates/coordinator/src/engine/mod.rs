@@ -124,6 +124,7 @@ impl Engine {
             if self.stopping.is_none() {
                 self.expand()?;
                 self.review_follow_ups();
+                self.squeeze_models();
                 self.dispatch();
                 self.review_oversized()?;
                 self.end_complete();

@@ -250,6 +250,21 @@ impl Engine {
         points
     }
 
+    /// Lets the points of a CAD model that seem too large for any worker have a whole one. What is expected of them is the most that
+    /// they could grow to, and few come near that.
+    pub(super) fn squeeze_models(&mut self) {
+        for (&id, entry) in &self.studies {
+            let Phase::Running(running) = &entry.phase else { continue };
+            let is_bound =
+                || running.study.limits().memory_mb.is_none() && !running.study.case(0).blobs().is_empty();
+            if self.scheduler.oversized(id).is_some() && is_bound() {
+                while let Some(oversized) = self.scheduler.oversized(id) {
+                    self.scheduler.squeeze(&oversized);
+                }
+            }
+        }
+    }
+
     /// Warns of points that fit in no worker, and fails them if no larger one can come.
     pub(super) fn review_oversized(&mut self) -> Result<(), Error> {
         let mut affected = Vec::new();
