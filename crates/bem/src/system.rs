@@ -5,25 +5,17 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::Mat;
-use incept_surface::{Point, Vector};
 
-use crate::assembly::assemble;
 use crate::compressed::Compressed;
 use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
-use crate::readings::Gauge;
-use crate::{BemError, Condition, Load, Outside, Space};
+use crate::{BemError, Condition, Dipole, Load, Outside, Space};
 
 /// So many entries of the inverse are kept, at most.
 const KEPT_ENTRIES: usize = 2_000_000;
 
-/// A term of a functional: the field at a point, along a moment.
-pub type Dipole = (Point, Vector);
-
-/// The relative errors at which the iteration ends: for a density, and for a sensitivity, which only steers.
-const SHARES: [f64; 2] = [1e-8, 1e-5];
-/// The dipoles of a sensitivity are read by so many elements at a time.
-const CHUNK: usize = 256;
+/// The relative error at which the iteration for a density ends.
+const SHARE: f64 = 1e-8;
 
 /// A dense matrix.
 pub(crate) struct Dense {
@@ -79,7 +71,7 @@ impl System {
     }
 
     /// The density for a load, with at most about a `share` of its own size as error.
-    pub(crate) fn solve_load(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
+    pub fn solve_load(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
         self.solved(self.unknowns.right(&load.nodes, load), share, false)
     }
 
@@ -90,22 +82,16 @@ impl System {
             let own = if self.conditions[face] == Condition::Held { potential(face) } else { 0.0 };
             Outside { potential: -own, ..Outside::default() }
         };
-        self.solve_load(&Load::new(self.space(), &self.conditions, outside), SHARES[0])
+        self.solve_load(&Load::new(self.space(), &self.conditions, outside), SHARE)
     }
 
     /// For each node, how much a sum of `dipoles` changes with a residual of the equations there, for each unit of area. The
-    /// equations are scaled so that a residual is about as large as the error of the density that causes it.
-    pub fn sensitivity(&self, dipoles: &[Dipole]) -> Result<Vec<f64>, BemError> {
-        let gauge = |&(point, direction): &Dipole| Gauge { point, potential: 0.0, direction, on: None };
-        let (gauges, mut weights): (Vec<_>, _) = (dipoles.iter().map(gauge).collect(), Vec::new());
-        for elements in self.space().elements().chunks(CHUNK) {
-            let part = self.space().with(elements.iter().cloned());
-            let mut readings = Mat::zeros(gauges.len(), part.dimension());
-            assemble(&part, &gauges, readings.as_mut());
-            weights.extend(readings.col_iter().map(|column| column.sum()));
-        }
+    /// equations are scaled so that a residual is about as large as the error of the density that causes it. Its own error is about a `share`
+    /// of its size.
+    pub fn sensitivity(&self, dipoles: &[Dipole], share: f64) -> Result<Vec<f64>, BemError> {
+        let mut weights = self.space().readings_of(dipoles);
         weights.resize(self.unknowns.count(), 0.0);
-        let weights = self.solved(weights, SHARES[1], true)?;
+        let weights = self.solved(weights, share, true)?;
         Ok(self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect())
     }
 }

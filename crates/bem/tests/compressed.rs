@@ -41,7 +41,10 @@ fn apparatus() -> (Space, [Condition; 3]) {
 fn solved(most_dense: usize) -> [Vec<f64>; 2] {
     let (space, conditions) = apparatus();
     let system = System::new(space, &conditions, most_dense).unwrap();
-    [system.solve(|_| 1.0).unwrap(), system.sensitivity(&[(Point::new(3.0, 0.0, 6.8), Vector::z())]).unwrap()]
+    [
+        system.solve(|_| 1.0).unwrap(),
+        system.sensitivity(&[(Point::new(3.0, 0.0, 6.8), Vector::z())], 1e-5).unwrap(),
+    ]
 }
 
 #[test]

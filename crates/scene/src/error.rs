@@ -39,6 +39,9 @@ pub enum SceneError {
     /// Nothing is left of a body's surface.
     #[error("`{0}` has no surface: it is {1}")]
     Hidden(String, &'static str),
+    /// A detail leaves every surface as it was.
+    #[error("the detail changes no surface of the model, so its effect is not known")]
+    Unseen,
     /// The excluded solid with this number, from 1, is at fault.
     #[error("solid {0} of `inception.exclude` {1}")]
     Excluded(usize, incept_geometry::Fault),
@@ -54,7 +57,7 @@ impl SceneError {
             | Self::Outside(name, ..)
             | Self::MeetsModel(name, _)
             | Self::Hidden(name, _) => Some(name),
-            Self::Geometry(_) | Self::Cad(_) | Self::Excluded(..) => None,
+            Self::Geometry(_) | Self::Cad(_) | Self::Unseen | Self::Excluded(..) => None,
         }
     }
 
@@ -66,6 +69,7 @@ impl SceneError {
                 "solids may touch, and an insulator may hold another body wholly inside it, but only conductors at one \
                  potential may cross; for a hole, revolve or extrude an outline that has one"
             }
+            Self::Unseen => "solve the detailed file as a study of its own",
             Self::Shorts(..) => "leave a gap between them, or make them one body",
             Self::Outside(..) => "enlarge or lower the boundary, or end the body on it",
             Self::MeetsModel(..) => "leave a gap between them, or put it into the CAD file",

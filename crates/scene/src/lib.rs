@@ -18,7 +18,7 @@ mod starts;
 mod sweep;
 
 pub use assembly::{lay_out, lay_out_detailed, lay_out_with};
-pub use cad::{Detail, Details, Twin, TwinPart};
+pub use cad::{Detail, Details, Patch, Twin, TwinPart};
 pub use edges::{Edge, sharp_edges};
 pub use error::{At, Misfit, SceneError};
 pub use feature::{Graft, Request, Seated, Skin};

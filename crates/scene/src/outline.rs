@@ -123,20 +123,49 @@ pub(crate) fn chord(curve: &Curve) -> f64 {
     curve.ends().iter().map(|end| (end - curve.point(0.5)).norm()).sum()
 }
 
-/// The distance to the nearest of some curves, which is negative on their left.
-pub(crate) fn signed_distance(curves: &[Curve], point: Point) -> f64 {
-    let mut best = (f64::INFINITY, f64::INFINITY);
-    for curve in curves {
-        if (point - curve.point(0.5)).norm() - chord(curve) > best.1.abs() {
-            continue;
-        }
-        let (t, distance) = nearest(curve, point);
-        let height = curve.normal(t).dot(&(point - curve.point(t)));
-        // Of two curves that meet in the nearest corner, the one that faces the point knows its side.
-        let rank = distance - 1e-6 * height.abs();
-        if rank < best.0 {
-            best = (rank, -distance.copysign(height));
-        }
+/// Curves that each turn by a right angle or less, around a cross-section on their left.
+pub(crate) struct Section {
+    pub curves: Vec<Curve>,
+    /// For each, more than it strays from the straight line between its ends.
+    bulges: Vec<f64>,
+}
+
+/// The distance of a point from the straight line between a curve's ends.
+fn off_chord(curve: &Curve, point: Point) -> f64 {
+    let [from, to] = curve.ends();
+    let share = ((point - from).dot(&(to - from)) / (to - from).norm_squared()).clamp(0.0, 1.0);
+    (point - from - (to - from) * share).norm()
+}
+
+impl Section {
+    pub fn new(curves: Vec<Curve>) -> Self {
+        let bulge = |curve: &Curve| {
+            let sampled = (1..16).map(|step| off_chord(curve, curve.point(f64::from(step) / 16.0)));
+            1.1 * sampled.fold(0.0, f64::max) + 1e-5 * chord(curve)
+        };
+        Self { bulges: curves.iter().map(bulge).collect(), curves }
     }
-    best.1
+
+    /// The distance to the nearest of its curves, which is negative inside.
+    pub fn distance(&self, point: Point) -> f64 {
+        let each = || {
+            self.curves
+                .iter()
+                .zip(&self.bulges)
+                .map(|(curve, &bulge)| (curve, off_chord(curve, point), bulge))
+        };
+        let most =
+            1.00001 * each().map(|(_, distance, bulge)| distance + bulge).fold(f64::INFINITY, f64::min);
+        let mut best = (f64::INFINITY, f64::INFINITY);
+        for (curve, ..) in each().filter(|(_, distance, bulge)| distance - bulge <= most) {
+            let (t, distance) = nearest(curve, point);
+            let height = curve.normal(t).dot(&(point - curve.point(t)));
+            // Of two curves that meet in the nearest corner, the one that faces the point knows its side.
+            let rank = distance - 1e-6 * height.abs();
+            if rank < best.0 {
+                best = (rank, -distance.copysign(height));
+            }
+        }
+        best.1
+    }
 }

@@ -134,7 +134,7 @@ impl Scene {
     }
 
     /// Whether two media are one body, or conductors that are held at one potential.
-    pub(crate) fn are_one(&self, a: Medium, b: Medium) -> bool {
+    pub fn are_one(&self, a: Medium, b: Medium) -> bool {
         let held = |medium| {
             self.conductor(medium).filter(|body| body.role != Role::Floating).map(|body| body.potential)
         };
@@ -148,6 +148,11 @@ impl Scene {
             Medium::Body(body) => self.bodies[body].permittivity,
             Medium::Outside => 0.0,
         }
+    }
+
+    /// The name of a medium's body, or else of the boundary.
+    pub(crate) fn bare_name(&self, medium: Medium) -> String {
+        medium.body().map_or("boundary", |body| &self.bodies[body].name).to_owned()
     }
 
     /// A medium, as messages name it.

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use incept_bem::System;
 use incept_defeaturing::SearchError;
-
+use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_model::capacity::{AT_EASE, OF_SPOTS, Room};
 use incept_numerics::Ball;
-use incept_scene::{Seated, Spot};
+use incept_scene::{Details, Seated, Spot};
 use incept_streamer::{StepSize, Surfaces};
 use incept_surface::{Panel, Point};
 
 use crate::background::{Background, Charges, OnSurface};
+use crate::distant::{Watch, is_on_conductor, is_remote};
 use crate::dual::Dual;
 use crate::field::Field;
 use crate::following::orders_to_follow;
@@ -84,6 +85,8 @@ pub struct Apparatus {
     pub(crate) error: f64,
     /// Whether all start points that are tied for the lowest are so by symmetry.
     pub(crate) ties_are_exact: bool,
+    /// Its lowest lines with their duals, if it came with those.
+    pub(crate) watch: Option<Watch>,
     /// The last that was asked for: where, for what error, and the answer.
     local: RefCell<Option<(Point, f64, Local)>>,
     /// The same, by the place of its line and the height of its charges.
@@ -103,17 +106,25 @@ impl Apparatus {
         Ok(Self::of(setting, plain, target))
     }
 
-    /// The bytes of the solution that [`Apparatus::solve`] finds.
-    pub fn solve_to_bytes(setting: &Setting, target: f64) -> Result<Vec<u8>, SpatialError> {
-        let Plain { terrain, orders, charges, error, .. } =
-            Plain::new(setting, setting.scene.panels.to_vec(), target)?;
-        Ok(stored::write(&terrain.plain, &orders, &charges, error))
+    /// The bytes of the solution for a study's `tolerance`. They have what it takes to price distant details, if `all` has any.
+    pub fn solve_to_bytes(setting: &Setting, all: &Details, tolerance: f64) -> Result<Vec<u8>, SpatialError> {
+        let (plain, scene) = (
+            Plain::new(setting, setting.scene.panels.to_vec(), SIMPLIFIED_SHARE * tolerance)?,
+            &setting.scene,
+        );
+        let details = (0..all.count()).filter_map(|index| all.detail(scene, index).ok());
+        let details: Vec<_> = details
+            .filter(|detail| is_on_conductor(scene, detail) && is_remote(setting, &plain.survey, detail))
+            .collect();
+        let watch = if details.is_empty() { None } else { Watch::new(setting, &plain, &details, tolerance)? };
+        Ok(stored::write(&plain, watch.as_ref()))
     }
 
     /// The one that has those bytes.
     pub fn from_bytes(setting: Setting, bytes: &[u8], target: f64) -> Result<Self, SpatialError> {
-        let plain = Plain::restored(&setting, stored::read(&setting, bytes)?, target)?;
-        Ok(Self::of(setting, plain, target))
+        let (stored, watch) = stored::read(&setting, bytes).ok_or(SpatialError::Unreadable)?;
+        let plain = Plain::restored(&setting, stored, target)?;
+        Ok(Self { watch, ..Self::of(setting, plain, target) })
     }
 
     fn of(
@@ -131,13 +142,13 @@ impl Apparatus {
             .for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
         Self {
             voltage: minima[0].1.line.voltage,
-
             background: charges.clone(),
             charges: Some(charges),
             orders,
             steps: steps_for(target),
             own_error: error,
             ties_are_exact: false,
+            watch: None,
             local: RefCell::default(),
             dual: RefCell::default(),
             setting,
@@ -164,7 +175,6 @@ impl Apparatus {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
             own_error: error,
-
             charges: None,
             orders: orders_to_follow(
                 &setting.scene,
@@ -173,6 +183,7 @@ impl Apparatus {
             ),
             systems: Default::default(),
             ties_are_exact: is_singled_out,
+            watch: None,
             local: RefCell::default(),
             dual: RefCell::default(),
             setting,
@@ -188,6 +199,11 @@ impl Apparatus {
     /// The simplified field, between the surfaces of a terrain that has the same plain panels.
     pub(crate) fn field<'a>(&'a self, terrain: &'a Terrain) -> Field<'a> {
         Field::new(terrain, &*self.background, self.charges.as_deref())
+    }
+
+    /// The simplified field.
+    pub(crate) fn background(&self) -> Arc<dyn Background> {
+        self.background.clone()
     }
 
     /// The voltage of the lowest line as it is traced here. Prices are measured from it.

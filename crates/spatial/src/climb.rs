@@ -8,7 +8,6 @@ use incept_surface::Point;
 use crate::SpatialError;
 use crate::answer::{Answer, concluded};
 use crate::apparatus::Apparatus;
-use crate::field::Field;
 use crate::level::{Before, Level};
 use crate::lowest::Search;
 use crate::plan::LEVELS;
@@ -16,7 +15,7 @@ use crate::price::{Priced, Pricer};
 use crate::scattered::{Scattered, Scatterers};
 
 /// The factor on the tolerance for an estimate.
-const ESTIMATE_SHARE: f64 = 10.0;
+pub(crate) const ESTIMATE_SHARE: f64 = 10.0;
 /// The panels are graded towards another start so often at most.
 const MOST_MOVES: usize = 2;
 /// That is not worth it for a change below this share of the voltage.
@@ -29,16 +28,9 @@ fn searched<T>(
     (known, afresh): (&[Priced], bool),
     on: impl FnOnce(&Search) -> Result<T, SpatialError>,
 ) -> Result<T, SpatialError> {
-    let corrections = &scattered.charges();
-    let pricer = Pricer {
-        apparatus,
-        field: Field { corrections, weight: 1.0, ..apparatus.field(&scattered.terrain) },
-        plain: &apparatus.terrain,
-        steps: apparatus.steps,
-        tolerance,
-        complete_up_to: &f64::INFINITY.into(),
-    };
-    on(&Search::run(&pricer, scattered, known, afresh)?)
+    Pricer::with(apparatus, tolerance, scattered, |pricer| {
+        on(&Search::run(pricer, scattered, known, afresh)?)
+    })
 }
 
 /// How a climb through the levels ends.

@@ -1,6 +1,6 @@
 //! Which panels stand between a solution and an accurate inception voltage.
 
-use incept_bem::System;
+use incept_bem::{Element, System};
 use incept_surface::Panel;
 
 use crate::background::Charges;
@@ -9,6 +9,8 @@ use crate::{Setting, SpatialError};
 
 /// The lines within this factor of the lowest voltage steer the refinement, and so many of them at most.
 const STEERING: (f64, usize) = (1.02, 8);
+/// The relative error of a sensitivity, which only steers.
+const STEERING_ERROR: f64 = 1e-4;
 /// The share of a sensitivity's own size that counts as its roughness, which may vanish by chance.
 const LEAST_ROUGHNESS: f64 = 0.01;
 /// The error of a density on a surface, over its roughness.
@@ -58,29 +60,24 @@ impl Indicators {
             .filter(|line| line.voltage < STEERING.0 * lowest.voltage)
             .take(STEERING.1);
         let roughness: Vec<_> = (0..elements.len()).map(|element| charges.roughness(element)).collect();
-        let (mut carried, mut greatest_sum) = (vec![[0.0; 2]; elements.len()], 0.0);
-        for line in lines {
-            let goal = rough_goal(line, &setting.criterion);
-            let dipoles: Vec<_> =
-                goal.dipoles.iter().map(|dipole| (dipole.point, dipole.moment / line.voltage)).collect();
-            let (weights, mut sum) = (system.sensitivity(&dipoles)?, 0.0);
-            // A residual is orthogonal to the polynomials, so only what those miss of its weight counts.
-            for ((shares, rough), (element, weights)) in
-                carried.iter_mut().zip(&roughness).zip(system.space().parts(&weights))
-            {
-                let size = element.integral(&weights.iter().map(|weight| weight.abs()).collect::<Vec<_>>());
-                let missed = element
-                    .roughness(weights)
-                    .map(|missed| (missed * element.panel().area()).min(size) + LEAST_ROUGHNESS * size);
-                let added =
-                    [0, 1].map(|k| slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k]);
-                (*shares, sum) = ([0, 1].map(|k| added[k].max(shares[k])), sum + added[0] + added[1]);
-            }
-            greatest_sum = sum.max(greatest_sum);
-        }
-        // Twins each have panels of their own, whose errors do not add up.
-        let factor = greatest_sum / carried.as_flattened().iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        carried.as_flattened_mut().iter_mut().for_each(|share| *share *= factor);
+        // Twins and the lines of a ring each have panels of their own, whose errors do not add up. So the mean of their goals steers.
+        let (count, criterion) = (lines.clone().count() as f64, &setting.criterion);
+        let of_line = |line| {
+            rough_goal(line, criterion)
+                .dipoles
+                .into_iter()
+                .map(move |dipole| (dipole.point, dipole.moment / (count * line.voltage)))
+        };
+        let weights = system.sensitivity(&lines.flat_map(of_line).collect::<Vec<_>>(), STEERING_ERROR)?;
+        // A residual is orthogonal to the polynomials, so only what those miss of its weight counts.
+        let of_element = |(rough, (element, weights)): (&[f64; 2], (&Element, &[f64]))| {
+            let size = element.integral(&weights.iter().map(|weight| weight.abs()).collect::<Vec<_>>());
+            let missed = element
+                .roughness(weights)
+                .map(|missed| (missed * element.panel().area()).min(size) + LEAST_ROUGHNESS * size);
+            [0, 1].map(|k| slowness(element.panel(), k) * ERROR_ON_SURFACE * rough[k] * missed[k])
+        };
+        let carried: Vec<_> = roughness.iter().zip(system.space().parts(&weights)).map(of_element).collect();
 
         let length = lowest.line.strengths.critical_length(gas, lowest.voltage);
         let mut own = vec![[0.0; 2]; elements.len()];

@@ -14,6 +14,29 @@ const LEAST_DIFFERENCE: f64 = 4e-3;
 /// and a later error at least this share of the difference before.
 const LEAST_ERROR: f64 = 0.04;
 
+/// How far the levels have come.
+#[derive(Clone, Copy)]
+pub(crate) struct Convergence {
+    /// That of the mesh.
+    pub error: f64,
+    /// From the level before.
+    difference: f64,
+}
+
+impl Convergence {
+    /// That of the second level, for a change of some uncancelled `scale`.
+    pub fn first(difference: f64, scale: f64) -> Self {
+        let least = LEAST_DIFFERENCE * scale;
+        Self { error: (FIRST_ERROR * difference).max(least), difference: difference.max(least) }
+    }
+
+    /// That of the level after it. The differences to come fall about geometrically.
+    pub fn next(self, difference: f64) -> Self {
+        let ratio = (difference / self.difference).clamp(RATIOS[0], RATIOS[1]);
+        Self { error: (difference * ratio / (1.0 - ratio)).max(LEAST_ERROR * self.difference), difference }
+    }
+}
+
 /// What a level is compared with.
 pub(crate) enum Before<'a> {
     /// The lowest price on the first level.
@@ -29,10 +52,7 @@ pub(crate) struct Level {
     of_rivals: f64,
     /// How far above it may be, if a tie only seems one.
     pub of_tie: f64,
-    /// The error of the mesh.
-    of_mesh: f64,
-    /// Its difference from the level before.
-    difference: f64,
+    mesh: Convergence,
     /// The error of the fields that the spots were solved in.
     of_fields: f64,
     /// The same, relative to those fields.
@@ -47,29 +67,24 @@ impl Level {
         let rivals =
             search.found.iter().map(|other| lowest.volts - other.volts + other.error() - lowest.error());
         let is_doubtful_tie = lowest.is_tied && !apparatus.ties_are_exact;
-        let [of_mesh, difference] = match before {
-            Before::First(volts) => {
-                let least = LEAST_DIFFERENCE * lowest.scale.max(NEGLIGIBLE * apparatus.voltage);
-                [FIRST_ERROR, 1.0].map(|factor| (factor * (lowest.volts - volts).abs()).max(least))
-            }
+        let mut mesh = match before {
+            Before::First(volts) => Convergence::first(
+                (lowest.volts - volts).abs(),
+                lowest.scale.max(NEGLIGIBLE * apparatus.voltage),
+            ),
             Before::Later(before) => {
-                let difference = (lowest.volts - before.lowest().volts).abs();
-                // The differences to come fall about geometrically.
-                let ratio = (difference / before.difference).clamp(RATIOS[0], RATIOS[1]);
-                let error = (difference * ratio / (1.0 - ratio)).max(LEAST_ERROR * before.difference);
-                let error = if search.scattered.has_order {
-                    error
-                } else {
-                    error.max(difference).max(RATIOS[0] * before.of_mesh)
-                };
-                [error, difference]
+                let mut mesh = before.mesh.next((lowest.volts - before.lowest().volts).abs());
+                if !search.scattered.has_order {
+                    mesh.error = mesh.error.max(mesh.difference).max(RATIOS[0] * before.mesh.error);
+                }
+                mesh
             }
         };
         // The field at one point does not converge steadily, so two levels may agree by chance. Its panel's roughness does not.
         let length =
             lowest.line.line.strengths.critical_length(&apparatus.setting.criterion.gas, lowest.line.voltage);
         let at_start = search.scattered.error_at_start(&lowest.line, length) * lowest.line.voltage;
-        let of_mesh = of_mesh.max(at_start);
+        mesh.error = mesh.error.max(at_start);
         // A line on a spot feels that field's error whole.
         let felt = match lowest.excess {
             None => lowest.scale.max(lowest.line.voltage.min(10.0 * lowest.scale)),
@@ -87,8 +102,7 @@ impl Level {
             complete_up_to: search.pricer.complete_up_to.get(),
             found: search.found.clone(),
             is_doubtful_tie,
-            of_mesh,
-            difference,
+            mesh,
         }
     }
 
@@ -98,7 +112,7 @@ impl Level {
 
     /// Its error, but for the doubt about a tie.
     pub fn error(&self) -> f64 {
-        self.of_mesh + self.of_fields + self.lowest().error() + self.of_rivals
+        self.mesh.error + self.of_fields + self.lowest().error() + self.of_rivals
     }
 
     /// Whether its price was found by a descent in the corrected field.
@@ -115,6 +129,6 @@ impl Level {
         // The place of a tie is known no better than the difference of two voltages.
         let size = if self.is_traced() || self.is_doubtful_tie { subtracted } else { relative };
         let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
-        [self.of_mesh / size, (self.of_mesh + others) / size + lowest.noise / subtracted]
+        [self.mesh.error / size, (self.mesh.error + others) / size + lowest.noise / subtracted]
     }
 }

@@ -13,6 +13,7 @@ mod climb;
 mod columns;
 mod conservation;
 mod correction;
+mod distant;
 mod dual;
 mod error;
 mod field;
@@ -37,6 +38,7 @@ mod twins;
 
 pub use apparatus::{Apparatus, Drawn};
 pub use background::{Background, OnSurface};
+pub use distant::Tolerances;
 pub use error::SpatialError;
 pub use setting::{Round, Setting};
 pub use surface_map::{SurfaceField, SurfaceMap};

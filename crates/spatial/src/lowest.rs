@@ -11,7 +11,7 @@ use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scattered::{Host, Incident, Scattered};
 use crate::start_points::{Density, start_points};
-use crate::survey::{ROUGH_STRENGTH, Survey};
+use crate::survey::Survey;
 use crate::terrain::Place;
 
 /// A spot changes the field at a distance d by less than this many times (radius / d)^2 of its own or the local strength.
@@ -42,6 +42,18 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
+    fn new(pricer: &'a Pricer<'a>, scattered: &'a Scattered) -> Self {
+        Self { pricer, scattered, found: Vec::new(), highest_tied: f64::NEG_INFINITY, has_levels: false }
+    }
+
+    /// Whether a line on the spots or their collars ignites below a `ceiling`, or may have been lost.
+    pub fn finds_any_on_spots(pricer: &'a Pricer<'a>, scattered: &'a Scattered, ceiling: f64) -> bool {
+        let mut search = Self::new(pricer, scattered);
+        (0..scattered.hosts.len()).for_each(|spot| search.around_spot(spot, ceiling));
+        search.found.iter().any(|priced| priced.line.voltage < ceiling)
+            || pricer.complete_up_to.get() < ceiling
+    }
+
     /// Prices every minimum that could be the lowest, and sorts them. It starts from those that are `known` from another
     /// level. Unless it is to search `afresh`, it takes their places to be right, and seeks no others on the spots.
     pub fn run(
@@ -50,13 +62,7 @@ impl<'a> Search<'a> {
         known: &[Priced],
         afresh: bool,
     ) -> Result<Self, SearchError> {
-        let mut search = Self {
-            pricer,
-            scattered,
-            found: Vec::new(),
-            highest_tied: f64::NEG_INFINITY,
-            has_levels: !known.is_empty(),
-        };
+        let mut search = Self { has_levels: !known.is_empty(), ..Self::new(pricer, scattered) };
         let mut ceiling = known
             .iter()
             .map(|known| (1.0 + GREATEST_DIP) * known.line.voltage)
@@ -313,7 +319,7 @@ impl<'a> Search<'a> {
     /// Searches those start points of the simplified solution that the corrections could make the lowest.
     fn plain_starts(&mut self, ceiling: f64) {
         let (pricer, apparatus, best) = (self.pricer, self.pricer.apparatus, self.best(ceiling));
-        let (Survey { starts, strengths, lines, cap, .. }, gas) =
+        let (Survey { starts, strengths, lines, .. }, gas) =
             (&apparatus.survey, &apparatus.setting.criterion.gas);
         let (terrain, lowest, tie) =
             (pricer.field.terrain, apparatus.lowest(), apparatus.tie(StepSize::COARSEST));
@@ -323,10 +329,7 @@ impl<'a> Search<'a> {
         let mut value = |index: usize| {
             let (start, line, frame) =
                 (&starts[index], lines[index].as_ref(), terrain.frame(starts[index].place));
-            let before = line
-                .map_or(cap.max(gas.critical_field() / (ROUGH_STRENGTH * strengths[index])), |line| {
-                    line.voltage
-                });
+            let before = apparatus.survey.least_voltage(index, gas);
             let slack = line.map_or(length, |line| line.line.strengths.critical_length(gas, line.voltage));
             if before - tie > best * (1.0 + self.reach_at(frame.point, slack, strengths[index]))
                 || terrain.is_covered(start.place, &frame)

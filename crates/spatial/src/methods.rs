@@ -16,7 +16,7 @@ use crate::scattering::Spots;
 use crate::surface_map::{SurfaceMap, grafted};
 use crate::survey::Survey;
 use crate::twins::Twins;
-use crate::{Setting, SpatialError, climb};
+use crate::{Setting, SpatialError, Tolerances, climb, distant};
 
 /// The outcome of an apparatus as it stands, whose voltage goes into `column`.
 fn as_it_stands(apparatus: &Apparatus, column: Quantity, tolerance: f64) -> Answer {
@@ -78,15 +78,18 @@ pub fn change(
     climb::change(&Spots::new(apparatus, spots, tolerance)?, tolerance, exact, wants_map)
 }
 
-/// The method `estimate` for some of the details of a CAD model, whose systems have some `room`.
+/// The method `estimate` for some of the details of a CAD model, by duals if they are distant. Otherwise their twins have some `room`.
 pub fn of_details(
     apparatus: &Apparatus,
     all: &Details,
     details: &[Arc<Detail>],
     room: Room,
-    tolerance: f64,
+    tolerances: Tolerances,
 ) -> Result<Answer, SpatialError> {
-    climb::change(&Twins::new(apparatus, all, details, room), tolerance, false, false)
+    match distant::estimate(apparatus, all, details, tolerances)? {
+        Some(answer) => Ok(answer),
+        None => climb::change(&Twins::new(apparatus, all, details, room), tolerances.own, false, false),
+    }
 }
 
 /// The voltage of the exact geometry, meshed afresh and solved as an apparatus of its own. It takes over nothing from the

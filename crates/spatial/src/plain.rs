@@ -15,7 +15,6 @@ use crate::field::{Cycle, Field};
 use crate::indicators::Indicators;
 use crate::minimise::Minimum;
 use crate::setting::{Round, unknowns};
-use crate::stored::Stored;
 use crate::survey::Survey;
 use crate::terrain::Terrain;
 use crate::{Setting, SpatialError};
@@ -26,9 +25,11 @@ pub(crate) const ORDERS: [usize; 2] = [3, 6];
 const TOO_ROUGH: f64 = 0.05;
 /// The indicators are taken to be too high by at most this factor.
 const MOST_OVERSTATEMENT: f64 = 8.0;
+/// The iterations end at this share of the error that the voltage may have.
+const RESIDUAL: f64 = 3e-3;
 const MOST_ROUNDS: usize = 40;
 /// For the few loads of a round, a compressed matrix is the quicker with more unknowns than this.
-const MOST_DENSE: usize = 2200;
+pub(crate) const MOST_DENSE: usize = 2200;
 /// The error of the result over its difference from the next lower order, unless sharp edges slow that down.
 const GAIN_OF_LAST_ORDER: f64 = 0.3;
 /// The lines whose two voltages are compared: those within this factor of the lowest, and so many at most.
@@ -48,16 +49,29 @@ pub(crate) struct Plain {
     pub error: f64,
 }
 
+/// What is kept of one: its panels, their orders, its charges and the error of its voltage.
+pub(crate) struct Stored {
+    pub panels: Vec<Panel>,
+    pub orders: Vec<[usize; 2]>,
+    pub charges: Charges,
+    pub error: f64,
+}
+
 /// The steps that trace a line well within a relative error.
 pub(crate) fn steps_for(target: f64) -> StepSize {
     StepSize::for_error(0.01 * target)
 }
 
 /// Panels with their orders.
-type Mesh = (Vec<Panel>, Vec<[usize; 2]>);
+pub(crate) type Mesh = (Vec<Panel>, Vec<[usize; 2]>);
 
 /// The same with some of them refined along a parameter, as far as a result on them then has at `most` so many unknowns.
-fn refined((panels, orders): &Mesh, charges: &Charges, marked: &[(usize, usize)], most: usize) -> Mesh {
+pub(crate) fn refined(
+    (panels, orders): &Mesh,
+    charges: &Charges,
+    marked: &[(usize, usize)],
+    most: usize,
+) -> Mesh {
     let mut parts: Vec<Mesh> =
         panels.iter().zip(orders).map(|(panel, &orders)| (vec![panel.clone()], vec![orders])).collect();
     let mut count = unknowns(orders, 1);
@@ -104,7 +118,7 @@ impl Plain {
                 Terrain::new(&setting.scene, Arc::new(Panels::new(mesh.0.clone()))),
                 setting.system(&mesh.0, &mesh.1, 0, MOST_DENSE)?,
             );
-            let charges = setting.one_volt(&rough)?;
+            let charges = setting.one_volt(&rough, RESIDUAL * target)?;
             let survey = Survey::new(
                 setting,
                 Field { cycle: Cycle::Frozen, ..Field::new(&terrain, &charges, Some(&charges)) },
@@ -176,7 +190,7 @@ impl Plain {
     ) -> Result<Self, SpatialError> {
         let (system, indicated) =
             (setting.system(&terrain.plain, &orders, 1, MOST_DENSE)?, indicators.total());
-        let (charges, steps) = (setting.one_volt(&system)?, steps_for(target));
+        let (charges, steps) = (setting.one_volt(&system, RESIDUAL * target)?, steps_for(target));
         let field = Field::new(&terrain, &charges, Some(&charges));
         let mut survey = Survey::new(setting, field, StepSize::COARSEST)?;
         let tie = (0.2 * indicated.min(target) + StepSize::COARSEST.error()) * survey.basins()[0].1.voltage;

@@ -12,6 +12,7 @@ use incept_surface::Vector;
 use crate::apparatus::Apparatus;
 use crate::field::{Cycle, Field};
 use crate::minimise::{Aim, Bowl, Line, Minimum, minimise};
+use crate::scattered::Scattered;
 use crate::survey::rough_goal;
 use crate::terrain::{Place, Terrain};
 
@@ -20,13 +21,13 @@ pub(crate) const AMPLIFIED: f64 = 3e-3;
 /// The same where it only has to pull a minimum along a level surface.
 const PULLING: f64 = 1e-2;
 /// The share of what a minimum gains by moving that is taken as the error of the parabola for it.
-const PARABOLA_ERROR: f64 = 0.2;
+pub(crate) const PARABOLA_ERROR: f64 = 0.2;
 /// The error of the place of a minimum, over the distance to its flanks.
-const PLACE_ERROR: f64 = 5e-4;
+pub(crate) const PLACE_ERROR: f64 = 5e-4;
 /// The error of a difference of two similar lines, over that of each.
 const LIKE_LINES: f64 = 0.2;
 /// The relative error of a change over that of the simplified voltage. Its weights follow the field that much more steeply.
-const GOAL_ERROR: f64 = 3.0;
+pub(crate) const GOAL_ERROR: f64 = 3.0;
 /// A line is far from a spot at this many of its lengths.
 const FAR_LINE: f64 = 3.0;
 /// A line is traced up to this factor over the voltage that it is expected to have.
@@ -104,6 +105,24 @@ pub(crate) struct Pricer<'a> {
 }
 
 impl Pricer<'_> {
+    /// Does some work with the one for the field of some corrections.
+    pub fn with<T>(
+        apparatus: &Apparatus,
+        tolerance: f64,
+        scattered: &Scattered,
+        work: impl FnOnce(&Pricer) -> T,
+    ) -> T {
+        let corrections = &scattered.charges();
+        work(&Pricer {
+            apparatus,
+            field: Field { corrections, weight: 1.0, ..apparatus.field(&scattered.terrain) },
+            plain: &apparatus.terrain,
+            steps: apparatus.steps,
+            tolerance,
+            complete_up_to: &f64::INFINITY.into(),
+        })
+    }
+
     pub fn effect(&self, line: &Line) -> Effect {
         let goal = rough_goal(line, &self.apparatus.setting.criterion);
         let mut effect = Effect { share: 0.0, volts: 0.0, scale: 0.0 };

@@ -4,15 +4,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use incept_numerics::Phasor;
-use incept_scene::{Scene, Spot};
-use incept_surface::{Point, Vector};
+use incept_scene::{Detail, Scene, Spot};
+use incept_surface::{Panel, Point, Vector};
 
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::background::{Background, Charges};
 use crate::indicators::felt_by_line;
 use crate::minimise::Line;
-use crate::terrain::Terrain;
+use crate::terrain::{Ring, Terrain};
 
 /// What one spot has of a correction.
 pub(crate) struct Host {
@@ -140,7 +140,57 @@ impl<'a> Incident<'a> {
     }
 }
 
+/// The range of so many indices from the `next` on, which then moves past them.
+fn taken(next: &mut usize, count: usize) -> Range<usize> {
+    *next += count;
+    *next - count..*next
+}
+
 impl Scattered {
+    /// The one `correction` of some details in a `background`. Each has its collar, its skin and the field's strength among the `parts`.
+    /// From the `first` on, that correction's elements are all collars, and then all skins.
+    pub fn of_details(
+        apparatus: &Apparatus,
+        details: &[Arc<Detail>],
+        parts: &[(&[Panel], &[Panel], f64)],
+        (correction, first): (Arc<Charges>, usize),
+        background: Arc<dyn Background>,
+    ) -> Self {
+        let rings = parts
+            .iter()
+            .enumerate()
+            .flat_map(|(spot, part)| (0..part.1.len()).map(move |number| Ring { spot, number }));
+        let terrain = Terrain {
+            spots: details.iter().cloned().map(Spot::Detail).collect(),
+            masks: vec![None; parts.len()],
+            grafted: parts.iter().flat_map(|part| part.1).cloned().collect(),
+            rings: rings.collect(),
+            ..apparatus.terrain.without_spots()
+        };
+        let (mut next_collar, mut next_skin, mut next_panel) =
+            (first, first + parts.iter().map(|part| part.0.len()).sum::<usize>(), terrain.plain.len());
+        let host = |&(collar, skin, strength): &(&[Panel], &[Panel], f64)| Host {
+            correction: 0,
+            collar: taken(&mut next_collar, collar.len()),
+            skin: taken(&mut next_skin, skin.len()),
+            indices: collar
+                .iter()
+                .map(|_| None)
+                .chain(taken(&mut next_panel, skin.len()).map(Some))
+                .collect(),
+            background: background.clone(),
+            strength,
+        };
+        Self {
+            hosts: parts.iter().map(host).collect(),
+            unknowns: correction.0.in_phase.space().dimension(),
+            corrections: vec![correction],
+            error: apparatus.error / apparatus.voltage,
+            has_order: true,
+            terrain,
+        }
+    }
+
     /// The relative error of a line's voltage that comes of the panel which it starts on, if that is a spot's. The line has a `length`.
     pub fn error_at_start(&self, line: &Line, length: f64) -> f64 {
         let roughness = |host: &Host| {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use incept_bem::{
-    Amended, Condition, Element, HIGHEST_ORDER, Layer, Load, Mirror, Node, Outside, Space, System,
+    Amended, BemError, Condition, Element, HIGHEST_ORDER, Layer, Load, Mirror, Node, Outside, Space, System,
 };
 use incept_defeaturing::Setup;
 use incept_geometry::Role;
@@ -120,25 +120,30 @@ impl Setting {
         self.scene.conductor(self.scene.faces[face].back).map_or(0.0, |body| body.potential[part])
     }
 
-    /// The charges that one volt gives.
-    pub(crate) fn one_volt(&self, system: &System) -> Result<Charges, SpatialError> {
-        let layer = |&part: &usize| {
-            Ok(Layer::new(system.space().clone(), system.solve(|face| self.potential(face, part))?))
-        };
-        all_parts(self.parts().map(layer)).map(Charges)
-    }
-
-    /// The same on an amended system, to a `share` of them.
-    pub(crate) fn one_volt_on(&self, system: &Amended, share: f64) -> Result<Charges, SpatialError> {
-        let space = system.space();
+    /// The charges that one volt gives on a space, whose equations for a load `solve` solves.
+    fn one_volt_by(
+        &self,
+        space: &Space,
+        solve: impl Fn(&Load) -> Result<Vec<f64>, BemError>,
+    ) -> Result<Charges, SpatialError> {
         let layer = |&part: &usize| {
             let outside = |element: usize, _: &Node| Outside {
                 potential: -self.potential(space.elements()[element].panel().face, part),
                 ..Outside::default()
             };
-            Ok(Layer::new(space.clone(), system.solve(&Load::new(space, &self.conditions, outside), share)?))
+            Ok(Layer::new(space.clone(), solve(&Load::new(space, &self.conditions, outside))?))
         };
         all_parts(self.parts().map(layer)).map(Charges)
+    }
+
+    /// Those on a system, to a `share` of them.
+    pub(crate) fn one_volt(&self, system: &System, share: f64) -> Result<Charges, SpatialError> {
+        self.one_volt_by(system.space(), |load| system.solve_load(load, share))
+    }
+
+    /// The same on an amended system.
+    pub(crate) fn one_volt_on(&self, system: &Amended, share: f64) -> Result<Charges, SpatialError> {
+        self.one_volt_by(system.space(), |load| system.solve(load, share))
     }
 }
 

@@ -1,23 +1,30 @@
 //! A simplified solution as bytes, for other processes to start from. Only the same version of the solver reads them.
+//!
+//! All of it is little-endian doubles, and a list comes after its length.
 
 use incept_bem::Layer;
-use incept_surface::{Panel, Series, TERMS};
+use incept_numerics::{Instant, Phasor};
+use incept_surface::{Panel, Panels, Series, TERMS, Vector};
 
+use crate::Setting;
 use crate::background::Charges;
-use crate::{Setting, SpatialError};
+use crate::distant::{Order, Underlay, Watch, Watched};
+use crate::minimise::Axis;
+use crate::plain::{Mesh, Plain, Stored};
+use crate::terrain::Place;
 
-/// The panels of a solution, their orders, its charges and the error of its voltage.
-pub(crate) struct Stored {
-    pub panels: Vec<Panel>,
-    /// Those of the charges are one more.
-    pub orders: Vec<[usize; 2]>,
-    pub charges: Charges,
-    pub error: f64,
+fn write_watched(numbers: &mut Vec<f64>, line: &Watched) {
+    let Watched { place: Place { panel, at: [u, v] }, curvature, instant, excess, gap, .. } = *line;
+    numbers.extend([panel as f64, u, v, curvature, instant.0, excess, gap, line.stiff.len() as f64]);
+    for axis in &line.stiff {
+        numbers.extend(axis.direction.iter().chain(&[axis.reach, axis.curvature, axis.slope]));
+    }
+    numbers.push(line.dipoles.len() as f64);
+    numbers.extend(line.dipoles.iter().flat_map(|(point, moment)| point.iter().chain(moment)));
 }
 
-/// The bytes of such a solution. All of it is written as little-endian doubles.
-pub(crate) fn write(panels: &[Panel], orders: &[[usize; 2]], charges: &Charges, error: f64) -> Vec<u8> {
-    let mut numbers = vec![error, panels.len() as f64];
+fn write_mesh(numbers: &mut Vec<f64>, panels: &[Panel], orders: &[[usize; 2]]) {
+    numbers.push(panels.len() as f64);
     for (panel, orders) in panels.iter().zip(orders) {
         numbers.extend([panel.face, orders[0], orders[1]].map(|whole| whole as f64));
         numbers.extend(panel.is_sharp.as_flattened().iter().map(|&is_sharp| f64::from(is_sharp)));
@@ -25,35 +32,112 @@ pub(crate) fn write(panels: &[Panel], orders: &[[usize; 2]], charges: &Charges, 
             panel.series().on_grid([Series::nodes(); 2]).as_flattened().iter().flat_map(|lanes| &lanes[..3]),
         );
     }
+}
+
+/// The bytes of a solution and of any watch on it.
+pub(crate) fn write(Plain { terrain, orders, charges, error, .. }: &Plain, watch: Option<&Watch>) -> Vec<u8> {
+    let mut numbers = vec![*error];
+    write_mesh(&mut numbers, &terrain.plain, orders);
     numbers.extend(charges.0.parts().flat_map(Layer::density));
+    if let Some(Watch { lines, underlay }) = watch {
+        numbers.push(lines.len() as f64);
+        lines.iter().for_each(|line| write_watched(&mut numbers, line));
+        write_mesh(&mut numbers, &underlay.panels, &underlay.orders);
+        numbers.extend(
+            underlay.both.iter().flat_map(|order| order.primal.parts().chain(&order.duals)).flatten(),
+        );
+    }
     numbers.into_iter().flat_map(f64::to_le_bytes).collect()
 }
 
-/// The reverse.
-pub(crate) fn read(setting: &Setting, bytes: &[u8]) -> Result<Stored, SpatialError> {
-    let mut numbers = bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes);
-    let mut next = || numbers.next().unwrap_or(f64::NAN);
-    let (error, count, mut panels, mut orders) = (next(), next() as usize, Vec::new(), Vec::new());
-    for _ in 0..count.min(bytes.len() / (TERMS * TERMS)) {
-        let ([face, along, across], is_sharp) =
-            ([(); 3].map(|()| next() as usize), [[(); 2]; 2].map(|ends| ends.map(|()| next() == 1.0)));
-        panels
-            .push_mut(Panel::through(
-                face,
-                &[[[(); 3]; TERMS]; TERMS].map(|row| row.map(|point| point.map(|()| next()))),
-            ))
-            .is_sharp = is_sharp;
-        orders.push([along, across]);
+/// The numbers that are still to be read.
+struct Numbers<'a>(&'a [[u8; 8]]);
+
+impl Numbers<'_> {
+    fn values(&mut self, count: usize) -> Option<Vec<f64>> {
+        Some(self.0.split_off(..count)?.iter().copied().map(f64::from_le_bytes).collect())
     }
-    let (space, rest): (_, Vec<_>) = (setting.space(&panels, &orders, 1), numbers.collect());
-    if count == 0
-        || rest.len() != space.dimension() * setting.parts().parts().count()
-        || panels.iter().any(|panel| panel.face >= setting.conditions.len())
-    {
-        return Err(SpatialError::Unreadable);
+
+    fn next<const N: usize>(&mut self) -> Option<[f64; N]> {
+        self.values(N)?.try_into().ok()
     }
-    let layer = |&part: &usize| {
-        Layer::new(space.clone(), rest[part * space.dimension()..][..space.dimension()].to_vec())
-    };
-    Ok(Stored { charges: Charges(setting.parts().map(layer)), panels, orders, error })
+
+    fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        (0..self.next::<1>()?[0] as usize).map(|_| item(self)).collect()
+    }
+
+    /// So many values for each of some `parts`.
+    fn phasor(&mut self, parts: Phasor<usize>, count: usize) -> Option<Phasor<Vec<f64>>> {
+        let in_phase = self.values(count)?;
+        Some(Phasor {
+            in_phase,
+            quadrature: if parts.quadrature.is_some() { Some(self.values(count)?) } else { None },
+        })
+    }
+
+    /// A panel with its orders.
+    fn panel(&mut self) -> Option<(Panel, [usize; 2])> {
+        let ([face, along, across], ends) =
+            (self.next()?.map(|whole| whole as usize), [self.next()?, self.next()?]);
+        let mut points = [[[0.0; 3]; TERMS]; TERMS];
+        points.as_flattened_mut().as_flattened_mut().copy_from_slice(&self.values(3 * TERMS * TERMS)?);
+        let mut panel = Panel::through(face, &points);
+        panel.is_sharp = ends.map(|ends: [f64; 2]| ends.map(|end| end == 1.0));
+        Some((panel, [along, across]))
+    }
+
+    /// Some panels of a setting, with their orders.
+    fn mesh(&mut self, setting: &Setting) -> Option<Mesh> {
+        let (panels, orders): Mesh = self.list(Self::panel)?.into_iter().unzip();
+        (!panels.is_empty() && panels.iter().all(|panel| panel.face < setting.conditions.len()))
+            .then_some((panels, orders))
+    }
+
+    /// A watch on some `plain` panels.
+    fn watch(&mut self, setting: &Setting, plain: &[Panel]) -> Option<Watch> {
+        let (lines, (panels, orders)) = (self.list(|numbers| numbers.watched(plain))?, self.mesh(setting)?);
+        let mut order = |step: usize| {
+            let space = setting.space(&panels, &orders, step);
+            let primal = self.phasor(setting.parts(), space.dimension())?;
+            Some(Order {
+                duals: lines.iter().map(|_| self.values(space.dimension())).collect::<Option<_>>()?,
+                primal,
+                space,
+            })
+        };
+        let both = [order(0)?, order(1)?];
+        Some(Watch { lines, underlay: Underlay { panels: Panels::new(panels), orders, both } })
+    }
+
+    /// A line on some panels.
+    fn watched(&mut self, panels: &[Panel]) -> Option<Watched> {
+        let [panel, u, v, curvature, instant, excess, gap] = self.next()?;
+        let axis = |[x, y, z, reach, curvature, slope]: [f64; 6]| Axis {
+            direction: Vector::new(x, y, z),
+            reach,
+            curvature,
+            slope,
+        };
+        Some(Watched {
+            place: Place { panel: panel as usize, at: [u, v] },
+            point: panels.get(panel as usize)?.point([u, v]),
+            instant: Instant(instant),
+            stiff: self.list(|numbers| numbers.next().map(axis))?,
+            dipoles: self.list(|numbers| Some((numbers.next::<3>()?.into(), numbers.next::<3>()?.into())))?,
+            curvature,
+            excess,
+            gap,
+        })
+    }
+}
+
+/// The reverse, unless the bytes are damaged or those of another scene.
+pub(crate) fn read(setting: &Setting, bytes: &[u8]) -> Option<(Stored, Option<Watch>)> {
+    let mut numbers = Numbers(bytes.as_chunks().0);
+    let ([error], (panels, orders)) = (numbers.next()?, numbers.mesh(setting)?);
+    let space = setting.space(&panels, &orders, 1);
+    let densities = numbers.phasor(setting.parts(), space.dimension())?;
+    let watch = if numbers.0.is_empty() { None } else { Some(numbers.watch(setting, &panels)?) };
+    let charges = Charges(densities.map(|density| Layer::new(space.clone(), density.clone())));
+    numbers.0.is_empty().then_some((Stored { charges, panels, orders, error }, watch))
 }

@@ -3,7 +3,8 @@
 use incept_defeaturing::SearchError;
 use incept_defeaturing::thresholds::{GREATEST_DIP, KEPT_LINES};
 use incept_streamer::{
-    Criterion, Dipole, Goal, LineShift, ShiftedNode, StartPoint, StepSize, Surfaces, Tracer, local_minima,
+    Criterion, Dipole, Gas, Goal, LineShift, ShiftedNode, StartPoint, StepSize, Surfaces, Tracer,
+    local_minima,
 };
 
 use rayon::prelude::*;
@@ -18,7 +19,7 @@ const PER_PANEL: usize = 3;
 /// So many lines are traced side by side, at most.
 const MOST_AT_ONCE: usize = 64;
 /// A rough strength is at most this factor below the true one.
-pub(crate) const ROUGH_STRENGTH: f64 = 1.15;
+const ROUGH_STRENGTH: f64 = 1.15;
 
 /// Leaves a line where it is.
 struct NoShift;
@@ -95,6 +96,12 @@ impl Survey {
         }
         lines.iter_mut().for_each(|line| drop(line.take_if(|line| line.voltage > cap)));
         Self { starts, strengths, lines, cap, complete_up_to }
+    }
+
+    /// The voltage of the start point with an index. If it has no line, that is at least this.
+    pub fn least_voltage(&self, start: usize, gas: &Gas) -> f64 {
+        let unlit = || self.cap.max(gas.critical_field() / (ROUGH_STRENGTH * self.strengths[start]));
+        self.lines[start].as_ref().map_or_else(unlit, |line| line.voltage)
     }
 
     /// The start points whose lines are no higher than their neighbours', lowest first. Each comes with how far the

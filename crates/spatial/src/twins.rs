@@ -4,27 +4,25 @@
 //! that and their skins change. So the correction is exactly the difference of two solutions, without their errors in common, and
 //! yet nothing large is subtracted.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use incept_bem::{Amended, Condition, Element, Layer, Load, Outside, Space};
 use incept_model::capacity::Room;
 use incept_numerics::Phasor;
 use incept_scene::{Detail, Details, Spot, Twin};
-use incept_surface::{Panel, Panels, Point};
+use incept_surface::{Panel, Point};
 
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
-use crate::background::{Background, Charges};
+use crate::background::Charges;
 use crate::conservation::{leak, unit_leak};
 use crate::plan::{LEVELS, first_orders};
-use crate::scattered::{Host, Scattered, Scatterers, felt};
+use crate::scattered::{Scattered, Scatterers, felt};
 use crate::setting::all_parts;
-use crate::terrain::{Ring, Terrain};
 
 /// At each level, the order on the details and around them, and the layers of narrow panels along their edges.
-const ORDERS: [usize; LEVELS] = [2, 3, 4, 5, 6];
-const LAYERS: [usize; LEVELS] = [1, 1, 2, 2, 3];
+pub(crate) const ORDERS: [usize; LEVELS] = [2, 3, 4, 5, 6];
+pub(crate) const LAYERS: [usize; LEVELS] = [1, 1, 2, 2, 3];
 /// With more new unknowns than this, a compressed matrix of all is quicker than a border on the dense one.
 const MOST_BORDERED: usize = 1500;
 /// The relative error at which the iterations end.
@@ -44,8 +42,6 @@ pub(crate) struct Twins<'a> {
 pub(crate) struct TwinPlan {
     twin: Arc<Twin>,
     level: usize,
-    /// That by which the orders of the other panels are raised.
-    step: usize,
     /// The new ones of both: what remains of the panels that go, and then each collar.
     shared: Vec<Arc<Element>>,
     skins: Vec<Arc<Element>>,
@@ -56,6 +52,22 @@ pub(crate) struct TwinPlan {
 
 fn count(elements: &[Arc<Element>]) -> usize {
     elements.iter().map(|element| element.nodes().len()).sum()
+}
+
+/// The least number of layers along the edges of a detail in a field of some `strength`. If one could ignite, they go
+/// down to the length of an avalanche.
+pub(crate) fn layers_to_ignite(apparatus: &Apparatus, detail: &Detail, strength: f64) -> usize {
+    /// The field at a distance r from an edge is below this times the simplified one, times (reach / r)^0.4: on a hollow, and otherwise.
+    const AT_EDGE: [f64; 2] = [1.2, 2.5];
+    let (gas, reach) = (&apparatus.setting.criterion.gas, detail.reach());
+    let field = |r: f64| {
+        AT_EDGE[usize::from(!detail.is_hollow)] * strength * apparatus.voltage * (reach / r).powf(0.4)
+    };
+    let distances = std::iter::successors(Some(reach), |r| Some(r / 2.0))
+        .take_while(|&r| r > 0.1 * gas.shortest_avalanche());
+    let could_ignite =
+        distances.map(|r| gas.ionisation(field(0.7 * r)).0 * r / 2.0).sum::<f64>() > gas.streamer_constant();
+    if could_ignite { (detail.size / gas.shortest_avalanche()).log(5.0).ceil().max(0.0) as usize } else { 0 }
 }
 
 impl<'a> Twins<'a> {
@@ -79,37 +91,15 @@ impl<'a> Twins<'a> {
         Self { strengths: details.iter().map(strength).collect(), apparatus, all, details, room }
     }
 
-    /// The least number of layers along the edges of a detail. If one could ignite, they go down to the length of an avalanche.
-    fn least_layers(&self, (detail, &strength): (&Arc<Detail>, &f64)) -> usize {
-        /// The field at a distance r from an edge is below this times the simplified one, times (reach / r)^0.4: on a hollow, and otherwise.
-        const AT_EDGE: [f64; 2] = [1.2, 2.5];
-        let (gas, reach) = (&self.apparatus.setting.criterion.gas, detail.reach());
-        let field = |r: f64| {
-            AT_EDGE[usize::from(!detail.is_hollow)]
-                * strength
-                * self.apparatus.voltage
-                * (reach / r).powf(0.4)
-        };
-        let distances = std::iter::successors(Some(reach), |r| Some(r / 2.0))
-            .take_while(|&r| r > 0.1 * gas.shortest_avalanche());
-        let could_ignite = distances.map(|r| gas.ionisation(field(0.7 * r)).0 * r / 2.0).sum::<f64>()
-            > gas.streamer_constant();
-        if could_ignite {
-            (detail.size / gas.shortest_avalanche()).log(5.0).ceil().max(0.0) as usize
-        } else {
-            0
-        }
-    }
-
     /// The system of the mesh that has some elements of its `own`.
     fn system(&self, plan: &TwinPlan, own: &[Arc<Element>]) -> Result<Amended<'a>, SpatialError> {
         let (Apparatus { setting, terrain, orders, .. }, added) =
             (self.apparatus, [&plan.shared, own].concat());
-        if count(&plan.shared) + count(&plan.skins) <= MOST_BORDERED && self.apparatus.is_dense(plan.step) {
-            return Ok(Amended::new(self.apparatus.system(plan.step)?, &plan.twin.removed, added)?);
+        if count(&plan.shared) + count(&plan.skins) <= MOST_BORDERED && self.apparatus.is_dense(plan.level) {
+            return Ok(Amended::new(self.apparatus.system(plan.level)?, &plan.twin.removed, added)?);
         }
         Ok(Amended::afresh(
-            (&setting.space(&terrain.plain, orders, plan.step), &setting.conditions),
+            (&setting.space(&terrain.plain, orders, plan.level), &setting.conditions),
             &plan.twin.removed,
             added,
         )?)
@@ -186,12 +176,6 @@ impl<'a> Twins<'a> {
     }
 }
 
-/// The range of so many indices from the `next` on, which then moves past them.
-fn taken(next: &mut usize, count: usize) -> Range<usize> {
-    *next += count;
-    *next - count..*next
-}
-
 impl Scatterers for Twins<'_> {
     type Plans = TwinPlan;
     type Solved<'a>
@@ -213,28 +197,20 @@ impl Scatterers for Twins<'_> {
         foci: &[Point],
         other: Option<&TwinPlan>,
     ) -> Result<TwinPlan, SpatialError> {
-        let (Apparatus { setting, terrain, orders, .. }, step) = (self.apparatus, level);
-        let twin = other
-            .filter(|other| LAYERS[other.level] == LAYERS[level])
-            .map(|other| other.twin.clone())
-            .unwrap_or_else(|| {
-                let layers: Vec<_> = self
-                    .details
-                    .iter()
-                    .zip(&self.strengths)
-                    .map(|both| self.least_layers(both).max(1) - 1 + LAYERS[level])
-                    .collect();
-                Arc::new(self.all.twin(&setting.scene, &terrain.plain, (self.details, &layers), foci))
-            });
-        let foci: Vec<_> = foci
-            .iter()
-            .flat_map(|&focus| {
-                self.details
-                    .iter()
-                    .map(move |detail| detail.focus(focus))
-                    .min_by(|a, b| a.radius.total_cmp(&b.radius))
-            })
-            .collect();
+        let Apparatus { setting, terrain, orders, .. } = self.apparatus;
+        let around = |&focus: &Point| {
+            self.details.iter().map(|detail| detail.focus(focus)).min_by(|a, b| a.radius.total_cmp(&b.radius))
+        };
+        let foci: Vec<_> = foci.iter().filter_map(around).collect();
+        let known =
+            other.filter(|other| LAYERS[other.level] == LAYERS[level]).map(|other| other.twin.clone());
+        let twin = known.unwrap_or_else(|| {
+            let layers = |(detail, &strength): (&Arc<Detail>, &f64)| {
+                layers_to_ignite(self.apparatus, detail, strength).max(1) - 1 + LAYERS[level]
+            };
+            let layers: Vec<_> = self.details.iter().zip(&self.strengths).map(layers).collect();
+            Arc::new(self.all.twin(&setting.scene, &terrain.plain, (self.details, &layers), &foci))
+        });
         let is_in_focus =
             |panel: &Panel| foci.iter().any(|focus| panel.least_distance(focus.centre) < focus.radius);
         let remains = twin.remains.iter().map(|&(index, ref part)| {
@@ -256,13 +232,13 @@ impl Scatterers for Twins<'_> {
             remains.chain(twin.parts.iter().flat_map(|part| &part.collar).map(element)).collect();
         let skins: Vec<_> = twin.parts.iter().flat_map(|part| &part.skin).map(element).collect();
         let footprints: Vec<_> = twin.parts.iter().flat_map(|part| &part.footprint).map(element).collect();
-        let unknowns = self.apparatus.unknowns_without(&twin.removed, step)
+        let unknowns = self.apparatus.unknowns_without(&twin.removed, level)
             + count(&shared)
             + count(&skins).max(count(&footprints));
         if unknowns > self.room.most {
             return Err(SpatialError::NoRoom(Room { most: unknowns, ..self.room }.megabytes(), self.room));
         }
-        Ok(TwinPlan { twin, level, step, shared, skins, footprints, unknowns })
+        Ok(TwinPlan { twin, level, shared, skins, footprints, unknowns })
     }
 
     fn entries(plan: &TwinPlan) -> f64 {
@@ -272,38 +248,16 @@ impl Scatterers for Twins<'_> {
     fn scattered(&self, plan: &TwinPlan) -> Result<(Scattered, ()), SpatialError> {
         let (apparatus, without) = (self.apparatus, Arc::new(self.without(plan)?));
         let correction = self.correction(plan, &without)?;
-        let parts = &plan.twin.parts;
-        let mut terrain = Terrain {
-            spots: self.spots(),
-            masks: vec![None; parts.len()],
-            ..apparatus.terrain.without_spots()
-        };
-        terrain.grafted = parts.iter().flat_map(|part| &part.skin).cloned().collect::<Panels>();
-        let rings = parts
-            .iter()
-            .enumerate()
-            .flat_map(|(spot, part)| (0..part.skin.len()).map(move |number| Ring { spot, number }));
-        terrain.rings = rings.collect();
-
-        let mut skin =
-            correction.0.in_phase.space().elements().len() - plan.footprints.len() - plan.skins.len();
-        let (mut collar, mut panel) =
-            (skin - (plan.shared.len() - plan.twin.remains.len()), terrain.plain.len());
-        let host = |(part, &strength): (&incept_scene::TwinPart, &f64)| Host {
-            correction: 0,
-            collar: taken(&mut collar, part.collar.len()),
-            skin: taken(&mut skin, part.skin.len()),
-            indices: part
-                .collar
-                .iter()
-                .map(|_| None)
-                .chain(taken(&mut panel, part.skin.len()).map(Some))
-                .collect(),
-            background: without.clone() as Arc<dyn Background>,
-            strength,
-        };
-        let hosts = parts.iter().zip(&self.strengths).map(host).collect();
-        let (corrections, error) = (vec![Arc::new(correction)], apparatus.error / apparatus.voltage);
-        Ok((Scattered { corrections, terrain, hosts, error, unknowns: plan.unknowns, has_order: true }, ()))
+        let parts = plan.twin.parts.iter().zip(&self.strengths);
+        let parts: Vec<_> =
+            parts.map(|(part, &strength)| (&part.collar[..], &part.skin[..], strength)).collect();
+        let first = correction.0.in_phase.space().elements().len()
+            - plan.footprints.len()
+            - plan.skins.len()
+            - plan.shared.len()
+            + plan.twin.remains.len();
+        let scattered =
+            Scattered::of_details(apparatus, self.details, &parts, (Arc::new(correction), first), without);
+        Ok((Scattered { unknowns: plan.unknowns, ..scattered }, ()))
     }
 }

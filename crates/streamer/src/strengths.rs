@@ -213,7 +213,7 @@ impl Strengths {
     }
 
     /// Whether any of the supercritical stretch slides along an insulator.
-    pub(crate) fn slides(&self, gas: &Gas, voltage: f64) -> bool {
+    pub fn slides(&self, gas: &Gas, voltage: f64) -> bool {
         self.sum(gas, voltage, |node| if node.step.sliding { node.length } else { 0.0 }) > 0.0
     }
 

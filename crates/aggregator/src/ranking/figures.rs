@@ -91,7 +91,7 @@ impl Standings<'_> {
         let (scene, details) = incept_scene::lay_out_detailed(solids).ok()?;
         let detail = |feature: &Feature| {
             let Shape::Detail { index, .. } = feature.shape else { return None };
-            details.as_ref()?.detail(&scene, index).ok()?
+            details.as_ref()?.detail(&scene, index).ok()
         };
         let (marks, by) = self.marks(advice, |feature| {
             let seated = || {

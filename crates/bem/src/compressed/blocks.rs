@@ -50,11 +50,9 @@ impl Compressed {
             let mut entries = Mat::zeros(gauges.len(), gauges.len());
             assemble_far(&own, &gauges, entries.as_mut());
             for near in &stored[block] {
-                for (&to, known) in near.columns.iter().zip(near.entries.col_iter()) {
-                    for (&row, &entry) in
-                        near.rows.iter().zip(known.iter()).filter(|&(&row, _)| homes[row].0 == block)
-                    {
-                        entries[(homes[row].1, homes[to].1)] = entry;
+                for (place, &row) in near.rows.iter().enumerate().filter(|&(_, &row)| homes[row].0 == block) {
+                    for (column, &to) in near.columns.iter().enumerate() {
+                        entries[(homes[row].1, homes[to].1)] = near.entry(place, column);
                     }
                 }
             }

@@ -2,23 +2,14 @@
 
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
 
 use super::clusters::{Skeletons, Tree};
 use super::far::{Pole, readings};
+use super::near::Near;
 use super::pairs::Pairs;
 use crate::equations::{Unknowns, gauge};
-use crate::factors::column;
 use crate::{Condition, Space};
-
-/// The entries of one cluster's charges in the equations that are near it.
-pub(super) struct Near {
-    pub rows: Vec<usize>,
-    pub columns: Vec<usize>,
-    pub entries: Mat<f64>,
-}
 
 /// The equations, or the charges.
 struct Side {
@@ -83,7 +74,7 @@ impl Matrix {
             };
             let [rows, columns] =
                 [&all, own].map(|some| some.iter().flat_map(|&index| space.nodes_of(index)).collect());
-            Near { rows, columns, entries: part(&all).block(&part(own), conditions) }
+            Near::new(rows, columns, &part(&all).block(&part(own), conditions))
         };
         let near =
             pairs.near.par_iter().enumerate().filter(|(_, targets)| !targets.is_empty()).map(near).collect();
@@ -108,15 +99,7 @@ impl Matrix {
     }
 
     pub fn times(&self, values: &[f64], is_transposed: bool) -> Vec<f64> {
-        let part = |Near { rows, columns, entries }: &'_ Near| {
-            let (from, entries) =
-                if is_transposed { (rows, entries.transpose()) } else { (columns, entries.as_ref()) };
-            let (own, mut product): (Vec<_>, _) =
-                (from.iter().map(|&index| values[index]).collect(), vec![0.0; entries.nrows()]);
-            let own = MatRef::from_column_major_slice(&own, own.len(), 1);
-            matmul(column(&mut product), Accum::Replace, entries, own, 1.0, Par::Seq);
-            product
-        };
+        let part = |near: &Near| near.times(values, is_transposed);
         let (mut sums, parts): (_, Vec<_>) = rayon::join(
             || self.far_times(values, is_transposed),
             || self.near.par_iter().map(part).collect(),

@@ -70,13 +70,14 @@ fn volume(solid: &Solid) -> f64 {
 
 /// Lays out some solids, as the simplified model has them.
 pub fn lay_out(solids: &Solids) -> Result<Scene, SceneError> {
-    let model = solids.cad.as_ref().map(|cad| (&cad.plain, Vec::new()));
-    Ok(Layout::new(solids, model)?.scene)
+    Ok(Layout::simplified(solids)?.scene)
 }
 
-/// Lays out the fused model of some solids, with those of its details that have some indices.
+/// Lays out the fused model of some solids, with those of its details that have some indices. Without any, it is the simplified one.
 pub fn lay_out_with(solids: &Solids, present: &[usize]) -> Result<Scene, SceneError> {
-    let Some(detailed) = solids.cad.as_ref().and_then(|cad| cad.detailed.as_ref()) else {
+    let Some(detailed) =
+        solids.cad.as_ref().and_then(|cad| cad.detailed.as_ref()).filter(|_| !present.is_empty())
+    else {
         return lay_out(solids);
     };
     let cells = present.iter().filter_map(|&index| detailed.details.get(index)).flatten().copied().collect();
@@ -85,8 +86,7 @@ pub fn lay_out_with(solids: &Solids, present: &[usize]) -> Result<Scene, SceneEr
 
 /// The same as [`lay_out`], with the details of any detailed model.
 pub fn lay_out_detailed(solids: &Solids) -> Result<(Scene, Option<Details>), SceneError> {
-    let Layout { mut scene, around, rooms, others } =
-        Layout::new(solids, solids.cad.as_ref().map(|cad| (&cad.plain, Vec::new())))?;
+    let Layout { mut scene, around, rooms, others } = Layout::simplified(solids)?;
     let Some(detailed) = solids.cad.as_ref().and_then(|cad| cad.detailed.as_ref()) else {
         return Ok((scene, None));
     };
@@ -111,6 +111,10 @@ struct Layout {
 }
 
 impl Layout {
+    fn simplified(solids: &Solids) -> Result<Self, SceneError> {
+        Self::new(solids, solids.cad.as_ref().map(|cad| (&cad.plain, Vec::new())))
+    }
+
     /// That of some solids, and of any `model` of which some cells are filled otherwise.
     fn new(solids: &Solids, model: Option<(&Filled, Vec<(usize, Filling)>)>) -> Result<Self, SceneError> {
         let mut named: Vec<_> = solids.bodies.iter().map(|body| (&body.part.name, body.material)).collect();
@@ -207,7 +211,7 @@ impl Layout {
         let others;
         if let Some((tiles, media)) = &mut model {
             tiles.set_in(&scene, media, &space.rooms, has_plane)?;
-            tiles.check_shorts(&scene, media)?;
+            tiles.check_shorts(&scene, media, 0..tiles.panels.len())?;
             space
                 .members
                 .iter()

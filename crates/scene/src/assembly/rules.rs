@@ -12,10 +12,6 @@ pub(super) struct Member {
     pub medium: Medium,
 }
 
-fn name(scene: &Scene, medium: Medium) -> String {
-    medium.body().map_or_else(String::new, |body| scene.bodies[body].name.clone())
-}
-
 /// Whether the surfaces of two solids may cross. It fails if they meet in a way that they may not. The `first` is a
 /// conductor, or else the smaller.
 pub(super) fn may_cross(scene: &Scene, first: &Member, second: &Member) -> Result<bool, SceneError> {
@@ -28,7 +24,7 @@ pub(super) fn may_cross(scene: &Scene, first: &Member, second: &Member) -> Resul
     // The body that comes later in the study is at fault.
     let is_later = first.medium.body() > second.medium.body();
     let [own, other] =
-        if is_later { [first, second] } else { [second, first] }.map(|member| name(scene, member.medium));
+        if is_later { [first, second] } else { [second, first] }.map(|member| scene.bare_name(member.medium));
     let within = |slack: f64| {
         let into = |a: &Solid, b: &Solid| deepest(a, b, &|point| b.distance(point), slack);
         into(a, b).or_else(|| into(b, a)).map(|found| found.0)
@@ -59,7 +55,7 @@ pub(super) fn check_inside(
     let clearance = |point: Point| {
         rooms.iter().map(|room| -room.distance(scene.folded(point))).fold(f64::NEG_INFINITY, f64::max)
     };
-    let own = name(scene, member.medium);
+    let own = scene.bare_name(member.medium);
     match (deepest(&member.solid, room, &clearance, scene.tolerance), enclosure) {
         (Some((point, least)), _) if least < -2.0 * scene.tolerance => Err(SceneError::Outside(
             own,
@@ -67,7 +63,7 @@ pub(super) fn check_inside(
             point,
         )),
         (Some((point, _)), Some(enclosure)) if scene.conductor(member.medium).is_some() => {
-            Err(SceneError::Shorts(own, name(scene, enclosure), point))
+            Err(SceneError::Shorts(own, scene.bare_name(enclosure), point))
         }
         _ => Ok(()),
     }

@@ -10,10 +10,6 @@ use crate::grading::graded_towards;
 use crate::solid::Solid;
 use crate::{Medium, Scene, SceneError};
 
-fn name(scene: &Scene, medium: Medium) -> String {
-    medium.body().map_or_else(|| "boundary".to_owned(), |body| scene.bodies[body].name.clone())
-}
-
 impl Tiles {
     /// The indices of those that have something other than gas on one side.
     fn solid<'a>(&'a self, media: &'a Media) -> impl Iterator<Item = (usize, Medium)> {
@@ -22,21 +18,29 @@ impl Tiles {
         })
     }
 
-    /// Checks that no two conductors which share a corner are shorted by that.
-    pub fn check_shorts(&self, scene: &Scene, media: &Media) -> Result<(), SceneError> {
+    /// Checks that no two conductors which share a corner of some tiles are shorted by that.
+    pub fn check_shorts(
+        &self,
+        scene: &Scene,
+        media: &Media,
+        tiles: impl IntoIterator<Item = usize>,
+    ) -> Result<(), SceneError> {
         let mut at_corner = HashMap::new();
-        for (face, own) in self.model.faces.iter().enumerate() {
-            for (index, tile) in self.of_face(face).zip(&own.tiles) {
-                let conductors =
-                    self.sides(media, index).into_iter().filter(|&side| scene.conductor(side).is_some());
-                for (conductor, corner) in
-                    conductors.flat_map(|conductor| (0..4).map(move |corner| (conductor, corner)))
-                {
-                    let first = *at_corner.entry(tile.corners.as_flattened()[corner]).or_insert(conductor);
-                    if !scene.are_one(first, conductor) {
-                        let point = self.panels[index].point([corner / 2, corner % 2].map(|end| end as f64));
-                        return Err(SceneError::Shorts(name(scene, conductor), name(scene, first), point));
-                    }
+        for index in tiles {
+            let conductors =
+                self.sides(media, index).into_iter().filter(|&side| scene.conductor(side).is_some());
+            for (conductor, corner) in
+                conductors.flat_map(|conductor| (0..4).map(move |corner| (conductor, corner)))
+            {
+                let first =
+                    *at_corner.entry(self.tile(index).corners.as_flattened()[corner]).or_insert(conductor);
+                if !scene.are_one(first, conductor) {
+                    let point = self.panels[index].point([corner / 2, corner % 2].map(|end| end as f64));
+                    return Err(SceneError::Shorts(
+                        scene.bare_name(conductor),
+                        scene.bare_name(first),
+                        point,
+                    ));
                 }
             }
         }
@@ -68,7 +72,7 @@ impl Tiles {
         };
         in_model
             .or_else(in_solid)
-            .map_or(Ok(()), |point| Err(SceneError::MeetsModel(name(scene, medium), point)))
+            .map_or(Ok(()), |point| Err(SceneError::MeetsModel(scene.bare_name(medium), point)))
     }
 
     /// Finds the tiles that lie in the walls of some `rooms`, and checks that none is beyond those, or shorted to them.
@@ -92,12 +96,16 @@ impl Tiles {
                 .fold((Point::origin(), f64::INFINITY), |a, b| if b.1 < a.1 { b } else { a });
             if least < -2.0 * scene.tolerance {
                 let how = if has_plane { "below the ground plane" } else { "outside the boundary" };
-                return Err(SceneError::Outside(name(scene, medium), how, point));
+                return Err(SceneError::Outside(scene.bare_name(medium), how, point));
             } else if least < scene.tolerance
                 && [medium, media.beyond].iter().all(|&side| scene.conductor(side).is_some())
                 && !scene.are_one(medium, media.beyond)
             {
-                return Err(SceneError::Shorts(name(scene, medium), name(scene, media.beyond), point));
+                return Err(SceneError::Shorts(
+                    scene.bare_name(medium),
+                    scene.bare_name(media.beyond),
+                    point,
+                ));
             }
             is_on_wall[index] = least < scene.tolerance
                 && panel.samples().iter().all(|&point| clearance(point) < 2.0 * scene.tolerance);

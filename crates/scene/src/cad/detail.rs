@@ -8,7 +8,7 @@ use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
 use super::tiles::{Media, Tiles};
 use crate::solid::bounds_of;
-use crate::{Medium, Scene};
+use crate::{Medium, Scene, SceneError};
 
 /// A detail is compact if it has no more than so many of its sizes for its radius.
 const COMPACT: f64 = 4.0;
@@ -51,6 +51,8 @@ pub struct Detail {
     pub is_hollow: bool,
     /// Whether it can be solved as a change. A large one cannot, nor one that changes how the model touches a wall.
     pub is_small: bool,
+    /// Whether it is about as long as it is thick.
+    pub(super) is_compact: bool,
     /// Where its shape changes within its own size.
     pub(super) anchors: Vec<Ball<3>>,
 }
@@ -99,13 +101,18 @@ impl Details {
             .collect()
     }
 
-    /// The one with an index, unless it changes no surface in front of the planes of symmetry.
-    pub fn detail(&self, scene: &Scene, index: usize) -> Result<Option<Arc<Detail>>, crate::SceneError> {
+    /// Their number.
+    pub fn count(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The one with an index.
+    pub fn detail(&self, scene: &Scene, index: usize) -> Result<Arc<Detail>, SceneError> {
         let (Self { tiles, media, .. }, with) = (self, self.media_with([index]));
         let is_own = |side: &Option<usize>| self.cells[index].iter().any(|&(cell, _)| Some(cell) == *side);
         let faces = tiles.model.faces.iter().enumerate().filter(|(_, face)| face.sides.iter().any(is_own));
         let around: Vec<_> = faces.flat_map(|(face, _)| tiles.of_face(face)).collect();
-        tiles.check_shorts(scene, &with)?;
+        tiles.check_shorts(scene, &with, tiles.touching(&around))?;
         let changed: Vec<_> = around
             .iter()
             .copied()
@@ -115,22 +122,18 @@ impl Details {
             .map(|media| changed.iter().flat_map(|&tile| tiles.surface(scene, media, tile, false)).collect());
         let all: Vec<Panel> = skin.iter().chain(&footprint).cloned().collect();
         let (bounds, surface) = (bounds_of(&all), if footprint.is_empty() { &skin } else { &footprint });
-        let Some(nearest) = surface.nearest(bounds.centre, f64::INFINITY, |_, _| true) else {
-            return Ok(None);
-        };
+        let nearest = surface.nearest(bounds.centre, f64::INFINITY, |_, _| true).ok_or(SceneError::Unseen)?;
         let volume: f64 = self.cells[index].iter().map(|&(cell, _)| tiles.model.cells[cell].volume).sum();
         let size = 4.0 * volume / around.iter().map(|&tile| tiles.panels[tile].area()).sum::<f64>();
-        let mut anchors = Vec::from_iter(
-            (bounds.radius < COMPACT * size).then_some(Ball { radius: 0.6 * bounds.radius, ..bounds }),
-        );
-        for panel in
-            all.iter().filter(|panel| bounds.radius >= COMPACT * size && panel.longer().1 < COMPACT * size)
-        {
+        let is_compact = bounds.radius < COMPACT * size;
+        let mut anchors =
+            Vec::from_iter(is_compact.then_some(Ball { radius: 0.6 * bounds.radius, ..bounds }));
+        for panel in all.iter().filter(|panel| !is_compact && panel.longer().1 < COMPACT * size) {
             if anchors.iter().all(|anchor| anchor.distance(panel.bounds().centre) > anchor.radius) {
                 anchors.push(Ball { radius: 1.5 * size, ..panel.bounds() });
             }
         }
-        Ok(Some(Arc::new(Detail {
+        Ok(Arc::new(Detail {
             seat: (
                 surface[nearest.panel].frame(nearest.at.map(|t| t.clamp(0.1, 0.9))),
                 surface[nearest.panel].face,
@@ -144,16 +147,13 @@ impl Details {
             footprint,
             bounds,
             size,
+            is_compact,
             anchors,
-        })))
+        }))
     }
 }
 
 impl Detail {
-    pub(super) fn is_compact(&self) -> bool {
-        self.bounds.radius < COMPACT * self.size
-    }
-
     /// About how far it is felt.
     pub fn reach(&self) -> f64 {
         self.bounds.radius.min(COMPACT * self.size)
@@ -166,7 +166,7 @@ impl Detail {
 
     /// About the distance of a point from it.
     pub fn distance(&self, point: Point) -> f64 {
-        if self.is_compact() || self.bounds.distance(point) > self.bounds.radius {
+        if self.is_compact || self.bounds.distance(point) > self.bounds.radius {
             return self.bounds.distance(point).max(0.0);
         }
         let nearest =

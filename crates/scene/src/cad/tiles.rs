@@ -1,6 +1,6 @@
 //! The tiles of a CAD model as panels. What fills the cells to either side of a tile tells whether it is a surface, and of what.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use incept_cad::{Finish, Model, Tile};
 use incept_model::cad::{Filled, Filling};
@@ -79,7 +79,7 @@ impl Tiles {
         ))
     }
 
-    fn tile(&self, index: usize) -> &Tile {
+    pub fn tile(&self, index: usize) -> &Tile {
         let face = self.panels[index].face;
         &self.model.faces[face].tiles[index - self.firsts[face]]
     }
@@ -87,6 +87,12 @@ impl Tiles {
     /// The indices of the tiles of a face.
     pub fn of_face(&self, face: usize) -> std::ops::Range<usize> {
         self.firsts[face]..self.firsts[face] + self.model.faces[face].tiles.len()
+    }
+
+    /// The indices of the tiles that share a corner with any of some, ascending.
+    pub fn touching(&self, tiles: &[usize]) -> BTreeSet<usize> {
+        let corners = tiles.iter().flat_map(|&index| self.tile(index).corners.as_flattened());
+        corners.flat_map(|corner| &self.at_corner[corner]).copied().collect()
     }
 
     /// What is in front of a tile, and behind it.

@@ -5,16 +5,14 @@
 use std::sync::Arc;
 
 use incept_numerics::Ball;
-use incept_surface::{Panel, Panels, Point};
+use incept_surface::{Panel, Panels};
 
+use super::grading::Grading;
 use super::{Detail, Details};
 use crate::Scene;
-use crate::grading::{GROWTH, graded_towards, share_near, towards_edge};
 
 /// A ball has this many times the radius of its detail, and that detail's size more.
 const BALL: f64 = 1.2;
-/// Towards an edge, each panel is this share of the one before.
-const LAYER: f64 = 0.2;
 
 /// The panels of one detail.
 #[derive(Default)]
@@ -51,85 +49,6 @@ fn balls(details: &[Arc<Detail>]) -> Vec<Ball<3>> {
     balls
 }
 
-/// The parameter along which the distance from a long detail changes too much over a panel, and where to split it.
-fn across(detail: &Detail, panel: &Panel) -> Option<(usize, f64)> {
-    if panel.longer().1 < GROWTH * detail.bounds.distance(panel.bounds().centre).max(detail.size) {
-        return None;
-    }
-    let distances: Vec<_> =
-        panel.samples().iter().map(|&point| detail.distance(point) + 1.5 * detail.size).collect();
-    let line = |k: usize, line: usize| {
-        let values =
-            (0..5).map(|step| (step, distances[if k == 0 { 5 * step + line } else { 5 * line + step }]));
-        let (step, least) = values.clone().fold((0, f64::INFINITY), |a, b| if b.1 < a.1 { b } else { a });
-        (values.map(|value| value.1).fold(0.0, f64::max) / least, k, share_near(step as f64 / 4.0))
-    };
-    let lines = (0..2).flat_map(|k| [0, 2, 4].map(|index| line(k, index)));
-    lines.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > GROWTH).map(|(_, k, share)| (k, share))
-}
-
-/// Splits panels so that they grow steadily away from some details, and are short around the places where lines start.
-struct Grading<'a> {
-    /// Each with the number of layers along its edges.
-    details: Vec<(&'a Detail, usize)>,
-    foci: Vec<Ball<3>>,
-}
-
-impl Grading<'_> {
-    fn graded(&self, panel: Panel) -> Vec<Panel> {
-        let is_felt = |detail: &&Detail| {
-            panel.longer().1 > detail.bounds.distance(panel.bounds().centre) - panel.bounds().radius
-        };
-        let (felt, mut parts): (Vec<_>, _) =
-            (self.details.iter().map(|found| found.0).filter(is_felt).collect(), vec![panel.clone()]);
-        for detail in felt {
-            for &anchor in &detail.anchors {
-                parts = parts.into_iter().flat_map(|part| graded_towards(part, anchor)).collect();
-            }
-            if !detail.is_compact() {
-                parts = parts
-                    .into_iter()
-                    .flat_map(|part| part.split_while(&|part| across(detail, part)))
-                    .collect();
-            }
-        }
-        let in_focus = |part: &Panel| {
-            let (along, length) = part.longer();
-            let near = self.foci.iter().filter(|focus| {
-                length > 4.0 * focus.radius && part.least_distance(focus.centre) < focus.radius
-            });
-            let mut nearest = near.map(|focus| (part.nearest(focus.centre), focus.radius));
-            nearest
-                .find(|((_, distance), radius)| distance < radius)
-                .map(|((at, _), _)| (along, share_near(at[along])))
-        };
-        parts.into_iter().flat_map(|part| part.split_while(&in_focus)).collect()
-    }
-
-    /// The index of the detail that is nearest to a point, and its distance.
-    fn nearest(&self, point: Point) -> (usize, f64) {
-        let distances = self.details.iter().map(|(detail, _)| detail.distance(point)).enumerate();
-        distances.fold((0, f64::INFINITY), |a, b| if b.1 < a.1 { b } else { a })
-    }
-
-    /// A panel's parts, with narrow ones along its sharp sides. Those are the wider the further they are from a detail.
-    fn layered(&self, panel: Panel) -> Vec<Panel> {
-        if panel.is_sharp == [[false; 2]; 2] {
-            return vec![panel];
-        }
-        let (nearest, distance) = self.nearest(panel.bounds().centre);
-        let (detail, layers) = self.details[nearest];
-        let width = (GROWTH * detail.size * LAYER.powi(layers as i32))
-            .max(LAYER * (distance - panel.bounds().radius));
-        let rule = |part: &Panel| {
-            (0..2)
-                .find(|&k| part.is_sharp[k] != [false; 2] && part.lengths()[k] > width)
-                .map(|k| (k, towards_edge(part, k)))
-        };
-        panel.split_while(&rule)
-    }
-}
-
 /// The parts of a panel that lie inside some balls, or outside all of them. It is `None` if it is wholly outside.
 fn trimmed(panel: &Panel, balls: &[Ball<3>], inside: bool) -> Option<Vec<Panel>> {
     let meets = |panel: &Panel, ball: &Ball<3>| {
@@ -162,18 +81,14 @@ impl Details {
         scene: &Scene,
         panels: &Panels,
         (details, layers): (&[Arc<Detail>], &[usize]),
-        foci: &[Point],
+        foci: &[Ball<3>],
     ) -> Twin {
-        let focus = |&focus: &Point| {
-            details.iter().map(|detail| detail.focus(focus)).min_by(|a, b| a.radius.total_cmp(&b.radius))
-        };
         let grading = Grading {
             details: details.iter().map(Arc::as_ref).zip(layers.iter().copied()).collect(),
-            foci: foci.iter().filter_map(focus).collect(),
+            foci: foci.to_vec(),
         };
         let (balls, with) = (balls(details), self.media_with(details.iter().map(|detail| detail.index)));
-        let finished =
-            |panel: &Panel| grading.graded(panel.clone()).into_iter().flat_map(|part| grading.layered(part));
+        let finished = |panel: &Panel| grading.finished(panel);
         let part = |detail: &Arc<Detail>| {
             let [skin, footprint] =
                 [&detail.skin, &detail.footprint].map(|panels| panels.iter().flat_map(finished).collect());

@@ -13,17 +13,17 @@ use incept_surface::solids::{block, revolved};
 use incept_surface::{Panel, Point, Vector};
 use nalgebra::{Isometry3, UnitQuaternion};
 
-use crate::outline::{SMOOTH, chord, joined, pieces, signed_distance, turn_into};
+use crate::outline::{SMOOTH, Section, chord, joined, pieces, turn_into};
 
 /// Panels follow a spline to this share of its length.
 const FIT: f64 = 2e-7;
 
-/// A solid before it moves. Curves have it on their left.
+/// A solid before it moves.
 enum Shape {
     /// About the z axis.
-    Revolved(Vec<Curve>),
+    Revolved(Section),
     /// Between two values of z.
-    Extruded(Vec<Curve>, [f64; 2]),
+    Extruded(Section, [f64; 2]),
     /// About the origin: its sides, and the radius of its edges.
     Block(Vector, f64),
 }
@@ -84,9 +84,9 @@ fn shape_of(name: &str, form: &Form) -> Result<(Shape, Isometry3<f64>), Geometry
     let of = |fault: Fault| fault.of(name);
     let drawn = |outlines: &[Outline], fillet: f64, is_revolved: bool| {
         let curves = joined(&cross_section(name, outlines, fillet, is_revolved)?);
-        Ok::<Vec<_>, GeometryError>(
+        Ok::<_, GeometryError>(Section::new(
             curves.iter().flat_map(|curve| pieces(curve, FRAC_PI_2, FIT * curve.length())).collect(),
-        )
+        ))
     };
     let turned = |outline: Outline| drawn(&[outline], 0.0, true).map(Shape::Revolved);
     Ok(match *form {
@@ -146,11 +146,11 @@ impl Solid {
             [with_part, solid.motion].map(|motion| isometry(motion).map_err(|fault| fault.of(name)));
         let motion = outer? * inner? * place;
         let panels: Vec<_> = match &shape {
-            Shape::Revolved(curves) => {
+            Shape::Revolved(Section { curves, .. }) => {
                 curves.iter().flat_map(|curve| revolved(0, |t| curve.point(t).into())).collect()
             }
             Shape::Block(sides, rounding) => block(0, *sides, *rounding),
-            &Shape::Extruded(ref curves, [low, high]) => {
+            &Shape::Extruded(Section { ref curves, .. }, [low, high]) => {
                 let wall = |curve: &Curve| {
                     Panel::new(0, |[u, v]| curve.point(u).coords.push(low + v * (high - low)).into())
                 };
@@ -176,9 +176,9 @@ impl Solid {
         // Of what several pairs of faces have in common, given the distances beyond each pair.
         let common = |beyond: Vector| beyond.sup(&Vector::zeros()).norm() + beyond.max().min(0.0);
         match &self.shape {
-            Shape::Revolved(curves) => signed_distance(curves, meridian(point)),
-            Shape::Extruded(curves, [low, high]) => {
-                common(Vector::new(signed_distance(curves, point.xy()), low - point.z, point.z - high))
+            Shape::Revolved(section) => section.distance(meridian(point)),
+            Shape::Extruded(section, [low, high]) => {
+                common(Vector::new(section.distance(point.xy()), low - point.z, point.z - high))
             }
             Shape::Block(sides, rounding) => {
                 common((point.coords.abs() - sides / 2.0).add_scalar(*rounding)) - rounding
@@ -191,13 +191,14 @@ impl Solid {
         let mut add = |size: f64, level| seams.push(Seam { level, size, centre: None });
         let ends = |curve: &Curve| [0.0, 1.0].map(|t| (curve.point(t), curve.velocity(t).normalize()));
         match &self.shape {
-            Shape::Revolved(curves) => {
+            Shape::Revolved(Section { curves, .. }) => {
                 for (end, along) in curves.iter().flat_map(ends).filter(|(end, _)| end.x > 0.0) {
                     let level = Box::new(move |point| along.dot(&(meridian(point) - end)));
                     seams.push(Seam { level, size: 2.0 * end.x, centre: Some(Point::new(0.0, 0.0, end.y)) });
                 }
             }
-            &Shape::Extruded(ref curves, levels @ [low, high]) => {
+            &Shape::Extruded(ref section, levels @ [low, high]) => {
+                let curves = &section.curves;
                 for (end, along) in curves.iter().flat_map(ends) {
                     add(high - low, Box::new(move |point| along.dot(&(point.xy() - end))));
                 }
@@ -216,7 +217,7 @@ impl Solid {
                     add(chord(curve), Box::new(move |point| normal.dot(&(point.xy() - start))));
                 }
                 if !curves.iter().all(Curve::is_straight) {
-                    add(around, Box::new(|point| signed_distance(curves, point.xy())));
+                    add(around, Box::new(|point| section.distance(point.xy())));
                 }
             }
             Shape::Block(sides, rounding) => {

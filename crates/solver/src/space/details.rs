@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use incept_defeaturing::outcome::set;
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_model::capacity::room_of;
 use incept_model::solids::Solids;
-use incept_model::{Case, Flag, Method, Outcome, Quantity, Settings};
-use incept_scene::{Details, Scene, lay_out, lay_out_with};
-use incept_spatial::{Apparatus, SpatialError, SurfaceMap, methods};
+use incept_model::{Case, Flag, Method, Outcome, Settings};
+use incept_scene::{Details, Scene, lay_out_with};
+use incept_spatial::{Apparatus, SpatialError, SurfaceMap, Tolerances, methods};
 
 use super::caution::concluded;
 use super::in_space::{InSpace, Key, setting_of};
@@ -18,9 +17,7 @@ use crate::directly::difference;
 impl InSpace {
     /// The outcome of the exact geometry of a case, as it stands.
     fn as_it_stands(&self, case: &Case, solids: &Solids) -> Result<Outcome, SolveError> {
-        let details = case.details();
-        let scene = if details.is_empty() { lay_out(solids) } else { lay_out_with(solids, &details) };
-        let scene = Arc::new(scene.map_err(SpatialError::from)?);
+        let scene = Arc::new(lay_out_with(solids, &case.details()).map_err(SpatialError::from)?);
         let (setting, starts) = setting_of(case, scene.clone(), &self.watcher)?;
         Ok(concluded(&scene, &starts, &[], methods::plain(&setting, &[], case.solver.tolerance)?, case).0)
     }
@@ -50,40 +47,27 @@ impl InSpace {
         let make = || match &given {
             Some(given) => Ok(Apparatus::from_bytes(setting, &given.bytes, target)?),
             None => {
-                solution = Apparatus::solve_to_bytes(&setting, target)?;
+                solution = Apparatus::solve_to_bytes(&setting, all, foundation.solver.tolerance)?;
                 Ok(Apparatus::from_bytes(setting, &solution, target)?)
             }
         };
         let apparatus = self.apparatus(Key::new(&foundation, None), make)?;
         let answer = methods::simplified(apparatus, foundation.solver.tolerance, wants_map);
-        let (mut simplified, map) = concluded(&scene, &starts, &[], answer, &foundation);
+        let (simplified, map) = concluded(&scene, &starts, &[], answer, &foundation);
         if case.features.is_empty() {
-            solution.truncate(if case.solver.method == Method::Foundation { usize::MAX } else { 0 });
+            let solution = if case.solver.method == Method::Foundation { solution } else { Vec::new() };
             return Ok((Outcome { solution, ..simplified }, map));
         }
 
         let details: Result<Vec<_>, _> =
             case.details().into_iter().map(|index| all.detail(&scene, index)).collect();
-        let details: Vec<_> = details.map_err(SpatialError::from)?.into_iter().flatten().collect();
-        let (room, tolerance) = (room_of(case).unwrap_or_default(), case.solver.tolerance);
-        if details.is_empty() {
-            set(
-                &mut simplified,
-                [
-                    Quantity::EstimateV,
-                    Quantity::EstimateLowV,
-                    Quantity::EstimateHighV,
-                    Quantity::NumericalErrorV,
-                ]
-                .map(|quantity| (quantity, 0.0)),
-            );
-            return Ok((simplified, None));
-        }
+        let (details, room) = (details.map_err(SpatialError::from)?, room_of(case).unwrap_or_default());
+        let tolerances = Tolerances { own: case.solver.tolerance, of_study: foundation.solver.tolerance };
         // Where the discharge starts on a detail, only a mesh that is refined for it tells the voltage.
         let change = match details
             .iter()
             .all(|detail| detail.is_small)
-            .then(|| methods::of_details(apparatus, all, &details, room, tolerance))
+            .then(|| methods::of_details(apparatus, all, &details, room, tolerances))
         {
             Some(Err(SpatialError::NoRoom(..))) | None => None,
             Some(answer) => Some(concluded(&scene, &starts, &[], answer?, case).0),

@@ -1,0 +1,165 @@
+//! The simplified field and the duals, on panels that are fine enough under the details. The voltage alone needs far less there.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use incept_bem::{Dipole, Layer, Space, System};
+use incept_numerics::Phasor;
+use incept_scene::Detail;
+use incept_surface::{Panels, Point};
+use rayon::prelude::*;
+
+use crate::background::Charges;
+use crate::plain::{MOST_DENSE, Plain, refined};
+use crate::{Setting, SpatialError};
+
+/// The relative error at which the iterations end. Far from its line, a dual is orders of magnitude smaller than there.
+const RESIDUAL: f64 = 1e-7;
+/// A sample keeps this share of a panel from its sides, where two panels meet only nearly.
+const INSIDE: f64 = 5e-4;
+/// The share of a price's allowed error that the densities may cause.
+const SHARE: f64 = 0.35;
+/// The error of a density over its difference from that of the next lower order.
+const GAIN_OF_ORDER: f64 = 0.5;
+const MOST_ROUNDS: usize = 5;
+/// So many details are looked under at a time.
+const BATCH: usize = 256;
+
+/// The densities at one order.
+pub(crate) struct Order {
+    pub space: Space,
+    /// For one volt.
+    pub primal: Phasor<Vec<f64>>,
+    /// For each goal.
+    pub duals: Vec<Vec<f64>>,
+}
+
+/// Those at two orders, whose difference measures the error.
+pub(crate) struct Underlay {
+    pub panels: Panels,
+    /// For each panel, the lower ones.
+    pub orders: Vec<[usize; 2]>,
+    pub both: [Order; 2],
+}
+
+impl Order {
+    fn new(setting: &Setting, system: &System, goal: &[Dipole]) -> Result<Self, SpatialError> {
+        let primal = setting.one_volt(system, RESIDUAL)?.0.map(|layer| layer.density().to_vec());
+        Ok(Self { space: system.space().clone(), primal, duals: vec![system.dual(goal, RESIDUAL)?] })
+    }
+
+    /// For the primal's parts and then the duals of some `goals`, the values at some places.
+    fn recovered(&self, goals: &[&[Dipole]], places: &[(usize, [f64; 2])]) -> Vec<Vec<f64>> {
+        let primal = self.primal.parts().map(|density| (&density[..], &[][..]));
+        let duals = self.duals.iter().map(Vec::as_slice).zip(goals.iter().copied());
+        self.space.recovered(&primal.chain(duals).collect::<Vec<_>>(), places)
+    }
+
+    /// The primal and the first dual.
+    fn charges(&self) -> [Charges; 2] {
+        let layer = |density: &Vec<f64>| Layer::new(self.space.clone(), density.clone());
+        [Charges(self.primal.map(layer)), Charges(Phasor::steady(layer(&self.duals[0])))]
+    }
+}
+
+impl Underlay {
+    /// Refines a solution's panels until the first of some `goals` gives each of some details no more error than is `allowed` for a price
+    /// of its size, or there is no room.
+    pub fn new(
+        setting: &Setting,
+        plain: &Plain,
+        goals: &[&[Dipole]],
+        details: &[Arc<Detail>],
+        allowed: &dyn Fn(f64) -> f64,
+    ) -> Result<Self, SpatialError> {
+        let (mut mesh, mut finer) = ((plain.terrain.plain.to_vec(), plain.orders.clone()), Vec::new());
+        for round in 1.. {
+            let systems = if finer.is_empty() { &plain.systems } else { &finer };
+            let [rough, fine] = [0, 1].map(|step| Order::new(setting, &systems[step], goals[0]));
+            let mut underlay =
+                Self { panels: Panels::new(mesh.0.clone()), orders: mesh.1.clone(), both: [rough?, fine?] };
+            let charges = underlay.both[0].charges();
+            let marked = underlay.marked(&charges, goals[0], details, allowed);
+            let next = refined(&mesh, &charges[0], &marked, setting.room.most);
+            if next.1 == mesh.1 || round == MOST_ROUNDS {
+                for (order, system) in underlay.both.iter_mut().zip(systems) {
+                    let duals: Result<Vec<_>, _> =
+                        goals[1..].par_iter().map(|goal| system.dual(goal, RESIDUAL)).collect();
+                    order.duals.extend(duals?);
+                }
+                return Ok(underlay);
+            }
+            (mesh, finer) = (next, Vec::new());
+            for step in 0..2 {
+                finer.push(setting.system(&mesh.0, &mesh.1, step, MOST_DENSE)?);
+            }
+        }
+        unreachable!("the last round returns")
+    }
+
+    /// The place of a point that lies within `reach` of a surface with a label.
+    pub fn place(&self, face: usize, point: Point, reach: f64) -> Option<(usize, [f64; 2])> {
+        let nearest = self.panels.nearest(point, reach, |_, panel| panel.face == face)?;
+        Some((nearest.panel, nearest.at.map(|t| t.clamp(INSIDE, 1.0 - INSIDE))))
+    }
+
+    /// For the primal's parts and then the duals of some `goals`, at each of some places: the value, and its error.
+    pub fn recovered(&self, goals: &[&[Dipole]], places: &[(usize, [f64; 2])]) -> Vec<Vec<[f64; 2]>> {
+        let [rough, fine] = self.both.each_ref().map(|order| order.recovered(goals, places));
+        let compared = |(fine, rough): (Vec<f64>, Vec<f64>)| {
+            fine.into_iter()
+                .zip(rough)
+                .map(|(fine, rough)| [fine, GAIN_OF_ORDER * (fine - rough).abs()])
+                .collect()
+        };
+        fine.into_iter().zip(rough).map(compared).collect()
+    }
+
+    /// The panels and parameters along which the lower order's `charges` are too rough for a detail near them.
+    fn marked(
+        &self,
+        charges: &[Charges; 2],
+        goal: &[Dipole],
+        details: &[Arc<Detail>],
+        allowed: &dyn Fn(f64) -> f64,
+    ) -> Vec<(usize, usize)> {
+        let seat = |detail: &'_ Arc<Detail>| {
+            Some((self.place(detail.seat.1, detail.seat.0.point, 0.1 * detail.size)?, detail.clone()))
+        };
+        let (seats, mut marked): (Vec<_>, _) = (details.iter().filter_map(seat).collect(), Vec::new());
+        for seats in seats.chunks(BATCH) {
+            let values = self.recovered(&[goal], &seats.iter().map(|seat| seat.0).collect::<Vec<_>>());
+            let (dual, primal) = values.split_last().expect("there is a dual");
+            for (index, (_, detail)) in seats.iter().enumerate() {
+                let primal =
+                    [0, 1].map(|k| primal.iter().fold(0.0, |sum: f64, part| sum.hypot(part[index][k])));
+                let (sizes, errors) = ([primal[0], dual[index][0].abs()], [primal[1], dual[index][1]]);
+                // About the price of a hemisphere as large as it.
+                let volume = 2.0 * PI * detail.reach().powi(3);
+                let allowed = SHARE * allowed(volume * sizes[0] * sizes[1]) / volume;
+                if errors[0] * sizes[1] + errors[1] * sizes[0] <= allowed {
+                    continue;
+                }
+                for (index, panel) in self
+                    .panels
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, panel)| panel.least_distance(detail.seat.0.point) < panel.longer().1)
+                {
+                    let (distance, roughness) = (
+                        panel.nearest(detail.seat.0.point).1,
+                        charges.each_ref().map(|charges| charges.roughness(index)),
+                    );
+                    let is_rough = |&k: &usize| {
+                        panel.lengths()[k] > (2.0 * distance).max(detail.reach())
+                            && roughness[0][k] * sizes[1] + roughness[1][k] * sizes[0] > allowed
+                    };
+                    marked.extend((0..2).filter(is_rough).map(|k| (index, k)));
+                }
+            }
+        }
+        marked.sort_unstable();
+        marked.dedup();
+        marked
+    }
+}
