@@ -1,29 +1,19 @@
 //! A panel with the nodes of a polynomial density.
 
-use incept_numerics::{Ball, dot};
-use incept_surface::{Panel, Point, Vector};
+use std::sync::OnceLock;
 
-use crate::HIGHEST_ORDER;
+use incept_numerics::{Ball, dot};
+use incept_surface::{Panel, Point};
+
 use crate::basis::Basis;
+use crate::testing::Samples;
+use crate::{HIGHEST_ORDER, Node};
 
 /// For each order from 2, how many half lengths of a panel a point must be from it for its own nodes to serve as quadrature.
 const FAR: [f64; HIGHEST_ORDER - 1] = [10.0, 3.5, 1.9, 1.4, 1.2, 1.0];
 
 /// A symmetric density has every other degree missing. So the highest counts as at least this share of the one before.
 const LEAST_DECAY: f64 = 0.1;
-
-/// A place where a density has a value, and an equation holds.
-#[derive(Clone, Copy, Debug)]
-pub struct Node {
-    /// Its parameters on its panel.
-    pub at: [f64; 2],
-    /// Where it is.
-    pub point: Point,
-    /// The unit normal, to the front.
-    pub normal: Vector,
-    /// Its share of the panel's area.
-    pub area: f64,
-}
 
 /// A panel with the nodes of a polynomial. That is given by its `values` at them.
 pub struct Element {
@@ -33,6 +23,8 @@ pub struct Element {
     nodes: Vec<Node>,
     /// Within this, the nodes are too few to stand for the panel.
     pub(crate) near: Ball<3>,
+    /// Made when they are first needed.
+    samples: OnceLock<Samples>,
 }
 
 impl Element {
@@ -48,7 +40,7 @@ impl Element {
         }
         let [a, b] = [0, 1].map(|k| FAR[bases[k].order() - 2] * panel.lengths()[k] / 2.0);
         let near = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
-        Self { panel, bases, nodes, near }
+        Self { panel, bases, nodes, near, samples: OnceLock::new() }
     }
 
     /// Its panel.
@@ -64,6 +56,10 @@ impl Element {
     /// Its nodes.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
+    }
+
+    pub(crate) fn samples(&self) -> &Samples {
+        self.samples.get_or_init(|| Samples::new(&self.panel, self.bases))
     }
 
     #[inline(always)]

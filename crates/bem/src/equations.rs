@@ -70,9 +70,8 @@ impl Load {
                 continue;
             };
             let sides: Vec<_> = samples.nodes.iter().map(&mut side).collect();
-            let projected = |node: usize| {
-                (0..sides.len()).map(|k| sides[k] * samples.weight(node, k, element.orders()[1])).sum::<f64>()
-            };
+            let projected =
+                |node: usize| (0..sides.len()).map(|k| sides[k] * samples.weights[(node, k)]).sum::<f64>();
             nodes.extend((0..element.nodes().len()).map(projected));
         }
         Self { nodes, fluxes: BTreeMap::new() }
@@ -85,8 +84,8 @@ pub(crate) fn is_sampled(element: &Element, conditions: &[Condition]) -> bool {
         && element.panel().is_sharp != [[false; 2]; 2]
 }
 
-fn samples(element: &Element, conditions: &[Condition]) -> Option<Samples> {
-    is_sampled(element, conditions).then(|| Samples::new(element))
+fn samples<'a>(element: &'a Element, conditions: &[Condition]) -> Option<&'a Samples> {
+    is_sampled(element, conditions).then(|| element.samples())
 }
 
 /// What the equation at a node measures.
@@ -165,15 +164,9 @@ impl Unknowns {
             let (mut readings, mut first) = (Mat::zeros(gauges.len(), sources.count()), 0);
             assemble(&sources.space, &gauges, readings.as_mut());
             for (index, samples) in batch {
-                let (rows, count, row) = (
-                    self.space.nodes_of(*index),
-                    samples.nodes.len(),
-                    self.space.elements()[*index].orders()[1],
-                );
-                let weights =
-                    Mat::from_fn(rows.len(), count, |node, sample| samples.weight(node, sample, row));
+                let (rows, count) = (self.space.nodes_of(*index), samples.nodes.len());
                 let own = matrix.as_mut().subrows_mut(rows.start, rows.len());
-                matmul(own, Accum::Replace, weights, readings.subrows(first, count), 1.0, Par::Seq);
+                matmul(own, Accum::Replace, &samples.weights, readings.subrows(first, count), 1.0, Par::Seq);
                 first += count;
             }
         }

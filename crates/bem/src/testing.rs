@@ -3,8 +3,12 @@
 //! Mostly that is at its nodes. But beside a sharp edge of an interface, the residual is singular between the nodes, and flux would leak
 //! there. So it is sampled at points that crowd towards the edge, and projected onto the element's polynomials (Galerkin's method).
 
+use faer::Mat;
+use incept_surface::Panel;
+
+use crate::Node;
+use crate::basis::Basis;
 use crate::singular::rule;
-use crate::{Element, Node};
 
 /// Towards a sharp side: where each interval ends, and its number of points.
 const CROWDED: [(f64, usize); 2] = [(0.012, 3), (0.12, 4)];
@@ -13,13 +17,13 @@ const CROWDED: [(f64, usize); 2] = [(0.012, 3), (0.12, 4)];
 pub(crate) struct Samples {
     /// In rows of one value of the first parameter. They have no area.
     pub nodes: Vec<Node>,
-    /// For each parameter and each of its values, the weight of that in each node's equation.
-    weights: [Vec<[f64; 8]>; 2],
+    /// A row for each node's equation, with the weight of each sample in that.
+    pub weights: Mat<f64>,
 }
 
 impl Samples {
-    pub fn new(element: &Element) -> Self {
-        let is_sharp = element.panel().is_sharp;
+    pub fn new(panel: &Panel, bases: [&Basis; 2]) -> Self {
+        let is_sharp = panel.is_sharp;
         let rules = [0, 1].map(|k| {
             let mut points = Vec::new();
             let mut add = |from: f64, to: f64, count: usize| {
@@ -36,29 +40,26 @@ impl Samples {
                     add(std::mem::replace(&mut middle[end], next), next, count);
                 }
             }
-            add(middle[0], middle[1], element.orders()[k] + usize::from(is_sharp[k].contains(&true)));
+            add(middle[0], middle[1], bases[k].order() + usize::from(is_sharp[k].contains(&true)));
             points
         });
         let node = |at: [f64; 2]| {
-            let frame = element.panel().frame(at);
+            let frame = panel.frame(at);
             Node { at, point: frame.point, normal: frame.normal, area: 0.0 }
         };
-        let weights = [0, 1].map(|k| {
-            let basis = element.bases[k];
+        let weights: [Vec<[f64; 8]>; 2] = [0, 1].map(|k| {
+            let basis = bases[k];
             let of_point = |&(t, weight): &(f64, f64)| {
                 std::array::from_fn(|i| basis.rule.get(i).map_or(0.0, |own| weight * basis.at(t)[i] / own.1))
             };
             rules[k].iter().map(of_point).collect()
         });
+        let (count, row) = (rules[1].len(), bases[1].order());
         Self {
             nodes: rules[0].iter().flat_map(|u| rules[1].iter().map(|v| node([u.0, v.0]))).collect(),
-            weights,
+            weights: Mat::from_fn(bases[0].order() * row, rules[0].len() * count, |node, sample| {
+                weights[0][sample / count][node / row] * weights[1][sample % count][node % row]
+            }),
         }
-    }
-
-    /// The weight of a sample in the equation of a node, of an element with so many nodes in a row.
-    pub fn weight(&self, node: usize, sample: usize, row: usize) -> f64 {
-        let count = self.weights[1].len();
-        self.weights[0][sample / count][node / row] * self.weights[1][sample % count][node % row]
     }
 }

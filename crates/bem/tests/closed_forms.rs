@@ -182,3 +182,26 @@ fn an_amended_system_solves_what_it_is_amended_to() {
         assert_near("dipole", found, at.z / at.coords.norm().powi(3), 1e-5);
     }
 }
+
+/// The dipole stands so close to the sphere that the nodes cannot see it.
+#[test]
+fn the_dual_of_a_dipole_is_recovered_all_over_a_sphere() {
+    let (source, moment) = (Point::new(0.0, 0.0, 1.03), Vector::new(0.3, 0.0, 1.0));
+    let system =
+        System::new(Space::new(quartered(ball(0, Point::origin(), 1.0)), 5, &[]), &[Condition::Held], 0)
+            .unwrap();
+    let (space, dipoles) = (system.space(), [(source, moment)]);
+    let density = system.dual(&dipoles, 1e-9).unwrap();
+    // The density that a unit charge induces, by Poisson's kernel.
+    let induced = |charge: Point, at: Point| {
+        (1.0 - charge.coords.norm_squared()) / (4.0 * PI * (at - charge).norm().powi(3))
+    };
+    let point = |&(element, at): &(usize, [f64; 2])| space.elements()[element].panel().point(at);
+    let places = (0..space.elements().len()).map(|element| (element, [0.03, 0.6]));
+    let places: Vec<_> = places.filter(|place| point(place).z < 0.3).collect();
+    assert!(places.len() > 10);
+    for (place, &found) in places.iter().zip(&space.recovered(&[(&density, &dipoles)], &places)[0]) {
+        let [behind, ahead] = [-1e-6, 1e-6].map(|step| induced(source + step * moment, point(place)));
+        assert_near("dual", found, (behind - ahead) / 2e-6, 5e-3);
+    }
+}

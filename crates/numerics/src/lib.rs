@@ -3,12 +3,14 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod pack;
+mod partition;
 mod phasor;
 mod scalar;
 mod space;
 mod stride;
 
 pub use pack::{LANES, Pack};
+pub use partition::Partition;
 pub use phasor::{Instant, Phasor};
 pub use scalar::{dot, gauss_legendre, gauss_lobatto, root_between};
 pub use space::{Ball, Point, Spot, Vector, distance_to_segment, left_of, turn_between};

@@ -1,10 +1,13 @@
 //! Where surfaces meet at an angle, or change what they lie between.
 
 use incept_numerics::Ball;
-use incept_surface::{Panel, Point, Vector};
+use incept_surface::{Frame, Panel, Point, Vector};
 
 use crate::outline::SMOOTH;
 use crate::{Medium, Scene};
+
+/// Surfaces that meet at less than this angle, in radians, make neither a ridge nor a hollow.
+const LEAN: f64 = 0.05;
 
 /// The parameters of a point on a panel's side, which is at one `end` of one parameter.
 pub(crate) fn on_side(parameter: usize, end: usize, t: f64) -> [f64; 2] {
@@ -61,6 +64,36 @@ pub(crate) fn mark_sharp(scene: &mut Scene, count: usize) {
     scene.panels = scene.panels.iter().zip(marks).map(marked).collect();
 }
 
+/// The unit vector along a panel that leads out over one of its sides, at a frame there.
+fn outwards(frame: &Frame, parameter: usize, end: usize) -> Vector {
+    let across = frame.tangents[1 - parameter].cross(&frame.normal).normalize();
+    across * (across.dot(&frame.tangents[parameter]) * (end as f64 - 0.5)).signum()
+}
+
+/// The panels of a scene, with no side marked as sharp that lies in a hollow between conductors. The field vanishes there, and narrow
+/// panels would only magnify the errors of their neighbours.
+pub fn without_hollow_edges(scene: &Scene) -> Vec<Panel> {
+    let blunted = |(index, panel): (usize, &Panel)| {
+        let (mut panel, face) = (panel.clone(), scene.faces[panel.face]);
+        for (parameter, end) in SIDES.into_iter().filter(|_| scene.conductor(face.back).is_some()) {
+            let frame = panel.frame(on_side(parameter, end, 0.47));
+            let rises = |(other, normal): (&Panel, Vector)| {
+                let beyond = scene.faces[other.face];
+                beyond.front == face.front
+                    && scene.are_one(beyond.back, face.back)
+                    && normal.dot(&outwards(&frame, parameter, end)) < -LEAN
+            };
+            let is_hollow = || {
+                let mut others = others_at(scene, index, frame.point).peekable();
+                others.peek().is_some() && others.all(rises)
+            };
+            panel.is_sharp[parameter][end] = panel.is_sharp[parameter][end] && !is_hollow();
+        }
+        panel
+    };
+    scene.panels.iter().enumerate().map(blunted).collect()
+}
+
 /// A point of an edge in the gas, beside which the field may be infinite.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
@@ -89,15 +122,13 @@ pub fn sharp_edges(scene: &Scene, near: Option<Point>) -> Vec<Edge> {
         for (parameter, end) in SIDES.into_iter().filter(|&(parameter, end)| panel.is_sharp[parameter][end]) {
             let along = near.map_or(0.5, |near| panel.nearest(near).0[1 - parameter]);
             let frame = panel.frame(on_side(parameter, end, 0.47));
-            let outwards = frame.tangents[1 - parameter].cross(&frame.normal).normalize();
-            let outwards =
-                outwards * (outwards.dot(&frame.tangents[parameter]) * (end as f64 - 0.5)).signum();
+            let outwards = outwards(&frame, parameter, end);
             let edge = |(other, normal): (&Panel, Vector)| {
                 let (beyond, lean) = (scene.faces[other.face], normal.dot(&outwards));
                 let junction = beyond.back.body().filter(|_| scene.conductor(beyond.back).is_none());
                 // The field is infinite in a wedge of gas under an insulator.
                 let is_singular =
-                    if junction.is_some() { normal.dot(&frame.normal) < -0.05 } else { lean > 0.05 };
+                    if junction.is_some() { normal.dot(&frame.normal) < -LEAN } else { lean > LEAN };
                 let point = panel.point(on_side(parameter, end, along));
                 (beyond.front == Medium::Gas && (is_singular || junction.is_some())).then_some(Edge {
                     body,

@@ -19,7 +19,7 @@ mod sweep;
 
 pub use assembly::{lay_out, lay_out_detailed, lay_out_with};
 pub use cad::{Detail, Details, Patch, Twin, TwinPart};
-pub use edges::{Edge, sharp_edges};
+pub use edges::{Edge, sharp_edges, without_hollow_edges};
 pub use error::{At, Misfit, SceneError};
 pub use feature::{Graft, Request, Seated, Skin};
 pub use grading::{graded_towards, towards_edge};

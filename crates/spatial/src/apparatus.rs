@@ -8,7 +8,7 @@ use incept_defeaturing::SearchError;
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_model::capacity::{AT_EASE, OF_SPOTS, Room};
 use incept_numerics::Ball;
-use incept_scene::{Details, Seated, Spot};
+use incept_scene::{Details, Seated, Spot, without_hollow_edges};
 use incept_streamer::{StepSize, Surfaces};
 use incept_surface::{Panel, Point};
 
@@ -96,7 +96,7 @@ pub struct Apparatus {
 impl Apparatus {
     /// Solves a scene by boundary elements, until its voltage has a relative error of `target`.
     pub fn solve(setting: Setting, target: f64) -> Result<Self, SpatialError> {
-        let panels = setting.scene.panels.to_vec();
+        let panels = without_hollow_edges(&setting.scene);
         Self::solve_on(setting, panels, target)
     }
 
@@ -109,7 +109,7 @@ impl Apparatus {
     /// The bytes of the solution for a study's `tolerance`. They have what it takes to price distant details, if `all` has any.
     pub fn solve_to_bytes(setting: &Setting, all: &Details, tolerance: f64) -> Result<Vec<u8>, SpatialError> {
         let (plain, scene) = (
-            Plain::new(setting, setting.scene.panels.to_vec(), SIMPLIFIED_SHARE * tolerance)?,
+            Plain::new(setting, without_hollow_edges(&setting.scene), SIMPLIFIED_SHARE * tolerance)?,
             &setting.scene,
         );
         let details = (0..all.count()).filter_map(|index| all.detail(scene, index).ok());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use incept_defeaturing::outcome::set;
 use incept_model::capacity::Room;
 use incept_model::{Flag, Ignition, Outcome, Quantity, Status};
-use incept_scene::{Detail, Details, Seated};
+use incept_scene::{Detail, Details, Seated, without_hollow_edges};
 use incept_streamer::{StartPoint, StepSize, Surfaces};
 use incept_surface::Panel;
 
@@ -95,7 +95,7 @@ pub fn of_details(
 /// The voltage of the exact geometry, meshed afresh and solved as an apparatus of its own. It takes over nothing from the
 /// simplified solution.
 pub fn plain(setting: &Setting, spots: &[Seated], tolerance: f64) -> Result<Answer, SpatialError> {
-    let panels: Vec<Panel> = grafted(&setting.scene, &setting.scene.panels, spots, 1)?
+    let panels: Vec<Panel> = grafted(&setting.scene, &without_hollow_edges(&setting.scene), spots, 1)?
         .into_iter()
         .map(|(panel, _)| panel)
         .collect();

@@ -25,8 +25,8 @@ pub(crate) const ORDERS: [usize; 2] = [3, 6];
 const TOO_ROUGH: f64 = 0.05;
 /// The indicators are taken to be too high by at most this factor.
 const MOST_OVERSTATEMENT: f64 = 8.0;
-/// The iterations end at this share of the error that the voltage may have.
-const RESIDUAL: f64 = 3e-3;
+/// The iterations end at these shares of the error that the voltage may have: in a round, and for the result.
+const RESIDUALS: [f64; 2] = [3e-2, 3e-3];
 const MOST_ROUNDS: usize = 40;
 /// For the few loads of a round, a compressed matrix is the quicker with more unknowns than this.
 pub(crate) const MOST_DENSE: usize = 2200;
@@ -118,7 +118,7 @@ impl Plain {
                 Terrain::new(&setting.scene, Arc::new(Panels::new(mesh.0.clone()))),
                 setting.system(&mesh.0, &mesh.1, 0, MOST_DENSE)?,
             );
-            let charges = setting.one_volt(&rough, RESIDUAL * target)?;
+            let charges = setting.one_volt(&rough, RESIDUALS[0] * target)?;
             let survey = Survey::new(
                 setting,
                 Field { cycle: Cycle::Frozen, ..Field::new(&terrain, &charges, Some(&charges)) },
@@ -190,7 +190,7 @@ impl Plain {
     ) -> Result<Self, SpatialError> {
         let (system, indicated) =
             (setting.system(&terrain.plain, &orders, 1, MOST_DENSE)?, indicators.total());
-        let (charges, steps) = (setting.one_volt(&system, RESIDUAL * target)?, steps_for(target));
+        let (charges, steps) = (setting.one_volt(&system, RESIDUALS[1] * target)?, steps_for(target));
         let field = Field::new(&terrain, &charges, Some(&charges));
         let mut survey = Survey::new(setting, field, StepSize::COARSEST)?;
         let tie = (0.2 * indicated.min(target) + StepSize::COARSEST.error()) * survey.basins()[0].1.voltage;

@@ -3,6 +3,7 @@
 use incept_numerics::Ball;
 use incept_streamer::StartPoint;
 use incept_surface::{Panel, Panels};
+use rayon::prelude::*;
 
 /// A sharp side has a row of its own, this share of the panel from it.
 const BESIDE_EDGE: f64 = 0.01;
@@ -49,7 +50,8 @@ fn shares(panel: &Panel, k: usize, Density { count, turn }: Density) -> Vec<f64>
 
 /// With a density along each parameter. A place is the index of a panel, and the parameters on it.
 pub(crate) fn start_points(panels: &[&Panel], densities: [Density; 2]) -> Vec<StartPoint<(usize, [f64; 2])>> {
-    let grids: Vec<_> = panels.iter().map(|panel| [0, 1].map(|k| shares(panel, k, densities[k]))).collect();
+    let grids: Vec<_> =
+        panels.par_iter().map(|panel| [0, 1].map(|k| shares(panel, k, densities[k]))).collect();
     let (mut firsts, mut points) = (Vec::new(), Vec::new());
     for (index, [us, vs]) in grids.iter().enumerate() {
         firsts.push(points.len());
@@ -71,8 +73,9 @@ pub(crate) fn start_points(panels: &[&Panel], densities: [Density; 2]) -> Vec<St
         });
         firsts[index] + i * grids[index][1].len() + j
     };
-    let (mut links, tree): (_, Panels) = (Vec::new(), panels.iter().map(|&panel| panel.clone()).collect());
-    for (index, (panel, [us, vs])) in panels.iter().zip(&grids).enumerate() {
+    let tree: Panels = panels.iter().map(|&panel| panel.clone()).collect();
+    let links_of = |index: usize| {
+        let (panel, [us, vs], mut links) = (panels[index], &grids[index], Vec::new());
         let (bounds, own) = (panel.bounds(), |i: usize, j: usize| firsts[index] + i * vs.len() + j);
         let beside: Vec<_> = tree
             .near(Ball { radius: 1.05 * bounds.radius, ..bounds })
@@ -108,7 +111,9 @@ pub(crate) fn start_points(panels: &[&Panel], densities: [Density; 2]) -> Vec<St
                 }
             }
         }
-    }
+        links
+    };
+    let links: Vec<_> = (0..panels.len()).into_par_iter().flat_map_iter(links_of).collect();
     for (from, to) in links.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]) {
         if !points[from].neighbours.contains(&to) {
             points[from].neighbours.push(to);

@@ -17,7 +17,7 @@ impl Panel {
     pub fn least_distance(&self, point: Point) -> f64 {
         let squares = self.samples().iter().map(|sample| (sample - point).norm_squared());
         let [a, b] = self.lengths();
-        squares.fold(f64::INFINITY, f64::min).sqrt() - 0.15 * a.hypot(b)
+        squares.fold(f64::INFINITY, f64::min).sqrt() - 0.15 * (a * a + b * b).sqrt()
     }
 
     /// The same as [`Panel::nearest`], where no distance counts along an `axis`, which is a unit vector or zero. The

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod details;
+mod distant;
 mod drawings;
 mod meshes;
 

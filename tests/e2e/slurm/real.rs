@@ -251,7 +251,7 @@ fn a_coordinator_job_that_reaches_its_time_limit_is_requeued_and_finishes() {
 fn the_details_of_a_part_are_priced_alike_on_a_cluster_that_loses_a_node() {
     const RANK: &str = "rank plate.toml --detailed plate-detailed.step --budget 5%";
     let cluster = Cluster::up(crate::cad::with_files());
-    crate::cad::tool(&cluster.sandbox, "python3 parts.py plate . 6");
+    crate::cad::tool(&cluster.sandbox, "python3 parts.py plate . 200");
     cluster.sandbox.run(&format!("{RANK} --out local")).exits(0);
     let mut run = cluster.incept(&format!("{RANK} --slurm --listen 127.0.0.1 --nodes 3 --memory-mb 2000 -v"));
     run.wait_for_log(FOUNDED);
@@ -259,5 +259,5 @@ fn the_details_of_a_part_are_priced_alike_on_a_cluster_that_loses_a_node() {
     assert_eq!(run.finish().exits(0).stderr.matches(FOUNDED).count(), 1);
     let [local, spread] =
         ["local", "results"].map(|out| cluster.sandbox.read(&format!("{out}/plate/ranking.csv")));
-    assert!(local == spread && local.lines().count() == 7, "{local}\n{spread}");
+    assert!(local == spread && local.lines().count() == 201, "{local}\n{spread}");
 }

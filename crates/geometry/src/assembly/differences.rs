@@ -3,10 +3,9 @@
 //! The outlines of each body are cut into stretches that both drawings have, or only one. Those that only one has, and that touch,
 //! make one difference. To put it in is to exchange its stretches.
 
-use std::collections::BTreeMap;
-
 use incept_mesh::{Curve, Point, Vector, gauss_legendre};
 use incept_model::assembly::{Assembly, Boundary};
+use incept_numerics::Partition;
 
 use super::ring::Ring;
 use super::solid::Solid;
@@ -151,32 +150,17 @@ impl<'a> Differences<'a> {
         let changed: Vec<_> =
             (0..self.stretches.len()).filter(|&index| self.stretches[index].only.is_some()).collect();
         let curves: Vec<_> = changed.iter().map(|&index| self.stretches[index].curve.clone()).collect();
-        let (index, mut leaders) =
-            (Index::new(&curves, 3.0 * self.tolerance), (0..curves.len()).collect::<Vec<_>>());
-        let leader = |leaders: &[usize], own: usize| {
-            std::iter::successors(Some(own), |&own| Some(leaders[own]).filter(|&next| next != own))
-                .last()
-                .unwrap_or(own)
-        };
-        let join = |leaders: &mut [usize], pair: [usize; 2]| {
-            let [a, b] = pair.map(|own| leader(leaders, own));
-            leaders[a.max(b)] = a.min(b);
-        };
+        let (index, mut groups) = (Index::new(&curves, 3.0 * self.tolerance), Partition::new(curves.len()));
         for (own, end) in
             curves.iter().enumerate().flat_map(|(own, curve)| curve.ends().map(|end| (own, end)))
         {
-            index.through(end, |_| true).into_iter().for_each(|(other, _)| join(&mut leaders, [own, other]));
+            index.through(end, |_| true).into_iter().for_each(|(other, _)| groups.join([own, other]));
         }
-        index
-            .all_contacts(usize::MAX)
-            .into_iter()
-            .flatten()
-            .for_each(|contact| join(&mut leaders, contact.curves));
+        index.all_contacts(usize::MAX).into_iter().flatten().for_each(|contact| groups.join(contact.curves));
         // An outline that has wholly changed need not touch its old self.
-        let mut sets: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        (0..curves.len()).for_each(|own| sets.entry(leader(&leaders, own)).or_default().push(own));
         let kind = |own: usize| (self.stretches[changed[own]].solid, self.stretches[changed[own]].only);
-        let whole = sets.values().filter(|set| set.iter().all(|&own| kind(own).1 == kind(set[0]).1));
+        let whole =
+            groups.sets().into_iter().filter(|set| set.iter().all(|&own| kind(own).1 == kind(set[0]).1));
         let whole: Vec<_> =
             whole.map(|set| (set[0], Bounds::of(set.iter().map(|&own| &curves[own])))).collect();
         for (&(a, first), &(b, second)) in
@@ -184,16 +168,16 @@ impl<'a> Differences<'a> {
         {
             let overlaps = (first.low - second.high).sup(&(second.low - first.high)).max() < 0.0;
             if overlaps && kind(a).0 == kind(b).0 && kind(a).1 != kind(b).1 {
-                join(&mut leaders, [a, b]);
+                groups.join([a, b]);
             }
         }
-        let mut numbers = BTreeMap::new();
-        for (own, &index) in changed.iter().enumerate() {
-            let next = numbers.len();
-            let number = *numbers.entry(leader(&leaders, own)).or_insert(next);
-            self.stretches[index].only.iter_mut().for_each(|only| only.1 = number);
+        let sets = groups.sets();
+        for (number, set) in sets.iter().enumerate() {
+            for &own in set {
+                self.stretches[changed[own]].only.iter_mut().for_each(|only| only.1 = number);
+            }
         }
-        self.count = numbers.len();
+        self.count = sets.len();
     }
 
     /// The outlines of one solid with the differences that have some indices, ascending.

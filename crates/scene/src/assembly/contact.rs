@@ -22,11 +22,11 @@ fn crossings(panel: &Panel, level: &dyn Fn(Point) -> f64, slack: f64) -> Vec<Poi
     let at = |along: usize, t: f64, line: usize| {
         panel.point(if along == 0 { [t, share(line)] } else { [share(line), t] })
     };
-    let values: [[f64; SAMPLES]; SAMPLES] =
-        std::array::from_fn(|j| std::array::from_fn(|i| level(at(0, share(i), j))));
-    let mut points = Vec::new();
+    let grid = panel.series().on_grid([std::array::from_fn::<_, SAMPLES, _>(share); 2]);
+    let (values, mut points) =
+        (grid.map(|row| row.map(|[x, y, z, _]| level(Point::new(x, y, z)))), Vec::new());
     for (along, line) in (0..SAMPLES).flat_map(|line| [(0, line), (1, line)]) {
-        let value = |k: usize| if along == 0 { values[line][k] } else { values[k][line] };
+        let value = |k: usize| if along == 0 { values[k][line] } else { values[line][k] };
         let clear: Vec<_> = (0..SAMPLES).filter(|&k| value(k).abs() > slack).collect();
         for &[from, to] in clear.array_windows().filter(|&&[from, to]| value(from) * value(to) < 0.0) {
             let root = root_between([share(from), share(to)], 1e-10, |t| level(at(along, t, line)));
@@ -75,7 +75,8 @@ pub(super) fn deepest(
 pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> Vec<Panel> {
     for Seam { level, size, centre } in solid.seams() {
         let lies_on = |panel: &Panel| {
-            may_meet(panel, solid, tolerance)
+            level(panel.bounds().centre).abs() < 1.1 * panel.bounds().radius
+                && may_meet(panel, solid, tolerance)
                 && crossings(panel, &level, tolerance)
                     .into_iter()
                     .any(|point| solid.distance(point).abs() < tolerance)

@@ -18,7 +18,7 @@ use self::rules::{Member, check_inside, may_cross};
 use crate::cad::Details;
 use crate::cad::tiles::Tiles;
 use crate::edges::mark_sharp;
-use crate::grading::graded_towards;
+use crate::grading::{GROWTH, graded_towards};
 use crate::solid::{Solid, bounds_of};
 use crate::{Body, Face, Medium, Scene, SceneError};
 
@@ -248,14 +248,12 @@ impl Layout {
 
 /// A panel's parts. A small body shows in the charge on a large one only if that has nodes near it.
 fn beside_small(panel: Panel, bodies: &[Ball<3>]) -> Vec<Panel> {
-    let grade = |panels: Vec<Panel>, &small: &Ball<3>| {
-        panels
-            .into_iter()
-            .flat_map(|panel| graded_towards(panel, Ball { radius: 2.0 * small.radius, ..small }))
-            .collect()
+    let grade = |panels: Vec<Panel>, small: Ball<3>| {
+        panels.into_iter().flat_map(|panel| graded_towards(panel, small)).collect()
     };
     let length = panel.longer().1;
-    bodies.iter().filter(|small| length > small.radius).fold(vec![panel], grade)
+    let around = bodies.iter().map(|&small| Ball { radius: 2.0 * small.radius, ..small });
+    around.filter(|small| length > GROWTH * small.radius).fold(vec![panel], grade)
 }
 
 /// What the study's own solids fill space with.
@@ -321,6 +319,7 @@ impl Space {
                     }
                 }
             }
+            let beside: Vec<_> = others().map(|(_, other)| other.bounds).collect();
             for mut panel in panels {
                 panel = if index < count { panel } else { panel.turned_over() };
                 let frame = panel.frame([0.5; 2]);
@@ -337,10 +336,7 @@ impl Space {
                 };
                 if is_own && behind < ahead && front != back && scene.conductor(front).is_none() {
                     panel.face = scene.label(Face { front, back });
-                    found.extend(beside_small(
-                        panel,
-                        &others().map(|(_, small)| small.bounds).collect::<Vec<_>>(),
-                    ));
+                    found.extend(beside_small(panel, &beside));
                 }
             }
         }

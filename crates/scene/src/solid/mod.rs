@@ -241,7 +241,7 @@ impl Solid {
 
 /// A point's distance from the z axis, and its z.
 fn meridian(point: Point) -> Flat {
-    Flat::new(point.x.hypot(point.y), point.z)
+    Flat::new(point.xy().coords.norm(), point.z)
 }
 
 /// A ball that holds some panels.

@@ -11,6 +11,7 @@ use std::ops::Range;
 use incept_fem::Location;
 use incept_geometry::{Placed, Side};
 use incept_mesh::{Point, Vector, left_of};
+use incept_numerics::Partition;
 
 use super::problem::Problem;
 
@@ -173,23 +174,16 @@ impl Contour {
         if !self.on_insulator.contains(&true) {
             return;
         }
-        let mut leaders = self.leaders.clone();
-        let leader = |leaders: &[usize], feature: usize| {
-            std::iter::successors(Some(feature), |&own| Some(leaders[own]).filter(|&next| next != own))
-                .last()
-                .unwrap_or(feature)
-        };
-        let mut owners = HashMap::new();
+        let (mut groups, mut owners) = (Partition::new(self.leaders.len()), HashMap::new());
         for &(triangle, feature) in &self.envelopes {
             for vertex in problem.space().mesh().triangles()[triangle] {
-                let mut pair =
-                    [*owners.entry(vertex).or_insert(feature), feature].map(|own| leader(&leaders, own));
-                pair.sort_by_key(|&own| (self.on_insulator[own], own));
-                leaders[pair[1]] = pair[0];
+                groups.join_by([*owners.entry(vertex).or_insert(feature), feature], |own| {
+                    self.on_insulator[own]
+                });
             }
         }
-        for feature in (0..leaders.len()).filter(|&feature| self.on_insulator[feature]) {
-            let leader = leader(&leaders, feature);
+        for feature in (0..self.leaders.len()).filter(|&feature| self.on_insulator[feature]) {
+            let leader = groups.leader(feature);
             self.leaders[feature] = leader;
             (self.feet[feature], self.vertices[feature]) = (self.feet[leader], self.vertices[leader]);
         }

@@ -60,7 +60,8 @@ impl InSpace {
     pub(crate) fn rough_sites(&self, case: &Case) -> Option<Vec<Ignition>> {
         let (key, apparatus) =
             self.last.as_ref().filter(|_| !case.blobs().is_empty() && case.features.is_empty())?;
-        (key.model.1 == case.geometry).then_some(methods::sites(apparatus.as_ref().ok()?, HIGHEST_SITE))
+        let apparatus = apparatus.as_ref().ok().filter(|_| key.model.1 == case.geometry)?;
+        Some(methods::sites(apparatus, HIGHEST_SITE))
     }
 
     /// Frees the last apparatus, to make room for another solve.

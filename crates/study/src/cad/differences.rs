@@ -11,6 +11,7 @@ use incept_model::assembly::Material;
 use incept_model::cad::{Detailed, Filled, Filling};
 use incept_model::solids::{Body, Solids};
 use incept_model::{Blob, Extent, Feature, Shape};
+use incept_numerics::Partition;
 
 use super::import::{CadFile, named};
 use super::roles::{Pick, Roles, Taker, claimed};
@@ -160,27 +161,15 @@ impl Fusion<'_> {
 
     /// The cells that differ, in sets that touch.
     fn connected(&self, differs: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
-        let mut leaders: Vec<_> = (0..self.model.cells.len()).collect();
-        let leader = |leaders: &[usize], cell: usize| {
-            std::iter::successors(Some(cell), |&cell| Some(leaders[cell]).filter(|&next| next != cell))
-                .last()
-                .unwrap_or(cell)
-        };
-        let mut at_corner = BTreeMap::new();
+        let (mut groups, mut at_corner) = (Partition::new(self.model.cells.len()), BTreeMap::new());
         for face in &self.model.faces {
             for cell in face.sides.into_iter().flatten().filter(|&cell| differs(cell)) {
                 for &corner in face.tiles.iter().flat_map(|tile| tile.corners.as_flattened()) {
-                    let [a, b] =
-                        [cell, *at_corner.entry(corner).or_insert(cell)].map(|cell| leader(&leaders, cell));
-                    leaders[a.max(b)] = a.min(b);
+                    groups.join([cell, *at_corner.entry(corner).or_insert(cell)]);
                 }
             }
         }
-        let mut sets: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        (0..leaders.len())
-            .filter(|&cell| differs(cell))
-            .for_each(|cell| sets.entry(leader(&leaders, cell)).or_default().push(cell));
-        sets.into_values().collect()
+        groups.sets().into_iter().filter(|set| differs(set[0])).collect()
     }
 
     /// The candidate that some cells make, which the two models fill so. Its name may be another's too.

@@ -6,6 +6,8 @@ use incept_model::{Case, Geometry, Inception};
 use incept_scene::{At, Edge, Scene, SceneError, Starts, lay_out, sharp_edges};
 use incept_study::{InputError, Study};
 use incept_surface::{Panel, Point};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 
 use super::search::{Culprit, Refusal, Review, first_possible};
 use super::sharpness::{self, Sharp};
@@ -14,9 +16,6 @@ use super::sharpness::{self, Sharp};
 const TRIED: u64 = 12;
 /// How many parts of panels are tried in the search for a point that a solid excludes.
 const MOST_PARTS: usize = 20_000;
-
-/// A point of an edge is compared with so many of those before it, which keeps the time in step with a large model.
-const RECENT_EDGES: usize = 2000;
 
 /// Solids, laid out.
 pub struct SolidsReview {
@@ -54,23 +53,12 @@ impl Review<SolidsReview> {
                 warnings.push(format!("solid {number} of `inception.exclude` holds no part of any surface"));
             }
         }
-        let mut edges: Vec<Edge> = Vec::new();
-        for edge in sharp_edges(&scene, None) {
+        let matters = |edge: &Edge| {
             let may_start =
                 [Some(edge.body), edge.junction].into_iter().flatten().any(|body| starts.bodies[body]);
-            if edge.is_singular && may_start && starts.depth(edge.point) < 0.0 {
-                // The panels on both sides of an edge give the same point.
-                match edges
-                    .iter_mut()
-                    .rev()
-                    .take(RECENT_EDGES)
-                    .find(|known| (known.point - edge.point).norm() < 1e-3 * edge.room)
-                {
-                    Some(known) => known.room = known.room.min(edge.room),
-                    None => edges.push(edge),
-                }
-            }
-        }
+            edge.is_singular && may_start && starts.depth(edge.point) < 0.0
+        };
+        let edges = distinct(sharp_edges(&scene, None).into_iter().filter(matters));
         let sharp = |edge: &Edge| Sharp {
             bodies: (edge.body, edge.junction),
             place: At(edge.point).to_string(),
@@ -81,6 +69,22 @@ impl Review<SolidsReview> {
         let sharp_edges = edges.iter().map(|edge| edge.point).collect();
         Ok(Self { point, geometry: SolidsReview { scene, starts, sharp_edges }, warnings })
     }
+}
+
+/// Some points of edges, each once. The panels on both sides of an edge give the same.
+fn distinct(all: impl Iterator<Item = Edge>) -> Vec<Edge> {
+    let (mut edges, mut known): (Vec<Edge>, RTree<GeomWithData<[f64; 3], usize>>) = Default::default();
+    for edge in all {
+        let nearest = known.nearest_neighbor(edge.point.into()).map(|nearest| &mut edges[nearest.data]);
+        match nearest.filter(|nearest| (nearest.point - edge.point).norm() < 1e-3 * edge.room) {
+            Some(same) => same.room = same.room.min(edge.room),
+            None => {
+                known.insert(GeomWithData::new(edge.point.into(), edges.len()));
+                edges.push(edge);
+            }
+        }
+    }
+    edges
 }
 
 /// How to round the edges of a body of a case, if `fillet_mm` does not.
