@@ -13,7 +13,7 @@ use incept_surface::{Panel, Point, Vector};
 
 use crate::apparatus::Apparatus;
 use crate::background::{Background, Charges, OnSurface, add};
-use crate::conservation::{leak, unit_leak};
+use crate::conservation::UnitLeaks;
 use crate::plan::Plan;
 use crate::setting::all_parts;
 use crate::{Setting, SpatialError};
@@ -33,8 +33,7 @@ pub(crate) struct Exact<'a> {
     sheet: Space,
     /// Where the iteration ends.
     residual: f64,
-    /// See [`unit_leak`].
-    unit_leak: Option<Vec<f64>>,
+    leaks: UnitLeaks,
 }
 
 /// What a spot changes in a field.
@@ -74,7 +73,7 @@ impl<'a> Exact<'a> {
         let (system, graft) = (apparatus.system(plan.step)?, plan.graft.clone());
         let amended = Amended::new(system, &graft.removed, plan.elements.clone())?;
         Ok(Self {
-            unit_leak: unit_leak(&apparatus.setting, spot.face, &amended, graft.skin.len())?,
+            leaks: UnitLeaks::new(&apparatus.setting, &amended, &[spot.bounds], graft.skin.len())?,
             sheet: system.space().with(plan.sheet()),
             residual: FIRST_RESIDUAL / 10f64.powi(plan.level as i32),
             apparatus,
@@ -153,11 +152,7 @@ impl<'a> Exact<'a> {
                 load.fluxes.insert(conductor, permittivity * charge);
             }
             let mut density = [&self.amended.solve(&load, self.residual)?, sheet.density()].concat();
-            if let Some((leak, unit)) =
-                leak(scene, self.spot.face, whole.parts(&density)).zip(self.unit_leak.as_ref())
-            {
-                density.iter_mut().zip(unit).for_each(|(value, unit)| *value -= leak * unit);
-            }
+            self.leaks.stop(scene, &whole, &mut density);
             Ok(Layer::new(whole.clone(), density))
         };
         let parts =

@@ -1,6 +1,7 @@
 //! The change at one level of resolution, and its error.
 
 use incept_defeaturing::thresholds::{NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE};
+use incept_scene::Spot;
 
 use crate::lowest::Search;
 use crate::price::{Priced, Way};
@@ -9,6 +10,8 @@ use crate::price::{Priced, Way};
 const FIRST_ERROR: f64 = 2.0;
 /// Each difference between two levels is taken to be between these shares of the one before.
 const RATIOS: [f64; 2] = [0.25, 0.7];
+/// With sharp edges it is at least this share, since only every other level adds a layer along them.
+const RATIO_AT_EDGES: f64 = 0.45;
 /// A difference may vanish by chance. The first is taken to be at least this share of the change's uncancelled size,
 const LEAST_DIFFERENCE: f64 = 4e-3;
 /// and a later error at least this share of the difference before.
@@ -30,9 +33,10 @@ impl Convergence {
         Self { error: (FIRST_ERROR * difference).max(least), difference: difference.max(least) }
     }
 
-    /// That of the level after it. The differences to come fall about geometrically.
-    pub fn next(self, difference: f64) -> Self {
-        let ratio = (difference / self.difference).clamp(RATIOS[0], RATIOS[1]);
+    /// That of the level after it, for a detail that `has_edges` or not. The differences to come fall about geometrically.
+    pub fn next(self, difference: f64, has_edges: bool) -> Self {
+        let ratio = (difference / self.difference)
+            .clamp(if has_edges { RATIO_AT_EDGES } else { RATIOS[0] }, RATIOS[1]);
         Self { error: (difference * ratio / (1.0 - ratio)).max(LEAST_ERROR * self.difference), difference }
     }
 }
@@ -73,7 +77,9 @@ impl Level {
                 lowest.scale.max(NEGLIGIBLE * apparatus.voltage),
             ),
             Before::Later(before) => {
-                let mut mesh = before.mesh.next((lowest.volts - before.lowest().volts).abs());
+                let has_edges = |spot: &Spot| matches!(spot, Spot::Detail(detail) if detail.has_edges());
+                let has_edges = search.scattered.terrain.spots.iter().any(has_edges);
+                let mut mesh = before.mesh.next((lowest.volts - before.lowest().volts).abs(), has_edges);
                 if !search.scattered.has_order {
                     mesh.error = mesh.error.max(mesh.difference).max(RATIOS[0] * before.mesh.error);
                 }

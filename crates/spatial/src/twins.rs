@@ -15,7 +15,7 @@ use incept_surface::{Panel, Point};
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::background::Charges;
-use crate::conservation::{leak, unit_leak};
+use crate::conservation::UnitLeaks;
 use crate::plan::{LEVELS, first_orders};
 use crate::scattered::{Scattered, Scatterers, felt};
 use crate::setting::all_parts;
@@ -144,17 +144,14 @@ impl<'a> Twins<'a> {
     /// What the details change in the charges `without` them: on the shared elements, on their skins, and on their footprints.
     fn correction(&self, plan: &TwinPlan, without: &Charges) -> Result<Charges, SpatialError> {
         let (setting, system) = (&self.apparatus.setting, self.system(plan, &plan.skins)?);
-        let (with, faces) = (system.space(), || {
-            plan.skins.iter().chain(&plan.footprints).map(|element| element.panel().face)
-        });
+        let with = system.space();
         let shared = with.with(with.elements()[..with.elements().len() - plan.skins.len()].iter().cloned());
         let (footprints, whole) = (
             with.with(plan.footprints.iter().cloned()),
             with.with(with.elements().iter().chain(&plan.footprints).cloned()),
         );
-        let face = faces().next().filter(|&first| faces().all(|face| face == first));
-        let unit_leak =
-            face.map(|face| unit_leak(setting, face, &system, plan.skins.len())).transpose()?.flatten();
+        let bounds: Vec<_> = self.details.iter().map(|detail| detail.bounds).collect();
+        let leaks = UnitLeaks::new(setting, &system, &bounds, plan.skins.len())?;
         let layer = |&(part, without): &(&usize, &Layer)| {
             let (on_shared, on_footprints) = without.density().split_at(shared.dimension());
             let layers = (
@@ -163,12 +160,7 @@ impl<'a> Twins<'a> {
             );
             let mut density = system.solve(&self.load(with, *part, layers), RESIDUAL)?;
             density.extend(on_footprints.iter().map(|value| -value));
-            if let Some((leak, unit)) = face
-                .and_then(|face| leak(&setting.scene, face, whole.parts(&density)))
-                .zip(unit_leak.as_ref())
-            {
-                density.iter_mut().zip(unit).for_each(|(value, unit)| *value -= leak * unit);
-            }
+            leaks.stop(&setting.scene, &whole, &mut density);
             Ok(Layer::new(whole.clone(), density))
         };
         let parts: Phasor<usize> = setting.parts();

@@ -1,15 +1,16 @@
 //! What the orchestration costs: a local run's overhead, two jobs against two runs, and a coordinator's
 //! throughput and memory with a solver that does nothing. docs/cluster.md has the command.
 //!
-//! Also what a report costs, reading a drawing, and a large model; see docs/results.md, docs/drawings.md and docs/performance.md.
+//! Also what a report costs, reading a drawing, a CAD detail, and a large model; see docs/results.md, docs/drawings.md and docs/performance.md.
 //!
-//! Arguments choose among `local`, `throughput`, `million`, `report`, `drawing` and `unknowns`; with none, all run.
+//! Arguments choose among `local`, `throughput`, `million`, `report`, `drawing`, `screws` and `unknowns`; with none, all run.
 
 mod coordinator;
 mod drawing;
 mod idle_solver;
 mod local;
 mod report;
+mod screws;
 mod unknowns;
 
 use incept_tests::peak_mb;
@@ -19,12 +20,13 @@ fn main() {
     if arguments.first().is_some_and(|first| first == idle_solver::COMMAND) {
         return idle_solver::serve(arguments[1].parse().unwrap());
     }
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("local", local::measure),
         ("throughput", coordinator::throughput),
         ("million", coordinator::million),
         ("report", report::measure),
         ("drawing", drawing::measure),
+        ("screws", screws::measure),
         ("unknowns", unknowns::measure),
     ];
     for (name, measure) in parts {

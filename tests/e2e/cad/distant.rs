@@ -21,11 +21,11 @@ fn assert_holds(row: &Row, truth: f64, share: f64) {
     );
 }
 
-/// Whether a row was priced with no larger a system than the simplified model's, which twins never are.
+/// Whether a row was priced on a system that is hardly larger than the simplified model's. Twins have over a thousand unknowns more.
 fn is_distant(sandbox: &Sandbox, study: &str, row: &Row) -> bool {
     let plain =
         serde_json::from_str(&sandbox.run(&format!("solve {study}.toml --json")).exits(0).stdout).unwrap();
-    row.number("unknowns") == number(&plain, "unknowns")
+    row.number("unknowns") < number(&plain, "unknowns") + 1000.0
 }
 
 #[test]
@@ -59,56 +59,103 @@ fn screws_alone_and_together_do_what_spots_do() {
     assert_near("joint", joint, truth, 0.003);
 }
 
-/// A live ball over a grounded one, with a detail on top of that. Gives the detail's row, and its change by the 2D solver.
-fn on_axis(sandbox: &Sandbox, gas: &str, script: &str, outline: &str) -> (Row, f64) {
-    const BALLS: &str = "Sphere(1) = {0, 0, 0, 30}; Sphere(2) = {0, 0, 85, 5};";
-    step(sandbox, "a", BALLS);
-    step(sandbox, "b", &format!("{BALLS} {script}"));
-    let bodies = "[body.ball]\nrole = 'live'\ninside_mm = [0, 0, 85]\n[body.dome]\nrole = 'grounded'\ninside_mm = [0, 0, 0]";
-    sandbox.write("s.toml", format!("{gas}[geometry]\nkind = '3d'\nfile = 'a.step'\n{bodies}"));
-    sandbox.run("rank s.toml --detailed b.step --budget 5%").exits(0);
-    let voltage = |dome: &str| {
-        let study = format!(
-            "{gas}[solver]\ntolerance = 1e-7\n[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'open'\n\
-             [body.ball]\nrole = 'live'\ncircle_mm = {{ centre = [0, 85], radius = 5 }}\n[body.dome]\nrole = 'grounded'\n{dome}"
+/// A ball on the axis.
+struct Ball {
+    name: &'static str,
+    role: &'static str,
+    level: f64,
+    radius: f64,
+}
+
+/// A live ball over a grounded one of radius 30, with a detail on top of that and perhaps a `third` ball. The `outline` starts at a `rim`
+/// of the dome. Gives the detail's row, and its change by the 2D solver.
+fn on_axis(
+    sandbox: &Sandbox,
+    gas: &str,
+    third: Option<Ball>,
+    script: &str,
+    (rim, outline): (f64, &str),
+) -> (Row, f64) {
+    let live = Ball { name: "ball", role: "'live'", level: 85.0, radius: 5.0 };
+    let (mut solids, mut picked, mut drawn) =
+        ("Sphere(1) = {0, 0, 0, 30};".to_owned(), String::new(), String::new());
+    for (Ball { name, role, level, radius }, tag) in [live].into_iter().chain(third).zip(11..) {
+        solids += &format!("Sphere({tag}) = {{0, 0, {level}, {radius}}};");
+        picked += &format!("[body.{name}]\nrole = {role}\ninside_mm = [{}, 0, {level}]\n", radius - 0.5);
+        drawn += &format!(
+            "[body.{name}]\nrole = {role}\ncircle_mm = {{ centre = [0, {level}], radius = {radius} }}\n"
         );
-        number(&solve(&study), "inception_v")
+    }
+    step(sandbox, "a", &solids);
+    step(sandbox, "b", &format!("{solids} {script}"));
+    let dome = "[body.dome]\nrole = 'grounded'\n";
+    sandbox.write(
+        "s.toml",
+        format!("{gas}[geometry]\nkind = '3d'\nfile = 'a.step'\n{picked}{dome}solids = [1]"),
+    );
+    sandbox.run("rank s.toml --detailed b.step --budget 5%").exits(0);
+    let voltage = |shape: &str| {
+        let head =
+            "[solver]\ntolerance = 1e-7\n[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'open'\n";
+        number(&solve(&format!("{gas}{head}{drawn}{dome}{shape}")), "inception_v")
     };
-    let detailed =
-        format!("path_mm = [[0, -30], {{ to = [1, {}], centre = [0, 0] }}, {outline}]", 899f64.sqrt());
+    let detailed = format!(
+        "path_mm = [[0, -30], {{ to = [{rim}, {}], centre = [0, 0] }}, {outline}]",
+        (900.0 - rim * rim).sqrt()
+    );
     (
         sandbox.table("results/s/results.csv").remove(0),
         voltage(&detailed) - voltage("circle_mm = { radius = 30 }"),
     )
 }
 
+/// The script that adds a cylinder of some radius to the dome, up to a level.
+fn stud(radius: f64, top: f64) -> String {
+    format!("Cylinder(3) = {{0, 0, 29, 0, 0, {}, {radius}}}; {}", top - 29.0, with_dome("Union"))
+}
+
+fn with_dome(operation: &str) -> String {
+    format!("Boolean{operation}(2) = {{ Volume{{1}}; Delete; }}{{ Volume{{3}}; Delete; }};")
+}
+
 #[test]
 #[ignore = "needs Gmsh"]
-fn a_stud_and_a_blind_hole_on_a_dome_are_priced_from_afar() {
-    for (script, outline) in [
-        ("Cylinder(3) = {0, 0, 29, 0, 0, 2, 1};", "[1, 31], [0, 31]"),
-        (
-            "Cylinder(3) = {0, 0, 29, 0, 0, 2, 1}; BooleanDifference{ Volume{1}; Delete; }{ Volume{3}; Delete; }",
-            "[1, 29], [0, 29]",
-        ),
+fn studs_in_gas_and_in_resin_and_a_blind_hole_are_priced_from_afar() {
+    let resin = Ball { name: "resin", role: "'insulator'\npermittivity = 4", level: 0.0, radius: 45.0 };
+    let hole = format!("Cylinder(3) = {{0, 0, 29, 0, 0, 2, 1}}; {}", with_dome("Difference"));
+    for (third, script, outline, name) in [
+        (None, stud(1.0, 31.0), "[1, 31], [0, 31]", "added to dome"),
+        (Some(resin), stud(1.0, 31.0), "[1, 31], [0, 31]", "added to dome"),
+        (None, hole, "[1, 29], [0, 29]", "removed from dome"),
     ] {
         let sandbox = Sandbox::default();
-        let (row, truth) = on_axis(&sandbox, "", script, outline);
+        let (row, truth) = on_axis(&sandbox, "", third, &script, (1.0, outline));
         assert_holds(&row, truth, 0.01);
-        assert!(is_distant(&sandbox, "s", &row));
+        assert!(row.text("name") == name && is_distant(&sandbox, "s", &row), "{}", row.text("name"));
     }
+}
+
+/// Any error on the insulator acts as a free charge, and the more so the higher its permittivity.
+#[test]
+#[ignore = "needs Gmsh"]
+fn a_pin_just_under_a_ceramic_ball_keeps_its_interval() {
+    let ceramic = Ball { name: "ceramic", role: "'insulator'\npermittivity = 30", level: 37.6, radius: 5.0 };
+    let (row, truth) =
+        on_axis(&Sandbox::default(), "", Some(ceramic), &stud(0.1, 30.5), (0.1, "[0.1, 30.5], [0, 30.5]"));
+    assert_holds(&row, truth, 0.01);
 }
 
 #[test]
 #[ignore = "needs Gmsh"]
 fn a_far_pin_that_ignites_is_not_taken_as_harmless() {
-    let pin = "Cylinder(3) = {0, 0, 29, 0, 0, 4, 1}; Cone(4) = {0, 0, 33, 0, 0, 3, 1, 0.1};";
-    let (row, truth) = on_axis(
-        &Sandbox::default(),
-        "[gas]\nmodel = 'sf6'\npressure_bar = 3\n",
-        pin,
-        "[1, 33], [0.1, 36], [0, 36]",
+    let gas = "[gas]\nmodel = 'sf6'\npressure_bar = 3\n";
+    let pin = format!(
+        "Cylinder(4) = {{0, 0, 29, 0, 0, 9, 0.3}}; Sphere(5) = {{0, 0, 38, 0.3, 0}}; \
+        BooleanUnion(3) = {{ Volume{{4}}; Delete; }}{{ Volume{{5}}; Delete; }}; {}",
+        with_dome("Union")
     );
+    let (row, truth) =
+        on_axis(&Sandbox::default(), gas, None, &pin, (0.3, "[0.3, 38], { to = [0, 38.3], radius = 0.3 }"));
     assert!(truth < -1e4 && row.text("flags").contains("inception_moves"), "{truth}: {}", row.text("flags"));
-    assert_near("pin", row.number("estimate_v"), truth, 0.01);
+    assert_holds(&row, truth, 0.01);
 }

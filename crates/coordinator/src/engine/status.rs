@@ -82,8 +82,11 @@ impl Engine {
             }
             Phase::Writing(writing) => {
                 let question = &writing.follow_up.as_ref()?.question;
-                (!question.is_optional())
-                    .then(|| format!("solving {} features together", question.case.features.len()))
+                (!question.is_optional()).then(|| match question.case.features.len() {
+                    0 => "solving the model without features".to_owned(),
+                    1 => "solving the model with 1 feature".to_owned(),
+                    count => format!("solving {count} features together"),
+                })
             }
             Phase::Ended(_) => None,
             Phase::Unwritten(reason) => Some(reason.clone()),

@@ -159,6 +159,11 @@ impl Detail {
         self.bounds.radius.min(COMPACT * self.size)
     }
 
+    /// Whether its skin has an edge beside which the field may be infinite.
+    pub fn has_edges(&self) -> bool {
+        self.skin.iter().any(|panel| panel.is_sharp != [[false; 2]; 2])
+    }
+
     /// The normal of its seat.
     pub fn normal(&self) -> Vector {
         self.seat.0.normal

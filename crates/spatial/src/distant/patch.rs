@@ -212,7 +212,7 @@ impl Disturbance {
         allowed: impl Fn(f64) -> f64,
     ) -> Result<Option<Self>, SpatialError> {
         let scene = &apparatus.setting.scene;
-        let Some(sampled) = Sampled::new(watch, detail) else {
+        let Some(sampled) = Sampled::new(scene, watch, detail) else {
             return Ok(None);
         };
         let [strength, error, bend] =
@@ -240,8 +240,10 @@ impl Disturbance {
             let difference =
                 differences.map(|((now, before), dual)| (now - before).abs() / dual.peak).fold(0.0, f64::max)
                     / solved.size();
-            let now = convergence
-                .map_or_else(|| Convergence::first(difference, 1.0), |before| before.next(difference));
+            let now = convergence.map_or_else(
+                || Convergence::first(difference, 1.0),
+                |before| before.next(difference, detail.has_edges()),
+            );
             let scale = solved.size() * sampled.duals.iter().map(|dual| dual.peak).fold(0.0, f64::max);
             if convergence.insert(now).error * scale <= MESH_SHARE * allowed(scale) {
                 break;

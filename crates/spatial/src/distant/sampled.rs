@@ -2,7 +2,7 @@
 
 use incept_bem::Element;
 use incept_numerics::Phasor;
-use incept_scene::Detail;
+use incept_scene::{Detail, Scene};
 use incept_surface::{Panel, Vector};
 use nalgebra::{Matrix2, Matrix3, Vector3};
 
@@ -52,7 +52,7 @@ pub(super) struct Sampled {
     elements: Vec<Element>,
     /// For one volt.
     pub primal: Phasor<Density>,
-    /// For each watched line.
+    /// For each watched line, the free charge of its dual: the density times the permittivity in front.
     pub duals: Vec<Density>,
 }
 
@@ -70,7 +70,7 @@ fn bend(normal: Vector, samples: &[(Vector, f64)]) -> f64 {
 
 impl Sampled {
     /// It is `None` if the footprint is not on the simplified model's panels.
-    pub fn new(Watch { lines, underlay }: &Watch, detail: &Detail) -> Option<Self> {
+    pub fn new(scene: &Scene, Watch { lines, underlay }: &Watch, detail: &Detail) -> Option<Self> {
         let elements: Vec<_> =
             detail.footprint.iter().map(|panel| Element::new(panel.clone(), [ORDER; 2])).collect();
         let nodes = || {
@@ -99,9 +99,13 @@ impl Sampled {
                 [0, 1].map(|k| samples.iter().map(|sample| sample[k].abs()).fold(0.0, f64::max));
             Density { error: error + INTERPOLATION * bend, values, peak, bend }
         };
-        let mut densities = underlay.recovered(&goals(lines), &places).into_iter().map(density);
-        let primal = underlay.both[0].primal.map(|_| densities.next().expect("each part has a density"));
-        let duals = densities.collect();
+        let mut all = underlay.recovered(&goals(lines), &places).into_iter();
+        let primal = underlay.both[0].primal.map(|_| density(all.next().expect("each part has a density")));
+        let permittivity = scene.permittivity(scene.faces[detail.seat.1].front);
+        let free = |samples: Vec<[f64; 2]>| {
+            samples.into_iter().map(|both| both.map(|value| permittivity * value)).collect()
+        };
+        let duals = all.map(free).map(density).collect();
         Some(Self { elements, primal, duals })
     }
 

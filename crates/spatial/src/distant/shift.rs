@@ -93,7 +93,7 @@ mod tests {
         let place = zone.of(&terrain).place_near(Point::new(0.8, 0.36, 0.48), 0).unwrap();
         let line = |uniform: Vector| {
             Tracer::new(Field::new(&terrain, &BallIn(uniform), None), &criterion)
-                .ignite(place, 1e5, StepSize::for_error(1e-9))
+                .ignite(place, 1.2e4, StepSize::for_error(1e-9))
                 .unwrap()
         };
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use incept_bem::{Dipole, Layer, Space, System};
 use incept_numerics::Phasor;
-use incept_scene::Detail;
+use incept_scene::{Detail, Scene};
 use incept_surface::{Panels, Point};
 use rayon::prelude::*;
 
@@ -79,7 +79,7 @@ impl Underlay {
             let mut underlay =
                 Self { panels: Panels::new(mesh.0.clone()), orders: mesh.1.clone(), both: [rough?, fine?] };
             let charges = underlay.both[0].charges();
-            let marked = underlay.marked(&charges, goals[0], details, allowed);
+            let marked = underlay.marked(&setting.scene, &charges, goals[0], details, allowed);
             let next = refined(&mesh, &charges[0], &marked, setting.room.most);
             if next.1 == mesh.1 || round == MOST_ROUNDS {
                 for (order, system) in underlay.both.iter_mut().zip(systems) {
@@ -118,6 +118,7 @@ impl Underlay {
     /// The panels and parameters along which the lower order's `charges` are too rough for a detail near them.
     fn marked(
         &self,
+        scene: &Scene,
         charges: &[Charges; 2],
         goal: &[Dipole],
         details: &[Arc<Detail>],
@@ -135,7 +136,8 @@ impl Underlay {
                     [0, 1].map(|k| primal.iter().fold(0.0, |sum: f64, part| sum.hypot(part[index][k])));
                 let (sizes, errors) = ([primal[0], dual[index][0].abs()], [primal[1], dual[index][1]]);
                 // About the price of a hemisphere as large as it.
-                let volume = 2.0 * PI * detail.reach().powi(3);
+                let volume =
+                    2.0 * PI * detail.reach().powi(3) * scene.permittivity(scene.faces[detail.seat.1].front);
                 let allowed = SHARE * allowed(volume * sizes[0] * sizes[1]) / volume;
                 if errors[0] * sizes[1] + errors[1] * sizes[0] <= allowed {
                     continue;

@@ -190,9 +190,12 @@ impl Fusion<'_> {
             .sum();
         let largest =
             all().max_by(|a, b| a.1.volume.total_cmp(&b.1.volume)).map_or(cells[0], |found| found.0);
+        let is_conductor = |filling: Filling| matches!(filling, Filling::Body(body) if !matches!(bodies[body].material, Material::Insulator(_)));
         let (how, filling) = match (plain[largest], detailed[largest]) {
             (Filling::Gas, body) => ("added to", body),
             (body, Filling::Gas) => ("removed from", body),
+            (_, body) if is_conductor(body) && !is_conductor(plain[largest]) => ("added to", body),
+            (body, filler) if is_conductor(body) && !is_conductor(filler) => ("removed from", body),
             (body, _) => ("changed in", body),
         };
         let body =
