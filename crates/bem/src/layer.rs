@@ -2,9 +2,10 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use incept_numerics::LANES;
+use incept_numerics::{Ball, LANES};
 use incept_surface::{Point, Series, Vector};
 
 use crate::cells::{Cells, Reached};
@@ -28,8 +29,10 @@ type Near = Vec<Option<(Series, Cells)>>;
 pub struct Layer {
     space: Space,
     density: Vec<f64>,
-    /// For each element, its nodes as point charges.
-    charges: Vec<Vec<Batch>>,
+    /// The nodes as point charges.
+    charges: Vec<Batch>,
+    /// For each element, the ball within which its own of those do not stand for it, and their range.
+    parts: Vec<(Ball<3>, Range<usize>)>,
     /// If it is large, its tree, and for each cluster the charges that stand for it from afar.
     far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
     /// For each thread, with the number of its cells. Further threads take turns.
@@ -50,8 +53,12 @@ impl Layer {
     pub fn new(space: Space, density: Vec<f64>) -> Self {
         let of_node = |((_, node), value): ((usize, &Node), &f64)| (node.point, value * node.area);
         let all: Vec<_> = space.nodes().zip(&density).map(of_node).collect();
-        let charges =
-            (0..space.elements().len()).map(|element| batches(&all[space.nodes_of(element)])).collect();
+        let (mut charges, mut parts) = (Vec::new(), Vec::new());
+        for (index, element) in space.elements().iter().enumerate() {
+            let first = charges.len();
+            charges.extend(batches(&all[space.nodes_of(index)]));
+            parts.push((element.near, first..charges.len()));
+        }
         let far = (all.len() > MOST_SUMMED).then(|| space.tree()).map(|tree| {
             let gathered = tree.charges.gathered(&tree.clusters, |node| all[node].1);
             let of_cluster = tree.charges.0.iter().zip(gathered).map(|(bones, charges)| {
@@ -60,7 +67,7 @@ impl Layer {
             let charges = of_cluster.collect();
             (tree, charges)
         });
-        Self { space, density, charges, far, near: Default::default() }
+        Self { space, density, charges, parts, far, near: Default::default() }
     }
 
     /// The space.
@@ -94,7 +101,7 @@ impl Layer {
             near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::default());
             *count = 0;
         }
-        near.resize_with(self.charges.len(), || None);
+        near.resize_with(self.parts.len(), || None);
         for image in &self.space.images {
             let sums = pulp::Arch::new().dispatch(Summation {
                 layer: self,
@@ -124,7 +131,7 @@ impl pulp::WithSimd for Summation<'_> {
     fn with_simd<S: pulp::Simd>(mut self, simd: S) -> Self::Output {
         let mut sums = Sums::new(simd, self.point);
         let Some((tree, charges)) = &self.layer.far else {
-            for index in 0..self.layer.charges.len() {
+            for index in 0..self.layer.parts.len() {
                 self.add_element(simd, index, &mut sums);
             }
             return sums.totals();
@@ -152,15 +159,15 @@ impl Summation<'_> {
     #[inline(always)]
     fn add_element<S: pulp::Simd>(&mut self, simd: S, index: usize, sums: &mut Sums<S>) {
         let (layer, point, near, count) = (self.layer, self.point, &mut *self.near, &mut *self.count);
-        let element = &layer.space.elements()[index];
-        if !element.is_near(point) {
-            for [x, y, z, charges] in &layer.charges[index] {
+        let (ball, own) = &layer.parts[index];
+        if (point - ball.centre).norm_squared() >= ball.radius * ball.radius {
+            for [x, y, z, charges] in &layer.charges[own.clone()] {
                 sums.add_batch([x, y, z, charges]);
             }
             return;
         }
         let (series, cells) = near[index].get_or_insert_with(|| {
-            let values = layer.part(index).1;
+            let (element, values) = layer.part(index);
             let series =
                 element.panel().series().with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
             (series, Cells::default())

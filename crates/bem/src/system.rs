@@ -9,7 +9,7 @@ use faer::Mat;
 use crate::compressed::Compressed;
 use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
-use crate::{BemError, Condition, Dipole, Load, Outside, Space};
+use crate::{BemError, Condition, Dipole, Layer, Load, Outside, Space};
 
 /// So many entries of the inverse are kept, at most.
 const KEPT_ENTRIES: usize = 2_000_000;
@@ -60,11 +60,19 @@ impl System {
         matches!(self.matrix, Matrix::Dense(_))
     }
 
-    fn solved(&self, mut right: Vec<f64>, share: f64, is_transposed: bool) -> Result<Vec<f64>, BemError> {
+    fn solved(
+        &self,
+        mut right: Vec<f64>,
+        guess: Option<&[f64]>,
+        share: f64,
+        is_transposed: bool,
+    ) -> Result<Vec<f64>, BemError> {
         match &self.matrix {
             Matrix::Dense(dense) if is_transposed => dense.factors.solve_transposed(column(&mut right)),
             Matrix::Dense(dense) => dense.factors.solve(column(&mut right)),
-            Matrix::Compressed(compressed) => right = compressed.solve(&right, share, is_transposed)?,
+            Matrix::Compressed(compressed) => {
+                right = compressed.solve(&right, guess, share, is_transposed)?
+            }
         }
         right.truncate(self.space().dimension());
         Ok(right)
@@ -72,7 +80,24 @@ impl System {
 
     /// The density for a load, with at most about a `share` of its own size as error.
     pub fn solve_load(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
-        self.solved(self.unknowns.right(&load.nodes, load), share, false)
+        self.solved(self.unknowns.right(&load.nodes, load), None, share, false)
+    }
+
+    /// The same for a load that is only the potentials of held faces, starting from a `rough` solution on the same panels.
+    pub fn improve(&self, load: &Load, rough: &Layer, share: f64) -> Result<Vec<f64>, BemError> {
+        let space = self.space();
+        let density = space.nodes().map(|(index, node)| {
+            let (element, values) = rough.part(index);
+            element.value_at(values, node.at)
+        });
+        let potential = |&floating: &usize| {
+            let is_own = |face: usize| matches!(self.conditions[face], Condition::Floating { conductor, .. } if conductor == floating);
+            let own = rough.space().elements().iter().find(|element| is_own(element.panel().face));
+            own.map_or(0.0, |element| rough.at(element.nodes()[0].point).0)
+        };
+        let guess: Option<Vec<_>> =
+            (!self.is_dense()).then(|| density.chain(self.unknowns.floating.iter().map(potential)).collect());
+        self.solved(self.unknowns.right(&load.nodes, load), guess.as_deref(), share, false)
     }
 
     /// The density for the `potential` of each held face.
@@ -91,7 +116,7 @@ impl System {
     pub fn sensitivity(&self, dipoles: &[Dipole], share: f64) -> Result<Vec<f64>, BemError> {
         let mut weights = self.space().readings_of(dipoles);
         weights.resize(self.unknowns.count(), 0.0);
-        let weights = self.solved(weights, share, true)?;
+        let weights = self.solved(weights, None, share, true)?;
         Ok(self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect())
     }
 }

@@ -122,7 +122,7 @@ impl Indicators {
     /// The panels and parameters to split for an error of `target`, the worst first.
     pub fn marked(&self, target: f64) -> Vec<(usize, usize)> {
         /// One round takes those that have this share of the carried error, at most.
-        const BULK: f64 = 0.9;
+        const BULK: f64 = 0.97;
         let (carried, own) = (self.carried.as_flattened(), self.own.as_flattened());
         let mut order: Vec<_> = (0..carried.len()).collect();
         order.sort_by(|&a, &b| carried[b].total_cmp(&carried[a]));

@@ -190,7 +190,8 @@ impl Plain {
     ) -> Result<Self, SpatialError> {
         let (system, indicated) =
             (setting.system(&terrain.plain, &orders, 1, MOST_DENSE)?, indicators.total());
-        let (charges, steps) = (setting.one_volt(&system, RESIDUALS[1] * target)?, steps_for(target));
+        let (charges, steps) =
+            (setting.one_volt_from(&system, rough_charges, RESIDUALS[1] * target)?, steps_for(target));
         let field = Field::new(&terrain, &charges, Some(&charges));
         let mut survey = Survey::new(setting, field, StepSize::COARSEST)?;
         let tie = (0.2 * indicated.min(target) + StepSize::COARSEST.error()) * survey.basins()[0].1.voltage;

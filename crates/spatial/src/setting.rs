@@ -120,30 +120,41 @@ impl Setting {
         self.scene.conductor(self.scene.faces[face].back).map_or(0.0, |body| body.potential[part])
     }
 
-    /// The charges that one volt gives on a space, whose equations for a load `solve` solves.
+    /// The charges that one volt gives on a space, whose equations `solve` solves for the load of each part.
     fn one_volt_by(
         &self,
         space: &Space,
-        solve: impl Fn(&Load) -> Result<Vec<f64>, BemError>,
+        solve: impl Fn(&Load, usize) -> Result<Vec<f64>, BemError>,
     ) -> Result<Charges, SpatialError> {
         let layer = |&part: &usize| {
             let outside = |element: usize, _: &Node| Outside {
                 potential: -self.potential(space.elements()[element].panel().face, part),
                 ..Outside::default()
             };
-            Ok(Layer::new(space.clone(), solve(&Load::new(space, &self.conditions, outside))?))
+            Ok(Layer::new(space.clone(), solve(&Load::new(space, &self.conditions, outside), part)?))
         };
         all_parts(self.parts().map(layer)).map(Charges)
     }
 
     /// Those on a system, to a `share` of them.
     pub(crate) fn one_volt(&self, system: &System, share: f64) -> Result<Charges, SpatialError> {
-        self.one_volt_by(system.space(), |load| system.solve_load(load, share))
+        self.one_volt_by(system.space(), |load, _| system.solve_load(load, share))
+    }
+
+    /// The same, from some `rough` ones on its panels.
+    pub(crate) fn one_volt_from(
+        &self,
+        system: &System,
+        rough: &Charges,
+        share: f64,
+    ) -> Result<Charges, SpatialError> {
+        let rough: Vec<_> = rough.0.parts().collect();
+        self.one_volt_by(system.space(), |load, part| system.improve(load, rough[part], share))
     }
 
     /// The same on an amended system.
     pub(crate) fn one_volt_on(&self, system: &Amended, share: f64) -> Result<Charges, SpatialError> {
-        self.one_volt_by(system.space(), |load| system.solve(load, share))
+        self.one_volt_by(system.space(), |load, _| system.solve(load, share))
     }
 }
 

@@ -3,8 +3,7 @@
 use incept_defeaturing::SearchError;
 use incept_defeaturing::thresholds::{GREATEST_DIP, KEPT_LINES};
 use incept_streamer::{
-    Criterion, Dipole, Gas, Goal, LineShift, ShiftedNode, StartPoint, StepSize, Surfaces, Tracer,
-    local_minima,
+    Criterion, Dipole, Gas, Goal, LineShift, ShiftedNode, StartPoint, StepSize, Tracer, local_minima,
 };
 
 use rayon::prelude::*;
@@ -47,10 +46,11 @@ pub(crate) struct Survey {
 impl Survey {
     /// Traces the lines of all permitted start points that come within a factor of the lowest voltage.
     pub fn new(setting: &Setting, field: Field, steps: StepSize) -> Result<Self, SearchError> {
+        let zone = &setting.setup.zone;
         let survey = Self::of(
             setting,
             field,
-            setting.setup.zone.of(field.terrain).start_points(PER_PANEL),
+            zone.of(field.terrain).among(field.terrain.start_points_on(PER_PANEL, |body| zone.bodies[body])),
             (f64::INFINITY, KEPT_LINES),
             steps,
         );

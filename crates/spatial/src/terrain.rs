@@ -176,6 +176,18 @@ impl Terrain {
         (found, is_short && (is_on_side(found) || found == place))
     }
 
+    /// The start points on those bodies that are `wanted`, with at least so many along each parameter of a panel.
+    pub fn start_points_on(&self, count: usize, wanted: impl Fn(usize) -> bool) -> Vec<StartPoint<Place>> {
+        let solid =
+            self.exposed().filter(|(_, panel)| self.scene.faces[panel.face].back.body().is_some_and(&wanted));
+        let (indices, panels): (Vec<_>, Vec<_>) = solid.unzip();
+        let placed =
+            |StartPoint { place: (panel, at), spacing, neighbours }: StartPoint<(usize, [f64; 2])>| {
+                StartPoint { place: Place { panel: indices[panel], at }, spacing, neighbours }
+            };
+        start_points(&panels, [Density { count, turn: TURN }; 2]).into_iter().map(placed).collect()
+    }
+
     pub fn without_spots(&self) -> Self {
         Self::new(&self.scene, self.plain.clone())
     }
@@ -186,16 +198,7 @@ impl Surfaces<3> for Terrain {
     type Bearing = Vector;
 
     fn start_points(&self, per_element: usize) -> Vec<StartPoint<Place>> {
-        let solid = self.exposed().filter(|(_, panel)| self.scene.faces[panel.face].back != Medium::Outside);
-        let (indices, panels): (Vec<_>, Vec<_>) = solid.unzip();
-        let placed =
-            |StartPoint { place: (panel, at), spacing, neighbours }: StartPoint<(usize, [f64; 2])>| {
-                StartPoint { place: Place { panel: indices[panel], at }, spacing, neighbours }
-            };
-        start_points(&panels, [Density { count: per_element, turn: TURN }; 2])
-            .into_iter()
-            .map(placed)
-            .collect()
+        self.start_points_on(per_element, |_| true)
     }
 
     fn point_at(&self, place: Place) -> Point {

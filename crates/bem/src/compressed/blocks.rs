@@ -1,6 +1,7 @@
 //! Solving with a compressed matrix. The iteration is preconditioned by the factors of its diagonal blocks, each of which is one cluster.
 
 use faer::Mat;
+use incept_numerics::dot;
 use rayon::prelude::*;
 
 use super::matrix::Matrix;
@@ -96,10 +97,22 @@ impl Compressed {
         all
     }
 
-    /// The solution for a right-hand side, of the matrix or its transpose. It has about a `share` of its own size as error.
-    pub fn solve(&self, right: &[f64], share: f64, is_transposed: bool) -> Result<Vec<f64>, BemError> {
+    /// The solution for a right-hand side, of the matrix or its transpose. It has about a `share` of its own size as error. A good
+    /// `guess` saves steps.
+    pub fn solve(
+        &self,
+        right: &[f64],
+        guess: Option<&[f64]>,
+        share: f64,
+        is_transposed: bool,
+    ) -> Result<Vec<f64>, BemError> {
         let times =
             |values: &[f64]| self.preconditioned(&self.matrix.times(values, is_transposed), is_transposed);
-        gmres::solve(self.preconditioned(right, is_transposed), share, times).ok_or(BemError::Stalled)
+        let right = self.preconditioned(right, is_transposed);
+        let Some(guess) = guess else { return gmres::solve(right, share, times).ok_or(BemError::Stalled) };
+        let left: Vec<_> = right.iter().zip(times(guess)).map(|(right, known)| right - known).collect();
+        let share = share * (dot(&right, &right) / dot(&left, &left).max(f64::MIN_POSITIVE)).sqrt();
+        let change = gmres::solve(left, share, times).ok_or(BemError::Stalled)?;
+        Ok(guess.iter().zip(change).map(|(guess, change)| guess + change).collect())
     }
 }

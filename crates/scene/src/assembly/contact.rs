@@ -84,9 +84,11 @@ pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> 
         let cut = |panel: Panel| if lies_on(&panel) { panel.cut(&level, tolerance) } else { vec![panel] };
         // A small seam could lie between the samples of a large panel. That is split only if the seam turns out to be on it.
         let is_coarse = |panel: &Panel| {
-            let is_near = may_meet(panel, solid, tolerance)
-                && level(panel.bounds().centre).abs() < panel.bounds().radius;
-            (is_near && panel.longer().1 > 4.0 * size).then(|| (panel.longer().0, 0.5))
+            let is_near = || {
+                level(panel.bounds().centre).abs() < panel.bounds().radius
+                    && may_meet(panel, solid, tolerance)
+            };
+            (panel.longer().1 > 4.0 * size && is_near()).then(|| (panel.longer().0, 0.5))
         };
         let punched = |panel: &Panel| {
             let (middle, distance) = centre
@@ -103,12 +105,11 @@ pub(super) fn imprint(mut panels: Vec<Panel>, solid: &Solid, tolerance: f64) -> 
             if let Some(parts) = punched(&panel) {
                 return parts;
             }
-            let parts = if lies_on(&panel) { Vec::new() } else { panel.clone().split_while(&is_coarse) };
-            if parts.len() > 1 && parts.iter().any(lies_on) {
-                parts.into_iter().flat_map(cut).collect()
-            } else {
-                cut(panel)
+            if lies_on(&panel) {
+                return panel.cut(&level, tolerance);
             }
+            let parts = is_coarse(&panel).map_or_else(Vec::new, |_| panel.clone().split_while(&is_coarse));
+            if parts.iter().any(lies_on) { parts.into_iter().flat_map(cut).collect() } else { vec![panel] }
         };
         panels = panels.into_iter().flat_map(closely).collect();
     }

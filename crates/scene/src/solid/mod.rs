@@ -192,7 +192,10 @@ impl Solid {
         let ends = |curve: &Curve| [0.0, 1.0].map(|t| (curve.point(t), curve.velocity(t).normalize()));
         match &self.shape {
             Shape::Revolved(Section { curves, .. }) => {
-                for (end, along) in curves.iter().flat_map(ends).filter(|(end, _)| end.x > 0.0) {
+                let mut ends: Vec<_> = curves.iter().flat_map(ends).filter(|(end, _)| end.x > 0.0).collect();
+                // Two curves that run into each other smoothly have one seam.
+                ends.dedup_by(|after, before| after.0 == before.0 && (after.1 - before.1).norm() < 1e-9);
+                for (end, along) in ends {
                     let level = Box::new(move |point| along.dot(&(meridian(point) - end)));
                     seams.push(Seam { level, size: 2.0 * end.x, centre: Some(Point::new(0.0, 0.0, end.y)) });
                 }
