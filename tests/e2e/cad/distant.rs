@@ -150,12 +150,17 @@ fn a_pin_just_under_a_ceramic_ball_keeps_its_interval() {
 fn a_far_pin_that_ignites_is_not_taken_as_harmless() {
     let gas = "[gas]\nmodel = 'sf6'\npressure_bar = 3\n";
     let pin = format!(
-        "Cylinder(4) = {{0, 0, 29, 0, 0, 9, 0.3}}; Sphere(5) = {{0, 0, 38, 0.3, 0}}; \
+        "Cylinder(4) = {{0, 0, 29, 0, 0, 9, 0.07}}; Sphere(5) = {{0, 0, 38, 0.07, 0}}; \
         BooleanUnion(3) = {{ Volume{{4}}; Delete; }}{{ Volume{{5}}; Delete; }}; {}",
         with_dome("Union")
     );
-    let (row, truth) =
-        on_axis(&Sandbox::default(), gas, None, &pin, (0.3, "[0.3, 38], { to = [0, 38.3], radius = 0.3 }"));
+    let (row, truth) = on_axis(
+        &Sandbox::default(),
+        gas,
+        None,
+        &pin,
+        (0.07, "[0.07, 38], { to = [0, 38.07], radius = 0.07 }"),
+    );
     assert!(truth < -1e4 && row.text("flags").contains("inception_moves"), "{truth}: {}", row.text("flags"));
     assert_holds(&row, truth, 0.01);
 }

@@ -3,7 +3,7 @@
 //! Each is meshed afresh and solved as a plain apparatus. Nothing that the estimates rest on is taken over, unless
 //! spots cannot be meshed so.
 
-use incept_model::{Case, Flag, Geometry, Method, Quantity, Settings, Status};
+use incept_model::{Case, Flag, Geometry, Method, Outcome, Quantity, Settings, Status};
 
 use crate::Solve;
 use crate::effect::Effect;
@@ -41,9 +41,24 @@ pub(super) struct Verification {
     pub effect: Effect,
     /// With all features, and with the kept ones.
     pub inception_v: [f64; 2],
+    /// That of the first.
+    error_v: f64,
     pub verdict: Verdict,
     /// Whether both geometries were meshed afresh. If not, spots were solved by the estimates' own method.
     pub is_independent: bool,
+}
+
+impl Verification {
+    /// Whether the estimates were off by more than their intervals: that of the `dropped` ones, or the voltage with `all`, which also
+    /// has the `tolerance` of the simplified one.
+    pub fn contradicts(&self, dropped: Effect, all: &Outcome, tolerance: f64) -> bool {
+        let voltage_differs = all.ignition.as_ref().is_some_and(|start| {
+            let width = Effect::best(all).map_or(0.0, |change| change.high - change.low);
+            (start.inception_v - self.inception_v[0]).abs()
+                > width + self.error_v + tolerance * start.inception_v
+        });
+        voltage_differs || (self.effect - dropped).least() > 0.0
+    }
 }
 
 /// `cases` have all the features, and the kept ones. The estimate leaves a `margin` to the budget, as a share of the voltage. The error says why a voltage is not to be had.
@@ -85,6 +100,7 @@ pub(super) fn verify(
             return Ok(Verification {
                 effect,
                 inception_v: [all.value, kept.unwrap_or(all).value],
+                error_v: all.high - all.value,
                 verdict,
                 is_independent,
             });
@@ -95,7 +111,7 @@ pub(super) fn verify(
 
 #[cfg(test)]
 mod tests {
-    use incept_model::{Feature, Outcome, Shape};
+    use incept_model::{Feature, Ignition, Shape};
 
     use super::*;
 
@@ -131,6 +147,33 @@ mod tests {
         assert_eq!(
             verdicts.map(Verdict::name),
             ["inside", "inside", "inconclusive", "inconclusive", "outside"]
+        );
+    }
+
+    #[test]
+    fn it_tells_when_the_estimates_were_off() {
+        let cases = [Case { features: vec![Feature::default()], ..Case::default() }, Case::default()];
+        // It finds 990 ± 0.1 V with the feature, which costs 10 ± 0.2 V.
+        let truth = verify(cases, (50.0, 0.0), &mut Meshes).unwrap();
+        let contradicts = |(value, inception_v): (f64, f64)| {
+            let all = Outcome {
+                ignition: Some(Ignition {
+                    inception_v,
+                    body: String::new(),
+                    start_mm: [0.0; 2],
+                    start_z_mm: None,
+                    field_v_per_mm: 0.0,
+                    critical_length_mm: 0.0,
+                    instant_deg: None,
+                }),
+                ..Outcome::new(Status::Ok, "")
+            };
+            truth.contradicts(Effect { value, low: value - 0.1, high: value + 0.1 }, &all, 1e-3)
+        };
+        assert_eq!([(-10.25, 990.0), (-10.0, 991.0)].map(contradicts), [false; 2]);
+        assert_eq!(
+            [(-10.35, 990.0), (-9.65, 990.0), (-10.0, 991.2), (-10.0, 988.8)].map(contradicts),
+            [true; 4]
         );
     }
 }

@@ -113,6 +113,12 @@ impl Standings<'_> {
                     "The interval takes up much of the budget, because the kept features' effect is so much larger. A \
                      smaller solver.tolerance may let more be dropped.",
                 );
+                let tolerance = self.study.case(0).solver.tolerance;
+                warn(
+                    matches!(&advice.verification, Some(Ok(truth)) if truth.contradicts(effect, all, tolerance)),
+                    "The exact geometry contradicts the estimates, by more than their intervals. Rely on the verification, and \
+                     not on the figures of single candidates.",
+                );
             }
             Basis::Unsolved(_) => {}
             Basis::Summed { reason, .. } => {

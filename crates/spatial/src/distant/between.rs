@@ -1,6 +1,6 @@
 //! How much lower a price may be between the watched lines than at them.
 
-use super::patch::Disturbance;
+use super::disturbance::Disturbance;
 use super::watch::{Watch, Watched};
 use crate::price::{PARABOLA_ERROR, PLACE_ERROR};
 

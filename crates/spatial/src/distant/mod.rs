@@ -1,11 +1,12 @@
 //! The price of details that are far from the discharge, without solving the whole model again.
 //!
 //! The simplified solution keeps a [`watch`] on its lowest lines: their goals, with each line's [`shift`] in them, and their duals in an [`underlay`]. A detail is solved on
-//! a [`patch`] of its own, in the field that is [`sampled`] under it. From afar it is a layer of dipoles, and a dual says what that does
+//! a [`patch`] of its own, in the field that is [`sampled`] under it. From afar it is a layer of dipoles, and a dual says what that [`disturbance`] does
 //! to its line, with the [`shielding`] by any others. Nothing else may then be able to ignite first, which the [`screen`] sees to. Whatever this cannot show is left to the twins.
 
 mod allowance;
 mod between;
+mod disturbance;
 mod patch;
 mod sampled;
 mod screen;
@@ -24,8 +25,8 @@ use incept_streamer::Tracer;
 
 pub use self::allowance::Tolerances;
 use self::allowance::allowed;
-pub(crate) use self::patch::is_on_conductor;
-use self::patch::{Change, Disturbance};
+pub(crate) use self::disturbance::is_on_conductor;
+use self::disturbance::{Change, Disturbance};
 pub(crate) use self::screen::is_remote;
 use self::shielding::shielding;
 pub(crate) use self::underlay::{Order, Underlay};

@@ -13,6 +13,9 @@ const ORDER: usize = 3;
 /// The error of interpolating a density, over how far it is from being linear.
 const INTERPOLATION: f64 = 0.1;
 
+/// A place on a footprint: its panel, and the parameters there.
+pub(super) type Foot = (usize, [f64; 2]);
+
 /// How a surface bends. A ball's curvatures are positive.
 pub(super) struct Curvature {
     pub mean: f64,
@@ -110,7 +113,7 @@ impl Sampled {
     }
 
     /// A density at some parameters on the footprint's panel with an index.
-    pub fn at(&self, density: &Density, (panel, at): (usize, [f64; 2])) -> f64 {
+    pub fn at(&self, density: &Density, (panel, at): Foot) -> f64 {
         self.elements[panel].value_at(&density.values[panel * ORDER * ORDER..][..ORDER * ORDER], at)
     }
 }

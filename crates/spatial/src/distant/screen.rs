@@ -9,7 +9,7 @@ use incept_scene::{Detail, Patch};
 use incept_streamer::{StepSize, Surfaces};
 use incept_surface::{Panel, Point};
 
-use super::patch::Disturbance;
+use super::disturbance::Disturbance;
 use super::watch::Watch;
 use crate::Setting;
 use crate::apparatus::Apparatus;

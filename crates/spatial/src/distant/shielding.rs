@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use incept_numerics::Instant;
 
-use super::patch::Disturbance;
+use super::disturbance::Disturbance;
 
 /// The share by which the others of `all` change the field at the one with an index, and the error of that.
 pub(super) fn shielding(index: usize, all: &[Disturbance], instant: Instant) -> [f64; 2] {
