@@ -13,6 +13,8 @@ pub(crate) const SIDE: usize = 5;
 const PADDED: usize = 32;
 /// A cell serves points that are so many of its radii from its middle, to about 1e-7 in the potential.
 const FAR: f64 = 1.8;
+/// So many do for a rough field, to about 1e-4.
+const ROUGHLY_FAR: f64 = 1.2;
 /// A cell with less than this share of a panel's parameters serves any point. That is as good as on the panel.
 const SMALLEST: f64 = 1e-18;
 /// A cell is *even* if its opposite sides differ by less than the first factor, and its length and width by less than the second.
@@ -118,6 +120,7 @@ impl Cell {
 /// The cells of one panel, the whole first. They are kept, since the next point is usually near the last.
 #[derive(Default)]
 pub(crate) struct Cells {
+    is_rough: bool,
     cells: Vec<Cell>,
     /// Each with the index of the first of its halves, or 0 until they are made.
     outlines: Vec<(Outline, usize)>,
@@ -133,9 +136,17 @@ pub(crate) enum Reached {
 }
 
 impl Cells {
+    pub fn new(is_rough: bool) -> Self {
+        Self { is_rough, ..Self::default() }
+    }
+
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, series: &Series, window: Window) {
-        self.outlines.push((self.cells.push_mut(Cell::new(simd, series, window)).outline, 0));
+        let mut outline = self.cells.push_mut(Cell::new(simd, series, window)).outline;
+        if self.is_rough {
+            outline.reach *= (ROUGHLY_FAR / FAR).powi(2);
+        }
+        self.outlines.push((outline, 0));
     }
 
     pub fn all(&self) -> &[Cell] {

@@ -37,6 +37,7 @@ pub struct Layer {
     far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
     /// For each thread, with the number of its cells. Further threads take turns.
     near: [Mutex<(Near, usize)>; 16],
+    is_rough: bool,
 }
 
 /// Some points with their charges, side by side. Lanes past the last repeat its place, with no charge.
@@ -67,7 +68,21 @@ impl Layer {
             let charges = of_cluster.collect();
             (tree, charges)
         });
-        Self { space, density, charges, parts, far, near: Default::default() }
+        Self { space, density, charges, parts, far, near: Default::default(), is_rough: false }
+    }
+
+    /// The same density, whose field is quicker to find near its panels, and good to about 1e-4 there.
+    pub fn rough(&self) -> Self {
+        let Self { space, density, charges, parts, far, .. } = self;
+        Self {
+            space: space.clone(),
+            density: density.clone(),
+            charges: charges.clone(),
+            parts: parts.clone(),
+            far: far.clone(),
+            near: Default::default(),
+            is_rough: true,
+        }
     }
 
     /// The space.
@@ -98,7 +113,7 @@ impl Layer {
         let thread = rayon::current_thread_index().unwrap_or(0) % self.near.len();
         let (near, count) = &mut *self.near[thread].lock().unwrap_or_else(PoisonError::into_inner);
         if *count > KEPT_CELLS {
-            near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::default());
+            near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::new(self.is_rough));
             *count = 0;
         }
         near.resize_with(self.parts.len(), || None);
@@ -170,7 +185,7 @@ impl Summation<'_> {
             let (element, values) = layer.part(index);
             let series =
                 element.panel().series().with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
-            (series, Cells::default())
+            (series, Cells::new(layer.is_rough))
         });
         *count -= (*count).min(cells.all().len());
         cells.start(simd, series);

@@ -12,10 +12,15 @@ const FIRST_ERROR: f64 = 2.0;
 const RATIOS: [f64; 2] = [0.25, 0.7];
 /// With sharp edges it is at least this share, since only every other level adds a layer along them.
 const RATIO_AT_EDGES: f64 = 0.45;
+/// Differences that twice fail to fall so fast come of something that is not resolved. This share is taken then.
+const RATIO_IF_STALLED: f64 = 0.9;
 /// A difference may vanish by chance. The first is taken to be at least this share of the change's uncancelled size,
 const LEAST_DIFFERENCE: f64 = 4e-3;
 /// and a later error at least this share of the difference before.
 const LEAST_ERROR: f64 = 0.04;
+/// With sharp edges, that may have been the last to add a layer. At a knife's edge, a quarter as much is then still to come, and one
+/// more order takes only a third off that.
+const LEAST_ERROR_AT_EDGES: f64 = 0.17;
 
 /// How far the levels have come.
 #[derive(Clone, Copy)]
@@ -24,20 +29,36 @@ pub(crate) struct Convergence {
     pub error: f64,
     /// From the level before.
     difference: f64,
+    /// Whether that fell too slowly.
+    is_slow: bool,
 }
 
 impl Convergence {
     /// That of the second level, for a change of some uncancelled `scale`.
     pub fn first(difference: f64, scale: f64) -> Self {
         let least = LEAST_DIFFERENCE * scale;
-        Self { error: (FIRST_ERROR * difference).max(least), difference: difference.max(least) }
+        Self {
+            error: (FIRST_ERROR * difference).max(least),
+            difference: difference.max(least),
+            is_slow: false,
+        }
     }
 
     /// That of the level after it, for a detail that `has_edges` or not. The differences to come fall about geometrically.
     pub fn next(self, difference: f64, has_edges: bool) -> Self {
-        let ratio = (difference / self.difference)
-            .clamp(if has_edges { RATIO_AT_EDGES } else { RATIOS[0] }, RATIOS[1]);
-        Self { error: (difference * ratio / (1.0 - ratio)).max(LEAST_ERROR * self.difference), difference }
+        let (least_ratio, least_error) =
+            if has_edges { (RATIO_AT_EDGES, LEAST_ERROR_AT_EDGES) } else { (RATIOS[0], LEAST_ERROR) };
+        let is_slow = difference > RATIOS[1] * self.difference;
+        let ratio = if is_slow && self.is_slow {
+            RATIO_IF_STALLED
+        } else {
+            (difference / self.difference).clamp(least_ratio, RATIOS[1])
+        };
+        Self {
+            error: (difference * ratio / (1.0 - ratio)).max(least_error * self.difference),
+            difference,
+            is_slow,
+        }
     }
 }
 

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use incept_bem::System;
+use incept_bem::{Layer, System};
 use incept_defeaturing::SearchError;
 use incept_scene::towards_edge;
 use incept_streamer::{StepSize, Surfaces, Tracer};
@@ -119,9 +119,10 @@ impl Plain {
                 setting.system(&mesh.0, &mesh.1, 0, MOST_DENSE)?,
             );
             let charges = setting.one_volt(&rough, RESIDUALS[0] * target)?;
+            let quick = Charges(charges.0.map(Layer::rough));
             let survey = Survey::new(
                 setting,
-                Field { cycle: Cycle::Frozen, ..Field::new(&terrain, &charges, Some(&charges)) },
+                Field { cycle: Cycle::Frozen, ..Field::new(&terrain, &quick, Some(&quick)) },
                 StepSize::ROUGH,
             )?;
             let indicators = Indicators::new(setting, &rough, &charges, &survey, aim)?;

@@ -55,6 +55,8 @@ pub struct Detail {
     pub(super) is_compact: bool,
     /// Where its shape changes within its own size.
     pub(super) anchors: Vec<Ball<3>>,
+    /// Those of its surfaces that are narrower than it is thick, such as the rim of a flat one.
+    pub(super) walls: Panels,
 }
 
 impl Details {
@@ -141,6 +143,7 @@ impl Details {
             is_hollow: self.cells[index].iter().any(|&(cell, _)| with.cells[cell] == Medium::Gas),
             is_small: size < SMALL * scene.bounds.radius
                 && around.iter().all(|&tile| !tiles.is_on_wall[tile]),
+            walls: all.into_iter().filter(|panel| panel.width() < size).collect(),
             tiles: changed,
             index,
             skin,

@@ -1,7 +1,7 @@
 //! Splitting the panels on and around details.
 
 use incept_numerics::Ball;
-use incept_surface::{Panel, Point};
+use incept_surface::{Panel, Panels, Point};
 
 use super::Detail;
 use crate::grading::{GROWTH, graded_towards, share_near, towards_edge};
@@ -9,13 +9,30 @@ use crate::grading::{GROWTH, graded_towards, share_near, towards_edge};
 /// Towards an edge, each panel is this share of the one before.
 const LAYER: f64 = 0.2;
 
-/// The parameter along which the distance from a long detail changes too much over a panel, and where to split it.
-fn across(detail: &Detail, panel: &Panel) -> Option<(usize, f64)> {
-    if panel.longer().1 < GROWTH * detail.bounds.distance(panel.bounds().centre).max(detail.size) {
+/// Where to split a panel around a detail that is not compact.
+fn around(detail: &Detail, panel: &Panel) -> Option<(usize, f64)> {
+    let gap = panel.least_distance(detail.bounds.centre) - detail.bounds.radius;
+    if detail.is_compact || panel.longer().1 < GROWTH * gap.max(detail.size) {
         return None;
     }
-    let distances: Vec<_> =
-        panel.samples().iter().map(|&point| detail.distance(point) + 1.5 * detail.size).collect();
+    where_uneven(panel, |point| detail.distance(point) + 1.5 * detail.size)
+}
+
+/// Where to split one of a detail's own panels that is wider than that is thick. Its field changes with the distance from the walls.
+fn across(detail: &Detail, panel: &Panel) -> Option<(usize, f64)> {
+    let middle = panel.point([0.5; 2]);
+    let has_middle = |own: &Panels| own.nearest(middle, 0.1 * detail.size, |_, _| true).is_some();
+    if panel.width() < detail.size || !(has_middle(&detail.skin) || has_middle(&detail.footprint)) {
+        return None;
+    }
+    let to_wall =
+        |point| detail.walls.nearest(point, f64::INFINITY, |_, _| true).map_or(0.0, |wall| wall.distance);
+    where_uneven(panel, |point| to_wall(point) + 0.7 * detail.size)
+}
+
+/// The parameter along which some distance changes too much over a panel, and where to split it.
+fn where_uneven(panel: &Panel, distance: impl Fn(Point) -> f64) -> Option<(usize, f64)> {
+    let distances: Vec<_> = panel.samples().iter().copied().map(distance).collect();
     let line = |k: usize, line: usize| {
         let values =
             (0..5).map(|step| (step, distances[if k == 0 { 5 * step + line } else { 5 * line + step }]));
@@ -44,12 +61,8 @@ impl Grading<'_> {
             for &anchor in &detail.anchors {
                 parts = parts.into_iter().flat_map(|part| graded_towards(part, anchor)).collect();
             }
-            if !detail.is_compact {
-                parts = parts
-                    .into_iter()
-                    .flat_map(|part| part.split_while(&|part| across(detail, part)))
-                    .collect();
-            }
+            let rule = |part: &Panel| across(detail, part).or_else(|| around(detail, part));
+            parts = parts.into_iter().flat_map(|part| part.split_while(&rule)).collect();
         }
         let in_focus = |part: &Panel| {
             let (along, length) = part.longer();
