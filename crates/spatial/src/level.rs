@@ -159,3 +159,22 @@ impl Level {
         [self.mesh.error / size, (self.mesh.error + others) / size + lowest.noise / subtracted]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The error of the last of some values, as their differences tell it.
+    fn error_of(values: [f64; 4]) -> f64 {
+        let [first, second, third] = [0, 1, 2].map(|k| (values[k + 1] - values[k]).abs());
+        Convergence::first(first, 1.0).next(second, true).next(third, true).error
+    }
+
+    #[test]
+    fn the_error_covers_a_fast_sequence_and_one_that_creeps() {
+        let fast = [0, 1, 2, 3].map(|level| 0.1 * 0.3f64.powi(level));
+        assert!((fast[3]..3.0 * fast[3]).contains(&error_of(fast)));
+        let creeping = [2.0, 3.0, 4.0, 5.0f64].map(|order| 0.3 / (order + 2.0).powf(0.75));
+        assert!(error_of(creeping) > creeping[3], "{} of {}", error_of(creeping), creeping[3]);
+    }
+}

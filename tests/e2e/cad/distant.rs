@@ -135,6 +135,57 @@ fn studs_in_gas_and_in_resin_and_a_blind_hole_are_priced_from_afar() {
     }
 }
 
+/// Beside the walls of a flat detail the field changes within their height, and over a hollow it follows the floor.
+#[test]
+#[ignore = "needs Gmsh"]
+fn flat_and_undercut_details_keep_their_intervals() {
+    // Each outline leads from the top of the plinth, at a level of 31, to the axis.
+    let shapes: [(&str, &[[f64; 2]]); 5] = [
+        ("Union", &[[2.0, 31.0], [2.0, 31.1], [0.0, 31.1]]),
+        ("Difference", &[[2.0, 31.0], [2.0, 30.96], [0.0, 30.96]]),
+        ("Difference", &[[1.9, 31.0], [2.0, 30.95], [0.0, 30.95]]),
+        ("Difference", &[[2.0, 31.0], [2.0, 30.98], [1.1, 30.98], [1.1, 30.9], [0.0, 30.9]]),
+        ("Difference", &[[2.0, 31.0], [1.7, 30.96], [1.4, 31.0]]),
+    ];
+    let plinth = "Sphere(9) = {0, 0, 48, 4}; Cylinder(1) = {0, 0, 21, 0, 0, 10, 25};";
+    let bodies = "[body.ball]\nrole = 'live'\nBALL\n[body.plinth]\nrole = 'grounded'\n";
+    let voltage = |outline: &[[f64; 2]]| {
+        let mut path = [&[[0.0, 21.0], [25.0, 21.0], [25.0, 31.0]], outline].concat();
+        path.extend(path.last().is_some_and(|last| last[0] > 0.0).then_some([0.0, 31.0]));
+        let head =
+            "[solver]\ntolerance = 1e-8\n[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'open'\n";
+        let bodies = bodies.replace("BALL", "circle_mm = { centre = [0, 48], radius = 4 }");
+        number(&solve(&format!("{head}{bodies}path_mm = {path:?}")), "inception_v")
+    };
+    let plain = voltage(&[]);
+    for (operation, outline) in shapes {
+        let closing = outline.last().is_some_and(|last| last[0] == 0.0).then_some([0.0, 31.0]);
+        let corners: Vec<_> = outline.iter().copied().chain(closing).zip(101..).collect();
+        let (mut script, last) = (String::new(), 100 + corners.len());
+        for ([r, z], tag) in &corners {
+            script += &format!("Point({tag}) = {{{r}, 0, {z}}};");
+        }
+        for tag in 101..=last {
+            script += &format!("Line({tag}) = {{{tag}, {}}};", if tag == last { 101 } else { tag + 1 });
+        }
+        script += &format!(
+            "Curve Loop(101) = {{101:{last}}}; Plane Surface(101) = {{101}}; \
+             Extrude {{{{0, 0, 1}}, {{0, 0, 0}}, 2 * Pi}} {{ Surface{{101}}; }} Delete {{ Surface{{101}}; }} \
+             Boolean{operation}(2) = {{ Volume{{1}}; Delete; }}{{ Volume{{10}}; Delete; }};"
+        );
+        let sandbox = Sandbox::default();
+        step(&sandbox, "a", plinth);
+        step(&sandbox, "b", &format!("{plinth} {script}"));
+        let bodies = bodies.replace("BALL", "inside_mm = [0, 0, 48]");
+        sandbox.write(
+            "s.toml",
+            format!("[geometry]\nkind = '3d'\nfile = 'a.step'\n{bodies}inside_mm = [9, 9, 25]"),
+        );
+        sandbox.run("rank s.toml --detailed b.step --budget 5%").exits(0);
+        assert_holds(&sandbox.table("results/s/results.csv")[0], voltage(outline) - plain, 0.005);
+    }
+}
+
 /// Any error on the insulator acts as a free charge, and the more so the higher its permittivity.
 #[test]
 #[ignore = "needs Gmsh"]

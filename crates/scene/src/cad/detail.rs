@@ -55,8 +55,8 @@ pub struct Detail {
     pub(super) is_compact: bool,
     /// Where its shape changes within its own size.
     pub(super) anchors: Vec<Ball<3>>,
-    /// Those of its surfaces that are narrower than it is thick, such as the rim of a flat one.
-    pub(super) walls: Panels,
+    /// The panels of its skin and its footprint, the narrowest first.
+    pub(super) by_width: Vec<Panel>,
 }
 
 impl Details {
@@ -135,6 +135,8 @@ impl Details {
                 anchors.push(Ball { radius: 1.5 * size, ..panel.bounds() });
             }
         }
+        let mut by_width = all;
+        by_width.sort_by(|a, b| a.width().total_cmp(&b.width()));
         Ok(Arc::new(Detail {
             seat: (
                 surface[nearest.panel].frame(nearest.at.map(|t| t.clamp(0.1, 0.9))),
@@ -143,7 +145,7 @@ impl Details {
             is_hollow: self.cells[index].iter().any(|&(cell, _)| with.cells[cell] == Medium::Gas),
             is_small: size < SMALL * scene.bounds.radius
                 && around.iter().all(|&tile| !tiles.is_on_wall[tile]),
-            walls: all.into_iter().filter(|panel| panel.width() < size).collect(),
+            by_width,
             tiles: changed,
             index,
             skin,

@@ -8,26 +8,47 @@ use crate::grading::{GROWTH, graded_towards, share_near, towards_edge};
 
 /// Towards an edge, each panel is this share of the one before.
 const LAYER: f64 = 0.2;
+/// A detail's panel counts as at least this share of its size wide.
+const NARROWEST: f64 = 0.02;
+
+/// The length over which a detail's field changes at a point: the least distance to one of its panels, plus so many `widths` of that.
+/// The narrow ones decide, such as the wall around a flat detail.
+fn local_length(detail: &Detail, point: Point, widths: f64) -> f64 {
+    // A narrow face of a compact detail, such as a chamfer, has little share in its effect.
+    let narrowest = detail.size * if detail.is_compact { 0.5 } else { NARROWEST };
+    let mut least = f64::INFINITY;
+    for panel in &detail.by_width {
+        let own = widths * panel.width().max(narrowest);
+        if own >= least {
+            break;
+        } else if own + panel.least_distance(point) < least {
+            least = least.min(own + panel.nearest(point).1);
+        }
+    }
+    least
+}
 
 /// Where to split a panel around a detail that is not compact.
 fn around(detail: &Detail, panel: &Panel) -> Option<(usize, f64)> {
     let gap = panel.least_distance(detail.bounds.centre) - detail.bounds.radius;
-    if detail.is_compact || panel.longer().1 < GROWTH * gap.max(detail.size) {
+    if detail.is_compact || panel.longer().1 < GROWTH * gap.max(NARROWEST * detail.size) {
         return None;
     }
-    where_uneven(panel, |point| detail.distance(point) + 1.5 * detail.size)
+    where_uneven(panel, |point| {
+        local_length(detail, point, 3.0).min(detail.distance(point) + 1.5 * detail.size)
+    })
 }
 
-/// Where to split one of a detail's own panels that is wider than that is thick. Its field changes with the distance from the walls.
+/// Where to split one of a detail's own panels.
 fn across(detail: &Detail, panel: &Panel) -> Option<(usize, f64)> {
     let middle = panel.point([0.5; 2]);
     let has_middle = |own: &Panels| own.nearest(middle, 0.1 * detail.size, |_, _| true).is_some();
-    if panel.width() < detail.size || !(has_middle(&detail.skin) || has_middle(&detail.footprint)) {
+    if (detail.is_compact && panel.width() < detail.size)
+        || !(has_middle(&detail.skin) || has_middle(&detail.footprint))
+    {
         return None;
     }
-    let to_wall =
-        |point| detail.walls.nearest(point, f64::INFINITY, |_, _| true).map_or(0.0, |wall| wall.distance);
-    where_uneven(panel, |point| to_wall(point) + 0.7 * detail.size)
+    where_uneven(panel, |point| local_length(detail, point, 1.0))
 }
 
 /// The parameter along which some distance changes too much over a panel, and where to split it.

@@ -7,6 +7,7 @@
 mod allowance;
 mod between;
 mod disturbance;
+mod mouth;
 mod patch;
 mod sampled;
 mod screen;

@@ -11,6 +11,7 @@ use incept_numerics::Phasor;
 use incept_scene::{Detail, Patch, Scene};
 use incept_surface::{Nearest, Panel};
 
+use super::mouth;
 use super::sampled::{Density, Foot, Sampled, curvature};
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
@@ -111,16 +112,14 @@ impl Solved {
         let of_skin = space.nodes().enumerate().skip(first).zip(&on_skin).map(|((index, (_, node)), own)| {
             (own.foot, charges.0.map(|layer| layer.density()[index] * node.area * own.fall))
         });
-        let is_open = |element: &Arc<Element>| {
+        let is_open = |panel: &&Panel| {
             detail
                 .skin
-                .nearest(element.panel().bounds().centre, f64::INFINITY, |_, _| true)
+                .nearest(panel.bounds().centre, f64::INFINITY, |_, _| true)
                 .is_some_and(|skin| skin.height > 0.0)
         };
-        let are_open: Vec<_> = under.elements().iter().map(is_open).collect();
-        let of_mouth = under.nodes().zip(&on_footprint).filter(|((element, _), _)| are_open[*element]);
-        let of_mouth = of_mouth
-            .map(|((_, node), own)| (own.foot, charges.0.map(|layer| layer.at(node.point).0 * node.area)));
+        let of_mouth = mouth::moments(patch.footprint.iter().filter(is_open).cloned(), &charges);
+        let of_mouth = of_mouth.into_iter().map(|(node, moment)| (Standing::new(detail, &node).foot, moment));
         let moments = of_skin.chain(of_mouth).collect();
         let offsets = [0, 1].map(|k| on_skin.iter().map(|node| node.offsets[k]).fold(0.0, f64::max));
         Ok(Self { unknowns: space.dimension(), charges, moments, offsets })
