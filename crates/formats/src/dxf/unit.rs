@@ -51,7 +51,7 @@ impl fmt::Display for Measure {
             let unit = if self.is_from_header { "the unit that its file states" } else { self.unit.name };
             return write!(
                 f,
-                "The model is read in {unit}, and so measures {width} x {height} x {depth} mm."
+                "The model is read in {unit}, and so the solids of its file measure {width} x {height} x {depth} mm."
             );
         }
         write!(
