@@ -118,8 +118,14 @@ impl<'a, S: Simd> Rows<'a, S> {
         for rows in self.served.chunks(LANES) {
             let gauges = Gauges::new(self.simd, from_fn(|lane| &self.gauges[rows[lane.min(rows.len() - 1)]]));
             on_grid.read(cell, &gauges, orders, &mut readings);
+            // They ascend, and often without a gap.
+            let is_run = rows.len() == LANES && rows[LANES - 1] - rows[0] == LANES - 1;
             for (columns, readings) in columns.chunks_exact_mut(orders[1]).zip(&readings) {
                 for (column, reading) in columns.iter_mut().zip(readings) {
+                    if is_run && let Some(entries) = column[rows[0]..].first_chunk_mut() {
+                        *entries = (Pack::new(self.simd, *entries) + *reading).lanes;
+                        continue;
+                    }
                     for (&row, reading) in rows.iter().zip(&reading.lanes) {
                         column[row] += reading;
                     }

@@ -4,7 +4,7 @@ use incept_numerics::{LANES, Pack};
 use incept_surface::{Abscissas, Point, Series, Window};
 use pulp::Simd;
 
-use crate::cells::Cell;
+use crate::cells::{Cell, SIDE};
 use crate::singular::{Foot, Side, Spread};
 
 /// Point charges, as many as there are lanes: their three coordinates, and their charges.
@@ -16,18 +16,32 @@ pub(crate) struct Sums<S> {
     point: [Pack<S>; 3],
     /// The field along each axis, and the potential.
     lanes: [Pack<S>; 4],
+    /// The odd points of cells, which wait until they fill a batch, and their number.
+    spare: (Batch, usize),
 }
 
 impl<S: Simd> Sums<S> {
     #[inline(always)]
     pub fn new(simd: S, point: Point) -> Self {
         let zero = Pack::splat(simd, 0.0);
-        Self { simd, point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)], lanes: [zero; 4] }
+        Self {
+            simd,
+            point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)],
+            lanes: [zero; 4],
+            spare: Default::default(),
+        }
     }
 
     /// The field along each axis, and the potential.
     #[inline(always)]
-    pub fn totals(&self) -> [f64; 4] {
+    pub fn totals(mut self) -> [f64; 4] {
+        let ([mut xs, mut ys, mut zs, mut charges], count) = self.spare;
+        if count > 0 {
+            for lane in count..LANES {
+                (xs[lane], ys[lane], zs[lane], charges[lane]) = (xs[0], ys[0], zs[0], 0.0);
+            }
+            self.add_batch([&xs, &ys, &zs, &charges]);
+        }
         [self.lanes[0].sum(), self.lanes[1].sum(), self.lanes[2].sum(), self.lanes[3].sum()]
     }
 
@@ -57,7 +71,9 @@ impl<S: Simd> Sums<S> {
     /// Adds a cell of a series whose fourth lane is a charge.
     #[inline(always)]
     pub fn add_cell(&mut self, Cell { points: [xs, ys, zs, charges], .. }: &Cell) {
-        for k in 0..xs.len() / LANES {
+        const LAST: usize = SIDE * SIDE - 1;
+        const { assert!(LAST.is_multiple_of(LANES)) };
+        for k in 0..LAST / LANES {
             self.add_batch([
                 &xs.as_chunks().0[k],
                 &ys.as_chunks().0[k],
@@ -65,6 +81,16 @@ impl<S: Simd> Sums<S> {
                 &charges.as_chunks().0[k],
             ]);
         }
+        if self.spare.1 == LANES {
+            let [xs, ys, zs, charges] = self.spare.0;
+            self.add_batch([&xs, &ys, &zs, &charges]);
+            self.spare.1 = 0;
+        }
+        let (spare, count) = &mut self.spare;
+        for (part, values) in spare.iter_mut().zip([xs, ys, zs, charges]) {
+            part[*count] = values[LAST];
+        }
+        *count += 1;
     }
 
     /// Adds a window of such a series, in polar coordinates about the point's foot.

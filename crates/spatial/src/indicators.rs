@@ -10,7 +10,7 @@ use crate::{Setting, SpatialError};
 /// The lines within this factor of the lowest voltage steer the refinement, and so many of them at most.
 const STEERING: (f64, usize) = (1.02, 8);
 /// The relative error of a sensitivity, which only steers.
-const STEERING_ERROR: f64 = 1e-4;
+const STEERING_ERROR: f64 = 3e-4;
 /// The share of a sensitivity's own size that counts as its roughness, which may vanish by chance.
 const LEAST_ROUGHNESS: f64 = 0.01;
 /// The error of a density on a surface, over its roughness.
