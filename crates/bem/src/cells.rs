@@ -9,7 +9,7 @@ use pulp::Simd;
 
 /// The Gauss points along each side of a cell.
 pub(crate) const SIDE: usize = 5;
-/// A cell's points, and weightless ones up to a whole number of packs.
+/// A cell's points, and room for its last row to be written as a whole pack.
 const PADDED: usize = 32;
 /// A cell serves points that are so many of its radii from its middle, to about 1e-7 in the potential.
 const FAR: f64 = 1.8;
@@ -87,9 +87,7 @@ impl Cell {
             *mark = [points[0][index], points[1][index], points[2][index]];
         }
         let [centre, a, b, c, d] = marks;
-        for axis in 0..3 {
-            points[axis][SIDE * (SIDE - 1) + LANES..].fill(centre[axis]);
-        }
+
         let radius = square(a, centre).max(square(b, centre)).max(square(c, centre).max(square(d, centre)));
         let [first, second] = [[square(a, c), square(b, d)], [square(a, b), square(c, d)]];
         let (along, across) = (first[0].max(first[1]), second[0].max(second[1]));

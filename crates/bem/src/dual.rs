@@ -44,11 +44,7 @@ impl System {
                 Outside { potential: potential - direct.potential, field: field - direct.field }
             }
         });
-        for (element, values) in layer.space().parts(layer.density()) {
-            if let Condition::Floating { conductor, permittivity } = conditions[element.panel().face] {
-                *load.fluxes.entry(conductor).or_default() += permittivity * element.integral(values);
-            }
-        }
+        load.add_fluxes(conditions, layer.space().parts(layer.density()), 1.0);
         let mut density = self.solve_load(&load, share)?;
         let nodes = near.iter().flat_map(|&index| space.nodes_of(index));
         nodes.zip(layer.density()).for_each(|(node, value)| density[node] += value);

@@ -76,6 +76,20 @@ impl Load {
         }
         Self { nodes, fluxes: BTreeMap::new() }
     }
+
+    /// Adds the fluxes that some `parts` of another density give on floating conductors, times a `sign`.
+    pub fn add_fluxes<'a>(
+        &mut self,
+        conditions: &[Condition],
+        parts: impl Iterator<Item = (&'a Element, &'a [f64])>,
+        sign: f64,
+    ) {
+        for (element, values) in parts {
+            if let Condition::Floating { conductor, permittivity } = conditions[element.panel().face] {
+                *self.fluxes.entry(conductor).or_default() += sign * permittivity * element.integral(values);
+            }
+        }
+    }
 }
 
 /// Whether an element's equations are tested elsewhere than at its nodes.

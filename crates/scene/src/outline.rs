@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use incept_geometry::nearest;
 use incept_mesh::{Curve, Path, Point, Vector, turn_between};
+use incept_numerics::distance_to_segment;
 
 /// Curves that turn by less than this where they meet, in radians, make no corner.
 pub(crate) const SMOOTH: f64 = 1e-3;
@@ -130,17 +131,11 @@ pub(crate) struct Section {
     bulges: Vec<f64>,
 }
 
-/// The distance of a point from the straight line between a curve's ends.
-fn off_chord(curve: &Curve, point: Point) -> f64 {
-    let [from, to] = curve.ends();
-    let share = ((point - from).dot(&(to - from)) / (to - from).norm_squared()).clamp(0.0, 1.0);
-    (point - from - (to - from) * share).norm()
-}
-
 impl Section {
     pub fn new(curves: Vec<Curve>) -> Self {
         let bulge = |curve: &Curve| {
-            let sampled = (1..16).map(|step| off_chord(curve, curve.point(f64::from(step) / 16.0)));
+            let sampled =
+                (1..16).map(|step| distance_to_segment(curve.point(f64::from(step) / 16.0), curve.ends()));
             1.1 * sampled.fold(0.0, f64::max) + 1e-5 * chord(curve)
         };
         Self { bulges: curves.iter().map(bulge).collect(), curves }
@@ -152,7 +147,7 @@ impl Section {
             self.curves
                 .iter()
                 .zip(&self.bulges)
-                .map(|(curve, &bulge)| (curve, off_chord(curve, point), bulge))
+                .map(|(curve, &bulge)| (curve, distance_to_segment(point, curve.ends()), bulge))
         };
         let most =
             1.00001 * each().map(|(_, distance, bulge)| distance + bulge).fold(f64::INFINITY, f64::min);

@@ -54,7 +54,7 @@ fn count(elements: &[Arc<Element>]) -> usize {
     elements.iter().map(|element| element.nodes().len()).sum()
 }
 
-/// The least number of layers along the edges of a detail in a field of some `strength`. If one could ignite, they go
+/// How many more layers than [`LAYERS`] a detail needs along its edges, in a field of some `strength`. If one could ignite, they go
 /// down to the length of an avalanche.
 pub(crate) fn layers_to_ignite(apparatus: &Apparatus, detail: &Detail, strength: f64) -> usize {
     /// The field at a distance r from an edge is below this times the simplified one, times (reach / r)^0.4: on a hollow, and otherwise.
@@ -67,7 +67,11 @@ pub(crate) fn layers_to_ignite(apparatus: &Apparatus, detail: &Detail, strength:
         .take_while(|&r| r > 0.1 * gas.shortest_avalanche());
     let could_ignite =
         distances.map(|r| gas.ionisation(field(0.7 * r)).0 * r / 2.0).sum::<f64>() > gas.streamer_constant();
-    if could_ignite { (detail.size / gas.shortest_avalanche()).log(5.0).ceil().max(0.0) as usize } else { 0 }
+    if could_ignite {
+        (detail.size / gas.shortest_avalanche()).log(5.0).ceil().max(1.0) as usize - 1
+    } else {
+        0
+    }
 }
 
 impl<'a> Twins<'a> {
@@ -133,11 +137,7 @@ impl<'a> Twins<'a> {
             let (potential, field) = shared.at(node.point);
             Outside { potential: potential - potentials[with.elements()[element].panel().face], field }
         });
-        for (element, values) in footprints.space().parts(footprints.density()) {
-            if let Condition::Floating { conductor, permittivity } = conditions[element.panel().face] {
-                *load.fluxes.entry(conductor).or_default() -= permittivity * element.integral(values);
-            }
-        }
+        load.add_fluxes(conditions, footprints.space().parts(footprints.density()), -1.0);
         load
     }
 
@@ -198,7 +198,7 @@ impl Scatterers for Twins<'_> {
             other.filter(|other| LAYERS[other.level] == LAYERS[level]).map(|other| other.twin.clone());
         let twin = known.unwrap_or_else(|| {
             let layers = |(detail, &strength): (&Arc<Detail>, &f64)| {
-                layers_to_ignite(self.apparatus, detail, strength).max(1) - 1 + LAYERS[level]
+                layers_to_ignite(self.apparatus, detail, strength) + LAYERS[level]
             };
             let layers: Vec<_> = self.details.iter().zip(&self.strengths).map(layers).collect();
             Arc::new(self.all.twin(&setting.scene, &terrain.plain, (self.details, &layers), &foci))

@@ -86,7 +86,7 @@ impl Disturbance {
         let [strength, error, bend] =
             [|own: &Density| own.peak, |own: &Density| own.error, |own: &Density| own.bend]
                 .map(|part| sampled.primal.map(part).amplitude());
-        let layers = layers_to_ignite(apparatus, detail, strength).max(1) - 1;
+        let layers = layers_to_ignite(apparatus, detail, strength);
         let mut patch = all.patch(scene, detail, layers + LAYERS[0]);
         if !screen::holds_no_loose_part(apparatus, &patch) {
             return Ok(None);

@@ -68,11 +68,10 @@ impl Solved {
         level: usize,
     ) -> Result<Self, SpatialError> {
         let setting = &apparatus.setting;
-        let elements = |panels: &[Panel], order: &dyn Fn(&Panel) -> usize| -> Vec<_> {
-            panels.iter().map(|panel| Arc::new(Element::new(panel.clone(), [order(panel); 2]))).collect()
+        let elements = |panels: &Vec<Panel>| -> Vec<_> {
+            panels.iter().map(|panel| Arc::new(Element::new(panel.clone(), [ORDERS[level]; 2]))).collect()
         };
-        let [collar, skin, footprint] =
-            [&patch.collar, &patch.skin, &patch.footprint].map(|panels| elements(panels, &|_| ORDERS[level]));
+        let [collar, skin, footprint] = [&patch.collar, &patch.skin, &patch.footprint].map(elements);
         let empty = setting.space(&[], &[], 0);
         let (space, under) = (empty.with([&collar[..], &skin].concat()), empty.with(footprint));
         // A floating conductor's potential changes by too little to matter here, and a dual knows what that does from afar.
