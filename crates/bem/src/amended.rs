@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::bordered::Bordered;
 use crate::system::Matrix;
-use crate::{BemError, Condition, Element, Load, Space, System};
+use crate::{BemError, Condition, Element, Integrals, Load, Space, System};
 
 /// An iteration on all unknowns sees the largest, which are beside the new elements. So that the others are as accurate, it goes
 /// on by this factor.
@@ -25,23 +25,25 @@ impl<'a> Amended<'a> {
             Matrix::Dense(dense) => {
                 Ok(Self(Kind::Bordered(Box::new(Bordered::new((base, dense), removed, added)?))))
             }
-            Matrix::Compressed(_) => Self::afresh((base.space(), &base.conditions), removed, added),
+            Matrix::Compressed(_) => {
+                Self::compressed(base.space(), &base.conditions, base.integrals(), removed, added)
+            }
         }
     }
 
-    /// The same for a space with its conditions, as a compressed matrix. That is the quicker way if many elements are new.
-    pub fn afresh(
-        (space, conditions): (&Space, &[Condition]),
+    /// The same for a space with its conditions, as a compressed matrix that takes over some `integrals`. That is the quicker way if
+    /// many elements are new.
+    pub fn compressed(
+        space: &Space,
+        conditions: &[Condition],
+        integrals: Integrals,
         removed: &[usize],
         added: Vec<Arc<Element>>,
     ) -> Result<Self, BemError> {
         let mut kept: Vec<_> = space.elements().iter().cloned().map(Some).collect();
         removed.iter().for_each(|&index| kept[index] = None);
-        Ok(Self(Kind::Afresh(Box::new(System::new(
-            space.with(kept.into_iter().flatten().chain(added)),
-            conditions,
-            0,
-        )?))))
+        let space = space.with(kept.into_iter().flatten().chain(added));
+        Ok(Self(Kind::Afresh(Box::new(System::compressed(space, conditions, integrals)?))))
     }
 
     /// Its space.
@@ -56,7 +58,7 @@ impl<'a> Amended<'a> {
     pub fn solve(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
         match &self.0 {
             Kind::Bordered(bordered) => bordered.solve(load, share),
-            Kind::Afresh(system) => system.solve_load(load, FURTHER * share),
+            Kind::Afresh(system) => system.solve(load, FURTHER * share),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::ops::Range;
+use std::sync::Arc;
 
 use faer::MatMut;
 use incept_numerics::{LANES, Pack};
@@ -11,12 +12,26 @@ use pulp::Simd;
 
 use crate::basis::HIGHEST_ORDER;
 use crate::cells::{Cell, holds};
+use crate::images::Image;
 use crate::readings::{Gauge, Gauges, OnGrid, add_triangle};
 use crate::singular::Side;
 use crate::{Element, Space};
 
 /// The columns of one element's basis functions.
 type Columns<'a> = [&'a mut [f64]];
+
+/// Adds a pack to the first entries of a column, as far as that goes.
+#[inline(always)]
+fn add_run<S: Simd>(column: &mut [f64], terms: Pack<S>) {
+    match column.first_chunk_mut() {
+        Some(entries) => {
+            let mut sums = terms;
+            sums.lanes = *entries;
+            *entries = (sums + terms).lanes;
+        }
+        None => column.iter_mut().zip(terms.lanes).for_each(|(entry, term)| *entry += term),
+    }
+}
 
 /// The gauges of a matrix's rows, which read one element after another.
 struct Rows<'a, S> {
@@ -34,9 +49,9 @@ struct Rows<'a, S> {
 
 impl<'a, S: Simd> Rows<'a, S> {
     #[inline(always)]
-    fn new(simd: S, gauges: &'a [Gauge]) -> Self {
+    fn new(simd: S, gauges: &'a [Gauge], rule: Rule) -> Self {
         let mut packs = Vec::with_capacity(gauges.len().div_ceil(LANES));
-        for some in gauges.chunks(LANES) {
+        for some in gauges.chunks(LANES).filter(|_| rule != Rule::Cells) {
             packs.push(Gauges::new(simd, from_fn(|lane| &some[lane.min(some.len() - 1)])));
         }
         Self { simd, gauges, packs, near: Vec::new(), served: Vec::new(), waiting: Vec::new() }
@@ -45,7 +60,7 @@ impl<'a, S: Simd> Rows<'a, S> {
     /// Adds an element's nodes as point charges to the rows that are far from it, and lists the others.
     #[inline(always)]
     fn add_far(&mut self, element: &Element, columns: &mut Columns) {
-        let (zero, near) = (Pack::splat(self.simd, 0.0), element.near);
+        let (zero, near) = (Pack::splat(self.simd, 0.0), element.near_nodes);
         self.near.clear();
         for (index, gauges) in self.packs.iter().enumerate() {
             let (first, mut square, mut are_near) = (index * LANES, zero, zero);
@@ -69,12 +84,22 @@ impl<'a, S: Simd> Rows<'a, S> {
                 // The softening keeps a row that stands on the node from being infinite.
                 let source = [zero.with(node.point.x), zero.with(node.point.y), zero.with(node.point.z)];
                 let readings = gauges.read(source, are_near) * (are_far * zero.with(node.area));
-                match column[first..].first_chunk_mut() {
-                    Some(entries) => *entries = (Pack::new(self.simd, *entries) + readings).lanes,
-                    None => column[first..]
-                        .iter_mut()
-                        .zip(readings.lanes)
-                        .for_each(|(entry, reading)| *entry += reading),
+                add_run(&mut column[first..], readings);
+            }
+        }
+    }
+
+    /// Adds an element to all rows as one cell.
+    #[inline(always)]
+    fn add_one_cell(&self, element: &Element, columns: &mut Columns) {
+        let cell = Cell::new(self.simd, element.panel().series(), [[0.0, 1.0]; 2]);
+        let (on_grid, orders) = (OnGrid::new(self.simd, &cell, element.bases), element.orders());
+        let mut readings = [[Pack::splat(self.simd, 0.0); HIGHEST_ORDER]; HIGHEST_ORDER];
+        for (index, gauges) in self.packs.iter().enumerate() {
+            on_grid.read(&cell, gauges, orders, &mut readings);
+            for (columns, readings) in columns.chunks_exact_mut(orders[1]).zip(&readings) {
+                for (column, reading) in columns.iter_mut().zip(readings) {
+                    add_run(&mut column[index * LANES..], *reading);
                 }
             }
         }
@@ -159,13 +184,23 @@ impl<'a, S: Simd> Rows<'a, S> {
     }
 }
 
+/// How the columns of an element are integrated.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rule {
+    /// Its nodes are point charges for the rows that are far enough for that, and the others take cells.
+    NodesOrCells,
+    /// Every row takes as many cells as it needs.
+    Cells,
+    /// Every row takes the whole panel as one cell. The entries of those in its near zone are meaningless.
+    OneCell,
+}
+
 /// The work for one image, to be compiled for each set of vector instructions.
 struct Assembly<'a> {
-    space: &'a Space,
+    elements: &'a [Arc<Element>],
     gauges: &'a [Gauge],
     matrix: MatMut<'a, f64>,
-    /// Whether the rows that are near an element get their entries too.
-    is_whole: bool,
+    rule: Rule,
 }
 
 impl pulp::WithSimd for Assembly<'_> {
@@ -173,36 +208,40 @@ impl pulp::WithSimd for Assembly<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let mut rows = Rows::new(simd, self.gauges);
-
+        let mut rows = Rows::new(simd, self.gauges, self.rule);
         let mut columns: Vec<_> = self
             .matrix
             .subrows_mut(0, self.gauges.len())
             .col_iter_mut()
             .map(|column| column.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut())
             .collect();
-        for (index, element) in self.space.elements().iter().enumerate() {
-            let columns = &mut columns[self.space.nodes_of(index)];
-            rows.add_far(element, columns);
-            if self.is_whole {
-                rows.add_near(element, index, columns);
+        let mut rest = &mut columns[..];
+        for (index, element) in self.elements.iter().enumerate() {
+            let columns = rest.split_off_mut(..element.nodes().len()).expect("each node has a column");
+            match self.rule {
+                Rule::NodesOrCells => rows.add_far(element, columns),
+                Rule::Cells => rows.near = (0..self.gauges.len()).collect(),
+                Rule::OneCell => rows.add_one_cell(element, columns),
             }
+            rows.add_near(element, index, columns);
         }
     }
 }
 
 /// Adds to each row of a matrix what its gauge reads of each basis function. Of the field on a panel, that is the mean of the two sides.
 pub(crate) fn assemble(space: &Space, gauges: &[Gauge], matrix: MatMut<f64>) {
-    add_images(space, gauges, matrix, true);
+    assemble_by(Rule::NodesOrCells, space.elements(), &space.images, gauges, matrix);
 }
 
-/// The same, but only for those elements that a gauge is not near to.
-pub(crate) fn assemble_far(space: &Space, gauges: &[Gauge], matrix: MatMut<f64>) {
-    add_images(space, gauges, matrix, false);
-}
-
-fn add_images(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>, is_whole: bool) {
-    for (rank, image) in space.images.iter().enumerate() {
+/// The same by any rule, for some elements and their images.
+pub(crate) fn assemble_by(
+    rule: Rule,
+    elements: &[Arc<Element>],
+    images: &[Image],
+    gauges: &[Gauge],
+    mut matrix: MatMut<f64>,
+) {
+    for (rank, image) in images.iter().enumerate() {
         let factor = image.sign / (4.0 * PI);
         let reflected = |gauge: &Gauge| Gauge {
             point: image.reflected(gauge.point),
@@ -211,6 +250,6 @@ fn add_images(space: &Space, gauges: &[Gauge], mut matrix: MatMut<f64>, is_whole
             on: gauge.on.filter(|_| rank == 0),
         };
         let gauges: &Vec<_> = &gauges.iter().map(reflected).collect();
-        pulp::Arch::new().dispatch(Assembly { space, gauges, matrix: matrix.as_mut(), is_whole });
+        pulp::Arch::new().dispatch(Assembly { elements, gauges, matrix: matrix.as_mut(), rule });
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
+use incept_numerics::dot;
 
 use crate::equations::Unknowns;
 use crate::factors::{Factors, column};
@@ -120,11 +121,13 @@ impl<'a> Bordered<'a> {
         };
         let [none_kept, none_new] = [&self.kept, &self.new].map(|part| vec![0.0; part.count()]);
         let first = kept_for(&new_for(&none_kept, rights[1].clone()), rights[0].clone());
-        let times = |kept: &[f64]| {
-            let echo = kept_for(&new_for(kept, none_new.clone()), none_kept.clone());
-            kept.iter().zip(echo).map(|(value, echo)| value - echo).collect()
+        let times = |kept: &[[f64; 1]]| {
+            let echo = kept_for(&new_for(kept.as_flattened(), none_new.clone()), none_kept.clone());
+            kept.iter().zip(echo).map(|([value], echo)| [value - echo]).collect()
         };
-        let kept = gmres::solve(first, share, times).ok_or(BemError::Stalled)?;
+        let tolerance = share * dot(&first, &first).sqrt();
+        let solved = gmres::solve(first.as_chunks().0.to_vec(), [tolerance], <[_]>::to_vec, times);
+        let kept = solved.ok_or(BemError::Stalled)?.0.into_flattened();
         let new = new_for(&kept, rights[1].clone());
         Ok([&kept[..on_kept.len()], &new[..on_new.len()]].concat())
     }

@@ -10,7 +10,7 @@ use crate::readings::Gauge;
 use crate::{Outside, Space};
 
 /// They are read by so many elements at a time.
-const CHUNK: usize = 256;
+const CHUNK: usize = 16;
 
 /// A term of a functional: the field at a point, along a moment.
 pub type Dipole = (Point, Vector);

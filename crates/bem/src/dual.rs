@@ -45,7 +45,7 @@ impl System {
             }
         });
         load.add_fluxes(conditions, layer.space().parts(layer.density()), 1.0);
-        let mut density = self.solve_load(&load, share)?;
+        let mut density = self.solve(&load, share)?;
         let nodes = near.iter().flat_map(|&index| space.nodes_of(index));
         nodes.zip(layer.density()).for_each(|(node, value)| density[node] += value);
         Ok(density)

@@ -6,6 +6,7 @@ use incept_numerics::{Ball, dot};
 use incept_surface::{Panel, Point};
 
 use crate::basis::Basis;
+use crate::quadrature::{Quadrature, near_zone};
 use crate::testing::Samples;
 use crate::{HIGHEST_ORDER, Node};
 
@@ -21,8 +22,11 @@ pub struct Element {
     pub(crate) bases: [&'static Basis; 2],
     /// In rows of one value of the first parameter.
     nodes: Vec<Node>,
-    /// Within this, the nodes are too few to stand for the panel.
+    /// Within this ball, the nodes are too few to stand for the panel.
+    pub(crate) near_nodes: Ball<3>,
+    /// Within this smaller one, so are the points of its quadrature.
     pub(crate) near: Ball<3>,
+    quadrature: OnceLock<Quadrature>,
     /// Made when they are first needed.
     samples: OnceLock<Samples>,
 }
@@ -39,8 +43,9 @@ impl Element {
             }));
         }
         let [a, b] = [0, 1].map(|k| FAR[bases[k].order() - 2] * panel.lengths()[k] / 2.0);
-        let near = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
-        Self { panel, bases, nodes, near, samples: OnceLock::new() }
+        let near_nodes = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
+        let near = near_zone(&panel);
+        Self { panel, bases, nodes, near_nodes, near, quadrature: OnceLock::new(), samples: OnceLock::new() }
     }
 
     /// Its panel.
@@ -56,6 +61,15 @@ impl Element {
     /// Its nodes.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
+    }
+
+    /// The parameters of its nodes along one side.
+    pub fn abscissas(&self, parameter: usize) -> impl ExactSizeIterator<Item = f64> {
+        self.bases[parameter].rule.iter().map(|node| node.0)
+    }
+
+    pub(crate) fn quadrature(&self) -> &Quadrature {
+        self.quadrature.get_or_init(|| Quadrature::new(&self.panel, self.bases))
     }
 
     pub(crate) fn samples(&self) -> &Samples {

@@ -98,7 +98,7 @@ pub(crate) fn is_sampled(element: &Element, conditions: &[Condition]) -> bool {
         && element.panel().is_sharp != [[false; 2]; 2]
 }
 
-fn samples<'a>(element: &'a Element, conditions: &[Condition]) -> Option<&'a Samples> {
+pub(crate) fn samples<'a>(element: &'a Element, conditions: &[Condition]) -> Option<&'a Samples> {
     is_sampled(element, conditions).then(|| element.samples())
 }
 

@@ -3,6 +3,7 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::perm::PermRef;
+use faer::traits::RealField;
 use faer::{Mat, MatMut, Par};
 
 /// Why there is no solution.
@@ -16,8 +17,8 @@ pub enum BemError {
     Stalled,
 }
 
-pub(crate) struct Factors {
-    both: Mat<f64>,
+pub(crate) struct Factors<T = f64> {
+    both: Mat<T>,
     /// The order of the rows in those, and its inverse.
     pivots: [Vec<usize>; 2],
 }
@@ -28,11 +29,11 @@ pub(crate) fn column(values: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(values, rows, 1)
 }
 
-impl Factors {
-    pub fn new(mut matrix: Mat<f64>) -> Result<Self, BemError> {
+impl<T: RealField + Copy + Into<f64>> Factors<T> {
+    pub fn new(mut matrix: Mat<T>) -> Result<Self, BemError> {
         let size = matrix.nrows();
         let [mut forward, mut inverse] = [vec![0; size], vec![0; size]];
-        let mut room = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(
+        let mut room = MemBuffer::new(factor::lu_in_place_scratch::<usize, T>(
             size,
             size,
             Par::Seq,
@@ -40,7 +41,7 @@ impl Factors {
         ));
         let room = MemStack::new(&mut room);
         factor::lu_in_place(matrix.as_mut(), &mut forward, &mut inverse, Par::Seq, room, Default::default());
-        let is_regular = (0..size).all(|k| matrix[(k, k)].is_normal());
+        let is_regular = (0..size).all(|k| matrix[(k, k)].into().is_normal());
         is_regular.then_some(Self { both: matrix, pivots: [forward, inverse] }).ok_or(BemError::Singular)
     }
 
@@ -53,16 +54,16 @@ impl Factors {
     }
 
     /// Turns right-hand sides into solutions.
-    pub fn solve(&self, right: MatMut<f64>) {
+    pub fn solve(&self, right: MatMut<T>) {
         let mut room =
-            MemBuffer::new(solve::solve_in_place_scratch::<usize, f64>(self.size(), right.ncols(), Par::Seq));
+            MemBuffer::new(solve::solve_in_place_scratch::<usize, T>(self.size(), right.ncols(), Par::Seq));
         let both = self.both.as_ref();
         solve::solve_in_place(both, both, self.rows(), right, Par::Seq, MemStack::new(&mut room));
     }
 
     /// The same for the transposed matrix.
-    pub fn solve_transposed(&self, right: MatMut<f64>) {
-        let mut room = MemBuffer::new(solve::solve_transpose_in_place_scratch::<usize, f64>(
+    pub fn solve_transposed(&self, right: MatMut<T>) {
+        let mut room = MemBuffer::new(solve::solve_transpose_in_place_scratch::<usize, T>(
             self.size(),
             right.ncols(),
             Par::Seq,

@@ -1,21 +1,27 @@
 //! The potential and the field of a density, anywhere off its panels.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use incept_numerics::{Ball, LANES};
+use incept_numerics::LANES;
 use incept_surface::{Point, Series, Vector};
 
 use crate::cells::{Cells, Reached};
 use crate::compressed::Tree;
 use crate::singular::Foot;
 use crate::sums::{Batch, Sums};
-use crate::{Element, Node, Space};
+use crate::{Element, Space};
 
-/// With more nodes than this, summing over a tree is quicker than over all.
+/// With more nodes than this, a layer makes a tree of its own. It uses one that its space already has in any case.
 const MOST_SUMMED: usize = 12_000;
+
+/// For each order from 2, the error of Gauss's rule for the dipole of a quarter circle. It limits where few nodes stand for a bent panel.
+const BEND_ERRORS: [f64; 2] = [1.4e-3, 7e-6];
+
+/// The relative error that is allowed for that.
+const ALLOWED_BEND_ERROR: f64 = 1e-6;
 
 /// So many cells are kept, at most, at a kilobyte each.
 const KEPT_CELLS: usize = 6000;
@@ -29,15 +35,37 @@ type Near = Vec<Option<(Series, Cells)>>;
 pub struct Layer {
     space: Space,
     density: Vec<f64>,
-    /// The nodes as point charges.
+    /// The point charges of all elements: at their nodes, and at the points of their quadrature.
     charges: Vec<Batch>,
-    /// For each element, the ball within which its own of those do not stand for it, and their range.
-    parts: Vec<(Ball<3>, Range<usize>)>,
+    /// For each element.
+    parts: Vec<Part>,
     /// If it is large, its tree, and for each cluster the charges that stand for it from afar.
     far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
-    /// For each thread, with the number of its cells. Further threads take turns.
-    near: [Mutex<(Near, usize)>; 16],
+    /// For each thread, with the number of its cells. No two threads of a pool share one.
+    near: Box<[Mutex<(Near, usize)>]>,
     is_rough: bool,
+}
+
+/// The point charges of one element.
+#[derive(Clone)]
+struct Part {
+    centre: Point,
+    /// For its nodes and then for its quadrature: the square of the distance beyond which those stand for it, and their batches.
+    rules: [(f64, Range<usize>); 2],
+}
+
+/// The distance from an element's centre beyond which its nodes stand for it.
+fn reach_of_nodes(element: &Element) -> f64 {
+    let (panel, orders) = (element.panel(), element.orders());
+    let of_bend = |k: usize| {
+        let error = BEND_ERRORS.get(orders[k] - 2)? * (panel.turn(k) / FRAC_PI_2).powi(2 * orders[k] as i32);
+        Some(panel.lengths()[k] * error / ALLOWED_BEND_ERROR)
+    };
+    (0..2).filter_map(of_bend).fold(element.near_nodes.radius, f64::max)
+}
+
+fn caches() -> Box<[Mutex<(Near, usize)>]> {
+    (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect()
 }
 
 /// Some points with their charges, side by side. Lanes past the last repeat its place, with no charge.
@@ -52,23 +80,30 @@ fn batches(charges: &[(Point, f64)]) -> Vec<Batch> {
 impl Layer {
     /// Prepares to evaluate.
     pub fn new(space: Space, density: Vec<f64>) -> Self {
-        let of_node = |((_, node), value): ((usize, &Node), &f64)| (node.point, value * node.area);
-        let all: Vec<_> = space.nodes().zip(&density).map(of_node).collect();
-        let (mut charges, mut parts) = (Vec::new(), Vec::new());
-        for (index, element) in space.elements().iter().enumerate() {
-            let first = charges.len();
-            charges.extend(batches(&all[space.nodes_of(index)]));
-            parts.push((element.near, first..charges.len()));
+        let (mut charges, mut parts, mut all) = (Vec::new(), Vec::new(), Vec::new());
+        for (element, values) in space.parts(&density) {
+            let (quadrature, first) = (element.quadrature(), all.len());
+            quadrature.push_charges(values.as_chunks::<1>().0, &mut all);
+            let of_nodes = element.nodes().iter().zip(values).map(|(node, value)| (node.point, value * node.area));
+            let of_points = quadrature.points.iter().zip(&all[first..]).map(|(&point, &[charge])| (point, charge));
+            let mut rule = |reach: f64, own: Vec<_>| {
+                let first = charges.len();
+                charges.extend(batches(&own));
+                (reach * reach, first..charges.len())
+            };
+            let rules = [rule(reach_of_nodes(element), of_nodes.collect()), rule(element.near.radius, of_points.collect())];
+            parts.push(Part { centre: element.near.centre, rules });
         }
-        let far = (all.len() > MOST_SUMMED).then(|| space.tree()).map(|tree| {
-            let gathered = tree.charges.gathered(&tree.clusters, |node| all[node].1);
-            let of_cluster = tree.charges.0.iter().zip(gathered).map(|(bones, charges)| {
-                batches(&bones.nodes.iter().map(|&node| all[node].0).zip(charges).collect::<Vec<_>>())
+        let tree = (space.dimension() > MOST_SUMMED || space.has_tree()).then(|| space.tree());
+        let far = tree.filter(|tree| tree.charges.compress()).map(|tree| {
+            let gathered = tree.charges.gathered(&tree.clusters, &all);
+            let of_cluster = tree.charges.all.iter().zip(gathered).map(|(proxy, charges)| {
+                batches(&proxy.poles.iter().map(|pole| pole.point).zip(charges.into_flattened()).collect::<Vec<_>>())
             });
             let charges = of_cluster.collect();
             (tree, charges)
         });
-        Self { space, density, charges, parts, far, near: Default::default(), is_rough: false }
+        Self { space, density, charges, parts, far, near: caches(), is_rough: false }
     }
 
     /// The same density, whose field is quicker to find near its panels, and good to about 1e-4 there.
@@ -80,7 +115,7 @@ impl Layer {
             charges: charges.clone(),
             parts: parts.clone(),
             far: far.clone(),
-            near: Default::default(),
+            near: caches(),
             is_rough: true,
         }
     }
@@ -154,7 +189,7 @@ impl pulp::WithSimd for Summation<'_> {
         let mut waiting = vec![0];
         while let Some(index) = waiting.pop() {
             let cluster = &tree.clusters.all[index];
-            if (self.point - cluster.ball.centre).norm_squared() > cluster.reach * cluster.reach {
+            if (self.point - cluster.ball.centre).norm_squared() > tree.reach(index).powi(2) {
                 for [x, y, z, charges] in &charges[index] {
                     sums.add_batch([x, y, z, charges]);
                 }
@@ -174,12 +209,15 @@ impl Summation<'_> {
     #[inline(always)]
     fn add_element<S: pulp::Simd>(&mut self, simd: S, index: usize, sums: &mut Sums<S>) {
         let (layer, point, near, count) = (self.layer, self.point, &mut *self.near, &mut *self.count);
-        let (ball, own) = &layer.parts[index];
-        if (point - ball.centre).norm_squared() >= ball.radius * ball.radius {
-            for [x, y, z, charges] in &layer.charges[own.clone()] {
-                sums.add_batch([x, y, z, charges]);
+        let Part { centre, rules } = &layer.parts[index];
+        let square = (point - centre).norm_squared();
+        for (reach, batches) in rules {
+            if square >= *reach {
+                for [x, y, z, charges] in &layer.charges[batches.clone()] {
+                    sums.add_batch([x, y, z, charges]);
+                }
+                return;
             }
-            return;
         }
         let (series, cells) = near[index].get_or_insert_with(|| {
             let (element, values) = layer.part(index);

@@ -39,6 +39,10 @@ impl Space {
         self.tree.get_or_init(|| Arc::new(Tree::new(self))).clone()
     }
 
+    pub(crate) fn has_tree(&self) -> bool {
+        self.tree.get().is_some()
+    }
+
     /// The elements.
     pub fn elements(&self) -> &[Arc<Element>] {
         &self.elements

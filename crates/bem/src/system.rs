@@ -1,21 +1,18 @@
 //! The equations of a space with conditions on its faces: factored as a dense matrix, or compressed.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::Mat;
 
 use crate::compressed::Compressed;
-use crate::equations::Unknowns;
+use crate::equations::{Unknowns, gauge};
 use crate::factors::{Factors, column};
-use crate::{BemError, Condition, Dipole, Layer, Load, Outside, Space};
+use crate::{BemError, Condition, Dipole, Integrals, Load, Outside, Space};
 
 /// So many entries of the inverse are kept, at most.
 const KEPT_ENTRIES: usize = 2_000_000;
-
-/// The relative error at which the iteration for a density ends.
-const SHARE: f64 = 1e-8;
 
 /// A dense matrix.
 pub(crate) struct Dense {
@@ -36,17 +33,29 @@ pub struct System {
     pub(crate) matrix: Matrix,
 }
 
+/// What a load gives.
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    /// The values at the nodes.
+    pub density: Vec<f64>,
+    /// The potentials of the floating conductors, by their numbers.
+    pub floating: BTreeMap<usize, f64>,
+}
+
 impl System {
-    /// Assembles it, with one condition for each face. The potential is zero at infinity. With more unknowns than `most_dense` it
-    /// is compressed, which takes less time and memory, but more for each load.
-    pub fn new(space: Space, conditions: &[Condition], most_dense: usize) -> Result<Self, BemError> {
+    /// Assembles and factors it, with one condition for each face. The potential is zero at infinity.
+    pub fn dense(space: Space, conditions: &[Condition]) -> Result<Self, BemError> {
         let unknowns = Unknowns::new(space, conditions);
-        let matrix = if unknowns.space.dimension() <= most_dense {
-            let factors = Factors::new(unknowns.block(&unknowns, conditions))?;
-            Matrix::Dense(Dense { factors, inverse: Mutex::default() })
-        } else {
-            Matrix::Compressed(Box::new(Compressed::new(&unknowns, conditions)?))
-        };
+        let factors = Factors::new(unknowns.block(&unknowns, conditions))?;
+        let matrix = Matrix::Dense(Dense { factors, inverse: Mutex::default() });
+        Ok(Self { unknowns, conditions: conditions.to_vec(), matrix })
+    }
+
+    /// The same with a compressed matrix, which takes less time and memory, but more time for each load. It takes over what it can of
+    /// the integrals of an `earlier` system with the same conditions.
+    pub fn compressed(space: Space, conditions: &[Condition], earlier: Integrals) -> Result<Self, BemError> {
+        let unknowns = Unknowns::new(space, conditions);
+        let matrix = Matrix::Compressed(Box::new(Compressed::new(&unknowns, conditions, earlier)?));
         Ok(Self { unknowns, conditions: conditions.to_vec(), matrix })
     }
 
@@ -55,69 +64,85 @@ impl System {
         &self.unknowns.space
     }
 
-    /// Whether its matrix is dense.
-    pub fn is_dense(&self) -> bool {
-        matches!(self.matrix, Matrix::Dense(_))
+    /// What another system can take over from it.
+    pub fn integrals(&self) -> Integrals {
+        match &self.matrix {
+            Matrix::Dense(_) => Integrals::default(),
+            Matrix::Compressed(compressed) => compressed.integrals().clone(),
+        }
     }
 
     fn solved(
         &self,
-        mut right: Vec<f64>,
-        guess: Option<&[f64]>,
-        share: f64,
+        mut rights: Vec<Vec<f64>>,
+        guesses: &[Vec<f64>],
+        tolerance: f64,
         is_transposed: bool,
-    ) -> Result<Vec<f64>, BemError> {
-        match &self.matrix {
-            Matrix::Dense(dense) if is_transposed => dense.factors.solve_transposed(column(&mut right)),
-            Matrix::Dense(dense) => dense.factors.solve(column(&mut right)),
-            Matrix::Compressed(compressed) => {
-                right = compressed.solve(&right, guess, share, is_transposed)?
-            }
-        }
-        right.truncate(self.space().dimension());
-        Ok(right)
-    }
-
-    /// The density for a load, with at most about a `share` of its own size as error.
-    pub fn solve_load(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
-        self.solved(self.unknowns.right(&load.nodes, load), None, share, false)
-    }
-
-    /// The same for a load that is only the potentials of held faces, starting from a `rough` solution on the same panels.
-    pub fn improve(&self, load: &Load, rough: &Layer, share: f64) -> Result<Vec<f64>, BemError> {
-        let space = self.space();
-        let density = space.nodes().map(|(index, node)| {
-            let (element, values) = rough.part(index);
-            element.value_at(values, node.at)
-        });
-        let potential = |&floating: &usize| {
-            let is_own = |face: usize| matches!(self.conditions[face], Condition::Floating { conductor, .. } if conductor == floating);
-            let own = rough.space().elements().iter().find(|element| is_own(element.panel().face));
-            own.map_or(0.0, |element| rough.at(element.nodes()[0].point).0)
+    ) -> Result<(Vec<Vec<f64>>, usize), BemError> {
+        let factors = match &self.matrix {
+            Matrix::Dense(dense) => &dense.factors,
+            Matrix::Compressed(compressed) => return compressed.solve(&rights, guesses, tolerance, is_transposed),
         };
-        let guess: Option<Vec<_>> =
-            (!self.is_dense()).then(|| density.chain(self.unknowns.floating.iter().map(potential)).collect());
-        self.solved(self.unknowns.right(&load.nodes, load), guess.as_deref(), share, false)
+        for right in &mut rights {
+            if is_transposed { factors.solve_transposed(column(right)) } else { factors.solve(column(right)) }
+        }
+        Ok((rights, 0))
     }
 
-    /// The density for the `potential` of each held face.
-    pub fn solve(&self, potential: impl Fn(usize) -> f64) -> Result<Vec<f64>, BemError> {
-        let outside = |element: usize, _: &_| {
+    /// The solutions for some loads, and the number of iterations that they took together. Each residual is at most the `tolerance`
+    /// times its load. `guesses`, one for each load or none, save iterations.
+    pub fn solve_all(
+        &self,
+        loads: &[Load],
+        guesses: &[Solution],
+        tolerance: f64,
+    ) -> Result<(Vec<Solution>, usize), BemError> {
+        let floating = &self.unknowns.floating;
+        let flat = |guess: &Solution| {
+            let potentials = floating.iter().map(|conductor| guess.floating.get(conductor).unwrap_or(&0.0));
+            guess.density.iter().chain(potentials).copied().collect()
+        };
+        let rights = loads.iter().map(|load| self.unknowns.right(&load.nodes, load)).collect();
+        let (all, iterations) = self.solved(rights, &guesses.iter().map(flat).collect::<Vec<_>>(), tolerance, false)?;
+        let solution = |mut density: Vec<f64>| {
+            let potentials = density.split_off(self.space().dimension());
+            Solution { density, floating: floating.iter().copied().zip(potentials).collect() }
+        };
+        Ok((all.into_iter().map(solution).collect(), iterations))
+    }
+
+    /// The density for one load.
+    pub fn solve(&self, load: &Load, tolerance: f64) -> Result<Vec<f64>, BemError> {
+        Ok(self.solve_all(std::slice::from_ref(load), &[], tolerance)?.0.swap_remove(0).density)
+    }
+
+    /// The load that gives each face with a Dirichlet condition its `potential`.
+    pub fn load(&self, potential: impl Fn(usize) -> f64) -> Load {
+        Load::new(self.space(), &self.conditions, |element, _| {
             let face = self.space().elements()[element].panel().face;
             let own = if self.conditions[face] == Condition::Held { potential(face) } else { 0.0 };
             Outside { potential: -own, ..Outside::default() }
-        };
-        self.solve_load(&Load::new(self.space(), &self.conditions, outside), SHARE)
+        })
     }
 
-    /// For each node, how much a sum of `dipoles` changes with a residual of the equations there, for each unit of area. The
-    /// equations are scaled so that a residual is about as large as the error of the density that causes it. Its own error is about a `share`
-    /// of its size.
-    pub fn sensitivity(&self, dipoles: &[Dipole], share: f64) -> Result<Vec<f64>, BemError> {
-        let mut weights = self.space().readings_of(dipoles);
-        weights.resize(self.unknowns.count(), 0.0);
-        let weights = self.solved(weights, None, share, true)?;
-        Ok(self.space().nodes().zip(weights).map(|((_, node), weight)| weight / node.area).collect())
+    /// The adjoint solution of each of some `goals`, and the number of iterations. At each node, it is by how much that sum of dipoles
+    /// changes with a [residual](crate::Residual) of 1 on a unit of area there.
+    pub fn adjoints(&self, goals: &[Vec<Dipole>], tolerance: f64) -> Result<(Vec<Vec<f64>>, usize), BemError> {
+        let space = self.space();
+        let right = |dipoles: &Vec<Dipole>| {
+            let mut right = space.readings_of(dipoles);
+            right.resize(self.unknowns.count(), 0.0);
+            right
+        };
+        let (mut all, iterations) = self.solved(goals.iter().map(right).collect(), &[], tolerance, true)?;
+        for weights in &mut all {
+            weights.truncate(space.dimension());
+            for (weight, (element, node)) in weights.iter_mut().zip(space.nodes()) {
+                let scale = gauge(&space.elements()[element], node, &self.conditions).potential;
+                *weight *= if scale > 0.0 { scale } else { 1.0 } / node.area;
+            }
+        }
+        Ok((all, iterations))
     }
 }
 

@@ -92,7 +92,7 @@ pub fn set_ignition<const D: usize, Place>(
 }
 
 /// A site as results give it.
-pub(crate) fn ignition<const D: usize, Place>(
+pub fn ignition<const D: usize, Place>(
     (setup, gas): (&Setup<D>, &Gas),
     site: &Site<D, Place>,
 ) -> Ignition {

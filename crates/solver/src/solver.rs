@@ -70,11 +70,10 @@ impl Solver {
                 sites(&kept.apparatus, features, first, case.solver.tolerance)
             });
         }
-        if let Some(mut sites) = self.in_space.rough_sites(case) {
-            sites.retain(|site| site.body != first.body);
-            sites.iter_mut().for_each(|site| site.inception_v = site.inception_v.max(first.inception_v));
-            sites.sort_by(|a, b| a.inception_v.total_cmp(&b.inception_v));
-            return Ok([first.clone()].into_iter().chain(sites).collect());
+        if case.features.is_empty() {
+            let (in_space, voltage) = (&mut self.in_space, first.inception_v);
+            let sites = self.threads.run(move |_| Ok(incept_spatial::methods::sites(in_space.solved().unwrap(), HIGHEST_SITE * voltage, SITE_TOLERANCE)?), &mut |_| ())?;
+            return Ok(sites.into_iter().map(|site| {if std::env::var_os("DBG").is_some() {eprintln!("site {} {} err {:.1e}", site.ignition.body, site.ignition.inception_v, site.error / site.ignition.inception_v);} site.ignition}).collect());
         }
         // Each body needs other panels to be fine, so it is solved for as if no other could ignite.
         let (names, mut sites) = (space::body_names(case)?, vec![first.clone()]);
@@ -142,7 +141,7 @@ impl Solver {
             }
         };
         let solved =
-            threads.run(work, &mut |Round { number, unknowns }| progress(AdaptiveStep { number, unknowns }));
+            threads.run(work, &mut |Round { number, unknowns, .. }| progress(AdaptiveStep { number, unknowns }));
         self.threads = threads;
         if !matches!(solved, Err(SolveError::Panic(_))) {
             self.in_space = in_space;

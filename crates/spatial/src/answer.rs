@@ -147,7 +147,7 @@ pub(crate) fn concluded(
     if exact {
         set_change(&mut outcome, voltage, lowest.volts);
     }
-    let is_lost = apparatus.survey.complete_up_to < voltage || level.complete_up_to < voltage + lowest.volts;
+    let is_lost = apparatus.scan.complete_up_to < voltage || level.complete_up_to < voltage + lowest.volts;
     outcome.flags.extend(is_lost.then_some(Flag::LineLost));
     let is_singled_out = !lowest.is_tied && !outcome.flags.contains(&Flag::InceptionMoves);
     let mut answer =

@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use incept_bem::System;
+use incept_bem::{Integrals, System};
 use incept_defeaturing::SearchError;
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_model::capacity::{AT_EASE, OF_SPOTS, Room};
@@ -16,11 +16,11 @@ use crate::background::{Background, Charges, OnSurface};
 use crate::distant::{Watch, is_on_conductor, is_remote};
 use crate::dual::Dual;
 use crate::field::Field;
-use crate::following::orders_to_follow;
+use crate::following::{correction_orders, orders_to_follow};
 use crate::minimise::{Line, Minimum};
-use crate::plain::{Plain, steps_for};
+use crate::direct::{Aim, DirectSolution, Discretisation, steps_for};
 use crate::setting::{amended_around, unknowns};
-use crate::survey::Survey;
+use crate::scan::Scan;
 use crate::terrain::{Place, Terrain};
 use crate::{Setting, SpatialError, stored};
 
@@ -66,13 +66,13 @@ pub struct Apparatus {
     pub setting: Setting,
     pub(crate) terrain: Terrain,
     background: Arc<dyn Background>,
-    /// The background again if it is that of boundary elements. Their orders are a step up.
-    charges: Option<Arc<Charges>>,
-    /// For each panel.
+    /// The background again if it is that of boundary elements.
+    pub(crate) solved: Option<Discretisation>,
+    /// For each panel, the orders of a correction on its first level.
     pub(crate) orders: Vec<[usize; 2]>,
     /// For each step by which those are raised.
     systems: [OnceCell<Result<System, SpatialError>>; STEPS],
-    pub(crate) survey: Survey,
+    pub(crate) scan: Scan,
     /// Lowest first, each with the start point that led to it.
     pub(crate) minima: Vec<(Option<usize>, Minimum)>,
     /// The steps that those were traced with.
@@ -83,6 +83,10 @@ pub struct Apparatus {
     pub(crate) own_error: f64,
     /// That of the lowest line as it is traced here.
     pub(crate) error: f64,
+    /// No other place than the lowest and its twins ignites below this voltage, if that is known.
+    pub(crate) elsewhere: Option<f64>,
+    /// Whether the memory budget ended its refinement.
+    pub(crate) is_out_of_memory: bool,
     /// Whether all start points that are tied for the lowest are so by symmetry.
     pub(crate) ties_are_exact: bool,
     /// Its lowest lines with their duals, if it came with those.
@@ -102,61 +106,55 @@ impl Apparatus {
 
     /// The same, from other panels than the scene's own.
     pub(crate) fn solve_on(setting: Setting, panels: Vec<Panel>, target: f64) -> Result<Self, SpatialError> {
-        let plain = Plain::new(&setting, panels, target)?;
+        let plain = DirectSolution::new(&setting, panels, target)?;
         Ok(Self::of(setting, plain, target))
     }
 
     /// The bytes of the solution for a study's `tolerance`. They have what it takes to price distant details, if `all` has any.
     pub fn solve_to_bytes(setting: &Setting, all: &Details, tolerance: f64) -> Result<Vec<u8>, SpatialError> {
         let (plain, scene) = (
-            Plain::new(setting, without_hollow_edges(&setting.scene), SIMPLIFIED_SHARE * tolerance)?,
+            DirectSolution::new(setting, without_hollow_edges(&setting.scene), SIMPLIFIED_SHARE * tolerance)?,
             &setting.scene,
         );
         let details = (0..all.count()).filter_map(|index| all.detail(scene, index).ok());
         let details: Vec<_> = details
-            .filter(|detail| is_on_conductor(scene, detail) && is_remote(setting, &plain.survey, detail))
+            .filter(|detail| is_on_conductor(scene, detail) && is_remote(setting, &plain.scan, detail))
             .collect();
         let watch = if details.is_empty() { None } else { Watch::new(setting, &plain, &details, tolerance)? };
-        Ok(stored::write(&plain, watch.as_ref()))
+        Ok(stored::write(&plain.discretisation, watch.as_ref()))
     }
 
     /// The one that has those bytes.
     pub fn from_bytes(setting: Setting, bytes: &[u8], target: f64) -> Result<Self, SpatialError> {
-        let (stored, watch) = stored::read(&setting, bytes).ok_or(SpatialError::Unreadable)?;
-        let plain = Plain::restored(&setting, stored, target)?;
-        Ok(Self { watch, ..Self::of(setting, plain, target) })
+        let stored = stored::read(&setting, bytes).ok_or(SpatialError::Unreadable)?;
+        // It is solved already, so any residual will do. One round gives it its bounds again.
+        let solved = Discretisation::solve(&setting, stored.space, &stored.solutions, Integrals::default(), 1.0)?;
+        let solution = DirectSolution::refined(&setting, solved, &Aim::lowest(target), 1)?;
+        Ok(Self { watch: stored.watch, ..Self::of(setting, solution, target) })
     }
 
-    fn of(
-        setting: Setting,
-        Plain { terrain, orders, systems: solved, charges, survey, minima, error }: Plain,
-        target: f64,
-    ) -> Self {
-        let mut systems: [OnceCell<_>; STEPS] = Default::default();
-        // Spots are quicker with a dense one, if there is room for that.
-        let serves = |system: &System| system.is_dense() || system.space().dimension() > setting.room.dense;
-        systems
-            .iter_mut()
-            .zip(solved)
-            .filter(|(_, system)| serves(system))
-            .for_each(|(cell, system)| *cell = OnceCell::from(Ok(system)));
+    pub(crate) fn of(setting: Setting, solution: DirectSolution, target: f64) -> Self {
+        let error = solution.error();
+        let DirectSolution { discretisation, scan, minima, elsewhere, is_out_of_memory, .. } = solution;
         Self {
             voltage: minima[0].1.line.voltage,
-            background: charges.clone(),
-            charges: Some(charges),
-            orders,
+            background: discretisation.charges.clone(),
+            terrain: discretisation.terrain.clone(),
+            orders: correction_orders(discretisation.elements()),
+            solved: Some(discretisation),
             steps: steps_for(target),
             own_error: error,
+            elsewhere: Some(elsewhere),
             ties_are_exact: false,
             watch: None,
+            systems: Default::default(),
             local: RefCell::default(),
             dual: RefCell::default(),
             setting,
-            terrain,
-            systems,
-            survey,
+            scan,
             minima,
             error,
+            is_out_of_memory,
         }
     }
 
@@ -166,16 +164,18 @@ impl Apparatus {
         let (terrain, steps) =
             (Terrain::new(&setting.scene, Arc::new(setting.scene.panels.clone())), steps_for(target));
         let field = Field::new(&terrain, &*background, None);
-        let mut survey = Survey::new(&setting, field, StepSize::COARSEST)?;
+        let mut scan = Scan::new(&setting, field, StepSize::COARSEST)?;
         let hints: Vec<_> = points.into_iter().filter_map(|point| terrain.place_near(point, body)).collect();
         let minima =
-            survey.minima(&setting, field, &hints, steps, error + StepSize::COARSEST.error() * voltage);
+            scan.minima(&setting, field, &hints, steps, error / voltage + StepSize::COARSEST.error());
         let lowest = minima.first().ok_or(SearchError::NoInception)?.1.line.voltage;
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
             own_error: error,
-            charges: None,
+            solved: None,
+            elsewhere: None,
+            is_out_of_memory: false,
             orders: orders_to_follow(
                 &setting.scene,
                 &*background,
@@ -189,7 +189,7 @@ impl Apparatus {
             setting,
             terrain,
             background,
-            survey,
+            scan,
             minima,
             steps,
             voltage,
@@ -198,7 +198,7 @@ impl Apparatus {
 
     /// The simplified field, between the surfaces of a terrain that has the same plain panels.
     pub(crate) fn field<'a>(&'a self, terrain: &'a Terrain) -> Field<'a> {
-        Field::new(terrain, &*self.background, self.charges.as_deref())
+        Field::new(terrain, &*self.background, self.solved.as_ref().map(|solved| &*solved.charges))
     }
 
     /// The simplified field.
@@ -240,7 +240,7 @@ impl Apparatus {
 
     /// The unknowns of its own solution by boundary elements, if it has one.
     pub(crate) fn unknowns(&self) -> usize {
-        self.charges.as_ref().map_or(0, |charges| charges.0.in_phase.space().dimension())
+        self.solved.as_ref().map_or(0, Discretisation::unknowns)
     }
 
     /// The entries of the systems up to a step, in units of the largest.
@@ -294,7 +294,7 @@ impl Apparatus {
 
     /// The background under a spot, solved again on smaller panels there unless it has a relative error of `target` already.
     pub(crate) fn local(&self, spot: &Seated, target: f64) -> Result<Local, SpatialError> {
-        let Some(charges) = &self.charges else {
+        let Some(Discretisation { charges, .. }) = &self.solved else {
             return Ok(Local {
                 background: self.background.clone(),
                 error: 10.0 * self.error / self.voltage,

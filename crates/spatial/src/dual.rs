@@ -13,7 +13,7 @@ use incept_surface::{Point, Vector};
 use crate::background::{Background, Charges, OnSurface};
 use crate::minimise::Line;
 use crate::setting::amended_around;
-use crate::survey::rough_goal;
+use crate::scan::rough_goal;
 use crate::terrain::Terrain;
 use crate::{Setting, SpatialError};
 

@@ -1,12 +1,14 @@
-//! Orders for panels whose field comes from another solver. What a spot induces on them varies as quickly as that field's own charge.
+//! The orders of the panels that carry a correction. What a spot induces on them varies as quickly as the simplified charge.
 
-use incept_bem::{Element, Node};
+use std::sync::Arc;
+
+use incept_bem::{Element, HIGHEST_ORDER, Node};
 use incept_numerics::Instant;
 use incept_scene::Scene;
 use incept_surface::Panel;
 
 use crate::background::{Background, OnSurface};
-use crate::plain::ORDERS;
+use crate::direct::tuning::FIRST_ORDER;
 
 /// An order may miss the charge by this share of the field where the discharge starts.
 const UNFOLLOWED: f64 = 0.02;
@@ -26,8 +28,8 @@ fn missed(scene: &Scene, field: &dyn Background, panel: &Panel, order: usize) ->
 /// For each panel of a scene. The field has a `strength` where the discharge starts.
 pub(crate) fn orders_to_follow(scene: &Scene, field: &dyn Background, strength: f64) -> Vec<[usize; 2]> {
     let of_panel = |panel: &Panel| {
-        let mut orders = [ORDERS[0]; 2];
-        for order in ORDERS[0]..ORDERS[1] - 1 {
+        let mut orders = [FIRST_ORDER; 2];
+        for order in FIRST_ORDER..HIGHEST_ORDER - 2 {
             if orders.contains(&order) {
                 let missed = missed(scene, field, panel, order);
                 (0..2).for_each(|k| {
@@ -38,4 +40,9 @@ pub(crate) fn orders_to_follow(scene: &Scene, field: &dyn Background, strength: 
         orders
     };
     scene.panels.iter().map(of_panel).collect()
+}
+
+/// For the `elements` of a solution by boundary elements. Those on the first level are one less, but a correction has no symmetry.
+pub(crate) fn correction_orders(elements: &[Arc<Element>]) -> Vec<[usize; 2]> {
+    elements.iter().map(|element| element.orders().map(|order| (order - 1).max(FIRST_ORDER))).collect()
 }

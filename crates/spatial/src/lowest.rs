@@ -11,7 +11,7 @@ use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scattered::{Host, Incident, Scattered};
 use crate::start_points::{Density, start_points};
-use crate::survey::Survey;
+use crate::scan::Scan;
 use crate::terrain::Place;
 
 /// A spot changes the field at a distance d by less than this many times (radius / d)^2 of its own or the local strength.
@@ -24,7 +24,7 @@ const MANY_PANELS: usize = 24;
 const TURN_OUTWARDS: f64 = 1.0 / 3.0;
 /// So many basins are followed down on the plain surfaces, at most. Around a spot, all are.
 const MOST_BASINS: usize = 6;
-/// Other spots that together change the field at one by less than this share are left out of its survey.
+/// Other spots that together change the field at one by less than this share are left out of its scan.
 const UNFELT: f64 = 3e-3;
 /// A price may be that of another minimum over again, if it is below that by less than so many of its errors.
 const REPEATED: f64 = 2.0;
@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
         let mut ceiling = known
             .iter()
             .map(|known| (1.0 + GREATEST_DIP) * known.line.voltage)
-            .fold(pricer.apparatus.survey.cap, f64::max);
+            .fold(pricer.apparatus.scan.cap(), f64::max);
         let lost = known.iter().filter(|priced| !search.follow(priced, ceiling, afresh)).count();
         let mut needs_spots = afresh || lost > 0;
         loop {
@@ -203,7 +203,7 @@ impl<'a> Search<'a> {
             let face = scene.faces[panel.face];
             face.back.body().filter(|&body| face.front == Medium::Gas && setting.setup.zone.bodies[body])
         };
-        // A rough survey needs only those other spots that are felt here.
+        // A rough scan needs only those other spots that are felt here.
         let Incident { others: mut felt, field, left_out } = Incident::new(
             scene,
             scattered.charges().into_iter(),
@@ -250,7 +250,7 @@ impl<'a> Search<'a> {
             if spot.seated().is_some_and(Seated::is_round) && panels.len() > MANY_PANELS { 1 } else { 2 };
         let all = start_points(
             &panels,
-            [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }],
+            |_| [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }],
         );
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
             let point = panels[panel].point(at);
@@ -269,19 +269,19 @@ impl<'a> Search<'a> {
             Some(StartPoint { place: (*place)?, spacing: start.spacing, neighbours })
         };
         let field = Field { background, charges: None, ..pricer.field };
-        let survey = Survey::of(
+        let scan = Scan::of(
             setting,
             Field { cycle: Cycle::Frozen, corrections: &felt, ..field },
             setting.setup.zone.of(terrain).among(all.iter().zip(&places).filter_map(kept).collect()),
-            (cap, 1.0 + GREATEST_DIP),
+            cap, 1.0 + GREATEST_DIP,
             StepSize::ROUGH,
         );
-        pricer.complete_up_to.set(pricer.complete_up_to.get().min(survey.complete_up_to));
+        pricer.complete_up_to.set(pricer.complete_up_to.get().min(scan.complete_up_to));
         // A descent goes round the spot too. So the lowest at each distance is enough.
         let distance_of = |line: &Line| (line.point - bounds.centre - spot.seat().1 * bounds.radius).norm();
         let traced = self.found.iter().filter(|priced| priced.excess.is_none());
         let (mut basins, mut distances): (_, Vec<_>) =
-            (survey.basins(), traced.map(|priced| distance_of(&priced.line)).collect());
+            (scan.basins(), traced.map(|priced| distance_of(&priced.line)).collect());
         basins.retain(|(_, line, _)| {
             let distance = distance_of(line);
             let is_new = distances.iter().all(|known| (known - distance).abs() > 0.02 * distance);
@@ -290,17 +290,17 @@ impl<'a> Search<'a> {
         });
         for (start, line, rise) in basins {
             let is_found = |priced: &Priced| {
-                (priced.line.point - line.point).norm() < 1.5 * survey.starts[start].spacing
+                (priced.line.point - line.point).norm() < 1.5 * scan.starts[start].spacing
             };
             if line.voltage - rise <= self.best(ceiling) && !self.found.iter().any(is_found) {
                 let priced =
-                    pricer.traced(field, line.place, survey.starts[start].spacing, 1.01 * survey.cap);
+                    pricer.traced(field, line.place, scan.starts[start].spacing, 1.01 * scan.cap());
                 let far_end = priced.as_ref().and_then(|priced| {
                     setting.setup.zone.of(terrain).far_end_of(&priced.line, &setting.criterion.gas)
                 });
                 self.found.extend(priced);
                 if let Some(place) = far_end {
-                    self.found.extend(pricer.traced(field, place, spot.half_width(), 1.01 * survey.cap));
+                    self.found.extend(pricer.traced(field, place, spot.half_width(), 1.01 * scan.cap()));
                 }
             }
         }
@@ -319,8 +319,8 @@ impl<'a> Search<'a> {
     /// Searches those start points of the simplified solution that the corrections could make the lowest.
     fn plain_starts(&mut self, ceiling: f64) {
         let (pricer, apparatus, best) = (self.pricer, self.pricer.apparatus, self.best(ceiling));
-        let (Survey { starts, strengths, lines, .. }, gas) =
-            (&apparatus.survey, &apparatus.setting.criterion.gas);
+        let (Scan { starts, strengths, lines, .. }, gas) =
+            (&apparatus.scan, &apparatus.setting.criterion.gas);
         let (terrain, lowest, tie) =
             (pricer.field.terrain, apparatus.lowest(), apparatus.tie(StepSize::COARSEST));
         let mut tracer = Tracer::new(pricer.field, &apparatus.setting.criterion);
@@ -329,7 +329,7 @@ impl<'a> Search<'a> {
         let mut value = |index: usize| {
             let (start, line, frame) =
                 (&starts[index], lines[index].as_ref(), terrain.frame(starts[index].place));
-            let before = apparatus.survey.least_voltage(index, gas);
+            let before = apparatus.scan.bounds[index];
             let slack = line.map_or(length, |line| line.line.strengths.critical_length(gas, line.voltage));
             if before - tie > best * (1.0 + self.reach_at(frame.point, slack, strengths[index]))
                 || terrain.is_covered(start.place, &frame)

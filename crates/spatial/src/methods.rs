@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use incept_defeaturing::outcome::set;
+use incept_defeaturing::outcome::{ignition, set};
 use incept_model::capacity::Room;
 use incept_model::{Flag, Ignition, Outcome, Quantity, Status};
 use incept_scene::{Detail, Details, Seated, without_hollow_edges};
-use incept_streamer::{StartPoint, StepSize, Surfaces};
 use incept_surface::Panel;
 
 pub use crate::answer::Answer;
@@ -14,7 +13,9 @@ use crate::answer::answer;
 use crate::apparatus::Apparatus;
 use crate::scattering::Spots;
 use crate::surface_map::{SurfaceMap, grafted};
-use crate::survey::Survey;
+use crate::direct::tuning::MOST_ROUNDS;
+use crate::direct::{Aim, DirectSolution};
+use crate::scan::Regions;
 use crate::twins::Twins;
 use crate::{Setting, SpatialError, Tolerances, climb, distant};
 
@@ -31,7 +32,7 @@ fn as_it_stands(apparatus: &Apparatus, column: Quantity, tolerance: f64) -> Answ
         ],
     );
     outcome.flags.extend((*error > tolerance * voltage).then_some(Flag::NotConverged));
-    outcome.flags.extend((apparatus.survey.complete_up_to < *voltage).then_some(Flag::LineLost));
+    outcome.flags.extend((apparatus.scan.complete_up_to < *voltage).then_some(Flag::LineLost));
     let is_singled_out =
         minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(apparatus.tie(apparatus.steps)).count() > 0);
     answer(&apparatus.setting, outcome, &minimum.line, *voltage, is_singled_out)
@@ -52,19 +53,31 @@ pub fn simplified(apparatus: &Apparatus, tolerance: f64, wants_map: bool) -> Ans
     answer
 }
 
-/// The lowest voltage on each body of an apparatus, up to a `factor` over its own. Their panels are not refined for that.
-pub fn sites(apparatus: &Apparatus, factor: f64) -> Vec<Ignition> {
-    let (Apparatus { setting, terrain, survey, .. }, field) =
-        (apparatus, apparatus.field(&apparatus.terrain));
-    let of_body = |body: usize| {
-        let own = survey.starts.iter().filter(|start| terrain.body_at(start.place) == body);
-        let own = own.map(|start| StartPoint { neighbours: Vec::new(), ..*start }).collect();
-        let lines =
-            Survey::of(setting, field, own, (factor * apparatus.voltage, 1.0), StepSize::COARSEST).lines;
-        let line = lines.into_iter().flatten().min_by(|a, b| a.voltage.total_cmp(&b.voltage))?;
-        answer(setting, Outcome::new(Status::Ok, ""), &line, line.voltage, false).outcome.ignition
-    };
-    (0..setting.scene.bodies.len()).filter_map(of_body).collect()
+/// The lowest voltage on one body.
+pub struct Site {
+    /// Where, and at what voltage.
+    pub ignition: Ignition,
+    /// The error of that, in volts.
+    pub error: f64,
+}
+
+/// The lowest voltage on each body of an apparatus that was solved by boundary elements, lowest first. Its solution is refined further
+/// until each has a relative error of `tolerance`. Those above a `ceiling` are left out.
+pub fn sites(apparatus: &Apparatus, ceiling: f64, tolerance: f64) -> Result<Vec<Site>, SpatialError> {
+    let (setting, count) = (&apparatus.setting, apparatus.setting.scene.bodies.len());
+    let Some(solved) = apparatus.solved.clone() else { return Ok(Vec::new()) };
+    // The body that ignites first is known already.
+    let first = &apparatus.minima[0].1.line;
+    let ceilings = (0..count).map(|body| if body == first.body { 0.0 } else { ceiling }).collect();
+    let aim = Aim { regions: Regions::Bodies(ceilings), tolerance, goals: Vec::new() };
+    let DirectSolution { minima, errors, .. } = DirectSolution::refined(setting, solved, &aim, MOST_ROUNDS)?;
+    let mut is_listed = vec![false; count];
+    let lines = minima.iter().map(|(_, minimum)| &minimum.line);
+    let lowest = lines.filter(|line| line.voltage < ceiling && !std::mem::replace(&mut is_listed[line.body], true));
+    let site = |line| Site { ignition: ignition((&setting.setup, &setting.criterion.gas), line), error: errors[line.body] };
+    let mut sites: Vec<_> = lowest.map(site).collect();
+    sites.insert(0, Site { error: apparatus.error, ..site(first) });
+    Ok(sites)
 }
 
 /// The method `estimate`, and if `exact` the method `full` too.

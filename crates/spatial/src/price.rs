@@ -13,7 +13,7 @@ use crate::apparatus::Apparatus;
 use crate::field::{Cycle, Field};
 use crate::minimise::{Aim, Bowl, Line, Minimum, minimise};
 use crate::scattered::Scattered;
-use crate::survey::rough_goal;
+use crate::scan::rough_goal;
 use crate::terrain::{Place, Terrain};
 
 /// An amplified correction changes the field along a line by this share, at most.

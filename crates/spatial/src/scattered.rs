@@ -10,9 +10,11 @@ use incept_surface::{Panel, Point, Vector};
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::background::{Background, Charges};
-use crate::indicators::felt_by_line;
 use crate::minimise::Line;
 use crate::terrain::{Ring, Terrain};
+
+/// The error of a density on a surface, over its roughness.
+const ERROR_ON_SURFACE: f64 = 0.15;
 
 /// What one spot has of a correction.
 pub(crate) struct Host {
@@ -202,7 +204,9 @@ impl Scattered {
             .iter()
             .find_map(roughness)
             .map_or([0.0; 2], |roughness| roughness.map(|rough| rough / line.strength));
-        felt_by_line(self.terrain.panel(line.place.panel), shares, length).iter().sum()
+        // The error of a small panel fades before most of the line.
+        let lengths = self.terrain.panel(line.place.panel).lengths();
+        (0..2).map(|k| ERROR_ON_SURFACE * shares[k] * (0.3 * lengths[k] / length).min(1.0)).sum()
     }
 
     /// The charges of each correction.

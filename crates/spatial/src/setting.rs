@@ -1,28 +1,47 @@
 //! A scene in a gas, with what the boundary elements need to know of it.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use incept_bem::{
-    Amended, BemError, Condition, Element, HIGHEST_ORDER, Layer, Load, Mirror, Node, Outside, Space, System,
+    Amended, BemError, Condition, Element, HIGHEST_ORDER, Integrals, Layer, Load, Mirror, Node, Outside, Space, System,
 };
 use incept_defeaturing::Setup;
 use incept_geometry::Role;
 use incept_model::capacity::Room;
 use incept_numerics::{Ball, Phasor};
 use incept_scene::{Face, Scene, Starts, graded_towards};
-use incept_streamer::{Criterion, Depth, StartZone};
+use incept_streamer::{Criterion, Depth, StartPoint, StartZone};
 use incept_surface::{Panel, Point};
 
 use crate::SpatialError;
 use crate::background::Charges;
+use crate::islands::islands;
+use crate::start_points::Density;
+use crate::terrain::{Place, Terrain};
 
-/// A round of refinement that is about to be solved.
-#[derive(Clone, Copy, Debug)]
+/// A round of refinement that has been solved.
+#[derive(Clone, Debug)]
 pub struct Round {
     /// From 1.
     pub number: u32,
-    /// Those of its system.
+    /// The unknowns of its system.
     pub unknowns: u64,
+    /// What it has found, unless it only refines the table of bodies.
+    pub estimate: Option<Estimate>,
+}
+
+/// The lowest voltage of a solve that has not ended.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    /// The voltage.
+    pub inception_v: f64,
+    /// Its error, with that of any place which may yet turn out lower.
+    pub error_v: f64,
+    /// The name of the body on which it starts.
+    pub body: String,
+    /// The start point.
+    pub start_mm: [f64; 3],
 }
 
 /// A scene in a gas.
@@ -76,12 +95,43 @@ impl Setting {
     }
 
     pub(crate) fn announce(&self, round: Round) {
-        self.watcher.iter().for_each(|watcher| watcher(round));
+        if let Some(watcher) = &self.watcher { watcher(round); }
     }
 
     /// Whether a point lies outside what is excluded.
     pub(crate) fn permits(&self, point: Point) -> bool {
         self.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0)
+    }
+
+    /// The permitted start points of a terrain on the bodies that are wanted, with some `densities` on the panel with each index.
+    pub(crate) fn start_points(
+        &self,
+        terrain: &Terrain,
+        densities: impl Fn(usize) -> [Density; 2] + Sync,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Vec<StartPoint<Place>> {
+        let zone = &self.setup.zone;
+        let is_wanted = |body: usize| zone.bodies[body] && is_wanted(body);
+        let mut starts = zone.of(terrain).among(terrain.start_points_on(densities, is_wanted));
+        let Some(depth) = &zone.excluded else { return starts };
+        let mut known: HashMap<usize, Vec<_>> = HashMap::new();
+        starts.iter().for_each(|start| known.entry(start.place.panel).or_default().push(start.place.at));
+        for (index, panel) in terrain.exposed() {
+            if self.scene.faces[panel.face].back.body().is_some_and(is_wanted) {
+                let found = islands(panel, depth, known.remove(&index).unwrap_or_default());
+                starts.extend(found.into_iter().map(|StartPoint { place: at, spacing, neighbours }| StartPoint {
+                    place: Place { panel: index, at },
+                    spacing,
+                    neighbours,
+                }));
+            }
+        }
+        starts
+    }
+
+    /// Fails if a system of so many unknowns would not fit in the memory budget.
+    pub(crate) fn check_room(&self, unknowns: usize) -> Result<(), SpatialError> {
+        if unknowns > self.room.most { Err(SpatialError::TooLarge(unknowns, self.room)) } else { Ok(()) }
     }
 
     /// Some panels with their orders raised by a `step`, between the scene's mirrors.
@@ -104,10 +154,8 @@ impl Setting {
         step: usize,
         most_dense: usize,
     ) -> Result<System, SpatialError> {
-        match unknowns(orders, step) {
-            unknowns if unknowns > self.room.most => Err(SpatialError::TooLarge(unknowns, self.room)),
-            _ => Ok(System::new(self.space(panels, orders, step), &self.conditions, most_dense)?),
-        }
+        self.check_room(unknowns(orders, step))?;
+        Ok(system_on(self.space(panels, orders, step), &self.conditions, most_dense)?)
     }
 
     /// Which parts a potential has: 0, and with phases 1.
@@ -138,23 +186,23 @@ impl Setting {
 
     /// Those on a system, to a `share` of them.
     pub(crate) fn one_volt(&self, system: &System, share: f64) -> Result<Charges, SpatialError> {
-        self.one_volt_by(system.space(), |load, _| system.solve_load(load, share))
-    }
-
-    /// The same, from some `rough` ones on its panels.
-    pub(crate) fn one_volt_from(
-        &self,
-        system: &System,
-        rough: &Charges,
-        share: f64,
-    ) -> Result<Charges, SpatialError> {
-        let rough: Vec<_> = rough.0.parts().collect();
-        self.one_volt_by(system.space(), |load, part| system.improve(load, rough[part], share))
+        self.one_volt_by(system.space(), |load, _| system.solve(load, share))
     }
 
     /// The same on an amended system.
     pub(crate) fn one_volt_on(&self, system: &Amended, share: f64) -> Result<Charges, SpatialError> {
         self.one_volt_by(system.space(), |load, _| system.solve(load, share))
+    }
+}
+
+/// For a few loads, a compressed matrix is the quicker with more unknowns than this.
+pub(crate) const MOST_DENSE: usize = 1500;
+
+/// The system on a space, which is dense if it has at most so many unknowns.
+pub(crate) fn system_on(space: Space, conditions: &[Condition], most_dense: usize) -> Result<System, BemError> {
+    match space.dimension() <= most_dense {
+        true => System::dense(space, conditions),
+        false => System::compressed(space, conditions, Integrals::default()),
     }
 }
 
@@ -181,6 +229,9 @@ pub(crate) fn amended_around<'a>(
     }
     Ok(Amended::new(system, &removed, added)?)
 }
+
+/// Panels with their orders.
+pub(crate) type Mesh = (Vec<Panel>, Vec<[usize; 2]>);
 
 /// The unknowns of panels with some orders, raised by a `step`.
 pub(crate) fn unknowns(orders: &[[usize; 2]], step: usize) -> usize {

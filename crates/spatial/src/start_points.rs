@@ -48,10 +48,10 @@ fn shares(panel: &Panel, k: usize, Density { count, turn }: Density) -> Vec<f64>
     first.then_some(BESIDE_EDGE).into_iter().chain(inner).chain(last.then_some(1.0 - BESIDE_EDGE)).collect()
 }
 
-/// With a density along each parameter. A place is the index of a panel, and the parameters on it.
-pub(crate) fn start_points(panels: &[&Panel], densities: [Density; 2]) -> Vec<StartPoint<(usize, [f64; 2])>> {
+/// With a density along each parameter of each. A place is the index of a panel, and the parameters on it.
+pub(crate) fn start_points(panels: &[&Panel], densities: impl Fn(usize) -> [Density; 2] + Sync) -> Vec<StartPoint<(usize, [f64; 2])>> {
     let grids: Vec<_> =
-        panels.par_iter().map(|panel| [0, 1].map(|k| shares(panel, k, densities[k]))).collect();
+        panels.par_iter().enumerate().map(|(index, panel)| [0, 1].map(|k| shares(panel, k, densities(index)[k]))).collect();
     let (mut firsts, mut points) = (Vec::new(), Vec::new());
     for (index, [us, vs]) in grids.iter().enumerate() {
         firsts.push(points.len());

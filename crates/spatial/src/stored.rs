@@ -2,15 +2,15 @@
 //!
 //! All of it is little-endian doubles, and a list comes after its length.
 
-use incept_bem::Layer;
+use incept_bem::{Solution, Space};
 use incept_numerics::{Instant, Phasor};
 use incept_surface::{Panel, Panels, Series, TERMS, Vector};
 
 use crate::Setting;
-use crate::background::Charges;
 use crate::distant::{Order, Underlay, Watch, Watched};
 use crate::minimise::Axis;
-use crate::plain::{Mesh, Plain, Stored};
+use crate::direct::Discretisation;
+use crate::setting::Mesh;
 use crate::terrain::Place;
 
 fn write_watched(numbers: &mut Vec<f64>, line: &Watched) {
@@ -35,10 +35,15 @@ fn write_mesh(numbers: &mut Vec<f64>, panels: &[Panel], orders: &[[usize; 2]]) {
 }
 
 /// The bytes of a solution and of any watch on it.
-pub(crate) fn write(Plain { terrain, orders, charges, error, .. }: &Plain, watch: Option<&Watch>) -> Vec<u8> {
-    let mut numbers = vec![*error];
-    write_mesh(&mut numbers, &terrain.plain, orders);
-    numbers.extend(charges.0.parts().flat_map(Layer::density));
+pub(crate) fn write(solved: &Discretisation, watch: Option<&Watch>) -> Vec<u8> {
+    let mut numbers = Vec::new();
+    let orders: Vec<_> = solved.elements().iter().map(|element| element.orders()).collect();
+    write_mesh(&mut numbers, &solved.terrain.plain, &orders);
+    for (layer, floating) in solved.charges.0.parts().zip(&solved.floating) {
+        numbers.extend(layer.density());
+        numbers.push(floating.len() as f64);
+        numbers.extend(floating.iter().flat_map(|(&conductor, &potential)| [conductor as f64, potential]));
+    }
     if let Some(Watch { lines, underlay }) = watch {
         numbers.push(lines.len() as f64);
         lines.iter().for_each(|line| write_watched(&mut numbers, line));
@@ -131,13 +136,25 @@ impl Numbers<'_> {
     }
 }
 
-/// The reverse, unless the bytes are damaged or those of another scene.
-pub(crate) fn read(setting: &Setting, bytes: &[u8]) -> Option<(Stored, Option<Watch>)> {
+/// What is kept of a solution.
+pub(crate) struct Stored {
+    pub space: Space,
+    /// For each part of the cycle.
+    pub solutions: Vec<Solution>,
+    pub watch: Option<Watch>,
+}
+
+/// The reverse of [`write`], unless the bytes are damaged or those of another scene.
+pub(crate) fn read(setting: &Setting, bytes: &[u8]) -> Option<Stored> {
     let mut numbers = Numbers(bytes.as_chunks().0);
-    let ([error], (panels, orders)) = (numbers.next()?, numbers.mesh(setting)?);
-    let space = setting.space(&panels, &orders, 1);
-    let densities = numbers.phasor(setting.parts(), space.dimension())?;
+    let (panels, orders) = numbers.mesh(setting)?;
+    let space = setting.space(&panels, &orders, 0);
+    let solution = |_| {
+        let density = numbers.values(space.dimension())?;
+        let floating = numbers.list(|numbers| numbers.next().map(|[conductor, potential]| (conductor as usize, potential)))?;
+        Some(Solution { density, floating: floating.into_iter().collect() })
+    };
+    let solutions = setting.parts().parts().map(solution).collect::<Option<_>>()?;
     let watch = if numbers.0.is_empty() { None } else { Some(numbers.watch(setting, &panels)?) };
-    let charges = Charges(densities.map(|density| Layer::new(space.clone(), density.clone())));
-    numbers.0.is_empty().then_some((Stored { charges, panels, orders, error }, watch))
+    numbers.0.is_empty().then_some(Stored { space, solutions, watch })
 }

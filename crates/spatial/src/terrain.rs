@@ -11,9 +11,6 @@ use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
 use crate::start_points::{Density, start_points};
 
-/// The most that a surface turns between two start points, in radians.
-const TURN: f64 = 0.6;
-
 /// A point of a panel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Place {
@@ -176,8 +173,12 @@ impl Terrain {
         (found, is_short && (is_on_side(found) || found == place))
     }
 
-    /// The start points on those bodies that are `wanted`, with at least so many along each parameter of a panel.
-    pub fn start_points_on(&self, count: usize, wanted: impl Fn(usize) -> bool) -> Vec<StartPoint<Place>> {
+    /// The start points on those bodies that are `wanted`, with some `densities` on the panel with each index.
+    pub fn start_points_on(
+        &self,
+        densities: impl Fn(usize) -> [Density; 2] + Sync,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Vec<StartPoint<Place>> {
         let solid =
             self.exposed().filter(|(_, panel)| self.scene.faces[panel.face].back.body().is_some_and(&wanted));
         let (indices, panels): (Vec<_>, Vec<_>) = solid.unzip();
@@ -185,7 +186,7 @@ impl Terrain {
             |StartPoint { place: (panel, at), spacing, neighbours }: StartPoint<(usize, [f64; 2])>| {
                 StartPoint { place: Place { panel: indices[panel], at }, spacing, neighbours }
             };
-        start_points(&panels, [Density { count, turn: TURN }; 2]).into_iter().map(placed).collect()
+        start_points(&panels, |panel| densities(indices[panel])).into_iter().map(placed).collect()
     }
 
     pub fn without_spots(&self) -> Self {
@@ -198,7 +199,7 @@ impl Surfaces<3> for Terrain {
     type Bearing = Vector;
 
     fn start_points(&self, per_element: usize) -> Vec<StartPoint<Place>> {
-        self.start_points_on(per_element, |_| true)
+        self.start_points_on(|_| [Density { count: per_element, turn: f64::INFINITY }; 2], |_| true)
     }
 
     fn point_at(&self, place: Place) -> Point {

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Amended, Condition, Element, Layer, Load, Outside, Space};
+use incept_bem::{Amended, Condition, Element, Integrals, Layer, Load, Outside, Space};
 use incept_model::capacity::Room;
 use incept_numerics::Phasor;
 use incept_scene::{Detail, Details, Spot, Twin};
@@ -102,11 +102,8 @@ impl<'a> Twins<'a> {
         if count(&plan.shared) + count(&plan.skins) <= MOST_BORDERED && self.apparatus.is_dense(plan.level) {
             return Ok(Amended::new(self.apparatus.system(plan.level)?, &plan.twin.removed, added)?);
         }
-        Ok(Amended::afresh(
-            (&setting.space(&terrain.plain, orders, plan.level), &setting.conditions),
-            &plan.twin.removed,
-            added,
-        )?)
+        let space = setting.space(&terrain.plain, orders, plan.level);
+        Ok(Amended::compressed(&space, &setting.conditions, Integrals::default(), &plan.twin.removed, added)?)
     }
 
     /// The charges for one volt without the details.

@@ -212,6 +212,18 @@ impl Strengths {
         self.sum(gas, voltage, |node| node.length)
     }
 
+    /// The integral of the field along the supercritical stretch, for one volt: the fraction of the voltage that it falls through.
+    pub fn potential_drop(&self, gas: &Gas, voltage: f64) -> f64 {
+        self.sum(gas, voltage, |node| node.length * node.strength)
+    }
+
+    /// Whether the supercritical stretch crosses the gas to another solid.
+    pub fn reaches_solid(&self, gas: &Gas, voltage: f64) -> bool {
+        let has_flown = |branch: &Branch| branch.steps.iter().any(|step| !step.sliding);
+        let arrives = |branch: &Branch| branch.end != End::Unfinished && !branch.for_each_node(gas, voltage, |_| ());
+        self.branches.iter().any(|branch| has_flown(branch) && arrives(branch))
+    }
+
     /// Whether any of the supercritical stretch slides along an insulator.
     pub fn slides(&self, gas: &Gas, voltage: f64) -> bool {
         self.sum(gas, voltage, |node| if node.step.sliding { node.length } else { 0.0 }) > 0.0

@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to `incept` and promises no stable interface.
 
+mod arc;
 mod cut;
 mod nearest;
 mod panel;
@@ -10,6 +11,7 @@ mod series;
 pub mod solids;
 mod tree;
 
+pub use arc::ArcSpeed;
 pub use panel::{Frame, Panel};
 pub use series::{Abscissas, Series, Slice, TERMS, Window};
 pub use tree::{Nearest, Panels};

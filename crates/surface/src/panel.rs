@@ -169,6 +169,18 @@ impl Panel {
         (parameter, self.lengths[parameter])
     }
 
+    /// The greatest angle by which its lines along a parameter turn, about, in radians.
+    pub fn turn(&self, parameter: usize) -> f64 {
+        let of_line = |line: usize| {
+            let point = |k: usize| if parameter == 0 { self.samples[k][line] } else { self.samples[line][k] };
+            let (first, last) = (point(1) - point(0), point(4) - point(3));
+            // The chords are three quarters of the way apart. A line that is a pole has no direction.
+            let is_pole = first.norm() < INSIDE * self.lengths[parameter];
+            if is_pole { 0.0 } else { first.angle(&last) * 4.0 / 3.0 }
+        };
+        [0, 2, 4].map(of_line).into_iter().fold(0.0, f64::max)
+    }
+
     /// The lesser of its two lengths.
     pub fn width(&self) -> f64 {
         self.lengths[0].min(self.lengths[1])

@@ -2,15 +2,16 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::{Panel, Point, Vector};
+use crate::{ArcSpeed, Panel, Point, Vector};
 
 /// The surface that a curve sweeps out around the z axis, in four panels. The `curve` gives a radius and a z for a parameter
 /// from 0 to 1. It turns by at most a right angle, and has the solid on its left.
 pub fn revolved(face: usize, curve: impl Fn(f64) -> [f64; 2]) -> impl Iterator<Item = Panel> {
+    let speed = ArcSpeed::new(FRAC_PI_2);
     (0..4).map(move |quarter| {
         Panel::new(face, |[around, along]| {
             let ([radius, z], (sin, cos)) =
-                (curve(along), (FRAC_PI_2 * (f64::from(quarter) + around)).sin_cos());
+                (curve(along), (FRAC_PI_2 * (f64::from(quarter) + speed.fraction(around))).sin_cos());
             Point::new(radius * cos, radius * sin, z)
         })
     })
@@ -18,9 +19,10 @@ pub fn revolved(face: usize, curve: impl Fn(f64) -> [f64; 2]) -> impl Iterator<I
 
 /// The surface that quarter circles sweep out, one after another from the angle -90 degrees.
 fn revolved_arcs(face: usize, centre: f64, radius: f64, quarters: i32) -> Vec<Panel> {
+    let speed = ArcSpeed::new(FRAC_PI_2);
     let arc = |quarter: i32| {
         revolved(face, move |t| {
-            let (sin, cos) = (FRAC_PI_2 * (f64::from(quarter) + t) - PI / 2.0).sin_cos();
+            let (sin, cos) = (FRAC_PI_2 * (f64::from(quarter) + speed.fraction(t)) - PI / 2.0).sin_cos();
             [centre + radius * cos, radius * sin]
         })
     };
@@ -51,8 +53,11 @@ pub fn block(face: usize, sides: Vector, rounding: f64) -> Vec<Panel> {
             panels.push(if middle.normal.dot(&map([0.5; 2])[1]) > 0.0 { panel } else { panel.turned_over() });
         }
     };
-    let between =
-        |from: Vector, to: Vector, t: f64| from * (FRAC_PI_2 * t).cos() + to * (FRAC_PI_2 * t).sin();
+    let speed = ArcSpeed::new(FRAC_PI_2);
+    let between = |from: Vector, to: Vector, t: f64| {
+        let (sin, cos) = (FRAC_PI_2 * speed.fraction(t)).sin_cos();
+        from * cos + to * sin
+    };
     for axis in 0..3 {
         let [a, b, c] = [0, 1, 2].map(|step| Vector::ith((axis + step) % 3, 1.0));
         for a in [a, -a] {

@@ -1,118 +1,92 @@
-//! Solving with a compressed matrix. The iteration is preconditioned by the factors of its diagonal blocks, each of which is one cluster.
+//! The block Jacobi preconditioner: LU factors, in single precision, of the matrix within each of some clusters.
 
 use faer::Mat;
-use incept_numerics::dot;
 use rayon::prelude::*;
 
 use super::matrix::Matrix;
-use crate::assembly::assemble_far;
-use crate::equations::{Unknowns, gauge};
-use crate::factors::{Factors, column};
-use crate::{BemError, Condition, gmres};
+use crate::assembly::{Rule, assemble_by};
+use crate::equations::gauge;
+use crate::factors::Factors;
+use crate::gmres::Vectors;
+use crate::{BemError, Condition};
 
-/// A block has at most so many unknowns.
-const BLOCK: usize = 600;
+/// A system with no more unknowns than this is one block, and so takes two or three iterations. Factoring a larger one would cost
+/// more than the iterations that it saves.
+const MOST_IN_ONE: usize = 2600;
 
-/// A compressed matrix that can be solved with.
-pub(crate) struct Compressed {
-    matrix: Matrix,
-    /// Each with the indices of its unknowns.
-    blocks: Vec<(Vec<usize>, Factors)>,
-    /// For each floating conductor, the factor on its equation that makes that as large as the others.
-    scales: Vec<f64>,
+/// The blocks of a larger system have at most so many unknowns, each of which takes four bytes for each other.
+const MOST_IN_BLOCK: usize = 1200;
+
+/// So many columns are integrated at a time, about, so that they stay in the processor's cache.
+const ELEMENTS_AT_ONCE: usize = 4;
+
+struct Block {
+    /// The indices of its unknowns.
+    nodes: Vec<usize>,
+    factors: Factors<f32>,
 }
 
-impl Compressed {
-    pub fn new(unknowns: &Unknowns, conditions: &[Condition]) -> Result<Self, BemError> {
-        let (matrix, space) = (Matrix::new(unknowns, conditions), &unknowns.space);
-        let tree = space.tree();
-        let (clusters, mut chosen, mut waiting) = (&tree.clusters, Vec::new(), vec![0]);
+impl Block {
+    fn new(matrix: &Matrix, conditions: &[Condition], indices: &[usize]) -> Result<Self, BemError> {
+        let space = &matrix.space;
+        let mut indices = indices.to_vec();
+        indices.sort_unstable();
+        let own = space.with(indices.iter().map(|&index| space.elements()[index].clone()));
+        let gauges: Vec<_> = own.nodes().map(|(index, node)| gauge(&own.elements()[index], node, conditions)).collect();
+        let mut entries = Mat::<f32>::zeros(gauges.len(), gauges.len());
+        for (first, elements) in (0..).step_by(ELEMENTS_AT_ONCE).zip(own.elements().chunks(ELEMENTS_AT_ONCE)) {
+            let columns = own.nodes_of(first).start..own.nodes_of(first + elements.len() - 1).end;
+            let mut far = Mat::zeros(gauges.len(), columns.len());
+            assemble_by(Rule::OneCell, elements, &space.images, &gauges, far.as_mut());
+            for (from, to) in columns.enumerate() {
+                let pairs = entries.col_as_slice_mut(to).iter_mut().zip(far.col_as_slice(from));
+                pairs.for_each(|(entry, &value)| *entry = value as f32);
+            }
+            for source in first..first + elements.len() {
+                let near = matrix.near.of(indices[source]);
+                for (target, rows) in near.rows(space) {
+                    let Ok(target) = indices.binary_search(&target) else { continue };
+                    for (from, row) in rows.zip(own.nodes_of(target)) {
+                        own.nodes_of(source).zip(near.row(from)).for_each(|(column, entry)| entries[(row, column)] = entry);
+                    }
+                }
+            }
+        }
+        let nodes = indices.iter().flat_map(|&index| space.nodes_of(index)).collect();
+        Ok(Self { nodes, factors: Factors::new(entries)? })
+    }
+}
+
+pub(super) struct Blocks(Vec<Block>);
+
+impl Blocks {
+    pub fn new(matrix: &Matrix, conditions: &[Condition]) -> Result<Self, BemError> {
+        let clusters = &matrix.tree.clusters;
+        let most = if matrix.space.dimension() <= MOST_IN_ONE { MOST_IN_ONE } else { MOST_IN_BLOCK };
+        let (mut chosen, mut waiting) = (Vec::new(), vec![0]);
         while let Some(index) = waiting.pop() {
-            match clusters.all[index].halves.filter(|_| clusters.all[index].count > BLOCK) {
+            match clusters.all[index].halves.filter(|_| clusters.all[index].unknowns > most) {
                 Some(halves) => waiting.extend(halves),
                 None => chosen.push(index),
             }
         }
-        // For each unknown, its block and its place in that; and for each block, the stored entries of its charges.
-        let (mut homes, mut stored) = (vec![(0, 0); space.dimension()], vec![Vec::new(); chosen.len()]);
-        for (block, &cluster) in chosen.iter().enumerate() {
-            clusters
-                .nodes(space, cluster)
-                .into_iter()
-                .enumerate()
-                .for_each(|(place, node)| homes[node] = (block, place));
-        }
-        matrix.near.iter().for_each(|near| stored[homes[near.columns[0]].0].push(near));
-        let block = |(block, &cluster): (usize, &usize)| {
-            let own =
-                space.with(clusters.elements(cluster).iter().map(|&index| space.elements()[index].clone()));
-            let gauges: Vec<_> =
-                own.nodes().map(|(index, node)| gauge(&own.elements()[index], node, conditions)).collect();
-            let mut entries = Mat::zeros(gauges.len(), gauges.len());
-            assemble_far(&own, &gauges, entries.as_mut());
-            for near in &stored[block] {
-                for (place, &row) in near.rows.iter().enumerate().filter(|&(_, &row)| homes[row].0 == block) {
-                    for (column, &to) in near.columns.iter().enumerate() {
-                        entries[(homes[row].1, homes[to].1)] = near.entry(place, column);
-                    }
-                }
-            }
-            Ok((clusters.nodes(space, cluster), Factors::new(entries)?))
-        };
-        let blocks = chosen.par_iter().enumerate().with_max_len(1).map(block).collect::<Result<_, _>>()?;
-        let mut solver = Self { blocks, scales: vec![1.0; unknowns.floating.len()], matrix };
-
-        // The flux that the blocks alone give when each floating conductor is at one volt.
-        let (count, mut fluxes) = (space.dimension(), vec![0.0; unknowns.floating.len()]);
-        let mut load = vec![0.0; unknowns.count()];
-        solver
-            .matrix
-            .floating
-            .iter()
-            .filter(|entry| entry.0 < count)
-            .for_each(|&(row, _, entry)| load[row] -= entry);
-        let density = solver.preconditioned(&load, false);
-        for &(row, column, entry) in solver.matrix.floating.iter().filter(|entry| entry.0 >= count) {
-            fluxes[row - count] += entry * density[column];
-        }
-        solver.scales = fluxes.into_iter().map(|flux| flux.abs().recip()).collect();
-        Ok(solver)
+        let block = |&cluster: &usize| Block::new(matrix, conditions, clusters.elements(cluster));
+        chosen.par_iter().with_max_len(1).map(block).collect::<Result<_, _>>().map(Self)
     }
 
-    fn preconditioned(&self, right: &[f64], is_transposed: bool) -> Vec<f64> {
-        let solve = |(nodes, factors): &(Vec<usize>, Factors)| {
-            let mut own: Vec<_> = nodes.iter().map(|&node| right[node]).collect();
-            if is_transposed {
-                factors.solve_transposed(column(&mut own))
-            } else {
-                factors.solve(column(&mut own))
-            }
+    /// Solves with each block, or its transpose. Values that belong to no node stay as they are.
+    pub fn solve<const R: usize>(&self, mut values: Vectors<R>, is_transposed: bool) -> Vectors<R> {
+        let solve = |Block { nodes, factors }: &Block| {
+            let mut own = Mat::from_fn(nodes.len(), R, |row, load| values[nodes[row]][load] as f32);
+            if is_transposed { factors.solve_transposed(own.as_mut()) } else { factors.solve(own.as_mut()) }
             own
         };
-        let (parts, mut all): (Vec<_>, _) = (self.blocks.par_iter().map(solve).collect(), right.to_vec());
-        for ((nodes, _), part) in self.blocks.iter().zip(parts) {
-            nodes.iter().zip(part).for_each(|(&node, value)| all[node] = value);
+        let parts: Vec<_> = self.0.par_iter().map(solve).collect();
+        for (block, part) in self.0.iter().zip(parts) {
+            for (row, &node) in block.nodes.iter().enumerate() {
+                values[node] = std::array::from_fn(|load| part[(row, load)].into());
+            }
         }
-        all.iter_mut().rev().zip(self.scales.iter().rev()).for_each(|(value, scale)| *value *= scale);
-        all
-    }
-
-    /// The solution for a right-hand side, of the matrix or its transpose. It has about a `share` of its own size as error. A good
-    /// `guess` saves steps.
-    pub fn solve(
-        &self,
-        right: &[f64],
-        guess: Option<&[f64]>,
-        share: f64,
-        is_transposed: bool,
-    ) -> Result<Vec<f64>, BemError> {
-        let times =
-            |values: &[f64]| self.preconditioned(&self.matrix.times(values, is_transposed), is_transposed);
-        let right = self.preconditioned(right, is_transposed);
-        let Some(guess) = guess else { return gmres::solve(right, share, times).ok_or(BemError::Stalled) };
-        let left: Vec<_> = right.iter().zip(times(guess)).map(|(right, known)| right - known).collect();
-        let share = share * (dot(&right, &right) / dot(&left, &left).max(f64::MIN_POSITIVE)).sqrt();
-        let change = gmres::solve(left, share, times).ok_or(BemError::Stalled)?;
-        Ok(guess.iter().zip(change).map(|(guess, change)| guess + change).collect())
+        values
     }
 }

@@ -12,14 +12,17 @@ use crate::images::Image;
 /// A node of a skeleton. It reads the potential, or else the field along its `direction`. As a source it is a charge, or else
 /// the dipole that has the same effect by reciprocity.
 #[derive(Clone, Copy)]
-pub(super) struct Pole {
+pub(crate) struct Pole {
     pub point: Point,
     pub direction: Option<Vector>,
 }
 
-/// What some poles read of others, each of which has a weight. Only those on one side may have directions.
-pub(super) fn readings(targets: &[Pole], sources: &[(&[Pole], &[f64])], images: &[Image]) -> Vec<f64> {
-    let mut sums = vec![0.0; targets.len()];
+/// Some poles as sources, each with a weight for each of `R` loads.
+pub(super) type Sources<'a, const R: usize> = (&'a [Pole], &'a [[f64; R]]);
+
+/// What some poles read of others. Only those on one side may have directions.
+pub(super) fn readings<const R: usize>(targets: &[Pole], sources: &[Sources<R>], images: &[Image]) -> Vec<[f64; R]> {
+    let mut sums = vec![[0.0; R]; targets.len()];
     for image in images.iter().filter(|_| !sources.is_empty()) {
         pulp::Arch::new().dispatch(Summation { targets, sources, image, sums: &mut sums });
     }
@@ -27,65 +30,58 @@ pub(super) fn readings(targets: &[Pole], sources: &[(&[Pole], &[f64])], images: 
 }
 
 /// The work for one image, to be compiled for each set of vector instructions.
-struct Summation<'a> {
+struct Summation<'a, const R: usize> {
     targets: &'a [Pole],
-    sources: &'a [(&'a [Pole], &'a [f64])],
+    sources: &'a [Sources<'a, R>],
     image: &'a Image,
-    sums: &'a mut [f64],
+    sums: &'a mut [[f64; R]],
 }
 
-/// The offsets from a point to some others, and the inverse distances.
-#[inline(always)]
-fn offsets<S: Simd>(to: &[Pack<S>; 3], from: Point) -> ([Pack<S>; 3], Pack<S>) {
-    let [x, y, z] = [to[0] - to[0].with(from.x), to[1] - to[0].with(from.y), to[2] - to[0].with(from.z)];
-    ([x, y, z], x.mul_add(x, y.mul_add(y, z * z)).inverse_root())
-}
-
-impl pulp::WithSimd for Summation<'_> {
+impl<const R: usize> pulp::WithSimd for Summation<'_, R> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (Self { targets, sources, image, sums }, zero) = (self, Pack::splat(simd, 0.0));
         for (targets, sums) in targets.chunks(LANES).zip(sums.chunks_mut(LANES)) {
-            let (mut points, mut reads_field) = ([zero; 3], false);
+            let (mut points, mut directions) = ([zero; 3], [zero; 3]);
+            let (mut reads_potential, mut reads_field) = (zero, false);
             for lane in 0..LANES {
                 let target = &targets[lane.min(targets.len() - 1)];
                 let point = image.reflected(target.point);
+                let direction = target.direction.unwrap_or_default().component_mul(&image.flips);
                 for axis in 0..3 {
                     points[axis].lanes[lane] = point[axis];
+                    directions[axis].lanes[lane] = direction[axis];
                 }
+                reads_potential.lanes[lane] = f64::from(target.direction.is_none());
                 reads_field |= target.direction.is_some();
             }
-            let (mut potential, mut field) = (zero, [zero; 3]);
+            let mut totals = [zero; R];
             for &(poles, weights) in sources {
-                for (pole, &weight) in poles.iter().zip(weights) {
-                    let ([x, y, z], inverse) = offsets(&points, pole.point);
-                    if let Some(way) = pole.direction {
-                        let along =
-                            x.mul_add(zero.with(way.x), y.mul_add(zero.with(way.y), z * zero.with(way.z)));
-                        potential =
-                            (along * inverse * inverse).mul_add(inverse * zero.with(-weight), potential);
-                        continue;
-                    }
-                    potential = inverse.mul_add(zero.with(weight), potential);
-                    if reads_field {
-                        let strength = inverse * inverse * inverse * zero.with(weight);
-                        field = [
-                            strength.mul_add(x, field[0]),
-                            strength.mul_add(y, field[1]),
-                            strength.mul_add(z, field[2]),
-                        ];
+                for (pole, weights) in poles.iter().zip(weights) {
+                    let x = points[0] - zero.with(pole.point.x);
+                    let y = points[1] - zero.with(pole.point.y);
+                    let z = points[2] - zero.with(pole.point.z);
+                    let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
+                    let kernel = if let Some(way) = pole.direction {
+                        let along = x.mul_add(zero.with(way.x), y.mul_add(zero.with(way.y), z * zero.with(way.z)));
+                        (zero - along) * inverse * (inverse * inverse)
+                    } else if reads_field {
+                        let along = x.mul_add(directions[0], y.mul_add(directions[1], z * directions[2]));
+                        inverse * along.mul_add(inverse * inverse, reads_potential)
+                    } else {
+                        inverse
+                    };
+                    for load in 0..R {
+                        totals[load] = kernel.mul_add(zero.with(weights[load]), totals[load]);
                     }
                 }
             }
-            for (lane, (target, sum)) in targets.iter().zip(sums).enumerate() {
-                let field = Vector::new(field[0].lanes[lane], field[1].lanes[lane], field[2].lanes[lane]);
-                let reading = match target.direction {
-                    Some(direction) => direction.dot(&field.component_mul(&image.flips)),
-                    None => potential.lanes[lane],
-                };
-                *sum += image.sign * reading / (4.0 * PI);
+            for (lane, sums) in sums.iter_mut().enumerate() {
+                for load in 0..R {
+                    sums[load] += image.sign * totals[load].lanes[lane] / (4.0 * PI);
+                }
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 use incept_numerics::Ball;
 use incept_surface::Vector;
 
@@ -45,11 +45,6 @@ pub(super) struct Skeleton {
 }
 
 impl Skeleton {
-    /// The one that keeps all of so many poles.
-    pub fn whole(count: usize) -> Self {
-        Self { order: (0..count).collect(), weights: Mat::zeros(count, 0) }
-    }
-
     /// That of some poles within a ball.
     pub fn new(poles: &[Pole], ball: Ball<3>) -> Self {
         let (count, unit) = (poles.len(), KERNEL * ball.radius);
@@ -93,20 +88,28 @@ impl Skeleton {
     }
 
     /// The weights on the kept poles that read as much as some on all.
-    pub fn gathered(&self, all: &[f64]) -> Vec<f64> {
-        let mut sorted: Vec<_> = self.order.iter().map(|&index| all[index]).collect();
-        let others = sorted.split_off(self.weights.nrows());
-        let others = MatRef::from_column_major_slice(&others, others.len(), 1);
-        matmul(column(&mut sorted), Accum::Add, &self.weights, others, 1.0, Par::Seq);
-        sorted
+    pub fn gathered<const R: usize>(&self, all: &[[f64; R]]) -> Vec<[f64; R]> {
+        let mut kept: Vec<_> = self.order.iter().map(|&index| all[index]).collect();
+        let others = kept.split_off(self.weights.nrows());
+        matmul(columns_mut(&mut kept), Accum::Add, &self.weights, columns(&others), 1.0, Par::Seq);
+        kept
     }
 
     /// The readings of all poles, from those of the kept ones.
-    pub fn spread(&self, kept: &[f64]) -> Vec<f64> {
-        let (mut others, mut all) = (vec![0.0; self.weights.ncols()], vec![0.0; self.order.len()]);
-        let known = MatRef::from_column_major_slice(kept, kept.len(), 1);
-        matmul(column(&mut others), Accum::Replace, self.weights.transpose(), known, 1.0, Par::Seq);
+    pub fn spread<const R: usize>(&self, kept: &[[f64; R]]) -> Vec<[f64; R]> {
+        let mut others = vec![[0.0; R]; self.weights.ncols()];
+        matmul(columns_mut(&mut others), Accum::Replace, self.weights.transpose(), columns(kept), 1.0, Par::Seq);
+        let mut all = vec![[0.0; R]; self.order.len()];
         self.order.iter().zip(kept.iter().chain(&others)).for_each(|(&index, &value)| all[index] = value);
         all
     }
+}
+
+fn columns<const R: usize>(rows: &[[f64; R]]) -> MatRef<'_, f64> {
+    MatRef::from_row_major_slice(rows.as_flattened(), rows.len(), R)
+}
+
+fn columns_mut<const R: usize>(rows: &mut [[f64; R]]) -> MatMut<'_, f64> {
+    let count = rows.len();
+    MatMut::from_row_major_slice_mut(rows.as_flattened_mut(), count, R)
 }

@@ -10,7 +10,7 @@ use incept_model::assembly::Outline;
 use incept_model::solids::{self, Form, Motion, Triple};
 use incept_numerics::Ball;
 use incept_surface::solids::{block, revolved};
-use incept_surface::{Panel, Point, Vector};
+use incept_surface::{ArcSpeed, Panel, Point, Vector};
 use nalgebra::{Isometry3, UnitQuaternion};
 
 use crate::outline::{SMOOTH, Section, chord, joined, pieces, turn_into};
@@ -147,7 +147,12 @@ impl Solid {
         let motion = outer? * inner? * place;
         let panels: Vec<_> = match &shape {
             Shape::Revolved(Section { curves, .. }) => {
-                curves.iter().flat_map(|curve| revolved(0, |t| curve.point(t).into())).collect()
+                let turned = |curve| {
+                    let is_round = Curve::has_constant_speed(curve);
+                    let speed = ArcSpeed::new(if is_round { curve.length() * curve.curvature(0.5).abs() } else { 0.0 });
+                    revolved(0, move |t| curve.point(speed.fraction(t)).into())
+                };
+                curves.iter().flat_map(turned).collect()
             }
             Shape::Block(sides, rounding) => block(0, *sides, *rounding),
             &Shape::Extruded(Section { ref curves, .. }, [low, high]) => {

@@ -56,12 +56,9 @@ impl InSpace {
         Ok(apparatus)
     }
 
-    /// The lowest voltage on each body of a CAD model that was just solved. Solving it again for each would take too long.
-    pub(crate) fn rough_sites(&self, case: &Case) -> Option<Vec<Ignition>> {
-        let (key, apparatus) =
-            self.last.as_ref().filter(|_| !case.blobs().is_empty() && case.features.is_empty())?;
-        let apparatus = apparatus.as_ref().ok().filter(|_| key.model.1 == case.geometry)?;
-        Some(methods::sites(apparatus, HIGHEST_SITE))
+    /// The apparatus of a case that was just solved.
+    pub(crate) fn solved(&self) -> Option<&Apparatus> {
+        self.last.as_ref()?.1.as_ref().ok()
     }
 
     /// Frees the last apparatus, to make room for another solve.

@@ -59,7 +59,7 @@ pub(crate) fn estimate(
 ) -> Result<Option<Answer>, SpatialError> {
     let (setting, voltage) = (&apparatus.setting, apparatus.voltage);
     let is_distant = |detail: &Arc<Detail>| {
-        is_on_conductor(&setting.scene, detail) && is_remote(setting, &apparatus.survey, detail)
+        is_on_conductor(&setting.scene, detail) && is_remote(setting, &apparatus.scan, detail)
     };
     let Some(watch) = apparatus.watch.as_ref().filter(|_| details.iter().all(is_distant)) else {
         return Ok(None);
@@ -102,7 +102,7 @@ pub(crate) fn estimate(
         return Ok(None);
     }
     let mut tracer = Tracer::new(apparatus.field(&apparatus.terrain), &setting.criterion);
-    let Some(line) = tracer.ignite(watch.lines[lowest].place, apparatus.survey.cap, apparatus.steps) else {
+    let Some(line) = tracer.ignite(watch.lines[lowest].place, apparatus.scan.cap(), apparatus.steps) else {
         return Ok(None);
     };
     let mut outcome = Outcome::new(Status::Ok, "");
@@ -120,6 +120,6 @@ pub(crate) fn estimate(
             (Quantity::Unknowns, unknowns as f64),
         ],
     );
-    outcome.flags.extend((apparatus.survey.complete_up_to < voltage).then_some(Flag::LineLost));
+    outcome.flags.extend((apparatus.scan.complete_up_to < voltage).then_some(Flag::LineLost));
     Ok(Some(answer(setting, outcome, &line, voltage + volts, watch.lines[lowest].gap == 0.0)))
 }

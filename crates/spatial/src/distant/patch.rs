@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use incept_bem::{Condition, Element, Layer, Load, Node, Outside, Space, System};
+use incept_bem::{Condition, Element, Layer, Load, Node, Outside, Space};
 use incept_numerics::Phasor;
 use incept_scene::{Detail, Patch, Scene};
 use incept_surface::{Nearest, Panel};
@@ -16,7 +16,7 @@ use super::sampled::{Density, Foot, Sampled, curvature};
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::background::Charges;
-use crate::plain::MOST_DENSE;
+use crate::setting::{MOST_DENSE, system_on};
 use crate::setting::all_parts;
 use crate::twins::ORDERS;
 
@@ -79,7 +79,7 @@ impl Solved {
             if let Condition::Floating { .. } = condition { Condition::Held } else { condition }
         };
         let conditions: Vec<_> = setting.conditions.iter().map(held).collect();
-        let system = System::new(space.clone(), &conditions, MOST_DENSE)?;
+        let system = system_on(space.clone(), &conditions, MOST_DENSE)?;
 
         let first = space.nodes_of(collar.len()).start;
         let standing = |space: &Space, skipped: usize| -> Vec<_> {
@@ -104,7 +104,7 @@ impl Solved {
                     field,
                 }
             });
-            Ok(Layer::new(whole.clone(), [&system.solve_load(&load, RESIDUAL)?, sheet.density()].concat()))
+            Ok(Layer::new(whole.clone(), [&system.solve(&load, RESIDUAL)?, sheet.density()].concat()))
         };
         let charges = Arc::new(Charges(all_parts(sampled.primal.map(layer))?));
 

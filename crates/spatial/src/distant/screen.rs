@@ -18,7 +18,7 @@ use crate::lowest::Search;
 use crate::minimise::Line;
 use crate::price::Pricer;
 use crate::scattered::Scattered;
-use crate::survey::Survey;
+use crate::scan::Scan;
 
 /// Nothing on a patch may ignite within this factor of the simplified voltage. That covers its rough field, and its neighbours.
 const CLEAR: f64 = 1.2;
@@ -32,10 +32,10 @@ fn length(setting: &Setting, line: &Line) -> f64 {
     line.line.strengths.critical_length(&setting.criterion.gas, line.voltage)
 }
 
-/// Whether a detail's patch keeps clear of every line of a survey that comes near the lowest voltage.
-pub(crate) fn is_remote(setting: &Setting, survey: &Survey, detail: &Detail) -> bool {
+/// Whether a detail's patch keeps clear of every line of a scan that comes near the lowest voltage.
+pub(crate) fn is_remote(setting: &Setting, scan: &Scan, detail: &Detail) -> bool {
     let (bounds, lines) = (detail.patch_bounds(), || {
-        survey.starts.iter().zip(&survey.lines).filter_map(|(start, line)| Some((start, line.as_ref()?)))
+        scan.starts.iter().zip(&scan.lines).filter_map(|(start, line)| Some((start, line.as_ref()?)))
     });
     let lowest = lines().map(|(_, line)| line.voltage).fold(f64::INFINITY, f64::min);
     let mut low = lines().filter(|(_, line)| line.voltage < CLEAR * lowest);
@@ -80,13 +80,13 @@ pub(super) fn leaves_others_higher(
     disturbances: &[Disturbance],
     scale: f64,
 ) -> bool {
-    let (survey, lowest, length) =
-        (&apparatus.survey, apparatus.lowest(), length(&apparatus.setting, &apparatus.minima[0].1.line));
+    let (scan, lowest, length) =
+        (&apparatus.scan, apparatus.lowest(), length(&apparatus.setting, &apparatus.minima[0].1.line));
     let (gas, tie) = (&apparatus.setting.criterion.gas, apparatus.tie(StepSize::COARSEST));
     let mut voltages: Vec<_> =
-        (0..survey.starts.len()).map(|start| (survey.least_voltage(start, gas), true)).collect();
+        (0..scan.starts.len()).map(|start| (scan.bounds[start], true)).collect();
     // A basin has a minimum of its own, for which no other line stands.
-    for (start, line, rise) in survey.basins() {
+    for (start, line, rise) in scan.basins() {
         let minimum = apparatus.minima.iter().find(|(from, _)| *from == Some(start));
         let least = minimum.map_or(line.voltage - rise, |(_, minimum)| minimum.line.voltage);
         if minimum.map_or(line.voltage, |_| least) > lowest + 2.0 * tie {
@@ -95,7 +95,7 @@ pub(super) fn leaves_others_higher(
     }
     let is_higher = |(start, &(voltage, may_be_stood_for)): (usize, &(f64, bool))| {
         let (point, strength): (Point, _) =
-            (apparatus.terrain.point_at(survey.starts[start].place), survey.strengths[start]);
+            (apparatus.terrain.point_at(scan.starts[start].place), scan.strengths[start]);
         let (mut share, mut nearest) = (0.0, f64::INFINITY);
         for cause in disturbances.iter().filter(|cause| cause.bounds.distance(point) > 0.0) {
             let distance = ((point - cause.bounds.centre).norm() - length).max(cause.bounds.radius / 2.0);

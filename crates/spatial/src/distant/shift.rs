@@ -57,7 +57,7 @@ mod tests {
     use incept_surface::Point;
 
     use super::*;
-    use crate::survey::rough_goal;
+    use crate::scan::rough_goal;
     use crate::terrain::Terrain;
     use crate::{Background, OnSurface, Setting};
 

@@ -3,14 +3,17 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use incept_bem::{Dipole, Layer, Space, System};
+use incept_bem::{HIGHEST_ORDER, Dipole, Layer, Space, System};
 use incept_numerics::Phasor;
-use incept_scene::{Detail, Scene};
+use incept_scene::{towards_edge, Detail, Scene};
 use incept_surface::{Panels, Point};
 use rayon::prelude::*;
 
 use crate::background::Charges;
-use crate::plain::{MOST_DENSE, Plain, refined};
+use crate::direct::DirectSolution;
+use crate::direct::tuning::FIRST_ORDER;
+use crate::following::correction_orders;
+use crate::setting::{MOST_DENSE, Mesh, unknowns};
 use crate::{Setting, SpatialError};
 
 /// The relative error at which the iterations end. Far from its line, a dual is orders of magnitude smaller than there.
@@ -62,19 +65,48 @@ impl Order {
     }
 }
 
+/// A mesh with some panels refined along a parameter, as far as its higher order then has at `most` so many unknowns.
+fn refined((panels, orders): &Mesh, charges: &Charges, marked: &[(usize, usize)], most: usize) -> Mesh {
+    /// A panel is split if its highest mode is more than this fraction of its density, which a higher order would mend but slowly.
+    const TOO_ROUGH: f64 = 0.05;
+    let mut parts: Vec<Mesh> =
+        panels.iter().zip(orders).map(|(panel, &orders)| (vec![panel.clone()], vec![orders])).collect();
+    let mut count = unknowns(orders, 1);
+    for &(index, along) in marked {
+        let (old, mut orders) = (&parts[index], parts[index].1[0]);
+        let is_smooth = panels[index].is_sharp[along] == [false; 2]
+            && charges.roughness(index)[along] < TOO_ROUGH * charges.peak(index);
+        let new: Vec<_> = if is_smooth && orders[along] + 1 < HIGHEST_ORDER {
+            orders[along] += 1;
+            old.0.clone()
+        } else {
+            orders[along] = orders[along].clamp(FIRST_ORDER + 1, HIGHEST_ORDER - 2);
+            old.0.iter().flat_map(|part| part.split(along, towards_edge(part, along))).collect()
+        };
+        let orders = vec![orders; new.len()];
+        let grown = count + unknowns(&orders, 1) - unknowns(&old.1, 1);
+        if grown <= most {
+            (parts[index], count) = ((new, orders), grown);
+        }
+    }
+    parts.into_iter().flat_map(|(panels, orders)| panels.into_iter().zip(orders)).unzip()
+}
+
 impl Underlay {
     /// Refines a solution's panels until the first of some `goals` gives each of some details no more error than is `allowed` for a price
     /// of its size, or there is no room.
     pub fn new(
         setting: &Setting,
-        plain: &Plain,
+        plain: &DirectSolution,
         goals: &[&[Dipole]],
         details: &[Arc<Detail>],
         allowed: &dyn Fn(f64) -> f64,
     ) -> Result<Self, SpatialError> {
-        let (mut mesh, mut finer) = ((plain.terrain.plain.to_vec(), plain.orders.clone()), Vec::new());
+        let solved = &plain.discretisation;
+        let mut mesh = (solved.terrain.plain.to_vec(), correction_orders(solved.elements()));
         for round in 1.. {
-            let systems = if finer.is_empty() { &plain.systems } else { &finer };
+            let [lower, higher] = [0, 1].map(|step| setting.system(&mesh.0, &mesh.1, step, MOST_DENSE));
+            let systems = &[lower?, higher?];
             let [rough, fine] = [0, 1].map(|step| Order::new(setting, &systems[step], goals[0]));
             let mut underlay =
                 Self { panels: Panels::new(mesh.0.clone()), orders: mesh.1.clone(), both: [rough?, fine?] };
@@ -89,10 +121,7 @@ impl Underlay {
                 }
                 return Ok(underlay);
             }
-            (mesh, finer) = (next, Vec::new());
-            for step in 0..2 {
-                finer.push(setting.system(&mesh.0, &mesh.1, step, MOST_DENSE)?);
-            }
+            mesh = next;
         }
         unreachable!("the last round returns")
     }

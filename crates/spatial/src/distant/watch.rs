@@ -16,7 +16,7 @@ use super::shift::ShiftInSpace;
 use super::underlay::Underlay;
 use crate::field::Field;
 use crate::minimise::{Aim, Axis, Minimum, minimise};
-use crate::plain::{Plain, steps_for};
+use crate::direct::{DirectSolution, steps_for};
 use crate::price::PARABOLA_ERROR;
 use crate::terrain::Place;
 use crate::{Setting, SpatialError};
@@ -58,12 +58,12 @@ pub(crate) struct Watch {
 /// its gap. It is `None` if there are more than `most`, or if one lies at an edge or a kink.
 fn spread(
     setting: &Setting,
-    plain: &Plain,
+    plain: &DirectSolution,
     field: Field,
     (steps, tie): (StepSize, f64),
     most: usize,
 ) -> Option<Vec<(Minimum, f64)>> {
-    let (terrain, lowest) = (&plain.terrain, plain.minima[0].1.line.voltage);
+    let (terrain, lowest) = (&plain.discretisation.terrain, plain.minima[0].1.line.voltage);
     let (ground, mut tracer) = (setting.setup.zone.of(terrain), Tracer::new(field, &setting.criterion));
     let mut found: Vec<(Minimum, f64)> = Vec::new();
     for (_, first) in plain.minima.iter().filter(|(_, minimum)| minimum.line.voltage <= lowest + tie) {
@@ -76,7 +76,7 @@ fn spread(
             continue;
         }
         let close = plain
-            .survey
+            .scan
             .lines
             .iter()
             .flatten()
@@ -98,11 +98,11 @@ fn spread(
                 if is_known(&found, terrain.point_at(place)) {
                     continue;
                 }
-                let line = tracer.ignite(place, plain.survey.cap, steps)?;
+                let line = tracer.ignite(place, plain.scan.cap(), steps)?;
                 let aim =
                     Aim { spacing: first.spacing, precision: 0.05 * tie, tie: Some(tie), is_kept: false };
                 let settled = minimise((&ground, terrain), line, aim, |place| {
-                    tracer.ignite(place, plain.survey.cap, steps)
+                    tracer.ignite(place, plain.scan.cap(), steps)
                 });
                 found.push((settled, APART * step));
             }
@@ -119,14 +119,13 @@ impl Watch {
     /// leaves a smooth part of a conductor, and ignites before it meets anything.
     pub fn new(
         setting: &Setting,
-        plain: &Plain,
+        plain: &DirectSolution,
         details: &[Arc<Detail>],
         tolerance: f64,
     ) -> Result<Option<Self>, SpatialError> {
-        let (Plain { terrain, charges, .. }, steps) = (plain, steps_for(SIMPLIFIED_SHARE * tolerance));
-        let (field, lowest) =
-            (Field::new(terrain, &**charges, Some(charges)), plain.minima[0].1.line.voltage);
-        let tie = plain.error + 2.0 * steps.error() * lowest;
+        let (terrain, steps) = (&plain.discretisation.terrain, steps_for(SIMPLIFIED_SHARE * tolerance));
+        let (field, lowest) = (plain.discretisation.field(), plain.minima[0].1.line.voltage);
+        let tie = plain.error() + 2.0 * steps.error() * lowest;
         let is_free = |(Minimum { line, .. }, _): &(Minimum, f64)| {
             let (gas, strengths) = (&setting.criterion.gas, &line.line.strengths);
             matches!(terrain.wall_at(line.place), Wall::Conductor(_))
@@ -148,7 +147,7 @@ impl Watch {
             let place = step.try_normalize(0.0).map_or(line.place, |way| {
                 setting.setup.zone.of(terrain).shifted(line.place, way, step.norm())
             });
-            let Some(line) = tracer.ignite(place, plain.survey.cap, steps) else { return Ok(None) };
+            let Some(line) = tracer.ignite(place, plain.scan.cap(), steps) else { return Ok(None) };
             stiff.iter_mut().for_each(|axis| axis.slope *= PARABOLA_ERROR);
             let goal = Goal::new(
                 &line,

@@ -1,0 +1,248 @@
+//! For each start point, a voltage below which it does not ignite; and the panels that keep those bounds from being good enough.
+//!
+//! A residual r of the potential with the wavenumber k changes a line that falls through the potential U over its length L by the
+//! fraction (r / U) min(1, k L)^g. Here g is the power with which the potential grows along the line: 1 in a uniform field, and less
+//! beside an edge. A line that crosses a gap feels all of r. Where no line ignites, the same residual bounds the error of the field.
+
+use incept_bem::{Condition, Element};
+use incept_defeaturing::thresholds::KEPT_LINES;
+use incept_model::Sliding;
+use incept_streamer::StepSize;
+use incept_surface::Point;
+
+use super::pollution::{Goal, Pollution};
+use super::refinement::Mark;
+use super::tuning::{
+    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, LOCAL_FACTOR, NEARLY, OF_HIGHEST_MODE,
+    ROUNDING, WAVENUMBER,
+};
+use super::{Aim, Discretisation, steps_for};
+use crate::minimise::{Line, Minimum};
+use crate::scan::{Regions, Scan, rough_goal};
+use crate::{Setting, SpatialError};
+
+pub(super) fn wavenumber(element: &Element, parameter: usize) -> f64 {
+    WAVENUMBER * element.orders()[parameter] as f64 / element.panel().lengths()[parameter]
+}
+
+/// A panel's residual along each parameter, as a potential.
+pub(super) fn potential_residual(setting: &Setting, discretisation: &Discretisation, panel: usize) -> [f64; 2] {
+    let element = &discretisation.elements()[panel];
+    let is_density = matches!(setting.conditions[element.panel().face], Condition::Interface { .. });
+    [0, 1].map(|k| discretisation.residuals[panel].along(k) / if is_density { wavenumber(element, k) } else { 1.0 })
+}
+
+pub(super) struct Bounds<'a> {
+    setting: &'a Setting,
+    discretisation: &'a Discretisation,
+    regions: &'a Regions,
+    tolerance: f64,
+    /// For each region, the lowest voltage so far, or else the ceiling.
+    thresholds: Vec<f64>,
+    /// The line from each basin, and then those of the aim.
+    goals: Vec<Goal>,
+    pollution: Pollution,
+    /// For each start point, a voltage below which it does not ignite,
+    lower: Vec<f64>,
+    /// and the relative error of its line, or zero if it has none.
+    errors: Vec<f64>,
+    /// For each panel.
+    pub marks: Vec<Mark>,
+    /// The greatest ratio of an error to what is allowed for it.
+    excess: f64,
+    /// The least error that a line allows in the potential.
+    least_potential: f64,
+    worst: String,
+}
+
+impl<'a> Bounds<'a> {
+    pub fn new(
+        setting: &'a Setting,
+        discretisation: &'a Discretisation,
+        scan: &Scan,
+        aim: &'a Aim,
+    ) -> Result<Self, SpatialError> {
+        let thresholds: Vec<_> = scan.caps.iter().map(|cap| cap / KEPT_LINES).collect();
+        let allowed = |start: usize, line: &Line| {
+            let least = line.voltage - scan.dip_beside(start);
+            aim.tolerance.max(EXCESS_FRACTION * (least / thresholds[aim.regions.of(line)] - 1.0))
+        };
+        let of_basin = |(start, line, _): (usize, &Line, f64)| {
+            let dipoles = rough_goal(line, &setting.criterion).dipoles.into_iter();
+            let dipoles = dipoles.map(|dipole| (dipole.point, dipole.moment / line.voltage)).collect();
+            Goal::new(dipoles, Some(line.body), allowed(start, line))
+        };
+        let of_aim = aim.goals.iter().map(|dipoles| Goal::new(dipoles.clone(), None, aim.tolerance));
+        let goals: Vec<_> = scan.basins().into_iter().map(of_basin).chain(of_aim).collect();
+        let mut bounds = Self {
+            pollution: Pollution::new(discretisation, &goals)?,
+            marks: vec![Mark::default(); discretisation.residuals.len()],
+            regions: &aim.regions,
+            tolerance: aim.tolerance,
+            thresholds: thresholds.clone(),
+            lower: Vec::new(),
+            errors: Vec::new(),
+            excess: 0.0,
+            least_potential: f64::INFINITY,
+            worst: String::new(),
+            setting,
+            discretisation,
+            goals,
+        };
+        // What each goal's pollution may be, as far as the lines around it are not accurate enough.
+        let mut wanted = vec![f64::INFINITY; bounds.goals.len()];
+        for (start, line) in scan.lines.iter().enumerate() {
+            let (lower, error) = match line {
+                Some(line) => {
+                    let (allowed, goal) = (allowed(start, line), bounds.goal_near(line.point, line.body));
+                    let error = bounds.check_line(line, allowed);
+                    if let Some(goal) = goal.filter(|_| error > NEARLY * allowed) {
+                        wanted[goal] = wanted[goal].min(allowed);
+                    }
+                    (line.voltage / (1.0 + error), error)
+                }
+                None => (bounds.check_unlit(scan, start), 0.0),
+            };
+            bounds.lower.push(lower);
+            bounds.errors.push(error);
+        }
+        for (index, goal) in bounds.goals.iter().enumerate() {
+            let error = bounds.pollution.errors[index];
+            if goal.body.is_none() && error > NEARLY * goal.allowed {
+                (wanted[index], bounds.excess) = (goal.allowed, bounds.excess.max(error / goal.allowed));
+            }
+            if wanted[index].is_finite() {
+                bounds.pollution.mark(discretisation, &bounds.goals, index, 2.0 * AIM * wanted[index], &mut bounds.marks);
+            }
+        }
+        Ok(bounds)
+    }
+
+    /// The index of the goal on a body that is nearest to a point. Its pollution stands for that of the lines around it.
+    fn goal_near(&self, point: Point, body: usize) -> Option<usize> {
+        let own = self.goals.iter().enumerate().filter(|(_, goal)| goal.body == Some(body));
+        let distances = own.map(|(index, goal)| (index, (goal.bounds.centre - point).norm_squared()));
+        distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
+    }
+
+    /// The relative error of a line. If that is more than `allowed`, its panel is marked.
+    fn check_line(&mut self, line: &Line, allowed: f64) -> f64 {
+        let (criterion, strengths, panel) = (&self.setting.criterion, &line.line.strengths, line.place.panel);
+        let (gas, element) = (&criterion.gas, &self.discretisation.elements()[panel]);
+        let (length, drop) = (strengths.critical_length(gas, line.voltage), strengths.potential_drop(gas, line.voltage));
+        let growth = (gas.critical_field() / line.voltage * length / drop).clamp(EDGE_EXPONENT, 1.0);
+        let crosses = strengths.reaches_solid(gas, line.voltage);
+        let residual = potential_residual(self.setting, self.discretisation, panel);
+        // A line cannot fall through more than the applied voltage, unless the rule counts a field that does no work.
+        let surplus = drop / self.setting.scene.voltage_span() - 1.0 - 10.0 * StepSize::ROUGH.error();
+        let surplus = if criterion.sliding == Sliding::Published { 0.0 } else { surplus };
+        let local = [0, 1].map(|k| {
+            let power = if element.panel().is_sharp[k].contains(&true) { EDGE_EXPONENT } else { growth };
+            let felt = if crosses { 1.0 } else { (wavenumber(element, k) * length).min(1.0).powf(power) };
+            (LOCAL_FACTOR * felt * residual[k] / drop).max(surplus / 2.0)
+        });
+        let pollution = self.goal_near(line.point, line.body).map_or(0.0, |goal| self.pollution.errors[goal]);
+        let error = local[0] + local[1] + pollution;
+        // Rounding is no reason to refine.
+        let allowed = allowed.max(10.0 * ROUNDING * (wavenumber(element, 0).max(wavenumber(element, 1)) * length).min(1.0) / drop);
+        if error > NEARLY * allowed {
+            self.marks[panel].ask_locally(local.map(|error| error / (AIM * allowed)));
+        }
+        if error / allowed > self.excess {
+            self.worst = format!("line body {} V {:.6e} local {:.1e} {:.1e} poll {:.1e} allowed {:.1e} L {:.1e} drop {:.1e} panel {:?} {:?} {:?} res {:?}", line.body, line.voltage, local[0], local[1], pollution, allowed, length, drop, element.panel().lengths().map(|x| x as f32), element.orders(), element.panel().is_sharp.map(|x| x.map(u8::from)), [0,1].map(|k| {let r=&self.discretisation.residuals[panel]; format!("{:.1e} {:.1e} {:.1e}", r.ends[k][0], r.inside[k], r.ends[k][1])}));
+        }
+        self.excess = self.excess.max(error / allowed);
+        self.least_potential = self.least_potential.min(allowed * drop);
+        error
+    }
+
+    /// A voltage below which a start point without a line does not ignite. If that is too low, its panel is marked.
+    fn check_unlit(&mut self, scan: &Scan, start: usize) -> f64 {
+        let (gas, panel) = (&self.setting.criterion.gas, scan.starts[start].place.panel);
+        let (element, region) = (&self.discretisation.elements()[panel], scan.region_of[start]);
+        let (residual, modes) =
+            (potential_residual(self.setting, self.discretisation, panel), self.discretisation.charges.roughness(panel));
+        let errors = [0, 1].map(|k| {
+            let wavenumber = wavenumber(element, k);
+            let error = (residual[k] * wavenumber).max(OF_HIGHEST_MODE * modes[k]);
+            // The mean over the shortest avalanche. Beside a sharp edge, the field may go on rising down to that length.
+            let ratio = wavenumber * gas.shortest_avalanche();
+            let is_sharp = element.panel().is_sharp[k].contains(&true);
+            error / if is_sharp && ratio < 1.0 { ratio.powf(1.0 - EDGE_EXPONENT) } else { ratio.max(1.0) }
+        });
+        // Either the field is this weak, or a line has shown that it is as harmless as one that is.
+        let strongest = self.discretisation.residuals[panel].strength.max(scan.strength_beside(start));
+        let strength = strongest.min(DIP * gas.critical_field() / scan.caps[region]);
+        let allowed = gas.critical_field() / self.thresholds[region] - strength;
+        let error = errors[0] + errors[1];
+        if error > NEARLY * allowed {
+            self.marks[panel].ask_locally(errors.map(|error| error / (2.0 * AIM * allowed)));
+        }
+        if error / allowed > self.excess {
+            self.worst = format!("unlit region {region} E {:.1e} err {:.1e} {:.1e} allowed {:.1e} panel {:?} {:?} {:?} {:?}", strongest, errors[0], errors[1], allowed, self.setting.scene.faces[element.panel().face], element.panel().lengths().map(|x| x as f32), element.orders(), element.panel().is_sharp.map(|x| x.map(u8::from)));
+        }
+        self.excess = self.excess.max(error / allowed);
+        gas.critical_field() / (strength + error)
+    }
+
+    /// Holds a further line to the tolerance if it is about the lowest of its region, and gives its relative error.
+    pub fn admit(&mut self, line: &Line) -> f64 {
+        let above = line.voltage / self.thresholds[self.regions.of(line)] - 1.0;
+        let allowed = self.tolerance.max(EXCESS_FRACTION * above);
+        let error = self.check_line(line, allowed);
+        if let Some(goal) = self.goal_near(line.point, line.body).filter(|_| error > allowed) {
+            self.pollution.mark(self.discretisation, &self.goals, goal, 2.0 * AIM * allowed, &mut self.marks);
+        }
+        error
+    }
+
+    /// The greatest ratio of an error to what is allowed for it. The aim is met once that is at most 1.
+    pub fn excess(&self) -> f64 {
+        self.excess
+    }
+
+    /// The relative residual at which the iteration on the next mesh may end.
+    pub fn algebraic_error(&self) -> f64 {
+        (ALGEBRAIC_FRACTION * self.least_potential).clamp(0.01 * ROUNDING, FIRST_ALGEBRAIC_ERROR)
+    }
+
+    /// By what fraction of a line's voltage any start point of its region may be below that.
+    pub fn error_below(&self, scan: &Scan, line: &Line) -> f64 {
+        let own = (0..scan.starts.len()).filter(|&start| scan.region_of[start] == self.regions.of(line));
+        let below = |start: usize| match &scan.lines[start] {
+            // No sample is truly below the minimum. One that seems so was traced roughly.
+            Some(other) => self.errors[start] - (other.voltage / line.voltage - 1.0).max(0.0),
+            None => 1.0 - self.lower[start] / line.voltage,
+        };
+        own.map(below).fold(0.0, f64::max)
+    }
+
+    /// For each region, the error in volts of the lowest of some `minima`, which are sorted.
+    pub fn errors_of_lowest(&mut self, scan: &Scan, minima: &[(Option<usize>, Minimum)]) -> Vec<f64> {
+        let tracing = 2.0 * steps_for(self.tolerance).error();
+        let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
+        for (_, Minimum { line, doubt, .. }) in minima {
+            let drop = line.line.strengths.potential_drop(&self.setting.criterion.gas, line.voltage);
+            let least = line.voltage * (1.0 - self.admit(line) - tracing - ROUNDING / drop.sqrt()) - doubt;
+            let (voltage, error) =
+                lowest[self.regions.of(line)].get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
+            *error = error.max(*voltage - least);
+        }
+        lowest.into_iter().map(|lowest| lowest.map_or(0.0, |(_, error)| error)).collect()
+    }
+
+    /// The relative errors of the aim's own goals.
+    pub fn goal_errors(&self) -> Vec<f64> {
+        self.goals.iter().zip(&self.pollution.errors).filter(|(goal, _)| goal.body.is_none()).map(|(_, &error)| error).collect()
+    }
+
+    /// For each start point, its lower bound and the relative error of its line.
+    pub fn into_lists(self) -> (Vec<f64>, Vec<f64>) {
+        (self.lower, self.errors)
+    }
+
+    pub fn debug(&self, _setting: &Setting, _d: &Discretisation, scan: &Scan, round: usize) {
+        static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
+        eprintln!("round {round} t {:.0?} starts {} lines {} goals {} adj its {} thr {:?} excess {:.1} marked {}\n    {}", T.elapsed(), scan.starts.len(), scan.lines.iter().flatten().count(), self.goals.len(), self.pollution.iterations, self.thresholds.iter().map(|&x| x as f32).collect::<Vec<_>>(), self.excess, self.marks.iter().filter(|m| m.greatest() > 1.0).count(), self.worst);
+    }
+}

@@ -1,0 +1,119 @@
+//! The solution for one volt on one mesh, with its residuals.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use incept_bem::{Element, Integrals, Layer, Residual, Solution, Space, System};
+use incept_defeaturing::SearchError;
+use incept_streamer::{StartPoint, StepSize};
+use rayon::prelude::*;
+
+use super::steps_for;
+use super::tuning::UNSEEN_PEAK;
+use crate::background::Charges;
+use crate::field::{Cycle, Field};
+use crate::minimise::Minimum;
+use crate::scan::{Regions, Scan};
+use crate::start_points::Density;
+use crate::terrain::{Place, Terrain};
+use crate::{Setting, SpatialError};
+
+/// The solution for one volt on one mesh.
+#[derive(Clone)]
+pub(crate) struct Discretisation {
+    pub terrain: Terrain,
+    pub system: Arc<System>,
+    pub charges: Arc<Charges>,
+    /// For each part of the cycle, the potentials of the floating conductors by their numbers.
+    pub floating: Vec<BTreeMap<usize, f64>>,
+    /// For each panel.
+    pub residuals: Vec<Residual>,
+}
+
+impl Discretisation {
+    /// Solves on a space to an `algebraic_error`, from any `guesses` and with the `integrals` of an earlier mesh.
+    pub fn solve(
+        setting: &Setting,
+        space: Space,
+        guesses: &[Solution],
+        integrals: Integrals,
+        algebraic_error: f64,
+    ) -> Result<Self, SpatialError> {
+        let t0 = std::time::Instant::now();
+        let system = System::compressed(space.clone(), &setting.conditions, integrals)?;
+        let t1 = t0.elapsed();
+        let parts = setting.parts();
+        let loads: Vec<_> = parts.parts().map(|&part| system.load(|face| setting.potential(face, part))).collect();
+        let (solutions, iterations) = system.solve_all(&loads, guesses, algebraic_error)?;
+        let t2 = t0.elapsed();
+        let layers = parts.map(|&part| Layer::new(space.clone(), solutions[part].density.clone()));
+        let residuals = system.residuals(&solutions, |face, part| setting.potential(face, part));
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("  solve: {} panels, n {} build {:.0?} its {iterations} in {:.0?} residual {:.0?} near {} B/u", space.elements().len(), space.dimension(), t1, t2-t1, t0.elapsed()-t2, system.integrals().bytes()/space.dimension());
+        }
+        let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
+        Ok(Self {
+            terrain: Terrain::new(&setting.scene, Arc::new(panels)),
+            system: Arc::new(system),
+            charges: Arc::new(Charges(layers)),
+            floating: solutions.into_iter().map(|solution| solution.floating).collect(),
+            residuals,
+        })
+    }
+
+    pub fn elements(&self) -> &[Arc<Element>] {
+        self.system.space().elements()
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.system.space().dimension()
+    }
+
+    pub fn integrals(&self) -> Integrals {
+        self.system.integrals()
+    }
+
+    pub fn field(&self) -> Field<'_> {
+        Field::new(&self.terrain, &*self.charges, Some(&self.charges))
+    }
+
+    /// Traces roughly from every start point whose field could make it nearly the lowest of its region.
+    pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
+        let rough = Charges(self.charges.0.map(Layer::rough));
+        let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.terrain, &rough, Some(&rough)) };
+        // A density has no more extrema than its degree allows, and the residual vouches for that degree.
+        let densities = |panel: usize| {
+            self.elements()[panel].orders().map(|order| Density { count: (order - 1).min(4), turn: f64::INFINITY })
+        };
+        let mut starts = setting.start_points(&self.terrain, densities, |body| regions.has(body));
+        let mut fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
+        let mut strongest: Vec<Option<usize>> = vec![None; self.residuals.len()];
+        for (index, start) in starts.iter().enumerate() {
+            let known = &mut strongest[start.place.panel];
+            *known = known.filter(|&known| fields[known].peak() >= fields[index].peak()).or(Some(index));
+        }
+        for (panel, (residual, beside)) in self.residuals.iter().zip(strongest).enumerate() {
+            let place = Place { panel, at: residual.strongest };
+            if let Some(beside) = beside.filter(|&beside| residual.strength > UNSEEN_PEAK * fields[beside].peak())
+                && setting.permits(self.terrain.frame(place).point)
+            {
+                let index = starts.len();
+                let mut neighbours = starts[beside].neighbours.clone();
+                neighbours.push(beside);
+                neighbours.iter().for_each(|&other| starts[other].neighbours.push(index));
+                starts.push(StartPoint { place, spacing: starts[beside].spacing, neighbours });
+                fields.push(field.rough(place));
+            }
+        }
+        Scan::of_regions(setting, field, starts, &fields, regions.clone(), StepSize::ROUGH).found()
+    }
+
+    /// The minima of a scan that could be the lowest of their regions, to well within a relative `tolerance`.
+    pub fn minima(&self, setting: &Setting, scan: &mut Scan, tolerance: f64) -> Vec<(Option<usize>, Minimum)> {
+        if tolerance < 10.0 * StepSize::ROUGH.error() || setting.scene.is_alternating() {
+            scan.trace_lowest_again(setting, self.field(), StepSize::COARSEST);
+        }
+        let tie = 0.2 * tolerance + StepSize::COARSEST.error();
+        scan.minima(setting, self.field(), &[], steps_for(tolerance), tie)
+    }
+}

@@ -1,0 +1,57 @@
+//! The first mesh, which geometry alone gives, and the panels that adjoin one another in any mesh.
+
+use incept_bem::Space;
+use incept_numerics::Ball;
+use incept_scene::{Scene, graded_towards_gaps};
+use incept_surface::{Panel, Panels};
+use rayon::prelude::*;
+
+use super::tuning::{FIRST_ORDER, NARROWEST_GAP};
+use crate::{Setting, SpatialError};
+
+/// The space on some panels of a scene, once they are graded towards every narrow gap.
+pub(super) fn first(setting: &Setting, panels: Vec<Panel>) -> Result<Space, SpatialError> {
+    setting.check_room(panels.len() * FIRST_ORDER.pow(2))?;
+    let (panels, narrowest) = (Panels::new(panels), NARROWEST_GAP * setting.criterion.gas.shortest_avalanche());
+    let graded = |index: usize| graded_towards_gaps(&setting.scene, &panels, index, narrowest);
+    let panels: Vec<_> = (0..panels.len()).into_par_iter().flat_map_iter(graded).collect();
+    setting.check_room(panels.len() * FIRST_ORDER.pow(2))?;
+    Ok(setting.space(&panels, &vec![[FIRST_ORDER; 2]; panels.len()], 0))
+}
+
+/// One of the four sides of a panel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Side {
+    pub panel: usize,
+    /// The parameter that is constant on it.
+    pub parameter: usize,
+    /// That parameter's value, 0 or 1.
+    pub end: usize,
+}
+
+/// The sides of other panels that run along one, each with the extent of its panel at right angles to it.
+pub(super) fn adjoining(scene: &Scene, panels: &Panels, side: Side) -> Vec<(Side, f64)> {
+    let (own, mut found) = (&panels[side.panel], Vec::new());
+    // Not in the middle, where two neighbours often meet.
+    for along in [0.1, 0.47, 0.9] {
+        let mut at = [along; 2];
+        at[side.parameter] = side.end as f64;
+        let frame = own.frame(at);
+        let slack = (scene.tolerance + 1e-5 * own.longer().1).min(0.3 * frame.tangents[side.parameter].norm());
+        for index in panels.near(Ball { centre: frame.point, radius: slack }) {
+            let other = &panels[index];
+            if index == side.panel || other.least_distance(frame.point) > slack {
+                continue;
+            }
+            let (there, distance) = other.nearest(frame.point);
+            let tangents = other.frame(there).tangents;
+            let to_end = |k: usize| there[k].min(1.0 - there[k]) * tangents[k].norm();
+            let parameter = usize::from(to_end(1) < to_end(0));
+            let side = Side { panel: index, parameter, end: there[parameter].round() as usize };
+            if distance < slack && found.iter().all(|(known, _)| *known != side) {
+                found.push((side, tangents[parameter].norm()));
+            }
+        }
+    }
+    found
+}

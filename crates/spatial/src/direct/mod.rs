@@ -1,0 +1,142 @@
+//! An apparatus solved as it stands: a search by bounds for its lowest voltage, on a mesh that is refined until that is certain.
+//!
+//! Geometry gives the first [`mesh`]. Each round makes a [`discretisation`] with its residuals, and scans its start points. From those
+//! come the [`bounds`]: for each start point, a voltage below which it does not ignite, allowing for the error of its own panel and for
+//! the [`pollution`] from all others. Whatever could still be the lowest and is not yet accurate gets [`refinement`], and the rounds
+//! end when nothing is left. The same loop serves for the lowest voltage on each body. [`tuning`] has the numbers that steer it.
+
+mod bounds;
+mod discretisation;
+mod elsewhere;
+mod mesh;
+mod pollution;
+mod refinement;
+pub(crate) mod tuning;
+
+use incept_bem::{Dipole, Integrals};
+use incept_defeaturing::SearchError;
+use incept_streamer::StepSize;
+use incept_surface::Panel;
+
+use self::bounds::Bounds;
+pub(crate) use self::discretisation::Discretisation;
+use self::tuning::{FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION};
+use crate::minimise::Minimum;
+use crate::scan::{Regions, Scan};
+use crate::setting::{Estimate, Round};
+use crate::{Setting, SpatialError};
+
+/// What a solution must resolve.
+#[derive(Clone)]
+pub(crate) struct Aim {
+    /// The lowest voltage of each of these is sought.
+    pub regions: Regions,
+    /// The relative error allowed in each.
+    pub tolerance: f64,
+    /// Further functionals of the field, each of which gives a relative change of some voltage. They get the same tolerance.
+    pub goals: Vec<Vec<Dipole>>,
+}
+
+impl Aim {
+    /// The lowest voltage of all.
+    pub fn lowest(tolerance: f64) -> Self {
+        Self { regions: Regions::Whole(Vec::new()), tolerance, goals: Vec::new() }
+    }
+}
+
+/// The steps that trace a line well within a relative error.
+pub(crate) fn steps_for(tolerance: f64) -> StepSize {
+    StepSize::for_error(TRACING_FRACTION * tolerance)
+}
+
+/// An apparatus solved as it stands.
+pub(crate) struct DirectSolution {
+    pub discretisation: Discretisation,
+    pub scan: Scan,
+    /// Those that could be the lowest of their regions, lowest first. Each comes with the start point that led to it.
+    pub minima: Vec<(Option<usize>, Minimum)>,
+    /// For each region, the error of its lowest voltage in volts. It is zero if nothing there ignites.
+    pub errors: Vec<f64>,
+    /// The relative error of each of the aim's goals.
+    pub goal_errors: Vec<f64>,
+    /// No other place than the lowest and its twins ignites below this voltage.
+    pub elsewhere: f64,
+    /// Whether the memory budget ended the refinement.
+    pub is_out_of_memory: bool,
+}
+
+impl DirectSolution {
+    /// Solves on some panels of a scene, until the lowest voltage has a relative error of `tolerance`.
+    pub fn new(setting: &Setting, panels: Vec<Panel>, tolerance: f64) -> Result<Self, SpatialError> {
+        let space = mesh::first(setting, panels)?;
+        let first = Discretisation::solve(setting, space, &[], Integrals::default(), FIRST_ALGEBRAIC_ERROR)?;
+        Self::refined(setting, first, &Aim::lowest(tolerance), MOST_ROUNDS)
+    }
+
+    /// Goes on from a discretisation until an aim is met, it stops gaining, or so many rounds or the memory budget are used up.
+    pub fn refined(
+        setting: &Setting,
+        mut discretisation: Discretisation,
+        aim: &Aim,
+        most_rounds: usize,
+    ) -> Result<Self, SpatialError> {
+        let (mut least_excess, mut last_gain) = (f64::INFINITY, 0);
+        let is_first_mesh = discretisation.elements().iter().all(|element| element.orders() == [FIRST_ORDER; 2]);
+        for round in 1.. {
+            let mut scan = discretisation.scan(setting, &aim.regions)?;
+            let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
+            setting.announce(progress(setting, round, &discretisation, &scan, &bounds));
+            if bounds.excess() < least_excess / 2.0 {
+                (least_excess, last_gain) = (bounds.excess(), round);
+            }
+            if std::env::var_os("DBG").is_some() {
+                bounds.debug(setting, &discretisation, &scan, round);
+            }
+            let is_last = round == most_rounds || round == last_gain + MOST_ROUNDS_WITHOUT_GAIN;
+            let mut minima = None;
+            if bounds.excess() <= 1.0 {
+                // A descent may end on a panel that no start point has asked much of.
+                let found = minima.insert(discretisation.minima(setting, &mut scan, aim.tolerance));
+                found.iter().for_each(|(_, minimum)| _ = bounds.admit(&minimum.line));
+            }
+            let next = (bounds.excess() > 1.0 && !is_last)
+                .then(|| refinement::refined(setting, &discretisation, &bounds.marks, round == 1 && is_first_mesh));
+            let is_out_of_memory = next.as_ref().is_some_and(|next| next.is_cut_short);
+            if let Some(next) = next.filter(|next| next.is_finer) {
+                let (algebraic_error, integrals) = (bounds.algebraic_error(), discretisation.integrals());
+                drop(bounds);
+                drop(discretisation);
+                discretisation = Discretisation::solve(setting, next.space, &next.guesses, integrals, algebraic_error)?;
+                continue;
+            }
+            let minima = minima.unwrap_or_else(|| discretisation.minima(setting, &mut scan, aim.tolerance));
+            if minima.is_empty() && matches!(aim.regions, Regions::Whole(_)) {
+                return Err(SearchError::NoInception.into());
+            }
+            let errors = bounds.errors_of_lowest(&scan, &minima);
+            let goal_errors = bounds.goal_errors();
+            (scan.bounds, scan.errors) = bounds.into_lists();
+            let elsewhere = elsewhere::bound(&scan, &minima, errors[0]);
+            discretisation.charges.forget();
+            return Ok(Self { discretisation, scan, minima, errors, goal_errors, elsewhere, is_out_of_memory });
+        }
+        unreachable!("the last round returns")
+    }
+
+    /// The error of the lowest voltage of all, in volts.
+    pub fn error(&self) -> f64 {
+        self.errors[self.scan.regions.of(&self.minima[0].1.line)]
+    }
+}
+
+/// What a round has found so far.
+fn progress(setting: &Setting, round: usize, discretisation: &Discretisation, scan: &Scan, bounds: &Bounds) -> Round {
+    let lowest = scan.basins().first().map(|basin| basin.1);
+    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole(_))).map(|line| Estimate {
+        inception_v: line.voltage,
+        error_v: line.voltage * bounds.error_below(scan, line),
+        body: setting.setup.body_names[line.body].clone(),
+        start_mm: line.point.into(),
+    });
+    Round { number: round as u32, unknowns: discretisation.unknowns() as u64, estimate }
+}

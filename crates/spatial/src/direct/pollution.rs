@@ -1,0 +1,125 @@
+//! The error that the residuals of all panels cause in some goals, by the dual-weighted residual method (Becker and Rannacher, Acta
+//! Numerica 10, 2001).
+//!
+//! A goal's error is the integral of its adjoint solution z times the residual r. The residual is nearly orthogonal to the polynomials
+//! of its panel, so a panel adds |r| times the part of z that those miss, and a small fraction of z itself. These are summed without
+//! their signs. Goals share a few adjoint problems, and a panel's term is divided among those of one by their nearness to it.
+
+use incept_bem::{BemError, Dipole, Element, Residual};
+use incept_numerics::Ball;
+
+use super::Discretisation;
+use super::refinement::Mark;
+use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE};
+
+/// A functional of the field that gives the relative change of a voltage.
+pub(super) struct Goal {
+    dipoles: Vec<Dipole>,
+    /// A ball that holds those.
+    pub bounds: Ball<3>,
+    /// That on which its line starts, if it stands for the lines around that.
+    pub body: Option<usize>,
+    /// Its allowed error.
+    pub allowed: f64,
+}
+
+impl Goal {
+    pub fn new(dipoles: Vec<Dipole>, body: Option<usize>, allowed: f64) -> Self {
+        let balls = dipoles.iter().map(|&(centre, _)| Ball { centre, radius: 0.0 });
+        let bounds = balls.reduce(Ball::union).unwrap_or(Ball { centre: Default::default(), radius: 0.0 });
+        Self { dipoles, bounds, body, allowed }
+    }
+
+    /// About the size of its adjoint on a panel, as a weight among other goals.
+    fn weight_on(&self, element: &Element) -> f64 {
+        let panel = element.panel().bounds();
+        let squares = (panel.centre - self.bounds.centre).norm_squared() + (panel.radius + self.bounds.radius).powi(2);
+        1.0 / (self.allowed * squares)
+    }
+}
+
+/// What a panel adds to a goal along each parameter, for the values of that goal's `adjoint` on it.
+fn terms(element: &Element, residual: &Residual, adjoint: &[f64]) -> [f64; 2] {
+    let whole = element.integral(&adjoint.iter().map(|value| value.abs()).collect::<Vec<_>>());
+    let modes = element.roughness(adjoint).map(|amplitude| (amplitude * element.panel().area()).min(2.0 * whole));
+    [0, 1].map(|k| {
+        let order = element.orders()[k] as f64;
+        let mean = |end: usize| {
+            residual.ends[k][end] * if element.panel().is_sharp[k][end] { MEAN_RESIDUAL_AT_EDGE } else { MEAN_RESIDUAL }
+        };
+        // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
+        residual.along(k) * modes[k] / (2.0 * order + 1.0) + mean(0).max(mean(1)) * whole / (order * order)
+    })
+}
+
+pub(super) struct Pollution {
+    /// For each goal, the index of its adjoint problem.
+    problems: Vec<usize>,
+    /// For each of those and each panel, the terms over the sum of its goals' weights there.
+    terms: Vec<Vec<[f64; 2]>>,
+    /// For each goal, its relative error.
+    pub errors: Vec<f64>,
+    pub iterations: usize,
+}
+
+impl Pollution {
+    pub fn new(discretisation: &Discretisation, goals: &[Goal]) -> Result<Self, BemError> {
+        // The goals of one body tend to have adjoints of one sign, which do not cancel.
+        let mut bodies = Vec::new();
+        let mut problem = |goal: &Goal| {
+            bodies.extend((!bodies.contains(&goal.body)).then_some(goal.body));
+            bodies.iter().position(|&body| body == goal.body).unwrap_or(0) % ADJOINTS
+        };
+        let problems: Vec<_> = goals.iter().map(&mut problem).collect();
+        let members = |problem: usize| goals.iter().zip(&problems).filter(move |own| *own.1 == problem).map(|own| own.0);
+        let load = |problem: usize| {
+            let weighted = members(problem)
+                .flat_map(|goal| goal.dipoles.iter().map(|&(point, moment)| (point, moment / goal.allowed)));
+            weighted.collect()
+        };
+        let loads: Vec<_> = (0..bodies.len().min(ADJOINTS)).map(load).collect();
+        let (adjoints, iterations) = discretisation.system.adjoints(&loads, ADJOINT_ERROR)?;
+        let of_problem = |(problem, adjoint): (usize, &Vec<f64>)| {
+            let parts = discretisation.system.space().parts(adjoint).zip(&discretisation.residuals);
+            let of_panel = |((element, adjoint), residual)| {
+                let weights: f64 = members(problem).map(|goal| goal.weight_on(element)).sum();
+                terms(element, residual, adjoint).map(|term| term / weights)
+            };
+            parts.map(of_panel).collect()
+        };
+        let terms = adjoints.iter().enumerate().map(of_problem).collect();
+        let mut pollution = Self { problems, terms, errors: Vec::new(), iterations };
+        let error = |goal: usize| pollution.terms_of(discretisation, goals, goal).flatten().sum();
+        pollution.errors = (0..goals.len()).map(error).collect();
+        Ok(pollution)
+    }
+
+    /// What each panel adds to the relative error of the goal with an `index`.
+    fn terms_of<'a>(
+        &'a self,
+        discretisation: &'a Discretisation,
+        goals: &'a [Goal],
+        index: usize,
+    ) -> impl Iterator<Item = [f64; 2]> + 'a {
+        let (goal, terms) = (&goals[index], &self.terms[self.problems[index]]);
+        let panels = terms.iter().zip(discretisation.elements());
+        panels.map(|(terms, element)| terms.map(|term| term * goal.weight_on(element) * goal.allowed))
+    }
+
+    /// Marks the panels that must gain for the goal with an `index` to have a `wanted` error. They are cut down to one level, which
+    /// spreads the error evenly.
+    pub fn mark(&self, discretisation: &Discretisation, goals: &[Goal], index: usize, wanted: f64, marks: &mut [Mark]) {
+        let terms: Vec<_> = self.terms_of(discretisation, goals, index).collect();
+        let mut sorted = terms.concat();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let mut left = wanted;
+        let level = sorted.iter().enumerate().find_map(|(rank, &term)| {
+            let level = left / (sorted.len() - rank) as f64;
+            left -= term;
+            (term > level).then_some(level)
+        });
+        for (mark, terms) in marks.iter_mut().zip(terms).filter(|_| level.is_some()) {
+            mark.ask_remotely(terms.map(|term| term / level.unwrap_or(f64::INFINITY)));
+        }
+    }
+}

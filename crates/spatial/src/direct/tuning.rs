@@ -1,0 +1,111 @@
+//! The numbers that steer the search by bounds, each with its reason. None of them chooses a place: they say how much work is enough
+//! to be sure of it, and how an error follows from a residual.
+
+// The first mesh.
+
+/// The nodes along each side of a panel. Fewer cannot follow a panel that turns by a right angle.
+pub const FIRST_ORDER: usize = 3;
+
+/// Gaps are graded down to this fraction of the shortest avalanche in the critical field. In a narrower one the field must be many
+/// times critical, which the panels beside it show.
+pub const NARROWEST_GAP: f64 = 0.1;
+
+// The scan.
+
+/// Between start points, the voltage dips by less than this factor. A panel has one for each degree of its density.
+pub const DIP: f64 = 1.1;
+
+/// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
+pub const UNSEEN_PEAK: f64 = 1.05;
+
+// Errors.
+
+/// The wavenumber of a residual, over its panel's order for each unit of length. Gauss nodes are pi / p apart in the middle.
+pub const WAVENUMBER: f64 = 2.0;
+
+/// The factor on the error that a line gets from the residual of its own panel.
+pub const LOCAL_FACTOR: f64 = 1.0;
+
+/// At a distance r from a sharp edge, the potential grows as r to at least this power. It is that of a knife's edge.
+pub const EDGE_EXPONENT: f64 = 0.5;
+
+/// The field of a panel on which no line was traced is uncertain by at least this fraction of its highest-mode amplitude. In a narrow
+/// gap, that shows more than the residual does.
+pub const OF_HIGHEST_MODE: f64 = 0.5;
+
+/// The mean of a residual over its amplitude, times the square of the order. It has kinks where the density jumps, so Gauss's rule, by
+/// which it vanishes, is not exact for it.
+pub const MEAN_RESIDUAL: f64 = 0.1;
+
+/// The same beside a sharp edge, where the residual and the adjoint are both singular.
+pub const MEAN_RESIDUAL_AT_EDGE: f64 = 0.5;
+
+/// The relative error of the quadrature, of the compression and of single precision, in a potential. No refinement lowers it.
+pub const ROUNDING: f64 = 1e-7;
+
+/// So many adjoint problems are solved in a round, at most. They share their passes over the matrix.
+pub const ADJOINTS: usize = 4;
+
+/// The relative residual at which their iteration ends. They only weigh residuals, but far from their goals they are small.
+pub const ADJOINT_ERROR: f64 = 3e-4;
+
+// What is enough.
+
+/// A line above the lowest may be wrong by this fraction of its excess, so that its error would have to be twice the estimate to matter.
+pub const EXCESS_FRACTION: f64 = 0.5;
+
+/// The fraction of the tolerance that tracing may use.
+pub const TRACING_FRACTION: f64 = 0.01;
+
+/// The fraction of the least allowed error of a potential at which the iteration for the density ends.
+pub const ALGEBRAIC_FRACTION: f64 = 0.02;
+
+/// Where it ends on the first mesh, when no line is known yet.
+pub const FIRST_ALGEBRAIC_ERROR: f64 = 1e-6;
+
+/// The rounds at most. Most apparatus take three to five.
+pub const MOST_ROUNDS: usize = 30;
+
+/// Refinement ends once so many rounds have failed to halve the worst error. It has then met the accuracy of the geometry itself.
+pub const MOST_ROUNDS_WITHOUT_GAIN: usize = 6;
+
+// Refinement.
+
+/// An error that is too large is aimed at this fraction of what is allowed, for each of its four parts: its own panel and all others,
+/// along either parameter. A miss costs a whole round.
+pub const AIM: f64 = 0.2;
+
+/// A round that is needed anyway also refines for the errors that are this fraction of what is allowed, and may well exceed it next.
+pub const NEARLY: f64 = 0.6;
+
+/// A round asks a panel to gain at most this factor. The first voltages may be far out, and so ask too much in the wrong place.
+pub const GREATEST_GAIN: f64 = 3e3;
+
+/// The gain of one more order is taken to be within this range. Below it, a singularity is so near that splitting is better.
+pub const GAIN_OF_ORDER: [f64; 2] = [2.2, 6.0];
+
+/// Halving a panel multiplies that gain by this, in the half that is nearer to the singularity.
+pub const GAIN_OF_HALVING: f64 = 1.6;
+
+/// Towards an edge, each layer of panels is this fraction of the one before. That is near the best ratio of hp methods, 0.17.
+pub const LAYER: f64 = 0.2;
+
+/// What one such layer gains: in the error of a line from that edge, which goes as the width to the power 2/3 at a right angle, and
+/// in that of a distant line, which goes as the square of that.
+pub const GAIN_OF_LAYER: [f64; 2] = [2.9, 8.5];
+
+/// A residual is concentrated at an end if it is this many times that inside. For a smooth density the ratio is below it.
+pub const CONCENTRATED: f64 = 2.5;
+
+/// No layer is narrower than this fraction of the shortest avalanche, which it would change by less than 1e-5,
+pub const NARROWEST_LAYER: f64 = 3e-4;
+
+/// or than this fraction of its own length, to which panels meet.
+pub const THINNEST_LAYER: f64 = 1e-6;
+
+/// A panel that adjoins one that is refined goes along if its residual is this fraction of that one's. A narrow panel can only cancel a
+/// wide neighbour's residual by a spike of charge, which refining it alone would make ever higher.
+pub const AS_BAD: f64 = 0.5;
+
+/// A density that varies by less than this fraction along a side needs only two nodes there, as around a ring.
+pub const UNIFORM: f64 = 2e-4;

@@ -1,0 +1,294 @@
+//! The voltages of all start points in one field, and the minima among them. A line is traced only where the field at its start could
+//! make it nearly the lowest of its region.
+
+use incept_defeaturing::SearchError;
+use incept_defeaturing::thresholds::{GREATEST_DIP, KEPT_LINES};
+use incept_numerics::{Ball, Phasor};
+use incept_streamer::{
+    Criterion, Dipole, Goal, LineShift, ShiftedNode, StartPoint, StepSize, Surfaces, Tracer, local_minima,
+};
+use incept_surface::{Point, Vector};
+use rayon::prelude::*;
+
+use crate::Setting;
+use crate::field::Field;
+use crate::minimise::{Aim, Line, Minimum, minimise};
+use crate::start_points::Density;
+use crate::terrain::Place;
+
+/// The start points of a field whose own mesh is unknown: three along each side of a panel, and more where that turns.
+const OF_OTHER_SOLVER: Density = Density { count: 3, turn: 0.6 };
+
+/// So many lines are traced side by side, at most.
+const MOST_AT_ONCE: usize = 64;
+
+/// A rough strength is at most this factor below the true one.
+const ROUGH_STRENGTH: f64 = 1.15;
+
+/// A roughly traced line is within this fraction of its voltage: in a steady field, and if it was taken at its strongest instant.
+const ROUGH_VOLTAGE: [f64; 2] = [2e-3, 3e-2];
+
+/// Leaves a line where it is.
+struct NoShift;
+
+impl LineShift<3> for NoShift {
+    fn add_moments(&self, _: &mut [Dipole<3>], _: &[ShiftedNode<3>], _: f64, _: &Criterion, _: f64) {}
+}
+
+/// A line's goal without its sideways shift. That is enough to steer by.
+pub(crate) fn rough_goal(line: &Line, criterion: &Criterion) -> Goal<3> {
+    Goal::new(line, criterion, &NoShift)
+}
+
+/// A partition of the surfaces into regions, each of which has a lowest voltage of its own.
+#[derive(Clone)]
+pub(crate) enum Regions {
+    /// The first is all that lies in none of some balls, and each of those is another.
+    Whole(Vec<Ball<3>>),
+    /// Each body is one, with a ceiling above which its voltage is of no interest.
+    Bodies(Vec<f64>),
+}
+
+impl Regions {
+    fn at(&self, point: Point, body: usize) -> usize {
+        match self {
+            Self::Whole(balls) => balls.iter().position(|ball| ball.distance(point) < 0.0).map_or(0, |ball| ball + 1),
+            Self::Bodies(_) => body,
+        }
+    }
+
+    /// Whether any has a part of a body.
+    pub fn has(&self, body: usize) -> bool {
+        !matches!(self, Self::Bodies(ceilings) if ceilings[body] == 0.0)
+    }
+
+    /// The index of the one in which a line starts.
+    pub fn of(&self, line: &Line) -> usize {
+        self.at(line.point, line.body)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Scan {
+    pub starts: Vec<StartPoint<Place>>,
+    /// For each, its rough strength for one volt.
+    pub strengths: Vec<f64>,
+    /// For each, its line if that ignites at its region's cap or below.
+    pub lines: Vec<Option<Line>>,
+    /// For each, a voltage below which it does not ignite.
+    pub bounds: Vec<f64>,
+    /// For each, the relative error of its line that comes of the mesh.
+    pub errors: Vec<f64>,
+    /// For each, the index of its region.
+    pub region_of: Vec<usize>,
+    pub regions: Regions,
+    /// For each region, the voltage up to which its lines were traced.
+    pub caps: Vec<f64>,
+    /// See [`Tracer::complete_up_to`].
+    pub complete_up_to: f64,
+}
+
+impl Scan {
+    /// That of all permitted start points, in a field that comes from another solver.
+    pub fn new(setting: &Setting, field: Field, steps: StepSize) -> Result<Self, SearchError> {
+        let starts = setting.start_points(field.terrain, |_| [OF_OTHER_SOLVER; 2], |_| true);
+        Self::of(setting, field, starts, f64::INFINITY, KEPT_LINES, steps).found()
+    }
+
+    /// That of some `starts`, up to a `cap` and a `factor` over the lowest.
+    pub fn of(setting: &Setting, field: Field, starts: Vec<StartPoint<Place>>, cap: f64, factor: f64, steps: StepSize) -> Self {
+        let fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
+        let mut scan = Self::untraced(field, starts, &fields, Regions::Whole(Vec::new()), vec![cap]);
+        scan.trace(setting, field, &fields, factor, steps);
+        scan
+    }
+
+    /// That of some `starts` with their rough `fields`, in each of some regions.
+    pub fn of_regions(
+        setting: &Setting,
+        field: Field,
+        starts: Vec<StartPoint<Place>>,
+        fields: &[Phasor<Vector>],
+        regions: Regions,
+        steps: StepSize,
+    ) -> Self {
+        let caps = match regions {
+            Regions::Whole(ref balls) => vec![f64::INFINITY; balls.len() + 1],
+            Regions::Bodies(ref ceilings) => ceilings.iter().map(|ceiling| KEPT_LINES * ceiling).collect(),
+        };
+        let mut scan = Self::untraced(field, starts, fields, regions, caps);
+        scan.trace(setting, field, fields, KEPT_LINES, steps);
+        scan
+    }
+
+    fn untraced(field: Field, starts: Vec<StartPoint<Place>>, fields: &[Phasor<Vector>], regions: Regions, caps: Vec<f64>) -> Self {
+        let region = |start: &StartPoint<Place>| regions.at(field.terrain.point_at(start.place), field.terrain.body_at(start.place));
+        Self {
+            strengths: fields.iter().map(|field| field.peak()).collect(),
+            lines: vec![None; starts.len()],
+            bounds: Vec::new(),
+            errors: vec![0.0; starts.len()],
+            region_of: starts.iter().map(region).collect(),
+            complete_up_to: f64::INFINITY,
+            starts,
+            regions,
+            caps,
+        }
+    }
+
+    /// Traces the lines that come within a `factor` of their region's lowest. A frozen field is taken at each one's strongest instant.
+    fn trace(&mut self, setting: &Setting, field: Field, fields: &[Phasor<Vector>], factor: f64, steps: StepSize) {
+        let critical = setting.criterion.gas.critical_field();
+        // The strongest fields of each region first, since they soon lower the voltage to which the others are traced.
+        let mut order: Vec<_> = (0..self.starts.len()).collect();
+        order.sort_by(|&a, &b| self.region_of[a].cmp(&self.region_of[b]).then(self.strengths[b].total_cmp(&self.strengths[a])));
+        for own in order.chunk_by(|&a, &b| self.region_of[a] == self.region_of[b]) {
+            let (cap, mut waiting) = (&mut self.caps[self.region_of[own[0]]], own);
+            while waiting.first().is_some_and(|&start| ROUGH_STRENGTH * self.strengths[start] * *cap > critical) {
+                // Those of a batch share a cap, so that threads change nothing. It falls most at first.
+                let size = ((own.len() - waiting.len()) / 8).clamp(1, MOST_AT_ONCE).min(waiting.len());
+                let batch = waiting.split_off(..size).expect("a batch is among those that wait");
+                let trace = |&start: &usize| {
+                    let field = Field { instant: fields[start].strongest_instant(), ..field };
+                    let mut tracer = Tracer::new(field, &setting.criterion);
+                    (tracer.ignite(self.starts[start].place, *cap, steps), tracer.complete_up_to())
+                };
+                let traced: Vec<_> = batch.par_iter().map(trace).collect();
+                for (&start, (line, complete_up_to)) in batch.iter().zip(traced) {
+                    *cap = line.as_ref().map_or(*cap, |line| cap.min(factor * line.voltage));
+                    (self.lines[start], self.complete_up_to) = (line, complete_up_to.min(self.complete_up_to));
+                }
+            }
+        }
+        for (start, line) in self.lines.iter_mut().enumerate() {
+            let cap = self.caps[self.region_of[start]];
+            line.take_if(|line| line.voltage > cap);
+            let unlit = cap.max(critical / (ROUGH_STRENGTH * self.strengths[start]));
+            self.bounds.push(line.as_ref().map_or(unlit, |line| line.voltage));
+        }
+    }
+
+    /// The same, unless it was to find the lowest line of all and has none.
+    pub fn found(self) -> Result<Self, SearchError> {
+        self.cap().is_finite().then_some(self).ok_or(SearchError::NoInception)
+    }
+
+    /// The voltage up to which all lines were traced.
+    pub fn cap(&self) -> f64 {
+        self.caps.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Traces those lines again that may be the lowest of their regions, for all that a rough scan can tell.
+    pub fn trace_lowest_again(&mut self, setting: &Setting, field: Field, steps: StepSize) {
+        let margin = 1.0 + ROUGH_VOLTAGE[usize::from(setting.scene.is_alternating())];
+        let again = |(line, &region): (&mut Option<Line>, &usize)| {
+            let cap = self.caps[region];
+            if let Some(line) = line.as_mut().filter(|line| line.voltage < margin * cap / KEPT_LINES)
+                && let Some(finer) = Tracer::new(field, &setting.criterion).ignite(line.place, margin * line.voltage, steps)
+            {
+                *line = finer;
+            }
+        };
+        self.lines.par_iter_mut().zip(&self.region_of).for_each(again);
+    }
+
+    /// The voltage of a start point's line, or else the least that it could have.
+    fn voltage(&self, start: usize) -> f64 {
+        self.lines[start].as_ref().map_or(self.caps[self.region_of[start]], |line| line.voltage)
+    }
+
+    /// By how much the voltage may fall between a start point and its neighbours.
+    pub fn dip_beside(&self, start: usize) -> f64 {
+        let own = self.voltage(start);
+        let steps = self.starts[start].neighbours.iter().map(|&other| (self.voltage(other) - own).abs());
+        (steps.fold(0.0, f64::max) / 2.0).min(GREATEST_DIP * own)
+    }
+
+    /// The strongest field between a start point and its neighbours on the same panel, and as far to its other side.
+    pub fn strength_beside(&self, start: usize) -> f64 {
+        let (own, panel) = (self.strengths[start], self.starts[start].place.panel);
+        let on_panel = self.starts[start].neighbours.iter().filter(|&&other| self.starts[other].place.panel == panel);
+        own + on_panel.map(|&other| (self.strengths[other] - own).abs() / 2.0).fold(0.0, f64::max)
+    }
+
+    /// The start point that the steepest way down from another ends at. One without a line stays where it is.
+    pub fn bottom_from(&self, mut start: usize) -> usize {
+        while self.lines[start].is_some()
+            && let Some(&lower) = self.starts[start].neighbours.iter().min_by(|&&a, &&b| self.voltage(a).total_cmp(&self.voltage(b)))
+            && self.voltage(lower) < self.voltage(start)
+        {
+            start = lower;
+        }
+        start
+    }
+
+    /// The start points whose lines are no higher than their neighbours' in the same region, lowest first. Each comes with how far the
+    /// voltage may fall beside it.
+    pub fn basins(&self) -> Vec<(usize, &Line, f64)> {
+        let mut basins = Vec::new();
+        for region in 0..self.caps.len() {
+            let voltage = |(line, &own): (&Option<Line>, &usize)| {
+                (own == region).then(|| line.as_ref().map_or(f64::INFINITY, |line| line.voltage))
+            };
+            let voltages: Vec<_> = self.lines.iter().zip(&self.region_of).map(voltage).collect();
+            let basin = |(start, rise): (usize, f64)| {
+                self.lines[start].as_ref().map(|line| (start, line, rise.min(2.0 * GREATEST_DIP * line.voltage)))
+            };
+            basins.extend(local_minima(&self.starts, &voltages).into_iter().filter_map(basin));
+        }
+        basins.sort_by(|a, b| a.1.voltage.total_cmp(&b.1.voltage));
+        basins
+    }
+
+    /// The minima that could be the lowest of their regions, or `tied` with that to within this fraction, lowest first. Each comes with
+    /// the start point that led to it. Lines from some `hints` are followed too.
+    pub fn minima(
+        &mut self,
+        setting: &Setting,
+        field: Field,
+        hints: &[Place],
+        steps: StepSize,
+        tied: f64,
+    ) -> Vec<(Option<usize>, Minimum)> {
+        /// Where a descent may begin.
+        struct Lead {
+            start: Option<usize>,
+            place: Place,
+            /// The voltage there and how far it may fall, if those are known.
+            fall: Option<[f64; 2]>,
+        }
+        let ground = setting.setup.zone.of(field.terrain);
+        let mut tracer = Tracer::new(field, &setting.criterion);
+        let spacing_at = |place: Place| {
+            let on_panel = self.starts.iter().filter(|start| start.place.panel == place.panel);
+            on_panel.map(|start| start.spacing).fold(field.terrain.panel(place.panel).longer().1, f64::min)
+        };
+        let hint = |place: Place| Lead { start: None, place, fall: None };
+        let of_basin = |(start, line, rise): (usize, &Line, f64)| Lead { start: Some(start), place: line.place, fall: Some([line.voltage, rise]) };
+        let mut waiting: Vec<_> = hints.iter().copied().map(hint).chain(self.basins().into_iter().map(of_basin)).collect();
+        waiting.reverse();
+        let (mut minima, mut lowest) = (Vec::new(), vec![f64::INFINITY; self.caps.len()]);
+        while let Some(Lead { start, place, fall }) = waiting.pop() {
+            let region = self.regions.at(field.terrain.point_at(place), field.terrain.body_at(place));
+            let (best, cap) = (lowest[region], self.caps[region]);
+            let tie = tied * best.min(cap / KEPT_LINES);
+            // On a level surface, one start point stands for all.
+            if fall.is_some_and(|[voltage, rise]| voltage - rise > best + tie || (rise < 2.0 * tie && voltage > best - tie)) {
+                continue;
+            }
+            let Some(line) = tracer.ignite(place, cap, steps) else { continue };
+            let precision = (steps.error() * line.voltage).max(0.01 * tie);
+            let aim = Aim { spacing: spacing_at(place), precision, tie: None, is_kept: true };
+            let found = minimise((&ground, field.terrain), line, aim, |place| tracer.ignite(place, cap, steps));
+            // A line that bridges a gap has other neighbours at its far end.
+            if found.bowl.is_none() && start.is_some() && found.line.voltage < best {
+                waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));
+            }
+            lowest[region] = best.min(found.line.voltage);
+            minima.push((start, found));
+        }
+        self.complete_up_to = self.complete_up_to.min(tracer.complete_up_to());
+        minima.sort_by(|a, b| a.1.line.voltage.total_cmp(&b.1.line.voltage));
+        minima
+    }
+}
