@@ -29,14 +29,30 @@ pub struct Residual {
     pub strongest: [f64; 2],
 }
 
-/// The parameters of an element's samples. For each parameter they are at its two ends and inside, each on two lines.
-fn samples(element: &Element) -> [[[[f64; 2]; 2]; 3]; 2] {
-    let nodes = [0, 1].map(|k| element.abscissas(k).collect::<Vec<_>>());
-    [0, 1].map(|k| {
-        let (own, aside, middle) = (&nodes[k], nodes[1 - k][0], nodes[k].len() / 2);
-        let along = [INSET * own[0], 1.0 - INSET * own[0], own[middle - 1].midpoint(own[middle])];
-        along.map(|t| [aside, 1.0 - aside].map(|aside| if k == 0 { [t, aside] } else { [aside, t] }))
-    })
+/// A place at which the residual is sampled.
+struct Sample {
+    at: [f64; 2],
+    /// The parameter along which it measures.
+    parameter: usize,
+    /// The end of that at which it is, unless it is inside.
+    end: Option<usize>,
+}
+
+/// For each parameter, the samples are at its two ends and inside, on the lines through the first, the last and a middle node of the other.
+fn samples(element: &Element) -> Vec<Sample> {
+    let (nodes, mut samples) = ([0, 1].map(|k| element.abscissas(k).collect::<Vec<_>>()), Vec::new());
+    for parameter in 0..2 {
+        let (own, other) = (&nodes[parameter], &nodes[1 - parameter]);
+        let middle = own.len() / 2;
+        let along = [(INSET * own[0], Some(0)), (1.0 - INSET * own[0], Some(1)), (own[middle - 1].midpoint(own[middle]), None)];
+        for line in [0, other.len() - 1, other.len() / 2].into_iter().take(other.len()) {
+            for (t, end) in along {
+                let at = if parameter == 0 { [t, other[line]] } else { [other[line], t] };
+                samples.push(Sample { at, parameter, end });
+            }
+        }
+    }
+    samples
 }
 
 impl Residual {
@@ -53,20 +69,20 @@ impl System {
         let (space, elements) = (self.space(), self.space().elements());
         let gauges_of = |element: &Element| {
             let is_interface = matches!(self.conditions[element.panel().face], Condition::Interface { .. });
-            let gauge = |&at: &[f64; 2]| {
+            let gauge = |Sample { at, .. }| {
                 let frame = element.panel().frame(at);
                 let (potential, direction) = if is_interface { (0.0, frame.normal) } else { (1.0, Vector::zeros()) };
                 Gauge { point: frame.point, potential, direction, on: Some((0, at)) }
             };
-            samples(element).as_flattened().as_flattened().iter().map(gauge).collect()
+            samples(element).into_iter().map(gauge).collect()
         };
         let gauges: Vec<Vec<_>> = elements.par_iter().map(|element| gauges_of(element)).collect();
         let values = probed(space, &gauges, [0, solutions.len() - 1].map(|part| &solutions[part].density[..]));
-        let of_element = |(index, (gauges, values)): (usize, (&Vec<Gauge>, Vec<[f64; 2]>))| {
+        let of_element = |(index, values): (usize, Vec<[f64; 2]>)| {
             let (element, mut residual) = (&elements[index], Residual::default());
             let face = element.panel().face;
-            for (sample, (gauge, values)) in gauges.iter().zip(values).enumerate() {
-                let (at, mut miss, mut strength) = (gauge.on.map_or([0.5; 2], |on| on.1), 0.0_f64, 0.0_f64);
+            for (Sample { at, parameter, end }, values) in samples(element).into_iter().zip(values) {
+                let (mut miss, mut strength) = (0.0_f64, 0.0_f64);
                 for (part, solution) in solutions.iter().enumerate() {
                     let density = element.value_at(&solution.density[space.nodes_of(index)], at);
                     let (own, field) = match self.conditions[face] {
@@ -78,8 +94,10 @@ impl System {
                     };
                     (miss, strength) = (miss.hypot(own), strength.hypot(field));
                 }
-                let (parameter, place) = (sample / 6, sample / 2 % 3);
-                let greatest = residual.ends[parameter].get_mut(place).unwrap_or(&mut residual.inside[parameter]);
+                let greatest = match end {
+                    Some(end) => &mut residual.ends[parameter][end],
+                    None => &mut residual.inside[parameter],
+                };
                 *greatest = greatest.max(miss);
                 if strength > residual.strength {
                     (residual.strength, residual.strongest) = (strength, at);
@@ -87,6 +105,6 @@ impl System {
             }
             residual
         };
-        gauges.par_iter().zip(values).enumerate().map(of_element).collect()
+        values.into_par_iter().enumerate().map(of_element).collect()
     }
 }

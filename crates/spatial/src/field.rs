@@ -136,7 +136,8 @@ impl<'a> Field<'a> {
     fn on_surface(&self, place: Place) -> SurfaceProbe<3, Cursor> {
         let Frame { point, normal, .. } = self.terrain.frame(place);
         let above = point + normal * lift(self.terrain.panel(place.panel));
-        let field = match self.density(place) {
+        // In a narrow gap, the field in the gas is more accurate than the density.
+        let field = match self.density(place).filter(|_| self.cycle == Cycle::Frozen) {
             Some(density) => normal * (density.at(self.instant) + self.weighted(above).dot(&normal)),
             None if matches!(self.terrain.wall_at(place), Wall::Conductor(_)) => {
                 normal * self.value(above).dot(&normal)
@@ -254,7 +255,10 @@ impl incept_streamer::Field<3> for Field<'_> {
         // A slide that the field has turned against goes on along its old way, and so finds no pull.
         let way = Self::pull(&start, before.map_or(start.probe.field * sign, |before| before.way));
         let (end, is_stopped) = self.terrain.stepped(place, way * (size / 3.0));
-        let room = (self.terrain.point_at(end) - start.point).norm();
+        // What is missing of the step is at right angles to the edge. The rest of it may have gone on along that.
+        let Frame { point, normal, .. } = self.terrain.frame(end);
+        let missing = normal.cross(&(start.point + way * (size / 3.0) - point)).cross(&normal);
+        let room = size / 3.0 - missing.norm_squared() / missing.dot(&way).max(f64::MIN_POSITIVE);
         let conducts = |_, panel: &Panel| {
             self.terrain.scene.conductor(self.terrain.scene.faces[panel.face].back).is_some()
         };

@@ -124,6 +124,8 @@ pub(crate) struct Aim {
     pub spacing: f64,
     /// In volts.
     pub precision: f64,
+    /// The same for a minimum that is not smooth, whose search is far slower.
+    pub precision_at_kink: f64,
     /// If given, it keeps to the directions that are stiff beside this many volts.
     pub tie: Option<f64>,
     /// Whether the minimum is kept, to tell how small changes move it.
@@ -134,7 +136,7 @@ pub(crate) struct Aim {
 pub(crate) fn minimise(
     surfaces @ (ground, terrain): (&Ground, &Terrain),
     mut best: Line,
-    Aim { spacing, precision, tie, is_kept }: Aim,
+    Aim { spacing, precision, precision_at_kink, tie, is_kept }: Aim,
     mut line_at: impl FnMut(Place) -> Option<Line>,
 ) -> Minimum {
     let bearings = ground.bearings(best.place, None);
@@ -194,6 +196,7 @@ pub(crate) fn minimise(
         };
         ways = [(across.cross(&normal), reaches[0]), (across, reaches[1])];
     }
+    let precision = precision_at_kink;
     // On a rough surface the search could creep for ever. What the second half of its lines gained then counts as its doubt.
     let (trial, mut voltages) =
         (|line: Line| Trial { place: line.place, value: line.voltage, detail: line }, vec![best.voltage]);

@@ -26,7 +26,7 @@ const MOST_AT_ONCE: usize = 64;
 const ROUGH_STRENGTH: f64 = 1.15;
 
 /// A roughly traced line is within this fraction of its voltage: in a steady field, and if it was taken at its strongest instant.
-const ROUGH_VOLTAGE: [f64; 2] = [2e-3, 3e-2];
+const ROUGH_VOLTAGE: [f64; 2] = [1e-2, 3e-2];
 
 /// Leaves a line where it is.
 struct NoShift;
@@ -249,6 +249,7 @@ impl Scan {
         hints: &[Place],
         steps: StepSize,
         tied: f64,
+        precision: f64,
     ) -> Vec<(Option<usize>, Minimum)> {
         /// Where a descent may begin.
         struct Lead {
@@ -267,6 +268,7 @@ impl Scan {
         let of_basin = |(start, line, rise): (usize, &Line, f64)| Lead { start: Some(start), place: line.place, fall: Some([line.voltage, rise]) };
         let mut waiting: Vec<_> = hints.iter().copied().map(hint).chain(self.basins().into_iter().map(of_basin)).collect();
         waiting.reverse();
+        let mut kinks: Vec<(usize, [f64; 2])> = Vec::new();
         let (mut minima, mut lowest) = (Vec::new(), vec![f64::INFINITY; self.caps.len()]);
         while let Some(Lead { start, place, fall }) = waiting.pop() {
             let region = self.regions.at(field.terrain.point_at(place), field.terrain.body_at(place));
@@ -276,14 +278,22 @@ impl Scan {
             if fall.is_some_and(|[voltage, rise]| voltage - rise > best + tie || (rise < 2.0 * tie && voltage > best - tie)) {
                 continue;
             }
+            // The search at a kink is slow, and symmetry would repeat it all around a ring.
+            let is_twin = |&[voltage, rise]: &[f64; 2]| {
+                fall.is_some_and(|own| (own[0] - voltage).abs() < tie && (own[1] - rise).abs() < 0.1 * rise)
+            };
+            if kinks.iter().any(|(own, fall)| *own == region && is_twin(fall)) {
+                continue;
+            }
             let Some(line) = tracer.ignite(place, cap, steps) else { continue };
-            let precision = (steps.error() * line.voltage).max(0.01 * tie);
-            let aim = Aim { spacing: spacing_at(place), precision, tie: None, is_kept: true };
+            let precision = steps.error().max(precision) * line.voltage;
+            let aim = Aim { spacing: spacing_at(place), precision, precision_at_kink: precision.max(tie / 2.0), tie: None, is_kept: true };
             let found = minimise((&ground, field.terrain), line, aim, |place| tracer.ignite(place, cap, steps));
             // A line that bridges a gap has other neighbours at its far end.
             if found.bowl.is_none() && start.is_some() && found.line.voltage < best {
                 waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));
             }
+            kinks.extend(fall.filter(|_| found.bowl.is_none()).map(|fall| (region, fall)));
             lowest[region] = best.min(found.line.voltage);
             minima.push((start, found));
         }

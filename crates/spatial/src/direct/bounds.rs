@@ -134,7 +134,7 @@ impl<'a> Bounds<'a> {
         let crosses = strengths.reaches_solid(gas, line.voltage);
         let residual = potential_residual(self.setting, self.discretisation, panel);
         // A line cannot fall through more than the applied voltage, unless the rule counts a field that does no work.
-        let surplus = drop / self.setting.scene.voltage_span() - 1.0 - 10.0 * StepSize::ROUGH.error();
+        let surplus = drop / self.setting.scene.voltage_span() - 1.0 - StepSize::SCREENING.error();
         let surplus = if criterion.sliding == Sliding::Published { 0.0 } else { surplus };
         let local = [0, 1].map(|k| {
             let power = if element.panel().is_sharp[k].contains(&true) { EDGE_EXPONENT } else { growth };
@@ -223,6 +223,7 @@ impl<'a> Bounds<'a> {
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
         for (_, Minimum { line, doubt, .. }) in minima {
             let drop = line.line.strengths.potential_drop(&self.setting.criterion.gas, line.voltage);
+            if std::env::var_os("DBG").is_some() && lowest[self.regions.of(line)].is_none() { let e = std::mem::replace(&mut self.excess, 0.0); self.admit(line); eprintln!("FINAL at {:.3?} doubt {:.1e} {} modes {:?}", line.place.at, doubt / line.voltage, self.worst, self.discretisation.charges.roughness(line.place.panel).map(|x| (x / line.strength) as f32)); self.excess = e; }
             let least = line.voltage * (1.0 - self.admit(line) - tracing - ROUNDING / drop.sqrt()) - doubt;
             let (voltage, error) =
                 lowest[self.regions.of(line)].get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
@@ -242,6 +243,7 @@ impl<'a> Bounds<'a> {
     }
 
     pub fn debug(&self, _setting: &Setting, _d: &Discretisation, scan: &Scan, round: usize) {
+        if std::env::var_os("CNT").is_some() { eprintln!("   evals, near panels, cells, made, polar {:?}", incept_bem::C.each_ref().map(|c| c.swap(0, std::sync::atomic::Ordering::Relaxed))); }
         static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
         eprintln!("round {round} t {:.0?} starts {} lines {} goals {} adj its {} thr {:?} excess {:.1} marked {}\n    {}", T.elapsed(), scan.starts.len(), scan.lines.iter().flatten().count(), self.goals.len(), self.pollution.iterations, self.thresholds.iter().map(|&x| x as f32).collect::<Vec<_>>(), self.excess, self.marks.iter().filter(|m| m.greatest() > 1.0).count(), self.worst);
     }

@@ -9,7 +9,7 @@ use incept_streamer::{StartPoint, StepSize};
 use rayon::prelude::*;
 
 use super::steps_for;
-use super::tuning::UNSEEN_PEAK;
+use super::tuning::{PRECISION, SMOOTH, UNSEEN_PEAK};
 use crate::background::Charges;
 use crate::field::{Cycle, Field};
 use crate::minimise::Minimum;
@@ -81,9 +81,11 @@ impl Discretisation {
     pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
         let rough = Charges(self.charges.0.map(Layer::rough));
         let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.terrain, &rough, Some(&rough)) };
-        // A density has no more extrema than its degree allows, and the residual vouches for that degree.
+        // The residual vouches for the density between its nodes, and that has its extrema the closer together the higher its modes are.
         let densities = |panel: usize| {
-            self.elements()[panel].orders().map(|order| Density { count: (order - 1).min(4), turn: f64::INFINITY })
+            let (orders, modes) = (self.elements()[panel].orders(), self.charges.roughness(panel));
+            let most = |k: usize| if modes[k] > SMOOTH * self.charges.peak(panel) { 4 } else { 2 };
+            [0, 1].map(|k| Density { count: (orders[k] - 1).min(most(k)), turn: f64::INFINITY })
         };
         let mut starts = setting.start_points(&self.terrain, densities, |body| regions.has(body));
         let mut fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
@@ -105,15 +107,14 @@ impl Discretisation {
                 fields.push(field.rough(place));
             }
         }
-        Scan::of_regions(setting, field, starts, &fields, regions.clone(), StepSize::ROUGH).found()
+        Scan::of_regions(setting, field, starts, &fields, regions.clone(), StepSize::SCREENING).found()
     }
 
     /// The minima of a scan that could be the lowest of their regions, to well within a relative `tolerance`.
     pub fn minima(&self, setting: &Setting, scan: &mut Scan, tolerance: f64) -> Vec<(Option<usize>, Minimum)> {
-        if tolerance < 10.0 * StepSize::ROUGH.error() || setting.scene.is_alternating() {
-            scan.trace_lowest_again(setting, self.field(), StepSize::COARSEST);
-        }
+        let steps = steps_for(tolerance);
+        scan.trace_lowest_again(setting, self.field(), StepSize::COARSEST);
         let tie = 0.2 * tolerance + StepSize::COARSEST.error();
-        scan.minima(setting, self.field(), &[], steps_for(tolerance), tie)
+        scan.minima(setting, self.field(), &[], steps, tie, PRECISION * tolerance)
     }
 }

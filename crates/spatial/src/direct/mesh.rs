@@ -29,8 +29,8 @@ pub(super) struct Side {
     pub end: usize,
 }
 
-/// The sides of other panels that run along one, each with the extent of its panel at right angles to it.
-pub(super) fn adjoining(scene: &Scene, panels: &Panels, side: Side) -> Vec<(Side, f64)> {
+/// The sides of other panels that run along one.
+pub(super) fn adjoining(scene: &Scene, panels: &Panels, side: Side) -> Vec<Side> {
     let (own, mut found) = (&panels[side.panel], Vec::new());
     // Not in the middle, where two neighbours often meet.
     for along in [0.1, 0.47, 0.9] {
@@ -48,8 +48,8 @@ pub(super) fn adjoining(scene: &Scene, panels: &Panels, side: Side) -> Vec<(Side
             let to_end = |k: usize| there[k].min(1.0 - there[k]) * tangents[k].norm();
             let parameter = usize::from(to_end(1) < to_end(0));
             let side = Side { panel: index, parameter, end: there[parameter].round() as usize };
-            if distance < slack && found.iter().all(|(known, _)| *known != side) {
-                found.push((side, tangents[parameter].norm()));
+            if distance < slack && !found.contains(&side) {
+                found.push(side);
             }
         }
     }

@@ -113,6 +113,7 @@ impl DirectSolution {
             if minima.is_empty() && matches!(aim.regions, Regions::Whole(_)) {
                 return Err(SearchError::NoInception.into());
             }
+            if std::env::var_os("DBG").is_some() { eprintln!("minima {}", minima.len()); bounds.debug(setting, &discretisation, &scan, 99); }
             let errors = bounds.errors_of_lowest(&scan, &minima);
             let goal_errors = bounds.goal_errors();
             (scan.bounds, scan.errors) = bounds.into_lists();

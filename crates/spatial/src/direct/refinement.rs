@@ -53,23 +53,23 @@ struct Division {
     /// The order of those.
     layer_order: usize,
     /// Where it is split, if it has no layers.
-    split: Option<f64>,
+    splits: &'static [f64],
     /// The order of the other parts.
     order: usize,
 }
 
 impl Division {
     fn whole(order: usize) -> Self {
-        Self { layers: [0; 2], layer_order: FIRST_ORDER, split: None, order }
+        Self { layers: [0; 2], layer_order: FIRST_ORDER, splits: &[], order }
     }
 
     /// The range and the order of each part.
     fn parts(&self) -> Vec<([f64; 2], usize)> {
         let widths = |end: usize| (1..=self.layers[end] as i32).map(|layer| LAYER.powi(layer));
-        let split = self.split.filter(|_| self.layers == [0; 2]);
+        let split = self.splits.iter().copied().filter(|_| self.layers == [0; 2]);
         let mut breaks: Vec<_> = widths(0).chain(widths(1).map(|width| 1.0 - width)).chain(split).chain([0.0, 1.0]).collect();
         breaks.sort_by(f64::total_cmp);
-        let order = |[from, to]: [f64; 2]| if to - from > 1.1 * LAYER { self.order } else { self.layer_order };
+        let order = |[from, to]: [f64; 2]| if to - from > 1.1 * LAYER || self.layers == [0; 2] { self.order } else { self.layer_order };
         breaks.array_windows().map(|&range| (range, order(range))).collect()
     }
 }
@@ -81,8 +81,15 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn adjoining(&self, side: Side) -> Vec<(Side, f64)> {
+    fn adjoining(&self, side: Side) -> Vec<Side> {
         adjoining(&self.setting.scene, &self.discretisation.terrain.plain, side)
+    }
+
+    /// The radius of curvature of a panel across one of its sides.
+    fn radius_across(&self, side: Side) -> f64 {
+        let panel = self.discretisation.elements()[side.panel].panel();
+        let [from, to] = [0.0, 1.0].map(|t| panel.frame(if side.parameter == 0 { [t, 0.5] } else { [0.5, t] }));
+        (to.point - from.point).norm() / (to.normal - from.normal).norm()
     }
 
     /// The most layers that a side can have, none of which is narrower than a `width`.
@@ -111,14 +118,14 @@ impl Planner<'_> {
             // From afar, a narrow fillet is a sharp edge.
             let narrowest = match element.panel().is_sharp[parameter][end] {
                 true => 0.0,
-                false => self.adjoining(side).iter().map(|found| found.1).fold(f64::INFINITY, f64::min),
+                false => self.adjoining(side).into_iter().map(|other| self.radius_across(other)).fold(f64::INFINITY, f64::min),
             };
             wanted.min(self.layers_down_to(side, narrowest))
         });
         if layers != [0; 2] {
             let layer_order = FIRST_ORDER + usize::from(gain > 10.0) + usize::from(gain > 300.0);
             let order = layer_order.max(order + usize::from(gain * inside > greatest)).min(HIGHEST_ORDER);
-            return Division { layers, layer_order, split: None, order };
+            return Division { layers, layer_order, splits: &[], order };
         }
         let scale = self.discretisation.charges.peak(panel).max(residual.strength);
         let error = potential_residual(self.setting, self.discretisation, panel)[parameter] * wavenumber(element, parameter) / scale;
@@ -129,13 +136,16 @@ impl Planner<'_> {
             return Division::whole(raised.min(HIGHEST_ORDER));
         }
         let rate = rate.max(GAIN_OF_ORDER[0]);
-        let needed = (order as f64 * rate.ln() + gain.ln()) / (GAIN_OF_HALVING * rate).ln();
-        let split = match ends[0] / ends[1] {
-            CONCENTRATED.. => 0.35,
-            ratio if ratio < 1.0 / CONCENTRATED => 0.65,
-            _ => 0.5,
+        let needed = |halvings: i32| (order as f64 * rate.ln() + gain.ln()) / (GAIN_OF_HALVING.powi(halvings) * rate).ln();
+        // A singularity beyond one end can be closed in on. Where one is in between is not known.
+        let (splits, halvings): (&[f64], _) = match (ends[0] / ends[1], needed(1) > HIGHEST_ORDER as f64) {
+            (CONCENTRATED.., false) => (&[0.33], 1),
+            (CONCENTRATED.., true) => (&[0.11, 0.38], 2),
+            (ratio, false) if ratio < 1.0 / CONCENTRATED => (&[0.67], 1),
+            (ratio, true) if ratio < 1.0 / CONCENTRATED => (&[0.62, 0.89], 2),
+            _ => (&[0.5], 1),
         };
-        Division { split: Some(split), ..Division::whole((needed.ceil() as usize).clamp(FIRST_ORDER, HIGHEST_ORDER - 1)) }
+        Division { splits, ..Division::whole((needed(halvings).ceil() as usize).clamp(FIRST_ORDER, HIGHEST_ORDER - 1)) }
     }
 
     /// The marks, with those panels taken along whose residual is as bad as that of a neighbour which is marked for its own lines.
@@ -146,9 +156,9 @@ impl Planner<'_> {
             let (gain, own) = (mark.local[parameter], residual(panel)[parameter]);
             let width = self.discretisation.elements()[panel].panel().lengths()[parameter];
             let sides = (0..2).filter(|_| gain > 1.0).flat_map(|end| self.adjoining(Side { panel, parameter, end }));
-            let wider = sides.filter(|(side, _)| self.discretisation.elements()[side.panel].panel().longer().1 > 2.0 * width);
+            let wider = sides.filter(|side| self.discretisation.elements()[side.panel].panel().longer().1 > 2.0 * width);
             let gains = |side: Side| residual(side.panel).map(|other| if other > AS_BAD * own { gain * other.min(own) / own } else { 0.0 });
-            wider.map(|(side, _)| (side.panel, gains(side))).collect::<Vec<_>>()
+            wider.map(|side| (side.panel, gains(side))).collect::<Vec<_>>()
         };
         let asked: Vec<_> = marks.par_iter().enumerate().flat_map_iter(asked_by).collect();
         let mut marks = marks.to_vec();
@@ -164,7 +174,7 @@ impl Planner<'_> {
                 let length = self.discretisation.elements()[panel].panel().lengths()[parameter];
                 let width = length * LAYER.powi(own[parameter].layers[end] as i32);
                 let others = self.adjoining(Side { panel, parameter, end }).into_iter();
-                needed.extend(others.map(|(side, _)| (side, self.layers_down_to(side, 2.0 * width))));
+                needed.extend(others.map(|side| (side, self.layers_down_to(side, 2.0 * width))));
             }
             needed
         };

@@ -15,6 +15,9 @@ pub const NARROWEST_GAP: f64 = 0.1;
 /// Between start points, the voltage dips by less than this factor. A panel has one for each degree of its density.
 pub const DIP: f64 = 1.1;
 
+/// Two along a side will do if the highest mode of the density is below this fraction of it.
+pub const SMOOTH: f64 = 0.01;
+
 /// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
 pub const UNSEEN_PEAK: f64 = 1.05;
 
@@ -35,7 +38,7 @@ pub const OF_HIGHEST_MODE: f64 = 0.5;
 
 /// The mean of a residual over its amplitude, times the square of the order. It has kinks where the density jumps, so Gauss's rule, by
 /// which it vanishes, is not exact for it.
-pub const MEAN_RESIDUAL: f64 = 0.1;
+pub const MEAN_RESIDUAL: f64 = 0.25;
 
 /// The same beside a sharp edge, where the residual and the adjoint are both singular.
 pub const MEAN_RESIDUAL_AT_EDGE: f64 = 0.5;
@@ -56,6 +59,9 @@ pub const EXCESS_FRACTION: f64 = 0.5;
 
 /// The fraction of the tolerance that tracing may use.
 pub const TRACING_FRACTION: f64 = 0.01;
+
+/// The fraction of it at which a descent ends.
+pub const PRECISION: f64 = 0.02;
 
 /// The fraction of the least allowed error of a potential at which the iteration for the density ends.
 pub const ALGEBRAIC_FRACTION: f64 = 0.02;

@@ -100,7 +100,7 @@ fn spread(
                 }
                 let line = tracer.ignite(place, plain.scan.cap(), steps)?;
                 let aim =
-                    Aim { spacing: first.spacing, precision: 0.05 * tie, tie: Some(tie), is_kept: false };
+                    Aim { spacing: first.spacing, precision: 0.05 * tie, precision_at_kink: 0.05 * tie, tie: Some(tie), is_kept: false };
                 let settled = minimise((&ground, terrain), line, aim, |place| {
                     tracer.ignite(place, plain.scan.cap(), steps)
                 });
