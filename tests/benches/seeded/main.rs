@@ -1,14 +1,17 @@
 //! Thousands of seeded cases against the oracle. docs/performance.md has the commands.
 //!
-//! Arguments: `cases`, `times`, `rankings`, `spots` or `spots-oracle`, then the first seed, the number of seeds and the step between them. With
-//! `SEEDED_FOLDER` set, every case is written there as a study; otherwise only those at fault are printed.
+//! Arguments: `cases`, `times`, `rankings`, `spots`, `spots-oracle`, `solids`, `askew` or `axis-spots`, then the first seed, the number of
+//! seeds and the step between them. With `SEEDED_FOLDER` set, every case is written there as a study; otherwise only those at fault are
+//! printed. `write-solids`, `write-askew` and `write-axis-spots` only write their studies, and solve nothing in three dimensions.
 
 mod spots;
+mod whole;
 
 use std::time::Instant;
 
 use incept_model::{Case, Flag, Quantity};
 use incept_solver::Solver;
+use incept_tests::seeded::whole::{Askew, AxisSpot, Revolved};
 use incept_tests::seeded::{Apparatus, Drawn, Ranked, Score, case_of, rank};
 
 /// The features on each apparatus.
@@ -36,6 +39,21 @@ fn main() {
     }
     if is_chosen("spots-oracle") {
         faults += spots::measure(seeds(14), true);
+    }
+    if is_chosen("solids") {
+        faults += whole::measure::<Revolved>(seeds(600));
+    }
+    if is_chosen("askew") {
+        faults += whole::measure::<Askew>(seeds(200));
+    }
+    if is_chosen("axis-spots") {
+        faults += whole::measure::<AxisSpot>(seeds(300));
+    }
+    match words.first().map(String::as_str) {
+        Some("write-solids") => whole::write::<Revolved>(seeds(600)),
+        Some("write-askew") => whole::write::<Askew>(seeds(200)),
+        Some("write-axis-spots") => whole::write::<AxisSpot>(seeds(300)),
+        _ => (),
     }
     assert_eq!(faults, 0);
 }

@@ -23,6 +23,16 @@ impl Random {
         (mixed >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    /// A number between two others, all equally likely.
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.share()
+    }
+
+    /// A number between two others, whose logarithms are equally likely.
+    pub fn spread(&mut self, low: f64, high: f64) -> f64 {
+        logarithmic(low, high, self.share())
+    }
+
     /// One of some items.
     pub fn choose<T: Copy>(&mut self, items: &[T]) -> T {
         items[(self.share() * items.len() as f64) as usize]

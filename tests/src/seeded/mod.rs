@@ -8,6 +8,7 @@ mod apparatus;
 mod draw;
 mod ranking;
 pub mod spots;
+pub mod whole;
 
 use std::time::Instant;
 
