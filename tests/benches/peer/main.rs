@@ -1,14 +1,18 @@
 //! Whole runs of the solver on one core, beside tuned NGSolve. docs/performance.md has the command.
 //!
-//! Arguments choose among `speed`, `spots`, `busbar`, `ranking`, `examples` and `adaptive`; with none, all run.
+//! Arguments choose among `speed`, `spots`, `busbar`, `bem`, `ranking`, `examples` and `adaptive`; with none,
+//! all run.
 
 mod adaptive;
+mod bem;
 mod busbar;
+mod race;
 mod ranking;
 mod speed;
 mod spots;
 
-use std::process::Stdio;
+use std::ffi::OsStr;
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use incept_tests::{Sandbox, read_table, repository};
@@ -18,9 +22,10 @@ const ONE_CORE: [&str; 3] = ["taskset", "--cpu-list", "0"];
 
 fn main() {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("spots", spots::measure),
         ("busbar", busbar::measure),
+        ("bem", bem::measure),
         ("speed", speed::measure),
         ("ranking", ranking::measure),
         ("examples", examples),
@@ -41,6 +46,19 @@ fn seconds(sandbox: &Sandbox, arguments: &str) -> f64 {
     let output = command.stdout(Stdio::null()).output().unwrap();
     assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
     started.elapsed().as_secs_f64()
+}
+
+/// What a script in tests/peer prints, when it runs on one core.
+fn run_peer(script: &str, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> String {
+    let mut command = Command::new(ONE_CORE[0]);
+    command.args(&ONE_CORE[1..]).arg("python3").arg(repository(&format!("tests/peer/{script}")));
+    let output = command.args(arguments).output().unwrap();
+    assert!(
+        output.status.success(),
+        "the peer needs ngsolve and scipy: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
 }
 
 /// The least, the median and the greatest.

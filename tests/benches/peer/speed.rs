@@ -1,10 +1,8 @@
 //! Sweeps, against the peer's time for the same shapes.
 
-use std::process::Command;
-
 use incept_tests::{Sandbox, read_table, repository};
 
-use crate::{ONE_CORE, seconds, spread};
+use crate::{run_peer, seconds, spread};
 
 pub const POINTS: usize = 500;
 
@@ -24,15 +22,7 @@ fn shapes() -> Vec<[f64; 3]> {
 pub fn peer() -> [f64; 2] {
     let rows: String = shapes()[..100].iter().map(|[w, h, v]| format!("{w},{h},{v}\n")).collect();
     let sandbox = Sandbox::with("peer.csv", format!("width_mm,height_mm,change_v\n{rows}"));
-    let mut command = Command::new(ONE_CORE[0]);
-    command.args(&ONE_CORE[1..]).arg("python3").arg(repository("tests/peer/ngsolve_pin_plate.py"));
-    let output = command.arg(sandbox.path("peer.csv")).output().unwrap();
-    assert!(
-        output.status.success(),
-        "the peer needs ngsolve and scipy: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    let text = String::from_utf8(output.stdout).unwrap();
+    let text = run_peer("ngsolve_pin_plate.py", [sandbox.path("peer.csv")]);
     let numbers = text.lines().last().unwrap().split([' ', ';']).filter_map(|word| word.parse().ok());
     numbers.collect::<Vec<_>>().try_into().unwrap()
 }

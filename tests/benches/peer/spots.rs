@@ -1,25 +1,15 @@
 //! Sweeps of spots on two spheres, against the peer's time for the same shapes.
 
-use std::process::Command;
-
 use incept_tests::{Row, Sandbox, read_table, repository, shipped, two_spheres};
 
-use crate::{ONE_CORE, seconds, spread};
+use crate::{run_peer, seconds, spread};
 
 /// Each of the peer's shapes is solved so many times, widened by parts in a billion so that no result is reused.
 const REPEATS: usize = 80;
 
 /// The peer's seconds for the plain pair, and for each point.
 fn peer() -> [f64; 2] {
-    let mut command = Command::new(ONE_CORE[0]);
-    command.args(&ONE_CORE[1..]).arg("python3").arg(repository("tests/peer/ngsolve_spheres.py"));
-    let output = command.arg(repository("tests/reference/spheres.csv")).output().unwrap();
-    assert!(
-        output.status.success(),
-        "the peer needs ngsolve and scipy: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    let text = String::from_utf8(output.stdout).unwrap();
+    let text = run_peer("ngsolve_spheres.py", [repository("tests/reference/spheres.csv")]);
     let last_number = |line: &str| line.rsplit(' ').find_map(|word| word.parse().ok()).unwrap();
     [text.lines().next(), text.lines().last()].map(|line| last_number(line.unwrap()))
 }
