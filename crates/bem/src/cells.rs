@@ -11,10 +11,16 @@ use pulp::Simd;
 pub(crate) const SIDE: usize = 5;
 /// A cell's points, and room for its last row to be written as a whole pack.
 const PADDED: usize = 32;
-/// A cell serves points that are so many of its radii from its middle, to about 1e-7 in the potential.
-const FAR: f64 = 1.8;
-/// So many do for a rough field, to about 1e-4.
-const ROUGHLY_FAR: f64 = 1.2;
+/// A cell serves points that are so many half lengths from its middle, to about 1e-7 in the potential. Across a narrow gap, far greater
+/// potentials than the voltage cancel.
+const FAR: f64 = 2.4;
+
+/// A square one needs so many of its radii, which is a little more.
+const FAR_OF_SQUARE: f64 = 1.8;
+
+/// The fractions of those distances that give a field to about 1e-6, and a rough one to about 1e-4. Fields do not cancel in a gap.
+const FOR_FIELD: [f64; 2] = [0.85, 0.55];
+
 /// A cell with less than this share of a panel's parameters serves any point. That is as good as on the panel.
 const SMALLEST: f64 = 1e-18;
 /// A cell is *even* if its opposite sides differ by less than the first factor, and its length and width by less than the second.
@@ -95,7 +101,8 @@ impl Cell {
             && across < EVEN[0].powi(2) * second[0].min(second[1])
             && along.max(across) < EVEN[1].powi(2) * along.min(across);
         // The outermost points are a little inside.
-        let reach = if share < SMALLEST { -1.0 } else { radius * (FAR / (1.0 - 2.0 * nodes[0])).powi(2) };
+        let reach = (FAR_OF_SQUARE.powi(2) * radius).max(FAR.powi(2) * along.max(across) / 4.0);
+        let reach = if share < SMALLEST { -1.0 } else { reach / (1.0 - 2.0 * nodes[0]).powi(2) };
         let even_share = if is_even { share } else { f64::INFINITY };
         Self {
             points,
@@ -141,9 +148,7 @@ impl Cells {
     #[inline(always)]
     fn add<S: Simd>(&mut self, simd: S, series: &Series, window: Window) {
         let mut outline = self.cells.push_mut(Cell::new(simd, series, window)).outline;
-        if self.is_rough {
-            outline.reach *= (ROUGHLY_FAR / FAR).powi(2);
-        }
+        outline.reach *= FOR_FIELD[usize::from(self.is_rough)].powi(2);
         self.outlines.push((outline, 0));
     }
 

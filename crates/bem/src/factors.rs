@@ -33,12 +33,8 @@ impl<T: RealField + Copy + Into<f64>> Factors<T> {
     pub fn new(mut matrix: Mat<T>) -> Result<Self, BemError> {
         let size = matrix.nrows();
         let [mut forward, mut inverse] = [vec![0; size], vec![0; size]];
-        let mut room = MemBuffer::new(factor::lu_in_place_scratch::<usize, T>(
-            size,
-            size,
-            Par::Seq,
-            Default::default(),
-        ));
+        let mut room =
+            MemBuffer::new(factor::lu_in_place_scratch::<usize, T>(size, size, Par::Seq, Default::default()));
         let room = MemStack::new(&mut room);
         factor::lu_in_place(matrix.as_mut(), &mut forward, &mut inverse, Par::Seq, room, Default::default());
         let is_regular = (0..size).all(|k| matrix[(k, k)].into().is_normal());

@@ -79,8 +79,11 @@ pub(crate) fn solve<const R: usize>(
 ) -> Option<(Vectors<R>, usize)> {
     let mut next = right;
     let mut lengths = dots(&next, &next).map(f64::sqrt);
-    let mut problems =
-        lengths.map(|length| LeastSquares { columns: Vec::new(), rotations: Vec::new(), right: vec![length] });
+    let mut problems = lengths.map(|length| LeastSquares {
+        columns: Vec::new(),
+        rotations: Vec::new(),
+        right: vec![length],
+    });
     let (mut basis, mut directions) = (Vec::new(), Vec::new());
     loop {
         let is_open: [bool; R] = std::array::from_fn(|load| problems[load].residual() > tolerances[load]);
@@ -89,7 +92,8 @@ pub(crate) fn solve<const R: usize>(
         } else if basis.len() == MOST_ITERATIONS {
             return None;
         }
-        let scales: [f64; R] = std::array::from_fn(|load| if is_open[load] { lengths[load].recip() } else { 0.0 });
+        let scales: [f64; R] =
+            std::array::from_fn(|load| if is_open[load] { lengths[load].recip() } else { 0.0 });
         next.iter_mut().for_each(|values| (0..R).for_each(|load| values[load] *= scales[load]));
         let product = times(directions.push_mut(precondition(&next)));
         basis.push(std::mem::replace(&mut next, product));
@@ -107,7 +111,11 @@ pub(crate) fn solve<const R: usize>(
     let is_finite = problems.iter().all(|problem| problem.residual().is_finite());
     let (weights, mut solutions) = (problems.map(LeastSquares::solve), vec![[0.0; R]; next.len()]);
     for (k, direction) in directions.iter().enumerate() {
-        add(&mut solutions, weights.each_ref().map(|weights| weights.get(k).copied().unwrap_or(0.0)), direction);
+        add(
+            &mut solutions,
+            weights.each_ref().map(|weights| weights.get(k).copied().unwrap_or(0.0)),
+            direction,
+        );
     }
     is_finite.then_some((solutions, directions.len()))
 }

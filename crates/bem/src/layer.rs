@@ -84,21 +84,33 @@ impl Layer {
         for (element, values) in space.parts(&density) {
             let (quadrature, first) = (element.quadrature(), all.len());
             quadrature.push_charges(values.as_chunks::<1>().0, &mut all);
-            let of_nodes = element.nodes().iter().zip(values).map(|(node, value)| (node.point, value * node.area));
-            let of_points = quadrature.points.iter().zip(&all[first..]).map(|(&point, &[charge])| (point, charge));
+            let of_nodes =
+                element.nodes().iter().zip(values).map(|(node, value)| (node.point, value * node.area));
+            let of_points =
+                quadrature.points.iter().zip(&all[first..]).map(|(&point, &[charge])| (point, charge));
             let mut rule = |reach: f64, own: Vec<_>| {
                 let first = charges.len();
                 charges.extend(batches(&own));
                 (reach * reach, first..charges.len())
             };
-            let rules = [rule(reach_of_nodes(element), of_nodes.collect()), rule(element.near.radius, of_points.collect())];
+            let rules = [
+                rule(reach_of_nodes(element), of_nodes.collect()),
+                rule(element.near.radius, of_points.collect()),
+            ];
             parts.push(Part { centre: element.near.centre, rules });
         }
         let tree = (space.dimension() > MOST_SUMMED || space.has_tree()).then(|| space.tree());
         let far = tree.filter(|tree| tree.charges.compress()).map(|tree| {
             let gathered = tree.charges.gathered(&tree.clusters, &all);
             let of_cluster = tree.charges.all.iter().zip(gathered).map(|(proxy, charges)| {
-                batches(&proxy.poles.iter().map(|pole| pole.point).zip(charges.into_flattened()).collect::<Vec<_>>())
+                batches(
+                    &proxy
+                        .poles
+                        .iter()
+                        .map(|pole| pole.point)
+                        .zip(charges.into_flattened())
+                        .collect::<Vec<_>>(),
+                )
             });
             let charges = of_cluster.collect();
             (tree, charges)
@@ -144,7 +156,8 @@ impl Layer {
 
     /// The potential and the field at a point. The work grows with the logarithm of its nearness to a panel.
     pub fn at(&self, point: Point) -> (f64, Vector) {
-        let (mut potential, mut field) = (0.0, Vector::zeros()); c(0,1);
+        let (mut potential, mut field) = (0.0, Vector::zeros());
+        c(0, 1);
         let thread = rayon::current_thread_index().unwrap_or(0) % self.near.len();
         let (near, count) = &mut *self.near[thread].lock().unwrap_or_else(PoisonError::into_inner);
         if *count > KEPT_CELLS {
@@ -167,7 +180,9 @@ impl Layer {
 }
 
 pub static C: [std::sync::atomic::AtomicU64; 6] = [const { std::sync::atomic::AtomicU64::new(0) }; 6];
-fn c(k: usize, n: usize) { C[k].fetch_add(n as u64, std::sync::atomic::Ordering::Relaxed); }
+fn c(k: usize, n: usize) {
+    C[k].fetch_add(n as u64, std::sync::atomic::Ordering::Relaxed);
+}
 /// The work for one point, to be compiled for each set of vector instructions.
 struct Summation<'a> {
     layer: &'a Layer,
@@ -227,22 +242,31 @@ impl Summation<'_> {
                 element.panel().series().with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
             (series, Cells::new(layer.is_rough))
         });
-        *count -= (*count).min(cells.all().len()); let before = cells.all().len(); let mut vis=0; c(1,1);
+        *count -= (*count).min(cells.all().len());
+        let before = cells.all().len();
+        let mut vis = 0;
+        c(1, 1);
         cells.start(simd, series);
         let mut foot = None;
         while let Some(reached) = cells.next(simd, series, point, SMALL_CELL) {
-            vis+=1; match reached {
+            vis += 1;
+            match reached {
                 Reached::Far(cell) => sums.add_cell(&cells.all()[cell]),
                 Reached::Close(cell) => {
                     let window = cells.all()[cell].window;
                     let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
                     match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
-                        Some(foot) => {c(4,1); sums.add_around(series, window, foot)},
+                        Some(foot) => {
+                            c(4, 1);
+                            sums.add_around(series, window, foot)
+                        }
                         None => cells.halve(simd, series, cell),
                     }
                 }
             }
         }
-        *count += cells.all().len(); c(2,vis); c(3,cells.all().len()-before);
+        *count += cells.all().len();
+        c(2, vis);
+        c(3, cells.all().len() - before);
     }
 }

@@ -44,7 +44,11 @@ fn samples(element: &Element) -> Vec<Sample> {
     for parameter in 0..2 {
         let (own, other) = (&nodes[parameter], &nodes[1 - parameter]);
         let middle = own.len() / 2;
-        let along = [(INSET * own[0], Some(0)), (1.0 - INSET * own[0], Some(1)), (own[middle - 1].midpoint(own[middle]), None)];
+        let along = [
+            (INSET * own[0], Some(0)),
+            (1.0 - INSET * own[0], Some(1)),
+            (own[middle - 1].midpoint(own[middle]), None),
+        ];
         for line in [0, other.len() - 1, other.len() / 2].into_iter().take(other.len()) {
             for (t, end) in along {
                 let at = if parameter == 0 { [t, other[line]] } else { [other[line], t] };
@@ -65,19 +69,25 @@ impl Residual {
 impl System {
     /// For each element, the residual of the `solutions` for the one or two parts of a cycle. In each part, a face with a Dirichlet
     /// condition has a `potential`.
-    pub fn residuals(&self, solutions: &[Solution], potential: impl Fn(usize, usize) -> f64 + Sync) -> Vec<Residual> {
+    pub fn residuals(
+        &self,
+        solutions: &[Solution],
+        potential: impl Fn(usize, usize) -> f64 + Sync,
+    ) -> Vec<Residual> {
         let (space, elements) = (self.space(), self.space().elements());
         let gauges_of = |element: &Element| {
             let is_interface = matches!(self.conditions[element.panel().face], Condition::Interface { .. });
             let gauge = |Sample { at, .. }| {
                 let frame = element.panel().frame(at);
-                let (potential, direction) = if is_interface { (0.0, frame.normal) } else { (1.0, Vector::zeros()) };
+                let (potential, direction) =
+                    if is_interface { (0.0, frame.normal) } else { (1.0, Vector::zeros()) };
                 Gauge { point: frame.point, potential, direction, on: Some((0, at)) }
             };
             samples(element).into_iter().map(gauge).collect()
         };
         let gauges: Vec<Vec<_>> = elements.par_iter().map(|element| gauges_of(element)).collect();
-        let values = probed(space, &gauges, [0, solutions.len() - 1].map(|part| &solutions[part].density[..]));
+        let values =
+            probed(space, &gauges, [0, solutions.len() - 1].map(|part| &solutions[part].density[..]));
         let of_element = |(index, values): (usize, Vec<[f64; 2]>)| {
             let (element, mut residual) = (&elements[index], Residual::default());
             let face = element.panel().face;
@@ -87,10 +97,13 @@ impl System {
                     let density = element.value_at(&solution.density[space.nodes_of(index)], at);
                     let (own, field) = match self.conditions[face] {
                         Condition::Held => (values[part] - potential(face, part), density),
-                        Condition::Floating { conductor, .. } => (values[part] - solution.floating[&conductor], density),
-                        Condition::Interface { permittivities: [front, back] } => {
-                            (density / 2.0 + values[part] * (front - back) / (front + back), values[part] + density / 2.0)
+                        Condition::Floating { conductor, .. } => {
+                            (values[part] - solution.floating[&conductor], density)
                         }
+                        Condition::Interface { permittivities: [front, back] } => (
+                            density / 2.0 + values[part] * (front - back) / (front + back),
+                            values[part] + density / 2.0,
+                        ),
                     };
                     (miss, strength) = (miss.hypot(own), strength.hypot(field));
                 }

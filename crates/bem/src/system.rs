@@ -81,7 +81,9 @@ impl System {
     ) -> Result<(Vec<Vec<f64>>, usize), BemError> {
         let factors = match &self.matrix {
             Matrix::Dense(dense) => &dense.factors,
-            Matrix::Compressed(compressed) => return compressed.solve(&rights, guesses, tolerance, is_transposed),
+            Matrix::Compressed(compressed) => {
+                return compressed.solve(&rights, guesses, tolerance, is_transposed);
+            }
         };
         for right in &mut rights {
             if is_transposed { factors.solve_transposed(column(right)) } else { factors.solve(column(right)) }
@@ -103,7 +105,8 @@ impl System {
             guess.density.iter().chain(potentials).copied().collect()
         };
         let rights = loads.iter().map(|load| self.unknowns.right(&load.nodes, load)).collect();
-        let (all, iterations) = self.solved(rights, &guesses.iter().map(flat).collect::<Vec<_>>(), tolerance, false)?;
+        let (all, iterations) =
+            self.solved(rights, &guesses.iter().map(flat).collect::<Vec<_>>(), tolerance, false)?;
         let solution = |mut density: Vec<f64>| {
             let potentials = density.split_off(self.space().dimension());
             Solution { density, floating: floating.iter().copied().zip(potentials).collect() }
@@ -127,7 +130,11 @@ impl System {
 
     /// The adjoint solution of each of some `goals`, and the number of iterations. At each node, it is by how much that sum of dipoles
     /// changes with a [residual](crate::Residual) of 1 on a unit of area there.
-    pub fn adjoints(&self, goals: &[Vec<Dipole>], tolerance: f64) -> Result<(Vec<Vec<f64>>, usize), BemError> {
+    pub fn adjoints(
+        &self,
+        goals: &[Vec<Dipole>],
+        tolerance: f64,
+    ) -> Result<(Vec<Vec<f64>>, usize), BemError> {
         let space = self.space();
         let right = |dipoles: &Vec<Dipole>| {
             let mut right = space.readings_of(dipoles);

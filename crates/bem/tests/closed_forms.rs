@@ -21,8 +21,8 @@ fn ball(face: usize, centre: Point, radius: f64) -> Vec<Panel> {
 /// Solves with 1 V on face 0, and splits the panels until the density's roughness is below a share of its peak.
 fn refined(mut panels: Vec<Panel>, order: usize, conditions: &[Condition], share: f64) -> (System, Vec<f64>) {
     loop {
-        let system = System::new(Space::new(panels.clone(), order, &[]), conditions, usize::MAX).unwrap();
-        let density = system.solve(|face| f64::from(face == 0)).unwrap();
+        let system = System::dense(Space::new(panels.clone(), order, &[]), conditions).unwrap();
+        let density = system.solve(&system.load(|face| f64::from(face == 0)), 1e-8).unwrap();
         let (peak, count) = (density.iter().fold(0.0, |peak, value| value.abs().max(peak)), panels.len());
         let split = |(index, panel): (usize, Panel)| {
             let rough = (0..2).filter(|&k| {
@@ -76,8 +76,8 @@ fn the_error_falls_steeply_with_the_order() {
     let at = Point::new(0.2, 0.1, 1.6);
     let misses = [2, 4, 6].map(|order| {
         let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
-        let system = System::new(Space::new(panels, order, &[]), &[Condition::Held; 2], usize::MAX).unwrap();
-        let density = system.solve(|face| f64::from(face == 0)).unwrap();
+        let system = System::dense(Space::new(panels, order, &[]), &[Condition::Held; 2]).unwrap();
+        let density = system.solve(&system.load(|face| f64::from(face == 0)), 1e-8).unwrap();
         (Layer::new(system.space().clone(), density).at(at).1 - field_of_pair(balls, at)).norm()
     });
     assert!(misses[1] < misses[0] / 10.0 && misses[2] < misses[1] / 10.0, "{misses:?}");
@@ -96,9 +96,8 @@ fn coatings_and_a_floating_shell_are_capacitors_in_series() {
     };
     let [inside, outside] = [3.0, 1.0].map(|permittivity| Condition::Floating { conductor: 7, permittivity });
     let conditions = [Condition::Held, interface(1), interface(2), inside, outside];
-    let system =
-        System::new(Space::new((0..5).flat_map(of_face).collect(), 5, &[]), &conditions, usize::MAX).unwrap();
-    let density = system.solve(|_| 1.0).unwrap();
+    let system = System::dense(Space::new((0..5).flat_map(of_face).collect(), 5, &[]), &conditions).unwrap();
+    let density = system.solve(&system.load(|_| 1.0), 1e-8).unwrap();
     let drop =
         |k: usize| (1.0 / radii[k] - radii.get(k + 1).map_or(0.0, |outer| 1.0 / outer)) / permittivities[k];
     let (charge, layer) =
@@ -128,9 +127,8 @@ fn mirrors_stand_for_the_rest() {
     let quarter = quarter.filter(|panel| panel.point([0.5; 2]).xy().coords.min() > 0.0).collect();
     let mirrors = [(0, 0.0, false), (1, 0.0, false), (2, -1.0, true)]
         .map(|(axis, level, is_grounded)| Mirror { axis, level, is_grounded });
-    let system =
-        System::new(Space::new(quartered(quarter), 6, &mirrors), &[Condition::Held], usize::MAX).unwrap();
-    let (density, at) = (system.solve(|_| 1.0).unwrap(), Point::new(0.3, 0.01, -0.2));
+    let system = System::dense(Space::new(quartered(quarter), 6, &mirrors), &[Condition::Held]).unwrap();
+    let (density, at) = (system.solve(&system.load(|_| 1.0), 1e-8).unwrap(), Point::new(0.3, 0.01, -0.2));
     let [upper, lower] = [1.0, -3.0].map(|z| (Point::new(0.0, 0.0, z), 1.0));
     let expected = field_of_pair([upper, lower], at) - field_of_pair([lower, upper], at);
     assert!(
@@ -156,13 +154,10 @@ fn panels_that_are_graded_towards_its_edges_give_the_capacitance_of_a_cube() {
             .collect::<Vec<_>>()
     };
     let mirrors = [0, 1, 2].map(|axis| Mirror { axis, level: 0.0, is_grounded: false });
-    let system = System::new(
-        Space::new(eighth.flat_map(graded).collect(), 4, &mirrors),
-        &[Condition::Held],
-        usize::MAX,
-    )
-    .unwrap();
-    let (density, space) = (system.solve(|_| 1.0).unwrap(), system.space());
+    let system =
+        System::dense(Space::new(eighth.flat_map(graded).collect(), 4, &mirrors), &[Condition::Held])
+            .unwrap();
+    let (density, space) = (system.solve(&system.load(|_| 1.0), 1e-8).unwrap(), system.space());
     let charge: f64 = space.parts(&density).map(|(element, values)| element.integral(values)).sum();
     assert_near("cube", 8.0 * charge / (4.0 * PI), 0.660_678_13, 3e-5);
 }
@@ -172,7 +167,7 @@ fn panels_that_are_graded_towards_its_edges_give_the_capacitance_of_a_cube() {
 fn an_amended_system_solves_what_it_is_amended_to() {
     let conditions = [Condition::Floating { conductor: 3, permittivity: 1.0 }, Condition::Held];
     let panels = [ball(0, Point::origin(), 1.0), ball(1, Point::new(90.0, 0.0, 0.0), 0.01)].concat();
-    let base = System::new(Space::new(panels.clone(), 5, &[]), &conditions, usize::MAX).unwrap();
+    let base = System::dense(Space::new(panels.clone(), 5, &[]), &conditions).unwrap();
     for removed in [vec![1, 6], (0..8).collect()] {
         let parts = removed
             .iter()
@@ -192,9 +187,12 @@ fn an_amended_system_solves_what_it_is_amended_to() {
 #[test]
 fn the_dual_of_a_dipole_is_recovered_all_over_a_sphere() {
     let (source, moment) = (Point::new(0.0, 0.0, 1.03), Vector::new(0.3, 0.0, 1.0));
-    let system =
-        System::new(Space::new(quartered(ball(0, Point::origin(), 1.0)), 5, &[]), &[Condition::Held], 0)
-            .unwrap();
+    let system = System::compressed(
+        Space::new(quartered(ball(0, Point::origin(), 1.0)), 5, &[]),
+        &[Condition::Held],
+        Default::default(),
+    )
+    .unwrap();
     let (space, dipoles) = (system.space(), [(source, moment)]);
     let density = system.dual(&dipoles, 1e-9).unwrap();
     // The density that a unit charge induces, by Poisson's kernel.

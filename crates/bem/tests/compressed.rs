@@ -1,6 +1,6 @@
 //! Compressed systems against dense ones, and against a closed form.
 
-use incept_bem::{Condition, Layer, Mirror, Space, System};
+use incept_bem::{Condition, Integrals, Layer, Mirror, Space, System};
 use incept_surface::solids::{block, sphere};
 use incept_surface::{Panel, Point, Vector};
 use nalgebra::Isometry3;
@@ -38,21 +38,38 @@ fn apparatus() -> (Space, [Condition; 3]) {
 }
 
 /// The density, and a sensitivity.
-fn solved(most_dense: usize) -> [Vec<f64>; 2] {
+fn solved(is_dense: bool) -> [Vec<f64>; 2] {
     let (space, conditions) = apparatus();
-    let system = System::new(space, &conditions, most_dense).unwrap();
-    [
-        system.solve(|_| 1.0).unwrap(),
-        system.sensitivity(&[(Point::new(3.0, 0.0, 6.8), Vector::z())], 1e-5).unwrap(),
-    ]
+    let system = match is_dense {
+        true => System::dense(space, &conditions).unwrap(),
+        false => System::compressed(space, &conditions, Integrals::default()).unwrap(),
+    };
+    // Two goals share their passes over the matrix.
+    let goals = [[3.0, 0.0, 6.8], [4.0, 1.0, 3.2]].map(|point| vec![(Point::from(point), Vector::z())]);
+    [system.solve(&system.load(|_| 1.0), 1e-9).unwrap(), system.adjoints(&goals, 1e-6).unwrap().0.concat()]
+}
+
+#[test]
+fn a_system_that_takes_over_integrals_is_the_one_that_makes_its_own() {
+    let (space, conditions) = apparatus();
+    let earlier = System::compressed(
+        space.with(space.elements().iter().step_by(2).cloned()),
+        &conditions,
+        Integrals::default(),
+    );
+    let [afresh, handed_on] = [Integrals::default(), earlier.unwrap().integrals()].map(|integrals| {
+        let system = System::compressed(space.clone(), &conditions, integrals).unwrap();
+        system.solve(&system.load(|_| 1.0), 1e-9).unwrap()
+    });
+    assert!(afresh == handed_on);
 }
 
 #[test]
 fn a_compressed_system_agrees_with_the_dense_one_on_any_number_of_threads() {
     let on = |threads: usize| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| solved(0))
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| solved(false))
     };
-    let (dense, compressed) = (solved(usize::MAX), on(1));
+    let (dense, compressed) = (solved(true), on(1));
     for ((dense, compressed), allowed) in dense.iter().zip(&compressed).zip([2e-5, 1e-3]) {
         let peak = dense.iter().fold(0.0, |peak, value| value.abs().max(peak));
         let miss = dense.iter().zip(compressed).fold(0.0, |miss, (a, b)| (a - b).abs().max(miss));
@@ -66,7 +83,8 @@ fn a_compressed_system_agrees_with_the_dense_one_on_any_number_of_threads() {
 fn a_finely_split_ball_has_coulombs_field() {
     let space = Space::new(split(sphere(0, 2.0), 0.3), 4, &[]);
     assert!(space.dimension() > 15_000);
-    let density = System::new(space.clone(), &[Condition::Held], 0).unwrap().solve(|_| 1.0).unwrap();
+    let system = System::compressed(space.clone(), &[Condition::Held], Integrals::default()).unwrap();
+    let density = system.solve(&system.load(|_| 1.0), 1e-9).unwrap();
     let layer = Layer::new(space, density);
     for distance in [2.001, 2.1, 3.0, 50.0] {
         let point = Point::from(Vector::new(0.3, -0.5, 0.7).normalize() * distance);

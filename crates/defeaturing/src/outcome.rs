@@ -92,10 +92,7 @@ pub fn set_ignition<const D: usize, Place>(
 }
 
 /// A site as results give it.
-pub fn ignition<const D: usize, Place>(
-    (setup, gas): (&Setup<D>, &Gas),
-    site: &Site<D, Place>,
-) -> Ignition {
+pub fn ignition<const D: usize, Place>((setup, gas): (&Setup<D>, &Gas), site: &Site<D, Place>) -> Ignition {
     // Rounded, so that an instant of 0 is not given as 179.9999999.
     let in_half_cycle = |degrees: f64| (degrees * 100.0).round().rem_euclid(18_000.0) / 100.0 + 0.0;
     Ignition {

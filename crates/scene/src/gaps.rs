@@ -30,7 +30,9 @@ fn samples() -> impl Iterator<Item = [f64; 2]> {
 fn nearest(panels: &[&Panel], point: Point, mut reach: f64) -> Option<(f64, Point)> {
     let mut found = None;
     for panel in panels {
-        if panel.bounds().distance(point) < reach + 0.1 * panel.bounds().radius && panel.least_distance(point) < reach {
+        if panel.bounds().distance(point) < reach + 0.1 * panel.bounds().radius
+            && panel.least_distance(point) < reach
+        {
             let (at, distance) = panel.nearest(point);
             if distance < reach {
                 (reach, found) = (distance, Some((distance, panel.point(at))));
@@ -79,7 +81,8 @@ fn split_for(panel: &Panel, others: &[&Panel], narrowest: f64) -> Option<(usize,
     let (at, gap) = (closest?, gap.max(narrowest));
     let widest = [0, 1].map(|k| {
         let ends = [0.0, 1.0].map(|end| if k == 0 { [end, at[1]] } else { [at[0], end] });
-        let widths = ends.map(|end| nearest(others, panel.point(end), f64::INFINITY).map_or(0.0, |found| found.0));
+        let widths =
+            ends.map(|end| nearest(others, panel.point(end), f64::INFINITY).map_or(0.0, |found| found.0));
         widths[0].max(widths[1])
     });
     let parameter = usize::from(widest[1] > widest[0]);
@@ -89,10 +92,12 @@ fn split_for(panel: &Panel, others: &[&Panel], narrowest: f64) -> Option<(usize,
 /// The parts of the panel with an `index` among all `panels` of a scene. A gap counts as no narrower than `narrowest`, so that the
 /// grading ends where two surfaces touch.
 pub fn graded_towards_gaps(scene: &Scene, panels: &Panels, index: usize, narrowest: f64) -> Vec<Panel> {
-    let within_reach = |part: &Panel| Ball { radius: part.bounds().radius + part.longer().1, ..part.bounds() };
+    let within_reach =
+        |part: &Panel| Ball { radius: part.bounds().radius + part.longer().1, ..part.bounds() };
     let (whole, mut parts) = (&panels[index], vec![panels[index].clone()]);
     let near = panels.near(within_reach(whole)).into_iter().filter(|&other| other != index);
-    let mut others: Vec<_> = near.map(|other| &panels[other]).filter(|other| may_enclose_gap(scene, whole, other)).collect();
+    let mut others: Vec<_> =
+        near.map(|other| &panels[other]).filter(|other| may_enclose_gap(scene, whole, other)).collect();
     others.sort_by_key(|other| other.face);
     for of_face in others.chunk_by(|a, b| a.face == b.face) {
         let rule = |part: &Panel| {

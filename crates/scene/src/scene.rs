@@ -173,8 +173,10 @@ impl Scene {
     pub fn voltage_span(&self) -> f64 {
         let is_walled = self.faces.iter().any(|face| face.back == Medium::Outside);
         let electrodes = self.bodies.iter().filter(|body| matches!(body.role, Role::Live | Role::Ground));
-        let potentials: Vec<_> = electrodes.map(|body| body.potential).chain((!is_walled).then_some([0.0; 2])).collect();
-        let between = |a: &[f64; 2]| potentials.iter().map(|b| (a[0] - b[0]).hypot(a[1] - b[1])).fold(0.0, f64::max);
+        let potentials: Vec<_> =
+            electrodes.map(|body| body.potential).chain((!is_walled).then_some([0.0; 2])).collect();
+        let between =
+            |a: &[f64; 2]| potentials.iter().map(|b| (a[0] - b[0]).hypot(a[1] - b[1])).fold(0.0, f64::max);
         potentials.iter().map(between).fold(0.0, f64::max)
     }
 

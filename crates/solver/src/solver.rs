@@ -72,8 +72,30 @@ impl Solver {
         }
         if case.features.is_empty() {
             let (in_space, voltage) = (&mut self.in_space, first.inception_v);
-            let sites = self.threads.run(move |_| Ok(incept_spatial::methods::sites(in_space.solved().unwrap(), HIGHEST_SITE * voltage, SITE_TOLERANCE)?), &mut |_| ())?;
-            return Ok(sites.into_iter().map(|site| {if std::env::var_os("DBG").is_some() {eprintln!("site {} {} err {:.1e}", site.ignition.body, site.ignition.inception_v, site.error / site.ignition.inception_v);} site.ignition}).collect());
+            let sites = self.threads.run(
+                move |_| {
+                    Ok(incept_spatial::methods::sites(
+                        in_space.solved().unwrap(),
+                        HIGHEST_SITE * voltage,
+                        SITE_TOLERANCE,
+                    )?)
+                },
+                &mut |_| (),
+            )?;
+            return Ok(sites
+                .into_iter()
+                .map(|site| {
+                    if std::env::var_os("DBG").is_some() {
+                        eprintln!(
+                            "site {} {} err {:.1e}",
+                            site.ignition.body,
+                            site.ignition.inception_v,
+                            site.error / site.ignition.inception_v
+                        );
+                    }
+                    site.ignition
+                })
+                .collect());
         }
         // Each body needs other panels to be fine, so it is solved for as if no other could ignite.
         let (names, mut sites) = (space::body_names(case)?, vec![first.clone()]);
@@ -140,8 +162,8 @@ impl Solver {
                 }
             }
         };
-        let solved =
-            threads.run(work, &mut |Round { number, unknowns, .. }| progress(AdaptiveStep { number, unknowns }));
+        let solved = threads
+            .run(work, &mut |Round { number, unknowns, .. }| progress(AdaptiveStep { number, unknowns }));
         self.threads = threads;
         if !matches!(solved, Err(SolveError::Panic(_))) {
             self.in_space = in_space;

@@ -13,14 +13,14 @@ use incept_streamer::{StepSize, Surfaces};
 use incept_surface::{Panel, Point};
 
 use crate::background::{Background, Charges, OnSurface};
+use crate::direct::{Aim, DirectSolution, Discretisation, steps_for};
 use crate::distant::{Watch, is_on_conductor, is_remote};
 use crate::dual::Dual;
 use crate::field::Field;
 use crate::following::{correction_orders, orders_to_follow};
 use crate::minimise::{Line, Minimum};
-use crate::direct::{Aim, DirectSolution, Discretisation, steps_for};
-use crate::setting::{amended_around, unknowns};
 use crate::scan::Scan;
+use crate::setting::{amended_around, unknowns};
 use crate::terrain::{Place, Terrain};
 use crate::{Setting, SpatialError, stored};
 
@@ -128,7 +128,8 @@ impl Apparatus {
     pub fn from_bytes(setting: Setting, bytes: &[u8], target: f64) -> Result<Self, SpatialError> {
         let stored = stored::read(&setting, bytes).ok_or(SpatialError::Unreadable)?;
         // It is solved already, so any residual will do. One round gives it its bounds again.
-        let solved = Discretisation::solve(&setting, stored.space, &stored.solutions, Integrals::default(), 1.0)?;
+        let solved =
+            Discretisation::solve(&setting, stored.space, &stored.solutions, Integrals::default(), 1.0)?;
         let solution = DirectSolution::refined(&setting, solved, &Aim::lowest(target), 1)?;
         Ok(Self { watch: stored.watch, ..Self::of(setting, solution, target) })
     }

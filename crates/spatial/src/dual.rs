@@ -12,8 +12,8 @@ use incept_surface::{Point, Vector};
 
 use crate::background::{Background, Charges, OnSurface};
 use crate::minimise::Line;
-use crate::setting::amended_around;
 use crate::scan::rough_goal;
+use crate::setting::amended_around;
 use crate::terrain::Terrain;
 use crate::{Setting, SpatialError};
 

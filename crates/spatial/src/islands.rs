@@ -13,7 +13,11 @@ const STEPS: u32 = 16;
 
 /// Start points on a panel, such that every permitted place that is found can be reached from one of them or of the `known`. The
 /// `depth` changes no faster than a point moves, which settles whole cells by their middles.
-pub(crate) fn islands(panel: &Panel, depth: &Depth<3>, mut known: Vec<[f64; 2]>) -> Vec<StartPoint<[f64; 2]>> {
+pub(crate) fn islands(
+    panel: &Panel,
+    depth: &Depth<3>,
+    mut known: Vec<[f64; 2]>,
+) -> Vec<StartPoint<[f64; 2]>> {
     let is_open = |from: [f64; 2], to: [f64; 2]| {
         let at = |step: u32| [0, 1].map(|k| from[k] + (to[k] - from[k]) * f64::from(step) / f64::from(STEPS));
         (1..STEPS).all(|step| depth(panel.point(at(step))) < 0.0)

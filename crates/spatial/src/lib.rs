@@ -26,13 +26,13 @@ pub mod methods;
 mod minimise;
 mod plan;
 mod price;
+mod scan;
 mod scattered;
 mod scattering;
 mod setting;
 mod start_points;
 mod stored;
 mod surface_map;
-mod scan;
 mod terrain;
 mod twins;
 

@@ -9,9 +9,9 @@ use incept_surface::{Panel, Point};
 use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
+use crate::scan::Scan;
 use crate::scattered::{Host, Incident, Scattered};
 use crate::start_points::{Density, start_points};
-use crate::scan::Scan;
 use crate::terrain::Place;
 
 /// A spot changes the field at a distance d by less than this many times (radius / d)^2 of its own or the local strength.
@@ -248,10 +248,9 @@ impl<'a> Search<'a> {
         // Around a round spot the field hardly changes, so one start point does for each of many sectors.
         let around =
             if spot.seated().is_some_and(Seated::is_round) && panels.len() > MANY_PANELS { 1 } else { 2 };
-        let all = start_points(
-            &panels,
-            |_| [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }],
-        );
+        let all = start_points(&panels, |_| {
+            [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }]
+        });
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
             let point = panels[panel].point(at);
             let place = indices[panel]
@@ -273,7 +272,8 @@ impl<'a> Search<'a> {
             setting,
             Field { cycle: Cycle::Frozen, corrections: &felt, ..field },
             setting.setup.zone.of(terrain).among(all.iter().zip(&places).filter_map(kept).collect()),
-            cap, 1.0 + GREATEST_DIP,
+            cap,
+            1.0 + GREATEST_DIP,
             StepSize::ROUGH,
         );
         pricer.complete_up_to.set(pricer.complete_up_to.get().min(scan.complete_up_to));
@@ -289,12 +289,10 @@ impl<'a> Search<'a> {
             is_new || spot.seated().is_none()
         });
         for (start, line, rise) in basins {
-            let is_found = |priced: &Priced| {
-                (priced.line.point - line.point).norm() < 1.5 * scan.starts[start].spacing
-            };
+            let is_found =
+                |priced: &Priced| (priced.line.point - line.point).norm() < 1.5 * scan.starts[start].spacing;
             if line.voltage - rise <= self.best(ceiling) && !self.found.iter().any(is_found) {
-                let priced =
-                    pricer.traced(field, line.place, scan.starts[start].spacing, 1.01 * scan.cap());
+                let priced = pricer.traced(field, line.place, scan.starts[start].spacing, 1.01 * scan.cap());
                 let far_end = priced.as_ref().and_then(|priced| {
                     setting.setup.zone.of(terrain).far_end_of(&priced.line, &setting.criterion.gas)
                 });

@@ -11,11 +11,11 @@ use incept_surface::Panel;
 pub use crate::answer::Answer;
 use crate::answer::answer;
 use crate::apparatus::Apparatus;
-use crate::scattering::Spots;
-use crate::surface_map::{SurfaceMap, grafted};
 use crate::direct::tuning::MOST_ROUNDS;
 use crate::direct::{Aim, DirectSolution};
 use crate::scan::Regions;
+use crate::scattering::Spots;
+use crate::surface_map::{SurfaceMap, grafted};
 use crate::twins::Twins;
 use crate::{Setting, SpatialError, Tolerances, climb, distant};
 
@@ -73,8 +73,12 @@ pub fn sites(apparatus: &Apparatus, ceiling: f64, tolerance: f64) -> Result<Vec<
     let DirectSolution { minima, errors, .. } = DirectSolution::refined(setting, solved, &aim, MOST_ROUNDS)?;
     let mut is_listed = vec![false; count];
     let lines = minima.iter().map(|(_, minimum)| &minimum.line);
-    let lowest = lines.filter(|line| line.voltage < ceiling && !std::mem::replace(&mut is_listed[line.body], true));
-    let site = |line| Site { ignition: ignition((&setting.setup, &setting.criterion.gas), line), error: errors[line.body] };
+    let lowest =
+        lines.filter(|line| line.voltage < ceiling && !std::mem::replace(&mut is_listed[line.body], true));
+    let site = |line| Site {
+        ignition: ignition((&setting.setup, &setting.criterion.gas), line),
+        error: errors[line.body],
+    };
     let mut sites: Vec<_> = lowest.map(site).collect();
     sites.insert(0, Site { error: apparatus.error, ..site(first) });
     Ok(sites)

@@ -12,8 +12,8 @@ use incept_surface::Vector;
 use crate::apparatus::Apparatus;
 use crate::field::{Cycle, Field};
 use crate::minimise::{Aim, Bowl, Line, Minimum, minimise};
-use crate::scattered::Scattered;
 use crate::scan::rough_goal;
+use crate::scattered::Scattered;
 use crate::terrain::{Place, Terrain};
 
 /// An amplified correction changes the field along a line by this share, at most.
@@ -259,7 +259,10 @@ impl Pricer<'_> {
         let (apparatus, cap) = (self.apparatus, HEADROOM * line.voltage);
         let (tie, mut from, mut ceiling) = (apparatus.tie(StepSize::COARSEST), line.clone(), f64::INFINITY);
         let precision = (0.1 * self.tolerance * PULLING).max(self.steps.error()) * line.voltage;
-        let (mut effect, aim) = (self.effect(&from), Aim { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false });
+        let (mut effect, aim) = (
+            self.effect(&from),
+            Aim { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false },
+        );
         for round in 1..=MOST_ROUNDS {
             if effect.share > AMPLIFIED || ceiling < 2.0 {
                 break;
@@ -336,7 +339,10 @@ impl Pricer<'_> {
             (SEARCH_SHARE * self.tolerance * (line.voltage - lowest).abs()).max(self.steps.error() * lowest);
         let descent =
             Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
-        let (aim, mut found) = (Aim { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false }, (0.0, false));
+        let (aim, mut found) = (
+            Aim { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false },
+            (0.0, false),
+        );
         // The place, the way round a spot and the instant take turns.
         for _ in 0..MOST_ROUNDS {
             let frozen = Field { instant: line.instant(), cycle: Cycle::Frozen, ..field };

@@ -52,7 +52,9 @@ pub(crate) enum Regions {
 impl Regions {
     fn at(&self, point: Point, body: usize) -> usize {
         match self {
-            Self::Whole(balls) => balls.iter().position(|ball| ball.distance(point) < 0.0).map_or(0, |ball| ball + 1),
+            Self::Whole(balls) => {
+                balls.iter().position(|ball| ball.distance(point) < 0.0).map_or(0, |ball| ball + 1)
+            }
             Self::Bodies(_) => body,
         }
     }
@@ -96,7 +98,14 @@ impl Scan {
     }
 
     /// That of some `starts`, up to a `cap` and a `factor` over the lowest.
-    pub fn of(setting: &Setting, field: Field, starts: Vec<StartPoint<Place>>, cap: f64, factor: f64, steps: StepSize) -> Self {
+    pub fn of(
+        setting: &Setting,
+        field: Field,
+        starts: Vec<StartPoint<Place>>,
+        cap: f64,
+        factor: f64,
+        steps: StepSize,
+    ) -> Self {
         let fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
         let mut scan = Self::untraced(field, starts, &fields, Regions::Whole(Vec::new()), vec![cap]);
         scan.trace(setting, field, &fields, factor, steps);
@@ -121,8 +130,16 @@ impl Scan {
         scan
     }
 
-    fn untraced(field: Field, starts: Vec<StartPoint<Place>>, fields: &[Phasor<Vector>], regions: Regions, caps: Vec<f64>) -> Self {
-        let region = |start: &StartPoint<Place>| regions.at(field.terrain.point_at(start.place), field.terrain.body_at(start.place));
+    fn untraced(
+        field: Field,
+        starts: Vec<StartPoint<Place>>,
+        fields: &[Phasor<Vector>],
+        regions: Regions,
+        caps: Vec<f64>,
+    ) -> Self {
+        let region = |start: &StartPoint<Place>| {
+            regions.at(field.terrain.point_at(start.place), field.terrain.body_at(start.place))
+        };
         Self {
             strengths: fields.iter().map(|field| field.peak()).collect(),
             lines: vec![None; starts.len()],
@@ -137,14 +154,26 @@ impl Scan {
     }
 
     /// Traces the lines that come within a `factor` of their region's lowest. A frozen field is taken at each one's strongest instant.
-    fn trace(&mut self, setting: &Setting, field: Field, fields: &[Phasor<Vector>], factor: f64, steps: StepSize) {
+    fn trace(
+        &mut self,
+        setting: &Setting,
+        field: Field,
+        fields: &[Phasor<Vector>],
+        factor: f64,
+        steps: StepSize,
+    ) {
         let critical = setting.criterion.gas.critical_field();
         // The strongest fields of each region first, since they soon lower the voltage to which the others are traced.
         let mut order: Vec<_> = (0..self.starts.len()).collect();
-        order.sort_by(|&a, &b| self.region_of[a].cmp(&self.region_of[b]).then(self.strengths[b].total_cmp(&self.strengths[a])));
+        order.sort_by(|&a, &b| {
+            self.region_of[a].cmp(&self.region_of[b]).then(self.strengths[b].total_cmp(&self.strengths[a]))
+        });
         for own in order.chunk_by(|&a, &b| self.region_of[a] == self.region_of[b]) {
             let (cap, mut waiting) = (&mut self.caps[self.region_of[own[0]]], own);
-            while waiting.first().is_some_and(|&start| ROUGH_STRENGTH * self.strengths[start] * *cap > critical) {
+            while waiting
+                .first()
+                .is_some_and(|&start| ROUGH_STRENGTH * self.strengths[start] * *cap > critical)
+            {
                 // Those of a batch share a cap, so that threads change nothing. It falls most at first.
                 let size = ((own.len() - waiting.len()) / 8).clamp(1, MOST_AT_ONCE).min(waiting.len());
                 let batch = waiting.split_off(..size).expect("a batch is among those that wait");
@@ -156,7 +185,8 @@ impl Scan {
                 let traced: Vec<_> = batch.par_iter().map(trace).collect();
                 for (&start, (line, complete_up_to)) in batch.iter().zip(traced) {
                     *cap = line.as_ref().map_or(*cap, |line| cap.min(factor * line.voltage));
-                    (self.lines[start], self.complete_up_to) = (line, complete_up_to.min(self.complete_up_to));
+                    (self.lines[start], self.complete_up_to) =
+                        (line, complete_up_to.min(self.complete_up_to));
                 }
             }
         }
@@ -184,7 +214,8 @@ impl Scan {
         let again = |(line, &region): (&mut Option<Line>, &usize)| {
             let cap = self.caps[region];
             if let Some(line) = line.as_mut().filter(|line| line.voltage < margin * cap / KEPT_LINES)
-                && let Some(finer) = Tracer::new(field, &setting.criterion).ignite(line.place, margin * line.voltage, steps)
+                && let Some(finer) =
+                    Tracer::new(field, &setting.criterion).ignite(line.place, margin * line.voltage, steps)
             {
                 *line = finer;
             }
@@ -207,14 +238,18 @@ impl Scan {
     /// The strongest field between a start point and its neighbours on the same panel, and as far to its other side.
     pub fn strength_beside(&self, start: usize) -> f64 {
         let (own, panel) = (self.strengths[start], self.starts[start].place.panel);
-        let on_panel = self.starts[start].neighbours.iter().filter(|&&other| self.starts[other].place.panel == panel);
+        let on_panel =
+            self.starts[start].neighbours.iter().filter(|&&other| self.starts[other].place.panel == panel);
         own + on_panel.map(|&other| (self.strengths[other] - own).abs() / 2.0).fold(0.0, f64::max)
     }
 
     /// The start point that the steepest way down from another ends at. One without a line stays where it is.
     pub fn bottom_from(&self, mut start: usize) -> usize {
         while self.lines[start].is_some()
-            && let Some(&lower) = self.starts[start].neighbours.iter().min_by(|&&a, &&b| self.voltage(a).total_cmp(&self.voltage(b)))
+            && let Some(&lower) = self.starts[start]
+                .neighbours
+                .iter()
+                .min_by(|&&a, &&b| self.voltage(a).total_cmp(&self.voltage(b)))
             && self.voltage(lower) < self.voltage(start)
         {
             start = lower;
@@ -232,7 +267,9 @@ impl Scan {
             };
             let voltages: Vec<_> = self.lines.iter().zip(&self.region_of).map(voltage).collect();
             let basin = |(start, rise): (usize, f64)| {
-                self.lines[start].as_ref().map(|line| (start, line, rise.min(2.0 * GREATEST_DIP * line.voltage)))
+                self.lines[start]
+                    .as_ref()
+                    .map(|line| (start, line, rise.min(2.0 * GREATEST_DIP * line.voltage)))
             };
             basins.extend(local_minima(&self.starts, &voltages).into_iter().filter_map(basin));
         }
@@ -265,8 +302,13 @@ impl Scan {
             on_panel.map(|start| start.spacing).fold(field.terrain.panel(place.panel).longer().1, f64::min)
         };
         let hint = |place: Place| Lead { start: None, place, fall: None };
-        let of_basin = |(start, line, rise): (usize, &Line, f64)| Lead { start: Some(start), place: line.place, fall: Some([line.voltage, rise]) };
-        let mut waiting: Vec<_> = hints.iter().copied().map(hint).chain(self.basins().into_iter().map(of_basin)).collect();
+        let of_basin = |(start, line, rise): (usize, &Line, f64)| Lead {
+            start: Some(start),
+            place: line.place,
+            fall: Some([line.voltage, rise]),
+        };
+        let mut waiting: Vec<_> =
+            hints.iter().copied().map(hint).chain(self.basins().into_iter().map(of_basin)).collect();
         waiting.reverse();
         let mut kinks: Vec<(usize, [f64; 2])> = Vec::new();
         let (mut minima, mut lowest) = (Vec::new(), vec![f64::INFINITY; self.caps.len()]);
@@ -275,7 +317,9 @@ impl Scan {
             let (best, cap) = (lowest[region], self.caps[region]);
             let tie = tied * best.min(cap / KEPT_LINES);
             // On a level surface, one start point stands for all.
-            if fall.is_some_and(|[voltage, rise]| voltage - rise > best + tie || (rise < 2.0 * tie && voltage > best - tie)) {
+            if fall.is_some_and(|[voltage, rise]| {
+                voltage - rise > best + tie || (rise < 2.0 * tie && voltage > best - tie)
+            }) {
                 continue;
             }
             // The search at a kink is slow, and symmetry would repeat it all around a ring.
@@ -287,8 +331,15 @@ impl Scan {
             }
             let Some(line) = tracer.ignite(place, cap, steps) else { continue };
             let precision = steps.error().max(precision) * line.voltage;
-            let aim = Aim { spacing: spacing_at(place), precision, precision_at_kink: precision.max(tie / 2.0), tie: None, is_kept: true };
-            let found = minimise((&ground, field.terrain), line, aim, |place| tracer.ignite(place, cap, steps));
+            let aim = Aim {
+                spacing: spacing_at(place),
+                precision,
+                precision_at_kink: precision.max(tie / 2.0),
+                tie: None,
+                is_kept: true,
+            };
+            let found =
+                minimise((&ground, field.terrain), line, aim, |place| tracer.ignite(place, cap, steps));
             // A line that bridges a gap has other neighbours at its far end.
             if found.bowl.is_none() && start.is_some() && found.line.voltage < best {
                 waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use incept_bem::{
-    Amended, BemError, Condition, Element, HIGHEST_ORDER, Integrals, Layer, Load, Mirror, Node, Outside, Space, System,
+    Amended, BemError, Condition, Element, HIGHEST_ORDER, Integrals, Layer, Load, Mirror, Node, Outside,
+    Space, System,
 };
 use incept_defeaturing::Setup;
 use incept_geometry::Role;
@@ -95,7 +96,9 @@ impl Setting {
     }
 
     pub(crate) fn announce(&self, round: Round) {
-        if let Some(watcher) = &self.watcher { watcher(round); }
+        if let Some(watcher) = &self.watcher {
+            watcher(round);
+        }
     }
 
     /// Whether a point lies outside what is excluded.
@@ -119,10 +122,8 @@ impl Setting {
         for (index, panel) in terrain.exposed() {
             if self.scene.faces[panel.face].back.body().is_some_and(is_wanted) {
                 let found = islands(panel, depth, known.remove(&index).unwrap_or_default());
-                starts.extend(found.into_iter().map(|StartPoint { place: at, spacing, neighbours }| StartPoint {
-                    place: Place { panel: index, at },
-                    spacing,
-                    neighbours,
+                starts.extend(found.into_iter().map(|StartPoint { place: at, spacing, neighbours }| {
+                    StartPoint { place: Place { panel: index, at }, spacing, neighbours }
                 }));
             }
         }
@@ -199,7 +200,11 @@ impl Setting {
 pub(crate) const MOST_DENSE: usize = 1500;
 
 /// The system on a space, which is dense if it has at most so many unknowns.
-pub(crate) fn system_on(space: Space, conditions: &[Condition], most_dense: usize) -> Result<System, BemError> {
+pub(crate) fn system_on(
+    space: Space,
+    conditions: &[Condition],
+    most_dense: usize,
+) -> Result<System, BemError> {
     match space.dimension() <= most_dense {
         true => System::dense(space, conditions),
         false => System::compressed(space, conditions, Integrals::default()),

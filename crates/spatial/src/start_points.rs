@@ -49,9 +49,15 @@ fn shares(panel: &Panel, k: usize, Density { count, turn }: Density) -> Vec<f64>
 }
 
 /// With a density along each parameter of each. A place is the index of a panel, and the parameters on it.
-pub(crate) fn start_points(panels: &[&Panel], densities: impl Fn(usize) -> [Density; 2] + Sync) -> Vec<StartPoint<(usize, [f64; 2])>> {
-    let grids: Vec<_> =
-        panels.par_iter().enumerate().map(|(index, panel)| [0, 1].map(|k| shares(panel, k, densities(index)[k]))).collect();
+pub(crate) fn start_points(
+    panels: &[&Panel],
+    densities: impl Fn(usize) -> [Density; 2] + Sync,
+) -> Vec<StartPoint<(usize, [f64; 2])>> {
+    let grids: Vec<_> = panels
+        .par_iter()
+        .enumerate()
+        .map(|(index, panel)| [0, 1].map(|k| shares(panel, k, densities(index)[k])))
+        .collect();
     let (mut firsts, mut points) = (Vec::new(), Vec::new());
     for (index, [us, vs]) in grids.iter().enumerate() {
         firsts.push(points.len());

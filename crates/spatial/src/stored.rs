@@ -7,9 +7,9 @@ use incept_numerics::{Instant, Phasor};
 use incept_surface::{Panel, Panels, Series, TERMS, Vector};
 
 use crate::Setting;
+use crate::direct::Discretisation;
 use crate::distant::{Order, Underlay, Watch, Watched};
 use crate::minimise::Axis;
-use crate::direct::Discretisation;
 use crate::setting::Mesh;
 use crate::terrain::Place;
 
@@ -151,7 +151,8 @@ pub(crate) fn read(setting: &Setting, bytes: &[u8]) -> Option<Stored> {
     let space = setting.space(&panels, &orders, 0);
     let solution = |_| {
         let density = numbers.values(space.dimension())?;
-        let floating = numbers.list(|numbers| numbers.next().map(|[conductor, potential]| (conductor as usize, potential)))?;
+        let floating = numbers
+            .list(|numbers| numbers.next().map(|[conductor, potential]| (conductor as usize, potential)))?;
         Some(Solution { density, floating: floating.into_iter().collect() })
     };
     let solutions = setting.parts().parts().map(solution).collect::<Option<_>>()?;

@@ -220,7 +220,8 @@ impl Strengths {
     /// Whether the supercritical stretch crosses the gas to another solid.
     pub fn reaches_solid(&self, gas: &Gas, voltage: f64) -> bool {
         let has_flown = |branch: &Branch| branch.steps.iter().any(|step| !step.sliding);
-        let arrives = |branch: &Branch| branch.end != End::Unfinished && !branch.for_each_node(gas, voltage, |_| ());
+        let arrives =
+            |branch: &Branch| branch.end != End::Unfinished && !branch.for_each_node(gas, voltage, |_| ());
         self.branches.iter().any(|branch| has_flown(branch) && arrives(branch))
     }
 

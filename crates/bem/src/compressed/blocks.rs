@@ -32,9 +32,11 @@ impl Block {
         let mut indices = indices.to_vec();
         indices.sort_unstable();
         let own = space.with(indices.iter().map(|&index| space.elements()[index].clone()));
-        let gauges: Vec<_> = own.nodes().map(|(index, node)| gauge(&own.elements()[index], node, conditions)).collect();
+        let gauges: Vec<_> =
+            own.nodes().map(|(index, node)| gauge(&own.elements()[index], node, conditions)).collect();
         let mut entries = Mat::<f32>::zeros(gauges.len(), gauges.len());
-        for (first, elements) in (0..).step_by(ELEMENTS_AT_ONCE).zip(own.elements().chunks(ELEMENTS_AT_ONCE)) {
+        for (first, elements) in (0..).step_by(ELEMENTS_AT_ONCE).zip(own.elements().chunks(ELEMENTS_AT_ONCE))
+        {
             let columns = own.nodes_of(first).start..own.nodes_of(first + elements.len() - 1).end;
             let mut far = Mat::zeros(gauges.len(), columns.len());
             assemble_by(Rule::OneCell, elements, &space.images, &gauges, far.as_mut());
@@ -47,7 +49,9 @@ impl Block {
                 for (target, rows) in near.rows(space) {
                     let Ok(target) = indices.binary_search(&target) else { continue };
                     for (from, row) in rows.zip(own.nodes_of(target)) {
-                        own.nodes_of(source).zip(near.row(from)).for_each(|(column, entry)| entries[(row, column)] = entry);
+                        own.nodes_of(source)
+                            .zip(near.row(from))
+                            .for_each(|(column, entry)| entries[(row, column)] = entry);
                     }
                 }
             }
@@ -78,7 +82,11 @@ impl Blocks {
     pub fn solve<const R: usize>(&self, mut values: Vectors<R>, is_transposed: bool) -> Vectors<R> {
         let solve = |Block { nodes, factors }: &Block| {
             let mut own = Mat::from_fn(nodes.len(), R, |row, load| values[nodes[row]][load] as f32);
-            if is_transposed { factors.solve_transposed(own.as_mut()) } else { factors.solve(own.as_mut()) }
+            if is_transposed {
+                factors.solve_transposed(own.as_mut())
+            } else {
+                factors.solve(own.as_mut())
+            }
             own
         };
         let parts: Vec<_> = self.0.par_iter().map(solve).collect();

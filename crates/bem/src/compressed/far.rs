@@ -21,7 +21,11 @@ pub(crate) struct Pole {
 pub(super) type Sources<'a, const R: usize> = (&'a [Pole], &'a [[f64; R]]);
 
 /// What some poles read of others. Only those on one side may have directions.
-pub(super) fn readings<const R: usize>(targets: &[Pole], sources: &[Sources<R>], images: &[Image]) -> Vec<[f64; R]> {
+pub(super) fn readings<const R: usize>(
+    targets: &[Pole],
+    sources: &[Sources<R>],
+    images: &[Image],
+) -> Vec<[f64; R]> {
     let mut sums = vec![[0.0; R]; targets.len()];
     for image in images.iter().filter(|_| !sources.is_empty()) {
         pulp::Arch::new().dispatch(Summation { targets, sources, image, sums: &mut sums });
@@ -65,7 +69,8 @@ impl<const R: usize> pulp::WithSimd for Summation<'_, R> {
                     let z = points[2] - zero.with(pole.point.z);
                     let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
                     let kernel = if let Some(way) = pole.direction {
-                        let along = x.mul_add(zero.with(way.x), y.mul_add(zero.with(way.y), z * zero.with(way.z)));
+                        let along =
+                            x.mul_add(zero.with(way.x), y.mul_add(zero.with(way.y), z * zero.with(way.z)));
                         (zero - along) * inverse * (inverse * inverse)
                     } else if reads_field {
                         let along = x.mul_add(directions[0], y.mul_add(directions[1], z * directions[2]));

@@ -31,8 +31,10 @@ impl Matrix {
         let (space, tree) = (unknowns.space.clone(), unknowns.space.tree());
         let elements = space.elements();
         let poles_of = |element: usize| {
-            let is_interface = matches!(conditions[elements[element].panel().face], Condition::Interface { .. });
-            let pole = |node: &Node| Pole { point: node.point, direction: is_interface.then_some(node.normal) };
+            let is_interface =
+                matches!(conditions[elements[element].panel().face], Condition::Interface { .. });
+            let pole =
+                |node: &Node| Pole { point: node.point, direction: is_interface.then_some(node.normal) };
             elements[element].nodes().iter().map(pole).collect()
         };
         let factor = |(element, node): (usize, &Node)| {
@@ -66,7 +68,10 @@ impl Matrix {
                 others.iter().map(|&other| (&sources.all[other].poles[..], &weights[other][..])).collect();
             readings(&target.poles, &others, &self.space.images)
         };
-        targets.spread(&self.tree.clusters, targets.all.par_iter().zip(lists).with_max_len(8).map(read).collect())
+        targets.spread(
+            &self.tree.clusters,
+            targets.all.par_iter().zip(lists).with_max_len(8).map(read).collect(),
+        )
     }
 
     fn with_factors<const R: usize>(&self, values: &[[f64; R]]) -> Vectors<R> {
@@ -76,7 +81,8 @@ impl Matrix {
     pub fn times<const R: usize>(&self, values: &[[f64; R]], is_transposed: bool) -> Vectors<R> {
         let (elements, charges) = (self.space.elements().iter().enumerate(), &self.tree.charges);
         let mut sums = if is_transposed {
-            let at_charges = self.far_sums(charges, &self.equations, &self.pairs.targets, &self.with_factors(values));
+            let at_charges =
+                self.far_sums(charges, &self.equations, &self.pairs.targets, &self.with_factors(values));
             let mut sums = vec![[0.0; R]; self.space.dimension()];
             for (index, element) in elements {
                 let own = &mut sums[self.space.nodes_of(index)];

@@ -59,7 +59,13 @@ pub struct Integrals {
 }
 
 /// The entries of a `source` in the equations of some `targets`, with a row for each of their nodes.
-fn integrate(space: &Space, conditions: &[Condition], gauges: &[Vec<Gauge>], source: usize, targets: &[usize]) -> Mat<f64> {
+fn integrate(
+    space: &Space,
+    conditions: &[Condition],
+    gauges: &[Vec<Gauge>],
+    source: usize,
+    targets: &[usize],
+) -> Mat<f64> {
     let elements = space.elements();
     let of_target = |&target: &usize| {
         gauges[target].iter().map(move |gauge| Gauge { on: gauge.on.filter(|_| target == source), ..*gauge })
@@ -74,12 +80,22 @@ fn integrate(space: &Space, conditions: &[Condition], gauges: &[Vec<Gauge>], sou
         let (tested, count) = (gauges[target].len(), elements[target].nodes().len());
         if let Some(samples) = samples(&elements[target], conditions) {
             let mut projected = Mat::zeros(count, columns);
-            matmul(&mut projected, Accum::Replace, &samples.weights, entries.subrows(from, tested), 1.0, Par::Seq);
+            matmul(
+                &mut projected,
+                Accum::Replace,
+                &samples.weights,
+                entries.subrows(from, tested),
+                1.0,
+                Par::Seq,
+            );
             entries.subrows_mut(to, count).copy_from(projected);
         } else if from > to {
-            (0..columns).for_each(|column| entries.col_as_slice_mut(column).copy_within(from..from + count, to));
+            (0..columns)
+                .for_each(|column| entries.col_as_slice_mut(column).copy_within(from..from + count, to));
         }
-        if target == source && matches!(conditions[elements[source].panel().face], Condition::Interface { .. }) {
+        if target == source
+            && matches!(conditions[elements[source].panel().face], Condition::Interface { .. })
+        {
             (0..count).for_each(|node| entries[(to + node, node)] += 0.5);
         }
         (from, to) = (from + tested, to + count);
@@ -95,14 +111,20 @@ fn gauges_of(element: &Element, conditions: &[Condition]) -> Vec<Gauge> {
 
 impl Integrals {
     /// Those of a space, each of whose elements has some `targets` in its near zone. The `earlier` ones are freed as they are used.
-    pub(super) fn new(space: &Space, conditions: &[Condition], targets: Vec<Vec<usize>>, earlier: Self) -> Self {
+    pub(super) fn new(
+        space: &Space,
+        conditions: &[Condition],
+        targets: Vec<Vec<usize>>,
+        earlier: Self,
+    ) -> Self {
         let old_space = earlier.space.unwrap_or_else(|| space.with([]));
         let old_indices: HashMap<_, _> = old_space.elements().iter().map(Arc::as_ptr).zip(0..).collect();
         let old_index: Vec<Option<usize>> =
             space.elements().iter().map(|element| old_indices.get(&Arc::as_ptr(element)).copied()).collect();
         let old_blocks: Vec<_> = old_index.iter().map(|&old| Some(earlier.blocks[old?].clone())).collect();
         drop(earlier.blocks);
-        let gauges: Vec<_> = space.elements().par_iter().map(|element| gauges_of(element, conditions)).collect();
+        let gauges: Vec<_> =
+            space.elements().par_iter().map(|element| gauges_of(element, conditions)).collect();
         let block = |(source, (targets, old)): (usize, (Vec<usize>, Option<Arc<NearBlock>>))| {
             let columns = space.nodes_of(source).len();
             let old_rows: Vec<_> = old.iter().flat_map(|old| old.rows(&old_space)).collect();

@@ -20,7 +20,8 @@ pub(super) struct Pairs {
 /// How far from an element its samples differ from its nodes in what they read. That is zero if it has none.
 fn sampled_reach(element: &Element, conditions: &[Condition]) -> f64 {
     let panel = element.panel();
-    let across_edges = (0..2).filter(|&k| is_sampled(element, conditions) && panel.is_sharp[k].contains(&true));
+    let across_edges =
+        (0..2).filter(|&k| is_sampled(element, conditions) && panel.is_sharp[k].contains(&true));
     across_edges.map(|k| SAMPLED_REACH * panel.lengths()[k]).fold(0.0, f64::max)
 }
 
@@ -28,7 +29,8 @@ impl Pairs {
     /// `equations` are the proxies of the nodes. An image of a charge is never nearer to an equation than the charge itself.
     pub fn new(space: &Space, tree: &Tree, equations: &Proxies, conditions: &[Condition]) -> Self {
         let (clusters, elements) = (&tree.clusters, space.elements());
-        let sampled_reaches: Vec<_> = elements.iter().map(|element| sampled_reach(element, conditions)).collect();
+        let sampled_reaches: Vec<_> =
+            elements.iter().map(|element| sampled_reach(element, conditions)).collect();
         let target_reach = |index: usize| {
             let centre = clusters.all[index].ball.centre;
             let sampled = clusters.elements(index).iter().filter(|&&element| sampled_reaches[element] > 0.0);
@@ -54,8 +56,11 @@ impl Pairs {
             let (to, from) = (&clusters.all[target], &clusters.all[source]);
             let source_serves = to.distance(from.ball.centre) > tree.reach(source);
             let target_serves = from.distance(to.ball.centre) >= target_reaches[target];
-            let is_source_next =
-                if source_serves == target_serves { from.ball.radius > to.ball.radius } else { target_serves };
+            let is_source_next = if source_serves == target_serves {
+                from.ball.radius > to.ball.radius
+            } else {
+                target_serves
+            };
             let [first_target, first_source] = [target, source].map(|cluster| clusters.elements(cluster)[0]);
             match (to.halves, from.halves) {
                 _ if source_serves && target_serves => pairs.add_far(target, source),

@@ -4,20 +4,25 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::far::{Pole, readings};
+use crate::Space;
 use crate::assembly::{Rule, assemble_by};
 use crate::quadrature::add_scaled;
 use crate::readings::Gauge;
-use crate::Space;
 
 /// The near fields of so many elements are held at a time.
 const BATCH: usize = 256;
 
 /// For each element, what its `gauges` read of each of `R` densities. A gauge reads the potential, or else the field along a unit
 /// vector, and stands on its element as if that were the only one.
-pub(crate) fn probed<const R: usize>(space: &Space, gauges: &[Vec<Gauge>], densities: [&[f64]; R]) -> Vec<Vec<[f64; R]>> {
+pub(crate) fn probed<const R: usize>(
+    space: &Space,
+    gauges: &[Vec<Gauge>],
+    densities: [&[f64]; R],
+) -> Vec<Vec<[f64; R]>> {
     let (tree, elements, mut charges) = (space.tree(), space.elements(), Vec::new());
     for (index, element) in elements.iter().enumerate() {
-        let values: Vec<_> = space.nodes_of(index).map(|node| densities.map(|density| density[node])).collect();
+        let values: Vec<_> =
+            space.nodes_of(index).map(|node| densities.map(|density| density[node])).collect();
         element.quadrature().push_charges(&values, &mut charges);
     }
     let weights = tree.charges.gathered(&tree.clusters, &charges);
@@ -26,8 +31,11 @@ pub(crate) fn probed<const R: usize>(space: &Space, gauges: &[Vec<Gauge>], densi
         let mut waiting = vec![0];
         while let Some(index) = waiting.pop() {
             let (cluster, reach) = (&tree.clusters.all[index], tree.reach(index));
-            let is_beyond = |gauge: &Gauge| (gauge.point - cluster.ball.centre).norm_squared() > reach * reach;
-            if bounds.distance(cluster.ball.centre) > 1.1 * reach + 0.1 * bounds.radius || gauges.iter().all(is_beyond) {
+            let is_beyond =
+                |gauge: &Gauge| (gauge.point - cluster.ball.centre).norm_squared() > reach * reach;
+            if bounds.distance(cluster.ball.centre) > 1.1 * reach + 0.1 * bounds.radius
+                || gauges.iter().all(is_beyond)
+            {
                 far.push((&tree.charges.all[index].poles[..], &weights[index][..]));
             } else if let Some(halves) = cluster.halves {
                 waiting.extend(halves);
@@ -35,7 +43,10 @@ pub(crate) fn probed<const R: usize>(space: &Space, gauges: &[Vec<Gauge>], densi
                 near.push(tree.clusters.elements(index)[0]);
             }
         }
-        let pole = |gauge: &Gauge| Pole { point: gauge.point, direction: (gauge.potential == 0.0).then_some(gauge.direction) };
+        let pole = |gauge: &Gauge| Pole {
+            point: gauge.point,
+            direction: (gauge.potential == 0.0).then_some(gauge.direction),
+        };
         (readings(&gauges.iter().map(pole).collect::<Vec<_>>(), &far, &space.images), near)
     };
     let (mut sums, near): (Vec<_>, Vec<_>) = gauges.par_iter().enumerate().map(from_afar).unzip();
@@ -45,7 +56,9 @@ pub(crate) fn probed<const R: usize>(space: &Space, gauges: &[Vec<Gauge>], densi
     }
     let from_nearby = |(source, targets): (usize, &Vec<usize>)| {
         let of_target = |&target: &usize| {
-            gauges[target].iter().map(move |gauge| Gauge { on: gauge.on.filter(|_| target == source), ..*gauge })
+            gauges[target]
+                .iter()
+                .map(move |gauge| Gauge { on: gauge.on.filter(|_| target == source), ..*gauge })
         };
         let rows: Vec<_> = targets.iter().flat_map(of_target).collect();
         let mut entries = Mat::zeros(rows.len(), space.nodes_of(source).len());
@@ -53,12 +66,15 @@ pub(crate) fn probed<const R: usize>(space: &Space, gauges: &[Vec<Gauge>], densi
         let mut sums = vec![[0.0; R]; rows.len()];
         for (column, node) in space.nodes_of(source).enumerate() {
             let values = densities.map(|density| density[node]);
-            sums.iter_mut().zip(entries.col_as_slice(column)).for_each(|(sum, &entry)| add_scaled(sum, entry, &values));
+            sums.iter_mut()
+                .zip(entries.col_as_slice(column))
+                .for_each(|(sum, &entry)| add_scaled(sum, entry, &values));
         }
         sums
     };
     for (first, targets) in (0..).step_by(BATCH).zip(targets.chunks(BATCH)) {
-        let each = targets.par_iter().enumerate().map(|(offset, targets)| from_nearby((first + offset, targets)));
+        let each =
+            targets.par_iter().enumerate().map(|(offset, targets)| from_nearby((first + offset, targets)));
         for (targets, terms) in targets.iter().zip(each.collect::<Vec<_>>()) {
             let mut terms = terms.iter();
             for &target in targets {

@@ -98,7 +98,14 @@ impl Skeleton {
     /// The readings of all poles, from those of the kept ones.
     pub fn spread<const R: usize>(&self, kept: &[[f64; R]]) -> Vec<[f64; R]> {
         let mut others = vec![[0.0; R]; self.weights.ncols()];
-        matmul(columns_mut(&mut others), Accum::Replace, self.weights.transpose(), columns(kept), 1.0, Par::Seq);
+        matmul(
+            columns_mut(&mut others),
+            Accum::Replace,
+            self.weights.transpose(),
+            columns(kept),
+            1.0,
+            Par::Seq,
+        );
         let mut all = vec![[0.0; R]; self.order.len()];
         self.order.iter().zip(kept.iter().chain(&others)).for_each(|(&index, &value)| all[index] = value);
         all

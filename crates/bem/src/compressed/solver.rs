@@ -47,7 +47,9 @@ impl Compressed {
                 matrix.floating.iter().copied().partition(|&(row, ..)| row < nodes);
             of_potentials.into_iter().for_each(|(row, _, entry)| load[row][0] -= entry);
             let (density, mut fluxes) = (blocks.solve(load, false), vec![0.0; unknowns.floating.len()]);
-            of_fluxes.into_iter().for_each(|(row, column, entry)| fluxes[row - nodes] += entry * density[column][0]);
+            of_fluxes
+                .into_iter()
+                .for_each(|(row, column, entry)| fluxes[row - nodes] += entry * density[column][0]);
             row_scales.extend(fluxes.into_iter().map(|flux: f64| flux.abs().recip()));
         }
         Ok(Self { matrix, blocks, row_scales, column_scales })
@@ -89,21 +91,31 @@ impl Compressed {
             let row = |row: usize| std::array::from_fn(|load| lists.get(load).map_or(0.0, |list| list[row]));
             (0..scales.len()).map(row).collect()
         };
-        let times = |values: &[[f64; R]]| scaled(&self.matrix.times(values, is_transposed), scales.iter().copied());
+        let times =
+            |values: &[[f64; R]]| scaled(&self.matrix.times(values, is_transposed), scales.iter().copied());
         let nodes = self.matrix.space.dimension();
         let precondition = |values: &[[f64; R]]| {
-            let of_floating = (nodes..scales.len()).map(|row| if is_transposed { self.row_scales[row] } else { 1.0 });
-            let unscaled = scaled(values, scales[..nodes].iter().map(|scale| scale.recip()).chain(of_floating));
+            let of_floating =
+                (nodes..scales.len()).map(|row| if is_transposed { self.row_scales[row] } else { 1.0 });
+            let unscaled =
+                scaled(values, scales[..nodes].iter().map(|scale| scale.recip()).chain(of_floating));
             self.blocks.solve(unscaled, is_transposed)
         };
         let (mut right, start) = (scaled(&interleaved(rights), scales.iter().copied()), interleaved(guesses));
         let tolerances = dots(&right, &right).map(|square| tolerance * square.sqrt());
         if !guesses.is_empty() {
             let known = times(&start);
-            right.as_flattened_mut().iter_mut().zip(known.as_flattened()).for_each(|(right, known)| *right -= known);
+            right
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(known.as_flattened())
+                .for_each(|(right, known)| *right -= known);
         }
-        let (change, iterations) = gmres::solve(right, tolerances, precondition, times).ok_or(BemError::Stalled)?;
-        let solution = |load: usize| start.iter().zip(&change).map(|(start, change)| start[load] + change[load]).collect();
+        let (change, iterations) =
+            gmres::solve(right, tolerances, precondition, times).ok_or(BemError::Stalled)?;
+        let solution = |load: usize| {
+            start.iter().zip(&change).map(|(start, change)| start[load] + change[load]).collect()
+        };
         Ok(((0..rights.len()).map(solution).collect(), iterations))
     }
 }

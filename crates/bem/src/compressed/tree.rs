@@ -34,7 +34,11 @@ pub(crate) struct Proxies {
 }
 
 impl Proxies {
-    pub(super) fn new(space: &Space, clusters: &Clusters, poles_of: impl Fn(usize) -> Vec<Pole> + Sync) -> Self {
+    pub(super) fn new(
+        space: &Space,
+        clusters: &Clusters,
+        poles_of: impl Fn(usize) -> Vec<Pole> + Sync,
+    ) -> Self {
         let charges: usize = space.elements().iter().map(|element| element.quadrature().points.len()).sum();
         let all = clusters.upwards(|index, halves: Option<[&Proxy; 2]>| {
             let cluster = &clusters.all[index];
@@ -59,7 +63,9 @@ impl Proxies {
             }
         });
         let mut firsts = vec![0; space.elements().len() + 1];
-        for (index, proxy) in all.iter().enumerate().filter(|&(index, _)| clusters.all[index].halves.is_none()) {
+        for (index, proxy) in
+            all.iter().enumerate().filter(|&(index, _)| clusters.all[index].halves.is_none())
+        {
             firsts[clusters.elements(index)[0] + 1] = proxy.poles.len();
         }
         (1..firsts.len()).for_each(|element| firsts[element] += firsts[element - 1]);
@@ -79,14 +85,20 @@ impl Proxies {
     /// For each cluster, the weights on its proxy that stand for some `weights` on all of its points.
     pub fn gathered<const R: usize>(&self, clusters: &Clusters, weights: &[[f64; R]]) -> Vec<Vectors<R>> {
         clusters.upwards(|index, halves: Option<[&Vectors<R>; 2]>| {
-            let Some([a, b]) = halves else { return weights[self.points_of(clusters.elements(index)[0])].to_vec() };
+            let Some([a, b]) = halves else {
+                return weights[self.points_of(clusters.elements(index)[0])].to_vec();
+            };
             let both = [&a[..], b].concat();
             self.all[index].skeleton.as_ref().map(|skeleton| skeleton.gathered(&both)).unwrap_or(both)
         })
     }
 
     /// The transpose of that: hands the `values` on each proxy down to the points, and gives their sums there.
-    pub(super) fn spread<const R: usize>(&self, clusters: &Clusters, mut values: Vec<Vectors<R>>) -> Vectors<R> {
+    pub(super) fn spread<const R: usize>(
+        &self,
+        clusters: &Clusters,
+        mut values: Vec<Vectors<R>>,
+    ) -> Vectors<R> {
         let mut sums = vec![[0.0; R]; self.firsts[self.firsts.len() - 1]];
         for depth in &clusters.depths {
             let spread = |(own, proxy): (&mut Vectors<R>, &Proxy)| {
@@ -102,7 +114,10 @@ impl Proxies {
                 };
                 let mut all = all.iter();
                 for half in halves {
-                    values[half].iter_mut().zip(&mut all).for_each(|(sum, value)| add_scaled(sum, 1.0, value));
+                    values[half]
+                        .iter_mut()
+                        .zip(&mut all)
+                        .for_each(|(sum, value)| add_scaled(sum, 1.0, value));
                 }
             }
         }

@@ -149,7 +149,11 @@ impl Solid {
             Shape::Revolved(Section { curves, .. }) => {
                 let turned = |curve| {
                     let is_round = Curve::has_constant_speed(curve);
-                    let speed = ArcSpeed::new(if is_round { curve.length() * curve.curvature(0.5).abs() } else { 0.0 });
+                    let speed = ArcSpeed::new(if is_round {
+                        curve.length() * curve.curvature(0.5).abs()
+                    } else {
+                        0.0
+                    });
                     revolved(0, move |t| curve.point(speed.fraction(t)).into())
                 };
                 curves.iter().flat_map(turned).collect()

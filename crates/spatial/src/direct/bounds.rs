@@ -13,8 +13,8 @@ use incept_surface::Point;
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, LOCAL_FACTOR, NEARLY, OF_HIGHEST_MODE,
-    ROUNDING, WAVENUMBER,
+    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, NEARLY,
+    OF_HIGHEST_MODE, ROUNDING, SAFETY, WAVENUMBER,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -26,10 +26,16 @@ pub(super) fn wavenumber(element: &Element, parameter: usize) -> f64 {
 }
 
 /// A panel's residual along each parameter, as a potential.
-pub(super) fn potential_residual(setting: &Setting, discretisation: &Discretisation, panel: usize) -> [f64; 2] {
+pub(super) fn potential_residual(
+    setting: &Setting,
+    discretisation: &Discretisation,
+    panel: usize,
+) -> [f64; 2] {
     let element = &discretisation.elements()[panel];
     let is_density = matches!(setting.conditions[element.panel().face], Condition::Interface { .. });
-    [0, 1].map(|k| discretisation.residuals[panel].along(k) / if is_density { wavenumber(element, k) } else { 1.0 })
+    [0, 1].map(|k| {
+        discretisation.residuals[panel].along(k) / if is_density { wavenumber(element, k) } else { 1.0 }
+    })
 }
 
 pub(super) struct Bounds<'a> {
@@ -37,6 +43,7 @@ pub(super) struct Bounds<'a> {
     discretisation: &'a Discretisation,
     regions: &'a Regions,
     tolerance: f64,
+    shortest_avalanche: f64,
     /// For each region, the lowest voltage so far, or else the ceiling.
     thresholds: Vec<f64>,
     /// The line from each basin, and then those of the aim.
@@ -79,6 +86,7 @@ impl<'a> Bounds<'a> {
             marks: vec![Mark::default(); discretisation.residuals.len()],
             regions: &aim.regions,
             tolerance: aim.tolerance,
+            shortest_avalanche: setting.criterion.gas.shortest_avalanche(),
             thresholds: thresholds.clone(),
             lower: Vec::new(),
             errors: Vec::new(),
@@ -112,7 +120,13 @@ impl<'a> Bounds<'a> {
                 (wanted[index], bounds.excess) = (goal.allowed, bounds.excess.max(error / goal.allowed));
             }
             if wanted[index].is_finite() {
-                bounds.pollution.mark(discretisation, &bounds.goals, index, 2.0 * AIM * wanted[index], &mut bounds.marks);
+                bounds.pollution.mark(
+                    discretisation,
+                    &bounds.goals,
+                    index,
+                    2.0 * AIM * wanted[index],
+                    &mut bounds.marks,
+                );
             }
         }
         Ok(bounds)
@@ -129,47 +143,113 @@ impl<'a> Bounds<'a> {
     fn check_line(&mut self, line: &Line, allowed: f64) -> f64 {
         let (criterion, strengths, panel) = (&self.setting.criterion, &line.line.strengths, line.place.panel);
         let (gas, element) = (&criterion.gas, &self.discretisation.elements()[panel]);
-        let (length, drop) = (strengths.critical_length(gas, line.voltage), strengths.potential_drop(gas, line.voltage));
+        let (length, drop) =
+            (strengths.critical_length(gas, line.voltage), strengths.potential_drop(gas, line.voltage));
         let growth = (gas.critical_field() / line.voltage * length / drop).clamp(EDGE_EXPONENT, 1.0);
         let crosses = strengths.reaches_solid(gas, line.voltage);
         let residual = potential_residual(self.setting, self.discretisation, panel);
         // A line cannot fall through more than the applied voltage, unless the rule counts a field that does no work.
         let surplus = drop / self.setting.scene.voltage_span() - 1.0 - StepSize::SCREENING.error();
         let surplus = if criterion.sliding == Sliding::Published { 0.0 } else { surplus };
-        let local = [0, 1].map(|k| {
+        let felt = [0, 1].map(|k| {
             let power = if element.panel().is_sharp[k].contains(&true) { EDGE_EXPONENT } else { growth };
-            let felt = if crosses { 1.0 } else { (wavenumber(element, k) * length).min(1.0).powf(power) };
-            (LOCAL_FACTOR * felt * residual[k] / drop).max(surplus / 2.0)
+            if crosses { 1.0 } else { (wavenumber(element, k) * length).min(1.0).powf(power) }
+        });
+        // On a panel that is wide beside its edge, no line is like the short ones that may start right there.
+        let unseen = |k: usize| match self.is_coarse_at_edge(panel, k) {
+            true => self.field_errors(panel)[k] * line.voltage / gas.critical_field(),
+            false => 0.0,
+        };
+        let local = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop).max(surplus / 2.0).max(unseen(k)));
+        let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
+        let opposite = far_end.map_or([0.0; 2], |panel| {
+            potential_residual(self.setting, self.discretisation, panel).map(|residual| residual / drop)
         });
         let pollution = self.goal_near(line.point, line.body).map_or(0.0, |goal| self.pollution.errors[goal]);
-        let error = local[0] + local[1] + pollution;
-        // Rounding is no reason to refine.
-        let allowed = allowed.max(10.0 * ROUNDING * (wavenumber(element, 0).max(wavenumber(element, 1)) * length).min(1.0) / drop);
+        let error = local[0] + local[1] + pollution.max(opposite[0] + opposite[1]);
+        // The error of the quadrature is no reason to refine. It goes with the potential that the charge around would have alone.
+        let uncancelled = self.discretisation.charges.peak(panel) * element.panel().area().sqrt();
+        let allowed = allowed.max(ROUNDING * uncancelled.max(1.0) * felt[0].max(felt[1]) / drop);
         if error > NEARLY * allowed {
-            self.marks[panel].ask_locally(local.map(|error| error / (AIM * allowed)));
+            for (panel, errors) in [(panel, local)].into_iter().chain(far_end.zip(Some(opposite))) {
+                self.marks[panel].ask_locally(errors.map(|error| error / (AIM * allowed)));
+            }
         }
         if error / allowed > self.excess {
-            self.worst = format!("line body {} V {:.6e} local {:.1e} {:.1e} poll {:.1e} allowed {:.1e} L {:.1e} drop {:.1e} panel {:?} {:?} {:?} res {:?}", line.body, line.voltage, local[0], local[1], pollution, allowed, length, drop, element.panel().lengths().map(|x| x as f32), element.orders(), element.panel().is_sharp.map(|x| x.map(u8::from)), [0,1].map(|k| {let r=&self.discretisation.residuals[panel]; format!("{:.1e} {:.1e} {:.1e}", r.ends[k][0], r.inside[k], r.ends[k][1])}));
+            self.worst = format!(
+                "line body {} V {:.6e} local {:.1e} {:.1e} poll {:.1e} allowed {:.1e} L {:.1e} drop {:.1e} panel {:?} {:?} {:?} res {:?}",
+                line.body,
+                line.voltage,
+                local[0],
+                local[1],
+                pollution,
+                allowed,
+                length,
+                drop,
+                element.panel().lengths().map(|x| x as f32),
+                element.orders(),
+                element.panel().is_sharp.map(|x| x.map(u8::from)),
+                [0, 1].map(|k| {
+                    let r = &self.discretisation.residuals[panel];
+                    format!("{:.1e} {:.1e} {:.1e}", r.ends[k][0], r.inside[k], r.ends[k][1])
+                })
+            );
         }
         self.excess = self.excess.max(error / allowed);
         self.least_potential = self.least_potential.min(allowed * drop);
         error
     }
 
+    /// The panel on which a line that crosses a gap of some `length` ends.
+    fn panel_at_far_end(&self, line: &Line, length: f64) -> Option<usize> {
+        let points = line.line.critical_points(&self.setting.criterion.gas, line.voltage);
+        let ends = [*points.first()?, *points.last()?];
+        let end = ends[usize::from((ends[1] - line.point).norm() > (ends[0] - line.point).norm())];
+        let foot = self.discretisation.terrain.foot(
+            self.setting.scene.folded(end),
+            None,
+            length / 2.0,
+            |_, _| true,
+        )?;
+        Some(foot.place.panel)
+    }
+
+    /// Whether a panel has a sharp side, beside which it resolves nothing as short as the shortest avalanche.
+    fn is_coarse_at_edge(&self, panel: usize, parameter: usize) -> bool {
+        let element = &self.discretisation.elements()[panel];
+        element.panel().is_sharp[parameter].contains(&true)
+            && wavenumber(element, parameter) * self.shortest_avalanche < 1.0
+    }
+
+    /// For each parameter of a panel, the error of its field as a mean over the shortest avalanche.
+    fn field_errors(&self, panel: usize) -> [f64; 2] {
+        let residual = potential_residual(self.setting, self.discretisation, panel);
+        let modes = self.discretisation.charges.roughness(panel);
+        [0, 1].map(|k| {
+            let element = &self.discretisation.elements()[panel];
+            let wavenumber = wavenumber(element, k);
+            // With two nodes, the highest mode is only the slope.
+            let error = (residual[k] * wavenumber).max(if element.orders()[k] > 2 {
+                OF_HIGHEST_MODE * modes[k]
+            } else {
+                0.0
+            });
+            // Beside a sharp edge, the field may go on rising down to that length.
+            let ratio = wavenumber * self.shortest_avalanche;
+            error
+                / if self.is_coarse_at_edge(panel, k) {
+                    ratio.powf(1.0 - EDGE_EXPONENT)
+                } else {
+                    ratio.max(1.0)
+                }
+        })
+    }
+
     /// A voltage below which a start point without a line does not ignite. If that is too low, its panel is marked.
     fn check_unlit(&mut self, scan: &Scan, start: usize) -> f64 {
         let (gas, panel) = (&self.setting.criterion.gas, scan.starts[start].place.panel);
         let (element, region) = (&self.discretisation.elements()[panel], scan.region_of[start]);
-        let (residual, modes) =
-            (potential_residual(self.setting, self.discretisation, panel), self.discretisation.charges.roughness(panel));
-        let errors = [0, 1].map(|k| {
-            let wavenumber = wavenumber(element, k);
-            let error = (residual[k] * wavenumber).max(OF_HIGHEST_MODE * modes[k]);
-            // The mean over the shortest avalanche. Beside a sharp edge, the field may go on rising down to that length.
-            let ratio = wavenumber * gas.shortest_avalanche();
-            let is_sharp = element.panel().is_sharp[k].contains(&true);
-            error / if is_sharp && ratio < 1.0 { ratio.powf(1.0 - EDGE_EXPONENT) } else { ratio.max(1.0) }
-        });
+        let errors = self.field_errors(panel);
         // Either the field is this weak, or a line has shown that it is as harmless as one that is.
         let strongest = self.discretisation.residuals[panel].strength.max(scan.strength_beside(start));
         let strength = strongest.min(DIP * gas.critical_field() / scan.caps[region]);
@@ -179,7 +259,17 @@ impl<'a> Bounds<'a> {
             self.marks[panel].ask_locally(errors.map(|error| error / (2.0 * AIM * allowed)));
         }
         if error / allowed > self.excess {
-            self.worst = format!("unlit region {region} E {:.1e} err {:.1e} {:.1e} allowed {:.1e} panel {:?} {:?} {:?} {:?}", strongest, errors[0], errors[1], allowed, self.setting.scene.faces[element.panel().face], element.panel().lengths().map(|x| x as f32), element.orders(), element.panel().is_sharp.map(|x| x.map(u8::from)));
+            self.worst = format!(
+                "unlit region {region} E {:.1e} err {:.1e} {:.1e} allowed {:.1e} panel {:?} {:?} {:?} {:?}",
+                strongest,
+                errors[0],
+                errors[1],
+                allowed,
+                self.setting.scene.faces[element.panel().face],
+                element.panel().lengths().map(|x| x as f32),
+                element.orders(),
+                element.panel().is_sharp.map(|x| x.map(u8::from))
+            );
         }
         self.excess = self.excess.max(error / allowed);
         gas.critical_field() / (strength + error)
@@ -203,7 +293,7 @@ impl<'a> Bounds<'a> {
 
     /// The relative residual at which the iteration on the next mesh may end.
     pub fn algebraic_error(&self) -> f64 {
-        (ALGEBRAIC_FRACTION * self.least_potential).clamp(0.01 * ROUNDING, FIRST_ALGEBRAIC_ERROR)
+        (ALGEBRAIC_FRACTION * self.least_potential).clamp(1e-3 * ROUNDING, FIRST_ALGEBRAIC_ERROR)
     }
 
     /// By what fraction of a line's voltage any start point of its region may be below that.
@@ -222,11 +312,24 @@ impl<'a> Bounds<'a> {
         let tracing = 2.0 * steps_for(self.tolerance).error();
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
         for (_, Minimum { line, doubt, .. }) in minima {
-            let drop = line.line.strengths.potential_drop(&self.setting.criterion.gas, line.voltage);
-            if std::env::var_os("DBG").is_some() && lowest[self.regions.of(line)].is_none() { let e = std::mem::replace(&mut self.excess, 0.0); self.admit(line); eprintln!("FINAL at {:.3?} doubt {:.1e} {} modes {:?}", line.place.at, doubt / line.voltage, self.worst, self.discretisation.charges.roughness(line.place.panel).map(|x| (x / line.strength) as f32)); self.excess = e; }
-            let least = line.voltage * (1.0 - self.admit(line) - tracing - ROUNDING / drop.sqrt()) - doubt;
-            let (voltage, error) =
-                lowest[self.regions.of(line)].get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
+            if std::env::var_os("DBG").is_some() && lowest[self.regions.of(line)].is_none() {
+                let e = std::mem::replace(&mut self.excess, 0.0);
+                self.admit(line);
+                eprintln!(
+                    "FINAL at {:.3?} doubt {:.1e} {} modes {:?}",
+                    line.place.at,
+                    doubt / line.voltage,
+                    self.worst,
+                    self.discretisation
+                        .charges
+                        .roughness(line.place.panel)
+                        .map(|x| (x / line.strength) as f32)
+                );
+                self.excess = e;
+            }
+            let least = line.voltage * (1.0 - self.admit(line) - tracing) - doubt;
+            let (voltage, error) = lowest[self.regions.of(line)]
+                .get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
             *error = error.max(*voltage - least);
         }
         lowest.into_iter().map(|lowest| lowest.map_or(0.0, |(_, error)| error)).collect()
@@ -234,7 +337,12 @@ impl<'a> Bounds<'a> {
 
     /// The relative errors of the aim's own goals.
     pub fn goal_errors(&self) -> Vec<f64> {
-        self.goals.iter().zip(&self.pollution.errors).filter(|(goal, _)| goal.body.is_none()).map(|(_, &error)| error).collect()
+        self.goals
+            .iter()
+            .zip(&self.pollution.errors)
+            .filter(|(goal, _)| goal.body.is_none())
+            .map(|(_, &error)| error)
+            .collect()
     }
 
     /// For each start point, its lower bound and the relative error of its line.
@@ -243,8 +351,24 @@ impl<'a> Bounds<'a> {
     }
 
     pub fn debug(&self, _setting: &Setting, _d: &Discretisation, scan: &Scan, round: usize) {
-        if std::env::var_os("CNT").is_some() { eprintln!("   evals, near panels, cells, made, polar {:?}", incept_bem::C.each_ref().map(|c| c.swap(0, std::sync::atomic::Ordering::Relaxed))); }
+        if std::env::var_os("CNT").is_some() {
+            eprintln!(
+                "   evals, near panels, cells, made, polar {:?}",
+                incept_bem::C.each_ref().map(|c| c.swap(0, std::sync::atomic::Ordering::Relaxed))
+            );
+        }
         static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
-        eprintln!("round {round} t {:.0?} starts {} lines {} goals {} adj its {} thr {:?} excess {:.1} marked {}\n    {}", T.elapsed(), scan.starts.len(), scan.lines.iter().flatten().count(), self.goals.len(), self.pollution.iterations, self.thresholds.iter().map(|&x| x as f32).collect::<Vec<_>>(), self.excess, self.marks.iter().filter(|m| m.greatest() > 1.0).count(), self.worst);
+        eprintln!(
+            "round {round} t {:.0?} starts {} lines {} goals {} adj its {} thr {:?} excess {:.1} marked {}\n    {}",
+            T.elapsed(),
+            scan.starts.len(),
+            scan.lines.iter().flatten().count(),
+            self.goals.len(),
+            self.pollution.iterations,
+            self.thresholds.iter().map(|&x| x as f32).collect::<Vec<_>>(),
+            self.excess,
+            self.marks.iter().filter(|m| m.greatest() > 1.0).count(),
+            self.worst
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use incept_bem::{Element, Integrals, Layer, Residual, Solution, Space, System};
 use incept_defeaturing::SearchError;
-use incept_streamer::{StartPoint, StepSize};
+use incept_streamer::{StartPoint, StepSize, Tracer};
 use rayon::prelude::*;
 
 use super::steps_for;
@@ -43,13 +43,22 @@ impl Discretisation {
         let system = System::compressed(space.clone(), &setting.conditions, integrals)?;
         let t1 = t0.elapsed();
         let parts = setting.parts();
-        let loads: Vec<_> = parts.parts().map(|&part| system.load(|face| setting.potential(face, part))).collect();
+        let loads: Vec<_> =
+            parts.parts().map(|&part| system.load(|face| setting.potential(face, part))).collect();
         let (solutions, iterations) = system.solve_all(&loads, guesses, algebraic_error)?;
         let t2 = t0.elapsed();
         let layers = parts.map(|&part| Layer::new(space.clone(), solutions[part].density.clone()));
         let residuals = system.residuals(&solutions, |face, part| setting.potential(face, part));
         if std::env::var_os("DBG").is_some() {
-            eprintln!("  solve: {} panels, n {} build {:.0?} its {iterations} in {:.0?} residual {:.0?} near {} B/u", space.elements().len(), space.dimension(), t1, t2-t1, t0.elapsed()-t2, system.integrals().bytes()/space.dimension());
+            eprintln!(
+                "  solve: {} panels, n {} build {:.0?} its {iterations} in {:.0?} residual {:.0?} near {} B/u",
+                space.elements().len(),
+                space.dimension(),
+                t1,
+                t2 - t1,
+                t0.elapsed() - t2,
+                system.integrals().bytes() / space.dimension()
+            );
         }
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
         Ok(Self {
@@ -96,7 +105,8 @@ impl Discretisation {
         }
         for (panel, (residual, beside)) in self.residuals.iter().zip(strongest).enumerate() {
             let place = Place { panel, at: residual.strongest };
-            if let Some(beside) = beside.filter(|&beside| residual.strength > UNSEEN_PEAK * fields[beside].peak())
+            if let Some(beside) =
+                beside.filter(|&beside| residual.strength > UNSEEN_PEAK * fields[beside].peak())
                 && setting.permits(self.terrain.frame(place).point)
             {
                 let index = starts.len();
@@ -111,10 +121,22 @@ impl Discretisation {
     }
 
     /// The minima of a scan that could be the lowest of their regions, to well within a relative `tolerance`.
-    pub fn minima(&self, setting: &Setting, scan: &mut Scan, tolerance: f64) -> Vec<(Option<usize>, Minimum)> {
+    pub fn minima(
+        &self,
+        setting: &Setting,
+        scan: &mut Scan,
+        tolerance: f64,
+    ) -> Vec<(Option<usize>, Minimum)> {
         let steps = steps_for(tolerance);
         scan.trace_lowest_again(setting, self.field(), StepSize::COARSEST);
         let tie = 0.2 * tolerance + StepSize::COARSEST.error();
-        scan.minima(setting, self.field(), &[], steps, tie, PRECISION * tolerance)
+        let mut minima = scan.minima(setting, self.field(), &[], steps, tie, PRECISION * tolerance);
+        // A descent seeks out the places where the error of tracing lowers the voltage. Finer steps measure that.
+        let measure = |(_, minimum): &mut (_, Minimum)| {
+            let finer = Tracer::new(self.field(), &setting.criterion).ignite_finer(&minimum.line, steps);
+            minimum.doubt += finer.map_or(0.0, |finer| (finer.voltage - minimum.line.voltage).abs());
+        };
+        minima.par_iter_mut().for_each(measure);
+        minima
     }
 }

@@ -15,9 +15,13 @@ pub(super) fn bound(scan: &Scan, minima: &[(Option<usize>, Minimum)], error: f64
     let mut falls = vec![Some(1.0); scan.starts.len()];
     for (start, line, rise) in scan.basins() {
         // A basin without a descent of its own may be the image of one that had.
-        let is_alike = |from: usize| scan.lines[from].as_ref().is_some_and(|other| (other.voltage - line.voltage).abs() < tie);
+        let is_alike = |from: usize| {
+            scan.lines[from].as_ref().is_some_and(|other| (other.voltage - line.voltage).abs() < tie)
+        };
         let own = minima.iter().find(|(from, _)| *from == Some(start));
-        let found = own.or_else(|| minima.iter().find(|(from, _)| from.is_some_and(is_alike))).map(|(_, minimum)| minimum);
+        let found = own
+            .or_else(|| minima.iter().find(|(from, _)| from.is_some_and(is_alike)))
+            .map(|(_, minimum)| minimum);
         let voltage = found.map_or(line.voltage, |minimum| minimum.line.voltage);
         let least = voltage - found.map_or(rise, |minimum| minimum.doubt);
         falls[start] = (voltage > lowest + tie).then_some((least / line.voltage).min(1.0));

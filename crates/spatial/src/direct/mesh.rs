@@ -12,7 +12,8 @@ use crate::{Setting, SpatialError};
 /// The space on some panels of a scene, once they are graded towards every narrow gap.
 pub(super) fn first(setting: &Setting, panels: Vec<Panel>) -> Result<Space, SpatialError> {
     setting.check_room(panels.len() * FIRST_ORDER.pow(2))?;
-    let (panels, narrowest) = (Panels::new(panels), NARROWEST_GAP * setting.criterion.gas.shortest_avalanche());
+    let (panels, narrowest) =
+        (Panels::new(panels), NARROWEST_GAP * setting.criterion.gas.shortest_avalanche());
     let graded = |index: usize| graded_towards_gaps(&setting.scene, &panels, index, narrowest);
     let panels: Vec<_> = (0..panels.len()).into_par_iter().flat_map_iter(graded).collect();
     setting.check_room(panels.len() * FIRST_ORDER.pow(2))?;
@@ -37,7 +38,8 @@ pub(super) fn adjoining(scene: &Scene, panels: &Panels, side: Side) -> Vec<Side>
         let mut at = [along; 2];
         at[side.parameter] = side.end as f64;
         let frame = own.frame(at);
-        let slack = (scene.tolerance + 1e-5 * own.longer().1).min(0.3 * frame.tangents[side.parameter].norm());
+        let slack =
+            (scene.tolerance + 1e-5 * own.longer().1).min(0.3 * frame.tangents[side.parameter].norm());
         for index in panels.near(Ball { centre: frame.point, radius: slack }) {
             let other = &panels[index];
             if index == side.panel || other.least_distance(frame.point) > slack {

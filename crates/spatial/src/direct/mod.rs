@@ -20,7 +20,9 @@ use incept_surface::Panel;
 
 use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
-use self::tuning::{FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION};
+use self::tuning::{
+    FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION,
+};
 use crate::minimise::Minimum;
 use crate::scan::{Regions, Scan};
 use crate::setting::{Estimate, Round};
@@ -81,7 +83,8 @@ impl DirectSolution {
         most_rounds: usize,
     ) -> Result<Self, SpatialError> {
         let (mut least_excess, mut last_gain) = (f64::INFINITY, 0);
-        let is_first_mesh = discretisation.elements().iter().all(|element| element.orders() == [FIRST_ORDER; 2]);
+        let is_first_mesh =
+            discretisation.elements().iter().all(|element| element.orders() == [FIRST_ORDER; 2]);
         for round in 1.. {
             let mut scan = discretisation.scan(setting, &aim.regions)?;
             let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
@@ -99,27 +102,40 @@ impl DirectSolution {
                 let found = minima.insert(discretisation.minima(setting, &mut scan, aim.tolerance));
                 found.iter().for_each(|(_, minimum)| _ = bounds.admit(&minimum.line));
             }
-            let next = (bounds.excess() > 1.0 && !is_last)
-                .then(|| refinement::refined(setting, &discretisation, &bounds.marks, round == 1 && is_first_mesh));
+            let next = (bounds.excess() > 1.0 && !is_last).then(|| {
+                refinement::refined(setting, &discretisation, &bounds.marks, round == 1 && is_first_mesh)
+            });
             let is_out_of_memory = next.as_ref().is_some_and(|next| next.is_cut_short);
             if let Some(next) = next.filter(|next| next.is_finer) {
                 let (algebraic_error, integrals) = (bounds.algebraic_error(), discretisation.integrals());
                 drop(bounds);
                 drop(discretisation);
-                discretisation = Discretisation::solve(setting, next.space, &next.guesses, integrals, algebraic_error)?;
+                discretisation =
+                    Discretisation::solve(setting, next.space, &next.guesses, integrals, algebraic_error)?;
                 continue;
             }
             let minima = minima.unwrap_or_else(|| discretisation.minima(setting, &mut scan, aim.tolerance));
             if minima.is_empty() && matches!(aim.regions, Regions::Whole(_)) {
                 return Err(SearchError::NoInception.into());
             }
-            if std::env::var_os("DBG").is_some() { eprintln!("minima {}", minima.len()); bounds.debug(setting, &discretisation, &scan, 99); }
+            if std::env::var_os("DBG").is_some() {
+                eprintln!("minima {}", minima.len());
+                bounds.debug(setting, &discretisation, &scan, 99);
+            }
             let errors = bounds.errors_of_lowest(&scan, &minima);
             let goal_errors = bounds.goal_errors();
             (scan.bounds, scan.errors) = bounds.into_lists();
             let elsewhere = elsewhere::bound(&scan, &minima, errors[0]);
             discretisation.charges.forget();
-            return Ok(Self { discretisation, scan, minima, errors, goal_errors, elsewhere, is_out_of_memory });
+            return Ok(Self {
+                discretisation,
+                scan,
+                minima,
+                errors,
+                goal_errors,
+                elsewhere,
+                is_out_of_memory,
+            });
         }
         unreachable!("the last round returns")
     }
@@ -131,7 +147,13 @@ impl DirectSolution {
 }
 
 /// What a round has found so far.
-fn progress(setting: &Setting, round: usize, discretisation: &Discretisation, scan: &Scan, bounds: &Bounds) -> Round {
+fn progress(
+    setting: &Setting,
+    round: usize,
+    discretisation: &Discretisation,
+    scan: &Scan,
+    bounds: &Bounds,
+) -> Round {
     let lowest = scan.basins().first().map(|basin| basin.1);
     let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole(_))).map(|line| Estimate {
         inception_v: line.voltage,

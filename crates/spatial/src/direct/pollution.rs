@@ -10,7 +10,7 @@ use incept_numerics::Ball;
 
 use super::Discretisation;
 use super::refinement::Mark;
-use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE};
+use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY};
 
 /// A functional of the field that gives the relative change of a voltage.
 pub(super) struct Goal {
@@ -33,22 +33,38 @@ impl Goal {
     /// About the size of its adjoint on a panel, as a weight among other goals.
     fn weight_on(&self, element: &Element) -> f64 {
         let panel = element.panel().bounds();
-        let squares = (panel.centre - self.bounds.centre).norm_squared() + (panel.radius + self.bounds.radius).powi(2);
+        let squares =
+            (panel.centre - self.bounds.centre).norm_squared() + (panel.radius + self.bounds.radius).powi(2);
         1.0 / (self.allowed * squares)
     }
 }
 
 /// What a panel adds to a goal along each parameter, for the values of that goal's `adjoint` on it.
-fn terms(element: &Element, residual: &Residual, adjoint: &[f64]) -> [f64; 2] {
+/// The density's highest modes are some `fractions` of it.
+fn terms(element: &Element, residual: &Residual, fractions: [f64; 2], adjoint: &[f64]) -> [f64; 2] {
     let whole = element.integral(&adjoint.iter().map(|value| value.abs()).collect::<Vec<_>>());
-    let modes = element.roughness(adjoint).map(|amplitude| (amplitude * element.panel().area()).min(2.0 * whole));
+    let modes =
+        element.roughness(adjoint).map(|amplitude| (amplitude * element.panel().area()).min(2.0 * whole));
     [0, 1].map(|k| {
         let order = element.orders()[k] as f64;
-        let mean = |end: usize| {
-            residual.ends[k][end] * if element.panel().is_sharp[k][end] { MEAN_RESIDUAL_AT_EDGE } else { MEAN_RESIDUAL }
+        // What the residual has beyond that polynomial lies beside the sides, and meets the adjoint of the outermost nodes.
+        let beside = |end: usize| {
+            let first = element.abscissas(k).next().unwrap_or_default();
+            let row = element
+                .nodes()
+                .iter()
+                .zip(adjoint)
+                .filter(|(node, _)| (node.at[k] - end as f64).abs() < 1.01 * first);
+            let weight: f64 = row.map(|(node, value)| node.area * value.abs()).sum();
+            residual.ends[k][end]
+                * weight
+                * if element.panel().is_sharp[k][end] { MEAN_RESIDUAL_AT_EDGE } else { MEAN_RESIDUAL }
         };
         // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
-        residual.along(k) * modes[k] / (2.0 * order + 1.0) + mean(0).max(mean(1)) * whole / (order * order)
+        let of_modes = modes[k] / (2.0 * order + 1.0);
+        // Its mean is that of degree 2 p, which is as much smaller again as degree p is than the density.
+        let of_mean = whole * fractions[k].min(1.0 / order);
+        SAFETY * (residual.along(k) * (of_modes + of_mean) + beside(0) + beside(1))
     })
 }
 
@@ -71,7 +87,9 @@ impl Pollution {
             bodies.iter().position(|&body| body == goal.body).unwrap_or(0) % ADJOINTS
         };
         let problems: Vec<_> = goals.iter().map(&mut problem).collect();
-        let members = |problem: usize| goals.iter().zip(&problems).filter(move |own| *own.1 == problem).map(|own| own.0);
+        let members = |problem: usize| {
+            goals.iter().zip(&problems).filter(move |own| *own.1 == problem).map(|own| own.0)
+        };
         let load = |problem: usize| {
             let weighted = members(problem)
                 .flat_map(|goal| goal.dipoles.iter().map(|&(point, moment)| (point, moment / goal.allowed)));
@@ -80,10 +98,13 @@ impl Pollution {
         let loads: Vec<_> = (0..bodies.len().min(ADJOINTS)).map(load).collect();
         let (adjoints, iterations) = discretisation.system.adjoints(&loads, ADJOINT_ERROR)?;
         let of_problem = |(problem, adjoint): (usize, &Vec<f64>)| {
-            let parts = discretisation.system.space().parts(adjoint).zip(&discretisation.residuals);
-            let of_panel = |((element, adjoint), residual)| {
+            let parts = discretisation.system.space().parts(adjoint).enumerate();
+            let of_panel = |(panel, (element, adjoint))| {
                 let weights: f64 = members(problem).map(|goal| goal.weight_on(element)).sum();
-                terms(element, residual, adjoint).map(|term| term / weights)
+                let (charges, residual) = (&discretisation.charges, &discretisation.residuals[panel]);
+                let fractions =
+                    charges.roughness(panel).map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
+                terms(element, residual, fractions, adjoint).map(|term| term / weights)
             };
             parts.map(of_panel).collect()
         };
@@ -108,7 +129,14 @@ impl Pollution {
 
     /// Marks the panels that must gain for the goal with an `index` to have a `wanted` error. They are cut down to one level, which
     /// spreads the error evenly.
-    pub fn mark(&self, discretisation: &Discretisation, goals: &[Goal], index: usize, wanted: f64, marks: &mut [Mark]) {
+    pub fn mark(
+        &self,
+        discretisation: &Discretisation,
+        goals: &[Goal],
+        index: usize,
+        wanted: f64,
+        marks: &mut [Mark],
+    ) {
         let terms: Vec<_> = self.terms_of(discretisation, goals, index).collect();
         let mut sorted = terms.concat();
         sorted.sort_unstable_by(f64::total_cmp);

@@ -12,8 +12,8 @@ use super::Discretisation;
 use super::bounds::{potential_residual, wavenumber};
 use super::mesh::{Side, adjoining};
 use super::tuning::{
-    AS_BAD, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER, GREATEST_GAIN, LAYER, NARROWEST_LAYER,
-    THINNEST_LAYER, UNIFORM,
+    AS_BAD, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER, GREATEST_GAIN, LAYER,
+    NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
 };
 use crate::Setting;
 
@@ -67,9 +67,12 @@ impl Division {
     fn parts(&self) -> Vec<([f64; 2], usize)> {
         let widths = |end: usize| (1..=self.layers[end] as i32).map(|layer| LAYER.powi(layer));
         let split = self.splits.iter().copied().filter(|_| self.layers == [0; 2]);
-        let mut breaks: Vec<_> = widths(0).chain(widths(1).map(|width| 1.0 - width)).chain(split).chain([0.0, 1.0]).collect();
+        let mut breaks: Vec<_> =
+            widths(0).chain(widths(1).map(|width| 1.0 - width)).chain(split).chain([0.0, 1.0]).collect();
         breaks.sort_by(f64::total_cmp);
-        let order = |[from, to]: [f64; 2]| if to - from > 1.1 * LAYER || self.layers == [0; 2] { self.order } else { self.layer_order };
+        let order = |[from, to]: [f64; 2]| {
+            if to - from > 1.1 * LAYER || self.layers == [0; 2] { self.order } else { self.layer_order }
+        };
         breaks.array_windows().map(|&range| (range, order(range))).collect()
     }
 }
@@ -88,7 +91,8 @@ impl Planner<'_> {
     /// The radius of curvature of a panel across one of its sides.
     fn radius_across(&self, side: Side) -> f64 {
         let panel = self.discretisation.elements()[side.panel].panel();
-        let [from, to] = [0.0, 1.0].map(|t| panel.frame(if side.parameter == 0 { [t, 0.5] } else { [0.5, t] }));
+        let [from, to] =
+            [0.0, 1.0].map(|t| panel.frame(if side.parameter == 0 { [t, 0.5] } else { [0.5, t] }));
         (to.point - from.point).norm() / (to.normal - from.normal).norm()
     }
 
@@ -102,23 +106,30 @@ impl Planner<'_> {
 
     /// The division of a panel along a parameter that gains what its mark asks for.
     fn division(&self, panel: usize, parameter: usize, mark: &Mark) -> Division {
-        let (element, residual) = (&self.discretisation.elements()[panel], &self.discretisation.residuals[panel]);
+        let (element, residual) =
+            (&self.discretisation.elements()[panel], &self.discretisation.residuals[panel]);
         let (order, gain) = (element.orders()[parameter], mark.along(parameter));
         if gain <= 1.0 {
             return Division::whole(order);
         }
-        let (ends, inside, greatest) = (residual.ends[parameter], residual.inside[parameter], residual.along(parameter));
+        let (ends, inside, greatest) =
+            (residual.ends[parameter], residual.inside[parameter], residual.along(parameter));
         let layers = [0, 1].map(|end| {
             let (side, part) = (Side { panel, parameter, end }, ends[end] / greatest);
             let gains = [mark.local[parameter], mark.remote[parameter]];
-            let wanted = (0..2).map(|k| (part * gains[k]).log(GAIN_OF_LAYER[k])).fold(0.0, f64::max).ceil() as usize;
+            let wanted =
+                (0..2).map(|k| (part * gains[k]).log(GAIN_OF_LAYER[k])).fold(0.0, f64::max).ceil() as usize;
             if wanted == 0 || ends[end] < CONCENTRATED * inside {
                 return 0;
             }
             // From afar, a narrow fillet is a sharp edge.
             let narrowest = match element.panel().is_sharp[parameter][end] {
                 true => 0.0,
-                false => self.adjoining(side).into_iter().map(|other| self.radius_across(other)).fold(f64::INFINITY, f64::min),
+                false => self
+                    .adjoining(side)
+                    .into_iter()
+                    .map(|other| self.radius_across(other))
+                    .fold(f64::INFINITY, f64::min),
             };
             wanted.min(self.layers_down_to(side, narrowest))
         });
@@ -128,7 +139,9 @@ impl Planner<'_> {
             return Division { layers, layer_order, splits: &[], order };
         }
         let scale = self.discretisation.charges.peak(panel).max(residual.strength);
-        let error = potential_residual(self.setting, self.discretisation, panel)[parameter] * wavenumber(element, parameter) / scale;
+        let error = potential_residual(self.setting, self.discretisation, panel)[parameter]
+            * wavenumber(element, parameter)
+            / scale;
         let rate = error.powf(-1.0 / order as f64).min(GAIN_OF_ORDER[1]);
         let raised = order + gain.log(rate.max(GAIN_OF_ORDER[0])).ceil() as usize;
         let can_split = self.layers_down_to(Side { panel, parameter, end: 0 }, 0.0) > 0;
@@ -136,7 +149,9 @@ impl Planner<'_> {
             return Division::whole(raised.min(HIGHEST_ORDER));
         }
         let rate = rate.max(GAIN_OF_ORDER[0]);
-        let needed = |halvings: i32| (order as f64 * rate.ln() + gain.ln()) / (GAIN_OF_HALVING.powi(halvings) * rate).ln();
+        let needed = |halvings: i32| {
+            (order as f64 * rate.ln() + gain.ln()) / (GAIN_OF_HALVING.powi(halvings) * rate).ln()
+        };
         // A singularity beyond one end can be closed in on. Where one is in between is not known.
         let (splits, halvings): (&[f64], _) = match (ends[0] / ends[1], needed(1) > HIGHEST_ORDER as f64) {
             (CONCENTRATED.., false) => (&[0.33], 1),
@@ -145,7 +160,10 @@ impl Planner<'_> {
             (ratio, true) if ratio < 1.0 / CONCENTRATED => (&[0.62, 0.89], 2),
             _ => (&[0.5], 1),
         };
-        Division { splits, ..Division::whole((needed(halvings).ceil() as usize).clamp(FIRST_ORDER, HIGHEST_ORDER - 1)) }
+        Division {
+            splits,
+            ..Division::whole((needed(halvings).ceil() as usize).clamp(FIRST_ORDER, HIGHEST_ORDER - 1))
+        }
     }
 
     /// The marks, with those panels taken along whose residual is as bad as that of a neighbour which is marked for its own lines.
@@ -155,9 +173,14 @@ impl Planner<'_> {
             let parameter = usize::from(mark.local[1] > mark.local[0]);
             let (gain, own) = (mark.local[parameter], residual(panel)[parameter]);
             let width = self.discretisation.elements()[panel].panel().lengths()[parameter];
-            let sides = (0..2).filter(|_| gain > 1.0).flat_map(|end| self.adjoining(Side { panel, parameter, end }));
-            let wider = sides.filter(|side| self.discretisation.elements()[side.panel].panel().longer().1 > 2.0 * width);
-            let gains = |side: Side| residual(side.panel).map(|other| if other > AS_BAD * own { gain * other.min(own) / own } else { 0.0 });
+            let sides =
+                (0..2).filter(|_| gain > 1.0).flat_map(|end| self.adjoining(Side { panel, parameter, end }));
+            let wider = sides
+                .filter(|side| self.discretisation.elements()[side.panel].panel().longer().1 > 2.0 * width);
+            let gains = |side: Side| {
+                residual(side.panel)
+                    .map(|other| if other > AS_BAD * own { gain * other.min(own) / own } else { 0.0 })
+            };
             wider.map(|side| (side.panel, gains(side))).collect::<Vec<_>>()
         };
         let asked: Vec<_> = marks.par_iter().enumerate().flat_map_iter(asked_by).collect();
@@ -170,7 +193,9 @@ impl Planner<'_> {
     fn balance(&self, divisions: &mut [[Division; 2]]) {
         let needed_by = |(panel, own): (usize, &[Division; 2])| {
             let mut needed = Vec::new();
-            for (parameter, end) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(k, end)| own[k].layers[end] > 0) {
+            for (parameter, end) in
+                [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(k, end)| own[k].layers[end] > 0)
+            {
                 let length = self.discretisation.elements()[panel].panel().lengths()[parameter];
                 let width = length * LAYER.powi(own[parameter].layers[end] as i32);
                 let others = self.adjoining(Side { panel, parameter, end }).into_iter();
@@ -181,7 +206,8 @@ impl Planner<'_> {
         let needed: Vec<_> = divisions.par_iter().enumerate().flat_map_iter(needed_by).collect();
         for (Side { panel, parameter, end }, layers) in needed.into_iter().filter(|needed| needed.1 > 0) {
             let division = &mut divisions[panel][parameter];
-            (division.layers[end], division.order) = (division.layers[end].max(layers), division.order.max(FIRST_ORDER));
+            (division.layers[end], division.order) =
+                (division.layers[end].max(layers), division.order.max(FIRST_ORDER));
         }
     }
 }
@@ -199,10 +225,16 @@ pub(super) struct Refined {
 
 /// Refines the panels that have `marks`, the worst first, as far as the memory budget goes. If it `may_coarsen`, it also lowers the
 /// order where a density is uniform.
-pub(super) fn refined(setting: &Setting, discretisation: &Discretisation, marks: &[Mark], may_coarsen: bool) -> Refined {
+pub(super) fn refined(
+    setting: &Setting,
+    discretisation: &Discretisation,
+    marks: &[Mark],
+    may_coarsen: bool,
+) -> Refined {
     let (planner, elements) = (Planner { setting, discretisation }, discretisation.elements());
     let marks = planner.spread(marks);
-    let divide = |(panel, mark): (usize, &Mark)| [0, 1].map(|parameter| planner.division(panel, parameter, mark));
+    let divide =
+        |(panel, mark): (usize, &Mark)| [0, 1].map(|parameter| planner.division(panel, parameter, mark));
     let mut divisions: Vec<_> = marks.par_iter().enumerate().map(divide).collect();
     planner.balance(&mut divisions);
 
@@ -216,7 +248,8 @@ pub(super) fn refined(setting: &Setting, discretisation: &Discretisation, marks:
         for k in (0..2).filter(|&k| may_coarsen && modes[k] < UNIFORM * peak) {
             own[k].order = if own[k] == whole[k] { 2 } else { own[k].order };
         }
-        let count: usize = own.iter().map(|division| division.parts().iter().map(|part| part.1).sum::<usize>()).product();
+        let count: usize =
+            own.iter().map(|division| division.parts().iter().map(|part| part.1).sum::<usize>()).product();
         let grown = unknowns + count - elements[panel].nodes().len();
         if grown > setting.room.most {
             (*own, is_cut_short) = (whole, true);

@@ -26,8 +26,8 @@ pub const UNSEEN_PEAK: f64 = 1.05;
 /// The wavenumber of a residual, over its panel's order for each unit of length. Gauss nodes are pi / p apart in the middle.
 pub const WAVENUMBER: f64 = 2.0;
 
-/// The factor on the error that a line gets from the residual of its own panel.
-pub const LOCAL_FACTOR: f64 = 1.0;
+/// The factor on every error that follows from a residual, whose samples come near its peak but need not hit that.
+pub const SAFETY: f64 = 1.5;
 
 /// At a distance r from a sharp edge, the potential grows as r to at least this power. It is that of a knife's edge.
 pub const EDGE_EXPONENT: f64 = 0.5;
@@ -36,15 +36,16 @@ pub const EDGE_EXPONENT: f64 = 0.5;
 /// gap, that shows more than the residual does.
 pub const OF_HIGHEST_MODE: f64 = 0.5;
 
-/// The mean of a residual over its amplitude, times the square of the order. It has kinks where the density jumps, so Gauss's rule, by
-/// which it vanishes, is not exact for it.
-pub const MEAN_RESIDUAL: f64 = 0.25;
+/// The mean of a residual over the strip of the outermost nodes, as a fraction of its value at the side. It has a kink there, where the
+/// density jumps, so Gauss's rule, by which it vanishes, is not exact for it.
+pub const MEAN_RESIDUAL: f64 = 0.15;
 
 /// The same beside a sharp edge, where the residual and the adjoint are both singular.
-pub const MEAN_RESIDUAL_AT_EDGE: f64 = 0.5;
+pub const MEAN_RESIDUAL_AT_EDGE: f64 = 0.25;
 
-/// The relative error of the quadrature, of the compression and of single precision, in a potential. No refinement lowers it.
-pub const ROUNDING: f64 = 1e-7;
+/// A residual need not fall below this fraction of the potential of its own panel's charge. The quadrature and single precision leave
+/// a tenth of that for each of the panels around.
+pub const ROUNDING: f64 = 1e-6;
 
 /// So many adjoint problems are solved in a round, at most. They share their passes over the matrix.
 pub const ADJOINTS: usize = 4;

@@ -16,8 +16,8 @@ use super::sampled::{Density, Foot, Sampled, curvature};
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::background::Charges;
-use crate::setting::{MOST_DENSE, system_on};
 use crate::setting::all_parts;
+use crate::setting::{MOST_DENSE, system_on};
 use crate::twins::ORDERS;
 
 /// The relative error at which the iteration on a large patch ends.

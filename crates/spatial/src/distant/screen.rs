@@ -17,8 +17,8 @@ use crate::background::Charges;
 use crate::lowest::Search;
 use crate::minimise::Line;
 use crate::price::Pricer;
-use crate::scattered::Scattered;
 use crate::scan::Scan;
+use crate::scattered::Scattered;
 
 /// Nothing on a patch may ignite within this factor of the simplified voltage. That covers its rough field, and its neighbours.
 const CLEAR: f64 = 1.2;
@@ -83,8 +83,7 @@ pub(super) fn leaves_others_higher(
     let (scan, lowest, length) =
         (&apparatus.scan, apparatus.lowest(), length(&apparatus.setting, &apparatus.minima[0].1.line));
     let (gas, tie) = (&apparatus.setting.criterion.gas, apparatus.tie(StepSize::COARSEST));
-    let mut voltages: Vec<_> =
-        (0..scan.starts.len()).map(|start| (scan.bounds[start], true)).collect();
+    let mut voltages: Vec<_> = (0..scan.starts.len()).map(|start| (scan.bounds[start], true)).collect();
     // A basin has a minimum of its own, for which no other line stands.
     for (start, line, rise) in scan.basins() {
         let minimum = apparatus.minima.iter().find(|(from, _)| *from == Some(start));

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use incept_bem::{HIGHEST_ORDER, Dipole, Layer, Space, System};
+use incept_bem::{Dipole, HIGHEST_ORDER, Layer, Space, System};
 use incept_numerics::Phasor;
-use incept_scene::{towards_edge, Detail, Scene};
+use incept_scene::{Detail, Scene, towards_edge};
 use incept_surface::{Panels, Point};
 use rayon::prelude::*;
 

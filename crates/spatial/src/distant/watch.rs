@@ -14,9 +14,9 @@ use super::allowance::allowed;
 use super::sampled::curvature;
 use super::shift::ShiftInSpace;
 use super::underlay::Underlay;
+use crate::direct::{DirectSolution, steps_for};
 use crate::field::Field;
 use crate::minimise::{Aim, Axis, Minimum, minimise};
-use crate::direct::{DirectSolution, steps_for};
 use crate::price::PARABOLA_ERROR;
 use crate::terrain::Place;
 use crate::{Setting, SpatialError};
@@ -99,8 +99,13 @@ fn spread(
                     continue;
                 }
                 let line = tracer.ignite(place, plain.scan.cap(), steps)?;
-                let aim =
-                    Aim { spacing: first.spacing, precision: 0.05 * tie, precision_at_kink: 0.05 * tie, tie: Some(tie), is_kept: false };
+                let aim = Aim {
+                    spacing: first.spacing,
+                    precision: 0.05 * tie,
+                    precision_at_kink: 0.05 * tie,
+                    tie: Some(tie),
+                    is_kept: false,
+                };
                 let settled = minimise((&ground, terrain), line, aim, |place| {
                     tracer.ignite(place, plain.scan.cap(), steps)
                 });
