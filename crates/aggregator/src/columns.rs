@@ -11,6 +11,13 @@ use crate::files::{Drafts, RESULTS};
 
 const TASKS: [&str; 6] = ["point", "status", "worker", "seconds", "crashes", "finished_unix_s"];
 
+/// The column that ends a row of results.csv, so that those before it keep their positions.
+const LAST: Quantity = Quantity::ElsewhereV;
+
+fn in_the_middle() -> impl Iterator<Item = Quantity> {
+    Quantity::ALL.into_iter().filter(|&quantity| quantity != LAST)
+}
+
 /// A CSV file that is being written.
 pub(crate) struct Csv(csv::Writer<File>);
 
@@ -41,7 +48,7 @@ impl<'a> Sheets<'a> {
     pub fn create(drafts: &mut Drafts, study: &'a Study) -> io::Result<Self> {
         let coordinates: Vec<&str> = Coordinates::FEATURE.into_iter().chain(study.swept_keys()).collect();
         let name = study.ranking().map(|_| "name");
-        let quantities = Quantity::ALL.map(Quantity::name);
+        let quantities: Vec<_> = in_the_middle().map(Quantity::name).collect();
         let ignition: Vec<_> = Ignition::COLUMNS.iter().map(|column| column.0).collect();
         let results = [
             &coordinates,
@@ -51,6 +58,7 @@ impl<'a> Sheets<'a> {
             &ignition,
             &["extent"],
             &Place::NUMBERS,
+            &[LAST.name()],
         ];
         let history = match study.case(0).solver.method {
             Method::Adaptive(_) => {
@@ -77,7 +85,8 @@ impl<'a> Sheets<'a> {
             Some(Cell::Empty) | None => String::new(),
         });
         let numbers = quantities(&outcome.quantities).chain(ignition);
-        self.results.push(coordinates().chain(name).chain(words).chain(numbers).chain(place(at.place)))?;
+        let last = place(at.place).chain([cell(outcome.get(LAST))]);
+        self.results.push(coordinates().chain(name).chain(words).chain(numbers).chain(last))?;
 
         if let Some(history) = &mut self.history {
             for (step, numbers) in outcome.history.iter().enumerate() {
@@ -101,7 +110,7 @@ impl<'a> Sheets<'a> {
 }
 
 fn quantities(numbers: &BTreeMap<Quantity, f64>) -> impl Iterator<Item = String> {
-    Quantity::ALL.into_iter().map(|quantity| match numbers.get(&quantity) {
+    in_the_middle().map(|quantity| match numbers.get(&quantity) {
         Some(count) if quantity == Quantity::Unknowns => format!("{count:.0}"),
         value => cell(value.copied()),
     })

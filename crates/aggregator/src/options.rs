@@ -41,8 +41,8 @@ pub struct Options<'a> {
     pub budget: Option<Budget>,
     /// How far the study has come.
     pub stage: Stage,
-    /// Whether its results are from a solver that is known to have given wrong ones.
-    pub is_from_solver_1: bool,
+    /// What has to be said if its results are from a solver that is known to have given wrong ones.
+    pub solver_warning: Option<&'static str>,
 }
 
 /// What is printed for one study.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use incept_model::{Flag, Outcome, SOLVER_1_WARNING, Status};
+use incept_model::{Flag, Outcome, Status};
 use incept_study::Shard;
 use serde_json::{Value, json};
 
@@ -14,7 +14,7 @@ pub(crate) struct Tally {
     noun: &'static str,
     points: u64,
     shard: Shard,
-    is_from_solver_1: bool,
+    solver_warning: Option<&'static str>,
     statuses: BTreeMap<Status, u64>,
     /// The first message of each status other than `ok`.
     reasons: BTreeMap<Status, String>,
@@ -38,9 +38,9 @@ fn meaning(flag: Flag) -> &'static str {
 }
 
 impl Tally {
-    pub fn new(noun: &'static str, points: u64, Options { shard, is_from_solver_1, .. }: Options) -> Self {
+    pub fn new(noun: &'static str, points: u64, Options { shard, solver_warning, .. }: Options) -> Self {
         let (statuses, reasons, flags) = Default::default();
-        Self { noun, points, shard, is_from_solver_1, statuses, reasons, flags, cautions: None }
+        Self { noun, points, shard, solver_warning, statuses, reasons, flags, cautions: None }
     }
 
     pub fn add(&mut self, outcome: &Outcome) {
@@ -100,7 +100,7 @@ impl Tally {
         let unsolved = self.reasons.iter().map(move |(&status, reason)| {
             format!("{} {}; the first: {reason}", points(self.count(status)), status.name())
         });
-        self.is_from_solver_1.then(|| SOLVER_1_WARNING.to_owned()).into_iter().chain(flagged).chain(unsolved)
+        self.solver_warning.map(str::to_owned).into_iter().chain(flagged).chain(unsolved)
     }
 
     pub fn json(&self) -> Value {

@@ -48,7 +48,7 @@ impl Written {
             shard: Shard::WHOLE,
             budget: None,
             stage: Stage::Concluded,
-            is_from_solver_1: false,
+            solver_warning: None,
         };
         let out = TempDir::new().unwrap();
         let mut folder = Folder::create(out.path(), &study, options).unwrap();

@@ -157,7 +157,6 @@ impl Layer {
     /// The potential and the field at a point. The work grows with the logarithm of its nearness to a panel.
     pub fn at(&self, point: Point) -> (f64, Vector) {
         let (mut potential, mut field) = (0.0, Vector::zeros());
-        c(0, 1);
         let thread = rayon::current_thread_index().unwrap_or(0) % self.near.len();
         let (near, count) = &mut *self.near[thread].lock().unwrap_or_else(PoisonError::into_inner);
         if *count > KEPT_CELLS {
@@ -179,10 +178,6 @@ impl Layer {
     }
 }
 
-pub static C: [std::sync::atomic::AtomicU64; 6] = [const { std::sync::atomic::AtomicU64::new(0) }; 6];
-fn c(k: usize, n: usize) {
-    C[k].fetch_add(n as u64, std::sync::atomic::Ordering::Relaxed);
-}
 /// The work for one point, to be compiled for each set of vector instructions.
 struct Summation<'a> {
     layer: &'a Layer,
@@ -243,30 +238,21 @@ impl Summation<'_> {
             (series, Cells::new(layer.is_rough))
         });
         *count -= (*count).min(cells.all().len());
-        let before = cells.all().len();
-        let mut vis = 0;
-        c(1, 1);
         cells.start(simd, series);
         let mut foot = None;
         while let Some(reached) = cells.next(simd, series, point, SMALL_CELL) {
-            vis += 1;
             match reached {
                 Reached::Far(cell) => sums.add_cell(&cells.all()[cell]),
                 Reached::Close(cell) => {
                     let window = cells.all()[cell].window;
                     let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
                     match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
-                        Some(foot) => {
-                            c(4, 1);
-                            sums.add_around(series, window, foot)
-                        }
+                        Some(foot) => sums.add_around(series, window, foot),
                         None => cells.halve(simd, series, cell),
                     }
                 }
             }
         }
         *count += cells.all().len();
-        c(2, vis);
-        c(3, cells.all().len() - before);
     }
 }

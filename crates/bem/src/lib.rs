@@ -42,7 +42,6 @@ pub use element::Element;
 pub use equations::{Condition, Load, Outside};
 pub use factors::BemError;
 pub use images::Mirror;
-pub use layer::C;
 pub use layer::Layer;
 pub use node::Node;
 pub use residual::Residual;

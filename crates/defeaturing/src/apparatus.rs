@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use incept_model::Sliding;
 use incept_numerics::Spot;
 use incept_streamer::{Criterion, StartZone};
 
@@ -19,6 +20,20 @@ pub struct Setup<const D: usize> {
     pub zone: StartZone<D>,
     /// The phase of the body that peaks at the instant 0, if the bodies have phases.
     pub first_phase_deg: Option<f64>,
+    /// No line can fall through more than this, for one volt applied.
+    pub voltage_span: f64,
+}
+
+/// The greatest voltage between any two of some `potentials` and ground, each of which has its two parts over the cycle. The published
+/// rule for sliding counts a field that does no work, so under it there is no limit.
+pub fn voltage_span(potentials: impl Iterator<Item = [f64; 2]>, criterion: &Criterion) -> f64 {
+    let potentials: Vec<_> = potentials.chain([[0.0; 2]]).collect();
+    let from = |a: &[f64; 2]| potentials.iter().map(|b| (a[0] - b[0]).hypot(a[1] - b[1])).fold(0.0, f64::max);
+    if criterion.sliding == Sliding::Published {
+        f64::INFINITY
+    } else {
+        potentials.iter().map(from).fold(0.0, f64::max)
+    }
 }
 
 /// A geometry without features, in a gas.

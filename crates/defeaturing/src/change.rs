@@ -2,13 +2,12 @@
 //!
 //! With the whole geometry as the one patch this is the `full` method, and with small ones it is `estimate`.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use incept_model::Flag;
 use incept_numerics::Spot;
 use incept_streamer::Site;
 
+use crate::conclusion::Movement;
 use crate::corrected::{CorrectedField, Found};
 use crate::critical_line::CriticalLine;
 use crate::error_budget::{Judged, Sources, range, simplified_line, tolerances_met};
@@ -35,7 +34,9 @@ pub(crate) struct Change<const D: usize, P: Problem<D>> {
     pub first_order: Option<FirstOrder>,
     /// Where the exact geometry ignites. The voltage in it may be that of the simplified geometry.
     pub site: Site<D, P::Place>,
-    pub flags: BTreeSet<Flag>,
+    pub movement: Movement,
+    /// Above this voltage, a line was lost while it was supercritical.
+    pub complete_up_to: f64,
     /// The size of the largest problem of the last search.
     pub unknowns: usize,
     /// Where `full` takes up the work. It is `None` if this is its result already.
@@ -181,26 +182,23 @@ impl<const D: usize, P: Problem<D>> Refinement<'_, D, P> {
             interval = [interval[0].min(volts), interval[1].max(volts)];
         }
         let own = own.filter(|_| excess.is_some_and(|excess| excess <= MOVED * volts.abs()));
-        let is_at_feature = near.is_some_and(|near| near.is_on_feature)
-            || (self.features.iter()).any(|f| {
-                f.body == site.body && (site.point - f.bounds.centre).norm() < BESIDE_FEATURE * f.reach
-            });
+        let on_body = self.features.iter().filter(|feature| feature.body == site.body);
+        let distances = on_body.map(|feature| (site.point - feature.bounds.centre).norm() / feature.reach);
+        let is_on_feature = near.is_some_and(|near| near.is_on_feature);
+        let distance = if is_on_feature { 0.0 } else { distances.fold(f64::INFINITY, f64::min) };
         let original = own.as_ref().unwrap_or(simplified.lowest());
         let is_near = |site: &Site<D, P::Place>| {
             let line = CriticalLine::of(site, simplified.gas());
             self.features.iter().any(|feature| line.is_near(feature))
         };
-        let flags = [
-            (Flag::InceptionMoves, is_at_feature || own.is_none()),
-            (Flag::NearCriticalLine, is_near(&original.site) || (!is_at_feature && is_near(&site))),
-            (Flag::LineLost, field.standing.complete_up_to < simplified.voltage() + volts),
-        ];
+        let is_near_line = is_near(&original.site) || (distance >= BESIDE_FEATURE && is_near(&site));
         Ok(Change {
             first_order: match first_order.filter(|_| own.is_some()) {
                 Some(first_order) => Some(first_order),
                 None => self.first_order(field, original)?,
             },
-            flags: flags.into_iter().filter_map(|(flag, applies)| applies.then_some(flag)).collect(),
+            movement: Movement { excess: excess.unwrap_or(f64::INFINITY), distance, is_near_line },
+            complete_up_to: field.standing.complete_up_to,
             unknowns: field.unknowns,
             volts,
             interval,

@@ -8,6 +8,7 @@
 mod apparatus;
 mod backend;
 mod change;
+pub mod conclusion;
 mod corrected;
 mod corrections;
 mod critical_line;
@@ -32,7 +33,7 @@ mod sites;
 mod standing;
 pub mod thresholds;
 
-pub use apparatus::{Apparatus, Setup};
+pub use apparatus::{Apparatus, Setup, voltage_span};
 pub use backend::{Correction, Fineness, Function, LineErrors, Pole, Problem};
 pub use critical_line::CriticalLine;
 pub use error::SearchError;

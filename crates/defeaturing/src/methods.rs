@@ -1,11 +1,12 @@
 //! The methods `estimate`, `full` and `plain`. Each gives the outcome, and the site that ignites.
 
-use incept_model::{Flag, Outcome, Quantity, Status};
-use incept_numerics::Phasor;
-use incept_streamer::Site;
+use incept_model::Quantity;
+use incept_numerics::{Phasor, Point};
+use incept_streamer::{Site, Surfaces};
 
-use crate::change::{Change, Progress, Refinement};
-use crate::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
+use crate::change::{Progress, Refinement};
+use crate::conclusion::{self, Finding, Shortfall, Start, Voltage};
+use crate::outcome::{Columns, set_energy_errors, set_estimators};
 use crate::plain::PlainSolution;
 use crate::resolution::Resolution;
 use crate::thresholds::{
@@ -16,35 +17,46 @@ use crate::{Apparatus, Feature, FeatureKind, Problem};
 
 /// What a method gives.
 pub struct Answer<const D: usize, P: Problem<D>> {
-    /// The columns and flags.
-    pub outcome: Outcome,
+    /// What it has found.
+    pub finding: Finding,
     /// The site that ignites.
     pub site: Site<D, P::Place>,
     /// Whether the apparatus's own shape singles that site out. A level surface does not, nor does a feature.
     pub is_singled_out: bool,
 }
 
-/// The outcome of an apparatus as it stands, whose voltage goes into `column`.
+/// The answer for an apparatus as it stands, whose voltage is of some `kind`.
 fn of_plain<const D: usize, P: Problem<D>>(
     apparatus: &Apparatus<D, P>,
     solution: &PlainSolution<D, P>,
-    column: Quantity,
+    kind: fn(f64) -> Voltage,
     tolerance: f64,
 ) -> Answer<D, P> {
-    let (mut outcome, site) = (Outcome::new(Status::Ok, ""), solution.lowest().site.clone());
-    let unknowns = solution.problem().unknowns() as f64;
-    set(
-        &mut outcome,
-        [
-            (column, site.voltage),
-            (Quantity::NumericalErrorV, solution.error()),
-            (Quantity::Unknowns, unknowns),
-        ],
-    );
-    outcome.flags.extend((solution.error() > tolerance * site.voltage).then_some(Flag::NotConverged));
-    outcome.flags.extend((solution.complete_up_to < site.voltage).then_some(Flag::LineLost));
-    set_ignition(&mut outcome, (&apparatus.setup, &apparatus.criterion.gas), &site, site.voltage);
-    Answer { outcome, site, is_singled_out: !solution.is_level() }
+    let site = solution.lowest().site.clone();
+    let finding = Finding {
+        voltage: kind(site.voltage),
+        error: solution.error(),
+        start: Start::of(&apparatus.setup, &apparatus.criterion.gas, &site),
+        elsewhere: None,
+        complete_up_to: solution.complete_up_to,
+        shortfall: (solution.error() > tolerance * site.voltage).then_some(Shortfall::Finest),
+        unknowns: solution.problem().unknowns(),
+        columns: Columns::new(),
+        cautions: Vec::new(),
+    };
+    Answer { finding, site, is_singled_out: !solution.is_level() }
+}
+
+/// By how much the simplified voltage at the place of a body nearest to a point lies above the lowest, beyond its error.
+pub fn excess_at<const D: usize, P: Problem<D>>(
+    apparatus: &Apparatus<D, P>,
+    point: Point<D>,
+    body: usize,
+) -> Result<f64, P::Error> {
+    let simplified = apparatus.simplified(0)?;
+    let place = simplified.problem().surfaces().place_near(point, body);
+    let line = place.and_then(|place| simplified.line_from(place, simplified.fine_steps));
+    Ok(line.map_or(f64::INFINITY, |line| simplified.excess_of(&line)))
 }
 
 /// An outcome with the simplified voltage alone. Without features, that is the result.
@@ -53,7 +65,7 @@ pub fn simplified<const D: usize, P: Problem<D>>(
     tolerance: f64,
 ) -> Result<Answer<D, P>, P::Error> {
     let solution = apparatus.simplified(apparatus.level_for(SIMPLIFIED_SHARE * tolerance)?)?;
-    Ok(of_plain(apparatus, solution, Quantity::SimplifiedV, tolerance))
+    Ok(of_plain(apparatus, solution, Voltage::Simplified, tolerance))
 }
 
 /// The problem and the potential that [`simplified`] rests on.
@@ -81,7 +93,7 @@ pub fn plain<const D: usize, P: Problem<D>>(
         }
         solution = solve(level)?;
     }
-    Ok(of_plain(apparatus, &solution, Quantity::ExactV, tolerance))
+    Ok(of_plain(apparatus, &solution, Voltage::Exact, tolerance))
 }
 
 /// The method `estimate`, which solves patches around the features; and if `exact`, the method `full` too.
@@ -110,43 +122,45 @@ pub fn change<const D: usize, P: Problem<D>>(
     let full = Refinement { apparatus, features, tolerance, mesh_tolerance: tolerance };
     let truth = estimate.towards_full.clone().filter(|_| exact).map(|next| full.change(next)).transpose()?;
 
-    let mut outcome = Outcome::new(Status::Ok, "");
-    let (Change { volts, interval: [low, high], .. }, best) =
-        (&estimate, truth.as_ref().unwrap_or(&estimate));
-    set(
-        &mut outcome,
-        [
-            (Quantity::SimplifiedV, simplified.voltage()),
-            (Quantity::EstimateV, *volts),
-            (Quantity::EstimateLowV, *low),
-            (Quantity::EstimateHighV, *high),
-            (Quantity::NumericalErrorV, best.numerical_error),
-            (Quantity::Unknowns, best.unknowns as f64),
-        ],
-    );
+    let (best, mut columns) = (truth.as_ref().unwrap_or(&estimate), Columns::new());
     if let Some(first_order) = best.first_order {
-        set(&mut outcome, [(Quantity::FirstOrderV, first_order.change)]);
+        columns.insert(Quantity::FirstOrderV, first_order.change);
         if !features.iter().any(Feature::has_envelope) {
-            set_estimators(&mut outcome, first_order.corrector, first_order.squares);
+            set_estimators(&mut columns, first_order.corrector, first_order.squares);
         }
         if exact && features.iter().all(|feature| feature.kind != FeatureKind::OnInsulator) {
-            set_energy_errors(&mut outcome, first_order.energies);
+            set_energy_errors(&mut columns, first_order.energies);
         }
     }
-    if exact {
-        set_change(&mut outcome, simplified.voltage(), best.volts);
-    }
-    outcome.flags = best.flags.union(&estimate.flags).copied().collect();
+    let change = conclusion::Change {
+        simplified: simplified.voltage(),
+        simplified_error: simplified.error(),
+        estimate: estimate.volts,
+        interval: estimate.interval,
+        exact: exact.then_some(best.volts),
+        movement: best.movement.or(estimate.movement),
+        is_difference: false,
+    };
     // Whether the tolerance was met is said of the better result.
     let allowed = if exact { tolerance } else { refinement.mesh_tolerance };
-    outcome.flags.extend((best.tolerance_met > allowed).then_some(Flag::NotConverged));
-    outcome.flags.extend((simplified.complete_up_to < simplified.voltage()).then_some(Flag::LineLost));
-    set_ignition(
-        &mut outcome,
-        (&apparatus.setup, &apparatus.criterion.gas),
-        &best.site,
-        simplified.voltage() + best.volts,
-    );
-    let is_singled_out = !simplified.is_level() && !outcome.flags.contains(&Flag::InceptionMoves);
-    Ok(Answer { outcome, site: best.site.clone(), is_singled_out })
+    let finding = Finding {
+        voltage: Voltage::Changed(change),
+        error: best.numerical_error,
+        start: Start::of(&apparatus.setup, &apparatus.criterion.gas, &best.site),
+        elsewhere: None,
+        complete_up_to: conclusion::complete_up_to(
+            simplified.complete_up_to,
+            simplified.voltage(),
+            best.complete_up_to.min(estimate.complete_up_to),
+        ),
+        shortfall: (best.tolerance_met > allowed).then_some(Shortfall::Finest),
+        unknowns: best.unknowns,
+        cautions: Vec::new(),
+        columns,
+    };
+    Ok(Answer {
+        is_singled_out: !simplified.is_level() && !change.moves_inception(),
+        site: best.site.clone(),
+        finding,
+    })
 }

@@ -1,19 +1,19 @@
 //! The columns of a result, from what was solved.
 
-use incept_model::{Flag, Ignition, Outcome, Quantity};
+use std::collections::BTreeMap;
+
+use incept_model::{Ignition, Outcome, Quantity};
 use incept_streamer::{Gas, Site};
 
 use crate::{SearchError, Setup};
 
-/// Sets some columns.
-pub fn set(outcome: &mut Outcome, values: impl IntoIterator<Item = (Quantity, f64)>) {
-    outcome.quantities.extend(values);
-}
+/// Some columns of a result.
+pub type Columns = BTreeMap<Quantity, f64>;
 
 /// Sets a quantity to the size of a ratio. It does not apply without its numerator, or over zero.
-fn set_ratio(outcome: &mut Outcome, ratio: Quantity, numerator: Quantity, denominator: f64) {
-    let numerator = outcome.get(numerator).filter(|_| denominator != 0.0);
-    set(outcome, numerator.map(|numerator| (ratio, (numerator / denominator).abs())));
+fn set_ratio(columns: &mut Columns, ratio: Quantity, numerator: Quantity, denominator: f64) {
+    let numerator = columns.get(&numerator).copied().filter(|_| denominator != 0.0);
+    columns.extend(numerator.map(|numerator| (ratio, (numerator / denominator).abs())));
 }
 
 /// The outcome, if all its numbers are finite.
@@ -38,57 +38,39 @@ pub fn checked(outcome: Outcome) -> Result<Outcome, SearchError> {
 
 /// The paper's estimators, from the corrector and the squared norms on the protrusions of the potential's defect and
 /// of the dual, each with that of its tangential derivative.
-pub fn set_estimators(outcome: &mut Outcome, corrector: f64, squares: [[f64; 2]; 2]) {
+pub fn set_estimators(columns: &mut Columns, corrector: f64, squares: [[f64; 2]; 2]) {
     let [primal, dual] = squares.map(|[values, slopes]| (2.0 * (values * slopes).sqrt()).sqrt());
-    set(
-        outcome,
-        [
-            (Quantity::CorrectorV, corrector),
-            (Quantity::H1Primal, primal),
-            (Quantity::H1Dual, dual),
-            (Quantity::PublishedV, primal * dual),
-            (Quantity::BoundV, 2.0 * primal * dual + corrector.abs()),
-        ],
-    );
+    columns.extend([
+        (Quantity::CorrectorV, corrector),
+        (Quantity::H1Primal, primal),
+        (Quantity::H1Dual, dual),
+        (Quantity::PublishedV, primal * dual),
+        (Quantity::BoundV, 2.0 * primal * dual + corrector.abs()),
+    ]);
 }
 
 /// The true energy-norm errors, from the energies of the corrections of the potential and the dual, and their estimators over them.
-pub fn set_energy_errors(outcome: &mut Outcome, energies: [f64; 2]) {
-    let columns = [
+pub fn set_energy_errors(columns: &mut Columns, energies: [f64; 2]) {
+    let names = [
         [Quantity::H1ErrorPrimal, Quantity::H1Primal, Quantity::EffectivityH1Primal],
         [Quantity::H1ErrorDual, Quantity::H1Dual, Quantity::EffectivityH1Dual],
     ];
-    for ([error, estimator, effectivity], norm) in columns.into_iter().zip(energies.map(f64::sqrt)) {
-        set(outcome, [(error, norm)]);
-        set_ratio(outcome, effectivity, estimator, norm);
+    for ([error, estimator, effectivity], norm) in names.into_iter().zip(energies.map(f64::sqrt)) {
+        columns.extend([(error, norm)]);
+        set_ratio(columns, effectivity, estimator, norm);
     }
 }
 
 /// The true change, and every estimator that has been set over it.
-pub fn set_change(outcome: &mut Outcome, simplified: f64, change: f64) {
-    set(outcome, [(Quantity::ExactV, simplified + change), (Quantity::ChangeV, change)]);
+pub fn set_change(columns: &mut Columns, simplified: f64, change: f64) {
+    columns.extend([(Quantity::ExactV, simplified + change), (Quantity::ChangeV, change)]);
     for (effectivity, estimator) in [
         (Quantity::Effectivity, Quantity::EstimateV),
         (Quantity::EffectivityBound, Quantity::BoundV),
         (Quantity::EffectivityPublished, Quantity::PublishedV),
     ] {
-        set_ratio(outcome, effectivity, estimator, change);
+        set_ratio(columns, effectivity, estimator, change);
     }
-}
-
-/// Where the discharge starts, and the flags that its line raises.
-pub fn set_ignition<const D: usize, Place>(
-    outcome: &mut Outcome,
-    (setup, gas): (&Setup<D>, &Gas),
-    site: &Site<D, Place>,
-    inception_v: f64,
-) {
-    let line = &site.line.strengths;
-    let critical_length_mm = line.critical_length(gas, site.voltage);
-    let extrapolates = gas.extrapolates(line.peak() * site.voltage, critical_length_mm);
-    outcome.flags.extend(line.bridges_gap(gas, site.voltage).then_some(Flag::GapSupercritical));
-    outcome.flags.extend(extrapolates.then_some(Flag::GasExtrapolated));
-    outcome.ignition = Some(Ignition { inception_v, ..ignition((setup, gas), site) });
 }
 
 /// A site as results give it.

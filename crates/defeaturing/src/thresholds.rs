@@ -132,6 +132,14 @@ pub const PARABOLA_ERROR: f64 = 0.1;
 /// A body is left out if nothing on it ignites within this factor of the inception voltage. Its field may be mere rounding.
 pub const HIGHEST_SITE: f64 = 1e3;
 
+// What is no answer.
+
+/// A voltage whose error figure is above this fraction of it is of no use, and its error figure is not to be trusted either.
+pub const GREATEST_ERROR: f64 = 0.05;
+
+/// No line falls through more than the applied voltage. One that seems to by this factor is not wrong by a mere numerical error.
+pub const GREATEST_FALL: f64 = 1.0 + GREATEST_ERROR;
+
 // Flags.
 
 /// A discharge has moved if the simplified voltage at its start lies above the lowest by this share of the

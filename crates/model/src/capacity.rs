@@ -1,35 +1,35 @@
-//! How large a case in three dimensions may grow. The solver keeps to this, and the scheduler plans by it.
+//! The memory budget of a case in three dimensions, and the unknowns that fit in it. The solver keeps to this, and the scheduler plans by it.
 
 use crate::assembly::Outline;
 use crate::solids::{Boundary, Form, Part};
 use crate::{Case, Extent, Geometry, Method};
 
-/// The unknowns that any case may have at a tolerance of 0.001, and that none may exceed.
-const UNKNOWNS: [f64; 2] = [5600.0, 300_000.0];
-/// Those that each further digit of tolerance adds.
-const PER_DIGIT: f64 = 1500.0;
-/// Those for each smooth face of a solid, for each curve of a drawing, and for each spot that is meshed with the rest.
-const PER_FACE: f64 = 250.0;
-const PER_CURVE: f64 = 120.0;
-const PER_MESHED_SPOT: f64 = 800.0;
-/// Those for any CAD model, and for each of its tiles.
-const OF_MODEL: f64 = 40_000.0;
-const PER_TILE: f64 = 50.0;
+/// A solver process with everything but its matrices.
+const BASE_MB: f64 = 120.0;
 
-/// A solver process with everything but its largest matrices.
-const BASE_MB: f64 = 170.0;
-/// The bytes of a solve with compressed matrices, for each unknown. Thin and crowded parts have taken 66,000.
-const PEAK_PER_UNKNOWN: f64 = 75_000.0;
-/// On smooth bodies, a compressed matrix takes as much memory as so many entries for each unknown.
-const COMPRESSED: f64 = 1400.0;
-/// The entries of the largest matrices, in [`Room::unit`]s. The two of the simplified geometry have up to this many,
-const SIMPLIFIED: f64 = 1.6;
-/// and those that spots add may have this many beside them.
-pub const OF_SPOTS: f64 = 0.65;
-/// Matrices of higher orders, and larger ones for spots, are made only while all together have no more than this many.
-pub const AT_EASE: f64 = 1.4;
+/// The peak memory of a solve with a compressed matrix, for each unknown.
+pub const BYTES_PER_UNKNOWN: f64 = 15_000.0;
 
-/// The unknowns that one system of a case may have.
+/// Unless the study sets a budget, that has room for at least and at most so many unknowns.
+const DEFAULT_UNKNOWNS: [f64; 2] = [42_000.0, 300_000.0];
+
+/// In between, it has so many for each smooth face of a solid, each curve of a drawing, each spot that is meshed with the rest,
+const PER_FACE: f64 = 600.0;
+const PER_CURVE: f64 = 300.0;
+const PER_MESHED_SPOT: f64 = 1500.0;
+/// any CAD model, and each of its tiles.
+const OF_MODEL: f64 = 80_000.0;
+const PER_TILE: f64 = 100.0;
+
+/// Beyond so many unknowns, factoring a dense matrix takes longer than it saves a sweep of spots.
+const MOST_DENSE: f64 = 5000.0;
+
+/// A dense matrix takes at most this fraction of the budget, since those of lower orders and of the spots stand beside it.
+const DENSE_FRACTION: f64 = 0.33;
+
+const MEGABYTE: f64 = (1 << 20) as f64;
+
+/// The memory that a case may use, as the unknowns that one system of it may have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Room {
     /// With a dense matrix.
@@ -39,21 +39,35 @@ pub struct Room {
 }
 
 impl Room {
-    /// The entries of the matrix for so many unknowns, or as many as take its memory.
-    pub fn entries(&self, unknowns: usize) -> f64 {
-        unknowns as f64 * if unknowns <= self.dense { unknowns as f64 } else { COMPRESSED }
+    /// That of a process with so many megabytes.
+    pub fn of_megabytes(megabytes: f64) -> Self {
+        Self::of_unknowns((megabytes - BASE_MB).max(0.0) * MEGABYTE / BYTES_PER_UNKNOWN)
     }
 
-    /// Those of the largest.
-    pub fn unit(&self) -> f64 {
-        self.entries(self.dense).max(self.entries(self.most))
+    fn of_unknowns(most: f64) -> Self {
+        let dense = (DENSE_FRACTION * most * BYTES_PER_UNKNOWN / 8.0).sqrt().min(MOST_DENSE);
+        Self { dense: dense as usize, most: most as usize }
+    }
+
+    /// The memory that all matrices may have together.
+    pub fn bytes(&self) -> f64 {
+        BYTES_PER_UNKNOWN * self.most as f64
+    }
+
+    /// The memory of the matrix for so many unknowns.
+    pub fn bytes_for(&self, unknowns: usize) -> f64 {
+        unknowns as f64 * if unknowns <= self.dense { 8.0 * unknowns as f64 } else { BYTES_PER_UNKNOWN }
     }
 
     /// The peak memory of a solver process.
     pub fn megabytes(&self) -> f64 {
-        let compressed = if self.most > self.dense { PEAK_PER_UNKNOWN * self.most as f64 } else { 0.0 };
-        BASE_MB + compressed.max((SIMPLIFIED + OF_SPOTS) * 8.0 * self.unit()) / f64::from(1 << 20)
+        megabytes_for(self.bytes())
     }
+}
+
+/// The peak memory of a solver process whose matrices have so many bytes.
+pub fn megabytes_for(bytes: f64) -> f64 {
+    BASE_MB + bytes / MEGABYTE
 }
 
 /// About how many curves some outlines have, if their corners are `rounded` or not.
@@ -82,6 +96,14 @@ fn faces(part: &Part) -> f64 {
 
 /// The room for the boundary elements of a case; `None` if it has none.
 pub fn room_of(case: &Case) -> Option<Room> {
+    let by_default =
+        || Room::of_unknowns(expected_unknowns(case).clamp(DEFAULT_UNKNOWNS[0], DEFAULT_UNKNOWNS[1]));
+    case.is_in_space()
+        .then(|| case.memory_mb.map_or_else(by_default, |megabytes| Room::of_megabytes(megabytes as f64)))
+}
+
+/// A generous guess at the unknowns of a case, from its shapes alone.
+fn expected_unknowns(case: &Case) -> f64 {
     let spots =
         |all: bool| case.features.iter().filter(|feature| all || feature.extent == Extent::Spot).count();
     let (of_shapes, spots) = match &case.geometry {
@@ -107,7 +129,6 @@ pub fn room_of(case: &Case) -> Option<Room> {
                 spots(true),
             )
         }
-        _ if spots(false) == 0 => return None,
         Geometry::PinPlate(_) => (0.0, spots(false)),
         Geometry::Assembly(assembly) => {
             let figures =
@@ -115,15 +136,7 @@ pub fn room_of(case: &Case) -> Option<Room> {
             (PER_CURVE * figures.sum::<f64>(), spots(false))
         }
     };
-    // The tolerance of a plain solve is that of the voltage, which the others hold to a tenth of theirs.
-    let is_plain = case.solver.method == Method::Plain;
-    let digits = (-case.solver.tolerance.log10() - if is_plain { 4.0 } else { 3.0 }).clamp(0.0, 3.0);
-    let of_spots = if is_plain { PER_MESHED_SPOT * spots.min(8) as f64 } else { 0.0 };
+    let of_spots = if case.solver.method == Method::Plain { PER_MESHED_SPOT * spots as f64 } else { 0.0 };
     // Ridges are cut into the drawing, with some curves each.
-    let of_shapes = of_shapes + 4.0 * PER_CURVE * (case.features.len() - spots) as f64;
-    let (dense, most) =
-        (UNKNOWNS[0] + PER_DIGIT * digits, of_shapes.max(UNKNOWNS[0]) + of_spots + PER_DIGIT * digits);
-    // Once a matrix is compressed, it may grow as large as the dense one would be.
-    let most = if most > dense { most.max(dense * dense / COMPRESSED) } else { most };
-    Some(Room { dense: dense as usize, most: most.min(UNKNOWNS[1]) as usize })
+    of_shapes + of_spots + 4.0 * PER_CURVE * (case.features.len() - spots) as f64
 }

@@ -23,9 +23,17 @@ pub struct Case {
     pub inception: Inception,
     /// How to solve.
     pub solver: Settings,
+    /// The memory that a case in three dimensions may use, in megabytes, if the study sets that.
+    pub memory_mb: Option<u64>,
 }
 
 impl Case {
+    /// Whether it is made of solids or has a spot, and so needs boundary elements.
+    pub fn is_in_space(&self) -> bool {
+        matches!(self.geometry, Geometry::Solids(_))
+            || self.features.iter().any(|feature| feature.extent == Extent::Spot)
+    }
+
     /// The large data that it names.
     pub fn blobs(&self) -> Vec<Blob> {
         let Geometry::Solids(solids) = &self.geometry else { return Vec::new() };

@@ -19,4 +19,4 @@ pub use case::{
     Sliding,
 };
 pub use key::{Allowed, Key, Setter};
-pub use outcome::{Cell, Flag, Ignition, Outcome, Quantity, SOLVER_1_WARNING, Status};
+pub use outcome::{Cell, Flag, Ignition, LAST_FAULTY_SOLVER, Outcome, Quantity, Status, warning_for_solver};

@@ -6,9 +6,24 @@ use serde::Serialize;
 
 use crate::words::words;
 
-/// What is said beside results that solver version 1 gave.
-pub const SOLVER_1_WARNING: &str = "These results are from solver version 1 and may be wrong: it could miss the lowest \
-    start point, and understated the voltage of lines that slide along an insulator. Run the study again.";
+/// What is said beside stored results from a `version` of the solver that is known to have given wrong ones. `is_in_space` tells
+/// whether they are of solids or spots.
+pub fn warning_for_solver(version: u32, is_in_space: impl FnOnce() -> bool) -> Option<&'static str> {
+    match version {
+        1 => Some(
+            "These results are from solver version 1 and may be wrong: it could miss the lowest start point, and understated the \
+             voltage of lines that slide along an insulator. Run the study again.",
+        ),
+        2..=LAST_FAULTY_SOLVER if is_in_space() => Some(
+            "These results are from an earlier 3D solver, and their voltages may be too high: it could miss the place that ignites \
+             first, such as a second narrow gap. Run the study again.",
+        ),
+        _ => None,
+    }
+}
+
+/// The last version of the solver that [`warning_for_solver`] has anything to say of.
+pub const LAST_FAULTY_SOLVER: u32 = 6;
 
 /// The result of one case. It holds no times or host names, so it depends on the case alone.
 #[derive(Clone, Debug, PartialEq)]
@@ -202,5 +217,7 @@ words! {
         EffectivityH1Primal = "effectivity_h1_primal",
         /// The same for the dual.
         EffectivityH1Dual = "effectivity_h1_dual",
+        /// No other place than the start and its twins ignites below this voltage.
+        ElsewhereV = "elsewhere_v",
     }
 }

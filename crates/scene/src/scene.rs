@@ -169,17 +169,6 @@ impl Scene {
         self.bodies.iter().any(|body| body.potential[1] != 0.0)
     }
 
-    /// The greatest voltage between any two places, for one volt applied. Infinity is one of them, unless walls enclose the gas.
-    pub fn voltage_span(&self) -> f64 {
-        let is_walled = self.faces.iter().any(|face| face.back == Medium::Outside);
-        let electrodes = self.bodies.iter().filter(|body| matches!(body.role, Role::Live | Role::Ground));
-        let potentials: Vec<_> =
-            electrodes.map(|body| body.potential).chain((!is_walled).then_some([0.0; 2])).collect();
-        let between =
-            |a: &[f64; 2]| potentials.iter().map(|b| (a[0] - b[0]).hypot(a[1] - b[1])).fold(0.0, f64::max);
-        potentials.iter().map(between).fold(0.0, f64::max)
-    }
-
     /// For each plane of symmetry, its axis and the height of a point above it: negative behind it.
     pub fn heights_above_mirrors(&self, point: Point) -> impl Iterator<Item = (usize, f64)> {
         (0..3).filter_map(move |axis| {

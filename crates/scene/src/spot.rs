@@ -30,6 +30,14 @@ impl Spot {
         }
     }
 
+    /// How many of its radii a point is from its middle. A detail may be long and bent, and so counts from one radius inside it.
+    pub fn radii_to(&self, point: Point) -> f64 {
+        match self {
+            Self::Seated(seated) => (point - seated.bounds.centre).norm() / seated.bounds.radius,
+            Self::Detail(detail) => 1.0 + detail.distance(point) / detail.reach(),
+        }
+    }
+
     /// The length over which its field changes.
     pub fn half_width(&self) -> f64 {
         match self {

@@ -49,18 +49,18 @@ pub enum SolveError {
 
 impl From<SolveError> for Outcome {
     fn from(error: SolveError) -> Self {
-        let status = match error {
+        let status = match &error {
+            SolveError::Search(search) | SolveError::Spatial(SpatialError::Search(search))
+                if *search != SearchError::NoInception =>
+            {
+                Status::Failed
+            }
             SolveError::Mesh(MeshError::TooLarge)
             | SolveError::Fem(_)
             | SolveError::Site(_)
             | SolveError::Threads(_)
             | SolveError::Panic(_)
-            | SolveError::Spatial(
-                SpatialError::Bem(_)
-                | SpatialError::Unreadable
-                | SpatialError::Search(SearchError::Unsettled | SearchError::NotFinite(_)),
-            )
-            | SolveError::Search(SearchError::Unsettled | SearchError::NotFinite(_)) => Status::Failed,
+            | SolveError::Spatial(SpatialError::Bem(_) | SpatialError::Unreadable) => Status::Failed,
             _ => Status::Invalid,
         };
         Self::new(status, error.to_string())

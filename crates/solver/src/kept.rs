@@ -5,7 +5,7 @@ use incept_geometry::{Landmark, Layout, Placer, lay_out};
 use incept_model::{Case, Feature, Gas, Geometry, Inception, Method, Outcome, Settings};
 use incept_streamer::Criterion;
 
-use crate::{AdaptiveStep, SolveError, adaptive, plane};
+use crate::{Round, SolveError, adaptive, plane};
 
 /// A 2D apparatus, with the parts of a case that it was made from.
 pub(crate) struct Kept {
@@ -43,26 +43,34 @@ impl Kept {
         sorted.into_iter().map(place).collect()
     }
 
-    /// Solves it with some ridges or rings, announcing each step of a long solve.
+    /// What any method but the adaptive loop finds with some ridges or rings.
+    pub fn find(
+        &self,
+        features: &[plane::Feature],
+        settings: &Settings,
+    ) -> Result<plane::Answer, SolveError> {
+        let (Self { apparatus, landmarks, .. }, tolerance) = (self, settings.tolerance);
+        let mut answer = match settings.method {
+            Method::Plain => methods::plain(apparatus, features, tolerance)?,
+            _ if features.is_empty() => methods::simplified(apparatus, tolerance)?,
+            method => methods::change(apparatus, features, tolerance, method == Method::Full)?,
+        };
+        answer.finding.cautions = plane::cautions(apparatus, landmarks, features, &answer);
+        Ok(answer)
+    }
+
+    /// The outcome of any method, which announces each step of a long solve.
     pub fn solve(
         &self,
         features: &[plane::Feature],
-        &Settings { ref method, tolerance }: &Settings,
-        progress: &mut dyn FnMut(AdaptiveStep),
+        settings: &Settings,
+        progress: &mut dyn FnMut(Round),
     ) -> Result<Outcome, SolveError> {
-        let Self { apparatus, landmarks, .. } = self;
-        let answer = match method {
-            Method::Plain => methods::plain(apparatus, features, tolerance)?,
-            _ if features.is_empty() => methods::simplified(apparatus, tolerance)?,
-            Method::Estimate | Method::Picture | Method::Foundation => {
-                methods::change(apparatus, features, tolerance, false)?
+        match &settings.method {
+            Method::Adaptive(adaptive) if !features.is_empty() => {
+                adaptive::change(&self.apparatus, features, settings.tolerance, adaptive, progress)
             }
-            Method::Full => methods::change(apparatus, features, tolerance, true)?,
-            Method::Adaptive(settings) => {
-                return adaptive::change(apparatus, features, tolerance, settings, progress);
-            }
-        };
-        let message = plane::caution(apparatus, landmarks, features, &answer);
-        Ok(Outcome { message, ..answer.outcome })
+            _ => Ok(self.find(features, settings)?.finding.conclude()?),
+        }
     }
 }

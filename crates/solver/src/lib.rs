@@ -3,20 +3,19 @@
 //! This crate is internal to `incept` and promises no stable interface.
 
 mod adaptive;
-mod directly;
 mod drawn_details;
 mod error;
 mod kept;
 mod plane;
+mod sites;
 mod solver;
 mod space;
 
-pub use adaptive::AdaptiveStep;
 pub use error::SolveError;
-pub use incept_spatial::{SurfaceField, SurfaceMap};
+pub use incept_spatial::{Estimate, Round, SurfaceField, SurfaceMap};
 pub use plane::FieldMap;
 pub use solver::Solver;
 pub use space::shapes;
 
 /// Part of every result's key. Raise it with any change that alters a result.
-pub const SOLVER_VERSION: u32 = 6;
+pub const SOLVER_VERSION: u32 = 7;

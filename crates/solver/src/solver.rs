@@ -1,21 +1,17 @@
 //! Sends each case to its backend and method, and keeps what cases share.
 
-use incept_defeaturing::thresholds::HIGHEST_SITE;
-use incept_defeaturing::{SearchError, methods, outcome, sites};
+use incept_defeaturing::{SearchError, methods, outcome};
 use incept_geometry::Placed;
-use incept_model::{Blob, Case, Extent, Geometry, Ignition, Inception, Method, Outcome, Settings, Status};
+use incept_model::{Blob, Case, Geometry, Method, Outcome, Settings};
 use incept_spatial::{Round, SurfaceMap};
 
 use crate::error::guarded;
 use crate::kept::Kept;
-use crate::space::{self, InSpace, Threads};
-use crate::{AdaptiveStep, FieldMap, SolveError, drawn_details, plane};
+use crate::space::{self, InSpace, Solved, Threads};
+use crate::{FieldMap, SolveError, drawn_details, plane};
 
 /// How many pairs of gas and 2D geometry are kept, at some megabytes each.
 const KEPT: usize = 4;
-/// In three dimensions, the lowest voltage on each further body is solved for with this tolerance at the least.
-const SITE_TOLERANCE: f64 = 1e-2;
-
 /// Solves cases, and keeps the simplified solutions that they share.
 #[derive(Default)]
 pub struct Solver {
@@ -24,11 +20,6 @@ pub struct Solver {
     /// The last one in three dimensions. Its matrices leave no room for another.
     in_space: InSpace,
     threads: Threads,
-}
-
-fn is_in_space(case: &Case) -> bool {
-    matches!(case.geometry, Geometry::Solids(_))
-        || case.features.iter().any(|feature| feature.extent == Extent::Spot)
 }
 
 impl Solver {
@@ -48,74 +39,21 @@ impl Solver {
     }
 
     /// The same, announcing each step of a long solve.
-    pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(AdaptiveStep)) -> Outcome {
-        let solved = match is_in_space(case) {
+    pub fn solve_with_progress(&mut self, case: &Case, progress: &mut dyn FnMut(Round)) -> Outcome {
+        let solved = match case.is_in_space() {
             false
                 if let Geometry::Assembly(plain) = &case.geometry
                     && let Some(detailed) =
                         plain.detailed.as_ref().filter(|_| !case.details().is_empty()) =>
             {
-                guarded(|| drawn_details::solve(case, plain, detailed))
+                guarded(|| Ok(drawn_details::solve(case, plain, detailed)?.conclude()?))
             }
-            true => self.solve_in_space(case, false, progress).map(|(outcome, _)| outcome),
+            true => self
+                .solve_in_space(case, false, progress)
+                .and_then(|Solved { finding, solution, .. }| Ok(Outcome { solution, ..finding.conclude()? })),
             false => self.with_apparatus(case, |kept, features| kept.solve(features, &case.solver, progress)),
         };
         solved.and_then(|outcome| Ok(outcome::checked(outcome)?)).unwrap_or_else(Outcome::from)
-    }
-
-    /// The lowest voltage on each body of a case, lowest first. `first` is where solving it found it to ignite.
-    pub fn sites(&mut self, case: &Case, first: &Ignition) -> Result<Vec<Ignition>, SolveError> {
-        if !is_in_space(case) {
-            return self.with_apparatus(case, |kept, features| {
-                sites(&kept.apparatus, features, first, case.solver.tolerance)
-            });
-        }
-        if case.features.is_empty() {
-            let (in_space, voltage) = (&mut self.in_space, first.inception_v);
-            let sites = self.threads.run(
-                move |_| {
-                    Ok(incept_spatial::methods::sites(
-                        in_space.solved().unwrap(),
-                        HIGHEST_SITE * voltage,
-                        SITE_TOLERANCE,
-                    )?)
-                },
-                &mut |_| (),
-            )?;
-            return Ok(sites
-                .into_iter()
-                .map(|site| {
-                    if std::env::var_os("DBG").is_some() {
-                        eprintln!(
-                            "site {} {} err {:.1e}",
-                            site.ignition.body,
-                            site.ignition.inception_v,
-                            site.error / site.ignition.inception_v
-                        );
-                    }
-                    site.ignition
-                })
-                .collect());
-        }
-        // Each body needs other panels to be fine, so it is solved for as if no other could ignite.
-        let (names, mut sites) = (space::body_names(case)?, vec![first.clone()]);
-        let is_permitted =
-            |name: &String| case.inception.bodies.is_empty() || case.inception.bodies.contains(name);
-        let solver =
-            Settings { method: Method::Estimate, tolerance: case.solver.tolerance.max(SITE_TOLERANCE) };
-        for name in names.into_iter().filter(|name| *name != first.body && is_permitted(name)) {
-            let inception = Inception { bodies: vec![name], ..case.inception.clone() };
-            let outcome = self.solve(&Case { inception, solver: solver.clone(), ..case.clone() });
-            if outcome.status == Status::Failed {
-                return Err(SolveError::Site(outcome.message));
-            }
-            let site = outcome.ignition.filter(|site| site.inception_v < HIGHEST_SITE * first.inception_v);
-            sites.extend(
-                site.map(|site| Ignition { inception_v: site.inception_v.max(first.inception_v), ..site }),
-            );
-        }
-        sites.sort_by(|a, b| a.inception_v.total_cmp(&b.inception_v));
-        Ok(sites)
     }
 
     /// The field of a 2D case in its plane, whatever its method. Spots that a drawing cannot show are left out.
@@ -125,12 +63,17 @@ impl Solver {
         self.with_apparatus(&Case { features: ridges, ..case.clone() }, |Kept { apparatus, .. }, features| {
             let (tolerance, is_exact) =
                 (case.solver.tolerance, !matches!(case.solver.method, Method::Estimate | Method::Picture));
-            let plane::Answer { outcome, site, .. } = match features.is_empty() {
+            let plane::Answer { finding, site, .. } = match features.is_empty() {
                 true => methods::simplified(apparatus, tolerance)?,
                 false => methods::change(apparatus, features, tolerance, is_exact)?,
             };
             let shapes: Vec<&Placed> = features.iter().map(|feature| &feature.shape).collect();
-            FieldMap::new(apparatus, &shapes, &site, outcome.ignition.ok_or(SearchError::NoInception)?)
+            FieldMap::new(
+                apparatus,
+                &shapes,
+                &site,
+                finding.conclude()?.ignition.ok_or(SearchError::NoInception)?,
+            )
         })
     }
 
@@ -138,32 +81,40 @@ impl Solver {
     pub fn surface_map(&mut self, case: &Case) -> Result<Option<SurfaceMap>, SolveError> {
         let method = if case.solver.method == Method::Full { Method::Full } else { Method::Estimate };
         let case = Case { solver: Settings { method, ..case.solver }, ..case.clone() };
-        if is_in_space(&case) { Ok(self.solve_in_space(&case, true, &mut |_| ())?.1) } else { Ok(None) }
+        if case.is_in_space() { Ok(self.solve_in_space(&case, true, &mut |_| ())?.map) } else { Ok(None) }
     }
 
     fn solve_in_space(
         &mut self,
         case: &Case,
         wants_map: bool,
-        progress: &mut dyn FnMut(AdaptiveStep),
-    ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
+        progress: &mut dyn FnMut(Round),
+    ) -> Result<Solved, SolveError> {
         if matches!(case.solver.method, Method::Adaptive(_)) {
             return Err(SolveError::NotCovered("three dimensions, or spots"));
         }
+        self.in_space(progress, |solver, in_space| match &case.geometry {
+            Geometry::Solids(solids) => in_space.solve_solids(case, solids, wants_map),
+            _ => {
+                let bare = Case { features: Vec::new(), ..case.clone() };
+                solver.with_apparatus(&bare, |kept, _| in_space.solve_spots(case, kept, wants_map))
+            }
+        })
+    }
+
+    /// Does some work in three dimensions on its threads. A panic discards what such cases share.
+    pub(crate) fn in_space<T: Send + 'static>(
+        &mut self,
+        progress: &mut dyn FnMut(Round),
+        work: impl FnOnce(&mut Self, &mut InSpace) -> Result<T, SolveError> + Send,
+    ) -> Result<T, SolveError> {
         let (mut in_space, mut threads) =
             (std::mem::take(&mut self.in_space), std::mem::take(&mut self.threads));
         let work = |watcher| {
             in_space.watcher = Some(watcher);
-            match &case.geometry {
-                Geometry::Solids(solids) => in_space.solve_solids(case, solids, wants_map),
-                _ => {
-                    let bare = Case { features: Vec::new(), ..case.clone() };
-                    self.with_apparatus(&bare, |kept, _| in_space.solve_spots(case, kept, wants_map))
-                }
-            }
+            work(self, &mut in_space)
         };
-        let solved = threads
-            .run(work, &mut |Round { number, unknowns, .. }| progress(AdaptiveStep { number, unknowns }));
+        let solved = threads.run(work, progress);
         self.threads = threads;
         if !matches!(solved, Err(SolveError::Panic(_))) {
             self.in_space = in_space;
@@ -173,7 +124,7 @@ impl Solver {
 
     /// Does some work on a 2D case's apparatus and features. A panic discards that apparatus, whose solutions it may
     /// have left half built.
-    fn with_apparatus<T>(
+    pub(crate) fn with_apparatus<T>(
         &mut self,
         case: &Case,
         work: impl FnOnce(&Kept, &[plane::Feature]) -> Result<T, SolveError>,

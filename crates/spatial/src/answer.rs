@@ -1,12 +1,15 @@
 //! What a method gives: the columns, the flags and the line that ignites.
 
-use incept_defeaturing::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
-use incept_defeaturing::thresholds::{BESIDE_FEATURE, CLEAR_OF_PROTRUSION, MOVED};
+use incept_defeaturing::conclusion::{Change, Finding, Movement, Shortfall, Start, Voltage, complete_up_to};
+use incept_defeaturing::outcome::{Columns, set_energy_errors, set_estimators};
+use incept_defeaturing::thresholds::{CLEAR_OF_PROTRUSION, GREATEST_DIP};
 use incept_defeaturing::{CriticalLine, Feature, FeatureKind};
-use incept_model::{Flag, Outcome, Quantity};
+use incept_model::{Ignition, Quantity};
 use incept_scene::{Scene, Seated, Spot};
 use incept_surface::{Panel, Point};
 
+use crate::apparatus::Apparatus;
+use crate::field::Field;
 use crate::level::Level;
 use crate::lowest::Search;
 use crate::minimise::Line;
@@ -15,29 +18,63 @@ use crate::scattered::Estimators;
 use crate::surface_map::SurfaceMap;
 use crate::{Setting, SpatialError};
 
+/// What is asked of a change.
+#[derive(Clone, Copy)]
+pub struct Request {
+    /// The error allowed, relative to the change.
+    pub tolerance: f64,
+    /// Whether the true change is wanted, as by the method `full`, and not only an estimate.
+    pub is_exact: bool,
+    /// Whether the surfaces with their field are wanted.
+    pub wants_map: bool,
+}
+
+/// The estimate of a change.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimated {
+    pub volts: f64,
+    /// The range that holds the truth.
+    pub interval: [f64; 2],
+}
+
 /// What a method gives.
 pub struct Answer {
-    /// The columns and flags.
-    pub outcome: Outcome,
-    /// Where the discharge starts, the index of that body, and the length of the critical line.
-    pub start: (Point, usize, f64),
+    /// What it has found.
+    pub finding: Finding,
+    /// Where the discharge starts.
+    pub start: Point,
+    /// The index of that body.
+    pub body: usize,
     /// Whether the apparatus's own shape singles that place out. A level surface does not, nor does a feature.
     pub is_singled_out: bool,
     /// The surfaces with their field, if they were asked for.
     pub map: Option<SurfaceMap>,
 }
 
-pub(crate) fn answer(
-    setting: &Setting,
-    mut outcome: Outcome,
-    line: &Line,
-    voltage: f64,
-    is_singled_out: bool,
-) -> Answer {
-    let gas = &setting.criterion.gas;
-    set_ignition(&mut outcome, (&setting.setup, gas), line, voltage);
-    let start = (line.point, line.body, line.line.strengths.critical_length(gas, line.voltage));
-    Answer { outcome, start, is_singled_out, map: None }
+impl Answer {
+    /// That of a `line` with a `voltage` that has an `error`, as far as the simplified solution tells the rest.
+    pub(crate) fn new(apparatus: &Apparatus, line: &Line, voltage: Voltage, error: f64) -> Self {
+        let setting = &apparatus.setting;
+        let finding = Finding {
+            start: Start::of(&setting.setup, &setting.criterion.gas, line),
+            elsewhere: None,
+            complete_up_to: complete_up_to(apparatus.scan.complete_up_to, apparatus.voltage, f64::INFINITY),
+            shortfall: None,
+            unknowns: apparatus.unknowns(),
+            columns: Columns::new(),
+            cautions: Vec::new(),
+            voltage,
+            error,
+        };
+        Self { finding, start: line.point, body: line.body, is_singled_out: false, map: None }
+    }
+
+    /// Adds the surfaces in the `field` of its `line`.
+    pub(crate) fn draw(&mut self, setting: &Setting, field: Field, line: &Line) {
+        let ignition =
+            Ignition { inception_v: self.finding.inception_v(), ..self.finding.start.ignition.clone() };
+        self.map = Some(SurfaceMap::solved(setting, field, line, ignition));
+    }
 }
 
 /// A spot as the flags take it.
@@ -77,12 +114,12 @@ fn of_seated(scene: &Scene, spot: &Seated) -> Feature<3, ()> {
     Feature { body: spot.body, bounds: spot.bounds, reach, kind, outline: spot.outline.clone(), shape: () }
 }
 
-/// Sets the columns and flags that are about the simplified line which the lowest price belongs to.
+/// Where the discharge starts beside the spots. It also sets the `columns` of the simplified line which the lowest price belongs to.
 fn set_first_order(
-    outcome: &mut Outcome,
+    columns: &mut Columns,
     (search, solved): (&Search, &impl Estimators),
     exact: bool,
-) -> Result<(), SpatialError> {
+) -> Result<Movement, SpatialError> {
     let (Search { pricer, scattered, .. }, lowest) = (search, &search.found[0]);
     let (apparatus, spots) = (pricer.apparatus, &scattered.terrain.spots);
     let tied = apparatus.tied().map(|minimum| &minimum.line);
@@ -92,18 +129,11 @@ fn set_first_order(
     let line = under.as_ref().or(nearest).unwrap_or(&apparatus.minima[0].1.line);
     let critical = CriticalLine::of(line, &apparatus.setting.criterion.gas);
     let features: Vec<_> = spots.iter().map(|spot| feature(&apparatus.setting.scene, spot)).collect();
-    let is_beside = |spot: &Spot| match spot {
-        Spot::Seated(seated) => {
-            (lowest.line.point - seated.bounds.centre).norm() < BESIDE_FEATURE * seated.bounds.radius
-        }
-        Spot::Detail(detail) => detail.distance(lowest.line.point) < (BESIDE_FEATURE - 1.0) * detail.reach(),
+    let movement = Movement {
+        excess: lowest.excess.unwrap_or(f64::INFINITY),
+        distance: spots.iter().map(|spot| spot.radii_to(lowest.line.point)).fold(f64::INFINITY, f64::min),
+        is_near_line: features.iter().any(|feature| critical.is_near(feature)),
     };
-    let has_moved =
-        lowest.excess.is_none_or(|excess| excess > MOVED * lowest.volts.abs()) || spots.iter().any(is_beside);
-    outcome.flags.extend(has_moved.then_some(Flag::InceptionMoves));
-    outcome
-        .flags
-        .extend(features.iter().any(|feature| critical.is_near(feature)).then_some(Flag::NearCriticalLine));
     let gap = |feature: &Feature<3, ()>| critical.gap_to(feature);
     let is_clear = features.iter().all(|feature| gap(feature) > CLEAR_OF_PROTRUSION * feature.reach);
     let (face, frame) = (pricer.plain.panel(line.place.panel).face, pricer.plain.frame(line.place));
@@ -112,47 +142,63 @@ fn set_first_order(
     let first_order = known.or_else(|| {
         (is_clear && !is_covered).then(|| Some(pricer.own_change(line, pricer.effect(line))?[0])).flatten()
     });
-    let Some(first_order) = first_order else { return Ok(()) };
-    set(outcome, [(Quantity::FirstOrderV, first_order)]);
+    let Some(first_order) = first_order else { return Ok(movement) };
+    columns.insert(Quantity::FirstOrderV, first_order);
     if features.iter().all(|feature| feature.kind == FeatureKind::Protrusion) && first_order != 0.0 {
         let gap = features.iter().map(gap).fold(f64::INFINITY, f64::min);
-        let Some(columns) = solved.columns((line, gap), first_order, exact)? else { return Ok(()) };
-        set_estimators(outcome, columns.corrector, columns.squares);
-        if exact && columns.energies.iter().all(|&energy| energy > 0.0) {
-            set_energy_errors(outcome, columns.energies);
+        let Some(parts) = solved.columns((line, gap), first_order, exact)? else { return Ok(movement) };
+        set_estimators(columns, parts.corrector, parts.squares);
+        if exact && parts.energies.iter().all(|&energy| energy > 0.0) {
+            set_energy_errors(columns, parts.energies);
         }
     }
-    Ok(())
+    Ok(movement)
 }
 
-/// The answer of the last level, whose `outcome` has the estimate.
+/// A voltage below which no other place ignites than the lowest of a search and its twins. That has an `error`.
+fn elsewhere(search: &Search, error: f64) -> f64 {
+    let (lowest, base) = (&search.found[0], search.pricer.apparatus.lowest());
+    let others = search
+        .found
+        .iter()
+        .filter(|other| other.volts > lowest.volts + 2.0 * error && !(other.is_tied && lowest.is_tied));
+    // The spots themselves are searched up to this voltage.
+    let searched = (1.0 + GREATEST_DIP / 2.0) * (base + lowest.volts);
+    others.map(|other| base + other.volts - other.error()).fold(search.unpriced.min(searched), f64::min)
+}
+
+/// The answer of the last level, with the `estimate` of an earlier one or the same.
 pub(crate) fn concluded(
     (search, solved): (&Search, &impl Estimators),
     level: &Level,
-    mut outcome: Outcome,
-    exact: bool,
-    wants_map: bool,
+    estimate: Estimated,
+    shortfall: Option<Shortfall>,
+    request: Request,
 ) -> Result<Answer, SpatialError> {
-    let (Pricer { apparatus, field, .. }, lowest) = (search.pricer, level.lowest());
-    let (voltage, unknowns) = (apparatus.voltage, search.scattered.unknowns.max(apparatus.unknowns()));
-    set(
-        &mut outcome,
-        [
-            (Quantity::SimplifiedV, voltage),
-            (Quantity::NumericalErrorV, level.error() + level.of_tie),
-            (Quantity::Unknowns, unknowns as f64),
-        ],
-    );
-    set_first_order(&mut outcome, (search, solved), exact)?;
-    if exact {
-        set_change(&mut outcome, voltage, lowest.volts);
-    }
-    let is_lost = apparatus.scan.complete_up_to < voltage || level.complete_up_to < voltage + lowest.volts;
-    outcome.flags.extend(is_lost.then_some(Flag::LineLost));
-    let is_singled_out = !lowest.is_tied && !outcome.flags.contains(&Flag::InceptionMoves);
+    let (Pricer { apparatus, field, .. }, lowest, mut columns) =
+        (search.pricer, level.lowest(), Columns::new());
+    let change = Change {
+        simplified: apparatus.voltage,
+        simplified_error: apparatus.own_error,
+        estimate: estimate.volts,
+        interval: estimate.interval,
+        exact: request.is_exact.then_some(lowest.volts),
+        movement: set_first_order(&mut columns, (search, solved), request.is_exact)?,
+        is_difference: false,
+    };
     let mut answer =
-        answer(&apparatus.setting, outcome, &lowest.line, voltage + lowest.volts, is_singled_out);
-    let drawn = |ignition| SurfaceMap::solved(&apparatus.setting, *field, &lowest.line, ignition);
-    answer.map = answer.outcome.ignition.clone().filter(|_| wants_map).map(drawn);
+        Answer::new(apparatus, &lowest.line, Voltage::Changed(change), level.error() + level.of_tie);
+    answer.is_singled_out = !lowest.is_tied && !change.moves_inception();
+    answer.finding = Finding {
+        elsewhere: Some(elsewhere(search, level.error())),
+        complete_up_to: answer.finding.complete_up_to.min(level.complete_up_to),
+        unknowns: search.scattered.unknowns.max(apparatus.unknowns()),
+        shortfall,
+        columns,
+        ..answer.finding
+    };
+    if request.wants_map {
+        answer.draw(&apparatus.setting, *field, &lowest.line);
+    }
     Ok(answer)
 }

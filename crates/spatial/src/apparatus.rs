@@ -5,21 +5,24 @@ use std::sync::Arc;
 
 use incept_bem::{Integrals, System};
 use incept_defeaturing::SearchError;
-use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
-use incept_model::capacity::{AT_EASE, OF_SPOTS, Room};
+use incept_defeaturing::conclusion::Shortfall;
+use incept_defeaturing::thresholds::{HIGHEST_SITE, SIMPLIFIED_SHARE};
+use incept_model::capacity::BYTES_PER_UNKNOWN;
 use incept_numerics::Ball;
 use incept_scene::{Details, Seated, Spot, without_hollow_edges};
 use incept_streamer::{StepSize, Surfaces};
 use incept_surface::{Panel, Point};
 
 use crate::background::{Background, Charges, OnSurface};
+use crate::direct::tuning::MOST_ROUNDS;
 use crate::direct::{Aim, DirectSolution, Discretisation, steps_for};
 use crate::distant::{Watch, is_on_conductor, is_remote};
+use crate::doubts::Doubts;
 use crate::dual::Dual;
 use crate::field::Field;
 use crate::following::{correction_orders, orders_to_follow};
 use crate::minimise::{Line, Minimum};
-use crate::scan::Scan;
+use crate::scan::{Regions, Scan};
 use crate::setting::{amended_around, unknowns};
 use crate::terrain::{Place, Terrain};
 use crate::{Setting, SpatialError, stored};
@@ -33,6 +36,9 @@ const REFINING: (f64, usize) = (2.5, 5);
 const STEPS: usize = 5;
 /// The systems of so many steps are kept from one case to the next.
 const KEPT_STEPS: usize = 3;
+/// At least this fraction of the memory budget is left for the matrices of the spots.
+const OF_SPOTS: f64 = 0.4;
+
 /// The panels are graded towards so many of the simplified minima at most.
 const MOST_FOCI: usize = 3;
 /// A dual's charges may stand this share of their distance from a spot above their surface, which costs the square of that.
@@ -77,6 +83,8 @@ pub struct Apparatus {
     pub(crate) minima: Vec<(Option<usize>, Minimum)>,
     /// The steps that those were traced with.
     pub(crate) steps: StepSize,
+    /// The relative error that it was solved for.
+    pub(crate) tolerance: f64,
     /// The inception voltage.
     pub(crate) voltage: f64,
     /// Its error.
@@ -145,6 +153,7 @@ impl Apparatus {
             solved: Some(discretisation),
             steps: steps_for(target),
             own_error: error,
+            tolerance: target,
             elsewhere: Some(elsewhere),
             ties_are_exact: false,
             watch: None,
@@ -174,6 +183,7 @@ impl Apparatus {
             // The same lines are traced here between other surfaces, and should give the same voltage.
             error: error + (lowest - voltage).abs(),
             own_error: error,
+            tolerance: target,
             solved: None,
             elsewhere: None,
             is_out_of_memory: false,
@@ -194,6 +204,25 @@ impl Apparatus {
             minima,
             steps,
             voltage,
+        })
+    }
+
+    /// The same with its solution refined at some `doubts`, unless that is another solver's.
+    pub(crate) fn refined(&self, doubts: &Doubts) -> Result<Option<Self>, SpatialError> {
+        let Some(solved) = self.solved.clone() else { return Ok(None) };
+        let regions = Regions::Whole { balls: doubts.places.clone(), ceiling: HIGHEST_SITE * self.voltage };
+        let aim = Aim { regions, tolerance: self.tolerance, goals: doubts.lines.clone() };
+        let solution = DirectSolution::refined(&self.setting, solved, &aim, MOST_ROUNDS)?;
+        Ok(Some(Self::of(self.setting.clone(), solution, self.tolerance)))
+    }
+
+    /// Why an `error` of its voltage is above a relative `tolerance`, if it is.
+    pub(crate) fn shortfall(&self, error: f64, tolerance: f64) -> Option<Shortfall> {
+        let memory = Shortfall::Memory(self.setting.room.megabytes());
+        (error > tolerance * self.voltage).then_some(if self.is_out_of_memory {
+            memory
+        } else {
+            Shortfall::Finest
         })
     }
 
@@ -244,27 +273,22 @@ impl Apparatus {
         self.solved.as_ref().map_or(0, Discretisation::unknowns)
     }
 
-    /// The entries of the systems up to a step, in units of the largest.
-    fn entries_up_to(&self, step: usize) -> f64 {
-        (0..=step)
-            .map(|step| self.setting.room.entries(unknowns(&self.orders, step)) / self.setting.room.unit())
-            .sum()
+    /// The memory of its own solution and of the systems up to a step.
+    fn bytes_up_to(&self, step: usize) -> f64 {
+        let systems = (0..=step).map(|step| self.setting.room.bytes_for(unknowns(&self.orders, step)));
+        BYTES_PER_UNKNOWN * self.unknowns() as f64 + systems.sum::<f64>()
     }
 
     /// As much of a step up in the orders as there is room for.
     pub(crate) fn step_for(&self, step: usize) -> usize {
-        let has_room = |&step: &usize| match step {
-            1 => unknowns(&self.orders, 1) <= self.setting.room.most,
-            _ => self.entries_up_to(step) <= AT_EASE - OF_SPOTS,
-        };
+        let has_room = |&step: &usize| self.bytes_up_to(step) <= (1.0 - OF_SPOTS) * self.setting.room.bytes();
         (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0)
     }
 
-    /// The entries that the matrices of all spots may have together at such a step. Which systems happen to be there must not
-    /// count, or a result would depend on what was solved before.
+    /// The memory that the matrices of all spots may have together at such a step. Which systems happen to be there must not count, or a
+    /// result would depend on what was solved before.
     pub(crate) fn room(&self, step: usize) -> f64 {
-        let taken = self.entries_up_to(step.max(self.step_for(KEPT_STEPS - 1)));
-        (AT_EASE - taken).max(OF_SPOTS) * self.setting.room.unit()
+        self.setting.room.bytes() - self.bytes_up_to(step.max(self.step_for(KEPT_STEPS - 1)))
     }
 
     /// The unknowns at such a step, but for those of some panels.
@@ -278,11 +302,14 @@ impl Apparatus {
         self.step_for(step) == step && unknowns(&self.orders, step) <= self.setting.room.dense
     }
 
-    /// The entries that it takes to replace some panels by so many `new` unknowns at such a step.
-    pub(crate) fn entries_to_amend(&self, removed: &[usize], new: usize, step: usize) -> f64 {
-        let (kept, compressed) =
-            (self.unknowns_without(removed, step), Room { dense: 0, ..self.setting.room });
-        if self.is_dense(step) { (new * (new + 2 * kept)) as f64 } else { compressed.entries(kept + new) }
+    /// The memory that it takes to replace some panels by so many `new` unknowns at such a step.
+    pub(crate) fn bytes_to_amend(&self, removed: &[usize], new: usize, step: usize) -> f64 {
+        let kept = self.unknowns_without(removed, step);
+        if self.is_dense(step) {
+            (8 * new * (new + 2 * kept)) as f64
+        } else {
+            BYTES_PER_UNKNOWN * (kept + new) as f64
+        }
     }
 
     /// The system at such a step.

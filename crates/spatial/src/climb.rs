@@ -1,13 +1,13 @@
 //! The methods `estimate` and `full`, which climb from level to level until their tolerance is met.
 
-use incept_defeaturing::outcome::set;
-use incept_model::{Flag, Outcome, Quantity, Status};
+use incept_defeaturing::conclusion::{Shortfall, Voltage};
 use incept_scene::Spot;
 use incept_surface::Point;
 
 use crate::SpatialError;
-use crate::answer::{Answer, concluded};
+use crate::answer::{Answer, Estimated, Request, concluded};
 use crate::apparatus::Apparatus;
+use crate::doubts::Doubts;
 use crate::level::{Before, Level};
 use crate::lowest::Search;
 use crate::plan::LEVELS;
@@ -18,7 +18,10 @@ use crate::scattered::{Scattered, Scatterers};
 pub(crate) const ESTIMATE_SHARE: f64 = 10.0;
 /// The panels are graded towards another start so often at most.
 const MOST_MOVES: usize = 2;
-/// That is not worth it for a change below this share of the voltage.
+/// The simplified solution is refined for one case so often at most. What is then left of its error is in the error figure.
+const MOST_REFINEMENTS: usize = 2;
+
+/// Another focus is not worth it for a change below this share of the voltage.
 const UNSEEN: f64 = 1e-9;
 
 /// Searches the field of some corrections, as [`Search::run`] does, and hands that `on`.
@@ -26,10 +29,10 @@ fn searched<T>(
     (apparatus, tolerance): (&Apparatus, f64),
     scattered: &Scattered,
     (known, afresh): (&[Priced], bool),
-    on: impl FnOnce(&Search) -> Result<T, SpatialError>,
+    on: impl FnOnce(&mut Search) -> Result<T, SpatialError>,
 ) -> Result<T, SpatialError> {
     Pricer::with(apparatus, tolerance, scattered, |pricer| {
-        on(&Search::run(pricer, scattered, known, afresh)?)
+        on(&mut Search::run(pricer, scattered, known, afresh)?)
     })
 }
 
@@ -38,13 +41,15 @@ enum Climbed {
     Answered(Box<Answer>),
     /// The discharge starts here, which is none of the foci.
     Elsewhere(Point),
+    /// The simplified solution is too coarse.
+    Doubtful(Doubts),
 }
 
 /// Whether the panels that are graded towards some foci serve a lowest price too.
 fn is_in_focus<S: Scatterers>(spots: &S, (plans, foci): (&S::Plans, &[Point]), lowest: &Priced) -> bool {
     let start = lowest.line.point;
     let is_near = |spot: &Spot| foci.iter().any(|&focus| spot.focus(focus).distance(start) < 0.0);
-    let needs_more = |finer: S::Plans| S::entries(&finer) > S::entries(plans);
+    let needs_more = |finer: S::Plans| S::bytes(&finer) > S::bytes(plans);
     lowest.scale < UNSEEN * spots.apparatus().voltage
         || spots.spots().iter().all(is_near)
         || !spots.plans(1, &[foci, &[start]].concat(), None).is_ok_and(needs_more)
@@ -52,16 +57,17 @@ fn is_in_focus<S: Scatterers>(spots: &S, (plans, foci): (&S::Plans, &[Point]), l
 
 /// Raises the level until the tolerance is met. Unless the `foci` are `settled`, it gives up if they turn out wrong.
 fn climb(
-    (spots, tolerance): (&impl Scatterers, f64),
+    spots: &impl Scatterers,
+    request: Request,
     (foci, settled): (&[Point], bool),
-    exact: bool,
-    wants_map: bool,
+    may_doubt: bool,
 ) -> Result<Climbed, SpatialError> {
+    let Request { tolerance, is_exact: exact, .. } = request;
     let (problem, voltage) = ((spots.apparatus(), tolerance), spots.apparatus().voltage);
     let mut plans = spots.plans(1, foci, None)?;
     // The first level is too coarse to search. It only tells how far the prices of the second have come.
     let first = spots.scattered(&spots.plans(0, foci, Some(&plans))?)?.0;
-    let (mut before, mut outcome) = (None::<Level>, Outcome::new(Status::Ok, ""));
+    let (mut before, mut estimate) = (None::<Level>, None);
     for rank in 1..LEVELS {
         let known = before.as_ref().map_or(&[][..], |before| &before.found).to_vec();
         // Where the spots decide the place, they are searched on two levels at least.
@@ -70,6 +76,11 @@ fn climb(
         });
         let (scattered, solved) = spots.scattered(&plans)?;
         let end = searched(problem, &scattered, (&known, afresh), |search| {
+            search.inherit_errors()?;
+            if may_doubt && !search.doubts.is_empty() {
+                return Ok(Some(Climbed::Doubtful(search.doubts.clone())));
+            }
+            let search = &*search;
             let level = match &before {
                 Some(before) => Level::new(search, Before::Later(before)),
                 None if !settled && !is_in_focus(spots, (&plans, foci), &search.found[0]) => {
@@ -82,34 +93,55 @@ fn climb(
                 }
             };
             let ([mesh, whole], volts) = (level.tolerances(voltage), level.lowest().volts);
+            if std::env::var_os("DBG").is_some() {
+                let l = level.lowest();
+                eprintln!(
+                    "LEVEL {rank} n {} volts {volts:.7e} mesh {mesh:.1e} whole {whole:.1e} err {:.1e} (own {:.1e} noise {:.1e} inh {:.1e} fields {:.1e}) traced {} excess {:?} found {} whole {} at {:?}",
+                    scattered.unknowns,
+                    level.error(),
+                    l.error,
+                    l.noise,
+                    l.inherited,
+                    scattered.error,
+                    level.is_traced(),
+                    l.excess,
+                    search.found.len(),
+                    scattered.has_order,
+                    std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis()
+                        % 100000
+                );
+            }
             // A traced line feels the field at single points, which the first level may have right by mere chance.
             let suffices = |allowed: f64| {
                 (whole <= allowed || mesh <= 0.3 * allowed) && (rank > 1 || !level.is_traced())
             };
             let allowed = if exact { tolerance } else { ESTIMATE_SHARE * tolerance };
             let mut is_last = rank + 1 == LEVELS || (suffices(allowed) && (rank > 1 || !exact));
+            let mut shortfall = Shortfall::Finest;
             if !is_last {
                 match spots.plans(rank + 1, foci, Some(&plans)) {
-                    Err(SpatialError::NoRoom(..)) => is_last = true,
+                    Err(SpatialError::NoRoom(_, room)) => {
+                        (is_last, shortfall) = (true, Shortfall::Memory(room.megabytes()))
+                    }
                     next => plans = next?,
                 }
             }
-            if outcome.get(Quantity::EstimateV).is_none() && (is_last || suffices(ESTIMATE_SHARE * tolerance))
-            {
-                let (low, high) = (volts - level.error(), volts + level.error() + level.of_tie);
-                set(
-                    &mut outcome,
-                    [
-                        (Quantity::EstimateV, volts),
-                        (Quantity::EstimateLowV, low),
-                        (Quantity::EstimateHighV, high),
-                    ],
-                );
+            if is_last || suffices(ESTIMATE_SHARE * tolerance) {
+                estimate.get_or_insert(Estimated {
+                    volts,
+                    interval: [volts - level.error(), volts + level.error() + level.of_tie],
+                });
             }
-            outcome.flags.extend((is_last && whole > allowed).then_some(Flag::NotConverged));
-            let answer = is_last
-                .then(|| concluded((search, &solved), &level, outcome.clone(), exact, wants_map))
-                .transpose()?;
+            let answer = estimate.filter(|_| is_last).map(|estimate| {
+                concluded(
+                    (search, &solved),
+                    &level,
+                    estimate,
+                    (whole > allowed).then_some(shortfall),
+                    request,
+                )
+            });
+            let answer = answer.transpose()?;
             before = Some(level);
             Ok(answer.map(|answer| Climbed::Answered(Box::new(answer))))
         })?;
@@ -120,21 +152,47 @@ fn climb(
     unreachable!("the last level returns")
 }
 
-/// The method `estimate`, and if `exact` the method `full` too. The first ends at a coarser level.
+/// The answer for some spots, or the doubts about the simplified solution if it `may_doubt` that.
 pub(crate) fn change(
     spots: &impl Scatterers,
-    tolerance: f64,
-    exact: bool,
-    wants_map: bool,
-) -> Result<Answer, SpatialError> {
+    request: Request,
+    may_doubt: bool,
+) -> Result<Result<Answer, Doubts>, SpatialError> {
     let mut foci = spots.apparatus().likely_starts(&spots.spots());
     for moves in 0.. {
-        match climb((spots, tolerance), (&foci, moves == MOST_MOVES), exact, wants_map)? {
-            Climbed::Answered(answer) => return Ok(*answer),
+        match climb(spots, request, (&foci, moves == MOST_MOVES), may_doubt)? {
+            Climbed::Answered(answer) => return Ok(Ok(*answer)),
+            Climbed::Doubtful(doubts) => return Ok(Err(doubts)),
             // The first foci were guesses.
             Climbed::Elsewhere(start) if moves == 0 => foci = vec![start],
             Climbed::Elsewhere(start) => foci.push(start),
         }
     }
     unreachable!("settled foci give an answer")
+}
+
+/// The answer that an `attempt` gives, once the simplified solution has been refined wherever that doubts it.
+pub(crate) fn with_refinement(
+    apparatus: &Apparatus,
+    attempt: impl Fn(&Apparatus, bool) -> Result<Result<Answer, Doubts>, SpatialError>,
+) -> Result<Answer, SpatialError> {
+    let (mut refined, mut doubts) = (None, Doubts::default());
+    for refinements in 0.. {
+        let present = refined.as_ref().unwrap_or(apparatus);
+        match attempt(present, refinements < MOST_REFINEMENTS && present.solved.is_some())? {
+            Ok(mut answer) => {
+                // Every point of a study has one simplified voltage. The refined one differs by less than its error.
+                if let Voltage::Changed(change) = &mut answer.finding.voltage {
+                    (change.simplified, change.simplified_error) = (apparatus.voltage, apparatus.own_error);
+                }
+                return Ok(answer);
+            }
+            Err(more) => doubts.extend(more),
+        }
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("DOUBTS {} places {} lines", doubts.places.len(), doubts.lines.len());
+        }
+        refined = present.refined(&doubts)?;
+    }
+    unreachable!("the last attempt has no doubts")
 }

@@ -26,11 +26,11 @@ pub enum SpatialError {
     /// Its coarsest panels have so many unknowns, which is more than it has room for.
     #[error(
         "the model is too large: its coarsest mesh has {} unknowns and needs {:.0} MB, and at most {} fit in the {:.0} MB that it \
-         may use. Leave out details, or use planes of symmetry",
+         may use. Raise `memory_mb` under [limits], leave out details, or use planes of symmetry",
         .0, Room { most: *.0, ..*.1 }.megabytes(), .1.most, .1.megabytes()
     )]
     TooLarge(usize, Room),
     /// The coarsest panels of a feature need so many megabytes.
-    #[error("the feature is too large: its coarsest mesh needs {:.0} MB, and it may use {:.0} MB. Give it a simpler shape", .0, .1.megabytes())]
+    #[error("the feature is too large: its coarsest mesh needs {:.0} MB, and it may use {:.0} MB. Raise `memory_mb` under [limits], or give it a simpler shape", .0, .1.megabytes())]
     NoRoom(f64, Room),
 }

@@ -15,6 +15,7 @@ mod conservation;
 mod correction;
 mod direct;
 mod distant;
+mod doubts;
 mod dual;
 mod error;
 mod field;

@@ -1,11 +1,16 @@
 //! The lowest of all start points in a corrected field. Linearising gives a minimum its digits, and never chooses it.
 
 use incept_defeaturing::SearchError;
-use incept_defeaturing::thresholds::{GREATEST_DIP, GROWTH_ALONG_LINE, HIGHEST_CEILING};
+use incept_defeaturing::thresholds::{GREATEST_DIP, GROWTH_ALONG_LINE, HIGHEST_CEILING, WORTH_REFINING};
+use incept_numerics::Ball;
 use incept_scene::{Medium, Seated, Spot};
 use incept_streamer::{StartPoint, StepSize, Surfaces, Tracer, local_minima};
 use incept_surface::{Panel, Point};
 
+use crate::SpatialError;
+use crate::background::Background;
+use crate::direct::tuning::SCREENING_ERROR;
+use crate::doubts::{Doubts, RESOLVED, error_of_goal, goal_of};
 use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
@@ -22,12 +27,23 @@ const PEAK: f64 = 1.5;
 const MANY_PANELS: usize = 24;
 /// The most that its flank turns between two start points, in radians. See [`GREATEST_DIP`].
 const TURN_OUTWARDS: f64 = 1.0 / 3.0;
-/// So many basins are followed down on the plain surfaces, at most. Around a spot, all are.
-const MOST_BASINS: usize = 6;
 /// Other spots that together change the field at one by less than this share are left out of its scan.
 const UNFELT: f64 = 3e-3;
 /// A price may be that of another minimum over again, if it is below that by less than so many of its errors.
 const REPEATED: f64 = 2.0;
+
+/// What is known of the voltage of a start point of the simplified solution, in the corrected field.
+#[derive(Clone, Copy)]
+enum Corrected {
+    /// The correction cannot bring it below this, whatever the error of the simplified solution.
+    Above(f64),
+    /// A line from it shows that it is above this.
+    Unlit(f64),
+    /// It is this, by the first order of a small correction.
+    Linear(f64),
+    /// It is this, by tracing.
+    Traced(f64),
+}
 
 /// The search in one corrected field.
 pub(crate) struct Search<'a> {
@@ -39,11 +55,23 @@ pub(crate) struct Search<'a> {
     pub highest_tied: f64,
     /// Whether the level surfaces and rings have been searched on the level before.
     has_levels: bool,
+    /// The places that could be the lowest, but where the simplified solution is too coarse to tell.
+    pub doubts: Doubts,
+    /// A voltage below which none of the start points that were not priced ignites.
+    pub unpriced: f64,
 }
 
 impl<'a> Search<'a> {
     fn new(pricer: &'a Pricer<'a>, scattered: &'a Scattered) -> Self {
-        Self { pricer, scattered, found: Vec::new(), highest_tied: f64::NEG_INFINITY, has_levels: false }
+        Self {
+            pricer,
+            scattered,
+            found: Vec::new(),
+            highest_tied: f64::NEG_INFINITY,
+            has_levels: false,
+            doubts: Doubts::default(),
+            unpriced: f64::INFINITY,
+        }
     }
 
     /// Whether a line on the spots or their collars ignites below a `ceiling`, or may have been lost.
@@ -98,6 +126,38 @@ impl<'a> Search<'a> {
         });
         search.found.sort_by(|a, b| a.volts.total_cmp(&b.volts));
         Ok(search)
+    }
+
+    /// Adds to each price that could be the lowest the error which the simplified solution has along its line, where that is not its own
+    /// lowest. If that is more than the solution was resolved to, and matters to the change, it becomes a doubt.
+    pub fn inherit_errors(&mut self) -> Result<(), SpatialError> {
+        let (apparatus, best) = (self.pricer.apparatus, self.best(f64::INFINITY));
+        for index in 0..self.found.len() {
+            let Priced { line, excess, volts, spacing, .. } = &self.found[index];
+            let is_beside_spot = excess.is_none() || self.is_beside_spot(line.point);
+            let of_panel = if is_beside_spot { 0.0 } else { apparatus.scan.error_on(line.place.panel) };
+            let is_far_above = (apparatus.lowest() + volts) / (1.0 + of_panel)
+                > best * (1.0 + SCREENING_ERROR * f64::from(is_beside_spot));
+            if (!is_beside_spot && self.found[index].is_like_simplified) || is_far_above {
+                continue;
+            }
+            let goal = is_beside_spot.then(|| goal_of(apparatus, line));
+            let error = goal
+                .clone()
+                .map_or(Ok(of_panel), |goal| error_of_goal(apparatus, &self.scattered.terrain, goal))?;
+            let matters = error * line.voltage > WORTH_REFINING * self.pricer.tolerance * volts.abs();
+            if matters && error > RESOLVED * apparatus.tolerance {
+                match goal {
+                    Some(goal) => self.doubts.lines.push(goal),
+                    None => self.doubts.add_place(Ball { centre: line.point, radius: 2.0 * spacing }),
+                }
+            }
+            // The lowest line's own error is counted already, and so is this one if it is the same.
+            let own = error * line.voltage
+                - if self.found[index].is_like_simplified { apparatus.error } else { 0.0 };
+            self.found[index].inherited += own.max(0.0);
+        }
+        Ok(())
     }
 
     /// A voltage that the lowest is sure to be below, or else a `ceiling`.
@@ -314,79 +374,97 @@ impl<'a> Search<'a> {
         spots.map(of_spot).sum()
     }
 
+    /// The voltage of a start point of the simplified solution in the corrected field, as far as that could be below the `best`.
+    fn corrected(&self, index: usize, best: f64, tracer: &mut Tracer<3, Field>) -> Corrected {
+        let (pricer, apparatus, terrain) = (self.pricer, self.pricer.apparatus, self.pricer.field.terrain);
+        let (scan, gas) = (&apparatus.scan, &apparatus.setting.criterion.gas);
+        let (start, line, strength) =
+            (&scan.starts[index], scan.lines[index].as_ref(), scan.strengths[index]);
+        let (frame, tie) = (terrain.frame(start.place), apparatus.tie(StepSize::COARSEST));
+        let before = scan.bound_beside(index) - tie;
+        let nearest = line.unwrap_or(&apparatus.minima[0].1.line);
+        let reach = self.reach_at(
+            frame.point,
+            nearest.line.strengths.critical_length(gas, nearest.voltage),
+            strength,
+        );
+        if terrain.is_covered(start.place, &frame) {
+            return Corrected::Above(f64::INFINITY);
+        } else if before > best * (1.0 + reach) {
+            return Corrected::Above(before / (1.0 + reach));
+        }
+        let effect = line.map(|line| pricer.effect(line));
+        let at_start = || {
+            let above = frame.point + frame.normal * (0.2 * start.spacing);
+            let parts =
+                pricer.field.corrections.iter().map(|charges| charges.field(above, Medium::Gas).peak());
+            parts.sum::<f64>() / strength
+        };
+        let share = effect.map_or_else(at_start, |effect| effect.share);
+        match line.zip(effect) {
+            _ if before > best * (1.0 + GROWTH_ALONG_LINE * share) => {
+                Corrected::Above(before / (1.0 + GROWTH_ALONG_LINE * share))
+            }
+            Some((line, effect)) if share < AMPLIFIED => {
+                let is_tied = line.voltage <= apparatus.lowest() + tie;
+                Corrected::Linear(if is_tied { apparatus.lowest() } else { line.voltage } + effect.volts)
+            }
+            _ => {
+                let cap = (1.0 + GREATEST_DIP) * best;
+                match tracer.ignite(start.place, cap, StepSize::COARSEST) {
+                    Some(line) => Corrected::Traced(line.voltage),
+                    None => Corrected::Unlit(cap.max(gas.critical_field() / (strength * (1.0 + share)))),
+                }
+            }
+        }
+    }
+
     /// Searches those start points of the simplified solution that the corrections could make the lowest.
     fn plain_starts(&mut self, ceiling: f64) {
         let (pricer, apparatus, best) = (self.pricer, self.pricer.apparatus, self.best(ceiling));
-        let (Scan { starts, strengths, lines, .. }, gas) =
-            (&apparatus.scan, &apparatus.setting.criterion.gas);
+        let Scan { starts, lines, errors, .. } = &apparatus.scan;
         let (terrain, lowest, tie) =
             (pricer.field.terrain, apparatus.lowest(), apparatus.tie(StepSize::COARSEST));
         let mut tracer = Tracer::new(pricer.field, &apparatus.setting.criterion);
-        let length = apparatus.minima[0].1.line.line.strengths.critical_length(gas, lowest);
-        // For each: its corrected voltage, and whether the correction is small there.
-        let mut value = |index: usize| {
-            let (start, line, frame) =
-                (&starts[index], lines[index].as_ref(), terrain.frame(starts[index].place));
-            let before = apparatus.scan.bounds[index];
-            let slack = line.map_or(length, |line| line.line.strengths.critical_length(gas, line.voltage));
-            if before - tie > best * (1.0 + self.reach_at(frame.point, slack, strengths[index]))
-                || terrain.is_covered(start.place, &frame)
-            {
-                return None;
-            }
-            let effect = line.map(|line| pricer.effect(line));
-            let share = effect.map_or_else(
-                || {
-                    let above = frame.point + frame.normal * (0.2 * start.spacing);
-                    let parts = pricer
-                        .field
-                        .corrections
-                        .iter()
-                        .map(|charges| crate::Background::field(*charges, above, Medium::Gas).peak());
-                    parts.sum::<f64>() / strengths[index]
-                },
-                |effect| effect.share,
-            );
-            match effect {
-                _ if before - tie > best * (1.0 + GROWTH_ALONG_LINE * share) => None,
-                Some(effect) if share < AMPLIFIED => {
-                    Some((if before <= lowest + tie { lowest } else { before } + effect.volts, true))
-                }
-                _ => Some((
-                    tracer
-                        .ignite(start.place, (1.0 + GREATEST_DIP) * best, StepSize::COARSEST)
-                        .map_or(f64::INFINITY, |line| line.voltage),
-                    false,
-                )),
-            }
-        };
-        let values: Vec<_> = (0..starts.len()).map(&mut value).collect();
+        let values: Vec<_> =
+            (0..starts.len()).map(|index| self.corrected(index, best, &mut tracer)).collect();
         pricer.complete_up_to.set(pricer.complete_up_to.get().min(tracer.complete_up_to()));
         let is_tied = |index: usize| lines[index].as_ref().is_some_and(|line| line.voltage <= lowest + tie);
-        let of_tied = values
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| is_tied(*index))
-            .filter_map(|(_, value)| value.filter(|value| value.1));
-        self.highest_tied = of_tied.map(|value| value.0 - lowest).fold(self.highest_tied, f64::max);
-
         // One that was passed over stands for no less than its simplified voltage.
-        let simplified = |index: usize| lines[index].as_ref().map_or(f64::INFINITY, |line| line.voltage);
-        let voltages: Vec<_> = (0..starts.len())
-            .map(|index| Some(values[index].map_or(simplified(index), |value| value.0)))
-            .collect();
-        let basins = local_minima(starts, &voltages)
-            .into_iter()
-            .filter_map(|(index, rise)| Some((index, rise, values[index]?)));
-        for (index, rise, (voltage, is_small)) in basins.take(MOST_BASINS) {
+        let voltage = |index: usize| match values[index] {
+            Corrected::Above(_) => lines[index].as_ref().map_or(f64::INFINITY, |line| line.voltage),
+            Corrected::Unlit(_) => f64::INFINITY,
+            Corrected::Linear(voltage) | Corrected::Traced(voltage) => voltage,
+        };
+        let voltages: Vec<_> = (0..starts.len()).map(|index| Some(voltage(index))).collect();
+        for (index, value) in values.iter().enumerate() {
+            if let Corrected::Linear(voltage) = *value
+                && is_tied(index)
+            {
+                self.highest_tied = self.highest_tied.max(voltage - lowest);
+            }
+        }
+        let mut rises = vec![None; starts.len()];
+        for (index, rise) in local_minima(starts, &voltages) {
+            let rise = *rises[index].insert(rise.min(GREATEST_DIP * voltage(index)));
+            let (Corrected::Linear(voltage) | Corrected::Traced(voltage)) = values[index] else { continue };
+            let is_small = matches!(values[index], Corrected::Linear(_));
             let is_followed = apparatus.minima.iter().any(|(start, _)| *start == Some(index)) && is_small;
             let is_found = |priced: &Priced| {
                 (priced.line.point - terrain.point_at(starts[index].place)).norm() < starts[index].spacing
             };
-            if voltage - rise.min(GREATEST_DIP * voltage) > self.best(ceiling)
-                || is_followed
-                || self.found.iter().any(is_found)
-            {
+            // A line that the first-order change has moved was itself only screened, unless it was nearly the lowest.
+            let is_screened = is_small
+                && lines[index].as_ref().is_some_and(|line| line.voltage > (1.0 + SCREENING_ERROR) * lowest);
+            let least = (voltage - rise) * if is_screened { 1.0 - SCREENING_ERROR } else { 1.0 };
+            if is_followed || self.found.iter().any(is_found) {
+                continue;
+            } else if least > self.best(ceiling) {
+                self.unpriced = self.unpriced.min(if is_tied(index) {
+                    f64::INFINITY
+                } else {
+                    least / (1.0 + errors[index])
+                });
                 continue;
             }
             match lines[index].as_ref().filter(|_| is_small && is_tied(index)) {
@@ -396,9 +474,36 @@ impl<'a> Search<'a> {
                     pricer.field,
                     starts[index].place,
                     starts[index].spacing,
-                    1.01 * voltage,
+                    1.02 * voltage,
                 )),
             }
         }
+        let best = self.best(ceiling);
+        for (index, value) in values.iter().enumerate() {
+            let least = match *value {
+                Corrected::Above(bound) => {
+                    // On the slope of a basin, a start point is no other place than its bottom.
+                    let is_slope = lines[index].is_some() && rises[index].is_none();
+                    self.unpriced = self.unpriced.min(if is_slope { f64::INFINITY } else { bound });
+                    continue;
+                }
+                Corrected::Unlit(bound) => bound,
+                Corrected::Linear(voltage) | Corrected::Traced(voltage) => {
+                    voltage - rises[index].unwrap_or(0.0)
+                }
+            };
+            let centre = terrain.point_at(starts[index].place);
+            if least / (1.0 + errors[index]) < best
+                && errors[index] > RESOLVED * apparatus.tolerance
+                && !self.is_beside_spot(centre)
+            {
+                self.doubts.add_place(Ball { centre, radius: 2.0 * starts[index].spacing });
+            }
+        }
+    }
+
+    /// Whether a point is so near a spot that the simplified field there was solved again for it.
+    pub fn is_beside_spot(&self, point: Point) -> bool {
+        self.scattered.terrain.spots.iter().any(|spot| spot.bounds().distance(point) < spot.bounds().radius)
     }
 }

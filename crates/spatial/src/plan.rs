@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use incept_bem::Element;
 
+use incept_model::capacity::megabytes_for;
 use incept_scene::{Graft, Seated};
 use incept_surface::{Panel, Point};
 
@@ -28,8 +29,8 @@ pub(crate) struct Plan {
     pub layers: usize,
     /// That by which the orders of the other panels are raised.
     pub step: usize,
-    /// The number of entries of its own matrices.
-    pub entries: f64,
+    /// The memory of its own matrices.
+    pub bytes: f64,
     /// Whether there was room for all that its level asks for.
     pub is_whole: bool,
 }
@@ -90,7 +91,7 @@ impl Plan {
     ) -> Result<Self, SpatialError> {
         let (wanted, step) = (level + 1 + more_layers(apparatus, spot, strength), apparatus.step_for(level));
         let least = another.filter(|another| another.level < level).map_or(0, |lower| lower.layers);
-        let (scene, mut entries) = (&apparatus.setting.scene, 0.0);
+        let (scene, mut bytes) = (&apparatus.setting.scene, 0.0);
         for layers in (least..=wanted).rev() {
             let graft = match another.filter(|another| spot.is_same_with(scene, [another.layers, layers])) {
                 Some(another) => another.graft.clone(),
@@ -98,16 +99,14 @@ impl Plan {
             };
             let elements = elements(apparatus, spot, (&graft, foci), level);
             let new: usize = elements.iter().map(|element| element.nodes().len()).sum();
-            entries = apparatus.entries_to_amend(&graft.removed, new, step);
-            if entries <= apparatus.room(step) {
+            bytes = apparatus.bytes_to_amend(&graft.removed, new, step);
+            if bytes <= apparatus.room(step) {
                 let is_whole = step == level && layers == wanted;
-                return Ok(Self { graft, elements, level, layers, step, entries, is_whole });
+                return Ok(Self { graft, elements, level, layers, step, bytes, is_whole });
             }
         }
-        Err(SpatialError::NoRoom(
-            entries / apparatus.room(step) * apparatus.setting.room.megabytes(),
-            apparatus.setting.room,
-        ))
+        let room = apparatus.setting.room;
+        Err(SpatialError::NoRoom(megabytes_for(room.bytes() - apparatus.room(step) + bytes), room))
     }
 
     /// The elements of the spot's footprint.

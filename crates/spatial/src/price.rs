@@ -69,6 +69,8 @@ pub(crate) struct Priced {
     pub excess: Option<f64>,
     /// The change of that line's own voltage to first order, if that was found on the way.
     pub first_order: Option<f64>,
+    /// Whether its line is so like the lowest simplified one that their errors cancel.
+    pub is_like_simplified: bool,
     /// Whether it was taken to be tied for the lowest with places around it.
     pub is_tied: bool,
 }
@@ -230,6 +232,7 @@ impl Pricer<'_> {
                 + if excess > 0.0 { apparatus.error } else { 0.0 },
             excess: Some(excess),
             first_order: Some(first_order),
+            is_like_simplified: excess == 0.0,
             is_tied: minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() < 2),
         })
     }
@@ -414,7 +417,8 @@ impl Pricer<'_> {
         let scale =
             volts.abs() + if is_tied || !excess.is_finite() { 0.0 } else { excess.abs().min(volts.abs()) };
         // A line on a spot is too unlike the simplified one for their errors to cancel.
-        let inherited = if is_tied || (beside.is_some() && is_plain) {
+        let is_like_simplified = is_tied || (beside.is_some() && is_plain);
+        let inherited = if is_like_simplified {
             (GOAL_ERROR * relative * scale + GOAL_ERROR * relative.sqrt() * excess.abs()).min(apparatus.error)
         } else {
             apparatus.error + AT_TIP * volts.abs()
@@ -429,6 +433,7 @@ impl Pricer<'_> {
             inherited,
             excess: is_plain.then_some(if is_tied { 0.0 } else { excess }),
             first_order: None,
+            is_like_simplified,
             is_tied,
             line,
         }

@@ -11,6 +11,7 @@ use incept_surface::{Point, Vector};
 use rayon::prelude::*;
 
 use crate::Setting;
+use crate::direct::tuning::SCREENING_ERROR;
 use crate::field::Field;
 use crate::minimise::{Aim, Line, Minimum, minimise};
 use crate::start_points::Density;
@@ -26,7 +27,7 @@ const MOST_AT_ONCE: usize = 64;
 const ROUGH_STRENGTH: f64 = 1.15;
 
 /// A roughly traced line is within this fraction of its voltage: in a steady field, and if it was taken at its strongest instant.
-const ROUGH_VOLTAGE: [f64; 2] = [1e-2, 3e-2];
+const ROUGH_VOLTAGE: [f64; 2] = [SCREENING_ERROR, 4e-2];
 
 /// Leaves a line where it is.
 struct NoShift;
@@ -43,16 +44,19 @@ pub(crate) fn rough_goal(line: &Line, criterion: &Criterion) -> Goal<3> {
 /// A partition of the surfaces into regions, each of which has a lowest voltage of its own.
 #[derive(Clone)]
 pub(crate) enum Regions {
-    /// The first is all that lies in none of some balls, and each of those is another.
-    Whole(Vec<Ball<3>>),
+    /// The first is all that lies in none of some balls, and each of those is another. In a ball, only voltages below a `ceiling` count.
+    Whole { balls: Vec<Ball<3>>, ceiling: f64 },
     /// Each body is one, with a ceiling above which its voltage is of no interest.
     Bodies(Vec<f64>),
 }
 
 impl Regions {
+    /// One region of everything.
+    pub const WHOLE: Self = Self::Whole { balls: Vec::new(), ceiling: f64::INFINITY };
+
     fn at(&self, point: Point, body: usize) -> usize {
         match self {
-            Self::Whole(balls) => {
+            Self::Whole { balls, .. } => {
                 balls.iter().position(|ball| ball.distance(point) < 0.0).map_or(0, |ball| ball + 1)
             }
             Self::Bodies(_) => body,
@@ -79,7 +83,7 @@ pub(crate) struct Scan {
     pub lines: Vec<Option<Line>>,
     /// For each, a voltage below which it does not ignite.
     pub bounds: Vec<f64>,
-    /// For each, the relative error of its line that comes of the mesh.
+    /// For each, the relative error of its line that comes of the mesh, or else that of its field.
     pub errors: Vec<f64>,
     /// For each, the index of its region.
     pub region_of: Vec<usize>,
@@ -107,7 +111,7 @@ impl Scan {
         steps: StepSize,
     ) -> Self {
         let fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
-        let mut scan = Self::untraced(field, starts, &fields, Regions::Whole(Vec::new()), vec![cap]);
+        let mut scan = Self::untraced(field, starts, &fields, Regions::WHOLE, vec![cap]);
         scan.trace(setting, field, &fields, factor, steps);
         scan
     }
@@ -122,7 +126,9 @@ impl Scan {
         steps: StepSize,
     ) -> Self {
         let caps = match regions {
-            Regions::Whole(ref balls) => vec![f64::INFINITY; balls.len() + 1],
+            Regions::Whole { ref balls, ceiling } => {
+                [f64::INFINITY].into_iter().chain(balls.iter().map(|_| ceiling)).collect()
+            }
             Regions::Bodies(ref ceilings) => ceilings.iter().map(|ceiling| KEPT_LINES * ceiling).collect(),
         };
         let mut scan = Self::untraced(field, starts, fields, regions, caps);
@@ -233,6 +239,21 @@ impl Scan {
         let own = self.voltage(start);
         let steps = self.starts[start].neighbours.iter().map(|&other| (self.voltage(other) - own).abs());
         (steps.fold(0.0, f64::max) / 2.0).min(GREATEST_DIP * own)
+    }
+
+    /// A voltage below which nothing ignites between a start point and its neighbours.
+    pub fn bound_beside(&self, start: usize) -> f64 {
+        self.bounds[start] - self.lines[start].as_ref().map_or(0.0, |_| self.dip_beside(start))
+    }
+
+    /// The relative error of a line from a panel.
+    pub fn error_on(&self, panel: usize) -> f64 {
+        let own = || (0..self.starts.len()).filter(|&start| self.starts[start].place.panel == panel);
+        let has_line = own().any(|start| self.lines[start].is_some());
+        own()
+            .filter(|&start| self.lines[start].is_some() == has_line)
+            .map(|start| self.errors[start])
+            .fold(0.0, f64::max)
     }
 
     /// The strongest field between a start point and its neighbours on the same panel, and as far to its other side.

@@ -75,7 +75,7 @@ pub(crate) trait Scatterers {
     ) -> Result<Self::Plans, SpatialError>;
 
     /// The size of their matrices.
-    fn entries(plans: &Self::Plans) -> f64;
+    fn bytes(plans: &Self::Plans) -> f64;
 
     fn scattered(&self, plans: &Self::Plans) -> Result<(Scattered, Self::Solved<'_>), SpatialError>;
 }

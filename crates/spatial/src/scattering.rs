@@ -123,8 +123,8 @@ impl Scatterers for Spots<'_> {
         self.seated.iter().enumerate().map(plan).collect()
     }
 
-    fn entries(plans: &Vec<Plan>) -> f64 {
-        plans.iter().map(|plan| plan.entries).sum()
+    fn bytes(plans: &Vec<Plan>) -> f64 {
+        plans.iter().map(|plan| plan.bytes).sum()
     }
 
     fn scattered(&self, plans: &Vec<Plan>) -> Result<(Scattered, Solved<'_>), SpatialError> {
@@ -136,8 +136,8 @@ impl Scatterers for Spots<'_> {
         terrain.grafted = Panels::new(grafted);
         // A system that there is no room to keep is assembled again in each round.
         let fits = |&count: &usize| {
-            let entries = plans.iter().map(|plan| plan.entries);
-            entries.clone().take(count).sum::<f64>() + entries.skip(count).fold(0.0, f64::max)
+            let bytes = plans.iter().map(|plan| plan.bytes);
+            bytes.clone().take(count).sum::<f64>() + bytes.skip(count).fold(0.0, f64::max)
                 <= apparatus.room(plans[0].step)
         };
         let exact_of = |index: usize| Exact::new(apparatus, &self.seated[index], &plans[index]);

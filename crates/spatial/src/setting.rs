@@ -7,7 +7,7 @@ use incept_bem::{
     Amended, BemError, Condition, Element, HIGHEST_ORDER, Integrals, Layer, Load, Mirror, Node, Outside,
     Space, System,
 };
-use incept_defeaturing::Setup;
+use incept_defeaturing::{Setup, voltage_span};
 use incept_geometry::Role;
 use incept_model::capacity::Room;
 use incept_numerics::{Ball, Phasor};
@@ -75,7 +75,8 @@ impl Setting {
             },
         };
         let body_names = scene.bodies.iter().map(|body| body.name.clone()).collect();
-        let setup = Setup { body_names, zone, first_phase_deg: scene.first_phase_deg };
+        let voltage_span = voltage_span(scene.bodies.iter().map(|body| body.potential), &criterion);
+        let setup = Setup { body_names, zone, voltage_span, first_phase_deg: scene.first_phase_deg };
         Self {
             conditions: scene.faces.iter().map(condition).collect(),
             scene,

@@ -230,7 +230,7 @@ impl Scatterers for Twins<'_> {
         Ok(TwinPlan { twin, level, shared, skins, footprints, unknowns })
     }
 
-    fn entries(plan: &TwinPlan) -> f64 {
+    fn bytes(plan: &TwinPlan) -> f64 {
         plan.unknowns as f64
     }
 

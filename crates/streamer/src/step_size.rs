@@ -8,7 +8,7 @@ impl StepSize {
     /// The steps are of fourth order, and this is the constant of their error.
     const ERROR: f64 = 0.05;
     /// For telling whether a line comes near a voltage at all.
-    pub const SCREENING: Self = Self(0.5);
+    pub const SCREENING: Self = Self(0.4);
     /// For a first look at a line.
     pub const ROUGH: Self = Self(0.25);
     /// The longest steps that give a result.

@@ -136,6 +136,7 @@ impl Study {
         }
         let candidate = self.ranking.as_ref().map(|ranking| &ranking.candidates[point as usize]);
         case.features.extend(candidate.map(|candidate| candidate.feature.clone()));
+        case.memory_mb = self.limits.memory_mb.filter(|_| case.is_in_space());
         case
     }
 

@@ -10,7 +10,7 @@ use incept_model::{
 use super::field::{Travels, WireError, both_ways, known, pairs};
 use crate::wire;
 
-both_ways!(Case { gas, geometry, features, inception } with solver: Settings { tolerance; method as (method, adaptive) });
+both_ways!(Case { gas, geometry, features, inception, memory_mb } with solver: Settings { tolerance; method as (method, adaptive) });
 both_ways!(Gas { pressure_bar, temperature_c, streamer_constant; model as (model, table) });
 both_ways!(PinPlate { pin_height_mm, pin_width_mm, gap_mm, span_mm });
 both_ways!(Feature {

@@ -41,7 +41,7 @@ macro_rules! as_they_are {
     )+};
 }
 
-as_they_are!(f64, u64, Option<f64>, String, Option<String>, Vec<String>);
+as_they_are!(f64, u64, Option<u64>, Option<f64>, String, Option<String>, Vec<String>);
 
 impl Travels for [f64; 2] {
     type Wire = (f64, f64);

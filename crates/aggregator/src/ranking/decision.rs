@@ -60,7 +60,9 @@ impl<'a> Panel<'a> {
         let features = present.map(|(entry, _)| entry.candidate.feature.clone()).collect();
         let solver =
             Settings { method: Method::Estimate, tolerance: JOINT_TOLERANCE * self.base.solver.tolerance };
-        Case { features, solver, ..self.base.clone() }
+        let mut case = Case { features, solver, ..self.base.clone() };
+        case.memory_mb = case.memory_mb.filter(|_| case.is_in_space());
+        case
     }
 
     /// The outcome and change of that case. The error says why there is none.

@@ -16,7 +16,7 @@ fn tables(feature: &str, budget: &str) -> String {
             shard: Shard::WHOLE,
             budget: budget.parse().ok(),
             stage: Stage::Solved,
-            is_from_solver_1: false,
+            solver_warning: None,
         },
     );
     for (point, at) in (0..study.points()).map(|point| (point, study.coordinates(point))) {

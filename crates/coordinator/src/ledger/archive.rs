@@ -72,9 +72,9 @@ impl StoredStudy<'_> {
         bytes.map(|bytes| self.database.outcome(&bytes)).transpose()
     }
 
-    /// Whether it was begun with this version of the solver.
-    pub fn is_from_solver(&self, version: u32) -> Result<bool, Error> {
-        self.database.is_from_solver(self.row.id, version)
+    /// What has to be said of its results, if the solver that began it is known to have given wrong ones.
+    pub fn solver_warning(&self) -> Result<Option<&'static str>, Error> {
+        self.database.solver_warning(self.row.id)
     }
 
     /// The study as it was submitted.

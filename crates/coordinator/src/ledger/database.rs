@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use incept_model::Outcome;
+use incept_model::{LAST_FAULTY_SOLVER, warning_for_solver};
 use incept_proto::{WireError, wire};
 use incept_study::Source;
+use incept_study::Study;
 use prost::Message;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
@@ -159,10 +161,16 @@ impl Database {
     }
 
     /// Whether a study was begun with this version of the solver, which went into its fingerprint.
-    pub fn is_from_solver(&self, study: i64, version: u32) -> Result<bool, Error> {
+    pub fn solver_warning(&self, study: i64) -> Result<Option<&'static str>, Error> {
         let sql = "SELECT fingerprint FROM studies WHERE id = ?";
         let stored: [u8; 32] = self.run(|db| db.query_row(sql, [study], |row| row.get(0)))?;
-        Ok(stored == fingerprint(&self.source(study)?, version))
+        let source = self.source(study)?;
+        let version = (1..=LAST_FAULTY_SOLVER).find(|&version| stored == fingerprint(&source, version));
+        let is_in_space = || {
+            Study::from_stored(source)
+                .is_ok_and(|study| (0..study.points()).any(|point| study.case(point).is_in_space()))
+        };
+        Ok(version.and_then(|version| warning_for_solver(version, is_in_space)))
     }
 
     pub fn source(&self, study: i64) -> Result<Source, Error> {

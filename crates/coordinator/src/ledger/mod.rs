@@ -13,7 +13,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use incept_model::{Case, Outcome, SOLVER_1_WARNING};
+use incept_model::{Case, Outcome};
 use incept_proto::Key;
 use incept_proto::wire::{self, Status, StudyState, Version};
 use incept_study::{Attempt, Shard, Source, Study};
@@ -140,8 +140,8 @@ impl Ledger {
     pub fn tables(&self, study: i64) -> Result<String, Error> {
         let sql = "SELECT tables FROM studies WHERE id = ?";
         let tables: String = self.database.run(|db| db.query_row(sql, [study], |row| row.get(0)))?;
-        let needs_warning = !tables.contains(SOLVER_1_WARNING) && self.database.is_from_solver(study, 1)?;
-        Ok(if needs_warning { format!("{tables}\n{SOLVER_1_WARNING}\n") } else { tables })
+        let warning = self.database.solver_warning(study)?.filter(|warning| !tables.contains(warning));
+        Ok(warning.map(|warning| format!("{tables}\n{warning}\n")).unwrap_or(tables))
     }
 
     /// Visits a study's finished points.

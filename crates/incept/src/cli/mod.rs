@@ -13,6 +13,7 @@ mod progress;
 mod rank;
 mod report;
 mod review;
+mod rounds;
 mod run;
 mod signals;
 mod slurm;

@@ -75,8 +75,8 @@ pub fn run(Arguments { folders, out, budget, study: only }: &Arguments) -> Resul
     let (mut all_ok, mut solver) = (true, Solver::default());
     for (index, (name, (first_folder, parts))) in by_name.iter().enumerate() {
         let (study, fingerprint) = (parts[0].study()?, parts[0].fingerprint());
-        let (shard, stage, is_from_solver_1) = (Shard::WHOLE, Stage::Concluded, parts[0].is_from_solver(1)?);
-        let options = Options { fingerprint: &fingerprint, shard, budget: *budget, stage, is_from_solver_1 };
+        let (shard, stage, solver_warning) = (Shard::WHOLE, Stage::Concluded, parts[0].solver_warning()?);
+        let options = Options { fingerprint: &fingerprint, shard, budget: *budget, stage, solver_warning };
         let (mut folder, mut missing) =
             (Folder::create(out, &study, options)?, Missing::new(parts[0].shard()));
         merge(parts, &mut folder, study.points(), |gap| missing.add(gap))?;
@@ -126,7 +126,7 @@ pub fn publish(
         shard,
         budget: None,
         stage,
-        is_from_solver_1: stored.is_from_solver(1)?,
+        solver_warning: stored.solver_warning()?,
     };
     let mut folder = Folder::create(out, &study, options)?;
     for record in stored.records().take_while(|_| !give_way()) {

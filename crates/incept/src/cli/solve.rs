@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use clap::Args;
 use incept_aggregator::{drawing_figures, significant, sites_text};
@@ -12,11 +11,9 @@ use incept_study::{InputError, Study};
 use serde_json::json;
 
 use super::exit::{Exit, Failure};
+use super::rounds::Rounds;
 use super::solving::Solved;
 use super::{options, output, vtu};
-
-/// A solve shows its progress once it has taken this long.
-const QUIET: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
 pub struct Arguments {
@@ -42,25 +39,15 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     }
     let (case, mut solver) = (study.case(0), Solver::default());
     solver.set_threads(arguments.jobs.map_or_else(incept_worker::cores, usize::from));
-    let started = Instant::now();
-    let mut outcome = solver.solve_with_progress(&case, &mut |step| {
-        if started.elapsed() > QUIET {
-            output::note(format_args!(
-                "{:.0} s: round {}, with {} unknowns",
-                started.elapsed().as_secs_f64(),
-                step.number,
-                step.unknowns
-            ));
-        }
-    });
-    match outcome.ignition.as_ref().map(|first| solver.sites(&case, first)) {
-        Some(Err(error)) => {
-            output::note(format_args!("warning: the lowest voltage on each body is not known: {error}"))
-        }
-        sites => outcome.sites = sites.into_iter().flatten().flatten().collect(),
-    }
+    let mut rounds = Rounds::start(!case.features.is_empty(), arguments.json)?;
+    let mut outcome = solver.solve_with_progress(&case, &mut |round| rounds.show(round));
+    rounds.settle(&outcome);
     let vtu = arguments.vtu.as_ref().filter(|_| outcome.status == Status::Ok);
     let map = vtu.map(|file| (file, Solved::of(&mut solver, &case)));
+    if let Err(error) = solver.add_sites(&case, &mut outcome, &mut |round| rounds.show(round)) {
+        output::note(format_args!("warning: the lowest voltage on each body is not known: {error}"));
+    }
+    rounds.finish();
     if arguments.json {
         output::print(format_args!("{:#}\n", to_json(&study, &outcome)))?;
     } else if outcome.status == Status::Ok {

@@ -38,8 +38,10 @@ fn picture(solver: &mut Solver, case: &Case) -> Result<Outcome, SolveError> {
     let is_costly = matches!(case.geometry, Geometry::Solids(_));
     let tolerance = if is_costly { case.solver.tolerance } else { Settings::default().tolerance };
     let usual = Case { solver: Settings { method: Method::Estimate, tolerance }, ..case.clone() };
-    let Outcome { ignition, flags, .. } = solver.solve(&usual);
-    let sites = ignition.and_then(|first| solver.sites(&usual, &first).ok()).unwrap_or_default();
+    let mut outcome = solver.solve(&usual);
+    // A picture is of use without its table.
+    solver.add_sites(&usual, &mut outcome, &mut |_| ()).ok();
+    let Outcome { sites, flags, .. } = outcome;
     let plots = match (solved, &case.geometry) {
         (Solved::Plane(map), _) => field_plots(case, &in_plane(map), None, false),
         (Solved::Surfaces(map), Geometry::Solids(solids)) => {

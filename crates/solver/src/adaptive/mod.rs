@@ -15,17 +15,8 @@ use incept_model::{Adaptive, Flag, Outcome, Quantity};
 
 use self::marking::Demands;
 use self::stage::{LINE_MARGIN, Setting};
-use crate::SolveError;
 use crate::plane::{Answer, Apparatus, Feature};
-
-/// A step of the adaptive loop that is about to be solved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct AdaptiveStep {
-    /// From 1.
-    pub number: u32,
-    /// The size of its mesh.
-    pub unknowns: u64,
-}
+use crate::{Round, SolveError};
 
 /// Refuses what breaks the paper's assumptions. `estimate` is the patch estimate's outcome.
 fn check_covered(apparatus: &Apparatus, features: &[Feature], estimate: &Outcome) -> Result<(), SolveError> {
@@ -52,10 +43,11 @@ pub(crate) fn change(
     features: &[Feature],
     tolerance: f64,
     settings: &Adaptive,
-    progress: &mut dyn FnMut(AdaptiveStep),
+    progress: &mut dyn FnMut(Round),
 ) -> Result<Outcome, SolveError> {
     // The high-order solution tells where the line is and whether it stays there, and nothing else.
-    let Answer { outcome: estimate, site, .. } = methods::change(apparatus, features, tolerance, false)?;
+    let Answer { finding, site, .. } = methods::change(apparatus, features, tolerance, false)?;
+    let estimate = finding.conclude()?;
     check_covered(apparatus, features, &estimate)?;
     let features: Vec<_> = features.iter().map(|feature| &feature.shape).collect();
     let layout = apparatus.layout.with_feature_regions(&features)?;
@@ -66,7 +58,7 @@ pub(crate) fn change(
     let mut history = Vec::new();
     loop {
         let unknowns = mesh.vertices().len() as u64;
-        progress(AdaptiveStep { number: history.len() as u32 + 1, unknowns });
+        progress(Round { number: history.len() as u32 + 1, unknowns, estimate: None });
         let (mut outcome, indicators) = setting.solve(&mesh)?;
         history.push(outcome.quantities.clone());
         let demands = Demands::of(|quantity: Quantity| outcome.get(quantity).unwrap_or(0.0));

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use incept_defeaturing::SearchError;
-use incept_defeaturing::outcome::{set, set_change, set_energy_errors, set_estimators, set_ignition};
+use incept_defeaturing::outcome::{ignition, set_change, set_energy_errors, set_estimators};
 use incept_fem::{Condition, Flux, Medium, Source, Space, Stiffness, System, linear_gradient};
 use incept_geometry::{Layout, Placed, Side};
 use incept_mesh::Mesh;
@@ -165,33 +165,29 @@ impl Setting<'_> {
         let mollification_error = (first_order - plain.mollified.of(&change)).abs();
         let estimate = |squares: &[f64]| squares.iter().sum::<f64>().sqrt();
         let mut outcome = self.estimate.clone();
-        set(
-            &mut outcome,
-            [
-                (Quantity::SimplifiedV, plain.site.voltage),
-                (Quantity::FirstOrderV, first_order),
-                (Quantity::FirstOrderMollifiedV, plain.mollified.of(&change)),
-                (Quantity::DwrErrorV, weighted.error.abs()),
-                (Quantity::MollificationErrorV, mollification_error),
-                (Quantity::NumericalErrorV, weighted.error.abs() + mollification_error),
-                (Quantity::MollifierRadiusMm, plain.radius),
-                (Quantity::ResidualPrimalExact, estimate(&indicators.primal[0])),
-                (Quantity::ResidualPrimalSimplified, estimate(&indicators.primal[1])),
-                (Quantity::ResidualDualExact, estimate(&indicators.dual[0])),
-                (Quantity::ResidualDualSimplified, estimate(&indicators.dual[1])),
-                (Quantity::Unknowns, space.dimension() as f64),
-            ],
-        );
+        outcome.quantities.extend([
+            (Quantity::SimplifiedV, plain.site.voltage),
+            (Quantity::FirstOrderV, first_order),
+            (Quantity::FirstOrderMollifiedV, plain.mollified.of(&change)),
+            (Quantity::DwrErrorV, weighted.error.abs()),
+            (Quantity::MollificationErrorV, mollification_error),
+            (Quantity::NumericalErrorV, weighted.error.abs() + mollification_error),
+            (Quantity::MollifierRadiusMm, plain.radius),
+            (Quantity::ResidualPrimalExact, estimate(&indicators.primal[0])),
+            (Quantity::ResidualPrimalSimplified, estimate(&indicators.primal[1])),
+            (Quantity::ResidualDualExact, estimate(&indicators.dual[0])),
+            (Quantity::ResidualDualSimplified, estimate(&indicators.dual[1])),
+            (Quantity::Unknowns, space.dimension() as f64),
+        ]);
         let corrector = -Self::product(mesh, self.filling(), &plain.potential, &plain.dual);
-        set_estimators(&mut outcome, corrector, defects.map(|defect| self.squares(mesh, &defect.values)));
-        set_energy_errors(&mut outcome, [change, zeta].map(|u| Self::product(mesh, GAS, &u, &u)));
-        set_change(&mut outcome, plain.site.voltage, site.voltage - plain.site.voltage);
-        set_ignition(
-            &mut outcome,
-            (&self.apparatus.setup, &self.apparatus.criterion.gas),
-            &site,
-            site.voltage,
+        set_estimators(
+            &mut outcome.quantities,
+            corrector,
+            defects.map(|defect| self.squares(mesh, &defect.values)),
         );
+        set_energy_errors(&mut outcome.quantities, [change, zeta].map(|u| Self::product(mesh, GAS, &u, &u)));
+        set_change(&mut outcome.quantities, plain.site.voltage, site.voltage - plain.site.voltage);
+        outcome.ignition = Some(ignition((&self.apparatus.setup, &self.apparatus.criterion.gas), &site));
         Ok((outcome, indicators))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use incept_defeaturing::{self as defeaturing, FeatureKind, Fineness, Setup};
+use incept_defeaturing::{self as defeaturing, FeatureKind, Fineness, Setup, voltage_span};
 use incept_fem::{Location, Space};
 use incept_geometry::{Layout, Placed, Side, Starts};
 use incept_mesh::{Disc, Point, Spot, Vector};
@@ -35,6 +35,7 @@ pub(crate) fn apparatus(
     let Starts { bodies, excluded } = Starts::new(&layout, inception)?;
     let excluded = excluded.map(|excluded| Arc::new(move |point| excluded.depth(point)) as Depth<2>);
     let setup = Setup {
+        voltage_span: voltage_span(layout.bodies.iter().map(|body| body.potential), &criterion),
         body_names: layout.bodies.iter().map(|body| body.name.clone()).collect(),
         zone: StartZone { bodies, excluded },
         first_phase_deg: layout.first_phase_deg,

@@ -14,15 +14,15 @@ const AT_EDGE: f64 = 1e-3;
 /// The outline that sets a landmark aside has at most this many of those lengths for its radius.
 const SET_ASIDE: f64 = 10.0;
 
-/// The cautions for an answer with some `features`; empty if there are none.
-pub(crate) fn caution(
+/// The cautions for an answer with some `features`.
+pub(crate) fn cautions(
     apparatus: &Apparatus,
     landmarks: &[Landmark],
     features: &[Feature],
     answer: &Answer,
-) -> String {
+) -> Vec<String> {
     let cautions = [doubtful_start(apparatus, landmarks, answer), filled_dent(apparatus, features)];
-    cautions.into_iter().flatten().collect::<Vec<_>>().join("; and ")
+    cautions.into_iter().flatten().collect()
 }
 
 /// The words for a dent under an insulator. Whether that fills it makes all the difference, and no drawing tells.

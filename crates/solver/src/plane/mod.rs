@@ -14,7 +14,7 @@ mod problem;
 mod shafts;
 
 pub(crate) use self::backend::{Answer, Apparatus, Feature, Site, apparatus, feature};
-pub(crate) use self::caution::caution;
+pub(crate) use self::caution::cautions;
 pub use self::field_map::FieldMap;
 pub(crate) use self::gas_domain::GAS;
 pub(crate) use self::problem::{Problem, goal_of, meanings, one_volt};

@@ -1,8 +1,8 @@
 //! What a result in three dimensions has to say first: that it may be the model's doing, and not the apparatus's.
 
-use incept_model::{Case, Flag, Outcome, Quantity};
+use incept_defeaturing::conclusion::{Change, Shortfall, Voltage};
+use incept_model::Case;
 use incept_scene::{At, FlawKind, Scene, Seated, Starts, sharp_edges};
-use incept_spatial::SurfaceMap;
 use incept_spatial::methods::Answer;
 
 /// A discharge starts at an edge within this share of its critical line's length, if the field is finite there and if not.
@@ -26,38 +26,34 @@ pub(super) fn cautions(
         .collect()
 }
 
-/// The outcome of an answer for a case of solids, and its surfaces. It has its cautions, and the error of a CAD model's own shape.
-pub(super) fn concluded(
+/// Adds to an answer for a case of solids its cautions, and the error of a CAD model's own shape.
+pub(super) fn cautioned(
     scene: &Scene,
     starts: &Starts,
     spots: &[Seated],
-    answer: Answer,
+    mut answer: Answer,
     case: &Case,
-) -> (Outcome, Option<SurfaceMap>) {
-    let (mut words, (start, body, length)) = (cautions(scene, Some(starts), spots, &answer), answer.start);
-    let Answer { mut outcome, map, .. } = answer;
+) -> Answer {
+    answer.finding.cautions = cautions(scene, Some(starts), spots, &answer);
+    let Answer { ref mut finding, start, body, .. } = answer;
+    let length = finding.start.ignition.critical_length_mm;
     let near = scene.flaws.iter().filter(|flaw| {
         flaw.body == body && flaw.bounds.distance(start) < 0.1 * length.min(flaw.bounds.radius)
     });
     if let Some(flaw) = near.max_by(|a, b| {
         (a.kind != FlawKind::Coarse).cmp(&(b.kind != FlawKind::Coarse)).then(a.kink.total_cmp(&b.kink))
     }) {
-        let (share, is_change) = (KINK_ERROR * flaw.kink, outcome.get(Quantity::EstimateV).is_some());
         // A change has the same share of error, since both of its voltages have the same shape.
-        let size = outcome
-            .get(Quantity::EstimateV)
-            .or(outcome.ignition.as_ref().map(|ignition| ignition.inception_v))
-            .unwrap_or_default()
-            .abs();
-        for (quantity, sign) in
-            [(Quantity::NumericalErrorV, 1.0), (Quantity::EstimateLowV, -1.0), (Quantity::EstimateHighV, 1.0)]
-        {
-            outcome.quantities.entry(quantity).and_modify(|value| *value += sign * share * size);
+        let share = KINK_ERROR * flaw.kink;
+        let error = share * finding.change().map_or(finding.inception_v(), |change| change.estimate.abs());
+        finding.error += error;
+        if let Voltage::Changed(Change { interval: [low, high], .. }) = &mut finding.voltage {
+            (*low, *high) = (*low - error, *high + error);
         }
         let is_too_coarse = flaw.kind != FlawKind::Coarse || share > case.solver.tolerance;
-        outcome.flags.extend(
-            (is_too_coarse && (!is_change || flaw.kind != FlawKind::Coarse)).then_some(Flag::NotConverged),
-        );
+        if is_too_coarse && (finding.change().is_none() || flaw.kind != FlawKind::Coarse) {
+            finding.shortfall.get_or_insert(Shortfall::Finest);
+        }
         let (what, remedy) = match flaw.kind {
             FlawKind::Coarse => {
                 ("free-form triangles", "Mesh it more finely: for a STEP file, raise `triangles_per_turn`")
@@ -65,16 +61,17 @@ pub(super) fn concluded(
             FlawKind::Faceted => ("flat facets", "Mesh it with curved triangles of order 4"),
             FlawKind::Folded => ("a folded triangle and its neighbours", "Mesh it more finely there"),
         };
-        words.extend(is_too_coarse.then(|| format!(
+        finding.cautions.extend(is_too_coarse.then(|| format!(
             "the discharge starts on `{}` at {}, where {what} meet at false edges of {:.2} degrees, so the voltage may be wrong by {:.2}% or more. {remedy}",
             scene.bodies[body].name, At(start), flaw.kink.to_degrees(), 100.0 * share
         )));
     }
-    (Outcome { message: words.join("; and "), ..outcome }, map)
+    answer
 }
 
 fn doubtful_start(scene: &Scene, starts: &Starts, answer: &Answer) -> Option<String> {
-    let &Answer { start: (start, body, length), is_singled_out, .. } = answer;
+    let &Answer { start, body, is_singled_out, .. } = answer;
+    let length = answer.finding.start.ignition.critical_length_mm;
     let name = &scene.bodies[body].name;
     if is_singled_out && -starts.depth(start) < AT_RIM * length {
         return Some(format!(

@@ -2,17 +2,37 @@
 
 use std::sync::Arc;
 
-use incept_defeaturing::thresholds::HIGHEST_SITE;
-use incept_geometry::lay_out;
+use incept_defeaturing::conclusion::Finding;
 use incept_model::capacity::{Room, room_of};
-use incept_model::solids::Boundary;
-use incept_model::{Blob, Case, Feature, Gas, Geometry, Ignition, Inception};
+use incept_model::{Blob, Case, Feature, Gas, Geometry, Inception};
 use incept_scene::{Details, Request, Scene, Seated, Starts, Sweep};
-use incept_spatial::{Apparatus, Setting, SpatialError, methods};
+use incept_spatial::methods::Answer;
+use incept_spatial::{Apparatus, Setting, SpatialError, SurfaceMap};
 use incept_streamer::Criterion;
 
 use super::threads::Watcher;
 use crate::SolveError;
+
+/// What solving a case gives.
+pub(crate) struct Solved {
+    pub finding: Finding,
+    /// The surfaces with their field, if they were wanted.
+    pub map: Option<SurfaceMap>,
+    /// The bytes of a foundation; empty for other methods.
+    pub solution: Vec<u8>,
+}
+
+impl From<Finding> for Solved {
+    fn from(finding: Finding) -> Self {
+        Self { finding, map: None, solution: Vec::new() }
+    }
+}
+
+impl From<Answer> for Solved {
+    fn from(answer: Answer) -> Self {
+        Self { map: answer.map, ..answer.finding.into() }
+    }
+}
 
 /// All that an apparatus in three dimensions was made from.
 #[derive(PartialEq)]
@@ -56,9 +76,9 @@ impl InSpace {
         Ok(apparatus)
     }
 
-    /// The apparatus of a case that was just solved.
-    pub(crate) fn solved(&self) -> Option<&Apparatus> {
-        self.last.as_ref()?.1.as_ref().ok()
+    /// Takes the last apparatus, if it was made from a key.
+    pub(super) fn take(&mut self, key: &Key) -> Option<Apparatus> {
+        self.last.take().filter(|last| last.0 == *key)?.1.ok()
     }
 
     /// Frees the last apparatus, to make room for another solve.
@@ -90,17 +110,4 @@ pub(super) fn seat_all(scene: &Scene, mut requests: Vec<Request>) -> Result<Vec<
         spots[..index].iter().try_for_each(|other| spot.check_beside(other, scene))?;
     }
     Ok(spots)
-}
-
-/// The names of a case's bodies, with that of any grounded boundary.
-pub(crate) fn body_names(case: &Case) -> Result<Vec<String>, SolveError> {
-    let Geometry::Solids(solids) = &case.geometry else {
-        return Ok(lay_out(&case.geometry)?.bodies.into_iter().map(|body| body.name).collect());
-    };
-    let boundary = match &solids.boundary {
-        Boundary::GroundPlane { name, .. } => Some(name),
-        Boundary::Grounded(part) => Some(&part.name),
-        Boundary::Open | Boundary::Insulating(_) => None,
-    };
-    Ok(solids.bodies.iter().map(|body| &body.part.name).chain(boundary).cloned().collect())
 }

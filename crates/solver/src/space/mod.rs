@@ -8,7 +8,7 @@ mod spots;
 mod swept_field;
 mod threads;
 
-pub(crate) use in_space::{InSpace, body_names};
+pub(crate) use in_space::{InSpace, Solved};
 pub use solids::shapes;
 pub(crate) use spots::sorted;
 pub(crate) use threads::Threads;

@@ -5,21 +5,21 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use incept_defeaturing::conclusion::{Change, Finding, Voltage, complete_up_to};
 use incept_defeaturing::methods as flat;
-use incept_defeaturing::outcome::{set, set_change};
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_geometry::{Side, SpotSeat};
 use incept_mesh::Symmetry;
 use incept_model::capacity::room_of;
-use incept_model::{Case, Extent, Feature, Flag, Method, Outcome, Quantity};
+use incept_model::{Case, Extent, Feature, Method, Quantity};
 use incept_numerics::Ball;
 use incept_scene::{Request, Sweep};
-use incept_spatial::{Apparatus, Drawn, Setting, SpatialError, SurfaceMap, methods};
+use incept_spatial::{Apparatus, Drawn, Setting, SpatialError, methods};
 use incept_streamer::{Depth, StartZone};
 use incept_surface::Vector;
 
 use super::caution::cautions;
-use super::in_space::{InSpace, Key, seat_all};
+use super::in_space::{InSpace, Key, Solved, seat_all};
 use super::swept_field::SweptField;
 use crate::kept::Kept;
 use crate::{SolveError, plane};
@@ -79,7 +79,7 @@ fn swept(
     sweep: Sweep,
     tolerance: f64,
 ) -> Result<Apparatus, SolveError> {
-    let plane::Answer { outcome, site, is_singled_out } = flat::simplified(of_plane, tolerance)?;
+    let plane::Answer { finding, site, is_singled_out } = flat::simplified(of_plane, tolerance)?;
     let (problem, potential) = flat::simplified_potential(of_plane, tolerance)?;
     let (layout, criterion, StartZone { bodies, excluded }) =
         (&of_plane.layout, of_plane.criterion.clone(), of_plane.setup.zone.clone());
@@ -105,50 +105,52 @@ fn swept(
     let drawn = Drawn {
         background: Arc::new(SweptField::new(sweep, layout, problem, potential)),
         voltage: site.voltage,
-        error: outcome.get(Quantity::NumericalErrorV).unwrap_or(0.0),
+        error: finding.error,
         sites: ([0.0, far].map(|along| sweep.lifted(site.point, along)).into(), site.body),
         is_singled_out,
     };
     Ok(Apparatus::of_drawing(setting, drawn, SIMPLIFIED_SHARE * tolerance)?)
 }
 
-/// The outcome of spots on an apparatus with ridges, as a change from that without them.
-fn added(ridges: &Outcome, mut spots: Outcome) -> Outcome {
-    let sum = |quantity: Quantity| Some((quantity, ridges.get(quantity)? + spots.get(quantity)?));
-    let sums = [
-        Quantity::EstimateV,
-        Quantity::EstimateLowV,
-        Quantity::EstimateHighV,
-        Quantity::NumericalErrorV,
-        Quantity::FirstOrderV,
-    ];
-    let (sums, change): (Vec<_>, _) = (sums.into_iter().filter_map(sum).collect(), sum(Quantity::ChangeV));
-    let simplified = ridges.get(Quantity::SimplifiedV).unwrap_or(f64::NAN);
-    spots.quantities.retain(|quantity, _| *quantity == Quantity::Unknowns);
-    set(&mut spots, sums.into_iter().chain([(Quantity::SimplifiedV, simplified)]));
-    change.into_iter().for_each(|(_, change)| set_change(&mut spots, simplified, change));
-    spots.flags.extend(
-        ridges.flags.iter().filter(|flag| !matches!(flag, Flag::GapSupercritical | Flag::GasExtrapolated)),
-    );
-    let best = spots.get(Quantity::ChangeV).or(spots.get(Quantity::EstimateV)).unwrap_or(f64::NAN);
-    spots.ignition.iter_mut().for_each(|ignition| ignition.inception_v = simplified + best);
-    spots
+/// What is found for spots on an apparatus with ridges, as a change from that without either.
+fn added(ridges: &Finding, spots: Finding) -> Finding {
+    let (Some(&first), Some(&second)) = (ridges.change(), spots.change()) else { return spots };
+    let change = Change {
+        estimate: first.estimate + second.estimate,
+        interval: [0, 1].map(|end| first.interval[end] + second.interval[end]),
+        exact: first.exact.zip(second.exact).map(|(a, b)| a + b),
+        movement: first.movement.or(second.movement),
+        ..first
+    };
+    let first_orders = [ridges, &spots].map(|finding| finding.columns.get(&Quantity::FirstOrderV).copied());
+    Finding {
+        voltage: Voltage::Changed(change),
+        error: ridges.error + spots.error,
+        columns: first_orders[0]
+            .zip(first_orders[1])
+            .map(|(a, b)| (Quantity::FirstOrderV, a + b))
+            .into_iter()
+            .collect(),
+        shortfall: spots.shortfall.or(ridges.shortfall),
+        complete_up_to: complete_up_to(ridges.complete_up_to, ridges.inception_v(), spots.complete_up_to),
+        ..spots
+    }
 }
 
 impl InSpace {
-    /// The outcome of a 2D case with spots, and its surfaces if they are wanted.
+    /// Solves a 2D case with spots, with its surfaces if they are wanted.
     pub(crate) fn solve_spots(
         &mut self,
         case: &Case,
         kept: &Kept,
         wants_map: bool,
-    ) -> Result<(Outcome, Option<SurfaceMap>), SolveError> {
+    ) -> Result<Solved, SolveError> {
         let (layout, tolerance, is_plain) =
             (&kept.apparatus.layout, case.solver.tolerance, case.solver.method == Method::Plain);
         let (ridges, spots) = sorted(kept, &case.features)?;
         let placed = kept.place(&ridges)?;
         if spots.is_empty() {
-            return Ok((kept.solve(&placed, &case.solver, &mut |_| ())?, None));
+            return Ok(kept.find(&placed, &case.solver)?.finding.into());
         }
         let [low, high] = layout.extent();
         let (sweep, alongs, middle) = sweep_for(layout.symmetry, (high - low).norm(), &spots);
@@ -192,22 +194,22 @@ impl InSpace {
             }
             Some(answer) => answer?,
             None => {
-                methods::change(apparatus, &seated, tolerance, case.solver.method == Method::Full, wants_map)?
+                let is_exact = case.solver.method == Method::Full;
+                methods::change(apparatus, &seated, methods::Request { tolerance, is_exact, wants_map })?
             }
         };
-        let mut words = cautions(scene, None, &seated, &answer);
-        let without = if is_plain { None } else { Some(kept.solve(&placed, &case.solver, &mut |_| ())?) };
-        if let Some(without) = without {
-            let has_moved = answer.outcome.flags.contains(&Flag::InceptionMoves);
-            words.splice(..0, (!has_moved && !without.message.is_empty()).then(|| without.message.clone()));
-            answer.outcome = if placed.is_empty() { answer.outcome } else { added(&without, answer.outcome) };
+        answer.finding.cautions = cautions(scene, None, &seated, &answer);
+        if !is_plain {
+            let without = kept.find(&placed, &case.solver)?.finding;
+            if !answer.finding.moves_inception() {
+                answer.finding.cautions.splice(..0, without.cautions.iter().cloned());
+            }
+            answer.finding = added(&without, answer.finding);
         }
         // The start is given in the drawing, and along the length if that is planar.
-        if let Some(ignition) = &mut answer.outcome.ignition {
-            let (point, along) = sweep.flattened(answer.start.0);
-            (ignition.start_mm, ignition.start_z_mm) =
-                (point.into(), (sweep.symmetry == Symmetry::Planar).then_some(along + middle));
-        }
-        Ok((Outcome { message: words.join("; and "), ..answer.outcome }, answer.map))
+        let ((point, along), ignition) = (sweep.flattened(answer.start), &mut answer.finding.start.ignition);
+        ignition.start_mm = point.into();
+        ignition.start_z_mm = (sweep.symmetry == Symmetry::Planar).then_some(along + middle);
+        Ok(answer.into())
     }
 }

@@ -6,15 +6,13 @@
 
 use incept_bem::{Condition, Element};
 use incept_defeaturing::thresholds::KEPT_LINES;
-use incept_model::Sliding;
-use incept_streamer::StepSize;
 use incept_surface::Point;
 
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::tuning::{
     AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, NEARLY,
-    OF_HIGHEST_MODE, ROUNDING, SAFETY, WAVENUMBER,
+    OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR, WAVENUMBER,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -51,7 +49,7 @@ pub(super) struct Bounds<'a> {
     pollution: Pollution,
     /// For each start point, a voltage below which it does not ignite,
     lower: Vec<f64>,
-    /// and the relative error of its line, or zero if it has none.
+    /// and the relative error of its line, or else of its field.
     errors: Vec<f64>,
     /// For each panel.
     pub marks: Vec<Mark>,
@@ -71,7 +69,7 @@ impl<'a> Bounds<'a> {
     ) -> Result<Self, SpatialError> {
         let thresholds: Vec<_> = scan.caps.iter().map(|cap| cap / KEPT_LINES).collect();
         let allowed = |start: usize, line: &Line| {
-            let least = line.voltage - scan.dip_beside(start);
+            let least = (1.0 - SCREENING_ERROR) * line.voltage - scan.dip_beside(start);
             aim.tolerance.max(EXCESS_FRACTION * (least / thresholds[aim.regions.of(line)] - 1.0))
         };
         let of_basin = |(start, line, _): (usize, &Line, f64)| {
@@ -107,9 +105,9 @@ impl<'a> Bounds<'a> {
                     if let Some(goal) = goal.filter(|_| error > NEARLY * allowed) {
                         wanted[goal] = wanted[goal].min(allowed);
                     }
-                    (line.voltage / (1.0 + error), error)
+                    (line.voltage / (1.0 + error + SCREENING_ERROR), error)
                 }
-                None => (bounds.check_unlit(scan, start), 0.0),
+                None => bounds.check_unlit(scan, start),
             };
             bounds.lower.push(lower);
             bounds.errors.push(error);
@@ -148,9 +146,8 @@ impl<'a> Bounds<'a> {
         let growth = (gas.critical_field() / line.voltage * length / drop).clamp(EDGE_EXPONENT, 1.0);
         let crosses = strengths.reaches_solid(gas, line.voltage);
         let residual = potential_residual(self.setting, self.discretisation, panel);
-        // A line cannot fall through more than the applied voltage, unless the rule counts a field that does no work.
-        let surplus = drop / self.setting.scene.voltage_span() - 1.0 - StepSize::SCREENING.error();
-        let surplus = if criterion.sliding == Sliding::Published { 0.0 } else { surplus };
+        // No true line falls through more than the applied voltage.
+        let surplus = drop / self.setting.setup.voltage_span - 1.0 - SCREENING_ERROR;
         let felt = [0, 1].map(|k| {
             let power = if element.panel().is_sharp[k].contains(&true) { EDGE_EXPONENT } else { growth };
             if crosses { 1.0 } else { (wavenumber(element, k) * length).min(1.0).powf(power) }
@@ -245,8 +242,8 @@ impl<'a> Bounds<'a> {
         })
     }
 
-    /// A voltage below which a start point without a line does not ignite. If that is too low, its panel is marked.
-    fn check_unlit(&mut self, scan: &Scan, start: usize) -> f64 {
+    /// A voltage below which a start point without a line does not ignite, and the relative error of its field. If the first is too low, its panel is marked.
+    fn check_unlit(&mut self, scan: &Scan, start: usize) -> (f64, f64) {
         let (gas, panel) = (&self.setting.criterion.gas, scan.starts[start].place.panel);
         let (element, region) = (&self.discretisation.elements()[panel], scan.region_of[start]);
         let errors = self.field_errors(panel);
@@ -272,11 +269,19 @@ impl<'a> Bounds<'a> {
             );
         }
         self.excess = self.excess.max(error / allowed);
-        gas.critical_field() / (strength + error)
+        (gas.critical_field() / (strength + error), error / strength.max(f64::MIN_POSITIVE))
     }
 
-    /// Holds a further line to the tolerance if it is about the lowest of its region, and gives its relative error.
-    pub fn admit(&mut self, line: &Line) -> f64 {
+    /// Holds some `minima`, which are sorted, to the tolerance if they are about the lowest of their regions. Gives their relative errors.
+    pub fn admit_all(&mut self, minima: &[(Option<usize>, Minimum)]) -> Vec<f64> {
+        minima
+            .iter()
+            .rev()
+            .for_each(|(_, minimum)| self.thresholds[self.regions.of(&minimum.line)] = minimum.line.voltage);
+        minima.iter().map(|(_, minimum)| self.admit(&minimum.line)).collect()
+    }
+
+    fn admit(&mut self, line: &Line) -> f64 {
         let above = line.voltage / self.thresholds[self.regions.of(line)] - 1.0;
         let allowed = self.tolerance.max(EXCESS_FRACTION * above);
         let error = self.check_line(line, allowed);
@@ -311,7 +316,7 @@ impl<'a> Bounds<'a> {
     pub fn errors_of_lowest(&mut self, scan: &Scan, minima: &[(Option<usize>, Minimum)]) -> Vec<f64> {
         let tracing = 2.0 * steps_for(self.tolerance).error();
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
-        for (_, Minimum { line, doubt, .. }) in minima {
+        for ((_, Minimum { line, doubt, .. }), of_mesh) in minima.iter().zip(self.admit_all(minima)) {
             if std::env::var_os("DBG").is_some() && lowest[self.regions.of(line)].is_none() {
                 let e = std::mem::replace(&mut self.excess, 0.0);
                 self.admit(line);
@@ -327,22 +332,12 @@ impl<'a> Bounds<'a> {
                 );
                 self.excess = e;
             }
-            let least = line.voltage * (1.0 - self.admit(line) - tracing) - doubt;
+            let least = line.voltage * (1.0 - of_mesh - tracing) - doubt;
             let (voltage, error) = lowest[self.regions.of(line)]
                 .get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
             *error = error.max(*voltage - least);
         }
         lowest.into_iter().map(|lowest| lowest.map_or(0.0, |(_, error)| error)).collect()
-    }
-
-    /// The relative errors of the aim's own goals.
-    pub fn goal_errors(&self) -> Vec<f64> {
-        self.goals
-            .iter()
-            .zip(&self.pollution.errors)
-            .filter(|(goal, _)| goal.body.is_none())
-            .map(|(_, &error)| error)
-            .collect()
     }
 
     /// For each start point, its lower bound and the relative error of its line.
@@ -351,12 +346,6 @@ impl<'a> Bounds<'a> {
     }
 
     pub fn debug(&self, _setting: &Setting, _d: &Discretisation, scan: &Scan, round: usize) {
-        if std::env::var_os("CNT").is_some() {
-            eprintln!(
-                "   evals, near panels, cells, made, polar {:?}",
-                incept_bem::C.each_ref().map(|c| c.swap(0, std::sync::atomic::Ordering::Relaxed))
-            );
-        }
         static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
         eprintln!(
             "round {round} t {:.0?} starts {} lines {} goals {} adj its {} thr {:?} excess {:.1} marked {}\n    {}",

@@ -9,26 +9,29 @@ use crate::scan::Scan;
 
 /// The voltage below which nothing ignites, apart from the lowest of some `minima` and its twins. That has an `error` in volts.
 pub(super) fn bound(scan: &Scan, minima: &[(Option<usize>, Minimum)], error: f64) -> f64 {
-    let Some(lowest) = minima.first().map(|(_, minimum)| minimum.line.voltage) else { return f64::INFINITY };
+    let lowest = minima[0].1.line.voltage;
     let tie = 2.0 * (error + StepSize::COARSEST.error() * lowest);
-    // For the start point at the bottom of each basin, by what factor the voltage may fall beside it, unless it is a twin.
-    let mut falls = vec![Some(1.0); scan.starts.len()];
+    // For the start point at the bottom of each basin, a voltage that its minimum is above, unless that is a twin.
+    let mut bottoms: Vec<_> = scan.bounds.iter().copied().map(Some).collect();
     for (start, line, rise) in scan.basins() {
         // A basin without a descent of its own may be the image of one that had.
         let is_alike = |from: usize| {
             scan.lines[from].as_ref().is_some_and(|other| (other.voltage - line.voltage).abs() < tie)
         };
         let own = minima.iter().find(|(from, _)| *from == Some(start));
-        let found = own
-            .or_else(|| minima.iter().find(|(from, _)| from.is_some_and(is_alike)))
-            .map(|(_, minimum)| minimum);
-        let voltage = found.map_or(line.voltage, |minimum| minimum.line.voltage);
-        let least = voltage - found.map_or(rise, |minimum| minimum.doubt);
-        falls[start] = (voltage > lowest + tie).then_some((least / line.voltage).min(1.0));
+        bottoms[start] = match own.or_else(|| minima.iter().find(|(from, _)| from.is_some_and(is_alike))) {
+            Some((_, minimum)) if minimum.line.voltage <= lowest + tie => None,
+            Some((_, minimum)) => Some((minimum.line.voltage - minimum.doubt) / (1.0 + scan.errors[start])),
+            None if line.voltage <= lowest + tie => None,
+            None => Some(scan.bounds[start] - rise),
+        };
     }
     let of_start = |start: usize| {
         let bottom = scan.bottom_from(start);
-        falls[bottom].map(|fall| scan.bounds[start] * if start == bottom { fall } else { 1.0 })
+        let own = scan.lines[start]
+            .as_ref()
+            .map_or(f64::INFINITY, |line| line.voltage / (1.0 + scan.errors[start]));
+        bottoms[bottom].map(|least| least.min(own))
     };
     (0..scan.starts.len()).filter_map(of_start).fold(scan.cap(), f64::min).max(lowest - error)
 }

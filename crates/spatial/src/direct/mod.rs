@@ -20,6 +20,7 @@ use incept_surface::Panel;
 
 use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
+pub(crate) use self::pollution::error_of;
 use self::tuning::{
     FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION,
 };
@@ -42,7 +43,7 @@ pub(crate) struct Aim {
 impl Aim {
     /// The lowest voltage of all.
     pub fn lowest(tolerance: f64) -> Self {
-        Self { regions: Regions::Whole(Vec::new()), tolerance, goals: Vec::new() }
+        Self { regions: Regions::WHOLE, tolerance, goals: Vec::new() }
     }
 }
 
@@ -59,8 +60,6 @@ pub(crate) struct DirectSolution {
     pub minima: Vec<(Option<usize>, Minimum)>,
     /// For each region, the error of its lowest voltage in volts. It is zero if nothing there ignites.
     pub errors: Vec<f64>,
-    /// The relative error of each of the aim's goals.
-    pub goal_errors: Vec<f64>,
     /// No other place than the lowest and its twins ignites below this voltage.
     pub elsewhere: f64,
     /// Whether the memory budget ended the refinement.
@@ -100,7 +99,7 @@ impl DirectSolution {
             if bounds.excess() <= 1.0 {
                 // A descent may end on a panel that no start point has asked much of.
                 let found = minima.insert(discretisation.minima(setting, &mut scan, aim.tolerance));
-                found.iter().for_each(|(_, minimum)| _ = bounds.admit(&minimum.line));
+                bounds.admit_all(found);
             }
             let next = (bounds.excess() > 1.0 && !is_last).then(|| {
                 refinement::refined(setting, &discretisation, &bounds.marks, round == 1 && is_first_mesh)
@@ -115,7 +114,7 @@ impl DirectSolution {
                 continue;
             }
             let minima = minima.unwrap_or_else(|| discretisation.minima(setting, &mut scan, aim.tolerance));
-            if minima.is_empty() && matches!(aim.regions, Regions::Whole(_)) {
+            if minima.is_empty() && matches!(aim.regions, Regions::Whole { .. }) {
                 return Err(SearchError::NoInception.into());
             }
             if std::env::var_os("DBG").is_some() {
@@ -123,19 +122,12 @@ impl DirectSolution {
                 bounds.debug(setting, &discretisation, &scan, 99);
             }
             let errors = bounds.errors_of_lowest(&scan, &minima);
-            let goal_errors = bounds.goal_errors();
             (scan.bounds, scan.errors) = bounds.into_lists();
-            let elsewhere = elsewhere::bound(&scan, &minima, errors[0]);
-            discretisation.charges.forget();
-            return Ok(Self {
-                discretisation,
-                scan,
-                minima,
-                errors,
-                goal_errors,
-                elsewhere,
-                is_out_of_memory,
+            let elsewhere = minima.first().map_or(f64::INFINITY, |(_, lowest)| {
+                elsewhere::bound(&scan, &minima, errors[aim.regions.of(&lowest.line)])
             });
+            discretisation.charges.forget();
+            return Ok(Self { discretisation, scan, minima, errors, elsewhere, is_out_of_memory });
         }
         unreachable!("the last round returns")
     }
@@ -155,7 +147,7 @@ fn progress(
     bounds: &Bounds,
 ) -> Round {
     let lowest = scan.basins().first().map(|basin| basin.1);
-    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole(_))).map(|line| Estimate {
+    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|line| Estimate {
         inception_v: line.voltage,
         error_v: line.voltage * bounds.error_below(scan, line),
         body: setting.setup.body_names[line.body].clone(),

@@ -7,6 +7,7 @@
 
 use incept_bem::{BemError, Dipole, Element, Residual};
 use incept_numerics::Ball;
+use incept_surface::Panel;
 
 use super::Discretisation;
 use super::refinement::Mark;
@@ -150,4 +151,16 @@ impl Pollution {
             mark.ask_remotely(terms.map(|term| term / level.unwrap_or(f64::INFINITY)));
         }
     }
+}
+
+/// The relative error of one functional of a solution, from those of its panels that `count`.
+pub(crate) fn error_of(
+    discretisation: &Discretisation,
+    dipoles: Vec<Dipole>,
+    counts: impl Fn(&Panel) -> bool,
+) -> Result<f64, BemError> {
+    let goals = [Goal::new(dipoles, None, 1.0)];
+    let pollution = Pollution::new(discretisation, &goals)?;
+    let terms = pollution.terms_of(discretisation, &goals, 0).zip(discretisation.elements());
+    Ok(terms.filter(|(_, element)| counts(element.panel())).map(|([a, b], _)| a + b).sum())
 }

@@ -12,6 +12,9 @@ pub const NARROWEST_GAP: f64 = 0.1;
 
 // The scan.
 
+/// The relative error of a line that was only screened. It is ten times what is typical of those steps.
+pub const SCREENING_ERROR: f64 = 0.012;
+
 /// Between start points, the voltage dips by less than this factor. A panel has one for each degree of its density.
 pub const DIP: f64 = 1.1;
 

@@ -18,9 +18,9 @@ mod watch;
 
 use std::sync::Arc;
 
-use incept_defeaturing::outcome::set;
+use incept_defeaturing::conclusion::{self, Movement, Voltage};
 use incept_defeaturing::thresholds::SECOND_ORDER;
-use incept_model::{Flag, Outcome, Quantity, Status};
+use incept_model::Quantity;
 use incept_scene::{Detail, Details};
 use incept_streamer::Tracer;
 
@@ -33,7 +33,7 @@ use self::shielding::shielding;
 pub(crate) use self::underlay::{Order, Underlay};
 pub(crate) use self::watch::{Watch, Watched};
 use crate::SpatialError;
-use crate::answer::{Answer, answer};
+use crate::answer::Answer;
 use crate::apparatus::Apparatus;
 use crate::price::GOAL_ERROR;
 
@@ -105,21 +105,22 @@ pub(crate) fn estimate(
     let Some(line) = tracer.ignite(watch.lines[lowest].place, apparatus.scan.cap(), apparatus.steps) else {
         return Ok(None);
     };
-    let mut outcome = Outcome::new(Status::Ok, "");
-    let unknowns =
+    let change = conclusion::Change {
+        simplified: voltage,
+        simplified_error: apparatus.own_error,
+        estimate: volts,
+        interval: [low, volts + error + of_tie],
+        exact: None,
+        movement: Movement::NONE,
+        is_difference: false,
+    };
+    let mut answer =
+        Answer::new(apparatus, &line, Voltage::Changed(change), (volts - low).max(error + of_tie));
+    answer.is_singled_out = watch.lines[lowest].gap == 0.0;
+    answer.finding.columns.insert(Quantity::FirstOrderV, changes[lowest].volts);
+    answer.finding.unknowns =
         disturbances.iter().map(|disturbance| disturbance.unknowns).fold(apparatus.unknowns(), usize::max);
-    set(
-        &mut outcome,
-        [
-            (Quantity::SimplifiedV, voltage),
-            (Quantity::FirstOrderV, changes[lowest].volts),
-            (Quantity::EstimateV, volts),
-            (Quantity::EstimateLowV, low),
-            (Quantity::EstimateHighV, volts + error + of_tie),
-            (Quantity::NumericalErrorV, (volts - low).max(error + of_tie)),
-            (Quantity::Unknowns, unknowns as f64),
-        ],
-    );
-    outcome.flags.extend((apparatus.scan.complete_up_to < voltage).then_some(Flag::LineLost));
-    Ok(Some(answer(setting, outcome, &line, voltage + volts, watch.lines[lowest].gap == 0.0)))
+    // The screen has shown no more than that nothing else is lower.
+    answer.finding.elsewhere = Some(voltage + low);
+    Ok(Some(answer))
 }

@@ -83,12 +83,22 @@ pub(super) fn leaves_others_higher(
     let (scan, lowest, length) =
         (&apparatus.scan, apparatus.lowest(), length(&apparatus.setting, &apparatus.minima[0].1.line));
     let (gas, tie) = (&apparatus.setting.criterion.gas, apparatus.tie(StepSize::COARSEST));
-    let mut voltages: Vec<_> = (0..scan.starts.len()).map(|start| (scan.bounds[start], true)).collect();
+    let mut voltages: Vec<_> = (0..scan.starts.len())
+        .map(|start| {
+            (
+                scan.lines[start]
+                    .as_ref()
+                    .map_or(scan.bounds[start], |line| line.voltage / (1.0 + scan.errors[start])),
+                true,
+            )
+        })
+        .collect();
     // A basin has a minimum of its own, for which no other line stands.
     for (start, line, rise) in scan.basins() {
         let minimum = apparatus.minima.iter().find(|(from, _)| *from == Some(start));
-        let least = minimum.map_or(line.voltage - rise, |(_, minimum)| minimum.line.voltage);
-        if minimum.map_or(line.voltage, |_| least) > lowest + 2.0 * tie {
+        let least = minimum.map_or(line.voltage - rise, |(_, minimum)| minimum.line.voltage)
+            / (1.0 + scan.errors[start]);
+        if minimum.map_or(line.voltage, |(_, minimum)| minimum.line.voltage) > lowest + 2.0 * tie {
             voltages[start] = (least, false);
         }
     }
