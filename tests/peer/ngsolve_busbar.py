@@ -18,8 +18,8 @@ import ngsolve as ng
 import numpy as np
 from netgen import meshing, occ
 from ngsolve_bodies import STREAMER_CONSTANT, Apparatus, Edge, alpha, busbar
-from ngsolve_solids import unit
 from scipy.optimize import brentq
+from solids_shapes import unit
 
 # Places in the drawing are complex numbers, radius + i height, in mm. The axis is y.
 # The discharge starts on this arc of the shield, near the middle one of these angles.

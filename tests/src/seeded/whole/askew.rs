@@ -1,4 +1,5 @@
 //! Apparatus that are no bodies of revolution, against themselves: in another pose, and with one body allowed at a time.
+//! The first seeds are also held against NGSolve.
 
 use std::time::Instant;
 
@@ -10,6 +11,7 @@ use super::check::{Check, Judgement, Verdict, Volts, on_body};
 use super::pose::Pose;
 use super::study::{Gas, study};
 use crate::seeded::{Random, case_of};
+use crate::{read_table, repository, shipped};
 
 /// An apparatus in two poses.
 pub struct Askew {
@@ -19,6 +21,17 @@ pub struct Askew {
     upright: String,
     /// The same, turned and moved.
     turned: String,
+    /// NGSolve's voltage, if there is one.
+    reference: Option<Volts>,
+}
+
+/// The row of tests/reference/askew.csv for a seed, whose study must still be the one that the row was made from.
+fn reference(seed: u64, study: &str) -> Option<Volts> {
+    let name = format!("askew-{seed:02}");
+    let rows = read_table(&repository("tests/reference/askew.csv"));
+    let row = rows.iter().find(|row| row.text("study") == name)?;
+    assert_eq!(shipped(&format!("tests/studies/solids/{name}.toml")), study, "{name} is drawn differently");
+    Some(Volts { value: row.number("inception_v"), error: row.number("error_v") })
 }
 
 impl Askew {
@@ -61,6 +74,7 @@ impl Check for Askew {
         };
         Self {
             body_names: bodies.iter().map(|body| body.name).collect(),
+            reference: reference(seed, &text("")),
             upright: text(""),
             turned: text(&pose.keys()),
             description,
@@ -83,7 +97,11 @@ impl Check for Askew {
             let started = Instant::now();
             let outcome = Solver::default().solve(case);
             judgement.seconds = judgement.seconds.max(started.elapsed().as_secs_f64());
-            judgement.voltage(what, &outcome)
+            let voltage = judgement.voltage(what, &outcome)?;
+            if let Some(reference) = self.reference {
+                judgement.compare(&format!("{what}, against NGSolve,"), voltage, reference);
+            }
+            Some(voltage)
         });
         if let [Some(voltage), Some(turned)] = voltages {
             judgement.compare("the turned voltage", turned, voltage);

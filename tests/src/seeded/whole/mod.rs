@@ -3,7 +3,7 @@
 //! | Check | Held against |
 //! |---|---|
 //! | [`Revolved`] | The 2D solver's voltage and table of bodies |
-//! | [`Askew`] | The same apparatus in another pose, and its runs with one body allowed at a time |
+//! | [`Askew`] | The same apparatus in another pose, its runs with one body allowed at a time, and NGSolve |
 //! | [`AxisSpot`] | The 2D solver's change of voltage by a feature on the axis |
 //!
 //! `Revolved::draw(seed).judge()` solves and judges one seed, and likewise for the others.
