@@ -32,14 +32,14 @@ SHARP = [
     Discretisation(order=4, fineness=0.1, grading=0.33, per_radian=1.1, raised_by=2),
 ]
 # A site is kept while it is within these fractions of the lowest voltage: as the scan finds it, after its
-# descent there, and on the meshes that are refined for it. Each is several times that stage's error.
+# descent there, and on the meshes that are refined for it.
 SCAN_MARGIN = 0.25
 COARSE_MARGIN = 0.06
 FINE_MARGIN = 0.01
-# The relative error of tracing and of the descent, which all discretisations share.
-TRACING_ERROR = 2e-5
+# The relative error that all discretisations share: of tracing, of the descent and of closing open space.
+SHARED_ERROR = 1e-4
 # The same where the line starts on a sharp edge or corner, since the layers there are alike in all.
-LAYER_ERROR = 2e-4
+LAYER_ERROR = 3e-4
 # Once two are compared, no further discretisation follows one that had more unknowns than this.
 MOST_UNKNOWNS = 500_000
 
@@ -81,7 +81,7 @@ def main() -> None:
     print("study,inception_v,error_v,body,x_mm,y_mm,z_mm")
     for path in map(Path, sys.argv[1:]):
         *others, best = lowest_sites(path.stem, read(path))
-        shared = TRACING_ERROR if best.body.shape.fillet else LAYER_ERROR
+        shared = SHARED_ERROR if best.body.shape.fillet else LAYER_ERROR
         error = max(abs(site.voltage - best.voltage) for site in others) + shared * best.voltage
         place = ",".join(f"{coordinate:.1f}" for coordinate in best.point)
         print(f"{path.stem},{best.voltage:.1f},{error:.1f},{best.body.name},{place}", flush=True)
