@@ -88,8 +88,10 @@ def descend(tracer: Tracer, sites: list[Site], reach: float) -> list[Site]:
     gets a descent of its own. Along such an edge it stays within a reach, as a fraction of the site's radius,
     since it would otherwise settle where the elements are worst.
     """
-    ceiling = CEILING * min(site.voltage for site in sites)
     starts = [(site.body, site.point) for site in sites]
+    # The sites' own voltages may be from a coarser mesh, and far too low.
+    first = traced(tracer, starts, 3 * min(site.voltage for site in sites))
+    ceiling = CEILING * min(site.voltage for site in first)
     starts += [(body, near) for body, point in starts if not body.shape.fillet for near in body.fan(point)]
     sites = traced(tracer, starts, ceiling)
     origins = [site.point for site in sites]
