@@ -9,6 +9,7 @@ use incept_surface::Vector;
 use rayon::prelude::*;
 
 use crate::compressed::probed;
+use crate::equations::is_sampled;
 use crate::readings::Gauge;
 use crate::{Condition, Element, Solution, System};
 
@@ -34,25 +35,36 @@ struct Sample {
     at: [f64; 2],
     /// The parameter along which it measures.
     parameter: usize,
-    /// The end of that at which it is, unless it is inside.
-    end: Option<usize>,
+    place: Place,
+}
+
+/// Where along that parameter a sample is.
+#[derive(Clone, Copy)]
+enum Place {
+    /// At a node. It comes first on its line, and is taken from the others. An element whose equations are not tested at its nodes has
+    /// a residual there too, which is the other parameter's.
+    Node,
+    End(usize),
+    Inside,
 }
 
 /// For each parameter, the samples are at its two ends and inside, on the lines through the first, the last and a middle node of the other.
-fn samples(element: &Element) -> Vec<Sample> {
+fn samples(element: &Element, conditions: &[Condition]) -> Vec<Sample> {
     let (nodes, mut samples) = ([0, 1].map(|k| element.abscissas(k).collect::<Vec<_>>()), Vec::new());
     for parameter in 0..2 {
         let (own, other) = (&nodes[parameter], &nodes[1 - parameter]);
         let middle = own.len() / 2;
+        let has_offset = is_sampled(element, conditions) && element.panel().is_sharp[1 - parameter].contains(&true);
         let along = [
-            (INSET * own[0], Some(0)),
-            (1.0 - INSET * own[0], Some(1)),
-            (own[middle - 1].midpoint(own[middle]), None),
+            (own[middle], Place::Node),
+            (INSET * own[0], Place::End(0)),
+            (1.0 - INSET * own[0], Place::End(1)),
+            (own[middle - 1].midpoint(own[middle]), Place::Inside),
         ];
         for line in [0, other.len() - 1, other.len() / 2].into_iter().take(other.len()) {
-            for (t, end) in along {
+            for &(t, place) in &along[usize::from(!has_offset)..] {
                 let at = if parameter == 0 { [t, other[line]] } else { [other[line], t] };
-                samples.push(Sample { at, parameter, end });
+                samples.push(Sample { at, parameter, place });
             }
         }
     }
@@ -83,15 +95,15 @@ impl System {
                     if is_interface { (0.0, frame.normal) } else { (1.0, Vector::zeros()) };
                 Gauge { point: frame.point, potential, direction, on: Some((0, at)) }
             };
-            samples(element).into_iter().map(gauge).collect()
+            samples(element, &self.conditions).into_iter().map(gauge).collect()
         };
         let gauges: Vec<Vec<_>> = elements.par_iter().map(|element| gauges_of(element)).collect();
         let values =
             probed(space, &gauges, [0, solutions.len() - 1].map(|part| &solutions[part].density[..]));
         let of_element = |(index, values): (usize, Vec<[f64; 2]>)| {
             let (element, mut residual) = (&elements[index], Residual::default());
-            let face = element.panel().face;
-            for (Sample { at, parameter, end }, values) in samples(element).into_iter().zip(values) {
+            let (face, mut offsets) = (element.panel().face, [[0.0; 2]; 2]);
+            for (Sample { at, parameter, place }, values) in samples(element, &self.conditions).into_iter().zip(values) {
                 let (mut miss, mut strength) = (0.0_f64, 0.0_f64);
                 for (part, solution) in solutions.iter().enumerate() {
                     let density = element.value_at(&solution.density[space.nodes_of(index)], at);
@@ -105,11 +117,16 @@ impl System {
                             values[part] + density / 2.0,
                         ),
                     };
-                    (miss, strength) = (miss.hypot(own), strength.hypot(field));
+                    if let Place::Node = place {
+                        offsets[parameter][part] = own;
+                    }
+                    miss += (own - offsets[parameter][part]).powi(2);
+                    strength += field * field;
                 }
-                let greatest = match end {
-                    Some(end) => &mut residual.ends[parameter][end],
-                    None => &mut residual.inside[parameter],
+                let (miss, strength) = (miss.sqrt(), strength.sqrt());
+                let greatest = match place {
+                    Place::End(end) => &mut residual.ends[parameter][end],
+                    Place::Node | Place::Inside => &mut residual.inside[parameter],
                 };
                 *greatest = greatest.max(miss);
                 if strength > residual.strength {

@@ -97,10 +97,10 @@ mod tests {
     #[test]
     fn a_value_that_is_not_finite_fails_the_case_but_a_ratio_over_zero_does_not_apply() {
         let mut outcome = Outcome::new(Status::Ok, "");
-        set(&mut outcome, [(Quantity::EstimateV, 1.0)]);
-        set_change(&mut outcome, 100.0, 0.0);
+        outcome.quantities.extend([(Quantity::EstimateV, 1.0)]);
+        set_change(&mut outcome.quantities, 100.0, 0.0);
         assert_eq!(checked(outcome.clone()).unwrap().get(Quantity::Effectivity), None);
-        set(&mut outcome, [(Quantity::EstimateLowV, f64::NAN)]);
+        outcome.quantities.extend([(Quantity::EstimateLowV, f64::NAN)]);
         assert_eq!(checked(outcome), Err(SearchError::NotFinite("estimate_low_v")));
     }
 }

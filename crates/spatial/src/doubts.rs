@@ -75,5 +75,5 @@ pub(crate) fn error_of_goal(
         let mut seats = terrain.spots.iter().map(|spot| spot.seat());
         seats.any(|(point, _, face)| panel.face == face && panel.least_distance(point) < 0.0)
     };
-    Ok(error_of(solved, goal, |panel| !is_under_spot(panel))?)
+    Ok(error_of(&apparatus.setting, solved, goal, |panel| !is_under_spot(panel))?)
 }

@@ -11,8 +11,8 @@ use incept_surface::Point;
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, NEARLY,
-    OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR, WAVENUMBER,
+    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER, LAYER, NEARLY,
+    OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR, SPIKE, WAVENUMBER,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -30,10 +30,18 @@ pub(super) fn potential_residual(
     panel: usize,
 ) -> [f64; 2] {
     let element = &discretisation.elements()[panel];
-    let is_density = matches!(setting.conditions[element.panel().face], Condition::Interface { .. });
+    let residual = &discretisation.residuals[panel];
+    if !is_interface(setting, element) {
+        return [0, 1].map(|k| residual.along(k));
+    }
     [0, 1].map(|k| {
-        discretisation.residuals[panel].along(k) / if is_density { wavenumber(element, k) } else { 1.0 }
+        let at_end = |end: usize| residual.ends[k][end] * if element.panel().is_sharp[k][end] { SPIKE } else { 1.0 };
+        residual.inside[k].max(at_end(0)).max(at_end(1)) / wavenumber(element, k)
     })
+}
+
+pub(super) fn is_interface(setting: &Setting, element: &Element) -> bool {
+    matches!(setting.conditions[element.panel().face], Condition::Interface { .. })
 }
 
 pub(super) struct Bounds<'a> {
@@ -80,7 +88,7 @@ impl<'a> Bounds<'a> {
         let of_aim = aim.goals.iter().map(|dipoles| Goal::new(dipoles.clone(), None, aim.tolerance));
         let goals: Vec<_> = scan.basins().into_iter().map(of_basin).chain(of_aim).collect();
         let mut bounds = Self {
-            pollution: Pollution::new(discretisation, &goals)?,
+            pollution: Pollution::new(setting, discretisation, &goals)?,
             marks: vec![Mark::default(); discretisation.residuals.len()],
             regions: &aim.regions,
             tolerance: aim.tolerance,
@@ -153,11 +161,12 @@ impl<'a> Bounds<'a> {
             if crosses { 1.0 } else { (wavenumber(element, k) * length).min(1.0).powf(power) }
         });
         // On a panel that is wide beside its edge, no line is like the short ones that may start right there.
-        let unseen = |k: usize| match self.is_coarse_at_edge(panel, k) {
+        let unseen = [0, 1].map(|k| match self.is_coarse_at_edge(panel, k) {
             true => self.field_errors(panel)[k] * line.voltage / gas.critical_field(),
             false => 0.0,
-        };
-        let local = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop).max(surplus / 2.0).max(unseen(k)));
+        });
+        let seen = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop).max(surplus / 2.0));
+        let local = [0, 1].map(|k| seen[k].max(unseen[k]));
         let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
         let opposite = far_end.map_or([0.0; 2], |panel| {
             potential_residual(self.setting, self.discretisation, panel).map(|residual| residual / drop)
@@ -168,7 +177,10 @@ impl<'a> Bounds<'a> {
         let uncancelled = self.discretisation.charges.peak(panel) * element.panel().area().sqrt();
         let allowed = allowed.max(ROUNDING * uncancelled.max(1.0) * felt[0].max(felt[1]) / drop);
         if error > NEARLY * allowed {
-            for (panel, errors) in [(panel, local)].into_iter().chain(far_end.zip(Some(opposite))) {
+            // For what is unseen, no more layers are needed than reach down to the shortest avalanche.
+            let enough = |k: usize| GAIN_OF_LAYER[0].powf((wavenumber(element, k) * self.shortest_avalanche).log(LAYER)).max(1.01);
+            self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
+            for (panel, errors) in [(panel, seen)].into_iter().chain(far_end.zip(Some(opposite))) {
                 self.marks[panel].ask_locally(errors.map(|error| error / (AIM * allowed)));
             }
         }
@@ -225,12 +237,9 @@ impl<'a> Bounds<'a> {
         [0, 1].map(|k| {
             let element = &self.discretisation.elements()[panel];
             let wavenumber = wavenumber(element, k);
-            // With two nodes, the highest mode is only the slope.
-            let error = (residual[k] * wavenumber).max(if element.orders()[k] > 2 {
-                OF_HIGHEST_MODE * modes[k]
-            } else {
-                0.0
-            });
+            // With two nodes the highest mode is only the slope, and beside an edge it is that of the singularity.
+            let tells_error = element.orders()[k] > 2 && !element.panel().is_sharp[k].contains(&true);
+            let error = (SAFETY * residual[k] * wavenumber).max(if tells_error { OF_HIGHEST_MODE * modes[k] } else { 0.0 });
             // Beside a sharp edge, the field may go on rising down to that length.
             let ratio = wavenumber * self.shortest_avalanche;
             error

@@ -10,8 +10,10 @@ use incept_numerics::Ball;
 use incept_surface::Panel;
 
 use super::Discretisation;
+use super::bounds::is_interface;
+use crate::Setting;
 use super::refinement::Mark;
-use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY};
+use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, GALERKIN_MEAN};
 
 /// A functional of the field that gives the relative change of a voltage.
 pub(super) struct Goal {
@@ -42,12 +44,18 @@ impl Goal {
 
 /// What a panel adds to a goal along each parameter, for the values of that goal's `adjoint` on it.
 /// The density's highest modes are some `fractions` of it.
-fn terms(element: &Element, residual: &Residual, fractions: [f64; 2], adjoint: &[f64]) -> [f64; 2] {
+fn terms(element: &Element, residual: &Residual, fractions: [f64; 2], adjoint: &[f64], is_interface: bool) -> [f64; 2] {
     let whole = element.integral(&adjoint.iter().map(|value| value.abs()).collect::<Vec<_>>());
     let modes =
         element.roughness(adjoint).map(|amplitude| (amplitude * element.panel().area()).min(2.0 * whole));
     [0, 1].map(|k| {
         let order = element.orders()[k] as f64;
+        // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
+        let of_modes = modes[k] / (2.0 * order + 1.0);
+        if is_interface && element.panel().is_sharp[k].contains(&true) {
+            // Galerkin's method leaves it no mean.
+            return SAFETY * residual.inside[k].max(SPIKE * residual.along(k)) * (of_modes + whole * GALERKIN_MEAN);
+        }
         // What the residual has beyond that polynomial lies beside the sides, and meets the adjoint of the outermost nodes.
         let beside = |end: usize| {
             let first = element.abscissas(k).next().unwrap_or_default();
@@ -61,8 +69,6 @@ fn terms(element: &Element, residual: &Residual, fractions: [f64; 2], adjoint: &
                 * weight
                 * if element.panel().is_sharp[k][end] { MEAN_RESIDUAL_AT_EDGE } else { MEAN_RESIDUAL }
         };
-        // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
-        let of_modes = modes[k] / (2.0 * order + 1.0);
         // Its mean is that of degree 2 p, which is as much smaller again as degree p is than the density.
         let of_mean = whole * fractions[k].min(1.0 / order);
         SAFETY * (residual.along(k) * (of_modes + of_mean) + beside(0) + beside(1))
@@ -80,7 +86,7 @@ pub(super) struct Pollution {
 }
 
 impl Pollution {
-    pub fn new(discretisation: &Discretisation, goals: &[Goal]) -> Result<Self, BemError> {
+    pub fn new(setting: &Setting, discretisation: &Discretisation, goals: &[Goal]) -> Result<Self, BemError> {
         // The goals of one body tend to have adjoints of one sign, which do not cancel.
         let mut bodies = Vec::new();
         let mut problem = |goal: &Goal| {
@@ -105,7 +111,7 @@ impl Pollution {
                 let (charges, residual) = (&discretisation.charges, &discretisation.residuals[panel]);
                 let fractions =
                     charges.roughness(panel).map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
-                terms(element, residual, fractions, adjoint).map(|term| term / weights)
+                terms(element, residual, fractions, adjoint, is_interface(setting, element)).map(|term| term / weights)
             };
             parts.map(of_panel).collect()
         };
@@ -155,12 +161,13 @@ impl Pollution {
 
 /// The relative error of one functional of a solution, from those of its panels that `count`.
 pub(crate) fn error_of(
+    setting: &Setting,
     discretisation: &Discretisation,
     dipoles: Vec<Dipole>,
     counts: impl Fn(&Panel) -> bool,
 ) -> Result<f64, BemError> {
     let goals = [Goal::new(dipoles, None, 1.0)];
-    let pollution = Pollution::new(discretisation, &goals)?;
+    let pollution = Pollution::new(setting, discretisation, &goals)?;
     let terms = pollution.terms_of(discretisation, &goals, 0).zip(discretisation.elements());
     Ok(terms.filter(|(_, element)| counts(element.panel())).map(|([a, b], _)| a + b).sum())
 }

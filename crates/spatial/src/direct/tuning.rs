@@ -46,6 +46,12 @@ pub const MEAN_RESIDUAL: f64 = 0.15;
 /// The same beside a sharp edge, where the residual and the adjoint are both singular.
 pub const MEAN_RESIDUAL_AT_EDGE: f64 = 0.25;
 
+/// At a sharp side of an interface the residual is a spike, in a strip that is about this fraction of the distance between two nodes.
+pub const SPIKE: f64 = 0.3;
+
+/// The equations there make its mean vanish, but for this error of their own quadrature.
+pub const GALERKIN_MEAN: f64 = 0.01;
+
 /// A residual need not fall below this fraction of the potential of its own panel's charge. The quadrature and single precision leave
 /// a tenth of that for each of the panels around.
 pub const ROUNDING: f64 = 1e-6;
