@@ -72,7 +72,7 @@ fn climb(
         let known = before.as_ref().map_or(&[][..], |before| &before.found).to_vec();
         // Where the spots decide the place, they are searched on two levels at least.
         let afresh = before.as_ref().is_none_or(|before| {
-            before.tolerances(voltage)[0] > ESTIMATE_SHARE * tolerance || (rank == 2 && before.is_traced())
+            before.tolerances(voltage, tolerance)[0] > ESTIMATE_SHARE * tolerance || (rank == 2 && before.is_traced())
         });
         let (scattered, solved) = spots.scattered(&plans)?;
         let end = searched(problem, &scattered, (&known, afresh), |search| {
@@ -92,7 +92,7 @@ fn climb(
                     Level::new(search, Before::First(volts))
                 }
             };
-            let ([mesh, whole], volts) = (level.tolerances(voltage), level.lowest().volts);
+            let ([mesh, whole], volts) = (level.tolerances(voltage, tolerance), level.lowest().volts);
             if std::env::var_os("DBG").is_some() {
                 let l = level.lowest();
                 eprintln!(

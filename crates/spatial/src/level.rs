@@ -22,6 +22,9 @@ const LEAST_ERROR: f64 = 0.04;
 /// more order takes only a third off that.
 const LEAST_ERROR_AT_EDGES: f64 = 0.17;
 
+/// An error below this share of that which a change inherits from the simplified solution is not worth another level.
+const HIDDEN: f64 = 0.1;
+
 /// How far the levels have come.
 #[derive(Clone, Copy)]
 pub(crate) struct Convergence {
@@ -148,14 +151,15 @@ impl Level {
     }
 
     /// The least tolerance that its mesh meets, and that it meets in all. What comes of subtracting the simplified voltage does
-    /// not count, since that has a tolerance of its own.
-    pub fn tolerances(&self, voltage: f64) -> [f64; 2] {
+    /// not count, since that has a tolerance of its own. Nor does an error that is hidden by it, for a given `tolerance`.
+    pub fn tolerances(&self, voltage: f64, tolerance: f64) -> [f64; 2] {
         let lowest = self.lowest();
         let [relative, subtracted] =
             [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|share| lowest.volts.abs().max(share * voltage));
         // The place of a tie is known no better than the difference of two voltages.
         let size = if self.is_traced() || self.is_doubtful_tie { subtracted } else { relative };
-        let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
+        let size = size.max(HIDDEN * lowest.inherited / tolerance);
+ let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
         [self.mesh.error / size, (self.mesh.error + others) / size + lowest.noise / subtracted]
     }
 }

@@ -4,45 +4,20 @@
 //! fraction (r / U) min(1, k L)^g. Here g is the power with which the potential grows along the line: 1 in a uniform field, and less
 //! beside an edge. A line that crosses a gap feels all of r. Where no line ignites, the same residual bounds the error of the field.
 
-use incept_bem::{Condition, Element};
 use incept_defeaturing::thresholds::KEPT_LINES;
 use incept_surface::Point;
 
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
+use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER, LAYER, NEARLY,
-    OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR, SPIKE, WAVENUMBER,
+    OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR, 
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan, rough_goal};
 use crate::{Setting, SpatialError};
-
-pub(super) fn wavenumber(element: &Element, parameter: usize) -> f64 {
-    WAVENUMBER * element.orders()[parameter] as f64 / element.panel().lengths()[parameter]
-}
-
-/// A panel's residual along each parameter, as a potential.
-pub(super) fn potential_residual(
-    setting: &Setting,
-    discretisation: &Discretisation,
-    panel: usize,
-) -> [f64; 2] {
-    let element = &discretisation.elements()[panel];
-    let residual = &discretisation.residuals[panel];
-    if !is_interface(setting, element) {
-        return [0, 1].map(|k| residual.along(k));
-    }
-    [0, 1].map(|k| {
-        let at_end = |end: usize| residual.ends[k][end] * if element.panel().is_sharp[k][end] { SPIKE } else { 1.0 };
-        residual.inside[k].max(at_end(0)).max(at_end(1)) / wavenumber(element, k)
-    })
-}
-
-pub(super) fn is_interface(setting: &Setting, element: &Element) -> bool {
-    matches!(setting.conditions[element.panel().face], Condition::Interface { .. })
-}
 
 pub(super) struct Bounds<'a> {
     setting: &'a Setting,
@@ -158,7 +133,7 @@ impl<'a> Bounds<'a> {
         let surplus = drop / self.setting.setup.voltage_span - 1.0 - SCREENING_ERROR;
         let felt = [0, 1].map(|k| {
             let power = if element.panel().is_sharp[k].contains(&true) { EDGE_EXPONENT } else { growth };
-            if crosses { 1.0 } else { (wavenumber(element, k) * length).min(1.0).powf(power) }
+            if crosses { 1.0 } else { (wavenumber(self.setting, element, k) * length).min(1.0).powf(power) }
         });
         // On a panel that is wide beside its edge, no line is like the short ones that may start right there.
         let unseen = [0, 1].map(|k| match self.is_coarse_at_edge(panel, k) {
@@ -178,7 +153,7 @@ impl<'a> Bounds<'a> {
         let allowed = allowed.max(ROUNDING * uncancelled.max(1.0) * felt[0].max(felt[1]) / drop);
         if error > NEARLY * allowed {
             // For what is unseen, no more layers are needed than reach down to the shortest avalanche.
-            let enough = |k: usize| GAIN_OF_LAYER[0].powf((wavenumber(element, k) * self.shortest_avalanche).log(LAYER)).max(1.01);
+            let enough = |k: usize| GAIN_OF_LAYER[0].powf((wavenumber(self.setting, element, k) * self.shortest_avalanche).log(LAYER)).max(1.01);
             self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
             for (panel, errors) in [(panel, seen)].into_iter().chain(far_end.zip(Some(opposite))) {
                 self.marks[panel].ask_locally(errors.map(|error| error / (AIM * allowed)));
@@ -227,27 +202,27 @@ impl<'a> Bounds<'a> {
     fn is_coarse_at_edge(&self, panel: usize, parameter: usize) -> bool {
         let element = &self.discretisation.elements()[panel];
         element.panel().is_sharp[parameter].contains(&true)
-            && wavenumber(element, parameter) * self.shortest_avalanche < 1.0
+            && wavenumber(self.setting, element, parameter) * self.shortest_avalanche < 1.0
     }
 
     /// For each parameter of a panel, the error of its field as a mean over the shortest avalanche.
     fn field_errors(&self, panel: usize) -> [f64; 2] {
         let residual = potential_residual(self.setting, self.discretisation, panel);
         let modes = self.discretisation.charges.roughness(panel);
+        let element = &self.discretisation.elements()[panel];
+        let narrowness = (wavenumber(self.setting, element, 0).max(wavenumber(self.setting, element, 1)) * self.shortest_avalanche).max(1.0);
         [0, 1].map(|k| {
-            let element = &self.discretisation.elements()[panel];
-            let wavenumber = wavenumber(element, k);
+            let wavenumber = wavenumber(self.setting, element, k);
             // With two nodes the highest mode is only the slope, and beside an edge it is that of the singularity.
             let tells_error = element.orders()[k] > 2 && !element.panel().is_sharp[k].contains(&true);
-            let error = (SAFETY * residual[k] * wavenumber).max(if tells_error { OF_HIGHEST_MODE * modes[k] } else { 0.0 });
+            // The charge of a narrow panel is felt only as far as that is wide.
+            let of_modes = OF_HIGHEST_MODE * modes[k] * f64::from(tells_error) / narrowness;
             // Beside a sharp edge, the field may go on rising down to that length.
             let ratio = wavenumber * self.shortest_avalanche;
-            error
-                / if self.is_coarse_at_edge(panel, k) {
-                    ratio.powf(1.0 - EDGE_EXPONENT)
-                } else {
-                    ratio.max(1.0)
-                }
+            match self.is_coarse_at_edge(panel, k) {
+                true => (SAFETY * residual[k] * wavenumber) / ratio.powf(1.0 - EDGE_EXPONENT),
+                false => (SAFETY * residual[k] * wavenumber / ratio.max(1.0)).max(of_modes),
+            }
         })
     }
 

@@ -9,7 +9,7 @@ use incept_streamer::{StartPoint, StepSize, Tracer};
 use rayon::prelude::*;
 
 use super::steps_for;
-use super::tuning::{PRECISION, SMOOTH, UNSEEN_PEAK};
+use super::tuning::{NARROW, PRECISION, SMOOTH, UNSEEN_PEAK};
 use crate::background::Charges;
 use crate::field::{Cycle, Field};
 use crate::minimise::Minimum;
@@ -90,10 +90,16 @@ impl Discretisation {
     pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
         let rough = Charges(self.charges.0.map(Layer::rough));
         let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.terrain, &rough, Some(&rough)) };
+        let narrow = NARROW * setting.criterion.gas.shortest_avalanche();
+        let is_narrow = |panel: usize, k: usize| self.elements()[panel].panel().lengths()[k] < narrow;
         // The residual vouches for the density between its nodes, and that has its extrema the closer together the higher its modes are.
         let densities = |panel: usize| {
             let (orders, modes) = (self.elements()[panel].orders(), self.charges.roughness(panel));
-            let most = |k: usize| if modes[k] > SMOOTH * self.charges.peak(panel) { 4 } else { 2 };
+            let most = |k: usize| match modes[k] > SMOOTH * self.charges.peak(panel) {
+                _ if is_narrow(panel, k) => 1,
+                true => 4,
+                false => 2,
+            };
             [0, 1].map(|k| Density { count: (orders[k] - 1).min(most(k)), turn: f64::INFINITY })
         };
         let mut starts = setting.start_points(&self.terrain, densities, |body| regions.has(body));
@@ -107,7 +113,8 @@ impl Discretisation {
             let place = Place { panel, at: residual.strongest };
             if let Some(beside) =
                 beside.filter(|&beside| residual.strength > UNSEEN_PEAK * fields[beside].peak())
-                && setting.permits(self.terrain.frame(place).point)
+                && !(is_narrow(panel, 0) && is_narrow(panel, 1))
+ && setting.permits(self.terrain.frame(place).point)
             {
                 let index = starts.len();
                 let mut neighbours = starts[beside].neighbours.clone();

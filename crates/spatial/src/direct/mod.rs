@@ -11,11 +11,12 @@ mod elsewhere;
 mod mesh;
 mod pollution;
 mod refinement;
+mod residual;
 pub(crate) mod tuning;
 
 use incept_bem::{Dipole, Integrals};
 use incept_defeaturing::SearchError;
-use incept_streamer::StepSize;
+use incept_streamer::{StepSize, Tracer};
 use incept_surface::Panel;
 
 use self::bounds::Bounds;
@@ -147,11 +148,16 @@ fn progress(
     bounds: &Bounds,
 ) -> Round {
     let lowest = scan.basins().first().map(|basin| basin.1);
-    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|line| Estimate {
-        inception_v: line.voltage,
-        error_v: line.voltage * bounds.error_below(scan, line),
-        body: setting.setup.body_names[line.body].clone(),
-        start_mm: line.point.into(),
+    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|line| {
+        let mut tracer = Tracer::new(discretisation.field(), &setting.criterion);
+        let finer = tracer.ignite(line.place, scan.cap(), StepSize::COARSEST);
+        let inception_v = finer.map_or(line.voltage, |finer| finer.voltage);
+        Estimate {
+            inception_v,
+            error_v: inception_v * bounds.error_below(scan, line),
+            body: setting.setup.body_names[line.body].clone(),
+            start_mm: line.point.into(),
+        }
     });
     Round { number: round as u32, unknowns: discretisation.unknowns() as u64, estimate }
 }

@@ -10,7 +10,7 @@ use incept_numerics::Ball;
 use incept_surface::Panel;
 
 use super::Discretisation;
-use super::bounds::is_interface;
+use super::residual::is_interface;
 use crate::Setting;
 use super::refinement::Mark;
 use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, GALERKIN_MEAN};

@@ -9,7 +9,7 @@ use incept_bem::{Element, HIGHEST_ORDER, Solution, Space};
 use rayon::prelude::*;
 
 use super::Discretisation;
-use super::bounds::{potential_residual, wavenumber};
+use super::residual::{potential_residual, wavenumber};
 use super::mesh::{Side, adjoining};
 use super::tuning::{
     AS_BAD, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER, GREATEST_GAIN, LAYER,
@@ -50,7 +50,7 @@ impl Mark {
 struct Division {
     /// The number of layers at each end.
     layers: [usize; 2],
-    /// The order of those.
+    /// The order of the widest of those.
     layer_order: usize,
     /// Where it is split, if it has no layers.
     splits: &'static [f64],
@@ -70,10 +70,16 @@ impl Division {
         let mut breaks: Vec<_> =
             widths(0).chain(widths(1).map(|width| 1.0 - width)).chain(split).chain([0.0, 1.0]).collect();
         breaks.sort_by(f64::total_cmp);
-        let order = |[from, to]: [f64; 2]| {
-            if to - from > 1.1 * LAYER || self.layers == [0; 2] { self.order } else { self.layer_order }
+        // Each layer that is nearer to its edge holds less of the error, and needs one order less.
+        let count = breaks.len() - 1;
+        let order = |(index, [from, to]): (usize, [f64; 2])| {
+            let from_edge = if from < 0.5 { index } else { count - 1 - index };
+            match to - from > 1.1 * LAYER || self.layers == [0; 2] {
+                true => self.order,
+                false => (from_edge + 1).clamp(FIRST_ORDER, self.layer_order),
+            }
         };
-        breaks.array_windows().map(|&range| (range, order(range))).collect()
+        breaks.array_windows().enumerate().map(|(index, &range)| (range, order((index, range)))).collect()
     }
 }
 
@@ -96,12 +102,31 @@ impl Planner<'_> {
         (to.point - from.point).norm() / (to.normal - from.normal).norm()
     }
 
+    /// How far from a side its panel has parted from the others there by a `gap`. That is far in a thin wedge, as under a resting wire.
+    fn width_for_gap(&self, side: Side, gap: f64) -> f64 {
+        let panel_of = |side: Side| self.discretisation.elements()[side.panel].panel();
+        let inwards = |side: Side, at: [f64; 2]| {
+            panel_of(side).frame(at).tangents[side.parameter].normalize() * (1.0 - 2.0 * side.end as f64)
+        };
+        if !panel_of(side).is_sharp[side.parameter][side.end] {
+            return gap;
+        }
+        let middle = [0, 1].map(|k| if k == side.parameter { side.end as f64 } else { 0.5 });
+        let (point, own) = (panel_of(side).frame(middle).point, inwards(side, middle));
+        let beside = |other: Side| {
+            let opening = (inwards(other, panel_of(other).nearest(point).0) - own).norm();
+            let radius = self.radius_across(side).min(self.radius_across(other));
+            (gap / opening).min((2.0 * radius * gap).sqrt())
+        };
+        self.adjoining(side).into_iter().map(beside).fold(gap, f64::max)
+    }
+
     /// The most layers that a side can have, none of which is narrower than a `width`.
     fn layers_down_to(&self, side: Side, width: f64) -> usize {
         let panel = self.discretisation.elements()[side.panel].panel();
         let narrowest = (NARROWEST_LAYER * self.setting.criterion.gas.shortest_avalanche())
             .max((THINNEST_LAYER * panel.longer().1).min(self.setting.scene.tolerance));
-        (width.max(narrowest) / panel.lengths()[side.parameter]).log(LAYER).max(0.0) as usize
+        (width.max(self.width_for_gap(side, narrowest)) / panel.lengths()[side.parameter]).log(LAYER).max(0.0) as usize
     }
 
     /// The division of a panel along a parameter that gains what its mark asks for.
@@ -140,11 +165,11 @@ impl Planner<'_> {
         }
         let scale = self.discretisation.charges.peak(panel).max(residual.strength);
         let error = potential_residual(self.setting, self.discretisation, panel)[parameter]
-            * wavenumber(element, parameter)
+            * wavenumber(self.setting, element, parameter)
             / scale;
         let rate = error.powf(-1.0 / order as f64).min(GAIN_OF_ORDER[1]);
         let raised = order + gain.log(rate.max(GAIN_OF_ORDER[0])).ceil() as usize;
-        let can_split = self.layers_down_to(Side { panel, parameter, end: 0 }, 0.0) > 0;
+        let can_split = (0..2).all(|end| self.layers_down_to(Side { panel, parameter, end }, 0.0) > 0);
         if !can_split || (raised <= HIGHEST_ORDER && (rate >= GAIN_OF_ORDER[0] || order < FIRST_ORDER)) {
             return Division::whole(raised.min(HIGHEST_ORDER));
         }

@@ -12,7 +12,7 @@ pub const NARROWEST_GAP: f64 = 0.1;
 
 // The scan.
 
-/// The relative error of a line that was only screened. It is ten times what is typical of those steps.
+/// The relative error of a line that was only screened. Those steps err towards a lower voltage, which is the safe side.
 pub const SCREENING_ERROR: f64 = 0.012;
 
 /// Between start points, the voltage dips by less than this factor. A panel has one for each degree of its density.
@@ -20,6 +20,9 @@ pub const DIP: f64 = 1.1;
 
 /// Two along a side will do if the highest mode of the density is below this fraction of it.
 pub const SMOOTH: f64 = 0.01;
+
+/// One will do across a panel that is narrower than this fraction of the shortest avalanche. Its lines run together.
+pub const NARROW: f64 = 0.1;
 
 /// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
 pub const UNSEEN_PEAK: f64 = 1.05;
