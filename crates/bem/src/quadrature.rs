@@ -38,7 +38,10 @@ impl Quadrature {
         let rules = [0, 1].map(|k| {
             // A rule of m points has the error rho^(-2 m), where rho belongs to the Bernstein ellipse through the target.
             let target = 1.0 + 2.0 * NEAR * panel.longer().1 / panel.lengths()[k];
-            let count = (-ERROR.ln() / (2.0 * target.acosh())).ceil() as usize;
+            // Beside a bent panel, on its convex side, that ellipse is smaller.
+            let turn = panel.turn(k).max(1e-3);
+            let beside = 2.0 * (turn * near_zone(panel).radius / panel.lengths()[k]).ln_1p() / turn;
+            let count = (-ERROR.ln() / (2.0 * target.acosh().min(beside.asinh()))).ceil() as usize;
             rule(count.max(bases[k].order()))
         });
         let (mut points, mut areas) = (Vec::new(), Vec::new());

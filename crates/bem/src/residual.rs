@@ -54,7 +54,8 @@ fn samples(element: &Element, conditions: &[Condition]) -> Vec<Sample> {
     for parameter in 0..2 {
         let (own, other) = (&nodes[parameter], &nodes[1 - parameter]);
         let middle = own.len() / 2;
-        let has_offset = is_sampled(element, conditions) && element.panel().is_sharp[1 - parameter].contains(&true);
+        let has_offset =
+            is_sampled(element, conditions) && element.panel().is_sharp[1 - parameter].contains(&true);
         let along = [
             (own[middle], Place::Node),
             (INSET * own[0], Place::End(0)),
@@ -103,7 +104,9 @@ impl System {
         let of_element = |(index, values): (usize, Vec<[f64; 2]>)| {
             let (element, mut residual) = (&elements[index], Residual::default());
             let (face, mut offsets) = (element.panel().face, [[0.0; 2]; 2]);
-            for (Sample { at, parameter, place }, values) in samples(element, &self.conditions).into_iter().zip(values) {
+            for (Sample { at, parameter, place }, values) in
+                samples(element, &self.conditions).into_iter().zip(values)
+            {
                 let (mut miss, mut strength) = (0.0_f64, 0.0_f64);
                 for (part, solution) in solutions.iter().enumerate() {
                     let density = element.value_at(&solution.density[space.nodes_of(index)], at);

@@ -221,3 +221,15 @@ words! {
         ElsewhereV = "elsewhere_v",
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_results_in_space_from_earlier_solvers_may_be_too_high() {
+        assert!(warning_for_solver(6, || true).is_some_and(|warning| warning.contains("may be too high")));
+        assert_eq!(warning_for_solver(6, || false), None);
+        assert_eq!(warning_for_solver(7, || true), None);
+    }
+}

@@ -72,7 +72,8 @@ fn climb(
         let known = before.as_ref().map_or(&[][..], |before| &before.found).to_vec();
         // Where the spots decide the place, they are searched on two levels at least.
         let afresh = before.as_ref().is_none_or(|before| {
-            before.tolerances(voltage, tolerance)[0] > ESTIMATE_SHARE * tolerance || (rank == 2 && before.is_traced())
+            before.tolerances(voltage, tolerance)[0] > ESTIMATE_SHARE * tolerance
+                || (rank == 2 && before.is_traced())
         });
         let (scattered, solved) = spots.scattered(&plans)?;
         let end = searched(problem, &scattered, (&known, afresh), |search| {

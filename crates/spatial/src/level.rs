@@ -159,7 +159,7 @@ impl Level {
         // The place of a tie is known no better than the difference of two voltages.
         let size = if self.is_traced() || self.is_doubtful_tie { subtracted } else { relative };
         let size = size.max(HIDDEN * lowest.inherited / tolerance);
- let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
+        let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
         [self.mesh.error / size, (self.mesh.error + others) / size + lowest.noise / subtracted]
     }
 }

@@ -56,6 +56,8 @@ pub struct Setting {
     pub setup: Setup<3>,
     /// The most unknowns that one system may have.
     pub room: Room,
+    /// The study's tolerance.
+    pub tolerance: f64,
     /// Told of each round of a long solve.
     pub watcher: Option<Arc<dyn Fn(Round) + Send + Sync>>,
     /// For each face.
@@ -64,7 +66,13 @@ pub struct Setting {
 
 impl Setting {
     /// With any zone for the starts.
-    pub fn new(scene: Arc<Scene>, zone: StartZone<3>, criterion: Criterion, room: Room) -> Self {
+    pub fn new(
+        scene: Arc<Scene>,
+        zone: StartZone<3>,
+        criterion: Criterion,
+        room: Room,
+        tolerance: f64,
+    ) -> Self {
         let condition = |&Face { front, back }: &Face| match scene.conductor(back).zip(back.body()) {
             Some((body, conductor)) if body.role == Role::Floating => {
                 Condition::Floating { conductor, permittivity: scene.permittivity(front) }
@@ -83,6 +91,7 @@ impl Setting {
             criterion,
             setup,
             room,
+            tolerance,
             watcher: None,
         }
     }

@@ -9,6 +9,7 @@ use incept_scene::{Medium, Scene, Spot};
 use incept_streamer::{StartPoint, Surfaces, Wall};
 use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
+use crate::direct::tuning::OFF_EDGE;
 use crate::start_points::{Density, start_points};
 
 /// A point of a panel.
@@ -47,6 +48,8 @@ pub(crate) struct Terrain {
     pub spots: Vec<Spot>,
     /// For each spot, the ring within which they do, if that is not its own rim.
     pub masks: Vec<Option<f64>>,
+    /// A plain panel of a conductor that is narrower than this beside a sharp edge is a *strip*.
+    pub strip_width: f64,
 }
 
 impl Terrain {
@@ -58,7 +61,27 @@ impl Terrain {
             rings: Vec::new(),
             spots: Vec::new(),
             masks: Vec::new(),
+            strip_width: 0.0,
         }
+    }
+
+    /// For each side of a panel, whether it is a strip along that.
+    pub fn strip_sides(&self, index: usize) -> [[bool; 2]; 2] {
+        let panel = self.panel(index);
+        let counts =
+            index < self.plain.len() && self.scene.conductor(self.scene.faces[panel.face].back).is_some();
+        [0, 1].map(|k| {
+            panel.is_sharp[k].map(|is_sharp| is_sharp && counts && panel.lengths()[k] < self.strip_width)
+        })
+    }
+
+    /// The place from which the line of another is traced. No polynomial follows the charge right at an edge, so in a strip it keeps off that.
+    pub fn off_edge(&self, place: Place) -> Place {
+        let sides = self.strip_sides(place.panel);
+        let within = |k: usize| {
+            place.at[k].clamp(OFF_EDGE * f64::from(sides[k][0]), 1.0 - OFF_EDGE * f64::from(sides[k][1]))
+        };
+        Place { at: [0, 1].map(within), ..place }
     }
 
     pub fn panel(&self, index: usize) -> &Panel {
@@ -190,7 +213,7 @@ impl Terrain {
     }
 
     pub fn without_spots(&self) -> Self {
-        Self::new(&self.scene, self.plain.clone())
+        Self { strip_width: self.strip_width, ..Self::new(&self.scene, self.plain.clone()) }
     }
 }
 

@@ -5,6 +5,7 @@ mod details;
 mod distant;
 mod drawings;
 mod meshes;
+mod rivals;
 
 use std::fs;
 use std::process::Command;

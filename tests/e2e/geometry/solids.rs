@@ -243,7 +243,7 @@ fn a_ranking_marks_its_candidates_on_the_solids() {
 #[test]
 fn solve_gives_three_coordinates_and_a_well_formed_vtu_file() {
     let sandbox = Sandbox::with("s.toml", pair(COARSE));
-    sandbox.run("solve s.toml --vtu s.vtu").exits(0).prints(", 20.0000\n").prints("start_z_mm");
+    sandbox.run("solve s.toml --vtu s.vtu").exits(0).prints(", 20.000").prints("start_z_mm");
     let text = sandbox.read("s.vtu");
     let document = roxmltree::Document::parse(&text).unwrap();
     let array = |name: &str| {

@@ -2,6 +2,7 @@
 
 mod ranking;
 mod revolved;
+mod rivals;
 mod seeded;
 mod solids;
 mod spheres;

@@ -78,7 +78,7 @@ fn a_model_that_is_too_large_is_told_what_it_needs() {
         format!("{{ box_mm = {{ from = [{}, 0, 0], to = [{}, 2, 2], fillet = 0.5 }} }}", 4 * k, 4 * k + 2)
     };
     let study = ball_above("", &format!("parts = [{}]", (0..800).map(rod).collect::<Vec<_>>().join(", ")));
-    let outcome = Solver::default().solve(&case_of(&study, ""));
+    let outcome = Solver::default().solve(&case_of(&format!("{study}\n[limits]\nmemory_mb = 1000"), ""));
     assert_eq!(outcome.status, Status::Invalid);
     assert!(
         outcome.message.starts_with("the model is too large") && outcome.message.contains(" MB"),

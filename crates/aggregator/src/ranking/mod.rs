@@ -103,7 +103,11 @@ impl<'a> Standings<'a> {
     fn recommend(&self, solver: &mut dyn Solve) -> Recommendation {
         let reference_v = self.first_to_ignite.map(|first| first.0).or(self.simplified_v).unwrap_or_default();
         let budget_v = self.budget.volts(reference_v);
-        let mut panel = Panel::new(Case { memory_mb: self.study.limits().memory_mb, ..self.study.case(0) }, &self.entries, solver);
+        let mut panel = Panel::new(
+            Case { memory_mb: self.study.limits().memory_mb, ..self.study.case(0) },
+            &self.entries,
+            solver,
+        );
         let is_first =
             |entry: &Entry| self.first_to_ignite.is_some_and(|first| first.1 == entry.candidate.name);
         let decision = panel.decide(budget_v, self.entries.iter().position(is_first));

@@ -95,8 +95,13 @@ pub(super) fn setting_of(
 ) -> Result<(Setting, Arc<Starts>), SolveError> {
     let starts = Arc::new(Starts::new(&scene, &case.inception).map_err(SpatialError::from)?);
     let criterion = Criterion::new(&case.gas, &case.inception).ok_or(SolveError::IncompleteGas)?;
-    let mut setting =
-        Setting::new(scene, Setting::zone_of(starts.clone()), criterion, room_of(case).unwrap_or_default());
+    let mut setting = Setting::new(
+        scene,
+        Setting::zone_of(starts.clone()),
+        criterion,
+        room_of(case).unwrap_or_default(),
+        case.solver.tolerance,
+    );
     setting.watcher = watcher.clone();
     Ok((setting, starts))
 }

@@ -96,6 +96,7 @@ fn swept(
         StartZone { bodies, excluded },
         criterion,
         room_of(case).unwrap_or_default(),
+        tolerance,
     );
     let far = if sweep.symmetry == Symmetry::Planar {
         3.0 * setting.scene.bounds.radius + sweep.spread

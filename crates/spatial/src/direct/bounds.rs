@@ -5,19 +5,36 @@
 //! beside an edge. A line that crosses a gap feels all of r. Where no line ignites, the same residual bounds the error of the field.
 
 use incept_defeaturing::thresholds::KEPT_LINES;
+use incept_numerics::Ball;
 use incept_surface::Point;
 
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER, LAYER, NEARLY,
-    OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR, 
+    AIM, ALGEBRAIC_FRACTION, AT_EDGES, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FANNING, FIRST_ALGEBRAIC_ERROR,
+    GAIN_OF_LAYER, LAYER, NEARLY, OF_HIGHEST_MODE, OFF_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan, rough_goal};
 use crate::{Setting, SpatialError};
+
+/// The relative error allowed in a line that could be the lowest: a `tolerance`, or more if it starts within its own length of a sharp edge.
+fn tolerance_for(setting: &Setting, discretisation: &Discretisation, line: &Line, tolerance: f64) -> f64 {
+    let radius = line.line.strengths.critical_length(&setting.criterion.gas, line.voltage);
+    let (terrain, around) = (&discretisation.terrain, Ball { centre: line.point, radius });
+    let is_strip = |panel: usize| {
+        terrain.strip_sides(panel).as_flattened().contains(&true)
+            && terrain.panel(panel).nearest(line.point).1 < radius
+    };
+    let at_edge = AT_EDGES * setting.tolerance;
+    if at_edge > tolerance && terrain.plain.near(around).into_iter().any(is_strip) {
+        at_edge
+    } else {
+        tolerance
+    }
+}
 
 pub(super) struct Bounds<'a> {
     setting: &'a Setting,
@@ -53,7 +70,8 @@ impl<'a> Bounds<'a> {
         let thresholds: Vec<_> = scan.caps.iter().map(|cap| cap / KEPT_LINES).collect();
         let allowed = |start: usize, line: &Line| {
             let least = (1.0 - SCREENING_ERROR) * line.voltage - scan.dip_beside(start);
-            aim.tolerance.max(EXCESS_FRACTION * (least / thresholds[aim.regions.of(line)] - 1.0))
+            let above = least / thresholds[aim.regions.of(line)] - 1.0;
+            tolerance_for(setting, discretisation, line, aim.tolerance).max(EXCESS_FRACTION * above)
         };
         let of_basin = |(start, line, _): (usize, &Line, f64)| {
             let dipoles = rough_goal(line, &setting.criterion).dipoles.into_iter();
@@ -140,7 +158,12 @@ impl<'a> Bounds<'a> {
             true => self.field_errors(panel)[k] * line.voltage / gas.critical_field(),
             false => 0.0,
         });
-        let seen = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop).max(surplus / 2.0));
+        let sides = self.discretisation.terrain.strip_sides(panel);
+        let fanning = |k: usize| {
+            let untraced = OFF_EDGE * element.panel().lengths()[k] * f64::from(sides[k].contains(&true));
+            FANNING * (untraced / length).powf(2.0 * growth)
+        };
+        let seen = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop + fanning(k)).max(surplus / 2.0));
         let local = [0, 1].map(|k| seen[k].max(unseen[k]));
         let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
         let opposite = far_end.map_or([0.0; 2], |panel| {
@@ -153,7 +176,11 @@ impl<'a> Bounds<'a> {
         let allowed = allowed.max(ROUNDING * uncancelled.max(1.0) * felt[0].max(felt[1]) / drop);
         if error > NEARLY * allowed {
             // For what is unseen, no more layers are needed than reach down to the shortest avalanche.
-            let enough = |k: usize| GAIN_OF_LAYER[0].powf((wavenumber(self.setting, element, k) * self.shortest_avalanche).log(LAYER)).max(1.01);
+            let enough = |k: usize| {
+                GAIN_OF_LAYER[0]
+                    .powf((wavenumber(self.setting, element, k) * self.shortest_avalanche).log(LAYER))
+                    .max(1.01)
+            };
             self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
             for (panel, errors) in [(panel, seen)].into_iter().chain(far_end.zip(Some(opposite))) {
                 self.marks[panel].ask_locally(errors.map(|error| error / (AIM * allowed)));
@@ -210,7 +237,9 @@ impl<'a> Bounds<'a> {
         let residual = potential_residual(self.setting, self.discretisation, panel);
         let modes = self.discretisation.charges.roughness(panel);
         let element = &self.discretisation.elements()[panel];
-        let narrowness = (wavenumber(self.setting, element, 0).max(wavenumber(self.setting, element, 1)) * self.shortest_avalanche).max(1.0);
+        let narrowness = (wavenumber(self.setting, element, 0).max(wavenumber(self.setting, element, 1))
+            * self.shortest_avalanche)
+            .max(1.0);
         [0, 1].map(|k| {
             let wavenumber = wavenumber(self.setting, element, k);
             // With two nodes the highest mode is only the slope, and beside an edge it is that of the singularity.
@@ -267,7 +296,8 @@ impl<'a> Bounds<'a> {
 
     fn admit(&mut self, line: &Line) -> f64 {
         let above = line.voltage / self.thresholds[self.regions.of(line)] - 1.0;
-        let allowed = self.tolerance.max(EXCESS_FRACTION * above);
+        let allowed = tolerance_for(self.setting, self.discretisation, line, self.tolerance)
+            .max(EXCESS_FRACTION * above);
         let error = self.check_line(line, allowed);
         if let Some(goal) = self.goal_near(line.point, line.body).filter(|_| error > allowed) {
             self.pollution.mark(self.discretisation, &self.goals, goal, 2.0 * AIM * allowed, &mut self.marks);

@@ -61,13 +61,21 @@ impl Discretisation {
             );
         }
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
+        let strip_width = NARROW * setting.criterion.gas.shortest_avalanche();
         Ok(Self {
-            terrain: Terrain::new(&setting.scene, Arc::new(panels)),
+            terrain: Terrain { strip_width, ..Terrain::new(&setting.scene, Arc::new(panels)) },
             system: Arc::new(system),
             charges: Arc::new(Charges(layers)),
             floating: solutions.into_iter().map(|solution| solution.floating).collect(),
             residuals,
         })
+    }
+
+    /// The residual of a panel as lines feel it. None starts on the spike that a strip has at its edge.
+    pub fn felt_residual(&self, panel: usize) -> Residual {
+        let (own, sides) = (self.residuals[panel], self.terrain.strip_sides(panel));
+        let at_end = |k: usize, end: usize| if sides[k][end] { own.inside[k] } else { own.ends[k][end] };
+        Residual { ends: [0, 1].map(|k| [0, 1].map(|end| at_end(k, end))), ..own }
     }
 
     pub fn elements(&self) -> &[Arc<Element>] {
@@ -90,8 +98,8 @@ impl Discretisation {
     pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
         let rough = Charges(self.charges.0.map(Layer::rough));
         let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.terrain, &rough, Some(&rough)) };
-        let narrow = NARROW * setting.criterion.gas.shortest_avalanche();
-        let is_narrow = |panel: usize, k: usize| self.elements()[panel].panel().lengths()[k] < narrow;
+        let is_narrow =
+            |panel: usize, k: usize| self.elements()[panel].panel().lengths()[k] < self.terrain.strip_width;
         // The residual vouches for the density between its nodes, and that has its extrema the closer together the higher its modes are.
         let densities = |panel: usize| {
             let (orders, modes) = (self.elements()[panel].orders(), self.charges.roughness(panel));
@@ -114,7 +122,7 @@ impl Discretisation {
             if let Some(beside) =
                 beside.filter(|&beside| residual.strength > UNSEEN_PEAK * fields[beside].peak())
                 && !(is_narrow(panel, 0) && is_narrow(panel, 1))
- && setting.permits(self.terrain.frame(place).point)
+                && setting.permits(self.terrain.frame(place).point)
             {
                 let index = starts.len();
                 let mut neighbours = starts[beside].neighbours.clone();

@@ -23,7 +23,7 @@ use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
 pub(crate) use self::pollution::error_of;
 use self::tuning::{
-    FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION,
+    FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION, WELL_WITHIN,
 };
 use crate::minimise::Minimum;
 use crate::scan::{Regions, Scan};
@@ -45,6 +45,10 @@ impl Aim {
     /// The lowest voltage of all.
     pub fn lowest(tolerance: f64) -> Self {
         Self { regions: Regions::WHOLE, tolerance, goals: Vec::new() }
+    }
+
+    fn is_lowest_alone(&self) -> bool {
+        self.goals.is_empty() && matches!(&self.regions, Regions::Whole { balls, .. } if balls.is_empty())
     }
 }
 
@@ -88,14 +92,19 @@ impl DirectSolution {
         for round in 1.. {
             let mut scan = discretisation.scan(setting, &aim.regions)?;
             let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
-            setting.announce(progress(setting, round, &discretisation, &scan, &bounds));
+            let progress = progress(setting, round, &discretisation, &scan, &bounds);
+            let meets_study =
+                |lowest: &Estimate| lowest.error_v < WELL_WITHIN * setting.tolerance * lowest.inception_v;
+            let will_do = aim.is_lowest_alone() && progress.estimate.as_ref().is_some_and(meets_study);
+            setting.announce(progress);
             if bounds.excess() < least_excess / 2.0 {
                 (least_excess, last_gain) = (bounds.excess(), round);
             }
             if std::env::var_os("DBG").is_some() {
                 bounds.debug(setting, &discretisation, &scan, round);
             }
-            let is_last = round == most_rounds || round == last_gain + MOST_ROUNDS_WITHOUT_GAIN;
+            let is_last =
+                round == most_rounds || round >= last_gain + MOST_ROUNDS_WITHOUT_GAIN[usize::from(will_do)];
             let mut minima = None;
             if bounds.excess() <= 1.0 {
                 // A descent may end on a panel that no start point has asked much of.

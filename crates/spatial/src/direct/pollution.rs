@@ -10,10 +10,12 @@ use incept_numerics::Ball;
 use incept_surface::Panel;
 
 use super::Discretisation;
-use super::residual::is_interface;
-use crate::Setting;
 use super::refinement::Mark;
-use super::tuning::{ADJOINT_ERROR, ADJOINTS, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, GALERKIN_MEAN};
+use super::residual::is_interface;
+use super::tuning::{
+    ADJOINT_ERROR, ADJOINTS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE,
+};
+use crate::Setting;
 
 /// A functional of the field that gives the relative change of a voltage.
 pub(super) struct Goal {
@@ -44,7 +46,13 @@ impl Goal {
 
 /// What a panel adds to a goal along each parameter, for the values of that goal's `adjoint` on it.
 /// The density's highest modes are some `fractions` of it.
-fn terms(element: &Element, residual: &Residual, fractions: [f64; 2], adjoint: &[f64], is_interface: bool) -> [f64; 2] {
+fn terms(
+    element: &Element,
+    residual: &Residual,
+    fractions: [f64; 2],
+    adjoint: &[f64],
+    is_interface: bool,
+) -> [f64; 2] {
     let whole = element.integral(&adjoint.iter().map(|value| value.abs()).collect::<Vec<_>>());
     let modes =
         element.roughness(adjoint).map(|amplitude| (amplitude * element.panel().area()).min(2.0 * whole));
@@ -54,7 +62,9 @@ fn terms(element: &Element, residual: &Residual, fractions: [f64; 2], adjoint: &
         let of_modes = modes[k] / (2.0 * order + 1.0);
         if is_interface && element.panel().is_sharp[k].contains(&true) {
             // Galerkin's method leaves it no mean.
-            return SAFETY * residual.inside[k].max(SPIKE * residual.along(k)) * (of_modes + whole * GALERKIN_MEAN);
+            return SAFETY
+                * residual.inside[k].max(SPIKE * residual.along(k))
+                * (of_modes + whole * GALERKIN_MEAN);
         }
         // What the residual has beyond that polynomial lies beside the sides, and meets the adjoint of the outermost nodes.
         let beside = |end: usize| {
@@ -108,10 +118,11 @@ impl Pollution {
             let parts = discretisation.system.space().parts(adjoint).enumerate();
             let of_panel = |(panel, (element, adjoint))| {
                 let weights: f64 = members(problem).map(|goal| goal.weight_on(element)).sum();
-                let (charges, residual) = (&discretisation.charges, &discretisation.residuals[panel]);
+                let (charges, residual) = (&discretisation.charges, &discretisation.felt_residual(panel));
                 let fractions =
                     charges.roughness(panel).map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
-                terms(element, residual, fractions, adjoint, is_interface(setting, element)).map(|term| term / weights)
+                terms(element, residual, fractions, adjoint, is_interface(setting, element))
+                    .map(|term| term / weights)
             };
             parts.map(of_panel).collect()
         };
@@ -119,6 +130,33 @@ impl Pollution {
         let mut pollution = Self { problems, terms, errors: Vec::new(), iterations };
         let error = |goal: usize| pollution.terms_of(discretisation, goals, goal).flatten().sum();
         pollution.errors = (0..goals.len()).map(error).collect();
+        if std::env::var_os("DBG2").is_some() {
+            let mut t: Vec<_> = pollution.terms_of(discretisation, goals, 0).enumerate().collect();
+            t.sort_by(|a, b| (b.1[0] + b.1[1]).total_cmp(&(a.1[0] + a.1[1])));
+            let z: Vec<_> = discretisation
+                .system
+                .space()
+                .parts(&adjoints[0])
+                .map(|(e, z)| e.integral(&z.iter().map(|v| v.abs()).collect::<Vec<_>>()) * goals[0].allowed)
+                .collect();
+            eprintln!("      total z {:.1e} poll {:.1e}", z.iter().sum::<f64>(), pollution.errors[0]);
+            for (p, t) in &t[..6] {
+                let e = &discretisation.elements()[*p];
+                let r = &discretisation.residuals[*p];
+                eprintln!(
+                    "      {:.1e} {:.1e} z {:.1e} len {:.1?} {:?} {:?} dist {:.1e} res {:.1e} {:.1e}",
+                    t[0],
+                    t[1],
+                    z[*p],
+                    e.panel().lengths().map(|x| format!("{x:.1e}")),
+                    e.orders(),
+                    e.panel().is_sharp.map(|x| x.map(u8::from)),
+                    e.panel().nearest(goals[0].bounds.centre).1,
+                    r.along(0),
+                    r.along(1)
+                );
+            }
+        }
         Ok(pollution)
     }
 

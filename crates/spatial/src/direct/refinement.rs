@@ -9,8 +9,8 @@ use incept_bem::{Element, HIGHEST_ORDER, Solution, Space};
 use rayon::prelude::*;
 
 use super::Discretisation;
-use super::residual::{potential_residual, wavenumber};
 use super::mesh::{Side, adjoining};
+use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AS_BAD, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER, GREATEST_GAIN, LAYER,
     NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
@@ -118,7 +118,9 @@ impl Planner<'_> {
             let radius = self.radius_across(side).min(self.radius_across(other));
             (gap / opening).min((2.0 * radius * gap).sqrt())
         };
-        self.adjoining(side).into_iter().map(beside).fold(gap, f64::max)
+        let others =
+            self.adjoining(side).into_iter().filter(|&other| panel_of(other).face != panel_of(side).face);
+        others.map(beside).fold(gap, f64::max)
     }
 
     /// The most layers that a side can have, none of which is narrower than a `width`.
@@ -126,7 +128,8 @@ impl Planner<'_> {
         let panel = self.discretisation.elements()[side.panel].panel();
         let narrowest = (NARROWEST_LAYER * self.setting.criterion.gas.shortest_avalanche())
             .max((THINNEST_LAYER * panel.longer().1).min(self.setting.scene.tolerance));
-        (width.max(self.width_for_gap(side, narrowest)) / panel.lengths()[side.parameter]).log(LAYER).max(0.0) as usize
+        (width.max(self.width_for_gap(side, narrowest)) / panel.lengths()[side.parameter]).log(LAYER).max(0.0)
+            as usize
     }
 
     /// The division of a panel along a parameter that gains what its mark asks for.

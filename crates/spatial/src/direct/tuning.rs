@@ -27,7 +27,14 @@ pub const NARROW: f64 = 0.1;
 /// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
 pub const UNSEEN_PEAK: f64 = 1.05;
 
+/// In such a panel beside a sharp edge, lines start at least this fraction of its width from that edge. The residual there is that inside.
+pub const OFF_EDGE: f64 = 0.25;
+
 // Errors.
+
+/// The lines from within a distance s of an edge fan out by the angle (s / L)^g. The lowest of them is below those on the outside by at
+/// most this fraction of the square of that, since it is a smooth minimum.
+pub const FANNING: f64 = 0.25;
 
 /// The wavenumber of a residual, over its panel's order for each unit of length. Gauss nodes are pi / p apart in the middle.
 pub const WAVENUMBER: f64 = 2.0;
@@ -70,6 +77,9 @@ pub const ADJOINT_ERROR: f64 = 3e-4;
 /// A line above the lowest may be wrong by this fraction of its excess, so that its error would have to be twice the estimate to matter.
 pub const EXCESS_FRACTION: f64 = 0.5;
 
+/// A line from a sharp edge need only meet this fraction of the study's own tolerance, since each further digit takes two more layers.
+pub const AT_EDGES: f64 = 0.5;
+
 /// The fraction of the tolerance that tracing may use.
 pub const TRACING_FRACTION: f64 = 0.01;
 
@@ -86,7 +96,11 @@ pub const FIRST_ALGEBRAIC_ERROR: f64 = 1e-6;
 pub const MOST_ROUNDS: usize = 30;
 
 /// Refinement ends once so many rounds have failed to halve the worst error. It has then met the accuracy of the geometry itself.
-pub const MOST_ROUNDS_WITHOUT_GAIN: usize = 6;
+/// The second figure holds if the voltage's error is [`WELL_WITHIN`] the study's tolerance by then.
+pub const MOST_ROUNDS_WITHOUT_GAIN: [usize; 2] = [6, 2];
+
+/// That is this fraction of it, which leaves room for the errors of tracing and of the descent.
+pub const WELL_WITHIN: f64 = 0.7;
 
 // Refinement.
 
