@@ -14,3 +14,4 @@ mod tiling;
 pub use error::CadError;
 pub use model::{Cell, Clash, Face, Finish, Model, Solid, Tile};
 pub use region::Region;
+pub use tiling::pairing::TILE_FIT;

@@ -54,11 +54,6 @@ impl Room {
         BYTES_PER_UNKNOWN * self.most as f64
     }
 
-    /// The memory of the matrix for so many unknowns.
-    pub fn bytes_for(&self, unknowns: usize) -> f64 {
-        unknowns as f64 * if unknowns <= self.dense { 8.0 * unknowns as f64 } else { BYTES_PER_UNKNOWN }
-    }
-
     /// The peak memory of a solver process.
     pub fn megabytes(&self) -> f64 {
         megabytes_for(self.bytes())

@@ -89,6 +89,8 @@ pub struct Scene {
     pub bounds: Ball<3>,
     /// Surfaces that are nearer than this touch.
     pub tolerance: f64,
+    /// The fraction of its length by which a panel may miss its surface, if that is worth counting.
+    pub misfit: f64,
     /// Those that face the gas.
     pub flaws: Vec<Flaw>,
 }
@@ -113,6 +115,7 @@ impl Scene {
             boundary: None,
             first_phase_deg: None,
             tolerance: 0.0,
+            misfit: 0.0,
             flaws: Vec::new(),
             bodies,
             faces,

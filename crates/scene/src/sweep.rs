@@ -81,6 +81,7 @@ impl Sweep {
             first_phase_deg: layout.first_phase_deg,
             bounds: Ball { centre: self.lifted(middle, 0.0), radius: size.max(high.x - middle.x) },
             tolerance: 1e-7 * size,
+            misfit: 0.0,
             flaws: Vec::new(),
         };
         let reach = REACH[usize::from(!layout.is_open())] * scene.bounds.radius;

@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use incept_bem::{Integrals, System};
+use incept_bem::{Amended, Element, Integrals, System};
 use incept_defeaturing::SearchError;
 use incept_defeaturing::conclusion::Shortfall;
 use incept_defeaturing::thresholds::{HIGHEST_SITE, SIMPLIFIED_SHARE};
@@ -38,6 +38,9 @@ const STEPS: usize = 5;
 const KEPT_STEPS: usize = 3;
 /// At least this fraction of the memory budget is left for the matrices of the spots.
 const OF_SPOTS: f64 = 0.4;
+
+/// A border may take this many times the memory of a compressed matrix.
+const WIDEST_BORDER: f64 = 2.0;
 
 /// The panels are graded towards so many of the simplified minima at most.
 const MOST_FOCI: usize = 3;
@@ -273,15 +276,33 @@ impl Apparatus {
         self.solved.as_ref().map_or(0, Discretisation::unknowns)
     }
 
-    /// The memory of its own solution and of the systems up to a step.
-    fn bytes_up_to(&self, step: usize) -> f64 {
-        let systems = (0..=step).map(|step| self.setting.room.bytes_for(unknowns(&self.orders, step)));
+    /// The memory of its own solution and of the dense systems up to a step.
+    fn dense_bytes(&self, step: usize) -> f64 {
+        let systems = (0..=step).map(|step| 8.0 * (unknowns(&self.orders, step) as f64).powi(2));
         BYTES_PER_UNKNOWN * self.unknowns() as f64 + systems.sum::<f64>()
+    }
+
+    /// Whether it keeps a dense system at a step.
+    pub(crate) fn is_dense(&self, step: usize) -> bool {
+        let room = self.setting.room;
+        unknowns(&self.orders, step) <= room.dense
+            && self.dense_bytes(step) <= (1.0 - OF_SPOTS) * room.bytes()
+    }
+
+    /// The memory of all that it keeps up to a step. That has no compressed system but the one for duals.
+    fn bytes_up_to(&self, step: usize) -> f64 {
+        let of_dense = (0..=step).rev().find(|&step| self.is_dense(step)).map(|step| self.dense_bytes(step));
+        let compressed = if self.is_dense(step.min(1)) { 0 } else { unknowns(&self.orders, step.min(1)) };
+        of_dense.unwrap_or(BYTES_PER_UNKNOWN * self.unknowns() as f64) + BYTES_PER_UNKNOWN * compressed as f64
     }
 
     /// As much of a step up in the orders as there is room for.
     pub(crate) fn step_for(&self, step: usize) -> usize {
-        let has_room = |&step: &usize| self.bytes_up_to(step) <= (1.0 - OF_SPOTS) * self.setting.room.bytes();
+        let has_room = |&step: &usize| {
+            let afresh = BYTES_PER_UNKNOWN * unknowns(&self.orders, step) as f64;
+            self.is_dense(step)
+                || self.bytes_up_to(step) + afresh <= (1.0 - OF_SPOTS / 2.0) * self.setting.room.bytes()
+        };
         (1..=step.min(STEPS - 1)).rev().find(has_room).unwrap_or(0)
     }
 
@@ -297,26 +318,36 @@ impl Apparatus {
             - removed.iter().map(|&index| unknowns(&[self.orders[index]], step)).sum::<usize>()
     }
 
-    /// Whether it has room for a dense system at a step.
-    pub(crate) fn is_dense(&self, step: usize) -> bool {
-        self.step_for(step) == step && unknowns(&self.orders, step) <= self.setting.room.dense
+    /// The memory that it takes to replace some panels by so many `new` unknowns at such a step, and whether that is by a border around
+    /// its dense factors. A wide border is slower than a compressed matrix.
+    pub(crate) fn bytes_to_amend(&self, removed: &[usize], new: usize, step: usize) -> (f64, bool) {
+        let kept = self.unknowns_without(removed, step);
+        let (bordered, afresh) =
+            ((8 * new * (new + 2 * kept)) as f64, BYTES_PER_UNKNOWN * (kept + new) as f64);
+        let is_bordered = self.is_dense(step) && bordered <= (WIDEST_BORDER * afresh).min(self.room(step));
+        (if is_bordered { bordered } else { afresh }, is_bordered)
     }
 
-    /// The memory that it takes to replace some panels by so many `new` unknowns at such a step.
-    pub(crate) fn bytes_to_amend(&self, removed: &[usize], new: usize, step: usize) -> f64 {
-        let kept = self.unknowns_without(removed, step);
-        if self.is_dense(step) {
-            (8 * new * (new + 2 * kept)) as f64
-        } else {
-            BYTES_PER_UNKNOWN * (kept + new) as f64
+    /// The system at such a step, with some panels replaced.
+    pub(crate) fn amended(
+        &self,
+        removed: &[usize],
+        added: Vec<Arc<Element>>,
+        step: usize,
+    ) -> Result<Amended<'_>, SpatialError> {
+        let new = added.iter().map(|element| element.nodes().len()).sum();
+        if self.bytes_to_amend(removed, new, step).1 {
+            return Ok(Amended::new(self.system(step)?, removed, added)?);
         }
+        let space = self.setting.space(&self.terrain.plain, &self.orders, step);
+        Ok(Amended::compressed(&space, &self.setting.conditions, Integrals::default(), removed, added)?)
     }
 
     /// The system at such a step.
     pub(crate) fn system(&self, step: usize) -> Result<&System, SpatialError> {
-        let system = self.systems[step].get_or_init(|| {
-            self.setting.system(&self.terrain.plain, &self.orders, step, self.setting.room.dense)
-        });
+        let most_dense = if self.is_dense(step) { usize::MAX } else { 0 };
+        let system = self.systems[step]
+            .get_or_init(|| self.setting.system(&self.terrain.plain, &self.orders, step, most_dense));
         system.as_ref().map_err(Clone::clone)
     }
 

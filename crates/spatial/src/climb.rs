@@ -94,24 +94,6 @@ fn climb(
                 }
             };
             let ([mesh, whole], volts) = (level.tolerances(voltage, tolerance), level.lowest().volts);
-            if std::env::var_os("DBG").is_some() {
-                let l = level.lowest();
-                eprintln!(
-                    "LEVEL {rank} n {} volts {volts:.7e} mesh {mesh:.1e} whole {whole:.1e} err {:.1e} (own {:.1e} noise {:.1e} inh {:.1e} fields {:.1e}) traced {} excess {:?} found {} whole {} at {:?}",
-                    scattered.unknowns,
-                    level.error(),
-                    l.error,
-                    l.noise,
-                    l.inherited,
-                    scattered.error,
-                    level.is_traced(),
-                    l.excess,
-                    search.found.len(),
-                    scattered.has_order,
-                    std::time::SystemTime::now().duration_since(std::time::UNIX_EPOCH).unwrap().as_millis()
-                        % 100000
-                );
-            }
             // A traced line feels the field at single points, which the first level may have right by mere chance.
             let suffices = |allowed: f64| {
                 (whole <= allowed || mesh <= 0.3 * allowed) && (rank > 1 || !level.is_traced())
@@ -189,9 +171,6 @@ pub(crate) fn with_refinement(
                 return Ok(answer);
             }
             Err(more) => doubts.extend(more),
-        }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("DOUBTS {} places {} lines", doubts.places.len(), doubts.lines.len());
         }
         refined = present.refined(&doubts)?;
     }

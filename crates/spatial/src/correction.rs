@@ -70,11 +70,11 @@ fn rise(source: &dyn Background, medium: Medium, from: Point, way: Vector, depth
 impl<'a> Exact<'a> {
     /// Assembles what a plan for a spot has laid out.
     pub fn new(apparatus: &'a Apparatus, spot: &'a Seated, plan: &Plan) -> Result<Self, SpatialError> {
-        let (system, graft) = (apparatus.system(plan.step)?, plan.graft.clone());
-        let amended = Amended::new(system, &graft.removed, plan.elements.clone())?;
+        let graft = plan.graft.clone();
+        let amended = apparatus.amended(&graft.removed, plan.elements.clone(), plan.step)?;
         Ok(Self {
             leaks: UnitLeaks::new(&apparatus.setting, &amended, &[spot.bounds], graft.skin.len())?,
-            sheet: system.space().with(plan.sheet()),
+            sheet: amended.space().with(plan.sheet()),
             residual: FIRST_RESIDUAL / 10f64.powi(plan.level as i32),
             apparatus,
             spot,

@@ -99,7 +99,7 @@ impl Plan {
             };
             let elements = elements(apparatus, spot, (&graft, foci), level);
             let new: usize = elements.iter().map(|element| element.nodes().len()).sum();
-            bytes = apparatus.bytes_to_amend(&graft.removed, new, step);
+            bytes = apparatus.bytes_to_amend(&graft.removed, new, step).0;
             if bytes <= apparatus.room(step) {
                 let is_whole = step == level && layers == wanted;
                 return Ok(Self { graft, elements, level, layers, step, bytes, is_whole });

@@ -28,6 +28,8 @@ pub struct Round {
     pub number: u32,
     /// The unknowns of its system.
     pub unknowns: u64,
+    /// The iterations that its systems took, if they were not solved directly.
+    pub iterations: Option<usize>,
     /// What it has found, unless it only refines the table of bodies.
     pub estimate: Option<Estimate>,
 }

@@ -8,7 +8,7 @@ mod coarsening;
 mod curve;
 mod facet;
 mod net;
-mod pairing;
+pub(crate) mod pairing;
 mod unfolding;
 
 use std::collections::BTreeMap;

@@ -14,8 +14,8 @@ use crate::Tile;
 
 /// The least quality of a pair.
 const FAIR: f64 = 0.4;
-/// It follows its surface to this share of its length.
-const FIT: f64 = 1e-6;
+/// A tile follows its surface to this share of its length.
+pub const TILE_FIT: f64 = 1e-6;
 /// A pole goes to a crease if its triangle then keeps this share of its quality.
 const WORTH_POLE: f64 = 0.3;
 
@@ -77,7 +77,7 @@ impl Net {
             let span = self.span(face, corners);
             let tile = Tile::new(corners, |at| span.point(at));
             let panel = tile.panel(0);
-            if panel.misfit(|at| span.point(at)) < FIT * panel.longer().1 {
+            if panel.misfit(|at| span.point(at)) < TILE_FIT * panel.longer().1 {
                 both.into_iter().for_each(|index| is_used[index] = true);
                 tiles.push((face, tile));
             }

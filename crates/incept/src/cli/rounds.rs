@@ -78,7 +78,7 @@ impl Rounds {
     }
 
     /// Takes note of a round, and prints it if the solve is a long one.
-    pub fn show(&mut self, Round { number, unknowns, estimate }: Round) {
+    pub fn show(&mut self, Round { number, unknowns, iterations, estimate }: Round) {
         let mut state = self.state();
         let task =
             if estimate.is_none() && state.estimate.is_some() { " for the table of bodies" } else { "" };
@@ -86,8 +86,9 @@ impl Rounds {
         if self.started.elapsed() > QUIET {
             let (seconds, found) = (self.started.elapsed().as_secs_f64(), state.words());
             let found = found.map(|words| format!(": {words}")).unwrap_or_default();
+            let iterations = iterations.map(|count| format!(" and {count} iterations")).unwrap_or_default();
             output::note(format_args!(
-                "{seconds:.0} s: round {number}{task}, with {unknowns} unknowns{found}"
+                "{seconds:.0} s: round {number}{task}, with {unknowns} unknowns{iterations}{found}"
             ));
         }
     }

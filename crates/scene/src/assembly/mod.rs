@@ -174,6 +174,7 @@ impl Layout {
             boundary: beyond.and_then(Medium::body),
             tolerance: TOUCHING * bounds.radius.min(1e3 * smallest),
             faces: Vec::new(),
+            misfit: 0.0,
             flaws: Vec::new(),
             panels: Panels::default(),
             bodies,

@@ -131,6 +131,7 @@ impl Tiles {
         all.clone().for_each(|index| {
             self.face(scene, media, index).into_iter().for_each(|(face, _)| _ = scene.label(face))
         });
+        scene.misfit = incept_cad::TILE_FIT;
         scene.flaws = all.clone().filter_map(|index| self.flaw(scene, media, index)).collect();
         all.flat_map(|index| self.surface(scene, media, index, true)).collect()
     }

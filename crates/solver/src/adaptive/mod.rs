@@ -58,7 +58,7 @@ pub(crate) fn change(
     let mut history = Vec::new();
     loop {
         let unknowns = mesh.vertices().len() as u64;
-        progress(Round { number: history.len() as u32 + 1, unknowns, estimate: None });
+        progress(Round { number: history.len() as u32 + 1, unknowns, iterations: None, estimate: None });
         let (mut outcome, indicators) = setting.solve(&mesh)?;
         history.push(outcome.quantities.clone());
         let demands = Demands::of(|quantity: Quantity| outcome.get(quantity).unwrap_or(0.0));

@@ -36,6 +36,15 @@ fn tolerance_for(setting: &Setting, discretisation: &Discretisation, line: &Line
     }
 }
 
+/// The error in volts that a line has if panels miss their surfaces. That changes the gaps around it, and each by the critical field at most.
+fn error_of_shape(setting: &Setting, line: &Line) -> f64 {
+    let (panels, critical) = (&setting.scene.panels, setting.criterion.gas.critical_field());
+    let around = panels
+        .near(Ball { centre: line.point, radius: line.voltage * setting.setup.voltage_span / critical });
+    let longest = around.into_iter().map(|panel| panels[panel].longer().1).fold(0.0, f64::max);
+    setting.scene.misfit * longest * critical / setting.setup.voltage_span
+}
+
 pub(super) struct Bounds<'a> {
     setting: &'a Setting,
     discretisation: &'a Discretisation,
@@ -57,7 +66,6 @@ pub(super) struct Bounds<'a> {
     excess: f64,
     /// The least error that a line allows in the potential.
     least_potential: f64,
-    worst: String,
 }
 
 impl<'a> Bounds<'a> {
@@ -76,7 +84,12 @@ impl<'a> Bounds<'a> {
         let of_basin = |(start, line, _): (usize, &Line, f64)| {
             let dipoles = rough_goal(line, &setting.criterion).dipoles.into_iter();
             let dipoles = dipoles.map(|dipole| (dipole.point, dipole.moment / line.voltage)).collect();
-            Goal::new(dipoles, Some(line.body), allowed(start, line))
+            let drop = line.line.strengths.potential_drop(&setting.criterion.gas, line.voltage);
+            // That is for its far end. Its own panel accounts for its start.
+            Goal {
+                sensitivity: Some(SAFETY / drop),
+                ..Goal::new(dipoles, Some(line.body), allowed(start, line))
+            }
         };
         let of_aim = aim.goals.iter().map(|dipoles| Goal::new(dipoles.clone(), None, aim.tolerance));
         let goals: Vec<_> = scan.basins().into_iter().map(of_basin).chain(of_aim).collect();
@@ -91,7 +104,6 @@ impl<'a> Bounds<'a> {
             errors: Vec::new(),
             excess: 0.0,
             least_potential: f64::INFINITY,
-            worst: String::new(),
             setting,
             discretisation,
             goals,
@@ -186,26 +198,6 @@ impl<'a> Bounds<'a> {
                 self.marks[panel].ask_locally(errors.map(|error| error / (AIM * allowed)));
             }
         }
-        if error / allowed > self.excess {
-            self.worst = format!(
-                "line body {} V {:.6e} local {:.1e} {:.1e} poll {:.1e} allowed {:.1e} L {:.1e} drop {:.1e} panel {:?} {:?} {:?} res {:?}",
-                line.body,
-                line.voltage,
-                local[0],
-                local[1],
-                pollution,
-                allowed,
-                length,
-                drop,
-                element.panel().lengths().map(|x| x as f32),
-                element.orders(),
-                element.panel().is_sharp.map(|x| x.map(u8::from)),
-                [0, 1].map(|k| {
-                    let r = &self.discretisation.residuals[panel];
-                    format!("{:.1e} {:.1e} {:.1e}", r.ends[k][0], r.inside[k], r.ends[k][1])
-                })
-            );
-        }
         self.excess = self.excess.max(error / allowed);
         self.least_potential = self.least_potential.min(allowed * drop);
         error
@@ -258,7 +250,7 @@ impl<'a> Bounds<'a> {
     /// A voltage below which a start point without a line does not ignite, and the relative error of its field. If the first is too low, its panel is marked.
     fn check_unlit(&mut self, scan: &Scan, start: usize) -> (f64, f64) {
         let (gas, panel) = (&self.setting.criterion.gas, scan.starts[start].place.panel);
-        let (element, region) = (&self.discretisation.elements()[panel], scan.region_of[start]);
+        let region = scan.region_of[start];
         let errors = self.field_errors(panel);
         // Either the field is this weak, or a line has shown that it is as harmless as one that is.
         let strongest = self.discretisation.residuals[panel].strength.max(scan.strength_beside(start));
@@ -267,19 +259,6 @@ impl<'a> Bounds<'a> {
         let error = errors[0] + errors[1];
         if error > NEARLY * allowed {
             self.marks[panel].ask_locally(errors.map(|error| error / (2.0 * AIM * allowed)));
-        }
-        if error / allowed > self.excess {
-            self.worst = format!(
-                "unlit region {region} E {:.1e} err {:.1e} {:.1e} allowed {:.1e} panel {:?} {:?} {:?} {:?}",
-                strongest,
-                errors[0],
-                errors[1],
-                allowed,
-                self.setting.scene.faces[element.panel().face],
-                element.panel().lengths().map(|x| x as f32),
-                element.orders(),
-                element.panel().is_sharp.map(|x| x.map(u8::from))
-            );
         }
         self.excess = self.excess.max(error / allowed);
         (gas.critical_field() / (strength + error), error / strength.max(f64::MIN_POSITIVE))
@@ -310,6 +289,11 @@ impl<'a> Bounds<'a> {
         self.excess
     }
 
+    /// Those that the adjoints took.
+    pub fn iterations(&self) -> usize {
+        self.pollution.iterations
+    }
+
     /// The relative residual at which the iteration on the next mesh may end.
     pub fn algebraic_error(&self) -> f64 {
         (ALGEBRAIC_FRACTION * self.least_potential).clamp(1e-3 * ROUNDING, FIRST_ALGEBRAIC_ERROR)
@@ -331,22 +315,7 @@ impl<'a> Bounds<'a> {
         let tracing = 2.0 * steps_for(self.tolerance).error();
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
         for ((_, Minimum { line, doubt, .. }), of_mesh) in minima.iter().zip(self.admit_all(minima)) {
-            if std::env::var_os("DBG").is_some() && lowest[self.regions.of(line)].is_none() {
-                let e = std::mem::replace(&mut self.excess, 0.0);
-                self.admit(line);
-                eprintln!(
-                    "FINAL at {:.3?} doubt {:.1e} {} modes {:?}",
-                    line.place.at,
-                    doubt / line.voltage,
-                    self.worst,
-                    self.discretisation
-                        .charges
-                        .roughness(line.place.panel)
-                        .map(|x| (x / line.strength) as f32)
-                );
-                self.excess = e;
-            }
-            let least = line.voltage * (1.0 - of_mesh - tracing) - doubt;
+            let least = line.voltage * (1.0 - of_mesh - tracing) - doubt - error_of_shape(self.setting, line);
             let (voltage, error) = lowest[self.regions.of(line)]
                 .get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
             *error = error.max(*voltage - least);
@@ -357,21 +326,5 @@ impl<'a> Bounds<'a> {
     /// For each start point, its lower bound and the relative error of its line.
     pub fn into_lists(self) -> (Vec<f64>, Vec<f64>) {
         (self.lower, self.errors)
-    }
-
-    pub fn debug(&self, _setting: &Setting, _d: &Discretisation, scan: &Scan, round: usize) {
-        static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
-        eprintln!(
-            "round {round} t {:.0?} starts {} lines {} goals {} adj its {} thr {:?} excess {:.1} marked {}\n    {}",
-            T.elapsed(),
-            scan.starts.len(),
-            scan.lines.iter().flatten().count(),
-            self.goals.len(),
-            self.pollution.iterations,
-            self.thresholds.iter().map(|&x| x as f32).collect::<Vec<_>>(),
-            self.excess,
-            self.marks.iter().filter(|m| m.greatest() > 1.0).count(),
-            self.worst
-        );
     }
 }

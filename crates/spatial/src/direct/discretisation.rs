@@ -28,6 +28,8 @@ pub(crate) struct Discretisation {
     pub floating: Vec<BTreeMap<usize, f64>>,
     /// For each panel.
     pub residuals: Vec<Residual>,
+    /// Those that solving it took.
+    pub iterations: usize,
 }
 
 impl Discretisation {
@@ -39,27 +41,13 @@ impl Discretisation {
         integrals: Integrals,
         algebraic_error: f64,
     ) -> Result<Self, SpatialError> {
-        let t0 = std::time::Instant::now();
         let system = System::compressed(space.clone(), &setting.conditions, integrals)?;
-        let t1 = t0.elapsed();
         let parts = setting.parts();
         let loads: Vec<_> =
             parts.parts().map(|&part| system.load(|face| setting.potential(face, part))).collect();
         let (solutions, iterations) = system.solve_all(&loads, guesses, algebraic_error)?;
-        let t2 = t0.elapsed();
         let layers = parts.map(|&part| Layer::new(space.clone(), solutions[part].density.clone()));
         let residuals = system.residuals(&solutions, |face, part| setting.potential(face, part));
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "  solve: {} panels, n {} build {:.0?} its {iterations} in {:.0?} residual {:.0?} near {} B/u",
-                space.elements().len(),
-                space.dimension(),
-                t1,
-                t2 - t1,
-                t0.elapsed() - t2,
-                system.integrals().bytes() / space.dimension()
-            );
-        }
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
         let strip_width = NARROW * setting.criterion.gas.shortest_avalanche();
         Ok(Self {
@@ -68,6 +56,7 @@ impl Discretisation {
             charges: Arc::new(Charges(layers)),
             floating: solutions.into_iter().map(|solution| solution.floating).collect(),
             residuals,
+            iterations,
         })
     }
 

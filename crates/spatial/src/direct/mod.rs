@@ -23,9 +23,10 @@ use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
 pub(crate) use self::pollution::error_of;
 use self::tuning::{
-    FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, MOST_ROUNDS_WITHOUT_GAIN, TRACING_FRACTION, WELL_WITHIN,
+    FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, PATIENCE, PATIENCE_FOR_BODIES,
+    PATIENCE_WITHIN_TOLERANCE, TRACING_FRACTION, WELL_WITHIN,
 };
-use crate::minimise::Minimum;
+use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan};
 use crate::setting::{Estimate, Round};
 use crate::{Setting, SpatialError};
@@ -92,19 +93,20 @@ impl DirectSolution {
         for round in 1.. {
             let mut scan = discretisation.scan(setting, &aim.regions)?;
             let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
-            let progress = progress(setting, round, &discretisation, &scan, &bounds);
-            let meets_study =
-                |lowest: &Estimate| lowest.error_v < WELL_WITHIN * setting.tolerance * lowest.inception_v;
-            let will_do = aim.is_lowest_alone() && progress.estimate.as_ref().is_some_and(meets_study);
-            setting.announce(progress);
+            setting.announce(progress(setting, round, &discretisation, &scan, &bounds));
+            let meets_study = |lowest: &(_, &Line, _)| {
+                bounds.error_below(&scan, lowest.1) < WELL_WITHIN * setting.tolerance
+            };
+            let will_do = aim.is_lowest_alone() && scan.basins().first().is_some_and(meets_study);
             if bounds.excess() < least_excess / 2.0 {
                 (least_excess, last_gain) = (bounds.excess(), round);
             }
-            if std::env::var_os("DBG").is_some() {
-                bounds.debug(setting, &discretisation, &scan, round);
-            }
-            let is_last =
-                round == most_rounds || round >= last_gain + MOST_ROUNDS_WITHOUT_GAIN[usize::from(will_do)];
+            let patience = match aim.regions {
+                Regions::Bodies(_) => PATIENCE_FOR_BODIES,
+                _ if will_do => PATIENCE_WITHIN_TOLERANCE,
+                _ => PATIENCE,
+            };
+            let is_last = round == most_rounds || round >= last_gain + patience;
             let mut minima = None;
             if bounds.excess() <= 1.0 {
                 // A descent may end on a panel that no start point has asked much of.
@@ -126,10 +128,6 @@ impl DirectSolution {
             let minima = minima.unwrap_or_else(|| discretisation.minima(setting, &mut scan, aim.tolerance));
             if minima.is_empty() && matches!(aim.regions, Regions::Whole { .. }) {
                 return Err(SearchError::NoInception.into());
-            }
-            if std::env::var_os("DBG").is_some() {
-                eprintln!("minima {}", minima.len());
-                bounds.debug(setting, &discretisation, &scan, 99);
             }
             let errors = bounds.errors_of_lowest(&scan, &minima);
             (scan.bounds, scan.errors) = bounds.into_lists();
@@ -156,17 +154,18 @@ fn progress(
     scan: &Scan,
     bounds: &Bounds,
 ) -> Round {
-    let lowest = scan.basins().first().map(|basin| basin.1);
-    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|line| {
+    let lowest = scan.basins().first().copied();
+    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|(_, line, dip)| {
         let mut tracer = Tracer::new(discretisation.field(), &setting.criterion);
         let finer = tracer.ignite(line.place, scan.cap(), StepSize::COARSEST);
         let inception_v = finer.map_or(line.voltage, |finer| finer.voltage);
         Estimate {
             inception_v,
-            error_v: inception_v * bounds.error_below(scan, line),
+            error_v: inception_v * bounds.error_below(scan, line) + dip,
             body: setting.setup.body_names[line.body].clone(),
             start_mm: line.point.into(),
         }
     });
-    Round { number: round as u32, unknowns: discretisation.unknowns() as u64, estimate }
+    let iterations = Some(discretisation.iterations + bounds.iterations());
+    Round { number: round as u32, unknowns: discretisation.unknowns() as u64, iterations, estimate }
 }

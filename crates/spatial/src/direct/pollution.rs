@@ -4,6 +4,11 @@
 //! A goal's error is the integral of its adjoint solution z times the residual r. The residual is nearly orthogonal to the polynomials
 //! of its panel, so a panel adds |r| times the part of z that those miss, and a small fraction of z itself. These are summed without
 //! their signs. Goals share a few adjoint problems, and a panel's term is divided among those of one by their nearness to it.
+//!
+//! A line that is far shorter than its panels has an adjoint that those cannot follow, and which is then much too large. The least
+//! residuals of all conductors are better bounded together, by the maximum principle.
+
+use std::sync::Arc;
 
 use incept_bem::{BemError, Dipole, Element, Residual};
 use incept_numerics::Ball;
@@ -13,26 +18,28 @@ use super::Discretisation;
 use super::refinement::Mark;
 use super::residual::is_interface;
 use super::tuning::{
-    ADJOINT_ERROR, ADJOINTS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE,
+    ADJOINT_ERROR, ADJOINTS, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE,
 };
 use crate::Setting;
 
 /// A functional of the field that gives the relative change of a voltage.
 pub(super) struct Goal {
-    dipoles: Vec<Dipole>,
+    pub dipoles: Vec<Dipole>,
     /// A ball that holds those.
     pub bounds: Ball<3>,
     /// That on which its line starts, if it stands for the lines around that.
     pub body: Option<usize>,
     /// Its allowed error.
     pub allowed: f64,
+    /// The most that it changes with any error of at most one volt in the potential, if that is known.
+    pub sensitivity: Option<f64>,
 }
 
 impl Goal {
     pub fn new(dipoles: Vec<Dipole>, body: Option<usize>, allowed: f64) -> Self {
         let balls = dipoles.iter().map(|&(centre, _)| Ball { centre, radius: 0.0 });
         let bounds = balls.reduce(Ball::union).unwrap_or(Ball { centre: Default::default(), radius: 0.0 });
-        Self { dipoles, bounds, body, allowed }
+        Self { dipoles, bounds, body, allowed, sensitivity: None }
     }
 
     /// About the size of its adjoint on a panel, as a weight among other goals.
@@ -90,8 +97,13 @@ pub(super) struct Pollution {
     problems: Vec<usize>,
     /// For each of those and each panel, the terms over the sum of its goals' weights there.
     terms: Vec<Vec<[f64; 2]>>,
+    /// For each goal, the residual of the conductors up to which the maximum principle is the better bound.
+    floors: Vec<f64>,
+    /// For each panel, its residual along each parameter if it is a conductor's, and otherwise infinity.
+    residuals: Vec<[f64; 2]>,
     /// For each goal, its relative error.
     pub errors: Vec<f64>,
+    /// Those that the adjoints took.
     pub iterations: usize,
 }
 
@@ -127,49 +139,44 @@ impl Pollution {
             parts.map(of_panel).collect()
         };
         let terms = adjoints.iter().enumerate().map(of_problem).collect();
-        let mut pollution = Self { problems, terms, errors: Vec::new(), iterations };
-        let error = |goal: usize| pollution.terms_of(discretisation, goals, goal).flatten().sum();
-        pollution.errors = (0..goals.len()).map(error).collect();
-        if std::env::var_os("DBG2").is_some() {
-            let mut t: Vec<_> = pollution.terms_of(discretisation, goals, 0).enumerate().collect();
-            t.sort_by(|a, b| (b.1[0] + b.1[1]).total_cmp(&(a.1[0] + a.1[1])));
-            let z: Vec<_> = discretisation
-                .system
-                .space()
-                .parts(&adjoints[0])
-                .map(|(e, z)| e.integral(&z.iter().map(|v| v.abs()).collect::<Vec<_>>()) * goals[0].allowed)
-                .collect();
-            eprintln!("      total z {:.1e} poll {:.1e}", z.iter().sum::<f64>(), pollution.errors[0]);
-            for (p, t) in &t[..6] {
-                let e = &discretisation.elements()[*p];
-                let r = &discretisation.residuals[*p];
-                eprintln!(
-                    "      {:.1e} {:.1e} z {:.1e} len {:.1?} {:?} {:?} dist {:.1e} res {:.1e} {:.1e}",
-                    t[0],
-                    t[1],
-                    z[*p],
-                    e.panel().lengths().map(|x| format!("{x:.1e}")),
-                    e.orders(),
-                    e.panel().is_sharp.map(|x| x.map(u8::from)),
-                    e.panel().nearest(goals[0].bounds.centre).1,
-                    r.along(0),
-                    r.along(1)
-                );
-            }
-        }
+        let of_conductor = |(panel, element): (usize, &Arc<Element>)| match is_interface(setting, element) {
+            true => [f64::INFINITY; 2],
+            false => [0, 1].map(|k| discretisation.felt_residual(panel).along(k).max(f64::MIN_POSITIVE)),
+        };
+        let residuals = discretisation.elements().iter().enumerate().map(of_conductor).collect();
+        let mut pollution =
+            Self { problems, terms, floors: Vec::new(), residuals, errors: Vec::new(), iterations };
+        let least = |(index, goal): (usize, &Goal)| {
+            let error = |floor: f64, of_floor: f64| {
+                (
+                    floor,
+                    of_floor + pollution.terms_of(discretisation, goals, index, floor).flatten().sum::<f64>(),
+                )
+            };
+            let floored = goal
+                .sensitivity
+                .into_iter()
+                .flat_map(|sensitivity| FLOORS.map(|floor| error(floor, floor * sensitivity)));
+            floored.fold(error(0.0, 0.0), |best, other| if other.1 < best.1 { other } else { best })
+        };
+        (pollution.floors, pollution.errors) = goals.iter().enumerate().map(least).unzip();
         Ok(pollution)
     }
 
-    /// What each panel adds to the relative error of the goal with an `index`.
+    /// What each panel adds to the relative error of the goal with an `index`, by what its residual has above a `floor`.
     fn terms_of<'a>(
         &'a self,
         discretisation: &'a Discretisation,
         goals: &'a [Goal],
         index: usize,
+        floor: f64,
     ) -> impl Iterator<Item = [f64; 2]> + 'a {
         let (goal, terms) = (&goals[index], &self.terms[self.problems[index]]);
-        let panels = terms.iter().zip(discretisation.elements());
-        panels.map(|(terms, element)| terms.map(|term| term * goal.weight_on(element) * goal.allowed))
+        let panels = terms.iter().zip(discretisation.elements()).zip(&self.residuals);
+        panels.map(move |((terms, element), residuals)| {
+            let weight = goal.weight_on(element) * goal.allowed;
+            [0, 1].map(|k| terms[k] * weight * (1.0 - floor / residuals[k]).max(0.0))
+        })
     }
 
     /// Marks the panels that must gain for the goal with an `index` to have a `wanted` error. They are cut down to one level, which
@@ -182,7 +189,7 @@ impl Pollution {
         wanted: f64,
         marks: &mut [Mark],
     ) {
-        let terms: Vec<_> = self.terms_of(discretisation, goals, index).collect();
+        let terms: Vec<_> = self.terms_of(discretisation, goals, index, self.floors[index]).collect();
         let mut sorted = terms.concat();
         sorted.sort_unstable_by(f64::total_cmp);
         let mut left = wanted;
@@ -206,6 +213,6 @@ pub(crate) fn error_of(
 ) -> Result<f64, BemError> {
     let goals = [Goal::new(dipoles, None, 1.0)];
     let pollution = Pollution::new(setting, discretisation, &goals)?;
-    let terms = pollution.terms_of(discretisation, &goals, 0).zip(discretisation.elements());
+    let terms = pollution.terms_of(discretisation, &goals, 0, 0.0).zip(discretisation.elements());
     Ok(terms.filter(|(_, element)| counts(element.panel())).map(|([a, b], _)| a + b).sum())
 }

@@ -6,14 +6,15 @@
 use std::sync::Arc;
 
 use incept_bem::{Element, HIGHEST_ORDER, Solution, Space};
+use incept_model::capacity::BYTES_PER_UNKNOWN;
 use rayon::prelude::*;
 
 use super::Discretisation;
 use super::mesh::{Side, adjoining};
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
-    AS_BAD, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER, GREATEST_GAIN, LAYER,
-    NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
+    AS_BAD, BYTES_BESIDE_NEAR, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER,
+    GREATEST_GAIN, LAYER, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
 };
 use crate::Setting;
 
@@ -266,6 +267,9 @@ pub(super) fn refined(
     let mut divisions: Vec<_> = marks.par_iter().enumerate().map(divide).collect();
     planner.balance(&mut divisions);
 
+    // Thin parts and corners have more near entries for each unknown than the budget allows for.
+    let of_near = discretisation.integrals().bytes() as f64 / discretisation.unknowns() as f64;
+    let most = (setting.room.bytes() / BYTES_PER_UNKNOWN.max(of_near + BYTES_BESIDE_NEAR)) as usize;
     let mut worst_first: Vec<_> = (0..elements.len()).collect();
     worst_first.sort_by(|&a, &b| marks[b].greatest().total_cmp(&marks[a].greatest()));
     let (mut unknowns, mut is_finer, mut is_cut_short) = (discretisation.unknowns(), false, false);
@@ -279,7 +283,7 @@ pub(super) fn refined(
         let count: usize =
             own.iter().map(|division| division.parts().iter().map(|part| part.1).sum::<usize>()).product();
         let grown = unknowns + count - elements[panel].nodes().len();
-        if grown > setting.room.most {
+        if grown > most.max(unknowns) {
             (*own, is_cut_short) = (whole, true);
         } else {
             (unknowns, is_finer) = (grown, is_finer || is_changed);

@@ -66,6 +66,9 @@ pub const GALERKIN_MEAN: f64 = 0.01;
 /// a tenth of that for each of the panels around.
 pub const ROUNDING: f64 = 1e-6;
 
+/// The residuals up to which the maximum principle is tried in place of the adjoint.
+pub const FLOORS: [f64; 3] = [0.5 * ROUNDING, ROUNDING, 2.0 * ROUNDING];
+
 /// So many adjoint problems are solved in a round, at most. They share their passes over the matrix.
 pub const ADJOINTS: usize = 4;
 
@@ -96,8 +99,13 @@ pub const FIRST_ALGEBRAIC_ERROR: f64 = 1e-6;
 pub const MOST_ROUNDS: usize = 30;
 
 /// Refinement ends once so many rounds have failed to halve the worst error. It has then met the accuracy of the geometry itself.
-/// The second figure holds if the voltage's error is [`WELL_WITHIN`] the study's tolerance by then.
-pub const MOST_ROUNDS_WITHOUT_GAIN: [usize; 2] = [6, 2];
+pub const PATIENCE: usize = 6;
+
+/// The same for the table of bodies, which decides nothing unless it is accurate,
+pub const PATIENCE_FOR_BODIES: usize = 3;
+
+/// and for a voltage whose error is well within the study's tolerance already.
+pub const PATIENCE_WITHIN_TOLERANCE: usize = 2;
 
 /// That is this fraction of it, which leaves room for the errors of tracing and of the descent.
 pub const WELL_WITHIN: f64 = 0.7;
@@ -113,6 +121,9 @@ pub const NEARLY: f64 = 0.6;
 
 /// A round asks a panel to gain at most this factor. The first voltages may be far out, and so ask too much in the wrong place.
 pub const GREATEST_GAIN: f64 = 3e3;
+
+/// The memory of each unknown, apart from the near entries of its matrix.
+pub const BYTES_BESIDE_NEAR: f64 = 8000.0;
 
 /// The gain of one more order is taken to be within this range. Below it, a singularity is so near that splitting is better.
 pub const GAIN_OF_ORDER: [f64; 2] = [2.2, 6.0];
