@@ -5,7 +5,7 @@
 //! bounded factor along each of their two directions. A gap that keeps its width along an edge or a ring thus keeps long panels.
 
 use incept_numerics::Ball;
-use incept_surface::{Panel, Panels, Point};
+use incept_surface::{Frame, Panel, Panels, Point};
 
 use crate::Scene;
 use crate::grading::share_near;
@@ -28,15 +28,18 @@ fn samples() -> impl Iterator<Item = [f64; 2]> {
 
 /// The distance from a point to the nearest of some panels, and the nearest point there, if that is within `reach`.
 fn nearest(panels: &[&Panel], point: Point, mut reach: f64) -> Option<(f64, Point)> {
+    let is_near = |panel: &&&Panel| panel.bounds().distance(point) < reach + 0.1 * panel.bounds().radius;
+    let mut near: Vec<_> =
+        panels.iter().filter(is_near).map(|panel| (panel.least_distance(point), panel)).collect();
+    near.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut found = None;
-    for panel in panels {
-        if panel.bounds().distance(point) < reach + 0.1 * panel.bounds().radius
-            && panel.least_distance(point) < reach
-        {
-            let (at, distance) = panel.nearest(point);
-            if distance < reach {
-                (reach, found) = (distance, Some((distance, panel.point(at))));
-            }
+    for (least, panel) in near {
+        if least >= reach {
+            break;
+        }
+        let (at, distance) = panel.nearest(point);
+        if distance < reach {
+            (reach, found) = (distance, Some((distance, panel.point(at))));
         }
     }
     found
@@ -65,17 +68,27 @@ fn split_for(panel: &Panel, others: &[&Panel], narrowest: f64) -> Option<(usize,
     // A gap that is wider than this cannot widen by too much within the panel's length.
     let mut gap = panel.longer().1 / (WIDENING - 1.0);
     let mut closest = None;
-    // A small part of the other surface may lie between the samples, so the way also leads back from each of its panels.
-    let back = others.iter().filter(|other| other.width() < panel.longer().1).map(|other| {
-        let there = other.point(other.nearest(panel.point(panel.nearest(other.bounds().centre).0)).0);
-        panel.nearest(there).0
-    });
-    for at in samples().chain(back) {
+    let is_across = |frame: Frame, (distance, there): (f64, Point)| {
+        distance < narrowest || frame.normal.dot(&(there - frame.point)).abs() > ACROSS * distance
+    };
+    for at in samples() {
         let frame = panel.frame(at);
-        if let Some((distance, there)) = nearest(others, frame.point, gap)
-            && (distance < narrowest || frame.normal.dot(&(there - frame.point)).abs() > ACROSS * distance)
+        if let Some(found) = nearest(others, frame.point, gap).filter(|&found| is_across(frame, found)) {
+            (gap, closest) = (found.0, Some(at));
+        }
+    }
+    // A small part of the other surface may lie between the samples, so the way also leads back from each of its panels.
+    for other in others.iter().filter(|other| other.width() < panel.longer().1) {
+        if gap <= narrowest || panel.least_distance(other.bounds().centre) - other.bounds().radius > gap {
+            continue;
+        }
+        let there = other.point(other.nearest(panel.point(panel.nearest(other.bounds().centre).0)).0);
+        let (at, distance) = panel.nearest(there);
+        let frame = panel.frame(at);
+        if distance < 2.0 * gap
+            && let Some(found) = nearest(others, frame.point, gap).filter(|&found| is_across(frame, found))
         {
-            (gap, closest) = (distance, Some(at));
+            (gap, closest) = (found.0, Some(at));
         }
     }
     let (at, gap) = (closest?, gap.max(narrowest));

@@ -21,11 +21,9 @@ fn assert_holds(row: &Row, truth: f64, share: f64) {
     );
 }
 
-/// Whether a row was priced on a system that is hardly larger than the simplified model's. Twins have over a thousand unknowns more.
-fn is_distant(sandbox: &Sandbox, study: &str, row: &Row) -> bool {
-    let plain =
-        serde_json::from_str(&sandbox.run(&format!("solve {study}.toml --json")).exits(0).stdout).unwrap();
-    row.number("unknowns") < number(&plain, "unknowns") + 1000.0
+/// Whether a row was priced from afar. That way alone knows no more of the other places than that none is below its own interval.
+fn is_distant(row: &Row) -> bool {
+    (row.number("elsewhere_v") - row.number("simplified_v") - row.number("estimate_low_v")).abs() < 1e-9
 }
 
 #[test]
@@ -53,7 +51,7 @@ fn screws_alone_and_together_do_what_spots_do() {
         assert_holds(screw, spot.number("estimate_v"), 0.005);
         assert_eq!(screw.text("unknowns"), screws[0].text("unknowns"));
     }
-    assert!(screws.len() == 8 && is_distant(&sandbox, "plate", &screws[0]));
+    assert!(screws.len() == 8 && is_distant(&screws[0]));
     let [joint, truth] =
         ["plate", "drawn"].map(|study| number(&ranking(&sandbox, study), "dropped_estimate_v"));
     assert_near("joint", joint, truth, 0.003);
@@ -131,7 +129,7 @@ fn studs_in_gas_and_in_resin_and_a_blind_hole_are_priced_from_afar() {
         let sandbox = Sandbox::default();
         let (row, truth) = on_axis(&sandbox, "", third, &script, (1.0, outline));
         assert_holds(&row, truth, 0.01);
-        assert!(row.text("name") == name && is_distant(&sandbox, "s", &row), "{}", row.text("name"));
+        assert!(row.text("name") == name && is_distant(&row), "{}", row.text("name"));
     }
 }
 

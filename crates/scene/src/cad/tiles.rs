@@ -13,6 +13,8 @@ use crate::{Face, Flaw, FlawKind, Medium, Scene, SceneError};
 
 /// Faces whose normals differ by more than this have an edge between them: if both are exact, and if not.
 const CREASE: [f64; 2] = [0.01, 0.1];
+/// A tile seldom misses its surface by more than this fraction of what is allowed at its worst point.
+const USUAL_FIT: f64 = 0.25;
 
 /// What is in each cell of a model, and around them all.
 #[derive(Clone)]
@@ -131,7 +133,7 @@ impl Tiles {
         all.clone().for_each(|index| {
             self.face(scene, media, index).into_iter().for_each(|(face, _)| _ = scene.label(face))
         });
-        scene.misfit = incept_cad::TILE_FIT;
+        scene.misfit = USUAL_FIT * incept_cad::TILE_FIT;
         scene.flaws = all.clone().filter_map(|index| self.flaw(scene, media, index)).collect();
         all.flat_map(|index| self.surface(scene, media, index, true)).collect()
     }

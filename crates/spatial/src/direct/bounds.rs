@@ -13,7 +13,7 @@ use super::refinement::Mark;
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AIM, ALGEBRAIC_FRACTION, AT_EDGES, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FANNING, FIRST_ALGEBRAIC_ERROR,
-    GAIN_OF_LAYER, LAYER, NEARLY, OF_HIGHEST_MODE, OFF_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
+    GAIN_OF_LAYER, LAYER, NEARLY, OF_HIGHEST_MODE, OFF_EDGE, RIPPLE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -36,13 +36,19 @@ fn tolerance_for(setting: &Setting, discretisation: &Discretisation, line: &Line
     }
 }
 
-/// The error in volts that a line has if panels miss their surfaces. That changes the gaps around it, and each by the critical field at most.
+/// The error in volts that a line has if panels miss their surfaces. That changes a gap, and the voltage by at most the critical field
+/// times as much. The miss is a ripple, whose field dies away unless the gap is narrow beside its panel.
 fn error_of_shape(setting: &Setting, line: &Line) -> f64 {
     let (panels, critical) = (&setting.scene.panels, setting.criterion.gas.critical_field());
-    let around = panels
-        .near(Ball { centre: line.point, radius: line.voltage * setting.setup.voltage_span / critical });
-    let longest = around.into_iter().map(|panel| panels[panel].longer().1).fold(0.0, f64::max);
-    setting.scene.misfit * longest * critical / setting.setup.voltage_span
+    let gap = line.voltage * setting.setup.voltage_span / critical;
+    let lengths = panels
+        .near(Ball { centre: line.point, radius: gap })
+        .into_iter()
+        .map(|panel| panels[panel].longer().1);
+    let miss = lengths
+        .map(|length| setting.scene.misfit * length * (-RIPPLE * gap / length).exp())
+        .fold(0.0, f64::max);
+    line.voltage * miss / gap
 }
 
 pub(super) struct Bounds<'a> {

@@ -155,17 +155,18 @@ fn progress(
     bounds: &Bounds,
 ) -> Round {
     let lowest = scan.basins().first().copied();
-    let estimate = lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|(_, line, dip)| {
-        let mut tracer = Tracer::new(discretisation.field(), &setting.criterion);
-        let finer = tracer.ignite(line.place, scan.cap(), StepSize::COARSEST);
-        let inception_v = finer.map_or(line.voltage, |finer| finer.voltage);
-        Estimate {
-            inception_v,
-            error_v: inception_v * bounds.error_below(scan, line) + dip,
-            body: setting.setup.body_names[line.body].clone(),
-            start_mm: line.point.into(),
-        }
-    });
+    let estimate =
+        lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|(start, line, _)| {
+            let mut tracer = Tracer::new(discretisation.field(), &setting.criterion);
+            let finer = tracer.ignite(line.place, scan.cap(), StepSize::COARSEST);
+            let inception_v = finer.map_or(line.voltage, |finer| finer.voltage);
+            Estimate {
+                inception_v,
+                error_v: inception_v * bounds.error_below(scan, line) + scan.dip_beside(start),
+                body: setting.setup.body_names[line.body].clone(),
+                start_mm: line.point.into(),
+            }
+        });
     let iterations = Some(discretisation.iterations + bounds.iterations());
     Round { number: round as u32, unknowns: discretisation.unknowns() as u64, iterations, estimate }
 }

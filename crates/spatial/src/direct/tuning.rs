@@ -69,6 +69,9 @@ pub const ROUNDING: f64 = 1e-6;
 /// The residuals up to which the maximum principle is tried in place of the adjoint.
 pub const FLOORS: [f64; 3] = [0.5 * ROUNDING, ROUNDING, 2.0 * ROUNDING];
 
+/// The wavenumber of the miss of a panel, times its length. That is twice the terms of its series.
+pub const RIPPLE: f64 = 16.0;
+
 /// So many adjoint problems are solved in a round, at most. They share their passes over the matrix.
 pub const ADJOINTS: usize = 4;
 

@@ -21,7 +21,7 @@ const RESIDUAL: f64 = 1e-7;
 /// A sample keeps this share of a panel from its sides, where two panels meet only nearly.
 const INSIDE: f64 = 5e-4;
 /// The share of a price's allowed error that the densities may cause.
-const SHARE: f64 = 0.35;
+const SHARE: f64 = 0.15;
 /// The error of a density over its difference from that of the next lower order.
 const GAIN_OF_ORDER: f64 = 0.5;
 const MOST_ROUNDS: usize = 5;
