@@ -102,6 +102,9 @@ impl Cell {
             && along.max(across) < EVEN[1].powi(2) * along.min(across);
         // The outermost points are a little inside.
         let reach = (FAR_OF_SQUARE.powi(2) * radius).max(FAR.powi(2) * along.max(across) / 4.0);
+        // A bent cell needs more room on its convex side, by as much as it bulges.
+        let bulge = square(centre, [0, 1, 2].map(|k| (a[k] + b[k] + c[k] + d[k]) / 4.0));
+        let reach = (reach.sqrt() + bulge.sqrt()).powi(2);
         let reach = if share < SMALLEST { -1.0 } else { reach / (1.0 - 2.0 * nodes[0]).powi(2) };
         let even_share = if is_even { share } else { f64::INFINITY };
         Self {

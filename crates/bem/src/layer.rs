@@ -61,9 +61,7 @@ fn reach_of_nodes(element: &Element) -> f64 {
         let error = BEND_ERRORS.get(orders[k] - 2)? * (panel.turn(k) / FRAC_PI_2).powi(2 * orders[k] as i32);
         Some(panel.lengths()[k] * error / ALLOWED_BEND_ERROR)
     };
-    // On the convex side of a bent panel, any rule converges more slowly. At a right angle it needs twice the distance.
-    let bulge = (panel.turn(0).max(panel.turn(1)) / FRAC_PI_2).min(1.0);
-    (0..2).filter_map(of_bend).fold((1.0 + bulge) * element.near_nodes.radius, f64::max)
+    (0..2).filter_map(of_bend).fold(element.near_nodes.radius, f64::max)
 }
 
 fn caches() -> Box<[Mutex<(Near, usize)>]> {
