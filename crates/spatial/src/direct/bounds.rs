@@ -5,51 +5,20 @@
 //! beside an edge. A line that crosses a gap feels all of r. Where no line ignites, the same residual bounds the error of the field.
 
 use incept_defeaturing::thresholds::KEPT_LINES;
-use incept_numerics::Ball;
 use incept_surface::Point;
 
+use super::limits::{error_at_junction, error_of_shape, growth, tolerance_for};
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, AT_EDGES, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FANNING, FIRST_ALGEBRAIC_ERROR,
-    GAIN_OF_LAYER, LAYER, NEARLY, OF_HIGHEST_MODE, OFF_EDGE, RIPPLE, ROUNDING, SAFETY, SCREENING_ERROR,
+    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FANNING, FIRST_ALGEBRAIC_ERROR,
+    GAIN_OF_LAYER, LAYER, NEARLY, OF_HIGHEST_MODE, OFF_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan, rough_goal};
 use crate::{Setting, SpatialError};
-
-/// The relative error allowed in a line that could be the lowest: a `tolerance`, or more if it starts within its own length of a sharp edge.
-fn tolerance_for(setting: &Setting, discretisation: &Discretisation, line: &Line, tolerance: f64) -> f64 {
-    let radius = line.line.strengths.critical_length(&setting.criterion.gas, line.voltage);
-    let (terrain, around) = (&discretisation.terrain, Ball { centre: line.point, radius });
-    let is_strip = |panel: usize| {
-        terrain.strip_sides(panel).as_flattened().contains(&true)
-            && terrain.panel(panel).nearest(line.point).1 < radius
-    };
-    let at_edge = AT_EDGES * setting.tolerance;
-    if at_edge > tolerance && terrain.plain.near(around).into_iter().any(is_strip) {
-        at_edge
-    } else {
-        tolerance
-    }
-}
-
-/// The error in volts that a line has if panels miss their surfaces. That changes a gap, and the voltage by at most the critical field
-/// times as much. The miss is a ripple, whose field dies away unless the gap is narrow beside its panel.
-fn error_of_shape(setting: &Setting, line: &Line) -> f64 {
-    let (panels, critical) = (&setting.scene.panels, setting.criterion.gas.critical_field());
-    let gap = line.voltage * setting.setup.voltage_span / critical;
-    let lengths = panels
-        .near(Ball { centre: line.point, radius: gap })
-        .into_iter()
-        .map(|panel| panels[panel].longer().1);
-    let miss = lengths
-        .map(|length| setting.scene.misfit * length * (-RIPPLE * gap / length).exp())
-        .fold(0.0, f64::max);
-    line.voltage * miss / gap
-}
 
 pub(super) struct Bounds<'a> {
     setting: &'a Setting,
@@ -162,7 +131,7 @@ impl<'a> Bounds<'a> {
         let (gas, element) = (&criterion.gas, &self.discretisation.elements()[panel]);
         let (length, drop) =
             (strengths.critical_length(gas, line.voltage), strengths.potential_drop(gas, line.voltage));
-        let growth = (gas.critical_field() / line.voltage * length / drop).clamp(EDGE_EXPONENT, 1.0);
+        let growth = growth(self.setting, line);
         let crosses = strengths.reaches_solid(gas, line.voltage);
         let residual = potential_residual(self.setting, self.discretisation, panel);
         // No true line falls through more than the applied voltage.
@@ -321,7 +290,10 @@ impl<'a> Bounds<'a> {
         let tracing = 2.0 * steps_for(self.tolerance).error();
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
         for ((_, Minimum { line, doubt, .. }), of_mesh) in minima.iter().zip(self.admit_all(minima)) {
-            let least = line.voltage * (1.0 - of_mesh - tracing) - doubt - error_of_shape(self.setting, line);
+            let least = line.voltage * (1.0 - of_mesh - tracing)
+                - doubt
+                - error_of_shape(self.setting, line)
+                - error_at_junction(self.setting, self.discretisation, line);
             let (voltage, error) = lowest[self.regions.of(line)]
                 .get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));
             *error = error.max(*voltage - least);

@@ -8,6 +8,7 @@
 mod bounds;
 mod discretisation;
 mod elsewhere;
+mod limits;
 mod mesh;
 mod pollution;
 mod refinement;

@@ -69,6 +69,9 @@ pub const ROUNDING: f64 = 1e-6;
 /// The residuals up to which the maximum principle is tried in place of the adjoint.
 pub const FLOORS: [f64; 3] = [0.5 * ROUNDING, ROUNDING, 2.0 * ROUNDING];
 
+/// The relative error of the fall of potential across the innermost panel at a junction, over the strength of the singularity there.
+pub const OF_INNERMOST: f64 = 0.1;
+
 /// The wavenumber of the miss of a panel, times its length. That is twice the terms of its series.
 pub const RIPPLE: f64 = 16.0;
 
