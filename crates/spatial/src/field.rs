@@ -179,7 +179,7 @@ impl incept_streamer::Field<3> for Field<'_> {
     }
 
     fn at_start(&self, place: Place, _: Option<Cursor>) -> (SurfaceProbe<3, Cursor>, f64) {
-        let start = self.on_surface(self.terrain.off_edge(place));
+        let start = self.on_surface(place);
         (start, self.element_size(&start.probe.cursor))
     }
 

@@ -9,7 +9,6 @@ use incept_scene::{Medium, Scene, Spot};
 use incept_streamer::{StartPoint, Surfaces, Wall};
 use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
-use crate::direct::tuning::OFF_EDGE;
 use crate::start_points::{Density, start_points};
 
 /// A point of a panel.
@@ -73,15 +72,6 @@ impl Terrain {
         [0, 1].map(|k| {
             panel.is_sharp[k].map(|is_sharp| is_sharp && counts && panel.lengths()[k] < self.strip_width)
         })
-    }
-
-    /// The place from which the line of another is traced. No polynomial follows the charge right at an edge, so in a strip it keeps off that.
-    pub fn off_edge(&self, place: Place) -> Place {
-        let sides = self.strip_sides(place.panel);
-        let within = |k: usize| {
-            place.at[k].clamp(OFF_EDGE * f64::from(sides[k][0]), 1.0 - OFF_EDGE * f64::from(sides[k][1]))
-        };
-        Place { at: [0, 1].map(within), ..place }
     }
 
     pub fn panel(&self, index: usize) -> &Panel {

@@ -7,13 +7,13 @@
 use incept_defeaturing::thresholds::KEPT_LINES;
 use incept_surface::Point;
 
-use super::limits::{error_at_junction, error_of_shape, growth, tolerance_for};
+use super::limits::{error_at_edge, error_at_junction, error_of_shape, growth, tolerance_for};
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FANNING, FIRST_ALGEBRAIC_ERROR,
-    GAIN_OF_LAYER, LAYER, NEARLY, OF_HIGHEST_MODE, OFF_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
+    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER,
+    LAYER, NEARLY, OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -145,12 +145,7 @@ impl<'a> Bounds<'a> {
             true => self.field_errors(panel)[k] * line.voltage / gas.critical_field(),
             false => 0.0,
         });
-        let sides = self.discretisation.terrain.strip_sides(panel);
-        let fanning = |k: usize| {
-            let untraced = OFF_EDGE * element.panel().lengths()[k] * f64::from(sides[k].contains(&true));
-            FANNING * (untraced / length).powf(2.0 * growth)
-        };
-        let seen = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop + fanning(k)).max(surplus / 2.0));
+        let seen = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop).max(surplus / 2.0));
         let local = [0, 1].map(|k| seen[k].max(unseen[k]));
         let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
         let opposite = far_end.map_or([0.0; 2], |panel| {
@@ -293,6 +288,7 @@ impl<'a> Bounds<'a> {
             let least = line.voltage * (1.0 - of_mesh - tracing)
                 - doubt
                 - error_of_shape(self.setting, line)
+                - error_at_edge(self.setting, self.discretisation, line)
                 - error_at_junction(self.setting, self.discretisation, line);
             let (voltage, error) = lowest[self.regions.of(line)]
                 .get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));

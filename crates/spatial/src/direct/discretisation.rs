@@ -60,7 +60,7 @@ impl Discretisation {
         })
     }
 
-    /// The residual of a panel as lines feel it. None starts on the spike that a strip has at its edge.
+    /// The residual of a panel without the spike that a strip has at its edge, which only a line that starts right there feels.
     pub fn felt_residual(&self, panel: usize) -> Residual {
         let (own, sides) = (self.residuals[panel], self.terrain.strip_sides(panel));
         let at_end = |k: usize, end: usize| if sides[k][end] { own.inside[k] } else { own.ends[k][end] };

@@ -4,7 +4,7 @@ use incept_numerics::Ball;
 
 use super::discretisation::Discretisation;
 use super::residual::is_interface;
-use super::tuning::{AT_EDGES, EDGE_EXPONENT, OF_INNERMOST, RIPPLE};
+use super::tuning::{AT_EDGES, AT_SPIKE, EDGE_EXPONENT, OF_INNERMOST, RIPPLE, SAFETY};
 use crate::Setting;
 use crate::minimise::Line;
 
@@ -13,6 +13,20 @@ pub(super) fn growth(setting: &Setting, line: &Line) -> f64 {
     let (gas, strengths) = (&setting.criterion.gas, &line.line.strengths);
     let mean = strengths.potential_drop(gas, line.voltage) / strengths.critical_length(gas, line.voltage);
     (gas.critical_field() / line.voltage / mean).clamp(EDGE_EXPONENT, 1.0)
+}
+
+/// The error in volts of a line that starts on the spike of a strip's residual. No polynomial follows the charge right at an edge.
+pub(super) fn error_at_edge(setting: &Setting, discretisation: &Discretisation, line: &Line) -> f64 {
+    let (sides, residual) =
+        (discretisation.terrain.strip_sides(line.place.panel), &discretisation.residuals[line.place.panel]);
+    let is_on_spike =
+        |&(k, end): &(usize, usize)| sides[k][end] && (line.place.at[k] - end as f64).abs() < AT_SPIKE;
+    let spikes = [(0, 0), (0, 1), (1, 0), (1, 1)]
+        .into_iter()
+        .filter(is_on_spike)
+        .map(|(k, end)| residual.ends[k][end]);
+    let drop = line.line.strengths.potential_drop(&setting.criterion.gas, line.voltage);
+    SAFETY * spikes.fold(0.0, f64::max) / drop * line.voltage
 }
 
 /// The error in volts of a line that slides along an insulator into a sharp edge. It crosses the innermost panel there, which holds a

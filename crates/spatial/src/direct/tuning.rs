@@ -27,14 +27,10 @@ pub const NARROW: f64 = 0.1;
 /// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
 pub const UNSEEN_PEAK: f64 = 1.05;
 
-/// In such a panel beside a sharp edge, lines start at least this fraction of its width from that edge. The residual there is that inside.
-pub const OFF_EDGE: f64 = 0.25;
+/// In such a panel beside a sharp edge, the residual has a spike within this fraction of its width from that edge.
+pub const AT_SPIKE: f64 = 0.3;
 
 // Errors.
-
-/// The lines from within a distance s of an edge fan out by the angle (s / L)^g. The lowest of them is below those on the outside by at
-/// most this fraction of the square of that, since it is a smooth minimum.
-pub const FANNING: f64 = 0.25;
 
 /// The wavenumber of a residual, over its panel's order for each unit of length. Gauss nodes are pi / p apart in the middle.
 pub const WAVENUMBER: f64 = 2.0;
