@@ -272,6 +272,12 @@ fn seeded_bodies_of_revolution_are_as_drawn() {
     assert_no_fault::<Revolved>(0..6);
 }
 
+/// These ignite right on the edge of a plate, where the residual has its spike.
+#[test]
+fn so_are_those_that_ignite_on_a_sharp_edge() {
+    assert_no_fault::<Revolved>([2014, 2044]);
+}
+
 #[test]
 fn seeded_spots_on_their_axes_are_as_drawn() {
     assert_no_fault::<AxisSpot>([1, 3]);
