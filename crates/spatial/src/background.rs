@@ -67,6 +67,11 @@ impl Charges {
         found.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(index, (at, _))| (index, at))
     }
 
+    /// The same, whose field is quicker to find and good to about 1e-4.
+    pub fn rough(&self) -> Self {
+        Self(self.0.map(Layer::rough))
+    }
+
     /// Frees what it has kept for speed.
     pub fn forget(&self) {
         self.0.parts().for_each(Layer::forget);

@@ -6,13 +6,10 @@ use incept_streamer::{Ahead, Probe, SurfaceProbe, Surfaces, Wall};
 use incept_surface::{Frame, Panel, Point, Vector};
 
 use crate::background::{Background, Charges};
-use crate::terrain::{Foot, Place, Terrain};
+use crate::start_miss::StartMiss;
+use crate::terrain::{Foot, Place, Terrain, lift};
 
-/// The field on a surface is taken this share of its panel's size above it.
-const LIFT: f64 = 1e-5;
-/// That is at most this height, unless the panel follows its surface less well than that, to this share of its length.
-const MOST_LIFT: (f64, f64) = (5e-4, 5e-8);
-/// The same for the plain surface across a dent, as a share of that dent's half width. The field has no jump there, but its terms have.
+/// Across a dent, the field is taken this fraction of its half width off the plain surface. It has no jump there, but its terms have.
 const LIFT_IN_DENT: f64 = 1e-4;
 /// A slide that is this share of its panel's width from an edge has reached it.
 const AT_EDGE: f64 = 1e-4;
@@ -51,6 +48,8 @@ pub(crate) struct Cursor {
     height: f64,
     /// The axis of a plane of symmetry that it is behind.
     mirror: Option<usize>,
+    /// That of the line, if it has started beside a sharp edge.
+    miss: Option<StartMiss>,
 }
 
 /// A slide from a place, which sets out along `way`.
@@ -59,11 +58,6 @@ pub(crate) struct Track {
     place: Place,
     way: Vector,
     start: SurfaceProbe<3, Cursor>,
-}
-
-fn lift(panel: &Panel) -> f64 {
-    let length = panel.longer().1;
-    (LIFT * length.min(10.0 * panel.width())).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
 }
 
 impl<'a> Field<'a> {
@@ -144,7 +138,7 @@ impl<'a> Field<'a> {
             }
             None => self.value(above),
         };
-        let cursor = Cursor { place, visited: point, height: 0.0, mirror: None };
+        let cursor = Cursor { place, visited: point, height: 0.0, mirror: None, miss: None };
         SurfaceProbe { point, normal, probe: Probe { field, cursor, behind: None } }
     }
 
@@ -179,7 +173,11 @@ impl incept_streamer::Field<3> for Field<'_> {
     }
 
     fn at_start(&self, place: Place, _: Option<Cursor>) -> (SurfaceProbe<3, Cursor>, f64) {
-        let start = self.on_surface(place);
+        let mut start = self.on_surface(place);
+        let SurfaceProbe { point, normal, probe: Probe { field, cursor, .. } } = &mut start;
+        let sign = field.dot(normal).signum();
+        cursor.miss = self.charges.and_then(|charges| StartMiss::new(self.terrain, charges, place, self.instant, sign));
+        *field = cursor.miss.map_or(*field, |miss| miss.mended(*field, *point));
         (start, self.element_size(&start.probe.cursor))
     }
 
@@ -196,7 +194,7 @@ impl incept_streamer::Field<3> for Field<'_> {
         if last.mirror.is_some() || moved > 0.6 * last.height {
             let Foot { place, frame, height } =
                 self.terrain.foot(inside, Some(last.place), f64::INFINITY, |_, _| true)?;
-            cursor = Cursor { place, visited: inside, height, mirror: None };
+            cursor = Cursor { place, visited: inside, height, ..cursor };
             let least = lift(self.terrain.panel(place.panel));
             above = if height < least { frame.point + frame.normal * least } else { above };
             if height < 0.0 {
@@ -209,6 +207,7 @@ impl incept_streamer::Field<3> for Field<'_> {
         }
         let flips = Vector::from_fn(|axis, _| if inside[axis] == point[axis] { 1.0 } else { -1.0 });
         let field = self.value(above).component_mul(&flips);
+        let field = last.miss.map_or(field, |miss| miss.mended(field, point));
         Some(match mirror {
             Some((axis, height)) => Probe {
                 field,

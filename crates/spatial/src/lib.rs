@@ -31,6 +31,7 @@ mod scan;
 mod scattered;
 mod scattering;
 mod setting;
+mod start_miss;
 mod start_points;
 mod stored;
 mod surface_map;

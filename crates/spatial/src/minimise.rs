@@ -170,7 +170,8 @@ pub(crate) fn minimise(
             .all(|(axis, reach)| axis.reach < 2.0 * reach && axis.reach > reach / 3.0);
         let is_lowest = tie.is_some()
             || bowl.flanks.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
-        if gain <= precision && is_fine && is_lowest {
+        // Flanks are fitted to a rise that a rough descent does not see.
+        if gain <= precision && (is_fine || precision > RISE * best.voltage) && is_lowest {
             if is_kept {
                 bowl.sharpen(ground, &best, &mut line_at);
             }

@@ -29,6 +29,9 @@ const ROUGH_STRENGTH: f64 = 1.15;
 /// A roughly traced line is within this fraction of its voltage: in a steady field, and if it was taken at its strongest instant.
 const ROUGH_VOLTAGE: [f64; 2] = [SCREENING_ERROR, 4e-2];
 
+/// The search at a kink is slow, so it ends at this many times the precision of a smooth minimum.
+const AT_KINK: f64 = 3.0;
+
 /// Leaves a line where it is.
 struct NoShift;
 
@@ -214,19 +217,32 @@ impl Scan {
         self.caps.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
-    /// Traces those lines again that may be the lowest of their regions, for all that a rough scan can tell.
-    pub fn trace_lowest_again(&mut self, setting: &Setting, field: Field, steps: StepSize) {
+    /// Traces the bottoms of those basins again that may be the lowest of their regions, for all that a rough scan can tell, and also
+    /// their neighbours `with_sides`. That may move the bottoms, until it does not.
+    pub fn trace_basins_again(&mut self, setting: &Setting, field: Field, steps: StepSize, with_sides: bool) {
         let margin = 1.0 + ROUGH_VOLTAGE[usize::from(setting.scene.is_alternating())];
-        let again = |(line, &region): (&mut Option<Line>, &usize)| {
-            let cap = self.caps[region];
-            if let Some(line) = line.as_mut().filter(|line| line.voltage < margin * cap / KEPT_LINES)
-                && let Some(finer) =
-                    Tracer::new(field, &setting.criterion).ignite(line.place, margin * line.voltage, steps)
-            {
-                *line = finer;
-            }
+        let is_near_lowest = |scan: &Self, start: usize| {
+            scan.voltage(start) < margin * scan.caps[scan.region_of[start]] / KEPT_LINES
         };
-        self.lines.par_iter_mut().zip(&self.region_of).for_each(again);
+        let mut is_done = vec![false; self.starts.len()];
+        loop {
+            let with_neighbours = |(start, ..): (usize, _, _)| {
+                self.starts[start].neighbours.iter().copied().filter(|_| with_sides).chain([start])
+            };
+            let starts = self.basins().into_iter().flat_map(with_neighbours).filter(|&start| is_near_lowest(self, start));
+            let starts: Vec<_> = starts.filter(|&start| !std::mem::replace(&mut is_done[start], true)).collect();
+            if starts.is_empty() {
+                return;
+            }
+            let again = |&start: &usize| {
+                let line = self.lines[start].as_ref()?;
+                Tracer::new(field, &setting.criterion).ignite(line.place, margin * line.voltage, steps)
+            };
+            let finer: Vec<_> = starts.par_iter().map(again).collect();
+            for (start, line) in starts.into_iter().zip(finer).filter(|found| found.1.is_some()) {
+                self.lines[start] = line;
+            }
+        }
     }
 
     /// The voltage of a start point's line, or else the least that it could have.
@@ -299,7 +315,7 @@ impl Scan {
     }
 
     /// The minima that could be the lowest of their regions, or `tied` with that to within this fraction, lowest first. Each comes with
-    /// the start point that led to it. Lines from some `hints` are followed too.
+    /// the start point that led to it. Lines from some `hints` are followed too. A descent from a line ends at a relative `precision`.
     pub fn minima(
         &mut self,
         setting: &Setting,
@@ -307,7 +323,7 @@ impl Scan {
         hints: &[Place],
         steps: StepSize,
         tied: f64,
-        precision: f64,
+        precision: impl Fn(&Line) -> f64,
     ) -> Vec<(Option<usize>, Minimum)> {
         /// Where a descent may begin.
         struct Lead {
@@ -351,16 +367,26 @@ impl Scan {
                 continue;
             }
             let Some(line) = tracer.ignite(place, cap, steps) else { continue };
-            let precision = steps.error().max(precision) * line.voltage;
+            let precision = steps.error().max(precision(&line));
             let aim = Aim {
                 spacing: spacing_at(place),
-                precision,
-                precision_at_kink: precision.max(tie / 2.0),
+                precision: precision * line.voltage,
+                precision_at_kink: (AT_KINK * precision * line.voltage).max(tie / 2.0),
                 tie: None,
-                is_kept: true,
+                is_kept: matches!(self.regions, Regions::Whole { .. }),
             };
-            let found =
-                minimise((&ground, field.terrain), line, aim, |place| tracer.ignite(place, cap, steps));
+            let rougher = StepSize::for_rough_error(precision / 2.0).max(steps);
+            let first = if rougher > steps { tracer.ignite(place, cap, rougher).unwrap_or(line) } else { line };
+            let mut found =
+                minimise((&ground, field.terrain), first, aim, |place| tracer.ignite(place, cap, rougher));
+            // At a jump of the voltage, other steps may fall on its other side.
+            let highest = found.line.voltage + AT_KINK * aim.precision;
+            if rougher > steps {
+                match tracer.ignite(found.line.place, highest, steps) {
+                    Some(finer) => found.line = finer,
+                    None => found.doubt += AT_KINK * aim.precision,
+                }
+            }
             // A line that bridges a gap has other neighbours at its far end.
             if found.bowl.is_none() && start.is_some() && found.line.voltage < best {
                 waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));

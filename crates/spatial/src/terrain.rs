@@ -11,6 +11,17 @@ use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
 use crate::start_points::{Density, start_points};
 
+/// The field on a surface is taken this share of its panel's size above it.
+const LIFT: f64 = 1e-5;
+/// That is at most this height, unless the panel follows its surface less well than that, to this share of its length.
+const MOST_LIFT: (f64, f64) = (5e-4, 5e-8);
+
+/// The height above a panel at which its field is taken.
+pub(crate) fn lift(panel: &Panel) -> f64 {
+    let length = panel.longer().1;
+    (LIFT * length.min(10.0 * panel.width())).min(MOST_LIFT.0).max(MOST_LIFT.1 * length)
+}
+
 /// A point of a panel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Place {
@@ -47,7 +58,7 @@ pub(crate) struct Terrain {
     pub spots: Vec<Spot>,
     /// For each spot, the ring within which they do, if that is not its own rim.
     pub masks: Vec<Option<f64>>,
-    /// A plain panel of a conductor that is narrower than this beside a sharp edge is a *strip*.
+    /// The shortest avalanche, if the plain panels are those of a solution. See [`Terrain::strips`].
     pub strip_width: f64,
 }
 
@@ -64,14 +75,13 @@ impl Terrain {
         }
     }
 
-    /// For each side of a panel, whether it is a strip along that.
-    pub fn strip_sides(&self, index: usize) -> [[bool; 2]; 2] {
+    /// For each parameter of a plain panel, whether that runs across a *strip*: a part of a conductor that ends at a sharp edge, or is
+    /// narrower than any avalanche is long.
+    pub fn strips(&self, index: usize) -> [bool; 2] {
         let panel = self.panel(index);
-        let counts =
+        let conducts =
             index < self.plain.len() && self.scene.conductor(self.scene.faces[panel.face].back).is_some();
-        [0, 1].map(|k| {
-            panel.is_sharp[k].map(|is_sharp| is_sharp && counts && panel.lengths()[k] < self.strip_width)
-        })
+        [0, 1].map(|k| conducts && (panel.is_sharp[k].contains(&true) || panel.lengths()[k] < self.strip_width))
     }
 
     pub fn panel(&self, index: usize) -> &Panel {

@@ -18,7 +18,18 @@ impl StepSize {
 
     /// The steps that give a voltage this relative error, as far as they can.
     pub fn for_error(error: f64) -> Self {
-        Self((error / Self::ERROR).sqrt().sqrt().clamp(Self::FINEST.0, Self::COARSEST.0))
+        Self(Self::for_rough_error(error).0.min(Self::COARSEST.0))
+    }
+
+    /// The same for a voltage that needs so few digits that they may be longer than [`Self::COARSEST`].
+    pub fn for_rough_error(error: f64) -> Self {
+        Self((error / Self::ERROR).sqrt().sqrt().clamp(Self::FINEST.0, Self::ROUGH.0))
+    }
+
+    /// The longer of two.
+    #[must_use]
+    pub fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
     }
 
     /// The relative error of a voltage from these steps.

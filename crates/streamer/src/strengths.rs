@@ -217,6 +217,18 @@ impl Strengths {
         self.sum(gas, voltage, |node| node.length * node.strength)
     }
 
+    /// The range of the slope of alpha along the supercritical stretch, over its mean for the fall of potential there.
+    pub fn variation_of_slope(&self, gas: &Gas, voltage: f64) -> f64 {
+        let (mut least, mut greatest) = (f64::INFINITY, 0.0_f64);
+        for branch in &self.branches {
+            branch.for_each_node(gas, voltage, |node| {
+                let slope = gas.ionisation(voltage * node.strength).1;
+                (least, greatest) = (least.min(slope), greatest.max(slope));
+            });
+        }
+        (greatest - least) * self.potential_drop(gas, voltage) / self.surplus(gas, voltage).1
+    }
+
     /// Whether the supercritical stretch crosses the gas to another solid.
     pub fn reaches_solid(&self, gas: &Gas, voltage: f64) -> bool {
         let has_flown = |branch: &Branch| branch.steps.iter().any(|step| !step.sliding);

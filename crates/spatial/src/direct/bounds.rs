@@ -7,13 +7,13 @@
 use incept_defeaturing::thresholds::KEPT_LINES;
 use incept_surface::Point;
 
-use super::limits::{error_at_edge, error_at_junction, error_of_shape, growth, tolerance_for};
+use super::limits::{AtEdge, error_at_junction, error_of_shape, growth, tolerance_for};
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER,
-    LAYER, NEARLY, OF_HIGHEST_MODE, ROUNDING, SAFETY, SCREENING_ERROR,
+    LAYER, NEARLY, OF_HIGHEST_MODE, POWER_AT_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -63,6 +63,7 @@ impl<'a> Bounds<'a> {
             // That is for its far end. Its own panel accounts for its start.
             Goal {
                 sensitivity: Some(SAFETY / drop),
+                at_edge: discretisation.terrain.strips(line.place.panel).contains(&true).then(|| AtEdge::new(setting, line)),
                 ..Goal::new(dipoles, Some(line.body), allowed(start, line))
             }
         };
@@ -145,7 +146,9 @@ impl<'a> Bounds<'a> {
             true => self.field_errors(panel)[k] * line.voltage / gas.critical_field(),
             false => 0.0,
         });
-        let seen = [0, 1].map(|k| (SAFETY * felt[k] * residual[k] / drop).max(surplus / 2.0));
+        let unmended = [0, 1].map(|k| SAFETY * felt[k] * residual[k] / drop);
+        let fractions = AtEdge::new(self.setting, line).fractions(self.discretisation, panel);
+        let seen = [0, 1].map(|k| (unmended[k] * fractions[k].min(1.0)).max(surplus / 2.0));
         let local = [0, 1].map(|k| seen[k].max(unseen[k]));
         let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
         let opposite = far_end.map_or([0.0; 2], |panel| {
@@ -164,8 +167,13 @@ impl<'a> Bounds<'a> {
                     .max(1.01)
             };
             self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
-            for (panel, errors) in [(panel, seen)].into_iter().chain(far_end.zip(Some(opposite))) {
-                self.marks[panel].ask_locally(errors.map(|error| error / (AIM * allowed)));
+            let gain = |k: usize| {
+                let gain = unmended[k] / (AIM * allowed);
+                gain.min((gain * fractions[k]).powf(1.0 / POWER_AT_EDGE)).max(surplus / 2.0 / (AIM * allowed))
+            };
+            self.marks[panel].ask_locally([0, 1].map(gain));
+            if let Some(far_end) = far_end {
+                self.marks[far_end].ask_locally(opposite.map(|error| error / (AIM * allowed)));
             }
         }
         self.excess = self.excess.max(error / allowed);
@@ -288,7 +296,6 @@ impl<'a> Bounds<'a> {
             let least = line.voltage * (1.0 - of_mesh - tracing)
                 - doubt
                 - error_of_shape(self.setting, line)
-                - error_at_edge(self.setting, self.discretisation, line)
                 - error_at_junction(self.setting, self.discretisation, line);
             let (voltage, error) = lowest[self.regions.of(line)]
                 .get_or_insert_with(|| (line.voltage, line.voltage * self.error_below(scan, line)));

@@ -8,11 +8,12 @@ use incept_defeaturing::SearchError;
 use incept_streamer::{StartPoint, StepSize, Tracer};
 use rayon::prelude::*;
 
+use super::limits::tolerance_for;
 use super::steps_for;
-use super::tuning::{NARROW, PRECISION, SMOOTH, UNSEEN_PEAK};
+use super::tuning::{NARROW, PRECISION, PRECISION_OF_TABLE, SMOOTH, UNSEEN_PEAK};
 use crate::background::Charges;
 use crate::field::{Cycle, Field};
-use crate::minimise::Minimum;
+use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan};
 use crate::start_points::Density;
 use crate::terrain::{Place, Terrain};
@@ -49,22 +50,14 @@ impl Discretisation {
         let layers = parts.map(|&part| Layer::new(space.clone(), solutions[part].density.clone()));
         let residuals = system.residuals(&solutions, |face, part| setting.potential(face, part));
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
-        let strip_width = NARROW * setting.criterion.gas.shortest_avalanche();
         Ok(Self {
-            terrain: Terrain { strip_width, ..Terrain::new(&setting.scene, Arc::new(panels)) },
+            terrain: Terrain { strip_width: setting.criterion.gas.shortest_avalanche(), ..Terrain::new(&setting.scene, Arc::new(panels)) },
             system: Arc::new(system),
             charges: Arc::new(Charges(layers)),
             floating: solutions.into_iter().map(|solution| solution.floating).collect(),
             residuals,
             iterations,
         })
-    }
-
-    /// The residual of a panel without the spike that a strip has at its edge, which only a line that starts right there feels.
-    pub fn felt_residual(&self, panel: usize) -> Residual {
-        let (own, sides) = (self.residuals[panel], self.terrain.strip_sides(panel));
-        let at_end = |k: usize, end: usize| if sides[k][end] { own.inside[k] } else { own.ends[k][end] };
-        Residual { ends: [0, 1].map(|k| [0, 1].map(|end| at_end(k, end))), ..own }
     }
 
     pub fn elements(&self) -> &[Arc<Element>] {
@@ -85,10 +78,10 @@ impl Discretisation {
 
     /// Traces roughly from every start point whose field could make it nearly the lowest of its region.
     pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
-        let rough = Charges(self.charges.0.map(Layer::rough));
+        let rough = self.charges.rough();
         let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.terrain, &rough, Some(&rough)) };
-        let is_narrow =
-            |panel: usize, k: usize| self.elements()[panel].panel().lengths()[k] < self.terrain.strip_width;
+        let narrow = NARROW * setting.criterion.gas.shortest_avalanche();
+        let is_narrow = |panel: usize, k: usize| self.elements()[panel].panel().lengths()[k] < narrow;
         // The residual vouches for the density between its nodes, and that has its extrema the closer together the higher its modes are.
         let densities = |panel: usize| {
             let (orders, modes) = (self.elements()[panel].orders(), self.charges.roughness(panel));
@@ -131,13 +124,18 @@ impl Discretisation {
         scan: &mut Scan,
         tolerance: f64,
     ) -> Vec<(Option<usize>, Minimum)> {
-        let steps = steps_for(tolerance);
-        scan.trace_lowest_again(setting, self.field(), StepSize::COARSEST);
+        let (steps, is_table) = (steps_for(tolerance), matches!(scan.regions, Regions::Bodies(_)));
+        let rough = is_table.then(|| self.charges.rough());
+        let field = rough.as_ref().map_or(self.field(), |rough| Field::new(&self.terrain, rough, Some(rough)));
+        scan.trace_basins_again(setting, field, steps.max(StepSize::COARSEST), !is_table);
         let tie = 0.2 * tolerance + StepSize::COARSEST.error();
-        let mut minima = scan.minima(setting, self.field(), &[], steps, tie, PRECISION * tolerance);
+        let precision = |line: &Line| {
+            tolerance_for(setting, self, line, tolerance) * if is_table { PRECISION_OF_TABLE } else { PRECISION }
+        };
+        let mut minima = scan.minima(setting, field, &[], steps, tie, precision);
         // A descent seeks out the places where the error of tracing lowers the voltage. Finer steps measure that.
         let measure = |(_, minimum): &mut (_, Minimum)| {
-            let finer = Tracer::new(self.field(), &setting.criterion).ignite_finer(&minimum.line, steps);
+            let finer = Tracer::new(field, &setting.criterion).ignite_finer(&minimum.line, steps);
             minimum.doubt += finer.map_or(0.0, |finer| (finer.voltage - minimum.line.voltage).abs());
         };
         minima.par_iter_mut().for_each(measure);

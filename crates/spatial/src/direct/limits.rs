@@ -1,10 +1,12 @@
 //! What limits the accuracy of a line however far its own panel is refined: a sharp edge beside it, and the fit of a CAD model.
 
+use incept_bem::Element;
 use incept_numerics::Ball;
+use incept_surface::Point;
 
 use super::discretisation::Discretisation;
 use super::residual::is_interface;
-use super::tuning::{AT_EDGES, AT_SPIKE, EDGE_EXPONENT, OF_INNERMOST, RIPPLE, SAFETY};
+use super::tuning::{AT_EDGES, EDGE_EXPONENT, LEAST_VARIATION, OF_INNERMOST, RIPPLE, UNMENDED};
 use crate::Setting;
 use crate::minimise::Line;
 
@@ -15,18 +17,46 @@ pub(super) fn growth(setting: &Setting, line: &Line) -> f64 {
     (gas.critical_field() / line.voltage / mean).clamp(EDGE_EXPONENT, 1.0)
 }
 
-/// The error in volts of a line that starts on the spike of a strip's residual. No polynomial follows the charge right at an edge.
-pub(super) fn error_at_edge(setting: &Setting, discretisation: &Discretisation, line: &Line) -> f64 {
-    let (sides, residual) =
-        (discretisation.terrain.strip_sides(line.place.panel), &discretisation.residuals[line.place.panel]);
-    let is_on_spike =
-        |&(k, end): &(usize, usize)| sides[k][end] && (line.place.at[k] - end as f64).abs() < AT_SPIKE;
-    let spikes = [(0, 0), (0, 1), (1, 0), (1, 1)]
-        .into_iter()
-        .filter(is_on_spike)
-        .map(|(k, end)| residual.ends[k][end]);
-    let drop = line.line.strengths.potential_drop(&setting.criterion.gas, line.voltage);
-    SAFETY * spikes.fold(0.0, f64::max) / drop * line.voltage
+/// What a line that starts beside a sharp edge of a conductor feels of the residual there, once that has been put back at its
+/// [start](crate::start_miss). All that is left is that the two die away differently. It counts as far as the slope of alpha varies along
+/// the line, and as far as the unresolved part of the panel is large beside the line.
+#[derive(Clone, Copy)]
+pub(super) struct AtEdge {
+    start: Point,
+    /// That of the line.
+    length: f64,
+    /// The range of the slope of alpha along it, over its mean.
+    variation: f64,
+}
+
+impl AtEdge {
+    pub fn new(setting: &Setting, line: &Line) -> Self {
+        let (gas, strengths) = (&setting.criterion.gas, &line.line.strengths);
+        Self {
+            start: line.point,
+            length: strengths.critical_length(gas, line.voltage),
+            variation: strengths.variation_of_slope(gas, line.voltage).max(LEAST_VARIATION),
+        }
+    }
+
+    /// Whether the line starts on an element, or within its width.
+    pub fn is_on(&self, element: &Element) -> bool {
+        let panel = element.panel();
+        panel.width() < self.length
+            && panel.least_distance(self.start) < panel.width()
+            && panel.nearest(self.start).1 < panel.width()
+    }
+
+    /// For each parameter of a panel, the fraction of its residual that the line feels. It is above 1 if the panel is too wide to gain
+    /// anything, and infinite if that parameter leads to no edge.
+    pub fn fractions(&self, discretisation: &Discretisation, panel: usize) -> [f64; 2] {
+        let (element, strips) = (&discretisation.elements()[panel], discretisation.terrain.strips(panel));
+        [0, 1].map(|k| {
+            let unresolved = element.panel().lengths()[k] * element.abscissas(k).next().unwrap_or_default();
+            let fraction = incept_numerics::k!{"UM", UNMENDED} * self.variation * (unresolved / self.length).powf(EDGE_EXPONENT);
+            if strips[k] { fraction } else { f64::INFINITY }
+        })
+    }
 }
 
 /// The error in volts of a line that slides along an insulator into a sharp edge. It crosses the innermost panel there, which holds a
@@ -66,12 +96,17 @@ pub(super) fn tolerance_for(
 ) -> f64 {
     let radius = line.line.strengths.critical_length(&setting.criterion.gas, line.voltage);
     let (terrain, around) = (&discretisation.terrain, Ball { centre: line.point, radius });
-    let is_strip = |panel: usize| {
-        terrain.strip_sides(panel).as_flattened().contains(&true)
-            && terrain.panel(panel).nearest(line.point).1 < radius
+    let has_edge_within = |index: usize| {
+        let panel = terrain.panel(index);
+        let is_near = |k: usize, end: usize| {
+            let mut at = panel.nearest(line.point).0;
+            at[k] = end as f64;
+            (panel.point(at) - line.point).norm() < radius
+        };
+        (0..2).any(|k| terrain.strips(index)[k] && (0..2).any(|end| panel.is_sharp[k][end] && is_near(k, end)))
     };
     let at_edge = AT_EDGES * setting.tolerance;
-    if at_edge > tolerance && terrain.plain.near(around).into_iter().any(is_strip) {
+    if at_edge > tolerance && terrain.plain.near(around).into_iter().any(has_edge_within) {
         at_edge
     } else {
         tolerance

@@ -15,6 +15,7 @@ use incept_numerics::Ball;
 use incept_surface::Panel;
 
 use super::Discretisation;
+use super::limits::AtEdge;
 use super::refinement::Mark;
 use super::residual::is_interface;
 use super::tuning::{
@@ -33,13 +34,15 @@ pub(super) struct Goal {
     pub allowed: f64,
     /// The most that it changes with any error of at most one volt in the potential, if that is known.
     pub sensitivity: Option<f64>,
+    /// What its line feels of the residual at an edge that it starts on.
+    pub at_edge: Option<AtEdge>,
 }
 
 impl Goal {
     pub fn new(dipoles: Vec<Dipole>, body: Option<usize>, allowed: f64) -> Self {
         let balls = dipoles.iter().map(|&(centre, _)| Ball { centre, radius: 0.0 });
         let bounds = balls.reduce(Ball::union).unwrap_or(Ball { centre: Default::default(), radius: 0.0 });
-        Self { dipoles, bounds, body, allowed, sensitivity: None }
+        Self { dipoles, bounds, body, allowed, sensitivity: None, at_edge: None }
     }
 
     /// About the size of its adjoint on a panel, as a weight among other goals.
@@ -130,18 +133,22 @@ impl Pollution {
             let parts = discretisation.system.space().parts(adjoint).enumerate();
             let of_panel = |(panel, (element, adjoint))| {
                 let weights: f64 = members(problem).map(|goal| goal.weight_on(element)).sum();
-                let (charges, residual) = (&discretisation.charges, &discretisation.felt_residual(panel));
+                let (charges, residual) = (&discretisation.charges, &discretisation.residuals[panel]);
                 let fractions =
                     charges.roughness(panel).map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
-                terms(element, residual, fractions, adjoint, is_interface(setting, element))
-                    .map(|term| term / weights)
+                let terms = terms(element, residual, fractions, adjoint, is_interface(setting, element));
+                // The adjoint has a point charge at the start of each line, which that line's own mending takes away.
+                let starting = members(problem).filter_map(|goal| goal.at_edge.filter(|edge| edge.is_on(element)));
+                let fractions = starting.map(|edge| edge.fractions(discretisation, panel));
+                let felt = fractions.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]).unwrap_or([1.0; 2]);
+                [0, 1].map(|k| terms[k] * felt[0].min(felt[1]).min(1.0) / weights)
             };
             parts.map(of_panel).collect()
         };
         let terms = adjoints.iter().enumerate().map(of_problem).collect();
         let of_conductor = |(panel, element): (usize, &Arc<Element>)| match is_interface(setting, element) {
             true => [f64::INFINITY; 2],
-            false => [0, 1].map(|k| discretisation.felt_residual(panel).along(k).max(f64::MIN_POSITIVE)),
+            false => [0, 1].map(|k| discretisation.residuals[panel].along(k).max(f64::MIN_POSITIVE)),
         };
         let residuals = discretisation.elements().iter().enumerate().map(of_conductor).collect();
         let mut pollution =

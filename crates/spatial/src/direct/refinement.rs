@@ -77,7 +77,7 @@ impl Division {
             let from_edge = if from < 0.5 { index } else { count - 1 - index };
             match to - from > 1.1 * LAYER || self.layers == [0; 2] {
                 true => self.order,
-                false => (from_edge + 1).clamp(FIRST_ORDER, self.layer_order),
+                false => (from_edge + 1).clamp(incept_numerics::k!{"IO", 3.0} as usize, self.layer_order),
             }
         };
         breaks.array_windows().enumerate().map(|(index, &range)| (range, order((index, range)))).collect()
@@ -127,7 +127,7 @@ impl Planner<'_> {
     /// The most layers that a side can have, none of which is narrower than a `width`.
     fn layers_down_to(&self, side: Side, width: f64) -> usize {
         let panel = self.discretisation.elements()[side.panel].panel();
-        let narrowest = (NARROWEST_LAYER * self.setting.criterion.gas.shortest_avalanche())
+        let narrowest = (incept_numerics::k!{"NL", NARROWEST_LAYER} * self.setting.criterion.gas.shortest_avalanche())
             .max((THINNEST_LAYER * panel.longer().1).min(self.setting.scene.tolerance));
         (width.max(self.width_for_gap(side, narrowest)) / panel.lengths()[side.parameter]).log(LAYER).max(0.0)
             as usize

@@ -24,7 +24,7 @@ pub(super) fn potential_residual(
     discretisation: &Discretisation,
     panel: usize,
 ) -> [f64; 2] {
-    let (element, residual) = (&discretisation.elements()[panel], discretisation.felt_residual(panel));
+    let (element, residual) = (&discretisation.elements()[panel], &discretisation.residuals[panel]);
     if !is_interface(setting, element) {
         return [0, 1].map(|k| residual.along(k));
     }

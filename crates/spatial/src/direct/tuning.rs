@@ -27,9 +27,6 @@ pub const NARROW: f64 = 0.1;
 /// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
 pub const UNSEEN_PEAK: f64 = 1.05;
 
-/// In such a panel beside a sharp edge, the residual has a spike within this fraction of its width from that edge.
-pub const AT_SPIKE: f64 = 0.3;
-
 // Errors.
 
 /// The wavenumber of a residual, over its panel's order for each unit of length. Gauss nodes are pi / p apart in the middle.
@@ -40,6 +37,15 @@ pub const SAFETY: f64 = 1.5;
 
 /// At a distance r from a sharp edge, the potential grows as r to at least this power. It is that of a knife's edge.
 pub const EDGE_EXPONENT: f64 = 0.5;
+
+/// The factor on what a line from a sharp edge still feels of the residual there. Right-angled edges in air need half of it.
+pub const UNMENDED: f64 = 2.0;
+
+/// The slope of alpha varies along a line by at least this fraction of its mean, since it ends with the line.
+pub const LEAST_VARIATION: f64 = 0.25;
+
+/// Once that is less than all of it, the error of such a line falls as this power of the residual, at a right angle.
+pub const POWER_AT_EDGE: f64 = 1.75;
 
 /// The field of a panel on which no line was traced is uncertain by at least this fraction of its highest-mode amplitude. In a narrow
 /// gap, that shows more than the residual does.
@@ -90,6 +96,9 @@ pub const TRACING_FRACTION: f64 = 0.01;
 
 /// The fraction of it at which a descent ends.
 pub const PRECISION: f64 = 0.02;
+
+/// The same in the table of bodies, which needs no accurate place.
+pub const PRECISION_OF_TABLE: f64 = 0.1;
 
 /// The fraction of the least allowed error of a potential at which the iteration for the density ends.
 pub const ALGEBRAIC_FRACTION: f64 = 0.02;
