@@ -65,7 +65,7 @@ pub(crate) fn mark_sharp(scene: &mut Scene, count: usize) {
 }
 
 /// The unit vector along a panel that leads out over one of its sides, at a frame there.
-fn outwards(frame: &Frame, parameter: usize, end: usize) -> Vector {
+pub(crate) fn outwards(frame: &Frame, parameter: usize, end: usize) -> Vector {
     let across = frame.tangents[1 - parameter].cross(&frame.normal).normalize();
     across * (across.dot(&frame.tangents[parameter]) * (end as f64 - 0.5)).signum()
 }

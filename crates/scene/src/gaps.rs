@@ -5,9 +5,10 @@
 //! bounded factor along each of their two directions. A gap that keeps its width along an edge or a ring thus keeps long panels.
 
 use incept_numerics::Ball;
-use incept_surface::{Frame, Panel, Panels, Point};
+use incept_surface::{Frame, Panel, Panels, Point, Vector};
 
 use crate::Scene;
+use crate::edges::outwards;
 use crate::grading::share_near;
 
 /// The factor by which a gap may widen along a panel. A gap that closes like a parabola anywhere between three samples in each
@@ -45,6 +46,13 @@ fn nearest(panels: &[&Panel], point: Point, mut reach: f64) -> Option<(f64, Poin
     found
 }
 
+/// The unit vector from the rim of a panel into that, at a `frame` with the parameters `at`. It is zero inside.
+fn inwards(frame: &Frame, at: [f64; 2]) -> Vector {
+    let sides = (0..2).filter(|&k| at[k].min(1.0 - at[k]) < 1e-3);
+    let sum: Vector = sides.map(|k| -outwards(frame, k, at[k].round() as usize)).sum();
+    sum.try_normalize(0.0).unwrap_or_default()
+}
+
 /// Whether there may be a gap with a field in it between two panels.
 fn may_enclose_gap(scene: &Scene, a: &Panel, b: &Panel) -> bool {
     let [of_a, of_b] = [a, b].map(|panel| scene.faces[panel.face]);
@@ -57,7 +65,10 @@ fn may_enclose_gap(scene: &Scene, a: &Panel, b: &Panel) -> bool {
         samples().filter(|&at| other.least_distance(one.point(at)) < slack).any(|at| {
             let frame = one.frame(at);
             let (there, distance) = other.nearest(frame.point);
-            distance < slack && frame.normal.dot(&other.frame(there).normal) > WEDGE
+            // Two that face opposite ways may also lie side by side, as a wall does with the end of a conductor in it.
+            let beyond = other.frame(there);
+            distance < slack
+                && (frame.normal.dot(&beyond.normal) > WEDGE || inwards(&frame, at).dot(&inwards(&beyond, there)) < WEDGE)
         })
     };
     shares_medium && !is_one_electrode && !meets_at_edge(a, b) && !meets_at_edge(b, a)

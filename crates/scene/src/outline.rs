@@ -9,6 +9,9 @@ use incept_numerics::distance_to_segment;
 /// Curves that turn by less than this where they meet, in radians, make no corner.
 pub(crate) const SMOOTH: f64 = 1e-3;
 
+/// A piece of a curve is within this fraction of the longest that a panel follows.
+const LONGEST_WITHIN: f64 = 0.01;
+
 /// The spans of a spline as one curve. Each has a share of the parameter that is its share of the length.
 #[derive(Debug)]
 struct Chain {
@@ -104,7 +107,24 @@ pub(crate) fn pieces(curve: &Curve, turn: f64, fit: f64) -> Vec<Curve> {
     let is_whole = |piece: &Curve| {
         chord(piece) < 10.0 * fit || (turning(piece) <= turn * (1.0 + 1e-6) && misfit(piece) < fit)
     };
-    split_while(curve.clone(), |piece| (!is_whole(piece)).then_some(0.5))
+    // Each piece is as long as it can be. On a spline of few spans, it thus ends just past a knot, where halving would cut it up.
+    let longest = |piece: &Curve| {
+        let mut shares = [0.0, 1.0];
+        while shares[1] > (1.0 + LONGEST_WITHIN) * shares[0] {
+            let share = shares[0].midpoint(shares[1]);
+            shares[usize::from(!is_whole(&piece.part(0.0, share)))] = share;
+        }
+        // No sliver is left at the end.
+        if shares[0] > 0.8 { 0.5 } else { shares[0] }
+    };
+    let (mut pieces, mut rest) = (Vec::new(), curve.clone());
+    while !is_whole(&rest) {
+        let share = longest(&rest);
+        pieces.extend(split_while(rest.part(0.0, share), |piece| (!is_whole(piece)).then_some(0.5)));
+        rest = rest.part(share, 1.0);
+    }
+    pieces.push(rest);
+    pieces
 }
 
 /// A curve's parts in order, once each has been split for as long as `rule` gives a share of it.

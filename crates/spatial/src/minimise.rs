@@ -13,6 +13,8 @@ const RISE: f64 = 3e-4;
 const SOFT: f64 = 0.01;
 /// The flanks along one direction are at most this many times as far as those along the other.
 const ELONGATION: f64 = 4.0;
+/// A minimum that is out of the contest is sought to this fraction of its excess.
+const OF_EXCESS: f64 = 0.02;
 const MOST_STEPS: usize = 24;
 /// The slower search traces so many lines at most.
 const MOST_LINES: usize = 160;
@@ -130,13 +132,22 @@ pub(crate) struct Aim {
     pub tie: Option<f64>,
     /// Whether the minimum is kept, to tell how small changes move it.
     pub is_kept: bool,
+    /// Above this voltage it is only to show that it stays there.
+    pub contest: f64,
+}
+
+impl Aim {
+    /// One that ends at a `precision` in volts, whatever the minimum is like.
+    pub fn new(spacing: f64, precision: f64) -> Self {
+        Self { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false, contest: f64::INFINITY }
+    }
 }
 
 /// The minimum that is downhill from a line.
 pub(crate) fn minimise(
     surfaces @ (ground, terrain): (&Ground, &Terrain),
     mut best: Line,
-    Aim { spacing, precision, precision_at_kink, tie, is_kept }: Aim,
+    Aim { spacing, precision, precision_at_kink, tie, is_kept, contest }: Aim,
     mut line_at: impl FnMut(Place) -> Option<Line>,
 ) -> Minimum {
     let bearings = ground.bearings(best.place, None);
@@ -147,6 +158,8 @@ pub(crate) fn minimise(
             (ways, setbacks) = (ways.map(|(direction, reach)| (direction, reach / 6.0)), setbacks + 1);
             if setbacks > 2 { break } else { continue }
         };
+        let is_out = best.voltage > contest;
+        let precision = precision.max(OF_EXCESS * (best.voltage - contest));
         let (mut step, mut gain) = (Vector::zeros(), 0.0);
         for axis in tie.map_or_else(|| bowl.axes.iter().collect::<Vec<_>>(), |tie| bowl.stiff(tie).collect())
         {
@@ -172,7 +185,7 @@ pub(crate) fn minimise(
             || bowl.flanks.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
         // Flanks are fitted to a rise that a rough descent does not see.
         if gain <= precision && (is_fine || precision > RISE * best.voltage) && is_lowest {
-            if is_kept {
+            if is_kept && !is_out {
                 bowl.sharpen(ground, &best, &mut line_at);
             }
             return Minimum { line: best, doubt: gain, bowl: Some(bowl), spacing };
@@ -197,7 +210,7 @@ pub(crate) fn minimise(
         };
         ways = [(across.cross(&normal), reaches[0]), (across, reaches[1])];
     }
-    let precision = precision_at_kink;
+    let precision = precision_at_kink.max(OF_EXCESS * (best.voltage - contest));
     // On a rough surface the search could creep for ever. What the second half of its lines gained then counts as its doubt.
     let (trial, mut voltages) =
         (|line: Line| Trial { place: line.place, value: line.voltage, detail: line }, vec![best.voltage]);

@@ -264,7 +264,7 @@ impl Pricer<'_> {
         let precision = (0.1 * self.tolerance * PULLING).max(self.steps.error()) * line.voltage;
         let (mut effect, aim) = (
             self.effect(&from),
-            Aim { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false },
+            Aim::new(spacing, precision),
         );
         for round in 1..=MOST_ROUNDS {
             if effect.share > AMPLIFIED || ceiling < 2.0 {
@@ -343,7 +343,7 @@ impl Pricer<'_> {
         let descent =
             Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
         let (aim, mut found) = (
-            Aim { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false },
+            Aim::new(spacing, precision),
             (0.0, false),
         );
         // The place, the way round a spot and the instant take turns.

@@ -32,6 +32,9 @@ const ROUGH_VOLTAGE: [f64; 2] = [SCREENING_ERROR, 4e-2];
 /// The search at a kink is slow, so it ends at this many times the precision of a smooth minimum.
 const AT_KINK: f64 = 3.0;
 
+/// A minimum above the lowest by this factor is the lowest with no feature that leaves it in its place.
+const CONTEST: f64 = 1.02;
+
 /// Leaves a line where it is.
 struct NoShift;
 
@@ -374,6 +377,7 @@ impl Scan {
                 precision_at_kink: (AT_KINK * precision * line.voltage).max(tie / 2.0),
                 tie: None,
                 is_kept: matches!(self.regions, Regions::Whole { .. }),
+ contest: CONTEST * best,
             };
             let rougher = StepSize::for_rough_error(precision / 2.0).max(steps);
             let first = if rougher > steps { tracer.ignite(place, cap, rougher).unwrap_or(line) } else { line };
