@@ -57,6 +57,16 @@ impl Basis {
         sums
     }
 
+    /// All of its polynomials at one place, side by side.
+    #[inline(always)]
+    pub fn all_at<S: Simd>(&self, simd: S, t: f64) -> Pack<S> {
+        let mut sum = Pack::new(simd, self.powers[0]);
+        for power in &self.powers[1..] {
+            sum = sum.mul_add(sum.with(t - 0.5), Pack::new(simd, *power));
+        }
+        sum
+    }
+
     /// One of its polynomials at several places.
     #[inline(always)]
     pub fn one_at<S: Simd>(&self, index: usize, t: Pack<S>) -> Pack<S> {

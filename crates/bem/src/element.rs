@@ -6,12 +6,16 @@ use incept_numerics::{Ball, dot};
 use incept_surface::{Panel, Point};
 
 use crate::basis::Basis;
+use crate::cells::{Accuracy, Integrand, Part};
 use crate::quadrature::{Quadrature, near_zone};
 use crate::testing::Samples;
 use crate::{HIGHEST_ORDER, Node};
 
 /// For each order from 2, how many half lengths of a panel a point must be from it for its own nodes to serve as quadrature.
 const FAR: [f64; HIGHEST_ORDER - 1] = [10.0, 3.5, 1.9, 1.4, 1.2, 1.0];
+
+/// Each degree of a density uses up this much of a degree of a rule, since the higher ones are the smaller.
+const OF_DEGREE: f64 = 0.6;
 
 /// A symmetric density has every other degree missing. So the highest counts as at least this share of the one before.
 const LEAST_DECAY: f64 = 0.1;
@@ -26,6 +30,8 @@ pub struct Element {
     pub(crate) near_nodes: Ball<3>,
     /// Within this smaller one, so are the points of its quadrature.
     pub(crate) near: Ball<3>,
+    /// See [`Integrand::degrees`].
+    degrees: [f64; 2],
     quadrature: OnceLock<Quadrature>,
     /// Made when they are first needed.
     samples: OnceLock<Samples>,
@@ -45,7 +51,8 @@ impl Element {
         let [a, b] = [0, 1].map(|k| FAR[bases[k].order() - 2] * panel.lengths()[k] / 2.0);
         let near_nodes = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
         let near = near_zone(&panel);
-        Self { panel, bases, nodes, near_nodes, near, quadrature: OnceLock::new(), samples: OnceLock::new() }
+        let degrees = [0, 1].map(|k| OF_DEGREE * (bases[k].order() - 1) as f64 + panel.turn(k).min(2.0));
+ Self { panel, bases, nodes, near_nodes, near, degrees, quadrature: OnceLock::new(), samples: OnceLock::new() }
     }
 
     /// Its panel.
@@ -70,6 +77,15 @@ impl Element {
 
     pub(crate) fn quadrature(&self) -> &Quadrature {
         self.quadrature.get_or_init(|| Quadrature::new(&self.panel, self.bases))
+    }
+
+    /// Its area, as it is integrated for a matrix.
+    pub(crate) fn integrand(&self) -> Integrand<'_> {
+        Integrand { series: self.panel.series(), degrees: self.degrees, accuracy: Accuracy::Matrix }
+    }
+
+    pub(crate) fn whole(&self) -> Part {
+        Part { window: [[0.0, 1.0]; 2], lengths: self.panel.lengths() }
     }
 
     pub(crate) fn samples(&self) -> &Samples {

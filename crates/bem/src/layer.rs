@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use incept_numerics::LANES;
 use incept_surface::{Point, Series, Vector};
 
-use crate::cells::{Cells, Reached};
+use crate::cells::{Accuracy, Batch, Cells, Integrand, Reached};
 use crate::compressed::Tree;
 use crate::singular::Foot;
-use crate::sums::{Batch, Sums};
+use crate::sums::Sums;
 use crate::{Element, Space};
 
 /// With more nodes than this, a layer makes a tree of its own. It uses one that its space already has in any case.
@@ -23,8 +23,8 @@ const BEND_ERRORS: [f64; 2] = [1.4e-3, 7e-6];
 /// The relative error that is allowed for that.
 const ALLOWED_BEND_ERROR: f64 = 1e-6;
 
-/// So many cells are kept, at most, at a kilobyte each.
-const KEPT_CELLS: usize = 6000;
+/// The memory of the cells that are kept, at most.
+const KEPT_BYTES: usize = 8_000_000;
 /// A point that is too near even for a cell with this share of a panel is dealt with in polar coordinates.
 const SMALL_CELL: f64 = 1.0 / 64.0;
 
@@ -41,9 +41,9 @@ pub struct Layer {
     parts: Vec<Part>,
     /// If it is large, its tree, and for each cluster the charges that stand for it from afar.
     far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
-    /// For each thread, with the number of its cells. No two threads of a pool share one.
+    /// For each thread, with the memory of its cells. No two threads of a pool share one.
     near: Box<[Mutex<(Near, usize)>]>,
-    is_rough: bool,
+    accuracy: Accuracy,
 }
 
 /// The point charges of one element.
@@ -115,7 +115,7 @@ impl Layer {
             let charges = of_cluster.collect();
             (tree, charges)
         });
-        Self { space, density, charges, parts, far, near: caches(), is_rough: false }
+        Self { space, density, charges, parts, far, near: caches(), accuracy: Accuracy::Field }
     }
 
     /// The same density, whose field is quicker to find near its panels, and good to about 1e-4 there.
@@ -128,7 +128,7 @@ impl Layer {
             parts: parts.clone(),
             far: far.clone(),
             near: caches(),
-            is_rough: true,
+            accuracy: Accuracy::Rough,
         }
     }
 
@@ -159,8 +159,8 @@ impl Layer {
         let (mut potential, mut field) = (0.0, Vector::zeros());
         let thread = rayon::current_thread_index().unwrap_or(0) % self.near.len();
         let (near, count) = &mut *self.near[thread].lock().unwrap_or_else(PoisonError::into_inner);
-        if *count > KEPT_CELLS {
-            near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::new(self.is_rough));
+        if *count > KEPT_BYTES {
+            near.iter_mut().flatten().for_each(|(_, cells)| *cells = Cells::default());
             *count = 0;
         }
         near.resize_with(self.parts.len(), || None);
@@ -202,9 +202,7 @@ impl pulp::WithSimd for Summation<'_> {
         while let Some(index) = waiting.pop() {
             let cluster = &tree.clusters.all[index];
             if (self.point - cluster.ball.centre).norm_squared() > tree.reach(index).powi(2) {
-                for [x, y, z, charges] in &charges[index] {
-                    sums.add_batch([x, y, z, charges]);
-                }
+                sums.add_batches(&charges[index]);
             } else if let Some(halves) = cluster.halves {
                 waiting.extend(halves);
             } else {
@@ -225,34 +223,32 @@ impl Summation<'_> {
         let square = (point - centre).norm_squared();
         for (reach, batches) in rules {
             if square >= *reach {
-                for [x, y, z, charges] in &layer.charges[batches.clone()] {
-                    sums.add_batch([x, y, z, charges]);
-                }
-                return;
+                return sums.add_batches(&layer.charges[batches.clone()]);
             }
         }
+        let (element, values) = layer.part(index);
         let (series, cells) = near[index].get_or_insert_with(|| {
-            let (element, values) = layer.part(index);
             let series =
                 element.panel().series().with_fourth(|at, [here, ..]| here[3] * element.value_at(values, at));
-            (series, Cells::new(layer.is_rough))
+            (series, Cells::default())
         });
-        *count -= (*count).min(cells.all().len());
-        cells.start(simd, series);
+        *count -= (*count).min(cells.bytes());
+        let integrand = Integrand { series, accuracy: layer.accuracy, ..element.integrand() };
+        cells.start(simd, integrand, element.whole());
         let mut foot = None;
-        while let Some(reached) = cells.next(simd, series, point, SMALL_CELL) {
+        while let Some(reached) = cells.next(simd, integrand, point, SMALL_CELL) {
             match reached {
-                Reached::Far(cell) => sums.add_cell(&cells.all()[cell]),
+                Reached::Far(cell) => sums.add_batches(cells.rows(cell)),
                 Reached::Close(cell) => {
-                    let window = cells.all()[cell].window;
+                    let window = cells.window(cell);
                     let foot = foot.get_or_insert_with(|| Foot::new(series, point, window));
                     match foot.as_ref().filter(|foot| foot.is_just_above(window)) {
                         Some(foot) => sums.add_around(series, window, foot),
-                        None => cells.halve(simd, series, cell),
+                        None => cells.halve(simd, integrand, cell),
                     }
                 }
             }
         }
-        *count += cells.all().len();
+        *count += cells.bytes();
     }
 }

@@ -30,6 +30,7 @@ mod recovery;
 mod residual;
 mod singular;
 mod space;
+mod subdivision;
 mod sums;
 mod system;
 mod testing;

@@ -6,10 +6,12 @@
 
 use incept_numerics::Ball;
 use incept_surface::{Panel, Point};
+use pulp::Simd;
 
 use crate::HIGHEST_ORDER;
 use crate::basis::{Basis, Values};
-use crate::singular::rule;
+use crate::readings::{Gauges, Readings};
+use crate::singular::{MOST, rule};
 
 /// The near zone reaches this share of the longer side beyond the panel. Less would take many more points.
 const NEAR: f64 = 0.5;
@@ -75,7 +77,34 @@ impl Quadrature {
         }
     }
 
-    /// The transpose of that: adds to each node's `sums` the integral of its basis function times some `values` at the points.
+    /// Sets what some gauges read of each basis function.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, gauges: &Gauges<S>, readings: &mut Readings<S>) {
+        let (zero, count) = (gauges.point[0].with(0.0), self.bases[1].len());
+        let orders = [self.orders[0].min(HIGHEST_ORDER), self.orders[1].min(HIGHEST_ORDER)];
+        for row in &mut readings[..orders[0]] {
+            for reading in &mut row[..orders[1]] {
+                *reading = zero;
+            }
+        }
+        let mut terms = [zero; MOST];
+        for ((along_u, points), areas) in self.bases[0].iter().zip(self.points.chunks_exact(count)).zip(self.areas.chunks_exact(count)) {
+            for ((term, point), &area) in terms.iter_mut().zip(points).zip(areas) {
+                *term = gauges.read([zero.with(point.x), zero.with(point.y), zero.with(point.z)], zero) * zero.with(area);
+            }
+            for j in 0..orders[1] {
+                let mut line = zero;
+                for (term, along_v) in terms.iter().zip(&self.bases[1]) {
+                    line = term.mul_add(zero.with(along_v[j]), line);
+                }
+                for i in 0..orders[0] {
+                    readings[i][j] = line.mul_add(zero.with(along_u[i]), readings[i][j]);
+                }
+            }
+        }
+    }
+
+    /// The transpose of [`Self::push_charges`]: adds to each node's `sums` the integral of its basis function times some `values` at the points.
     pub fn add_moments<const R: usize>(&self, values: &[[f64; R]], sums: &mut [[f64; R]]) {
         let mut weighted = values.iter().zip(&self.areas);
         for along_u in &self.bases[0] {

@@ -5,7 +5,8 @@ use incept_surface::{Abscissas, Point, Series, Vector};
 use pulp::Simd;
 
 use crate::basis::{Basis, HIGHEST_ORDER};
-use crate::cells::{Cell, SIDE};
+use crate::cells::Batch;
+use crate::images::Image;
 use crate::singular::{Side, rule};
 
 /// What an equation measures: `potential` times the potential, plus the field along `direction`.
@@ -16,6 +17,39 @@ pub(crate) struct Gauge {
     pub direction: Vector,
     /// If it stands on an element of the space that it reads: the index of that, and its parameters there.
     pub on: Option<(usize, [f64; 2])>,
+}
+
+impl Gauge {
+    /// What it reads of each of a batch of charges, each of which is 4 pi times too large.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, simd: S, [xs, ys, zs, _]: &Batch, reads_field: bool) -> Pack<S> {
+        let zero = Pack::splat(simd, 0.0);
+        let x = zero.with(self.point.x) - Pack::new(simd, *xs);
+        let y = zero.with(self.point.y) - Pack::new(simd, *ys);
+        let z = zero.with(self.point.z) - Pack::new(simd, *zs);
+        let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
+        if !reads_field {
+            return inverse * zero.with(self.potential);
+        }
+        let along = x.mul_add(zero.with(self.direction.x), y.mul_add(zero.with(self.direction.y), z * zero.with(self.direction.z)));
+        inverse * along.mul_add(inverse * inverse, zero.with(self.potential))
+    }
+
+    #[inline(always)]
+    pub fn reads_field(&self) -> bool {
+        self.direction.x != 0.0 || self.direction.y != 0.0 || self.direction.z != 0.0
+    }
+
+    /// The one that reads of any charge, 4 pi times too large, what it does of an `image` of that. Only the first is no reflection.
+    pub fn of_image(&self, rank: usize, image: &Image) -> Self {
+        let factor = image.sign / (4.0 * std::f64::consts::PI);
+        Self {
+            point: image.reflected(self.point),
+            potential: factor * self.potential,
+            direction: factor * self.direction.component_mul(&image.flips),
+            on: self.on.filter(|_| rank == 0),
+        }
+    }
 }
 
 /// Gauges side by side.
@@ -59,55 +93,6 @@ impl<S: Simd> Gauges<S> {
 
 /// For each basis function of a panel, by its row and its place in that, a reading in each lane.
 pub(crate) type Readings<S> = [[Pack<S>; HIGHEST_ORDER]; HIGHEST_ORDER];
-
-/// For each parameter and each basis function along it, its values on a cell's grid.
-pub(crate) struct OnGrid([[[f64; LANES]; HIGHEST_ORDER]; 2]);
-
-impl OnGrid {
-    #[inline(always)]
-    pub fn new<S: Simd>(simd: S, cell: &Cell, bases: [&Basis; 2]) -> Self {
-        let mut values = [[[0.0; LANES]; HIGHEST_ORDER]; 2];
-        for k in 0..2 {
-            for index in 0..bases[k].order() {
-                values[k][index] = bases[k].one_at(index, Pack::new(simd, cell.grid[k])).lanes;
-            }
-        }
-        Self(values)
-    }
-
-    /// Sets what some gauges read of its cell, which serves them. The panel has some `orders`.
-    #[inline(always)]
-    pub fn read<S: Simd>(
-        &self,
-        cell: &Cell,
-        gauges: &Gauges<S>,
-        orders: [usize; 2],
-        readings: &mut Readings<S>,
-    ) {
-        let (zero, [along_u, along_v], [xs, ys, zs, weights]) =
-            (gauges.potential.with(0.0), &self.0, &cell.points);
-        let mut terms = [zero; SIDE * SIDE];
-        for k in 0..SIDE * SIDE {
-            terms[k] = gauges.read([zero.with(xs[k]), zero.with(ys[k]), zero.with(zs[k])], zero)
-                * zero.with(weights[k]);
-        }
-        for place in 0..orders[1].min(HIGHEST_ORDER) {
-            let mut sums = [zero; SIDE];
-            for j in 0..SIDE {
-                for i in 0..SIDE {
-                    sums[i] = terms[i * SIDE + j].mul_add(zero.with(along_v[place][j]), sums[i]);
-                }
-            }
-            for row in 0..orders[0].min(HIGHEST_ORDER) {
-                let mut sum = zero;
-                for i in 0..SIDE {
-                    sum = sums[i].mul_add(zero.with(along_u[row][i]), sum);
-                }
-                readings[row][place] = sum;
-            }
-        }
-    }
-}
 
 /// Adds what one gauge reads of the triangle between itself and a side. It is on the panel `at` some parameters, and each
 /// lane takes another point of the side.

@@ -85,7 +85,7 @@ impl System {
     pub fn residuals(
         &self,
         solutions: &[Solution],
-        potential: impl Fn(usize, usize) -> f64 + Sync,
+        potential: &(dyn Fn(usize, usize) -> f64 + Sync),
     ) -> Vec<Residual> {
         let (space, elements) = (self.space(), self.space().elements());
         let gauges_of = |element: &Element| {
@@ -99,8 +99,13 @@ impl System {
             samples(element, &self.conditions).into_iter().map(gauge).collect()
         };
         let gauges: Vec<Vec<_>> = elements.par_iter().map(|element| gauges_of(element)).collect();
-        let values =
-            probed(space, &gauges, [0, solutions.len() - 1].map(|part| &solutions[part].density[..]));
+        let values = match solutions {
+            [steady] => {
+                let each = probed(space, &gauges, [&steady.density]).into_iter();
+                each.map(|values| values.into_iter().map(|[value]| [value, 0.0]).collect()).collect()
+            }
+            _ => probed(space, &gauges, [0, 1].map(|part| &solutions[part].density[..])),
+        };
         let of_element = |(index, values): (usize, Vec<[f64; 2]>)| {
             let (element, mut residual) = (&elements[index], Residual::default());
             let (face, mut offsets) = (element.panel().face, [[0.0; 2]; 2]);

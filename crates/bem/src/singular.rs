@@ -12,7 +12,7 @@ use pulp::Simd;
 use crate::cells::holds;
 
 /// The most points along a side.
-const MOST: usize = 2 * LANES;
+pub(crate) const MOST: usize = 2 * LANES;
 /// Half as many do for a side that is shorter than this, after the substitution.
 const SHORT_SIDE: f64 = 3.5;
 

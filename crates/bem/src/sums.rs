@@ -1,14 +1,11 @@
 //! The potential and the field at one point, summed over charges.
 
-use incept_numerics::{LANES, Pack};
+use incept_numerics::Pack;
 use incept_surface::{Abscissas, Point, Series, Window};
 use pulp::Simd;
 
-use crate::cells::{Cell, SIDE};
+use crate::cells::Batch;
 use crate::singular::{Foot, Side, Spread};
-
-/// Point charges, as many as there are lanes: their three coordinates, and their charges.
-pub(crate) type Batch = [[f64; LANES]; 4];
 
 /// The potential and the field at one point, as sums of charge / r and of charge / r^2.
 pub(crate) struct Sums<S> {
@@ -16,8 +13,6 @@ pub(crate) struct Sums<S> {
     point: [Pack<S>; 3],
     /// The field along each axis, and the potential.
     lanes: [Pack<S>; 4],
-    /// The odd points of cells, which wait until they fill a batch, and their number.
-    spare: (Batch, usize),
 }
 
 impl<S: Simd> Sums<S> {
@@ -28,21 +23,15 @@ impl<S: Simd> Sums<S> {
             simd,
             point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)],
             lanes: [zero; 4],
-            spare: Default::default(),
         }
     }
 
     /// The field along each axis, and the potential.
     #[inline(always)]
-    pub fn totals(mut self) -> [f64; 4] {
-        let ([mut xs, mut ys, mut zs, mut charges], count) = self.spare;
-        if count > 0 {
-            for lane in count..LANES {
-                (xs[lane], ys[lane], zs[lane], charges[lane]) = (xs[0], ys[0], zs[0], 0.0);
-            }
-            self.add_batch([&xs, &ys, &zs, &charges]);
-        }
-        [self.lanes[0].sum(), self.lanes[1].sum(), self.lanes[2].sum(), self.lanes[3].sum()]
+    pub fn totals(self) -> [f64; 4] {
+        // Seeing the lanes taken apart here, the compiler would keep them apart in every loop before.
+        let lanes = std::hint::black_box(self.lanes);
+        [lanes[0].sum(), lanes[1].sum(), lanes[2].sum(), lanes[3].sum()]
     }
 
     #[inline(always)]
@@ -58,42 +47,14 @@ impl<S: Simd> Sums<S> {
     }
 
     #[inline(always)]
-    pub fn add_batch(&mut self, [xs, ys, zs, charges]: [&[f64; LANES]; 4]) {
+    pub fn add_batches(&mut self, batches: &[Batch]) {
         let simd = self.simd;
-        self.add([
-            Pack::new(simd, *xs),
-            Pack::new(simd, *ys),
-            Pack::new(simd, *zs),
-            Pack::new(simd, *charges),
-        ]);
+        for [xs, ys, zs, charges] in batches {
+            self.add([Pack::new(simd, *xs), Pack::new(simd, *ys), Pack::new(simd, *zs), Pack::new(simd, *charges)]);
+        }
     }
 
-    /// Adds a cell of a series whose fourth lane is a charge.
-    #[inline(always)]
-    pub fn add_cell(&mut self, Cell { points: [xs, ys, zs, charges], .. }: &Cell) {
-        const LAST: usize = SIDE * SIDE - 1;
-        const { assert!(LAST.is_multiple_of(LANES)) };
-        for k in 0..LAST / LANES {
-            self.add_batch([
-                &xs.as_chunks().0[k],
-                &ys.as_chunks().0[k],
-                &zs.as_chunks().0[k],
-                &charges.as_chunks().0[k],
-            ]);
-        }
-        if self.spare.1 == LANES {
-            let [xs, ys, zs, charges] = self.spare.0;
-            self.add_batch([&xs, &ys, &zs, &charges]);
-            self.spare.1 = 0;
-        }
-        let (spare, count) = &mut self.spare;
-        for (part, values) in spare.iter_mut().zip([xs, ys, zs, charges]) {
-            part[*count] = values[LAST];
-        }
-        *count += 1;
-    }
-
-    /// Adds a window of such a series, in polar coordinates about the point's foot.
+    /// Adds a window of a series whose fourth lane is a charge, in polar coordinates about the point's foot.
     #[inline(always)]
     pub fn add_around(&mut self, series: &Series, window: Window, foot: &Foot) {
         let (simd, zero) = (self.simd, Pack::splat(self.simd, 0.0));

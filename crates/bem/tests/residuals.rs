@@ -28,7 +28,7 @@ fn the_quadrature_gives_a_uniform_ball_its_potential_to_seven_digits() {
         };
         let system = system(sphere(0, 1.0).iter().flat_map(rings).collect(), order, &[Condition::Held]);
         let uniform = Solution { density: vec![1.0; system.space().dimension()], ..Solution::default() };
-        let miss = greatest(&system.residuals(&[uniform], |_, _| 1.0));
+        let miss = greatest(&system.residuals(&[uniform], &|_, _| 1.0));
         println!("{cuts:?}, order {order}: {miss:.1e}");
         worst = worst.max(miss);
     }
@@ -53,7 +53,7 @@ fn the_residual_bounds_the_error_between_two_balls() {
         let system = system((0..2).flat_map(placed).collect(), order, &[Condition::Held; 2]);
         let potential = |face: usize| f64::from(face == 0);
         let (solutions, _) = system.solve_all(&[system.load(potential)], &[], 1e-9).unwrap();
-        let residual = greatest(&system.residuals(&solutions, |face, _| potential(face)));
+        let residual = greatest(&system.residuals(&solutions, &|face, _| potential(face)));
         let layer = incept_bem::Layer::new(system.space().clone(), solutions[0].density.clone());
         let miss = |step: i32| {
             let (sin, cos) = (0.02 * f64::from(step)).sin_cos();

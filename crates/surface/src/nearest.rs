@@ -6,6 +6,8 @@ use crate::{Panel, Point, Vector};
 /// A search ends with a step below this share of the panel's size, which leaves far less.
 const PRECISION: f64 = 1e-9;
 const MOST_STEPS: usize = 40;
+/// A panel that is narrower than this fraction of its length lies nearer to its spine than to its samples.
+const SLENDER: f64 = 0.25;
 
 impl Panel {
     /// The parameters of its nearest point to another, and the distance.
@@ -15,6 +17,15 @@ impl Panel {
 
     /// No point of it is nearer to another than this. That is far quicker to find than the distance.
     pub fn least_distance(&self, point: Point) -> f64 {
+        let (longer, length) = self.longer();
+        if self.width() < SLENDER * length {
+            let spine = |k: usize| if longer == 1 { self.samples[2][k] } else { self.samples[k][2] };
+            let squares = (0..4).map(|k| {
+                let (chord, offset) = (spine(k + 1) - spine(k), point - spine(k));
+                (offset - chord * (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0)).norm_squared()
+            });
+            return squares.fold(f64::INFINITY, f64::min).sqrt() - self.girth;
+        }
         let squares = self.samples().iter().map(|sample| (sample - point).norm_squared());
         let [a, b] = self.lengths();
         squares.fold(f64::INFINITY, f64::min).sqrt() - 0.15 * (a * a + b * b).sqrt()

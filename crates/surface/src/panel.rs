@@ -19,6 +19,8 @@ pub struct Panel {
     pub(crate) samples: Box<[[Point; 5]; 5]>,
     bounds: Ball<3>,
     lengths: [f64; 2],
+    /// No point of it is further than this from its spine: the chords between the middle samples along its longer side.
+    pub(crate) girth: f64,
     /// The caller's own label. Parts of it keep that.
     pub face: usize,
     /// For each parameter and each of its ends, whether the side there is a sharp edge of the surface.
@@ -61,8 +63,14 @@ impl Panel {
             let of_line = |line| (0..4).map(|k| (point(line, k + 1) - point(line, k)).norm()).sum::<f64>();
             [0, 2, 4].map(of_line).into_iter().fold(0.0, f64::max)
         };
+        let lengths = [length(&|line, k| samples[k][line]), length(&|line, k| samples[line][k])];
+        let along = |k: usize, line: usize| if lengths[1] > lengths[0] { samples[line][k] } else { samples[k][line] };
+        let aside = (0..25).map(|k| (along(k / 5, k % 5) - along(k / 5, 2)).norm()).fold(0.0, f64::max);
+        // An arc bulges from its chord by a quarter as much as from one of twice the length. A spline may do so by more.
+        let bulges = (1..4).map(|k| (along(k, 2) - along(k - 1, 2).lerp(&along(k + 1, 2), 0.5)).norm());
         Self {
-            lengths: [length(&|line, k| samples[k][line]), length(&|line, k| samples[line][k])],
+            lengths,
+            girth: 1.1 * aside + 0.5 * bulges.fold(0.0, f64::max),
             bounds: Ball { centre, radius },
             samples: Box::new(samples),
             is_sharp: [[false; 2]; 2],

@@ -39,7 +39,7 @@ impl Block {
         {
             let columns = own.nodes_of(first).start..own.nodes_of(first + elements.len() - 1).end;
             let mut far = Mat::zeros(gauges.len(), columns.len());
-            assemble_by(Rule::OneCell, elements, &space.images, &gauges, far.as_mut());
+            assemble_by(Rule::Quadrature, elements, &space.images, &gauges, far.as_mut());
             for (from, to) in columns.enumerate() {
                 let pairs = entries.col_as_slice_mut(to).iter_mut().zip(far.col_as_slice(from));
                 pairs.for_each(|(entry, &value)| *entry = value as f32);

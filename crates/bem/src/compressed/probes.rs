@@ -1,13 +1,13 @@
 //! What known densities give at some points of each element other than its nodes, without a stored matrix.
 
-use faer::Mat;
+use pulp::Simd;
 use rayon::prelude::*;
 
 use super::far::{Pole, readings};
 use crate::Space;
-use crate::assembly::{Rule, assemble_by};
 use crate::quadrature::add_scaled;
 use crate::readings::Gauge;
+use crate::subdivision::{Subdivision, Values};
 
 /// The near fields of so many elements are held at a time.
 const BATCH: usize = 256;
@@ -61,14 +61,12 @@ pub(crate) fn probed<const R: usize>(
                 .map(move |gauge| Gauge { on: gauge.on.filter(|_| target == source), ..*gauge })
         };
         let rows: Vec<_> = targets.iter().flat_map(of_target).collect();
-        let mut entries = Mat::zeros(rows.len(), space.nodes_of(source).len());
-        assemble_by(Rule::Cells, &elements[source..=source], &space.images, &rows, entries.as_mut());
         let mut sums = vec![[0.0; R]; rows.len()];
-        for (column, node) in space.nodes_of(source).enumerate() {
-            let values = densities.map(|density| density[node]);
-            sums.iter_mut()
-                .zip(entries.col_as_slice(column))
-                .for_each(|(sum, &entry)| add_scaled(sum, entry, &values));
+        for (rank, image) in space.images.iter().enumerate() {
+            let gauges: &Vec<_> = &rows.iter().map(|gauge| gauge.of_image(rank, image)).collect();
+            let densities = densities.map(|density| &density[space.nodes_of(source)]);
+            let values = Values { element: &elements[source], densities, sums: &mut sums };
+            pulp::Arch::new().dispatch(Nearby { gauges, values });
         }
         sums
     };
@@ -83,4 +81,19 @@ pub(crate) fn probed<const R: usize>(
         }
     }
     sums
+}
+
+/// The work for one element and one image, to be compiled for each set of vector instructions.
+struct Nearby<'a, const R: usize> {
+    gauges: &'a [Gauge],
+    values: Values<'a, R>,
+}
+
+impl<const R: usize> pulp::WithSimd for Nearby<'_, R> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        Subdivision::default().integrate(simd, self.values.element, 0, self.gauges, &mut self.values);
+    }
 }

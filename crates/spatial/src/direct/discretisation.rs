@@ -48,7 +48,7 @@ impl Discretisation {
             parts.parts().map(|&part| system.load(|face| setting.potential(face, part))).collect();
         let (solutions, iterations) = system.solve_all(&loads, guesses, algebraic_error)?;
         let layers = parts.map(|&part| Layer::new(space.clone(), solutions[part].density.clone()));
-        let residuals = system.residuals(&solutions, |face, part| setting.potential(face, part));
+        let residuals = system.residuals(&solutions, &|face, part| setting.potential(face, part));
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
         Ok(Self {
             terrain: Terrain { strip_width: setting.criterion.gas.shortest_avalanche(), ..Terrain::new(&setting.scene, Arc::new(panels)) },
