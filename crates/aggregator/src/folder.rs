@@ -8,6 +8,7 @@ use incept_study::{Record, Study};
 use crate::columns::Sheets;
 use crate::files::Drafts;
 use crate::format::drawing_figures;
+use crate::options::CONTRADICTED;
 use crate::ranking::Standings;
 use crate::report::merge;
 use crate::sweep::Sweep;
@@ -71,6 +72,10 @@ impl<'a> Folder<'a> {
             Digest::Sweep(sweep) => (sweep.report(solver), sweep.summary()),
             Digest::Ranking(standings) => standings.finish(&mut drafts, solver).map_err(fault(&path))?,
         };
+        if let Some(contradiction) = &report.contradiction {
+            summary = Summary { text: format!("{CONTRADICTED}\n{contradiction}\n\n{}", summary.text), is_all_ok: false };
+            report.answer.insert(0, format!("{CONTRADICTED} {contradiction}"));
+        }
         let doubt =
             |doubt| format!("These results may be wrong, since an earlier release let this pass in {doubt}.");
         let (drawing, doubts): (_, Vec<_>) =

@@ -19,6 +19,6 @@ mod tally;
 pub use files::Drafts;
 pub use folder::{Finished, Folder, WriteError};
 pub use format::{align, counted, drawing_figures, significant};
-pub use options::{NOT_VERIFIED, Options, Solve, Stage, Summary};
+pub use options::{Options, Solve, Stage, Summary, is_upheld};
 pub use report::{field_plots, surface_plots};
 pub use sites::sites_text;

@@ -3,9 +3,16 @@
 use incept_model::{Case, Outcome};
 use incept_study::{Budget, Shard};
 
-/// The printed tables of a ranking have this line if its verification did not pass. That is stored with them, so whoever
-/// prints them can give the exit status.
-pub const NOT_VERIFIED: &str = "The recommendation is not verified.";
+/// The printed tables of a ranking have this line if its verification did not pass.
+pub(crate) const NOT_VERIFIED: &str = "The recommendation is not verified.";
+
+/// Those of any study have this one if its table of bodies has a lower voltage than its results.
+pub(crate) const CONTRADICTED: &str = "The results are contradicted.";
+
+/// Whether a study's own checks uphold its printed `tables`. Those are stored, so whoever prints them can give the exit status.
+pub fn is_upheld(tables: &str) -> bool {
+    !tables.lines().any(|line| [NOT_VERIFIED, CONTRADICTED].contains(&line))
+}
 
 /// Solves the few cases that are no points of the study: a ranking's joint cases, and the report's picture.
 pub trait Solve {

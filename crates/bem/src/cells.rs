@@ -30,6 +30,10 @@ const DIGITS: [f64; 3] = [16.0, 14.0, 8.5];
 /// No cell serves a point within so many of its radii. The kernel of a field is too peaked there for that law.
 const NEAREST: f64 = 1.25;
 
+/// Along the lanes, each degree of a density uses up only this much of a degree of the rule. That is exact for all of them, and the
+/// higher ones are the smaller.
+const OF_DEGREE_ALONG: f64 = 0.6;
+
 /// For each [`Accuracy`] and each e, the distance in half lengths.
 static FAR: LazyLock<[[f64; 2 * LANES + 1]; 3]> =
     LazyLock::new(|| DIGITS.map(|digits| std::array::from_fn(|degree| (digits / degree as f64).cosh())));
@@ -128,11 +132,12 @@ impl Cell {
         let along = usize::from(lengths[1] > lengths[0]);
         let (across, widths) = (1 - along, [window[0][1] - window[0][0], window[1][1] - window[1][0]]);
         let (far, rules) = (&FAR[integrand.accuracy as usize], &*RULES);
-        let used = [(integrand.degrees[0] * widths[0] + 0.5) as usize, (integrand.degrees[1] * widths[1] + 0.5) as usize];
-        let far_along = far[2 * LANES - used[along]];
+        // A part of a panel has less of each degree.
+        let far_along = far[2 * LANES - (OF_DEGREE_ALONG * integrand.degrees[along] * widths[along] + 0.5) as usize];
+        let used = (integrand.degrees[across] * widths[across] + 0.5) as usize;
         let mut count = 2;
         while count < LANES
-            && far[(2 * count).saturating_sub(used[across])] * lengths[across] > far_along * lengths[along] + 0.3 * lengths[across]
+            && far[(2 * count).saturating_sub(used)] * lengths[across] > far_along * lengths[along] + 0.3 * lengths[across]
         {
             count += 1;
         }
@@ -165,12 +170,12 @@ impl Cell {
             && short[0].max(short[1]) < EVEN[0].powi(2) * short[0].min(short[1])
             && length.max(width) < EVEN[1] * length.min(width);
         let radius = square(a, centre).max(square(b, centre)).max(square(c, centre).max(square(d, centre)));
-        let far_across = far[(2 * count).saturating_sub(used[across])];
+        let far_across = far[(2 * count).saturating_sub(used)];
         let reach = (((far_along * length).powi(2) + width * width) / 4.0)
             .max((far_across * width).powi(2) / 4.0)
             .max((NEAREST * stretch[0]).powi(2) * radius);
         // A bent cell needs more room on its convex side, by as much as it bulges.
-        let reach = (reach.sqrt() + BULGE * square(centre, mean(corners)).sqrt()).powi(2);
+        let reach = (reach.sqrt() + square(centre, mean(corners)).sqrt()).powi(2);
         let outline = Outline {
             centre,
             reach: if share < SMALLEST { -1.0 } else { reach },
@@ -180,7 +185,6 @@ impl Cell {
         Self { part: Part { window, lengths }, along, grid, outline }
     }
 }
-const BULGE: f64 = 1.0;
 
 /// A cell that is kept.
 struct Kept {

@@ -14,9 +14,6 @@ use crate::{HIGHEST_ORDER, Node};
 /// For each order from 2, how many half lengths of a panel a point must be from it for its own nodes to serve as quadrature.
 const FAR: [f64; HIGHEST_ORDER - 1] = [10.0, 3.5, 1.9, 1.4, 1.2, 1.0];
 
-/// Each degree of a density uses up this much of a degree of a rule, since the higher ones are the smaller.
-const OF_DEGREE: f64 = 0.6;
-
 /// A symmetric density has every other degree missing. So the highest counts as at least this share of the one before.
 const LEAST_DECAY: f64 = 0.1;
 
@@ -51,7 +48,7 @@ impl Element {
         let [a, b] = [0, 1].map(|k| FAR[bases[k].order() - 2] * panel.lengths()[k] / 2.0);
         let near_nodes = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
         let near = near_zone(&panel);
-        let degrees = [0, 1].map(|k| OF_DEGREE * (bases[k].order() - 1) as f64 + panel.turn(k).min(2.0));
+        let degrees = [0, 1].map(|k| (bases[k].order() - 1) as f64 + panel.turn(k).min(2.0));
  Self { panel, bases, nodes, near_nodes, near, degrees, quadrature: OnceLock::new(), samples: OnceLock::new() }
     }
 

@@ -208,3 +208,26 @@ fn the_dual_of_a_dipole_is_recovered_all_over_a_sphere() {
         assert_near("dual", found, (behind - ahead) / 2e-6, 5e-3);
     }
 }
+
+/// A small fillet on a large disc is such a panel, and its charge is far from even.
+#[test]
+fn an_uneven_charge_across_a_slender_bent_panel_has_the_field_of_a_fine_sum() {
+    let fillet = |t: f64| [40.0 + 0.05 * (1.5 * t).cos(), 0.05 * (1.5 * t).sin()];
+    let panel = incept_surface::solids::revolved(0, fillet).next().unwrap();
+    let charge = |[_, v]: [f64; 2]| 1.0 + (2.0 * v - 1.0).powi(4) - v.powi(5);
+    let space = Space::new(vec![panel.clone()], 6, &[]);
+    let layer = Layer::new(space.clone(), space.nodes().map(|(_, node)| charge(node.at)).collect());
+    let rule = incept_numerics::gauss_legendre(12);
+    for height in [0.1, 0.4, 2.0, 10.0] {
+        let frame = panel.frame([0.3, 0.6]);
+        let (point, mut sum) = (frame.point + height * frame.normal, 0.0);
+        for (part, &(u, across)) in (0..1000).flat_map(|part| rule.iter().map(move |node| (part, node))) {
+            for &(v, along) in &rule {
+                let at = [(f64::from(part) + u) / 1000.0, v];
+                let area = panel.series().at(at)[3] * across * along / 1000.0;
+                sum += charge(at) * area / (4.0 * std::f64::consts::PI * (panel.point(at) - point).norm());
+            }
+        }
+        assert!((layer.at(point).0 / sum - 1.0).abs() < 2e-6, "{} for {sum} at {height}", layer.at(point).0);
+    }
+}

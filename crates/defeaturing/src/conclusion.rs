@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use incept_model::{Flag, Ignition, Outcome, Quantity, Status};
 use incept_streamer::{Gas, Site};
 
+use crate::caution::Caution;
 use crate::outcome::{Columns, ignition, set_change};
 use crate::thresholds::{BESIDE_FEATURE, GREATEST_ERROR, GREATEST_FALL, MOVED};
 use crate::{SearchError, Setup};
@@ -129,7 +130,7 @@ pub struct Finding {
     /// The first-order change and the paper's estimators, as far as they apply.
     pub columns: Columns,
     /// The reasons why the result may be the model's doing, and not the apparatus's.
-    pub cautions: Vec<String>,
+    pub cautions: Vec<Caution>,
 }
 
 /// Up to which voltage no line of a change was lost. Those of the `simplified` geometry are needed only up to its own `voltage`.
@@ -231,7 +232,7 @@ impl Finding {
             quantities: columns,
             ignition: Some(ignition),
             flags,
-            ..Outcome::new(Status::Ok, self.cautions.join("; and "))
+            ..Outcome::new(Status::Ok, self.cautions.iter().map(Caution::to_string).collect::<Vec<_>>().join("; and "))
         })
     }
 }

@@ -7,6 +7,7 @@
 
 mod apparatus;
 mod backend;
+pub mod caution;
 mod change;
 pub mod conclusion;
 mod corrected;

@@ -249,8 +249,10 @@ impl incept_streamer::Field<3> for Field<'_> {
         Some((foot.place, foot.frame.normal))
     }
 
-    fn track(&self, place: Place, sign: f64, before: Option<&Track>, _: &Cursor) -> (Track, Ahead) {
-        let (start, size) = (self.on_surface(place), self.terrain.panel(place.panel).width());
+    fn track(&self, place: Place, sign: f64, before: Option<&Track>, last: &Probe<3, Cursor>) -> (Track, Ahead) {
+        let (Frame { point, normal, .. }, size) = (self.terrain.frame(place), self.terrain.panel(place.panel).width());
+        let is_known = last.cursor.place == place && last.cursor.visited == point;
+        let start = if is_known { SurfaceProbe { point, normal, probe: *last } } else { self.on_surface(place) };
         // A slide that the field has turned against goes on along its old way, and so finds no pull.
         let way = Self::pull(&start, before.map_or(start.probe.field * sign, |before| before.way));
         let (end, is_stopped) = self.terrain.stepped(place, way * (size / 3.0));
@@ -281,7 +283,7 @@ impl incept_streamer::Field<3> for Field<'_> {
         (at, Self::pull(&at, way))
     }
 
-    fn place_on_track(&self, track: &Track, distance: f64) -> Place {
-        self.slid(track, distance).0
+    fn place_on_track(&self, _: &Track, _: f64, there: &Cursor) -> Place {
+        there.place
     }
 }

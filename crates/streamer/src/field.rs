@@ -89,18 +89,18 @@ pub trait Field<const D: usize>: Sized {
     fn landing(&self, point: Point<D>, behind: &Self::Cursor) -> Option<(Self::Place, Vector<D>)>;
 
     /// The track from a place on an insulator, for a line that runs with the field (`sign` 1) or against it (-1).
-    /// If the line is sliding already, it goes on from the track `before`.
+    /// If the line is sliding already, it goes on from the track `before`. Its `last` probe may be at that very place.
     fn track(
         &self,
         place: Self::Place,
         sign: f64,
         before: Option<&Self::Track>,
-        cursor: &Self::Cursor,
+        last: &Probe<D, Self::Cursor>,
     ) -> (Self::Track, Ahead);
 
     /// The field at a distance along a track, and the track's unit tangent there.
     fn on_track(&self, track: &Self::Track, distance: f64) -> (SurfaceProbe<D, Self::Cursor>, Vector<D>);
 
-    /// The place at a distance along a track.
-    fn place_on_track(&self, track: &Self::Track, distance: f64) -> Self::Place;
+    /// The place at a distance along a track, at which [`Field::on_track`] gave the cursor `there`.
+    fn place_on_track(&self, track: &Self::Track, distance: f64, there: &Self::Cursor) -> Self::Place;
 }

@@ -60,7 +60,7 @@ impl<const D: usize, F: Field<D>> Electron<'_, D, F> {
         floor: f64,
     ) -> State<D, F> {
         let field = self.field;
-        let (track, ahead) = field.track(place, self.branch.sign, before.as_ref(), &self.probe.cursor);
+        let (track, ahead) = field.track(place, self.branch.sign, before.as_ref(), &self.probe);
         let at = |distance: f64| field.on_track(&track, distance);
         let start = at(0.0);
         (self.point, self.probe) = (start.0.point, start.0.probe);
@@ -99,7 +99,7 @@ impl<const D: usize, F: Field<D>> Electron<'_, D, F> {
         match length == 0.0 || self.accept(path.step(length, true), path, start.0.probe.cursor, end.0.probe) {
             true if rests => State::Ended(End::Insulator),
             true if lifts => State::Flying,
-            true => State::Sliding(field.place_on_track(&track, stride), Some(track)),
+            true => State::Sliding(field.place_on_track(&track, stride, &end.0.probe.cursor), Some(track)),
             false if may_lift => State::Sliding(place, Some(track)),
             false => State::Landed(place),
         }

@@ -7,8 +7,7 @@ use incept_spatial::SurfaceMap;
 
 use super::{Recommendation, Standings};
 use crate::Solve;
-use crate::report::{LaidOut, Section, field_section};
-use crate::table::Table;
+use crate::report::{LaidOut, Section, FieldParts, field_parts};
 
 const BARS: usize = 32;
 /// More features than this would only cover each other.
@@ -27,12 +26,12 @@ fn class(index: usize, advice: Option<&Recommendation>) -> (&'static str, &'stat
 }
 
 impl Standings<'_> {
-    /// The plots, and the table of the lowest voltage on each body.
+    /// The plots of the candidates, and the field without them.
     pub(super) fn sections(
         &self,
         advice: Option<&Recommendation>,
         solver: &mut dyn Solve,
-    ) -> (Vec<Section>, Option<Table>) {
+    ) -> (Section, FieldParts) {
         let plain = Case { features: Vec::new(), ..self.study.case(0) };
         let mut caption =
             "Each candidate's own effect, as a magnitude. The budget is for all the dropped ones together."
@@ -43,9 +42,8 @@ impl Standings<'_> {
         let plots = [("ranking", self.bars(advice))]
             .into_iter()
             .chain(self.geometry(&plain, advice).unwrap_or_default());
-        let field = self.simplified_v.and_then(|_| field_section(plain, ", without any candidate", solver));
-        let (field, sites) = field.unzip();
-        ([Section::new("Keep or drop", caption, plots)].into_iter().chain(field).collect(), sites)
+        let field = self.simplified_v.map(|voltage| field_parts(plain, voltage, ", without any candidate", solver));
+        (Section::new("Keep or drop", caption, plots), field.unwrap_or_default())
     }
 
     fn bars(&self, advice: Option<&Recommendation>) -> Option<String> {

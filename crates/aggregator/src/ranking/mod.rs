@@ -24,7 +24,9 @@ use crate::files::Drafts;
 use crate::format::{lines, paragraphs};
 use crate::report::{Report, merge};
 use crate::tally::Tally;
-use crate::{NOT_VERIFIED, Options, Solve, Stage, Summary};
+use crate::report::FieldParts;
+use crate::options::NOT_VERIFIED;
+use crate::{Options, Solve, Stage, Summary};
 
 /// How many rows of a long ranking are printed, and how many go into the report.
 const PRINTED: usize = 40;
@@ -148,9 +150,10 @@ impl<'a> Standings<'a> {
             ]),
             is_all_ok: self.tally.is_all_ok() && is_upheld,
         };
-        let (sections, sites) = self.sections(advice, solver);
+        let (candidates, FieldParts { section, table: sites, contradiction }) = self.sections(advice, solver);
+        let sections = [candidates].into_iter().chain(section).collect();
         let tables = [self.table(advice, REPORTED)].into_iter().chain(sites).collect();
         let answer = self.tally.caution().into_iter().chain(answer).collect();
-        Ok((Report { headline: self.tally.headline(), answer, warnings, sections, tables, figures }, summary))
+        Ok((Report { headline: self.tally.headline(), answer, warnings, contradiction, sections, tables, figures }, summary))
     }
 }

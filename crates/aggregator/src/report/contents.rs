@@ -13,6 +13,8 @@ pub(crate) struct Report {
     pub answer: Vec<String>,
     /// What is flagged or failed.
     pub warnings: Vec<String>,
+    /// What the table of bodies has against the results, if anything.
+    pub contradiction: Option<String>,
     pub sections: Vec<Section>,
     pub tables: Vec<Table>,
     /// An object with the numbers behind the words.

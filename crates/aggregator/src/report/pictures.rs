@@ -91,21 +91,30 @@ pub fn surface_plots(surfaces: &SurfaceMap, excluded: &dyn Fn(Point3<f64>) -> bo
     views.map(|(view, title)| scene.svg(view, title).unwrap_or_default()).into()
 }
 
-/// The pictures of a case, and the lowest voltage on each of its bodies. `which` completes "The field at the
-/// inception voltage".
-pub(crate) fn field_section(case: Case, which: &str, solver: &mut dyn Solve) -> Option<(Section, Table)> {
+/// What a report shows of the field of one case.
+#[derive(Default)]
+pub(crate) struct FieldParts {
+    pub section: Option<Section>,
+    /// The lowest voltage on each body.
+    pub table: Option<Table>,
+    /// What that has against the case's own result, if anything.
+    pub contradiction: Option<String>,
+}
+
+/// Those of a case, whose result is at `least` so many volts. `which` completes "The field at the inception voltage".
+pub(crate) fn field_parts(case: Case, least: f64, which: &str, solver: &mut dyn Solve) -> FieldParts {
     let Outcome { plots, sites, .. } = solver.solve(&Case { solver: SETTINGS, ..case });
     let caption = format!(
         "The field at the inception voltage{which}. The critical line is the stretch of field line on which \
          the avalanche grows."
     );
-    let plots = Some(plots).filter(|plots| !plots.is_empty())?;
-    Some((
-        Section::new(
-            "Field",
-            caption,
-            NAMES.into_iter().zip(plots.into_iter().map(|plot| Some(plot).filter(|plot| !plot.is_empty()))),
-        ),
-        sites::table(&sites, which),
-    ))
+    if plots.is_empty() {
+        return FieldParts::default();
+    }
+    let plots = plots.into_iter().map(|plot| Some(plot).filter(|plot| !plot.is_empty()));
+    FieldParts {
+        section: Some(Section::new("Field", caption, NAMES.into_iter().zip(plots))),
+        table: Some(sites::table(&sites, which)),
+        contradiction: sites::contradiction(&sites, least, which),
+    }
 }

@@ -18,14 +18,14 @@ use incept_study::{Coordinates, Study};
 use serde_json::json;
 
 use self::listing::{Listing, REPORTED};
-use self::ranges::Ranges;
+use self::ranges::{Ranges, Worst};
 use self::rules::Rules;
 use self::sample::Sample;
 use self::size_law::SizeLaws;
 use self::spread::Spreads;
 use crate::effect::is_underestimated;
 use crate::format::{coordinate, counted, lines, paragraphs};
-use crate::report::{Report, field_section, merge};
+use crate::report::{Report, FieldParts, field_parts, merge};
 use crate::table::Table;
 use crate::tally::Tally;
 use crate::{Options, Solve, Summary};
@@ -128,13 +128,13 @@ impl<'a> Sweep<'a> {
 
         let mut sections = Vec::from_iter(maps::section(&self.sample));
         sections.extend(panels::sections(&self.sample));
-        let field = self.ranges.worst_point().and_then(|point| {
+        let field = self.ranges.worst.as_ref().map(|&Worst { point, least_v, .. }| {
             let place = self.place(point);
             let which = if place.is_empty() { place } else { format!(", for the worst point: {place}") };
-            field_section(self.study.case(point), &which, solver)
+            field_parts(self.study.case(point), least_v, &which, solver)
         });
-        let (field, sites) = field.unzip();
-        sections.extend(field);
+        let FieldParts { section, table: sites, contradiction } = field.unwrap_or_default();
+        sections.extend(section);
 
         let points = self.listing.table(REPORTED);
         let note =
@@ -161,6 +161,7 @@ impl<'a> Sweep<'a> {
             headline: self.tally.headline(),
             answer,
             warnings: self.warnings(),
+            contradiction,
             sections,
             tables,
             figures,

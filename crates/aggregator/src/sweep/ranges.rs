@@ -22,8 +22,17 @@ pub(crate) struct Ranges {
     inception: Extent,
     /// The magnitude of the change, in percent of the simplified voltage.
     percent: Extent,
-    /// The point with the largest error or, without features, the lowest voltage; and the body that ignites there.
-    worst: Option<(f64, u64, String)>,
+    pub worst: Option<Worst>,
+}
+
+/// The point with the largest error or, without features, the lowest voltage.
+pub(crate) struct Worst {
+    badness: f64,
+    pub point: u64,
+    /// That which ignites there.
+    body: String,
+    /// The least that its voltage can be, by its own figures.
+    pub least_v: f64,
 }
 
 impl Ranges {
@@ -37,18 +46,16 @@ impl Ranges {
         let Some(ignition) = &outcome.ignition else { return };
         self.inception.add([ignition.inception_v]);
         let badness = percent.unwrap_or(-ignition.inception_v);
-        if self.worst.as_ref().is_none_or(|worst| badness > worst.0) {
-            self.worst = Some((badness, point, ignition.body.clone()));
+        if self.worst.as_ref().is_none_or(|worst| badness > worst.badness) {
+            let below = [Quantity::EstimateV, Quantity::EstimateLowV].map(|column| outcome.get(column).unwrap_or(0.0));
+            let error = outcome.get(Quantity::NumericalErrorV).unwrap_or(0.0).max(below[0] - below[1]);
+            self.worst = Some(Worst { badness, point, body: ignition.body.clone(), least_v: ignition.inception_v - error });
         }
-    }
-
-    pub fn worst_point(&self) -> Option<u64> {
-        self.worst.as_ref().map(|worst| worst.1)
     }
 
     /// `place` describes a point, or is empty if there is only one.
     pub fn sentences(&self, place: impl Fn(u64) -> String) -> Vec<String> {
-        let Some((_, worst, body)) = &self.worst else { return vec!["No point has been solved.".to_owned()] };
+        let Some(Worst { point: worst, body, .. }) = &self.worst else { return vec!["No point has been solved.".to_owned()] };
         let [simplified, change, estimate, effectivity, published, bound] = self.quantities;
         let digits = |extent: Extent, digits| extent.render(|value| significant(value, digits));
         let place = place(*worst);
@@ -92,7 +99,7 @@ impl Ranges {
     }
 
     pub fn json(&self) -> Value {
-        let mut object = json!({ "inception_v": self.inception, "error_percent": self.percent, "worst_point": self.worst_point() });
+        let mut object = json!({ "inception_v": self.inception, "error_percent": self.percent, "worst_point": self.worst.as_ref().map(|worst| worst.point) });
         for (quantity, extent) in RANGED.into_iter().zip(self.quantities) {
             object[quantity.name()] = json!(extent);
         }

@@ -1,10 +1,10 @@
 //! Sweeps of made-up outcomes whose laws are known.
 
-use incept_model::{Flag, Outcome, Quantity, Status};
-use incept_study::{Shard, Study};
+use incept_model::{Case, Flag, Ignition, Outcome, Quantity, Status};
+use incept_study::{Record, Shard, Study};
 
 use super::Sweep;
-use crate::{Options, Stage};
+use crate::{Folder, Options, Stage, is_upheld};
 
 /// The tables for a change of -3 W^0.5 H out of 100 V, an effectivity of `aspect + W`, and a flag at H = 0.2.
 fn tables(feature: &str, budget: &str) -> String {
@@ -63,4 +63,24 @@ fn a_design_rule_stops_below_the_first_height_that_must_stay() {
     let protrusions = ["0.01 0.1 0.2", "0.25 0.4 every", "1 0.3 0.4", "100 0.1 no"];
     let dents = ["0.01 -0.5 every", "0.25 -0.5 every", "1 -0.3 -0.5", "100 -0.3 no"];
     assert_eq!(rules, [protrusions, dents].concat(), "{text}");
+}
+
+#[test]
+fn a_lower_voltage_in_the_table_of_bodies_leads_the_report() {
+    let study = Study::parse("s.toml".as_ref(), "[gas]\nmodel = 'air'".to_owned()).unwrap();
+    let site = |inception_v| Ignition { inception_v, body: "tube".to_owned(), start_mm: [0.0; 2], start_z_mm: None, field_v_per_mm: 3e3, critical_length_mm: 1.0, instant_deg: None };
+    for (in_table, is_contradicted) in [(995.0, false), (700.0, true)] {
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options { fingerprint: "f", shard: Shard::WHOLE, budget: None, stage: Stage::Solved, solver_warning: None };
+        let mut results = Folder::create(folder.path(), &study, options).unwrap();
+        results.push(&Record { point: 0, attempt: Default::default(), outcome: Outcome { ignition: Some(site(1000.0)), ..Outcome::new(Status::Ok, "") } }).unwrap();
+        let mut picture = |_: &Case| Outcome {
+            plots: vec!["<svg/>".to_owned()],
+            sites: vec![site(in_table)],
+            ..Outcome::new(Status::Ok, "")
+        };
+        let summary = results.finish(&mut picture).unwrap().commit().unwrap();
+        assert_eq!([summary.is_all_ok, is_upheld(&summary.text)], [!is_contradicted; 2], "{}", summary.text);
+        assert_eq!(summary.text.contains("is 700.0 V, on \"tube\""), is_contradicted, "{}", summary.text);
+    }
 }

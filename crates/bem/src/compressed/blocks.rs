@@ -12,7 +12,7 @@ use crate::{BemError, Condition};
 
 /// A system with no more unknowns than this is one block, and so takes two or three iterations. Factoring a larger one would cost
 /// more than the iterations that it saves.
-const MOST_IN_ONE: usize = 2600;
+const MOST_IN_ONE: usize = 3300;
 
 /// The blocks of a larger system have at most so many unknowns, each of which takes four bytes for each other.
 const MOST_IN_BLOCK: usize = 1200;

@@ -71,7 +71,11 @@ impl Compressed {
         let (mut solutions, mut iterations) = (Vec::new(), 0);
         for (batch, rights) in rights.chunks(AT_ONCE).enumerate() {
             let guesses = guesses.chunks(AT_ONCE).nth(batch).unwrap_or_default();
-            let solve = if rights.len() == 1 { Self::solve_batch::<1> } else { Self::solve_batch::<AT_ONCE> };
+            let solve = match rights.len() {
+                1 => Self::solve_batch::<1>,
+                2 => Self::solve_batch::<2>,
+                _ => Self::solve_batch::<AT_ONCE>,
+            };
             let (found, count) = solve(self, rights, guesses, tolerance, is_transposed)?;
             solutions.extend(found);
             iterations += count;

@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-use incept_aggregator::{NOT_VERIFIED, counted};
+use incept_aggregator::{counted, is_upheld};
 use incept_coordinator::RequestError;
 use incept_proto::wire::{StatusReply, StudyName, StudyState, StudyStatus};
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
@@ -94,7 +94,7 @@ pub fn conclude(ended: &[(StudyStatus, String)]) -> Result<Exit, Failure> {
     let is_sound = |(status, tables): &(StudyStatus, String)| {
         status.state() == StudyState::Finished
             && status.ok == status.points
-            && !tables.lines().any(|line| line == NOT_VERIFIED)
+            && is_upheld(tables)
     };
     match ended.iter().find(|(status, _)| !is_written(status)) {
         Some((status, _)) => Err(Failure::other(&status.note)),

@@ -188,7 +188,7 @@ impl Field<2> for MeshField<'_> {
         Some((place, left_of(domain.frame_at(place).1)))
     }
 
-    fn track(&self, place: Place, sign: f64, before: Option<&Track>, &cursor: &Cursor) -> (Track, Ahead) {
+    fn track(&self, place: Place, sign: f64, before: Option<&Track>, &Probe { cursor, .. }: &Probe<2, Cursor>) -> (Track, Ahead) {
         let domain = self.domain(cursor.is_on_overlay);
         let heading = before.map(|before| before.heading).unwrap_or_else(|| {
             let (at, tangent) =
@@ -216,7 +216,7 @@ impl Field<2> for MeshField<'_> {
         (at, tangent * heading)
     }
 
-    fn place_on_track(&self, track: &Track, distance: f64) -> Place {
+    fn place_on_track(&self, track: &Track, distance: f64, _: &Cursor) -> Place {
         self.domain(track.cursor.is_on_overlay).moved(track.from, track.heading * distance)
     }
 }

@@ -1,14 +1,11 @@
-//! What a result in three dimensions has to say first: that it may be the model's doing, and not the apparatus's.
+//! The causes in three dimensions for [cautions](Caution).
 
+use incept_defeaturing::caution::{AT_EXCLUDED, Caution, Landmark, reach_of_landmark};
 use incept_defeaturing::conclusion::{Change, Shortfall, Voltage};
 use incept_model::Case;
 use incept_scene::{At, FlawKind, Scene, Seated, Starts, sharp_edges};
 use incept_spatial::methods::Answer;
 
-/// A discharge starts at an edge within this share of its critical line's length, if the field is finite there and if not.
-const AT_EDGE: [f64; 2] = [0.25, 2.0];
-/// It starts at the rim of what is excluded within this share of that length.
-const AT_RIM: f64 = 1e-3;
 /// The relative error of a voltage, for each radian of the false edges where its discharge starts.
 const KINK_ERROR: f64 = 0.5;
 
@@ -18,9 +15,9 @@ pub(super) fn cautions(
     starts: Option<&Starts>,
     spots: &[Seated],
     answer: &Answer,
-) -> Vec<String> {
+) -> Vec<Caution> {
     let start = starts.and_then(|starts| doubtful_start(scene, starts, answer));
-    [start, filled_dent(scene, spots), starts.and_then(|_| twin(scene, spots))]
+    [start, filled_dent(scene, spots), starts.and_then(|_| mirrored(scene, spots))]
         .into_iter()
         .flatten()
         .collect()
@@ -54,80 +51,52 @@ pub(super) fn cautioned(
         if is_too_coarse && (finding.change().is_none() || flaw.kind != FlawKind::Coarse) {
             finding.shortfall.get_or_insert(Shortfall::Finest);
         }
-        let (what, remedy) = match flaw.kind {
+        let (pieces, remedy) = match flaw.kind {
             FlawKind::Coarse => {
                 ("free-form triangles", "Mesh it more finely: for a STEP file, raise `triangles_per_turn`")
             }
             FlawKind::Faceted => ("flat facets", "Mesh it with curved triangles of order 4"),
             FlawKind::Folded => ("a folded triangle and its neighbours", "Mesh it more finely there"),
         };
-        finding.cautions.extend(is_too_coarse.then(|| format!(
-            "the discharge starts on `{}` at {}, where {what} meet at false edges of {:.2} degrees, so the voltage may be wrong by {:.2}% or more. {remedy}",
-            scene.bodies[body].name, At(start), flaw.kink.to_degrees(), 100.0 * share
-        )));
+        finding.cautions.extend(is_too_coarse.then(|| Caution::FalseEdges { body: scene.bodies[body].name.clone(), at: At(start).to_string(), kink: flaw.kink, fraction: share, pieces, remedy }));
     }
     answer
 }
 
-fn doubtful_start(scene: &Scene, starts: &Starts, answer: &Answer) -> Option<String> {
+fn doubtful_start(scene: &Scene, starts: &Starts, answer: &Answer) -> Option<Caution> {
     let &Answer { start, body, is_singled_out, .. } = answer;
     let length = answer.finding.start.ignition.critical_length_mm;
     let name = &scene.bodies[body].name;
-    if is_singled_out && -starts.depth(start) < AT_RIM * length {
-        return Some(format!(
-            "the discharge starts on `{name}` at the edge of what is excluded, at {}, so the voltage depends on where that edge is \
-             drawn. Exclude more, or name the bodies that matter with `bodies` under [inception]",
-            At(start)
-        ));
+    if is_singled_out && -starts.depth(start) < AT_EXCLUDED * length {
+        return Some(Caution::AtExcluded { body: name.clone(), at: At(start).to_string() });
     }
     let edges = sharp_edges(scene, Some(start)).into_iter().filter(|edge| {
-        let reach = (AT_EDGE[usize::from(edge.is_singular)] * length).min(AT_EDGE[0] * edge.room);
+        let reach = reach_of_landmark(length, edge.room, edge.is_singular);
         (edge.body == body || edge.junction == Some(body))
             && (edge.is_singular || is_singled_out)
             && (edge.point - start).norm() < reach
     });
     let edge = edges.min_by(|a, b| (a.point - start).norm().total_cmp(&(b.point - start).norm()))?;
-    let (place, doubt) = match (edge.junction, edge.is_singular) {
-        (None, _) => (
-            "a sharp edge",
-            "If the real part is rounded there, or the model is only cut off, the voltage is too low",
-        ),
-        (_, true) => (
-            "a sharp junction of conductor, insulator and gas",
-            "The field there is infinite, so the voltage may be too low",
-        ),
-        (_, false) => (
-            "a junction of conductor, insulator and gas",
-            "The voltage then depends on the finest detail of that joint",
-        ),
-    };
-    Some(format!(
-        "the discharge starts on `{name}` at or beside {place}, at {}. {doubt}. To set it aside, put a solid around it in `exclude` \
-         under [inception]",
-        At(edge.point)
-    ))
+    Some(Caution::AtLandmark {
+        body: name.clone(),
+        at: At(edge.point).to_string(),
+        landmark: if edge.junction.is_some() { Landmark::Junction } else { Landmark::Edge },
+        is_singular: edge.is_singular,
+        circle: None,
+    })
 }
 
-/// The words for a dent under an insulator. Whether that fills it makes all the difference, and no drawing tells.
-fn filled_dent(scene: &Scene, spots: &[Seated]) -> Option<String> {
+fn filled_dent(scene: &Scene, spots: &[Seated]) -> Option<Caution> {
     let mut dents = spots
         .iter()
         .filter(|spot| spot.heights()[0] < 0.0 && scene.conductor(scene.faces[spot.face].back).is_some());
     let (dent, cover) = dents.find_map(|dent| Some((dent, scene.faces[dent.face].front.body()?)))?;
-    Some(format!(
-        "the dent in `{}` is taken to be filled by `{}`, as where that is cast on. If it holds gas, a void may ignite at a far lower voltage",
-        scene.bodies[dent.body].name, scene.bodies[cover].name
-    ))
+    Some(Caution::FilledDent { body: scene.bodies[dent.body].name.clone(), cover: scene.bodies[cover].name.clone() })
 }
 
-/// The words for a feature that a plane of symmetry doubles.
-fn twin(scene: &Scene, spots: &[Seated]) -> Option<String> {
+fn mirrored(scene: &Scene, spots: &[Seated]) -> Option<Caution> {
     let count = |spot: &Seated| {
         scene.heights_above_mirrors(spot.bounds.centre).filter(|&(_, height)| height > 0.0).count()
     };
-    let count = spots.iter().map(count).max().filter(|&count| count > 0)?;
-    Some(format!(
-        "a feature lies beside a plane of `mirror`, so the model has it {} times. For a single one, leave out that plane",
-        1 << count
-    ))
+    spots.iter().map(count).max().filter(|&planes| planes > 0).map(|planes| Caution::Mirrored { planes })
 }

@@ -142,14 +142,15 @@ impl<'a> Bounds<'a> {
             if crosses { 1.0 } else { (wavenumber(self.setting, element, k) * length).min(1.0).powf(power) }
         });
         // On a panel that is wide beside its edge, no line is like the short ones that may start right there.
-        let unseen = [0, 1].map(|k| match self.is_coarse_at_edge(panel, k) {
-            true => self.field_errors(panel)[k] * line.voltage / gas.critical_field(),
-            false => 0.0,
-        });
+        let at_start = self.field_errors(panel).map(|error| error * line.voltage / gas.critical_field());
+        let unseen = [0, 1].map(|k| if self.is_coarse_at_edge(panel, k) { at_start[k] } else { 0.0 });
+        // A line whose field rises from its start ignites as soon as that is critical, and so feels the field at that one point.
+        let margin = line.strength * line.voltage / gas.critical_field() - 1.0;
+        let at_start = at_start.map(|error| (error - margin).max(0.0));
         let unmended = [0, 1].map(|k| SAFETY * felt[k] * residual[k] / drop);
         let fractions = AtEdge::new(self.setting, line).fractions(self.discretisation, panel);
         let seen = [0, 1].map(|k| (unmended[k] * fractions[k].min(1.0)).max(surplus / 2.0));
-        let local = [0, 1].map(|k| seen[k].max(unseen[k]));
+        let local = [0, 1].map(|k| seen[k].max(unseen[k]).max(at_start[k]));
         let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
         let opposite = far_end.map_or([0.0; 2], |panel| {
             potential_residual(self.setting, self.discretisation, panel).map(|residual| residual / drop)
@@ -169,7 +170,7 @@ impl<'a> Bounds<'a> {
             self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
             let gain = |k: usize| {
                 let gain = unmended[k] / (AIM * allowed);
-                gain.min((gain * fractions[k]).powf(1.0 / POWER_AT_EDGE)).max(surplus / 2.0 / (AIM * allowed))
+                gain.min((gain * fractions[k]).powf(1.0 / POWER_AT_EDGE)).max(at_start[k].max(surplus / 2.0) / (AIM * allowed))
             };
             self.marks[panel].ask_locally([0, 1].map(gain));
             if let Some(far_end) = far_end {

@@ -53,7 +53,7 @@ impl AtEdge {
         let (element, strips) = (&discretisation.elements()[panel], discretisation.terrain.strips(panel));
         [0, 1].map(|k| {
             let unresolved = element.panel().lengths()[k] * element.abscissas(k).next().unwrap_or_default();
-            let fraction = incept_numerics::k!{"UM", UNMENDED} * self.variation * (unresolved / self.length).powf(EDGE_EXPONENT);
+            let fraction = UNMENDED * self.variation * (unresolved / self.length).powf(EDGE_EXPONENT);
             if strips[k] { fraction } else { f64::INFINITY }
         })
     }

@@ -14,7 +14,7 @@ use super::mesh::{Side, adjoining};
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AS_BAD, BYTES_BESIDE_NEAR, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER,
-    GREATEST_GAIN, LAYER, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
+    GREATEST_GAIN, LAYER, LOCAL_MARGIN, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
 };
 use crate::Setting;
 
@@ -77,7 +77,7 @@ impl Division {
             let from_edge = if from < 0.5 { index } else { count - 1 - index };
             match to - from > 1.1 * LAYER || self.layers == [0; 2] {
                 true => self.order,
-                false => (from_edge + 1).clamp(incept_numerics::k!{"IO", 3.0} as usize, self.layer_order),
+                false => (from_edge + 1).clamp(FIRST_ORDER, self.layer_order),
             }
         };
         breaks.array_windows().enumerate().map(|(index, &range)| (range, order((index, range)))).collect()
@@ -127,7 +127,7 @@ impl Planner<'_> {
     /// The most layers that a side can have, none of which is narrower than a `width`.
     fn layers_down_to(&self, side: Side, width: f64) -> usize {
         let panel = self.discretisation.elements()[side.panel].panel();
-        let narrowest = (incept_numerics::k!{"NL", NARROWEST_LAYER} * self.setting.criterion.gas.shortest_avalanche())
+        let narrowest = (NARROWEST_LAYER * self.setting.criterion.gas.shortest_avalanche())
             .max((THINNEST_LAYER * panel.longer().1).min(self.setting.scene.tolerance));
         (width.max(self.width_for_gap(side, narrowest)) / panel.lengths()[side.parameter]).log(LAYER).max(0.0)
             as usize
@@ -167,6 +167,7 @@ impl Planner<'_> {
             let order = layer_order.max(order + usize::from(gain * inside > greatest)).min(HIGHEST_ORDER);
             return Division { layers, layer_order, splits: &[], order };
         }
+        let gain = if mark.local[parameter] > 1.0 { gain.max(LOCAL_MARGIN * mark.local[parameter]) } else { gain };
         let scale = self.discretisation.charges.peak(panel).max(residual.strength);
         let error = potential_residual(self.setting, self.discretisation, panel)[parameter]
             * wavenumber(self.setting, element, parameter)

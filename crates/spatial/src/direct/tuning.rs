@@ -127,6 +127,10 @@ pub const WELL_WITHIN: f64 = 0.7;
 /// along either parameter. A miss costs a whole round.
 pub const AIM: f64 = 0.2;
 
+/// A smooth panel with lines of its own is refined by this factor more. There are few, and beside a jump of the curvature each order gains
+/// less than the one before.
+pub const LOCAL_MARGIN: f64 = 4.0;
+
 /// A round that is needed anyway also refines for the errors that are this fraction of what is allowed, and may well exceed it next.
 pub const NEARLY: f64 = 0.6;
 

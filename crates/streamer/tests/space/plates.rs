@@ -100,7 +100,7 @@ impl Field<3> for Plates {
         place: Point<3>,
         sign: f64,
         _: Option<&Self::Track>,
-        _: &Point<3>,
+        _: &Probe<3, Point<3>>,
     ) -> (Self::Track, Ahead) {
         let field = (self.field)(place);
         let way = Vector::<3>::new(field.x, field.y, 0.0).normalize() * sign;
@@ -109,10 +109,10 @@ impl Field<3> for Plates {
     }
 
     fn on_track(&self, track: &Self::Track, distance: f64) -> (SurfaceProbe<3, Point<3>>, Vector<3>) {
-        (self.on_surface(self.place_on_track(track, distance)), track.1)
+        (self.on_surface(track.0 + track.1 * distance), track.1)
     }
 
-    fn place_on_track(&self, (from, way): &Self::Track, distance: f64) -> Point<3> {
+    fn place_on_track(&self, (from, way): &Self::Track, distance: f64, _: &Point<3>) -> Point<3> {
         from + way * distance
     }
 }

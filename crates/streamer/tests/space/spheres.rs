@@ -128,15 +128,15 @@ impl Field<3> for &Spheres {
         self.place_near(point, self.nearest(behind)).map(|place| (place, place.1))
     }
 
-    fn track(&self, _: Place, _: f64, _: Option<&Self::Track>, _: &Point<3>) -> (Self::Track, Ahead) {
+    fn track(&self, _: Place, _: f64, _: Option<&Self::Track>, _: &Probe<3, Point<3>>) -> (Self::Track, Ahead) {
         unreachable!("there is no insulator")
     }
 
-    fn on_track(&self, &track: &Self::Track, _: f64) -> (SurfaceProbe<3, Point<3>>, Vector<3>) {
+    fn on_track(&self, &track: &Self::Track, _: f64, _: &Point<3>) -> (SurfaceProbe<3, Point<3>>, Vector<3>) {
         match track {}
     }
 
-    fn place_on_track(&self, &track: &Self::Track, _: f64) -> Place {
+    fn place_on_track(&self, &track: &Self::Track, _: f64, _: &Point<3>) -> Place {
         match track {}
     }
 }
