@@ -24,7 +24,7 @@ const BEND_ERRORS: [f64; 2] = [1.4e-3, 7e-6];
 const ALLOWED_BEND_ERROR: f64 = 1e-6;
 
 /// The memory of the cells that are kept, at most.
-const KEPT_BYTES: usize = 8_000_000;
+const KEPT_BYTES: usize = 16_000_000;
 /// A point that is too near even for a cell with this share of a panel is dealt with in polar coordinates.
 const SMALL_CELL: f64 = 1.0 / 64.0;
 

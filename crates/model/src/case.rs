@@ -28,6 +28,12 @@ pub struct Case {
 }
 
 impl Case {
+    /// The same, with a discharge allowed on one body only.
+    #[must_use]
+    pub fn on_body(&self, body: &str) -> Self {
+        Self { inception: Inception { bodies: vec![body.to_owned()], ..self.inception.clone() }, ..self.clone() }
+    }
+
     /// Whether it is made of solids or has a spot, and so needs boundary elements.
     pub fn is_in_space(&self) -> bool {
         matches!(self.geometry, Geometry::Solids(_))

@@ -59,7 +59,11 @@ fn may_enclose_gap(scene: &Scene, a: &Panel, b: &Panel) -> bool {
     let shares_medium = [of_a.front, of_a.back]
         .into_iter()
         .any(|medium| scene.conductor(medium).is_none() && [of_b.front, of_b.back].contains(&medium));
-    let is_one_electrode = scene.conductor(of_a.back).is_some() && scene.are_one(of_a.back, of_b.back);
+    // Two electrodes feel each other through any layers of insulators.
+    let has_field = match [of_a, of_b].map(|face| scene.conductor(face.back).is_some()) {
+        [true, true] => !scene.are_one(of_a.back, of_b.back),
+        _ => shares_medium,
+    };
     let meets_at_edge = |one: &Panel, other: &Panel| {
         let slack = 10.0 * scene.tolerance + 1e-5 * other.longer().1;
         samples().filter(|&at| other.least_distance(one.point(at)) < slack).any(|at| {
@@ -71,7 +75,7 @@ fn may_enclose_gap(scene: &Scene, a: &Panel, b: &Panel) -> bool {
                 && (frame.normal.dot(&beyond.normal) > WEDGE || inwards(&frame, at).dot(&inwards(&beyond, there)) < WEDGE)
         })
     };
-    shares_medium && !is_one_electrode && !meets_at_edge(a, b) && !meets_at_edge(b, a)
+    has_field && !meets_at_edge(a, b) && !meets_at_edge(b, a)
 }
 
 /// The parameter along which to split a panel for its gap to some `others` of one face, and the share at which to.

@@ -2,17 +2,12 @@
 
 use incept_defeaturing::thresholds::{GREATEST_ERROR, HIGHEST_SITE};
 use incept_geometry::lay_out;
-use incept_model::{Case, Geometry, Ignition, Inception, Method, Outcome, Quantity, Settings, Status};
+use incept_model::{Case, Geometry, Ignition, Method, Outcome, Quantity, Settings, Status};
 
 use crate::{Round, SolveError, Solver};
 
 /// In three dimensions, the relative error of the lowest voltage on each further body.
 const SITE_TOLERANCE: f64 = 1e-2;
-
-/// The same case, with a discharge allowed on one body only.
-fn on_body(case: &Case, body: &str) -> Case {
-    Case { inception: Inception { bodies: vec![body.to_owned()], ..case.inception.clone() }, ..case.clone() }
-}
 
 impl Solver {
     /// The lowest voltage on each body of a case, lowest first. `first` is where solving it found it to ignite, and stands for its own
@@ -80,7 +75,7 @@ impl Solver {
             .iter()
             .filter(|body| body.name != first.body && is_permitted(&body.name))
         {
-            let outcome = self.solve(&Case { solver: solver.clone(), ..on_body(case, &body.name) });
+            let outcome = self.solve(&Case { solver: solver.clone(), ..case.on_body(&body.name) });
             if outcome.status == Status::Failed {
                 return Err(SolveError::Site(outcome.message));
             }
@@ -102,7 +97,7 @@ impl Solver {
         let error = outcome.get(Quantity::NumericalErrorV).unwrap_or_default();
         if sites[0].inception_v < first.inception_v - error {
             let lowest = sites[0].clone();
-            *outcome = self.solve_with_progress(&on_body(case, &lowest.body), progress);
+            *outcome = self.solve_with_progress(&case.on_body(&lowest.body), progress);
             match &outcome.ignition {
                 Some(again) if again.inception_v < (1.0 + SITE_TOLERANCE) * lowest.inception_v => {
                     sites[0] = again.clone()

@@ -7,7 +7,7 @@ use incept_surface::Point;
 use crate::SpatialError;
 use crate::answer::{Answer, Estimated, Request, concluded};
 use crate::apparatus::Apparatus;
-use crate::doubts::Doubts;
+use crate::doubts::{Doubts, inherit_errors};
 use crate::level::{Before, Level};
 use crate::lowest::Search;
 use crate::plan::LEVELS;
@@ -77,7 +77,7 @@ fn climb(
         });
         let (scattered, solved) = spots.scattered(&plans)?;
         let end = searched(problem, &scattered, (&known, afresh), |search| {
-            search.inherit_errors()?;
+            inherit_errors(search)?;
             if may_doubt && !search.doubts.is_empty() {
                 return Ok(Some(Climbed::Doubtful(search.doubts.clone())));
             }

@@ -1,16 +1,15 @@
 //! The lowest of all start points in a corrected field. Linearising gives a minimum its digits, and never chooses it.
 
 use incept_defeaturing::SearchError;
-use incept_defeaturing::thresholds::{GREATEST_DIP, GROWTH_ALONG_LINE, HIGHEST_CEILING, WORTH_REFINING};
+use incept_defeaturing::thresholds::{GREATEST_DIP, GROWTH_ALONG_LINE, HIGHEST_CEILING};
 use incept_numerics::Ball;
 use incept_scene::{Medium, Seated, Spot};
 use incept_streamer::{StartPoint, StepSize, Surfaces, Tracer, local_minima};
 use incept_surface::{Panel, Point};
 
-use crate::SpatialError;
 use crate::background::Background;
 use crate::direct::tuning::SCREENING_ERROR;
-use crate::doubts::{Doubts, RESOLVED, error_of_goal, goal_of};
+use crate::doubts::{Doubts, is_resolved};
 use crate::field::{Cycle, Field};
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
@@ -128,40 +127,8 @@ impl<'a> Search<'a> {
         Ok(search)
     }
 
-    /// Adds to each price that could be the lowest the error which the simplified solution has along its line, where that is not its own
-    /// lowest. If that is more than the solution was resolved to, and matters to the change, it becomes a doubt.
-    pub fn inherit_errors(&mut self) -> Result<(), SpatialError> {
-        let (apparatus, best) = (self.pricer.apparatus, self.best(f64::INFINITY));
-        for index in 0..self.found.len() {
-            let Priced { line, excess, volts, spacing, .. } = &self.found[index];
-            let is_beside_spot = excess.is_none() || self.is_beside_spot(line.point);
-            let of_panel = if is_beside_spot { 0.0 } else { apparatus.scan.error_on(line.place.panel) };
-            let is_far_above = (apparatus.lowest() + volts) / (1.0 + of_panel)
-                > best * (1.0 + SCREENING_ERROR * f64::from(is_beside_spot));
-            if (!is_beside_spot && self.found[index].is_like_simplified) || is_far_above {
-                continue;
-            }
-            let goal = is_beside_spot.then(|| goal_of(apparatus, line));
-            let error = goal
-                .clone()
-                .map_or(Ok(of_panel), |goal| error_of_goal(apparatus, &self.scattered.terrain, goal))?;
-            let matters = error * line.voltage > WORTH_REFINING * self.pricer.tolerance * volts.abs();
-            if matters && error > RESOLVED * apparatus.tolerance {
-                match goal {
-                    Some(goal) => self.doubts.lines.push(goal),
-                    None => self.doubts.add_place(Ball { centre: line.point, radius: 2.0 * spacing }),
-                }
-            }
-            // The lowest line's own error is counted already, and so is this one if it is the same.
-            let own = error * line.voltage
-                - if self.found[index].is_like_simplified { apparatus.error } else { 0.0 };
-            self.found[index].inherited += own.max(0.0);
-        }
-        Ok(())
-    }
-
     /// A voltage that the lowest is sure to be below, or else a `ceiling`.
-    fn best(&self, ceiling: f64) -> f64 {
+    pub fn best(&self, ceiling: f64) -> f64 {
         let highest =
             |priced: &Priced| self.pricer.apparatus.lowest() + priced.volts + REPEATED * priced.error();
         self.found.iter().map(highest).fold(ceiling, f64::min)
@@ -494,7 +461,7 @@ impl<'a> Search<'a> {
             };
             let centre = terrain.point_at(starts[index].place);
             if least / (1.0 + errors[index]) < best
-                && errors[index] > RESOLVED * apparatus.tolerance
+                && !is_resolved(apparatus, lines[index].as_ref(), errors[index])
                 && !self.is_beside_spot(centre)
             {
                 self.doubts.add_place(Ball { centre, radius: 2.0 * starts[index].spacing });

@@ -23,6 +23,9 @@ const OF_OTHER_SOLVER: Density = Density { count: 3, turn: 0.6 };
 /// So many lines are traced side by side, at most.
 const MOST_AT_ONCE: usize = 64;
 
+/// A direction along which no two images of a place are likely to lie together.
+const ASKEW: Vector = Vector::new(1.0, 0.613, 0.287);
+
 /// A rough strength is at most this factor below the true one.
 const ROUGH_STRENGTH: f64 = 1.15;
 
@@ -188,7 +191,10 @@ impl Scan {
             {
                 // Those of a batch share a cap, so that threads change nothing. It falls most at first.
                 let size = ((own.len() - waiting.len()) / 8).clamp(1, MOST_AT_ONCE).min(waiting.len());
-                let batch = waiting.split_off(..size).expect("a batch is among those that wait");
+                let mut batch = waiting.split_off(..size).expect("a batch is among those that wait").to_vec();
+                // Lines that start side by side share most of their quadrature.
+                let along = |start: &usize| field.terrain.point_at(self.starts[*start].place).coords.dot(&ASKEW);
+                batch.sort_by(|a, b| along(a).total_cmp(&along(b)));
                 let trace = |&start: &usize| {
                     let field = Field { instant: fields[start].strongest_instant(), ..field };
                     let mut tracer = Tracer::new(field, &setting.criterion);
@@ -350,7 +356,8 @@ impl Scan {
         let mut waiting: Vec<_> =
             hints.iter().copied().map(hint).chain(self.basins().into_iter().map(of_basin)).collect();
         waiting.reverse();
-        let mut kinks: Vec<(usize, [f64; 2])> = Vec::new();
+        // The region and the fall of each lead whose images need no descent, and within how many volts another is one.
+        let mut patterns: Vec<(usize, [f64; 2], f64)> = Vec::new();
         let (mut minima, mut lowest) = (Vec::new(), vec![f64::INFINITY; self.caps.len()]);
         while let Some(Lead { start, place, fall }) = waiting.pop() {
             let region = self.regions.at(field.terrain.point_at(place), field.terrain.body_at(place));
@@ -362,11 +369,10 @@ impl Scan {
             }) {
                 continue;
             }
-            // The search at a kink is slow, and symmetry would repeat it all around a ring.
-            let is_twin = |&[voltage, rise]: &[f64; 2]| {
-                fall.is_some_and(|own| (own[0] - voltage).abs() < tie && (own[1] - rise).abs() < 0.1 * rise)
+            let is_image = |&(of, [voltage, rise], within): &(usize, [f64; 2], f64)| {
+                of == region && fall.is_some_and(|own| (own[0] - voltage).abs() < within && (own[1] - rise).abs() < 0.1 * rise)
             };
-            if kinks.iter().any(|(own, fall)| *own == region && is_twin(fall)) {
+            if patterns.iter().any(is_image) {
                 continue;
             }
             let Some(line) = tracer.ignite(place, cap, steps) else { continue };
@@ -395,7 +401,9 @@ impl Scan {
             if found.bowl.is_none() && start.is_some() && found.line.voltage < best {
                 waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));
             }
-            kinks.extend(fall.filter(|_| found.bowl.is_none()).map(|fall| (region, fall)));
+            // Symmetry would repeat a descent all around a ring. Only a smooth minimum that is known accurately is worth that.
+            let is_worth_repeating = found.bowl.is_some() && aim.is_kept && rougher == steps && found.line.voltage < aim.contest;
+            patterns.extend(fall.filter(|_| !is_worth_repeating).map(|fall| (region, fall, tie.max(aim.precision_at_kink))));
             lowest[region] = best.min(found.line.voltage);
             minima.push((start, found));
         }

@@ -107,12 +107,6 @@ impl Setting {
         }
     }
 
-    pub(crate) fn announce(&self, round: Round) {
-        if let Some(watcher) = &self.watcher {
-            watcher(round);
-        }
-    }
-
     /// Whether a point lies outside what is excluded.
     pub(crate) fn permits(&self, point: Point) -> bool {
         self.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0)

@@ -13,7 +13,7 @@ use super::refinement::Mark;
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER,
-    LAYER, NEARLY, OF_HIGHEST_MODE, POWER_AT_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
+    LAYER, MARGIN_OF_FIGURE, NEARLY, OF_HIGHEST_MODE, POWER_AT_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
 use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
@@ -294,7 +294,7 @@ impl<'a> Bounds<'a> {
         let tracing = 2.0 * steps_for(self.tolerance).error();
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
         for ((_, Minimum { line, doubt, .. }), of_mesh) in minima.iter().zip(self.admit_all(minima)) {
-            let least = line.voltage * (1.0 - of_mesh - tracing)
+            let least = line.voltage * (1.0 - MARGIN_OF_FIGURE * of_mesh - tracing)
                 - doubt
                 - error_of_shape(self.setting, line)
                 - error_at_junction(self.setting, self.discretisation, line);

@@ -88,7 +88,7 @@ pub(super) fn error_at_junction(setting: &Setting, discretisation: &Discretisati
 }
 
 /// The relative error allowed in a line that could be the lowest: a `tolerance`, or more if it starts within its own length of a sharp edge.
-pub(super) fn tolerance_for(
+pub(crate) fn tolerance_for(
     setting: &Setting,
     discretisation: &Discretisation,
     line: &Line,

@@ -22,12 +22,13 @@ use incept_surface::Panel;
 
 use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
+pub(crate) use self::limits::tolerance_for;
 pub(crate) use self::pollution::error_of;
 use self::tuning::{
     FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, PATIENCE, PATIENCE_FOR_BODIES,
     PATIENCE_WITHIN_TOLERANCE, TRACING_FRACTION, WELL_WITHIN,
 };
-use crate::minimise::{Line, Minimum};
+use crate::minimise::Minimum;
 use crate::scan::{Regions, Scan};
 use crate::setting::{Estimate, Round};
 use crate::{Setting, SpatialError};
@@ -94,11 +95,11 @@ impl DirectSolution {
         for round in 1.. {
             let mut scan = discretisation.scan(setting, &aim.regions)?;
             let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
-            setting.announce(progress(setting, round, &discretisation, &scan, &bounds));
-            let meets_study = |lowest: &(_, &Line, _)| {
-                bounds.error_below(&scan, lowest.1) < WELL_WITHIN * setting.tolerance
-            };
-            let will_do = aim.is_lowest_alone() && scan.basins().first().is_some_and(meets_study);
+            let lowest = scan.basins().first().map(|&(start, line, _)| (start, bounds.error_below(&scan, line)));
+            if let Some(watcher) = &setting.watcher {
+                watcher(progress(setting, round, &discretisation, &scan, lowest, bounds.iterations()));
+            }
+            let will_do = aim.is_lowest_alone() && lowest.is_some_and(|(_, error)| error < WELL_WITHIN * setting.tolerance);
             if bounds.excess() < least_excess / 2.0 {
                 (least_excess, last_gain) = (bounds.excess(), round);
             }
@@ -147,27 +148,28 @@ impl DirectSolution {
     }
 }
 
-/// What a round has found so far.
+/// What a round has found so far. It has the `lowest` start point with its relative error, and the iterations of its `adjoints`.
 fn progress(
     setting: &Setting,
     round: usize,
     discretisation: &Discretisation,
     scan: &Scan,
-    bounds: &Bounds,
+    lowest: Option<(usize, f64)>,
+    adjoints: usize,
 ) -> Round {
-    let lowest = scan.basins().first().copied();
     let estimate =
-        lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).map(|(start, line, _)| {
+        lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).and_then(|(start, error)| {
+ let line = scan.lines[start].as_ref()?;
             let mut tracer = Tracer::new(discretisation.field(), &setting.criterion);
             let finer = tracer.ignite(line.place, scan.cap(), StepSize::COARSEST);
             let inception_v = finer.map_or(line.voltage, |finer| finer.voltage);
-            Estimate {
+            Some(Estimate {
                 inception_v,
-                error_v: inception_v * bounds.error_below(scan, line) + scan.dip_beside(start),
+                error_v: inception_v * error + scan.dip_beside(start),
                 body: setting.setup.body_names[line.body].clone(),
                 start_mm: line.point.into(),
-            }
+            })
         });
-    let iterations = Some(discretisation.iterations + bounds.iterations());
+    let iterations = Some(discretisation.iterations + adjoints);
     Round { number: round as u32, unknowns: discretisation.unknowns() as u64, iterations, estimate }
 }

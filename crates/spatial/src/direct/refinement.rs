@@ -14,7 +14,7 @@ use super::mesh::{Side, adjoining};
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AS_BAD, BYTES_BESIDE_NEAR, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER,
-    GREATEST_GAIN, LAYER, LOCAL_MARGIN, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
+    GREATEST_GAIN, LAYER, LOCAL_MARGIN, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM, UNRESOLVED,
 };
 use crate::Setting;
 
@@ -188,6 +188,7 @@ impl Planner<'_> {
             (CONCENTRATED.., true) => (&[0.11, 0.38], 2),
             (ratio, false) if ratio < 1.0 / CONCENTRATED => (&[0.67], 1),
             (ratio, true) if ratio < 1.0 / CONCENTRATED => (&[0.62, 0.89], 2),
+            _ if error > UNRESOLVED => (&[0.25, 0.5, 0.75], 2),
             _ => (&[0.5], 1),
         };
         Division {

@@ -35,6 +35,10 @@ pub const WAVENUMBER: f64 = 2.0;
 /// The factor on every error that follows from a residual, whose samples come near its peak but need not hit that.
 pub const SAFETY: f64 = 1.5;
 
+/// The further factor on that in the error figure. A minimum takes its pollution from the goal of a start point beside it, and that shares
+/// its adjoint with others.
+pub const MARGIN_OF_FIGURE: f64 = 1.4;
+
 /// At a distance r from a sharp edge, the potential grows as r to at least this power. It is that of a knife's edge.
 pub const EDGE_EXPONENT: f64 = 0.5;
 
@@ -145,6 +149,9 @@ pub const GAIN_OF_ORDER: [f64; 2] = [2.2, 6.0];
 
 /// Halving a panel multiplies that gain by this, in the half that is nearer to the singularity.
 pub const GAIN_OF_HALVING: f64 = 1.6;
+
+/// A panel whose field is wrong by more than this fraction has detail that no order follows, and is cut into four.
+pub const UNRESOLVED: f64 = 0.3;
 
 /// Towards an edge, each layer of panels is this fraction of the one before. That is near the best ratio of hp methods, 0.17.
 pub const LAYER: f64 = 0.2;

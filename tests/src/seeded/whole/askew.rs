@@ -7,7 +7,7 @@ use incept_model::Case;
 use incept_solver::Solver;
 
 use super::askew_kinds::{Edges, KINDS};
-use super::check::{Check, Judgement, Verdict, Volts, on_body};
+use super::check::{Check, Judgement, Verdict, Volts};
 use super::pose::Pose;
 use super::study::{Gas, study};
 use crate::seeded::{Random, case_of};
@@ -39,7 +39,7 @@ impl Askew {
     fn judge_bodies(&self, case: &Case, voltage: Volts, judgement: &mut Judgement) {
         let mut alone = Vec::new();
         for name in &self.body_names {
-            let outcome = Solver::default().solve(&on_body(case, name));
+            let outcome = Solver::default().solve(&case.on_body(name));
             let found = judgement.answer(&format!("{name} alone"), Volts::inception(&outcome));
             alone.extend(found.map(|found| (name, found)));
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use incept_model::{Case, Flag, Inception, Outcome, Quantity, Status};
+use incept_model::{Flag, Outcome, Quantity, Status};
 
 /// An error figure above this fraction of the voltage is of little use to an engineer.
 const LOOSE: f64 = 5e-3;
@@ -91,11 +91,6 @@ impl fmt::Display for Volts {
 /// The flag by which the solver doubts an outcome, if it does.
 pub fn unsure_flag(outcome: &Outcome) -> Option<Flag> {
     [Flag::NotConverged, Flag::LineLost].into_iter().find(|flag| outcome.flags.contains(flag))
-}
-
-/// A case in which only one body may start a discharge.
-pub fn on_body(case: &Case, body: &str) -> Case {
-    Case { inception: Inception { bodies: vec![body.to_owned()], ..case.inception.clone() }, ..case.clone() }
 }
 
 /// How the solver did on one seed.

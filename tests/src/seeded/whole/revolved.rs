@@ -5,7 +5,7 @@ use std::time::Instant;
 use incept_model::{Case, Ignition};
 use incept_solver::Solver;
 
-use super::check::{Check, Judgement, Verdict, Volts, on_body, unsure_flag};
+use super::check::{Check, Judgement, Verdict, Volts, unsure_flag};
 use super::pose::Pose;
 use super::revolved_kinds::{Bodies, KINDS};
 use super::study::{Gas, Role, study};
@@ -75,7 +75,7 @@ impl Revolved {
             let [found, mut expected] = [sites, &table]
                 .map(|sites| sites.iter().find(|site| site.body == name).map(|site| site.inception_v));
             if !agree(found, expected)
-                && let Ok((_, alone)) = oracle(&on_body(&drawn, name))
+                && let Ok((_, alone)) = oracle(&drawn.on_body(name))
             {
                 expected = Some(alone.value);
             }
