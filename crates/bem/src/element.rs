@@ -109,17 +109,21 @@ impl Element {
     /// For each parameter, the greatest amplitude of a polynomial's highest degree along it. That is the error of the
     /// next lower order, and tells which way to split the panel.
     pub fn roughness(&self, values: &[f64]) -> [f64; 2] {
+        self.highest_modes(values).map(|[highest, before]| highest.max(LEAST_DECAY * before))
+    }
+
+    /// For each parameter, the greatest amplitudes of a polynomial's highest degree along it, and of the one before.
+    pub fn highest_modes(&self, values: &[f64]) -> [[f64; 2]; 2] {
         let strides = [self.bases[1].order(), 1];
         [0, 1].map(|k| {
-            let [highest, before] = self.bases[k].highest_modes().map(|weights| {
+            self.bases[k].highest_modes().map(|weights| {
                 let amplitude = |line: usize| {
                     let terms = (0..self.bases[k].order())
                         .map(|i| weights[i] * values[i * strides[k] + line * strides[1 - k]]);
                     terms.sum::<f64>().abs()
                 };
                 (0..self.bases[1 - k].order()).map(amplitude).fold(0.0, f64::max)
-            });
-            highest.max(LEAST_DECAY * before)
+            })
         })
     }
 }

@@ -37,6 +37,7 @@ mod stored;
 mod surface_map;
 mod terrain;
 mod twins;
+mod valley;
 
 pub use apparatus::{Apparatus, Drawn};
 pub use background::{Background, OnSurface};

@@ -6,6 +6,7 @@ use incept_surface::Vector;
 use nalgebra::{Matrix2, Vector2};
 
 use crate::terrain::{Place, Terrain};
+use crate::valley::along_valley;
 
 /// The flanks of a minimum are where the voltage has risen by this share: far above the error of tracing, and still on the parabola.
 const RISE: f64 = 3e-4;
@@ -15,6 +16,7 @@ const SOFT: f64 = 0.01;
 const ELONGATION: f64 = 4.0;
 /// A minimum that is out of the contest is sought to this fraction of its excess.
 const OF_EXCESS: f64 = 0.02;
+const MOST_TURNS: usize = 4;
 const MOST_STEPS: usize = 24;
 /// The slower search traces so many lines at most.
 const MOST_LINES: usize = 160;
@@ -143,8 +145,32 @@ impl Aim {
     }
 }
 
-/// The minimum that is downhill from a line.
+/// The minimum that is downhill from a line. The search along any valley and that around a place take turns.
 pub(crate) fn minimise(
+    surfaces: (&Ground, &Terrain),
+    line: Line,
+    aim: Aim,
+    mut line_at: impl FnMut(Place) -> Option<Line>,
+) -> Minimum {
+    if aim.tie.is_some() {
+        return minimise_around(surfaces, line, aim, line_at);
+    }
+    let precision = |line: &Line| aim.precision_at_kink.max(OF_EXCESS * (line.voltage - aim.contest));
+    let (mut line, _) = along_valley(surfaces, line.clone(), precision(&line), &mut line_at);
+    for turn in 1.. {
+        let found = minimise_around(surfaces, line, aim, &mut line_at);
+        let (further, doubt) = along_valley(surfaces, found.line.clone(), precision(&found.line), &mut line_at);
+        let gain = found.line.voltage - further.voltage;
+        if gain <= precision(&further) || turn == MOST_TURNS {
+            return Minimum { doubt: found.doubt + gain + doubt.min(precision(&further)), ..found };
+        }
+        line = further;
+    }
+    unreachable!("the last turn returns")
+}
+
+/// The minimum that is downhill from a line, by steps that suit its surroundings.
+fn minimise_around(
     surfaces @ (ground, terrain): (&Ground, &Terrain),
     mut best: Line,
     Aim { spacing, precision, precision_at_kink, tie, is_kept, contest }: Aim,

@@ -119,7 +119,7 @@ pub fn descend_to_each<const D: usize, S: Surfaces<D>, T>(
 }
 
 /// The same as [`descend`] along one curve, on which a place is `shifted` by a distance.
-pub(crate) fn descend_along<P: Copy + PartialEq, T>(
+pub fn descend_along<P: Copy + PartialEq, T>(
     shifted: impl Fn(P, f64) -> P,
     mut best: Trial<P, T>,
     first_spacing: f64,

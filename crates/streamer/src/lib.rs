@@ -25,7 +25,7 @@ mod timing;
 mod tracer;
 
 pub use criterion::Criterion;
-pub use descent::{Trial, descend, descend_to_each};
+pub use descent::{Trial, descend, descend_along, descend_to_each};
 pub use field::{Ahead, Field, Probe, SurfaceProbe};
 pub use gas::Gas;
 pub use goal::{Dipole, Goal, LineShift, ShiftedNode};

@@ -41,6 +41,11 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
         self.zone.excluded.as_ref().map_or(f64::NEG_INFINITY, |depth| depth(self.all.point_at(place)))
     }
 
+    /// Whether a place lies outside what is excluded.
+    pub fn permits(&self, place: S::Place) -> bool {
+        self.depth_at(place) < 0.0
+    }
+
     /// The place at which the critical line of a `site` ends, if a discharge may start there.
     ///
     /// That end has the same line and voltage, but other neighbours. Theirs may end where the field is too weak for a start,
@@ -53,7 +58,7 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
         let (distance, place) = places
             .map(|place| ((self.all.point_at(place) - end).norm(), place))
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let is_permitted = self.zone.bodies[self.body_at(place)] && self.depth_at(place) < 0.0;
+        let is_permitted = self.zone.bodies[self.body_at(place)] && self.permits(place);
         (is_permitted && distance < ON_SURFACE * (end - site.point).norm()).then_some(place)
     }
 

@@ -66,16 +66,22 @@ pub(super) struct Blocks(Vec<Block>);
 impl Blocks {
     pub fn new(matrix: &Matrix, conditions: &[Condition]) -> Result<Self, BemError> {
         let clusters = &matrix.tree.clusters;
-        let most = if matrix.space.dimension() <= MOST_IN_ONE { MOST_IN_ONE } else { MOST_IN_BLOCK };
-        let (mut chosen, mut waiting) = (Vec::new(), vec![0]);
+        let most = if matrix.space.dimension() <= MOST_IN_ONE { MOST_IN_ONE } else { (incept_numerics::k!{"MB", 1200.0}) as usize };
+        // Around a corner, each bisection peels off only a few elements. So clusters that follow each other share a block.
+        let (mut blocks, mut waiting): (Vec<(usize, Vec<usize>)>, _) = (Vec::new(), vec![0]);
         while let Some(index) = waiting.pop() {
-            match clusters.all[index].halves.filter(|_| clusters.all[index].unknowns > most) {
-                Some(halves) => waiting.extend(halves),
-                None => chosen.push(index),
+            let (cluster, elements) = (&clusters.all[index], clusters.elements(index));
+            if let Some(halves) = cluster.halves.filter(|_| cluster.unknowns > most) {
+                waiting.extend(halves);
+            } else if let Some((size, all)) = blocks.last_mut().filter(|last| last.0 + cluster.unknowns <= most && incept_numerics::k!{"PACK", 1.0} > 0.0) {
+                *size += cluster.unknowns;
+                all.extend(elements);
+            } else {
+                blocks.push((cluster.unknowns, elements.to_vec()));
             }
         }
-        let block = |&cluster: &usize| Block::new(matrix, conditions, clusters.elements(cluster));
-        chosen.par_iter().with_max_len(1).map(block).collect::<Result<_, _>>().map(Self)
+        let block = |(_, elements): &(usize, Vec<usize>)| Block::new(matrix, conditions, elements);
+        blocks.par_iter().with_max_len(1).map(block).collect::<Result<_, _>>().map(Self)
     }
 
     /// Solves with each block, or its transpose. Values that belong to no node stay as they are.

@@ -17,9 +17,9 @@ use incept_surface::Panel;
 use super::Discretisation;
 use super::limits::AtEdge;
 use super::refinement::Mark;
-use super::residual::is_interface;
+use super::residual::{is_interface, wavenumber};
 use super::tuning::{
-    ADJOINT_ERROR, ADJOINTS, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE,
+    ADJOINT_ERROR, ADJOINTS, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, UNRESOLVED_ADJOINT,
 };
 use crate::Setting;
 
@@ -64,12 +64,14 @@ fn terms(
     is_interface: bool,
 ) -> [f64; 2] {
     let whole = element.integral(&adjoint.iter().map(|value| value.abs()).collect::<Vec<_>>());
-    let modes =
-        element.roughness(adjoint).map(|amplitude| (amplitude * element.panel().area()).min(2.0 * whole));
+    let (area, modes) = (element.panel().area(), element.highest_modes(adjoint));
     [0, 1].map(|k| {
         let order = element.orders()[k] as f64;
         // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
-        let of_modes = modes[k] / (2.0 * order + 1.0);
+        // An adjoint that is symmetric has every other degree missing, so the one before tells how slowly they fall.
+        let [highest, before] = modes[k].map(|amplitude| amplitude * area);
+        let decay = if order > 2.0 { (before / whole).min(1.0).powf(2.0 / (order - 2.0)) } else { 0.1 };
+        let of_modes = (highest.max(decay * before) / (2.0 * order + 1.0)).min(UNRESOLVED_ADJOINT * whole);
         if is_interface && element.panel().is_sharp[k].contains(&true) {
             // Galerkin's method leaves it no mean.
             return SAFETY
@@ -93,6 +95,17 @@ fn terms(
         let of_mean = whole * fractions[k].min(1.0 / order);
         SAFETY * (residual.along(k) * (of_modes + of_mean) + beside(0) + beside(1))
     })
+}
+
+/// The fraction of a term that is not cancelled by those of the panels beside it. Along a slender panel of a conductor, the residual is
+/// the same all around the nearest of some `goals` if that is small beside its wavelength, and a constant potential has no field.
+fn uncancelled<'a>(setting: &Setting, element: &Element, parameter: usize, goals: impl Iterator<Item = &'a Goal>) -> f64 {
+    let (panel, wavenumber) = (element.panel(), wavenumber(setting, element, parameter));
+    if is_interface(setting, element) || wavenumber * panel.width() >= 1.0 {
+        return 1.0;
+    }
+    let reach = |goal: &Goal| (panel.least_distance(goal.bounds.centre).max(0.0) + panel.width()).max(2.0 * goal.bounds.radius);
+    (wavenumber * goals.map(reach).fold(f64::INFINITY, f64::min)).min(1.0).powf(EDGE_EXPONENT)
 }
 
 pub(super) struct Pollution {
@@ -141,7 +154,8 @@ impl Pollution {
                 let starting = members(problem).filter_map(|goal| goal.at_edge.filter(|edge| edge.is_on(element)));
                 let fractions = starting.map(|edge| edge.fractions(discretisation, panel));
                 let felt = fractions.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]).unwrap_or([1.0; 2]);
-                [0, 1].map(|k| terms[k] * felt[0].min(felt[1]).min(1.0) / weights)
+                let felt = felt[0].min(felt[1]).min(1.0);
+                [0, 1].map(|k| terms[k] * felt.min(uncancelled(setting, element, k, members(problem))) / weights)
             };
             parts.map(of_panel).collect()
         };

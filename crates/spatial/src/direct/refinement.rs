@@ -14,7 +14,7 @@ use super::mesh::{Side, adjoining};
 use super::residual::{potential_residual, wavenumber};
 use super::tuning::{
     AS_BAD, BYTES_BESIDE_NEAR, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER,
-    GREATEST_GAIN, LAYER, LOCAL_MARGIN, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM, UNRESOLVED,
+    GREATEST_GAIN, LAYER, LOCAL_MARGIN, MODEST_GROWTH, MODEST_MESH, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM, UNRESOLVED,
 };
 use crate::Setting;
 
@@ -82,6 +82,11 @@ impl Division {
         };
         breaks.array_windows().enumerate().map(|(index, &range)| (range, order((index, range)))).collect()
     }
+}
+
+/// The unknowns of a panel with a division along each parameter.
+fn unknowns_of(divisions: &[Division; 2]) -> usize {
+    divisions.iter().map(|division| division.parts().iter().map(|part| part.1).sum::<usize>()).product()
 }
 
 /// What the refinement of one mesh knows.
@@ -264,10 +269,22 @@ pub(super) fn refined(
 ) -> Refined {
     let (planner, elements) = (Planner { setting, discretisation }, discretisation.elements());
     let marks = planner.spread(marks);
-    let divide =
-        |(panel, mark): (usize, &Mark)| [0, 1].map(|parameter| planner.division(panel, parameter, mark));
-    let mut divisions: Vec<_> = marks.par_iter().enumerate().map(divide).collect();
-    planner.balance(&mut divisions);
+    let planned = |cap: f64| {
+        let divide = |(panel, mark): (usize, &Mark)| {
+            let mark = Mark { remote: mark.remote.map(|gain| gain.min(cap)), ..*mark };
+            [0, 1].map(|parameter| planner.division(panel, parameter, &mark))
+        };
+        let mut divisions: Vec<_> = marks.par_iter().enumerate().map(divide).collect();
+        planner.balance(&mut divisions);
+        divisions
+    };
+    // A mesh that asks for far more than it has does not know its lowest line yet, and what pollutes that may not matter.
+    let (mut divisions, mut cap) = (planned(GREATEST_GAIN), GREATEST_GAIN);
+    let modest = MODEST_MESH.max(MODEST_GROWTH * discretisation.unknowns());
+    while cap > GAIN_OF_LAYER[1] && divisions.iter().map(unknowns_of).sum::<usize>() > modest {
+        cap /= GAIN_OF_LAYER[1];
+        divisions = planned(cap);
+    }
 
     // Thin parts and corners have more near entries for each unknown than the budget allows for.
     let of_near = discretisation.integrals().bytes() as f64 / discretisation.unknowns() as f64;
@@ -282,9 +299,7 @@ pub(super) fn refined(
         for k in (0..2).filter(|&k| may_coarsen && modes[k] < UNIFORM * peak) {
             own[k].order = if own[k] == whole[k] { 2 } else { own[k].order };
         }
-        let count: usize =
-            own.iter().map(|division| division.parts().iter().map(|part| part.1).sum::<usize>()).product();
-        let grown = unknowns + count - elements[panel].nodes().len();
+        let grown = unknowns + unknowns_of(own) - elements[panel].nodes().len();
         if grown > most.max(unknowns) {
             (*own, is_cut_short) = (whole, true);
         } else {

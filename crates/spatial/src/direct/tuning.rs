@@ -55,6 +55,9 @@ pub const POWER_AT_EDGE: f64 = 1.75;
 /// gap, that shows more than the residual does.
 pub const OF_HIGHEST_MODE: f64 = 0.5;
 
+/// An adjoint that its panel cannot follow meets at most this fraction of the greatest residual there.
+pub const UNRESOLVED_ADJOINT: f64 = 0.5;
+
 /// The mean of a residual over the strip of the outermost nodes, as a fraction of its value at the side. It has a kink there, where the
 /// density jumps, so Gauss's rule, by which it vanishes, is not exact for it.
 pub const MEAN_RESIDUAL: f64 = 0.15;
@@ -140,6 +143,12 @@ pub const NEARLY: f64 = 0.6;
 
 /// A round asks a panel to gain at most this factor. The first voltages may be far out, and so ask too much in the wrong place.
 pub const GREATEST_GAIN: f64 = 3e3;
+
+/// It asks less of those that only pollute, rather than multiply the unknowns by more than this,
+pub const MODEST_GROWTH: usize = 3;
+
+/// unless they stay so few that another round would cost more.
+pub const MODEST_MESH: usize = 6000;
 
 /// The memory of each unknown, apart from the near entries of its matrix.
 pub const BYTES_BESIDE_NEAR: f64 = 8000.0;
