@@ -66,14 +66,14 @@ pub(super) struct Blocks(Vec<Block>);
 impl Blocks {
     pub fn new(matrix: &Matrix, conditions: &[Condition]) -> Result<Self, BemError> {
         let clusters = &matrix.tree.clusters;
-        let most = if matrix.space.dimension() <= MOST_IN_ONE { MOST_IN_ONE } else { (incept_numerics::k!{"MB", 1200.0}) as usize };
+        let most = if matrix.space.dimension() <= MOST_IN_ONE { MOST_IN_ONE } else { MOST_IN_BLOCK };
         // Around a corner, each bisection peels off only a few elements. So clusters that follow each other share a block.
         let (mut blocks, mut waiting): (Vec<(usize, Vec<usize>)>, _) = (Vec::new(), vec![0]);
         while let Some(index) = waiting.pop() {
             let (cluster, elements) = (&clusters.all[index], clusters.elements(index));
             if let Some(halves) = cluster.halves.filter(|_| cluster.unknowns > most) {
                 waiting.extend(halves);
-            } else if let Some((size, all)) = blocks.last_mut().filter(|last| last.0 + cluster.unknowns <= most && incept_numerics::k!{"PACK", 1.0} > 0.0) {
+            } else if let Some((size, all)) = blocks.last_mut().filter(|last| last.0 + cluster.unknowns <= most) {
                 *size += cluster.unknowns;
                 all.extend(elements);
             } else {

@@ -30,11 +30,33 @@ pub(super) struct Side {
     pub end: usize,
 }
 
-/// The sides of other panels that run along one.
-pub(super) fn adjoining(scene: &Scene, panels: &Panels, side: Side) -> Vec<Side> {
+/// For each side of each panel, the sides of others that run along it.
+pub(super) struct Adjacency(Vec<[[Vec<Side>; 2]; 2]>);
+
+impl Adjacency {
+    pub fn new(scene: &Scene, panels: &Panels) -> Self {
+        let sides_of = |panel: usize| [0, 1].map(|parameter| [0, 1].map(|end| Side { panel, parameter, end }));
+        let found_from = |panel: usize| sides_of(panel).map(|ends| ends.map(|side| seen_from(scene, panels, side)));
+        let mut all = Self((0..panels.len()).into_par_iter().map(found_from).collect());
+        // A long side sees only a few of the short ones along it, but each of those sees it.
+        for side in (0..panels.len()).flat_map(|panel| sides_of(panel).into_iter().flatten()) {
+            for other in all.of(side).to_vec() {
+                let known = &mut all.0[other.panel][other.parameter][other.end];
+                known.extend((!known.contains(&side)).then_some(side));
+            }
+        }
+        all
+    }
+
+    pub fn of(&self, side: Side) -> &[Side] {
+        &self.0[side.panel][side.parameter][side.end]
+    }
+}
+
+/// The sides of other panels that pass through any of a few points of one.
+fn seen_from(scene: &Scene, panels: &Panels, side: Side) -> Vec<Side> {
     let (own, mut found) = (&panels[side.panel], Vec::new());
-    // Not in the middle, where two neighbours often meet.
-    for along in [0.1, 0.47, 0.9] {
+    for along in [0.13, 0.83] {
         let mut at = [along; 2];
         at[side.parameter] = side.end as f64;
         let frame = own.frame(at);

@@ -7,12 +7,14 @@
 
 mod bounds;
 mod discretisation;
+mod division;
 mod elsewhere;
 mod limits;
 mod mesh;
 mod pollution;
 mod refinement;
 mod residual;
+mod stagger;
 pub(crate) mod tuning;
 
 use incept_bem::{Dipole, Integrals};

@@ -7,11 +7,14 @@ use std::sync::Arc;
 
 use incept_bem::{Element, HIGHEST_ORDER, Solution, Space};
 use incept_model::capacity::BYTES_PER_UNKNOWN;
+use incept_surface::Window;
 use rayon::prelude::*;
 
-use super::Discretisation;
-use super::mesh::{Side, adjoining};
-use super::residual::{potential_residual, wavenumber};
+use super::discretisation::Discretisation;
+use super::division::{self, Division, widest_layer};
+use super::mesh::{Adjacency, Side};
+use super::stagger;
+use super::residual::{is_interface, potential_residual, wavenumber};
 use super::tuning::{
     AS_BAD, BYTES_BESIDE_NEAR, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER,
     GREATEST_GAIN, LAYER, LOCAL_MARGIN, MODEST_GROWTH, MODEST_MESH, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM, UNRESOLVED,
@@ -46,58 +49,16 @@ impl Mark {
     }
 }
 
-/// How a panel is divided along one parameter.
-#[derive(Clone, Copy, PartialEq)]
-struct Division {
-    /// The number of layers at each end.
-    layers: [usize; 2],
-    /// The order of the widest of those.
-    layer_order: usize,
-    /// Where it is split, if it has no layers.
-    splits: &'static [f64],
-    /// The order of the other parts.
-    order: usize,
-}
-
-impl Division {
-    fn whole(order: usize) -> Self {
-        Self { layers: [0; 2], layer_order: FIRST_ORDER, splits: &[], order }
-    }
-
-    /// The range and the order of each part.
-    fn parts(&self) -> Vec<([f64; 2], usize)> {
-        let widths = |end: usize| (1..=self.layers[end] as i32).map(|layer| LAYER.powi(layer));
-        let split = self.splits.iter().copied().filter(|_| self.layers == [0; 2]);
-        let mut breaks: Vec<_> =
-            widths(0).chain(widths(1).map(|width| 1.0 - width)).chain(split).chain([0.0, 1.0]).collect();
-        breaks.sort_by(f64::total_cmp);
-        // Each layer that is nearer to its edge holds less of the error, and needs one order less.
-        let count = breaks.len() - 1;
-        let order = |(index, [from, to]): (usize, [f64; 2])| {
-            let from_edge = if from < 0.5 { index } else { count - 1 - index };
-            match to - from > 1.1 * LAYER || self.layers == [0; 2] {
-                true => self.order,
-                false => (from_edge + 1).clamp(FIRST_ORDER, self.layer_order),
-            }
-        };
-        breaks.array_windows().enumerate().map(|(index, &range)| (range, order((index, range)))).collect()
-    }
-}
-
-/// The unknowns of a panel with a division along each parameter.
-fn unknowns_of(divisions: &[Division; 2]) -> usize {
-    divisions.iter().map(|division| division.parts().iter().map(|part| part.1).sum::<usize>()).product()
-}
-
 /// What the refinement of one mesh knows.
 struct Planner<'a> {
     setting: &'a Setting,
     discretisation: &'a Discretisation,
+    adjacency: Adjacency,
 }
 
 impl Planner<'_> {
-    fn adjoining(&self, side: Side) -> Vec<Side> {
-        adjoining(&self.setting.scene, &self.discretisation.terrain.plain, side)
+    fn adjoining(&self, side: Side) -> impl Iterator<Item = Side> {
+        self.adjacency.of(side).iter().copied()
     }
 
     /// The radius of curvature of a panel across one of its sides.
@@ -125,7 +86,7 @@ impl Planner<'_> {
             (gap / opening).min((2.0 * radius * gap).sqrt())
         };
         let others =
-            self.adjoining(side).into_iter().filter(|&other| panel_of(other).face != panel_of(side).face);
+            self.adjoining(side).filter(|&other| panel_of(other).face != panel_of(side).face);
         others.map(beside).fold(gap, f64::max)
     }
 
@@ -134,8 +95,8 @@ impl Planner<'_> {
         let panel = self.discretisation.elements()[side.panel].panel();
         let narrowest = (NARROWEST_LAYER * self.setting.criterion.gas.shortest_avalanche())
             .max((THINNEST_LAYER * panel.longer().1).min(self.setting.scene.tolerance));
-        (width.max(self.width_for_gap(side, narrowest)) / panel.lengths()[side.parameter]).log(LAYER).max(0.0)
-            as usize
+        let narrowest = width.max(self.width_for_gap(side, narrowest));
+        (1.0 + (narrowest / widest_layer(panel.lengths()[side.parameter])).log(LAYER)).max(0.0) as usize
     }
 
     /// The division of a panel along a parameter that gains what its mark asks for.
@@ -161,7 +122,6 @@ impl Planner<'_> {
                 true => 0.0,
                 false => self
                     .adjoining(side)
-                    .into_iter()
                     .map(|other| self.radius_across(other))
                     .fold(f64::INFINITY, f64::min),
             };
@@ -225,27 +185,63 @@ impl Planner<'_> {
         marks
     }
 
-    /// Gives the panels across each side that gets layers enough of their own to meet those.
+    /// Gives the panels across each side that gets layers enough of their own to meet those, and so on along the edge.
     fn balance(&self, divisions: &mut [[Division; 2]]) {
-        let needed_by = |(panel, own): (usize, &[Division; 2])| {
-            let mut needed = Vec::new();
-            for (parameter, end) in
-                [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(k, end)| own[k].layers[end] > 0)
-            {
-                let length = self.discretisation.elements()[panel].panel().lengths()[parameter];
-                let width = length * LAYER.powi(own[parameter].layers[end] as i32);
-                let others = self.adjoining(Side { panel, parameter, end }).into_iter();
-                needed.extend(others.map(|side| (side, self.layers_down_to(side, 2.0 * width))));
+        let sides = |panel: usize| [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(parameter, end)| Side { panel, parameter, end });
+        let mut waiting: Vec<_> = (0..divisions.len()).flat_map(sides).collect();
+        while let Some(side @ Side { panel, parameter, end }) = waiting.pop() {
+            let layers = divisions[panel][parameter].layers[end];
+            let width = widest_layer(self.discretisation.elements()[panel].panel().lengths()[parameter]) * LAYER.powi(layers as i32 - 1);
+            for other in self.adjoining(side).filter(|_| layers > 0) {
+                let (needed, division) = (self.layers_down_to(other, 2.0 * width), &mut divisions[other.panel][other.parameter]);
+                if needed > division.layers[other.end] {
+                    (division.layers[other.end], division.order) = (needed, division.order.max(FIRST_ORDER));
+                    waiting.push(other);
+                }
             }
-            needed
-        };
-        let needed: Vec<_> = divisions.par_iter().enumerate().flat_map_iter(needed_by).collect();
-        for (Side { panel, parameter, end }, layers) in needed.into_iter().filter(|needed| needed.1 > 0) {
-            let division = &mut divisions[panel][parameter];
-            (division.layers[end], division.order) =
-                (division.layers[end].max(layers), division.order.max(FIRST_ORDER));
         }
     }
+}
+
+/// An element of the next mesh.
+struct Part {
+    /// The index of the present one that it is a window of.
+    panel: usize,
+    window: Window,
+    element: Arc<Element>,
+}
+
+impl Part {
+    fn new(elements: &[Arc<Element>], panel: usize, window: Window, orders: [usize; 2]) -> Self {
+        let whole = &elements[panel];
+        let element = match window == [[0.0, 1.0]; 2] {
+            true if orders == whole.orders() => whole.clone(),
+            true => Arc::new(Element::new(whole.panel().clone(), orders)),
+            false => Arc::new(Element::new(whole.panel().part(window), orders)),
+        };
+        Self { panel, window, element }
+    }
+}
+
+/// Some parts of the present `elements`, split until no strips of conductors are [staggered](stagger).
+fn unstaggered(setting: &Setting, elements: &[Arc<Element>], parts: Vec<Part>) -> Vec<Part> {
+    let conducts = |part: &Part| !is_interface(setting, &part.element);
+    let splits = stagger::splits(&parts.iter().filter(|part| conducts(part)).map(|part| part.element.panel()).collect::<Vec<_>>());
+    if splits.iter().all(Option::is_none) {
+        return parts;
+    }
+    let (mut splits, mut finer) = (splits.into_iter(), Vec::new());
+    for part in parts {
+        let Some(fraction) = conducts(&part).then(|| splits.next()).flatten().flatten() else {
+            finer.push(part);
+            continue;
+        };
+        let along = part.element.panel().longer().0;
+        let ([from, to], mut windows) = (part.window[along], [part.window; 2]);
+        (windows[0][along][1], windows[1][along][0]) = (from + fraction * (to - from), from + fraction * (to - from));
+        finer.extend(windows.map(|window| Part::new(elements, part.panel, window, part.element.orders())));
+    }
+    unstaggered(setting, elements, finer)
 }
 
 /// The next mesh.
@@ -267,7 +263,8 @@ pub(super) fn refined(
     marks: &[Mark],
     may_coarsen: bool,
 ) -> Refined {
-    let (planner, elements) = (Planner { setting, discretisation }, discretisation.elements());
+    let adjacency = Adjacency::new(&setting.scene, &discretisation.terrain.plain);
+    let (planner, elements) = (Planner { setting, discretisation, adjacency }, discretisation.elements());
     let marks = planner.spread(marks);
     let planned = |cap: f64| {
         let divide = |(panel, mark): (usize, &Mark)| {
@@ -281,7 +278,7 @@ pub(super) fn refined(
     // A mesh that asks for far more than it has does not know its lowest line yet, and what pollutes that may not matter.
     let (mut divisions, mut cap) = (planned(GREATEST_GAIN), GREATEST_GAIN);
     let modest = MODEST_MESH.max(MODEST_GROWTH * discretisation.unknowns());
-    while cap > GAIN_OF_LAYER[1] && divisions.iter().map(unknowns_of).sum::<usize>() > modest {
+    while cap > GAIN_OF_LAYER[1] && elements.iter().zip(&divisions).map(|(element, own)| division::unknowns(element, own)).sum::<usize>() > modest {
         cap /= GAIN_OF_LAYER[1];
         divisions = planned(cap);
     }
@@ -299,7 +296,7 @@ pub(super) fn refined(
         for k in (0..2).filter(|&k| may_coarsen && modes[k] < UNIFORM * peak) {
             own[k].order = if own[k] == whole[k] { 2 } else { own[k].order };
         }
-        let grown = unknowns + unknowns_of(own) - elements[panel].nodes().len();
+        let grown = unknowns + division::unknowns(&elements[panel], own) - elements[panel].nodes().len();
         if grown > most.max(unknowns) {
             (*own, is_cut_short) = (whole, true);
         } else {
@@ -308,22 +305,12 @@ pub(super) fn refined(
     }
 
     let parts_of = |(panel, own): (usize, &[Division; 2])| {
-        let element = &elements[panel];
-        let [along_u, along_v] = own.map(|division| division.parts());
-        let windows = along_u.iter().flat_map(|u| along_v.iter().map(move |v| ([u.0, v.0], [u.1, v.1])));
-        let part = |(window, orders)| {
-            let part = match window == [[0.0, 1.0]; 2] {
-                true if orders == element.orders() => element.clone(),
-                true => Arc::new(Element::new(element.panel().clone(), orders)),
-                false => Arc::new(Element::new(element.panel().part(window), orders)),
-            };
-            (panel, window, part)
-        };
-        windows.map(part).collect::<Vec<_>>()
+        let parts = division::parts(&elements[panel], own).into_iter();
+        parts.map(move |(window, orders)| Part::new(elements, panel, window, orders))
     };
-    let parts: Vec<_> = divisions.par_iter().enumerate().flat_map_iter(parts_of).collect();
+    let parts = unstaggered(setting, elements, divisions.par_iter().enumerate().flat_map_iter(parts_of).collect());
     let guess = |(layer, floating): (&incept_bem::Layer, &_)| {
-        let density = parts.iter().flat_map(|(panel, window, part)| {
+        let density = parts.iter().flat_map(|Part { panel, window, element: part }| {
             let (whole, values) = layer.part(*panel);
             let within = |at: [f64; 2]| [0, 1].map(|k| window[k][0] + at[k] * (window[k][1] - window[k][0]));
             part.nodes().iter().map(move |node| whole.value_at(values, within(node.at)))
@@ -331,6 +318,6 @@ pub(super) fn refined(
         Solution { density: density.collect(), floating: Clone::clone(floating) }
     };
     let guesses = discretisation.charges.0.parts().zip(&discretisation.floating).map(guess).collect();
-    let space = discretisation.system.space().with(parts.into_iter().map(|part| part.2));
+    let space = discretisation.system.space().with(parts.into_iter().map(|part| part.element));
     Refined { space, guesses, is_finer, is_cut_short }
 }

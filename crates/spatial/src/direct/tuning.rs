@@ -165,6 +165,9 @@ pub const UNRESOLVED: f64 = 0.3;
 /// Towards an edge, each layer of panels is this fraction of the one before. That is near the best ratio of hp methods, 0.17.
 pub const LAYER: f64 = 0.2;
 
+/// The widest has at most this fraction of its panel.
+pub const WIDEST_LAYER: f64 = 0.4;
+
 /// What one such layer gains: in the error of a line from that edge, which goes as the width to the power 2/3 at a right angle, and
 /// in that of a distant line, which goes as the square of that.
 pub const GAIN_OF_LAYER: [f64; 2] = [2.9, 8.5];
@@ -181,6 +184,12 @@ pub const THINNEST_LAYER: f64 = 1e-6;
 /// A panel that adjoins one that is refined goes along if its residual is this fraction of that one's. A narrow panel can only cancel a
 /// wide neighbour's residual by a spike of charge, which refining it alone would make ever higher.
 pub const AS_BAD: f64 = 0.5;
+
+/// Strips lie side by side if their widths and the distance between them are less than this fraction of their lengths.
+pub const SIDE_BY_SIDE: f64 = 0.1;
+
+/// They are staggered if each ends beside the other, at more than this fraction of that one's length from its ends.
+pub const STAGGER: f64 = 0.05;
 
 /// A density that varies by less than this fraction along a side needs only two nodes there, as around a ring.
 pub const UNIFORM: f64 = 2e-4;
