@@ -9,6 +9,9 @@ use rayon::prelude::*;
 use super::tuning::{FIRST_ORDER, NARROWEST_GAP};
 use crate::{Setting, SpatialError};
 
+/// Two sides run along each other if the cosine between them is above this. Others only meet in a corner.
+const PARALLEL: f64 = 0.95;
+
 /// The space on some panels of a scene, once they are graded towards every narrow gap.
 pub(super) fn first(setting: &Setting, panels: Vec<Panel>) -> Result<Space, SpatialError> {
     setting.check_room(panels.len() * FIRST_ORDER.pow(2))?;
@@ -69,8 +72,11 @@ fn seen_from(scene: &Scene, panels: &Panels, side: Side) -> Vec<Side> {
             }
             let (there, distance) = other.nearest(frame.point);
             let tangents = other.frame(there).tangents;
-            let to_end = |k: usize| there[k].min(1.0 - there[k]) * tangents[k].norm();
-            let parameter = usize::from(to_end(1) < to_end(0));
+            let way = frame.tangents[1 - side.parameter].normalize();
+            let runs_along = |&k: &usize| {
+                tangents[1 - k].normalize().dot(&way).abs() > PARALLEL && there[k].min(1.0 - there[k]) * tangents[k].norm() < slack
+            };
+            let Some(parameter) = (0..2).find(runs_along) else { continue };
             let side = Side { panel: index, parameter, end: there[parameter].round() as usize };
             if distance < slack && !found.contains(&side) {
                 found.push(side);
