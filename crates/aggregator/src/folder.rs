@@ -73,7 +73,10 @@ impl<'a> Folder<'a> {
             Digest::Ranking(standings) => standings.finish(&mut drafts, solver).map_err(fault(&path))?,
         };
         if let Some(contradiction) = &report.contradiction {
-            summary = Summary { text: format!("{CONTRADICTED}\n{contradiction}\n\n{}", summary.text), is_all_ok: false };
+            summary = Summary {
+                text: format!("{CONTRADICTED}\n{contradiction}\n\n{}", summary.text),
+                is_all_ok: false,
+            };
             report.answer.insert(0, format!("{CONTRADICTED} {contradiction}"));
         }
         let doubt =

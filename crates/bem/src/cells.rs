@@ -47,7 +47,10 @@ const EVEN: [f64; 2] = [1.8, 6.0];
 static RULES: LazyLock<[[[f64; LANES]; 2]; LANES + 1]> = LazyLock::new(|| {
     std::array::from_fn(|count| {
         let mut rule = [[0.5; LANES], [0.0; LANES]];
-        gauss_legendre(count.max(1)).into_iter().enumerate().for_each(|(k, node)| (rule[0][k], rule[1][k]) = node);
+        gauss_legendre(count.max(1))
+            .into_iter()
+            .enumerate()
+            .for_each(|(k, node)| (rule[0][k], rule[1][k]) = node);
         rule
     })
 });
@@ -76,7 +79,8 @@ impl Part {
         let (longer, mut halves) = (usize::from(self.lengths[1] > self.lengths[0]), [self; 2]);
         let middle = self.window[longer][0].midpoint(self.window[longer][1]);
         (halves[0].window[longer][1], halves[1].window[longer][0]) = (middle, middle);
-        (halves[0].lengths[longer], halves[1].lengths[longer]) = (self.lengths[longer] / 2.0, self.lengths[longer] / 2.0);
+        (halves[0].lengths[longer], halves[1].lengths[longer]) =
+            (self.lengths[longer] / 2.0, self.lengths[longer] / 2.0);
         halves
     }
 }
@@ -128,24 +132,33 @@ impl Outline {
 impl Cell {
     /// Appends its rows to some `points`. Their charges are the Gauss weights times the fourth lane of the series.
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, integrand: Integrand, Part { window, lengths }: Part, points: &mut Vec<Batch>) -> Self {
+    pub fn new<S: Simd>(
+        simd: S,
+        integrand: Integrand,
+        Part { window, lengths }: Part,
+        points: &mut Vec<Batch>,
+    ) -> Self {
         let along = usize::from(lengths[1] > lengths[0]);
         let (across, widths) = (1 - along, [window[0][1] - window[0][0], window[1][1] - window[1][0]]);
         let (far, rules) = (&FAR[integrand.accuracy as usize], &*RULES);
         // A part of a panel has less of each degree.
-        let far_along = far[2 * LANES - (OF_DEGREE_ALONG * integrand.degrees[along] * widths[along] + 0.5) as usize];
+        let far_along =
+            far[2 * LANES - (OF_DEGREE_ALONG * integrand.degrees[along] * widths[along] + 0.5) as usize];
         let used = (integrand.degrees[across] * widths[across] + 0.5) as usize;
         let mut count = 2;
         while count < LANES
-            && far[(2 * count).saturating_sub(used)] * lengths[across] > far_along * lengths[along] + 0.3 * lengths[across]
+            && far[(2 * count).saturating_sub(used)] * lengths[across]
+                > far_along * lengths[along] + 0.3 * lengths[across]
         {
             count += 1;
         }
 
-        let ([nodes, weights], [levels, of_rows], mut grid) = (&rules[LANES], &rules[count], [[0.0; LANES]; 2]);
+        let ([nodes, weights], [levels, of_rows], mut grid) =
+            (&rules[LANES], &rules[count], [[0.0; LANES]; 2]);
         let (unit, share) = (Pack::new(simd, *nodes), widths[0] * widths[1]);
         grid[along] = unit.mul_add(unit.with(widths[along]), unit.with(window[along][0])).lanes;
-        grid[across] = Pack::new(simd, *levels).mul_add(unit.with(widths[across]), unit.with(window[across][0])).lanes;
+        grid[across] =
+            Pack::new(simd, *levels).mul_add(unit.with(widths[across]), unit.with(window[across][0])).lanes;
         let (abscissas, first) = (Abscissas::new(Pack::new(simd, grid[along])), points.len());
         for i in 0..count {
             let [x, y, z, charge] = integrand.series.slice(simd, across, grid[across][i]).at(&abscissas);
@@ -154,7 +167,8 @@ impl Cell {
         }
 
         // The outermost points are a little inside.
-        let (rows, stretch) = (&points[first..], [1.0 / (1.0 - 2.0 * nodes[0]), 1.0 / (1.0 - 2.0 * levels[0])]);
+        let (rows, stretch) =
+            (&points[first..], [1.0 / (1.0 - 2.0 * nodes[0]), 1.0 / (1.0 - 2.0 * levels[0])]);
         let (top, bottom, middle) = (&rows[0], &rows[count - 1], [&rows[(count - 1) / 2], &rows[count / 2]]);
         let corners @ [a, b, c, d] =
             [point_of(top, 0), point_of(top, LANES - 1), point_of(bottom, 0), point_of(bottom, LANES - 1)];
@@ -165,7 +179,8 @@ impl Cell {
             point_of(middle[1], LANES / 2),
         ]);
         let [long, short] = [[square(a, b), square(c, d)], [square(a, c), square(b, d)]];
-        let (length, width) = (long[0].max(long[1]).sqrt() * stretch[0], short[0].max(short[1]).sqrt() * stretch[1]);
+        let (length, width) =
+            (long[0].max(long[1]).sqrt() * stretch[0], short[0].max(short[1]).sqrt() * stretch[1]);
         let is_even = long[0].max(long[1]) < EVEN[0].powi(2) * long[0].min(long[1])
             && short[0].max(short[1]) < EVEN[0].powi(2) * short[0].min(short[1])
             && length.max(width) < EVEN[1] * length.min(width);
@@ -248,7 +263,13 @@ impl Cells {
 
     /// The next cell of that walk for a point. One is `small` if it has at most that fraction of the parameters.
     #[inline(always)]
-    pub fn next<S: Simd>(&mut self, simd: S, integrand: Integrand, point: Point, small: f64) -> Option<Reached> {
+    pub fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        integrand: Integrand,
+        point: Point,
+        small: f64,
+    ) -> Option<Reached> {
         loop {
             let index = self.waiting.pop()?;
             let outline = &self.cells[index].outline;

@@ -49,7 +49,16 @@ impl Element {
         let near_nodes = Ball { radius: panel.bounds().radius + a.max(b), ..panel.bounds() };
         let near = near_zone(&panel);
         let degrees = [0, 1].map(|k| (bases[k].order() - 1) as f64 + panel.turn(k).min(2.0));
- Self { panel, bases, nodes, near_nodes, near, degrees, quadrature: OnceLock::new(), samples: OnceLock::new() }
+        Self {
+            panel,
+            bases,
+            nodes,
+            near_nodes,
+            near,
+            degrees,
+            quadrature: OnceLock::new(),
+            samples: OnceLock::new(),
+        }
     }
 
     /// Its panel.

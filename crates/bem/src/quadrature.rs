@@ -88,9 +88,12 @@ impl Quadrature {
             }
         }
         let mut terms = [zero; MOST];
-        for ((along_u, points), areas) in self.bases[0].iter().zip(self.points.chunks_exact(count)).zip(self.areas.chunks_exact(count)) {
+        for ((along_u, points), areas) in
+            self.bases[0].iter().zip(self.points.chunks_exact(count)).zip(self.areas.chunks_exact(count))
+        {
             for ((term, point), &area) in terms.iter_mut().zip(points).zip(areas) {
-                *term = gauges.read([zero.with(point.x), zero.with(point.y), zero.with(point.z)], zero) * zero.with(area);
+                *term = gauges.read([zero.with(point.x), zero.with(point.y), zero.with(point.z)], zero)
+                    * zero.with(area);
             }
             for j in 0..orders[1] {
                 let mut line = zero;

@@ -31,7 +31,10 @@ impl Gauge {
         if !reads_field {
             return inverse * zero.with(self.potential);
         }
-        let along = x.mul_add(zero.with(self.direction.x), y.mul_add(zero.with(self.direction.y), z * zero.with(self.direction.z)));
+        let along = x.mul_add(
+            zero.with(self.direction.x),
+            y.mul_add(zero.with(self.direction.y), z * zero.with(self.direction.z)),
+        );
         inverse * along.mul_add(inverse * inverse, zero.with(self.potential))
     }
 

@@ -36,7 +36,14 @@ pub(crate) struct Subdivision {
 impl Subdivision {
     /// Integrates an element for some `gauges`. Those that stand on it know it by an `index`.
     #[inline(always)]
-    pub fn integrate<S: Simd>(&mut self, simd: S, element: &Element, index: usize, gauges: &[Gauge], sums: &mut impl Sums<S>) {
+    pub fn integrate<S: Simd>(
+        &mut self,
+        simd: S,
+        element: &Element,
+        index: usize,
+        gauges: &[Gauge],
+        sums: &mut impl Sums<S>,
+    ) {
         self.near.clear();
         self.near.extend(0..gauges.len() as u32);
         self.served.resize(gauges.len(), 0);
@@ -82,7 +89,8 @@ impl Subdivision {
 #[inline(always)]
 fn around<S: Simd>(simd: S, element: &Element, part: Part, gauge: &Gauge, at: [f64; 2]) -> Readings<S> {
     let (panel, gauge) = (element.panel(), Gauges::new(simd, [gauge; LANES]));
-    let (tangents, mut readings) = (panel.frame(at).tangents, [[Pack::splat(simd, 0.0); HIGHEST_ORDER]; HIGHEST_ORDER]);
+    let (tangents, mut readings) =
+        (panel.frame(at).tangents, [[Pack::splat(simd, 0.0); HIGHEST_ORDER]; HIGHEST_ORDER]);
     for side in 0..4 {
         if let Some(side) = Side::new(simd, side, &part.window, at, &tangents) {
             add_triangle(simd, (panel.series(), element.bases), &side, (&gauge, at), &mut readings);
@@ -128,7 +136,8 @@ impl<S: Simd> Sums<S> for Entries<'_> {
     #[inline(always)]
     fn add_cell(&mut self, simd: S, cell: &Cell, rows: &[Batch], gauges: &[Gauge], served: &[u32]) {
         let ([inner, outer], zero) = ([self.in_lanes, 1 - self.in_lanes], Pack::splat(simd, 0.0));
-        let (bases, is_along, rows) = (self.element.bases, cell.along == inner, &rows[..rows.len().min(LANES)]);
+        let (bases, is_along, rows) =
+            (self.element.bases, cell.along == inner, &rows[..rows.len().min(LANES)]);
         let count = bases[outer].order().min(HIGHEST_ORDER);
         // For each value of the inner parameter, all its basis functions; and for each of the outer ones, all its values.
         let (mut of_inner, mut of_outer) = ([zero; LANES], [[0.0; LANES]; HIGHEST_ORDER]);
@@ -153,7 +162,8 @@ impl<S: Simd> Sums<S> for Entries<'_> {
                     }
                     let mut halves = [Pack::new(simd, *sum), zero];
                     for lane in 0..LANES {
-                        halves[lane % 2] = of_inner[lane].mul_add(zero.with(line.lanes[lane]), halves[lane % 2]);
+                        halves[lane % 2] =
+                            of_inner[lane].mul_add(zero.with(line.lanes[lane]), halves[lane % 2]);
                     }
                     *sum = (halves[0] + halves[1]).lanes;
                 }
@@ -181,8 +191,8 @@ impl<S: Simd> Sums<S> for Entries<'_> {
         for i in 0..orders[0] {
             for j in 0..orders[1] {
                 let place = [i, j];
-                self.sums[gauge * orders[1 - self.in_lanes] + place[1 - self.in_lanes]][place[self.in_lanes]] +=
-                    readings[i][j].sum();
+                self.sums[gauge * orders[1 - self.in_lanes] + place[1 - self.in_lanes]]
+                    [place[self.in_lanes]] += readings[i][j].sum();
             }
         }
     }
@@ -212,7 +222,10 @@ impl<S: Simd, const R: usize> Sums<S> for Values<'_, R> {
             for load in 0..R {
                 let mut line = zero;
                 for k in 0..orders[along].min(HIGHEST_ORDER) {
-                    line = of_along[k].mul_add(zero.with(self.densities[load][a * strides[across] + k * strides[along]]), line);
+                    line = of_along[k].mul_add(
+                        zero.with(self.densities[load][a * strides[across] + k * strides[along]]),
+                        line,
+                    );
                 }
                 for i in 0..rows.len().min(LANES) {
                     charges[i][load] = line.mul_add(zero.with(of_across.lanes[i]), charges[i][load]);

@@ -19,11 +19,7 @@ impl<S: Simd> Sums<S> {
     #[inline(always)]
     pub fn new(simd: S, point: Point) -> Self {
         let zero = Pack::splat(simd, 0.0);
-        Self {
-            simd,
-            point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)],
-            lanes: [zero; 4],
-        }
+        Self { simd, point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)], lanes: [zero; 4] }
     }
 
     /// The field along each axis, and the potential.
@@ -50,7 +46,12 @@ impl<S: Simd> Sums<S> {
     pub fn add_batches(&mut self, batches: &[Batch]) {
         let simd = self.simd;
         for [xs, ys, zs, charges] in batches {
-            self.add([Pack::new(simd, *xs), Pack::new(simd, *ys), Pack::new(simd, *zs), Pack::new(simd, *charges)]);
+            self.add([
+                Pack::new(simd, *xs),
+                Pack::new(simd, *ys),
+                Pack::new(simd, *zs),
+                Pack::new(simd, *charges),
+            ]);
         }
     }
 

@@ -39,7 +39,14 @@ pub enum Caution {
     /// It starts at a landmark. In a drawing, a circle with some `[x, y, radius]` would set that aside.
     AtLandmark { body: String, at: String, landmark: Landmark, is_singular: bool, circle: Option<[f64; 3]> },
     /// It starts where the `pieces` of a mesh meet at a `kink` in radians, which may cost a `fraction` of the voltage.
-    FalseEdges { body: String, at: String, pieces: &'static str, kink: f64, fraction: f64, remedy: &'static str },
+    FalseEdges {
+        body: String,
+        at: String,
+        pieces: &'static str,
+        kink: f64,
+        fraction: f64,
+        remedy: &'static str,
+    },
     /// A dent lies under an insulator. Whether that fills it makes all the difference, and no drawing tells.
     FilledDent { body: String, cover: String },
     /// So many planes of symmetry double a feature.
@@ -67,7 +74,9 @@ impl Landmark {
             }
             _ if is_singular => "The field there is infinite, so the voltage may be too low",
             Self::Cut => "That is sound on a plane of symmetry, but not where the model was merely cut off",
-            Self::TriplePoint | Self::Junction => "The voltage then depends on the finest detail of that joint",
+            Self::TriplePoint | Self::Junction => {
+                "The voltage then depends on the finest detail of that joint"
+            }
         }
     }
 }
@@ -82,7 +91,10 @@ impl fmt::Display for Caution {
             ),
             Self::AtLandmark { body, at, landmark, is_singular, circle } => {
                 let (place, consequence) = (landmark.words(*is_singular), landmark.consequence(*is_singular));
-                write!(formatter, "the discharge starts on `{body}` at or beside {place}, at {at}. {consequence}. To set it aside, ")?;
+                write!(
+                    formatter,
+                    "the discharge starts on `{body}` at or beside {place}, at {at}. {consequence}. To set it aside, "
+                )?;
                 match circle {
                     Some([x, y, radius]) => write!(
                         formatter,

@@ -232,7 +232,10 @@ impl Finding {
             quantities: columns,
             ignition: Some(ignition),
             flags,
-            ..Outcome::new(Status::Ok, self.cautions.iter().map(Caution::to_string).collect::<Vec<_>>().join("; and "))
+            ..Outcome::new(
+                Status::Ok,
+                self.cautions.iter().map(Caution::to_string).collect::<Vec<_>>().join("; and "),
+            )
         })
     }
 }

@@ -31,7 +31,10 @@ impl Case {
     /// The same, with a discharge allowed on one body only.
     #[must_use]
     pub fn on_body(&self, body: &str) -> Self {
-        Self { inception: Inception { bodies: vec![body.to_owned()], ..self.inception.clone() }, ..self.clone() }
+        Self {
+            inception: Inception { bodies: vec![body.to_owned()], ..self.inception.clone() },
+            ..self.clone()
+        }
     }
 
     /// Whether it is made of solids or has a spot, and so needs boundary elements.

@@ -72,7 +72,8 @@ fn may_enclose_gap(scene: &Scene, a: &Panel, b: &Panel) -> bool {
             // Two that face opposite ways may also lie side by side, as a wall does with the end of a conductor in it.
             let beyond = other.frame(there);
             distance < slack
-                && (frame.normal.dot(&beyond.normal) > WEDGE || inwards(&frame, at).dot(&inwards(&beyond, there)) < WEDGE)
+                && (frame.normal.dot(&beyond.normal) > WEDGE
+                    || inwards(&frame, at).dot(&inwards(&beyond, there)) < WEDGE)
         })
     };
     has_field && !meets_at_edge(a, b) && !meets_at_edge(b, a)

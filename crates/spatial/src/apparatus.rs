@@ -180,7 +180,9 @@ impl Apparatus {
         let mut scan = Scan::new(&setting, field, StepSize::COARSEST)?;
         let hints: Vec<_> = points.into_iter().filter_map(|point| terrain.place_near(point, body)).collect();
         let minima =
-            scan.minima(&setting, field, &hints, steps, error / voltage + StepSize::COARSEST.error(), |_| 0.0);
+            scan.minima(&setting, field, &hints, steps, error / voltage + StepSize::COARSEST.error(), |_| {
+                0.0
+            });
         let lowest = minima.first().ok_or(SearchError::NoInception)?.1.line.voltage;
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.

@@ -14,8 +14,8 @@ use crate::apparatus::Apparatus;
 use crate::direct::tuning::SCREENING_ERROR;
 use crate::direct::{error_of, tolerance_for};
 use crate::lowest::Search;
-use crate::price::Priced;
 use crate::minimise::Line;
+use crate::price::Priced;
 use crate::scan::rough_goal;
 use crate::terrain::Terrain;
 
@@ -55,37 +55,37 @@ pub(crate) fn is_resolved(apparatus: &Apparatus, line: Option<&Line>, error: f64
     error <= RESOLVED * line.zip(apparatus.solved.as_ref()).map_or(apparatus.tolerance, of_line)
 }
 
-    /// Adds to each price that could be the lowest the error which the simplified solution has along its line, where that is not its own
-    /// lowest. If that is more than the solution was resolved to, and matters to the change, it becomes a doubt.
+/// Adds to each price that could be the lowest the error which the simplified solution has along its line, where that is not its own
+/// lowest. If that is more than the solution was resolved to, and matters to the change, it becomes a doubt.
 pub(crate) fn inherit_errors(search: &mut Search) -> Result<(), SpatialError> {
-        let (apparatus, best) = (search.pricer.apparatus, search.best(f64::INFINITY));
-        for index in 0..search.found.len() {
-            let Priced { line, excess, volts, spacing, .. } = &search.found[index];
-            let is_beside_spot = excess.is_none() || search.is_beside_spot(line.point);
-            let of_panel = if is_beside_spot { 0.0 } else { apparatus.scan.error_on(line.place.panel) };
-            let is_far_above = (apparatus.lowest() + volts) / (1.0 + of_panel)
-                > best * (1.0 + SCREENING_ERROR * f64::from(is_beside_spot));
-            if (!is_beside_spot && search.found[index].is_like_simplified) || is_far_above {
-                continue;
-            }
-            let goal = is_beside_spot.then(|| goal_of(apparatus, line));
-            let error = goal
-                .clone()
-                .map_or(Ok(of_panel), |goal| error_of_goal(apparatus, &search.scattered.terrain, goal))?;
-            let matters = error * line.voltage > WORTH_REFINING * search.pricer.tolerance * volts.abs();
-            if matters && !is_resolved(apparatus, Some(line).filter(|_| !is_beside_spot), error) {
-                match goal {
-                    Some(goal) => search.doubts.lines.push(goal),
-                    None => search.doubts.add_place(Ball { centre: line.point, radius: 2.0 * spacing }),
-                }
-            }
-            // The lowest line's own error is counted already, and so is this one if it is the same.
-            let own = error * line.voltage
-                - if search.found[index].is_like_simplified { apparatus.error } else { 0.0 };
-            search.found[index].inherited += own.max(0.0);
+    let (apparatus, best) = (search.pricer.apparatus, search.best(f64::INFINITY));
+    for index in 0..search.found.len() {
+        let Priced { line, excess, volts, spacing, .. } = &search.found[index];
+        let is_beside_spot = excess.is_none() || search.is_beside_spot(line.point);
+        let of_panel = if is_beside_spot { 0.0 } else { apparatus.scan.error_on(line.place.panel) };
+        let is_far_above = (apparatus.lowest() + volts) / (1.0 + of_panel)
+            > best * (1.0 + SCREENING_ERROR * f64::from(is_beside_spot));
+        if (!is_beside_spot && search.found[index].is_like_simplified) || is_far_above {
+            continue;
         }
-        Ok(())
+        let goal = is_beside_spot.then(|| goal_of(apparatus, line));
+        let error = goal
+            .clone()
+            .map_or(Ok(of_panel), |goal| error_of_goal(apparatus, &search.scattered.terrain, goal))?;
+        let matters = error * line.voltage > WORTH_REFINING * search.pricer.tolerance * volts.abs();
+        if matters && !is_resolved(apparatus, Some(line).filter(|_| !is_beside_spot), error) {
+            match goal {
+                Some(goal) => search.doubts.lines.push(goal),
+                None => search.doubts.add_place(Ball { centre: line.point, radius: 2.0 * spacing }),
+            }
+        }
+        // The lowest line's own error is counted already, and so is this one if it is the same.
+        let own =
+            error * line.voltage - if search.found[index].is_like_simplified { apparatus.error } else { 0.0 };
+        search.found[index].inherited += own.max(0.0);
     }
+    Ok(())
+}
 
 /// How the voltage of a `line` of the exact geometry depends on the simplified field. A feature multiplies that where it is.
 fn goal_of(apparatus: &Apparatus, line: &Line) -> Vec<Dipole> {
@@ -107,11 +107,7 @@ fn goal_of(apparatus: &Apparatus, line: &Line) -> Vec<Dipole> {
 
 /// The relative error that the simplified solution gives a `goal`. The panels under the spots of a `terrain` do not count, since the
 /// field there is solved again for each.
-fn error_of_goal(
-    apparatus: &Apparatus,
-    terrain: &Terrain,
-    goal: Vec<Dipole>,
-) -> Result<f64, SpatialError> {
+fn error_of_goal(apparatus: &Apparatus, terrain: &Terrain, goal: Vec<Dipole>) -> Result<f64, SpatialError> {
     let Some(solved) = &apparatus.solved else { return Ok(0.0) };
     let is_under_spot = |panel: &Panel| {
         let mut seats = terrain.spots.iter().map(|spot| spot.seat());

@@ -176,7 +176,8 @@ impl incept_streamer::Field<3> for Field<'_> {
         let mut start = self.on_surface(place);
         let SurfaceProbe { point, normal, probe: Probe { field, cursor, .. } } = &mut start;
         let sign = field.dot(normal).signum();
-        cursor.miss = self.charges.and_then(|charges| StartMiss::new(self.terrain, charges, place, self.instant, sign));
+        cursor.miss =
+            self.charges.and_then(|charges| StartMiss::new(self.terrain, charges, place, self.instant, sign));
         *field = cursor.miss.map_or(*field, |miss| miss.mended(*field, *point));
         (start, self.element_size(&start.probe.cursor))
     }
@@ -249,10 +250,18 @@ impl incept_streamer::Field<3> for Field<'_> {
         Some((foot.place, foot.frame.normal))
     }
 
-    fn track(&self, place: Place, sign: f64, before: Option<&Track>, last: &Probe<3, Cursor>) -> (Track, Ahead) {
-        let (Frame { point, normal, .. }, size) = (self.terrain.frame(place), self.terrain.panel(place.panel).width());
+    fn track(
+        &self,
+        place: Place,
+        sign: f64,
+        before: Option<&Track>,
+        last: &Probe<3, Cursor>,
+    ) -> (Track, Ahead) {
+        let (Frame { point, normal, .. }, size) =
+            (self.terrain.frame(place), self.terrain.panel(place.panel).width());
         let is_known = last.cursor.place == place && last.cursor.visited == point;
-        let start = if is_known { SurfaceProbe { point, normal, probe: *last } } else { self.on_surface(place) };
+        let start =
+            if is_known { SurfaceProbe { point, normal, probe: *last } } else { self.on_surface(place) };
         // A slide that the field has turned against goes on along its old way, and so finds no pull.
         let way = Self::pull(&start, before.map_or(start.probe.field * sign, |before| before.way));
         let (end, is_stopped) = self.terrain.stepped(place, way * (size / 3.0));

@@ -141,7 +141,14 @@ pub(crate) struct Aim {
 impl Aim {
     /// One that ends at a `precision` in volts, whatever the minimum is like.
     pub fn new(spacing: f64, precision: f64) -> Self {
-        Self { spacing, precision, precision_at_kink: precision, tie: None, is_kept: false, contest: f64::INFINITY }
+        Self {
+            spacing,
+            precision,
+            precision_at_kink: precision,
+            tie: None,
+            is_kept: false,
+            contest: f64::INFINITY,
+        }
     }
 }
 
@@ -159,7 +166,8 @@ pub(crate) fn minimise(
     let (mut line, _) = along_valley(surfaces, line.clone(), precision(&line), &mut line_at);
     for turn in 1.. {
         let found = minimise_around(surfaces, line, aim, &mut line_at);
-        let (further, doubt) = along_valley(surfaces, found.line.clone(), precision(&found.line), &mut line_at);
+        let (further, doubt) =
+            along_valley(surfaces, found.line.clone(), precision(&found.line), &mut line_at);
         let gain = found.line.voltage - further.voltage;
         if gain <= precision(&further) || turn == MOST_TURNS {
             return Minimum { doubt: found.doubt + gain + doubt.min(precision(&further)), ..found };

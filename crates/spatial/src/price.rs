@@ -262,10 +262,7 @@ impl Pricer<'_> {
         let (apparatus, cap) = (self.apparatus, HEADROOM * line.voltage);
         let (tie, mut from, mut ceiling) = (apparatus.tie(StepSize::COARSEST), line.clone(), f64::INFINITY);
         let precision = (0.1 * self.tolerance * PULLING).max(self.steps.error()) * line.voltage;
-        let (mut effect, aim) = (
-            self.effect(&from),
-            Aim::new(spacing, precision),
-        );
+        let (mut effect, aim) = (self.effect(&from), Aim::new(spacing, precision));
         for round in 1..=MOST_ROUNDS {
             if effect.share > AMPLIFIED || ceiling < 2.0 {
                 break;
@@ -342,10 +339,7 @@ impl Pricer<'_> {
             (SEARCH_SHARE * self.tolerance * (line.voltage - lowest).abs()).max(self.steps.error() * lowest);
         let descent =
             Self { steps: StepSize::for_error((0.3 * precision / lowest).max(self.steps.error())), ..*self };
-        let (aim, mut found) = (
-            Aim::new(spacing, precision),
-            (0.0, false),
-        );
+        let (aim, mut found) = (Aim::new(spacing, precision), (0.0, false));
         // The place, the way round a spot and the instant take turns.
         for _ in 0..MOST_ROUNDS {
             let frozen = Field { instant: line.instant(), cycle: Cycle::Frozen, ..field };

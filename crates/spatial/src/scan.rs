@@ -193,7 +193,8 @@ impl Scan {
                 let size = ((own.len() - waiting.len()) / 8).clamp(1, MOST_AT_ONCE).min(waiting.len());
                 let mut batch = waiting.split_off(..size).expect("a batch is among those that wait").to_vec();
                 // Lines that start side by side share most of their quadrature.
-                let along = |start: &usize| field.terrain.point_at(self.starts[*start].place).coords.dot(&ASKEW);
+                let along =
+                    |start: &usize| field.terrain.point_at(self.starts[*start].place).coords.dot(&ASKEW);
                 batch.sort_by(|a, b| along(a).total_cmp(&along(b)));
                 let trace = |&start: &usize| {
                     let field = Field { instant: fields[start].strongest_instant(), ..field };
@@ -238,8 +239,13 @@ impl Scan {
             let with_neighbours = |(start, ..): (usize, _, _)| {
                 self.starts[start].neighbours.iter().copied().filter(|_| with_sides).chain([start])
             };
-            let starts = self.basins().into_iter().flat_map(with_neighbours).filter(|&start| is_near_lowest(self, start));
-            let starts: Vec<_> = starts.filter(|&start| !std::mem::replace(&mut is_done[start], true)).collect();
+            let starts = self
+                .basins()
+                .into_iter()
+                .flat_map(with_neighbours)
+                .filter(|&start| is_near_lowest(self, start));
+            let starts: Vec<_> =
+                starts.filter(|&start| !std::mem::replace(&mut is_done[start], true)).collect();
             if starts.is_empty() {
                 return;
             }
@@ -370,7 +376,10 @@ impl Scan {
                 continue;
             }
             let is_image = |&(of, [voltage, rise], within): &(usize, [f64; 2], f64)| {
-                of == region && fall.is_some_and(|own| (own[0] - voltage).abs() < within && (own[1] - rise).abs() < 0.1 * rise)
+                of == region
+                    && fall.is_some_and(|own| {
+                        (own[0] - voltage).abs() < within && (own[1] - rise).abs() < 0.1 * rise
+                    })
             };
             if patterns.iter().any(is_image) {
                 continue;
@@ -383,10 +392,11 @@ impl Scan {
                 precision_at_kink: (AT_KINK * precision * line.voltage).max(tie / 2.0),
                 tie: None,
                 is_kept: matches!(self.regions, Regions::Whole { .. }),
- contest: CONTEST * best,
+                contest: CONTEST * best,
             };
             let rougher = StepSize::for_rough_error(precision / 2.0).max(steps);
-            let first = if rougher > steps { tracer.ignite(place, cap, rougher).unwrap_or(line) } else { line };
+            let first =
+                if rougher > steps { tracer.ignite(place, cap, rougher).unwrap_or(line) } else { line };
             let mut found =
                 minimise((&ground, field.terrain), first, aim, |place| tracer.ignite(place, cap, rougher));
             // At a jump of the voltage, other steps may fall on its other side.
@@ -402,8 +412,12 @@ impl Scan {
                 waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));
             }
             // Symmetry would repeat a descent all around a ring. Only a smooth minimum that is known accurately is worth that.
-            let is_worth_repeating = found.bowl.is_some() && aim.is_kept && rougher == steps && found.line.voltage < aim.contest;
-            patterns.extend(fall.filter(|_| !is_worth_repeating).map(|fall| (region, fall, tie.max(aim.precision_at_kink))));
+            let is_worth_repeating =
+                found.bowl.is_some() && aim.is_kept && rougher == steps && found.line.voltage < aim.contest;
+            patterns.extend(
+                fall.filter(|_| !is_worth_repeating)
+                    .map(|fall| (region, fall, tie.max(aim.precision_at_kink))),
+            );
             lowest[region] = best.min(found.line.voltage);
             minima.push((start, found));
         }

@@ -25,12 +25,19 @@ pub(crate) struct StartMiss {
 
 impl StartMiss {
     /// That of a line from a place, if that is on a panel at an edge. The field of the `charges` leaves the surface for a `sign` of 1.
-    pub fn new(terrain: &Terrain, charges: &Charges, place: Place, instant: Instant, sign: f64) -> Option<Self> {
+    pub fn new(
+        terrain: &Terrain,
+        charges: &Charges,
+        place: Place,
+        instant: Instant,
+        sign: f64,
+    ) -> Option<Self> {
         let is_across = terrain.strips(place.panel);
         let (element, _) = is_across.contains(&true).then(|| charges.0.in_phase.part(place.panel))?;
         let (panel, orders) = (element.panel(), element.orders());
         // The potential is right at a node. It is measured there too, since the errors of so near a point cancel.
-        let node = [0, 1].map(|k| element.abscissas(k).nth(orders[k] / 2).filter(|_| is_across[k]).unwrap_or(place.at[k]));
+        let node = [0, 1]
+            .map(|k| element.abscissas(k).nth(orders[k] / 2).filter(|_| is_across[k]).unwrap_or(place.at[k]));
         let potential = |at: [f64; 2]| {
             let frame = panel.frame(at);
             let up = frame.normal * lift(panel);
@@ -47,7 +54,8 @@ impl StartMiss {
 
     /// The `field` at a point of the line, with what that lacks there.
     pub fn mended(self, field: Vector, point: Point) -> Vector {
-        let lack = 2.0 * self.potential / self.reach / (1.0 + (point - self.start).norm() / self.reach).powi(3);
+        let lack =
+            2.0 * self.potential / self.reach / (1.0 + (point - self.start).norm() / self.reach).powi(3);
         field * (1.0 + lack / field.norm().max(f64::MIN_POSITIVE)).max(LEAST_KEPT)
     }
 }

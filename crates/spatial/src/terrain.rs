@@ -81,7 +81,8 @@ impl Terrain {
         let panel = self.panel(index);
         let conducts =
             index < self.plain.len() && self.scene.conductor(self.scene.faces[panel.face].back).is_some();
-        [0, 1].map(|k| conducts && (panel.is_sharp[k].contains(&true) || panel.lengths()[k] < self.strip_width))
+        [0, 1]
+            .map(|k| conducts && (panel.is_sharp[k].contains(&true) || panel.lengths()[k] < self.strip_width))
     }
 
     pub fn panel(&self, index: usize) -> &Panel {

@@ -31,10 +31,13 @@ fn followed(terrain: &Terrain, mut place: Place, mut way: Vector, mut distance: 
             break;
         }
         let end = terrain.frame(place);
-        (way, distance) = (end.tangents[k].normalize() * slopes[k].signum(), (to - place.at[k]).abs() * speed);
+        (way, distance) =
+            (end.tangents[k].normalize() * slopes[k].signum(), (to - place.at[k]).abs() * speed);
         let beyond = end.point + way * (panel.width() / 2.0);
         let continues = |index: usize, other: &Panel| {
-            index != place.panel && other.face == panel.face && other.frame(other.nearest(beyond).0).normal.dot(&end.normal) > 0.9
+            index != place.panel
+                && other.face == panel.face
+                && other.frame(other.nearest(beyond).0).normal.dot(&end.normal) > 0.9
         };
         let Some(next) = terrain.foot(beyond, None, panel.width() / 4.0, continues) else { break };
         place = next.place;
@@ -58,7 +61,8 @@ pub(crate) fn along_valley(
     let way = terrain.frame(line.place).tangents[along].normalize();
     let is_open = |&place: &Place| ground.permits(place) && !terrain.is_covered(place, &terrain.frame(place));
     let shifted = |place: Place, by: f64| {
-        let mut shorter = (0..8).map(|halvings| followed(terrain, place, way * by.signum(), by.abs() / 2f64.powi(halvings)));
+        let mut shorter = (0..8)
+            .map(|halvings| followed(terrain, place, way * by.signum(), by.abs() / 2f64.powi(halvings)));
         shorter.find(is_open).unwrap_or(place)
     };
     let trial = |line: Line| Trial { place: line.place, value: line.voltage, detail: line };
@@ -73,6 +77,8 @@ pub(crate) fn along_valley(
     if is_level {
         return (best, 0.0);
     }
-    let (found, doubt) = descend_along(shifted, trial(best), FIRST_STEP * length / 2.0, precision, |place| line_at(place).map(trial));
+    let (found, doubt) = descend_along(shifted, trial(best), FIRST_STEP * length / 2.0, precision, |place| {
+        line_at(place).map(trial)
+    });
     (found.detail, doubt)
 }

@@ -29,9 +29,7 @@ impl<const D: usize, F: Field<D>> Electron<'_, D, F> {
     /// Offers a step of some length, which is taken if the field is smooth enough over it.
     fn runge_kutta(&mut self, length: f64) -> Result<(), Obstacle<F::Cursor>> {
         // A stage may already have been nearly to where the next one would go. Over a whole step, the field changes by the step size.
-        let is_same = |a: Vector<D>, b: Vector<D>| {
-            (a - b).norm() < 0.05 * self.step_size.powi(3)
-        };
+        let is_same = |a: Vector<D>, b: Vector<D>| (a - b).norm() < 0.05 * self.step_size.powi(3);
         let first = self.direction(&self.probe);
         let early = self.stage(first * (length / 2.0))?;
         let second = self.direction(&early);

@@ -64,7 +64,8 @@ impl Panel {
             [0, 2, 4].map(of_line).into_iter().fold(0.0, f64::max)
         };
         let lengths = [length(&|line, k| samples[k][line]), length(&|line, k| samples[line][k])];
-        let along = |k: usize, line: usize| if lengths[1] > lengths[0] { samples[line][k] } else { samples[k][line] };
+        let along =
+            |k: usize, line: usize| if lengths[1] > lengths[0] { samples[line][k] } else { samples[k][line] };
         let aside = (0..25).map(|k| (along(k / 5, k % 5) - along(k / 5, 2)).norm()).fold(0.0, f64::max);
         // An arc bulges from its chord by a quarter as much as from one of twice the length. A spline may do so by more.
         let bulges = (1..4).map(|k| (along(k, 2) - along(k - 1, 2).lerp(&along(k + 1, 2), 0.5)).norm());

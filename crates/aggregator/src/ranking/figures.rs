@@ -7,7 +7,7 @@ use incept_spatial::SurfaceMap;
 
 use super::{Recommendation, Standings};
 use crate::Solve;
-use crate::report::{LaidOut, Section, FieldParts, field_parts};
+use crate::report::{FieldParts, LaidOut, Section, field_parts};
 
 const BARS: usize = 32;
 /// More features than this would only cover each other.
@@ -42,7 +42,8 @@ impl Standings<'_> {
         let plots = [("ranking", self.bars(advice))]
             .into_iter()
             .chain(self.geometry(&plain, advice).unwrap_or_default());
-        let field = self.simplified_v.map(|voltage| field_parts(plain, voltage, ", without any candidate", solver));
+        let field =
+            self.simplified_v.map(|voltage| field_parts(plain, voltage, ", without any candidate", solver));
         (Section::new("Keep or drop", caption, plots), field.unwrap_or_default())
     }
 

@@ -22,10 +22,10 @@ use crate::columns::flags;
 use crate::effect::{Effect, is_reliable};
 use crate::files::Drafts;
 use crate::format::{lines, paragraphs};
+use crate::options::NOT_VERIFIED;
+use crate::report::FieldParts;
 use crate::report::{Report, merge};
 use crate::tally::Tally;
-use crate::report::FieldParts;
-use crate::options::NOT_VERIFIED;
 use crate::{Options, Solve, Stage, Summary};
 
 /// How many rows of a long ranking are printed, and how many go into the report.
@@ -154,6 +154,17 @@ impl<'a> Standings<'a> {
         let sections = [candidates].into_iter().chain(section).collect();
         let tables = [self.table(advice, REPORTED)].into_iter().chain(sites).collect();
         let answer = self.tally.caution().into_iter().chain(answer).collect();
-        Ok((Report { headline: self.tally.headline(), answer, warnings, contradiction, sections, tables, figures }, summary))
+        Ok((
+            Report {
+                headline: self.tally.headline(),
+                answer,
+                warnings,
+                contradiction,
+                sections,
+                tables,
+                figures,
+            },
+            summary,
+        ))
     }
 }

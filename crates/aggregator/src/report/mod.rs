@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use self::contents::VERSION;
 pub(crate) use self::contents::{Report, Section};
-pub(crate) use self::pictures::{LaidOut, FieldParts, field_parts};
+pub(crate) use self::pictures::{FieldParts, LaidOut, field_parts};
 pub use self::pictures::{field_plots, surface_plots};
 use crate::files::{Drafts, PLOTS, REPORT, SUMMARY};
 use crate::table::{Table, markdown};

@@ -25,7 +25,7 @@ use self::size_law::SizeLaws;
 use self::spread::Spreads;
 use crate::effect::is_underestimated;
 use crate::format::{coordinate, counted, lines, paragraphs};
-use crate::report::{Report, FieldParts, field_parts, merge};
+use crate::report::{FieldParts, Report, field_parts, merge};
 use crate::table::Table;
 use crate::tally::Tally;
 use crate::{Options, Solve, Summary};

@@ -47,15 +47,23 @@ impl Ranges {
         self.inception.add([ignition.inception_v]);
         let badness = percent.unwrap_or(-ignition.inception_v);
         if self.worst.as_ref().is_none_or(|worst| badness > worst.badness) {
-            let below = [Quantity::EstimateV, Quantity::EstimateLowV].map(|column| outcome.get(column).unwrap_or(0.0));
+            let below = [Quantity::EstimateV, Quantity::EstimateLowV]
+                .map(|column| outcome.get(column).unwrap_or(0.0));
             let error = outcome.get(Quantity::NumericalErrorV).unwrap_or(0.0).max(below[0] - below[1]);
-            self.worst = Some(Worst { badness, point, body: ignition.body.clone(), least_v: ignition.inception_v - error });
+            self.worst = Some(Worst {
+                badness,
+                point,
+                body: ignition.body.clone(),
+                least_v: ignition.inception_v - error,
+            });
         }
     }
 
     /// `place` describes a point, or is empty if there is only one.
     pub fn sentences(&self, place: impl Fn(u64) -> String) -> Vec<String> {
-        let Some(Worst { point: worst, body, .. }) = &self.worst else { return vec!["No point has been solved.".to_owned()] };
+        let Some(Worst { point: worst, body, .. }) = &self.worst else {
+            return vec!["No point has been solved.".to_owned()];
+        };
         let [simplified, change, estimate, effectivity, published, bound] = self.quantities;
         let digits = |extent: Extent, digits| extent.render(|value| significant(value, digits));
         let place = place(*worst);

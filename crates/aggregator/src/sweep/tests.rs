@@ -68,12 +68,32 @@ fn a_design_rule_stops_below_the_first_height_that_must_stay() {
 #[test]
 fn a_lower_voltage_in_the_table_of_bodies_leads_the_report() {
     let study = Study::parse("s.toml".as_ref(), "[gas]\nmodel = 'air'".to_owned()).unwrap();
-    let site = |inception_v| Ignition { inception_v, body: "tube".to_owned(), start_mm: [0.0; 2], start_z_mm: None, field_v_per_mm: 3e3, critical_length_mm: 1.0, instant_deg: None };
+    let site = |inception_v| Ignition {
+        inception_v,
+        body: "tube".to_owned(),
+        start_mm: [0.0; 2],
+        start_z_mm: None,
+        field_v_per_mm: 3e3,
+        critical_length_mm: 1.0,
+        instant_deg: None,
+    };
     for (in_table, is_contradicted) in [(995.0, false), (700.0, true)] {
         let folder = tempfile::tempdir().unwrap();
-        let options = Options { fingerprint: "f", shard: Shard::WHOLE, budget: None, stage: Stage::Solved, solver_warning: None };
+        let options = Options {
+            fingerprint: "f",
+            shard: Shard::WHOLE,
+            budget: None,
+            stage: Stage::Solved,
+            solver_warning: None,
+        };
         let mut results = Folder::create(folder.path(), &study, options).unwrap();
-        results.push(&Record { point: 0, attempt: Default::default(), outcome: Outcome { ignition: Some(site(1000.0)), ..Outcome::new(Status::Ok, "") } }).unwrap();
+        results
+            .push(&Record {
+                point: 0,
+                attempt: Default::default(),
+                outcome: Outcome { ignition: Some(site(1000.0)), ..Outcome::new(Status::Ok, "") },
+            })
+            .unwrap();
         let mut picture = |_: &Case| Outcome {
             plots: vec!["<svg/>".to_owned()],
             sites: vec![site(in_table)],

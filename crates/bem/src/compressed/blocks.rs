@@ -73,7 +73,9 @@ impl Blocks {
             let (cluster, elements) = (&clusters.all[index], clusters.elements(index));
             if let Some(halves) = cluster.halves.filter(|_| cluster.unknowns > most) {
                 waiting.extend(halves);
-            } else if let Some((size, all)) = blocks.last_mut().filter(|last| last.0 + cluster.unknowns <= most) {
+            } else if let Some((size, all)) =
+                blocks.last_mut().filter(|last| last.0 + cluster.unknowns <= most)
+            {
                 *size += cluster.unknowns;
                 all.extend(elements);
             } else {

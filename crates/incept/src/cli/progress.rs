@@ -92,9 +92,7 @@ pub fn conclude(ended: &[(StudyStatus, String)]) -> Result<Exit, Failure> {
         ended.iter().filter(|(status, _)| is_written(status)).map(|(_, text)| &**text).collect();
     output::print(tables.join("\n"))?;
     let is_sound = |(status, tables): &(StudyStatus, String)| {
-        status.state() == StudyState::Finished
-            && status.ok == status.points
-            && is_upheld(tables)
+        status.state() == StudyState::Finished && status.ok == status.points && is_upheld(tables)
     };
     match ended.iter().find(|(status, _)| !is_written(status)) {
         Some((status, _)) => Err(Failure::other(&status.note)),

@@ -60,5 +60,11 @@ fn doubtful_start(apparatus: &Apparatus, landmarks: &[Landmark], answer: &Answer
     let radius = (room / 2.0).min(SET_ASIDE * length).max(2.0 * (site.point - point).norm());
     let radius: f64 = format!("{radius:.1e}").parse().unwrap_or(radius);
     let [x, y] = [point.x, point.y].map(|value| (value * 1e6).round() / 1e6 + 0.0);
-    Some(Caution::AtLandmark { body: name.clone(), at: At(*point).to_string(), landmark, is_singular: *is_sharp, circle: Some([x, y, radius]) })
+    Some(Caution::AtLandmark {
+        body: name.clone(),
+        at: At(*point).to_string(),
+        landmark,
+        is_singular: *is_sharp,
+        circle: Some([x, y, radius]),
+    })
 }

@@ -188,7 +188,13 @@ impl Field<2> for MeshField<'_> {
         Some((place, left_of(domain.frame_at(place).1)))
     }
 
-    fn track(&self, place: Place, sign: f64, before: Option<&Track>, &Probe { cursor, .. }: &Probe<2, Cursor>) -> (Track, Ahead) {
+    fn track(
+        &self,
+        place: Place,
+        sign: f64,
+        before: Option<&Track>,
+        &Probe { cursor, .. }: &Probe<2, Cursor>,
+    ) -> (Track, Ahead) {
         let domain = self.domain(cursor.is_on_overlay);
         let heading = before.map(|before| before.heading).unwrap_or_else(|| {
             let (at, tangent) =

@@ -58,7 +58,14 @@ pub(super) fn cautioned(
             FlawKind::Faceted => ("flat facets", "Mesh it with curved triangles of order 4"),
             FlawKind::Folded => ("a folded triangle and its neighbours", "Mesh it more finely there"),
         };
-        finding.cautions.extend(is_too_coarse.then(|| Caution::FalseEdges { body: scene.bodies[body].name.clone(), at: At(start).to_string(), kink: flaw.kink, fraction: share, pieces, remedy }));
+        finding.cautions.extend(is_too_coarse.then(|| Caution::FalseEdges {
+            body: scene.bodies[body].name.clone(),
+            at: At(start).to_string(),
+            kink: flaw.kink,
+            fraction: share,
+            pieces,
+            remedy,
+        }));
     }
     answer
 }
@@ -91,7 +98,10 @@ fn filled_dent(scene: &Scene, spots: &[Seated]) -> Option<Caution> {
         .iter()
         .filter(|spot| spot.heights()[0] < 0.0 && scene.conductor(scene.faces[spot.face].back).is_some());
     let (dent, cover) = dents.find_map(|dent| Some((dent, scene.faces[dent.face].front.body()?)))?;
-    Some(Caution::FilledDent { body: scene.bodies[dent.body].name.clone(), cover: scene.bodies[cover].name.clone() })
+    Some(Caution::FilledDent {
+        body: scene.bodies[dent.body].name.clone(),
+        cover: scene.bodies[cover].name.clone(),
+    })
 }
 
 fn mirrored(scene: &Scene, spots: &[Seated]) -> Option<Caution> {

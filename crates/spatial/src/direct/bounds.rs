@@ -63,7 +63,11 @@ impl<'a> Bounds<'a> {
             // That is for its far end. Its own panel accounts for its start.
             Goal {
                 sensitivity: Some(SAFETY / drop),
-                at_edge: discretisation.terrain.strips(line.place.panel).contains(&true).then(|| AtEdge::new(setting, line)),
+                at_edge: discretisation
+                    .terrain
+                    .strips(line.place.panel)
+                    .contains(&true)
+                    .then(|| AtEdge::new(setting, line)),
                 ..Goal::new(dipoles, Some(line.body), allowed(start, line))
             }
         };
@@ -170,7 +174,8 @@ impl<'a> Bounds<'a> {
             self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
             let gain = |k: usize| {
                 let gain = unmended[k] / (AIM * allowed);
-                gain.min((gain * fractions[k]).powf(1.0 / POWER_AT_EDGE)).max(at_start[k].max(surplus / 2.0) / (AIM * allowed))
+                gain.min((gain * fractions[k]).powf(1.0 / POWER_AT_EDGE))
+                    .max(at_start[k].max(surplus / 2.0) / (AIM * allowed))
             };
             self.marks[panel].ask_locally([0, 1].map(gain));
             if let Some(far_end) = far_end {

@@ -51,7 +51,10 @@ impl Discretisation {
         let residuals = system.residuals(&solutions, &|face, part| setting.potential(face, part));
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
         Ok(Self {
-            terrain: Terrain { strip_width: setting.criterion.gas.shortest_avalanche(), ..Terrain::new(&setting.scene, Arc::new(panels)) },
+            terrain: Terrain {
+                strip_width: setting.criterion.gas.shortest_avalanche(),
+                ..Terrain::new(&setting.scene, Arc::new(panels))
+            },
             system: Arc::new(system),
             charges: Arc::new(Charges(layers)),
             floating: solutions.into_iter().map(|solution| solution.floating).collect(),
@@ -126,11 +129,13 @@ impl Discretisation {
     ) -> Vec<(Option<usize>, Minimum)> {
         let (steps, is_table) = (steps_for(tolerance), matches!(scan.regions, Regions::Bodies(_)));
         let rough = is_table.then(|| self.charges.rough());
-        let field = rough.as_ref().map_or(self.field(), |rough| Field::new(&self.terrain, rough, Some(rough)));
+        let field =
+            rough.as_ref().map_or(self.field(), |rough| Field::new(&self.terrain, rough, Some(rough)));
         scan.trace_basins_again(setting, field, steps.max(StepSize::COARSEST), !is_table);
         let tie = 0.2 * tolerance + StepSize::COARSEST.error();
         let precision = |line: &Line| {
-            tolerance_for(setting, self, line, tolerance) * if is_table { PRECISION_OF_TABLE } else { PRECISION }
+            tolerance_for(setting, self, line, tolerance)
+                * if is_table { PRECISION_OF_TABLE } else { PRECISION }
         };
         let mut minima = scan.minima(setting, field, &[], steps, tie, precision);
         // A descent seeks out the places where the error of tracing lowers the voltage. Finer steps measure that.

@@ -31,7 +31,9 @@ impl Division {
 
     /// The range and the order of each part of a `length`.
     fn parts(&self, length: f64) -> Vec<([f64; 2], usize)> {
-        let widths = |end: usize| (0..self.layers[end] as i32).map(|layer| widest_layer(length) / length * LAYER.powi(layer));
+        let widths = |end: usize| {
+            (0..self.layers[end] as i32).map(|layer| widest_layer(length) / length * LAYER.powi(layer))
+        };
         let split = self.splits.iter().copied().filter(|_| self.layers == [0; 2]);
         let mut breaks: Vec<_> =
             widths(0).chain(widths(1).map(|width| 1.0 - width)).chain(split).chain([0.0, 1.0]).collect();

@@ -103,7 +103,8 @@ pub(crate) fn tolerance_for(
             at[k] = end as f64;
             (panel.point(at) - line.point).norm() < radius
         };
-        (0..2).any(|k| terrain.strips(index)[k] && (0..2).any(|end| panel.is_sharp[k][end] && is_near(k, end)))
+        (0..2)
+            .any(|k| terrain.strips(index)[k] && (0..2).any(|end| panel.is_sharp[k][end] && is_near(k, end)))
     };
     let at_edge = AT_EDGES * setting.tolerance;
     if at_edge > tolerance && terrain.plain.near(around).into_iter().any(has_edge_within) {

@@ -38,8 +38,10 @@ pub(super) struct Adjacency(Vec<[[Vec<Side>; 2]; 2]>);
 
 impl Adjacency {
     pub fn new(scene: &Scene, panels: &Panels) -> Self {
-        let sides_of = |panel: usize| [0, 1].map(|parameter| [0, 1].map(|end| Side { panel, parameter, end }));
-        let found_from = |panel: usize| sides_of(panel).map(|ends| ends.map(|side| seen_from(scene, panels, side)));
+        let sides_of =
+            |panel: usize| [0, 1].map(|parameter| [0, 1].map(|end| Side { panel, parameter, end }));
+        let found_from =
+            |panel: usize| sides_of(panel).map(|ends| ends.map(|side| seen_from(scene, panels, side)));
         let mut all = Self((0..panels.len()).into_par_iter().map(found_from).collect());
         // A long side sees only a few of the short ones along it, but each of those sees it.
         for side in (0..panels.len()).flat_map(|panel| sides_of(panel).into_iter().flatten()) {
@@ -74,7 +76,8 @@ fn seen_from(scene: &Scene, panels: &Panels, side: Side) -> Vec<Side> {
             let tangents = other.frame(there).tangents;
             let way = frame.tangents[1 - side.parameter].normalize();
             let runs_along = |&k: &usize| {
-                tangents[1 - k].normalize().dot(&way).abs() > PARALLEL && there[k].min(1.0 - there[k]) * tangents[k].norm() < slack
+                tangents[1 - k].normalize().dot(&way).abs() > PARALLEL
+                    && there[k].min(1.0 - there[k]) * tangents[k].norm() < slack
             };
             let Some(parameter) = (0..2).find(runs_along) else { continue };
             let side = Side { panel: index, parameter, end: there[parameter].round() as usize };

@@ -97,11 +97,13 @@ impl DirectSolution {
         for round in 1.. {
             let mut scan = discretisation.scan(setting, &aim.regions)?;
             let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
-            let lowest = scan.basins().first().map(|&(start, line, _)| (start, bounds.error_below(&scan, line)));
+            let lowest =
+                scan.basins().first().map(|&(start, line, _)| (start, bounds.error_below(&scan, line)));
             if let Some(watcher) = &setting.watcher {
                 watcher(progress(setting, round, &discretisation, &scan, lowest, bounds.iterations()));
             }
-            let will_do = aim.is_lowest_alone() && lowest.is_some_and(|(_, error)| error < WELL_WITHIN * setting.tolerance);
+            let will_do = aim.is_lowest_alone()
+                && lowest.is_some_and(|(_, error)| error < WELL_WITHIN * setting.tolerance);
             if bounds.excess() < least_excess / 2.0 {
                 (least_excess, last_gain) = (bounds.excess(), round);
             }
@@ -161,7 +163,7 @@ fn progress(
 ) -> Round {
     let estimate =
         lowest.filter(|_| matches!(scan.regions, Regions::Whole { .. })).and_then(|(start, error)| {
- let line = scan.lines[start].as_ref()?;
+            let line = scan.lines[start].as_ref()?;
             let mut tracer = Tracer::new(discretisation.field(), &setting.criterion);
             let finer = tracer.ignite(line.place, scan.cap(), StepSize::COARSEST);
             let inception_v = finer.map_or(line.voltage, |finer| finer.voltage);

@@ -19,7 +19,8 @@ use super::limits::AtEdge;
 use super::refinement::Mark;
 use super::residual::{is_interface, wavenumber};
 use super::tuning::{
-    ADJOINT_ERROR, ADJOINTS, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, UNRESOLVED_ADJOINT,
+    ADJOINT_ERROR, ADJOINTS, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE,
+    SAFETY, SPIKE, UNRESOLVED_ADJOINT,
 };
 use crate::Setting;
 
@@ -99,12 +100,19 @@ fn terms(
 
 /// The fraction of a term that is not cancelled by those of the panels beside it. Along a slender panel of a conductor, the residual is
 /// the same all around the nearest of some `goals` if that is small beside its wavelength, and a constant potential has no field.
-fn uncancelled<'a>(setting: &Setting, element: &Element, parameter: usize, goals: impl Iterator<Item = &'a Goal>) -> f64 {
+fn uncancelled<'a>(
+    setting: &Setting,
+    element: &Element,
+    parameter: usize,
+    goals: impl Iterator<Item = &'a Goal>,
+) -> f64 {
     let (panel, wavenumber) = (element.panel(), wavenumber(setting, element, parameter));
     if is_interface(setting, element) || wavenumber * panel.width() >= 1.0 {
         return 1.0;
     }
-    let reach = |goal: &Goal| (panel.least_distance(goal.bounds.centre).max(0.0) + panel.width()).max(2.0 * goal.bounds.radius);
+    let reach = |goal: &Goal| {
+        (panel.least_distance(goal.bounds.centre).max(0.0) + panel.width()).max(2.0 * goal.bounds.radius)
+    };
     (wavenumber * goals.map(reach).fold(f64::INFINITY, f64::min)).min(1.0).powf(EDGE_EXPONENT)
 }
 
@@ -151,11 +159,14 @@ impl Pollution {
                     charges.roughness(panel).map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
                 let terms = terms(element, residual, fractions, adjoint, is_interface(setting, element));
                 // The adjoint has a point charge at the start of each line, which that line's own mending takes away.
-                let starting = members(problem).filter_map(|goal| goal.at_edge.filter(|edge| edge.is_on(element)));
+                let starting =
+                    members(problem).filter_map(|goal| goal.at_edge.filter(|edge| edge.is_on(element)));
                 let fractions = starting.map(|edge| edge.fractions(discretisation, panel));
                 let felt = fractions.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]).unwrap_or([1.0; 2]);
                 let felt = felt[0].min(felt[1]).min(1.0);
-                [0, 1].map(|k| terms[k] * felt.min(uncancelled(setting, element, k, members(problem))) / weights)
+                [0, 1].map(|k| {
+                    terms[k] * felt.min(uncancelled(setting, element, k, members(problem))) / weights
+                })
             };
             parts.map(of_panel).collect()
         };

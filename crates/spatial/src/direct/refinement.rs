@@ -13,11 +13,12 @@ use rayon::prelude::*;
 use super::discretisation::Discretisation;
 use super::division::{self, Division, widest_layer};
 use super::mesh::{Adjacency, Side};
-use super::stagger;
 use super::residual::{is_interface, potential_residual, wavenumber};
+use super::stagger;
 use super::tuning::{
     AS_BAD, BYTES_BESIDE_NEAR, CONCENTRATED, FIRST_ORDER, GAIN_OF_HALVING, GAIN_OF_LAYER, GAIN_OF_ORDER,
-    GREATEST_GAIN, LAYER, LOCAL_MARGIN, MODEST_GROWTH, MODEST_MESH, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM, UNRESOLVED,
+    GREATEST_GAIN, LAYER, LOCAL_MARGIN, MODEST_GROWTH, MODEST_MESH, NARROWEST_LAYER, THINNEST_LAYER, UNIFORM,
+    UNRESOLVED,
 };
 use crate::Setting;
 
@@ -85,8 +86,7 @@ impl Planner<'_> {
             let radius = self.radius_across(side).min(self.radius_across(other));
             (gap / opening).min((2.0 * radius * gap).sqrt())
         };
-        let others =
-            self.adjoining(side).filter(|&other| panel_of(other).face != panel_of(side).face);
+        let others = self.adjoining(side).filter(|&other| panel_of(other).face != panel_of(side).face);
         others.map(beside).fold(gap, f64::max)
     }
 
@@ -120,10 +120,9 @@ impl Planner<'_> {
             // From afar, a narrow fillet is a sharp edge.
             let narrowest = match element.panel().is_sharp[parameter][end] {
                 true => 0.0,
-                false => self
-                    .adjoining(side)
-                    .map(|other| self.radius_across(other))
-                    .fold(f64::INFINITY, f64::min),
+                false => {
+                    self.adjoining(side).map(|other| self.radius_across(other)).fold(f64::INFINITY, f64::min)
+                }
             };
             wanted.min(self.layers_down_to(side, narrowest))
         });
@@ -132,7 +131,8 @@ impl Planner<'_> {
             let order = layer_order.max(order + usize::from(gain * inside > greatest)).min(HIGHEST_ORDER);
             return Division { layers, layer_order, splits: &[], order };
         }
-        let gain = if mark.local[parameter] > 1.0 { gain.max(LOCAL_MARGIN * mark.local[parameter]) } else { gain };
+        let gain =
+            if mark.local[parameter] > 1.0 { gain.max(LOCAL_MARGIN * mark.local[parameter]) } else { gain };
         let scale = self.discretisation.charges.peak(panel).max(residual.strength);
         let error = potential_residual(self.setting, self.discretisation, panel)[parameter]
             * wavenumber(self.setting, element, parameter)
@@ -187,13 +187,17 @@ impl Planner<'_> {
 
     /// Gives the panels across each side that gets layers enough of their own to meet those, and so on along the edge.
     fn balance(&self, divisions: &mut [[Division; 2]]) {
-        let sides = |panel: usize| [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(parameter, end)| Side { panel, parameter, end });
+        let sides = |panel: usize| {
+            [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(parameter, end)| Side { panel, parameter, end })
+        };
         let mut waiting: Vec<_> = (0..divisions.len()).flat_map(sides).collect();
         while let Some(side @ Side { panel, parameter, end }) = waiting.pop() {
             let layers = divisions[panel][parameter].layers[end];
-            let width = widest_layer(self.discretisation.elements()[panel].panel().lengths()[parameter]) * LAYER.powi(layers as i32 - 1);
+            let width = widest_layer(self.discretisation.elements()[panel].panel().lengths()[parameter])
+                * LAYER.powi(layers as i32 - 1);
             for other in self.adjoining(side).filter(|_| layers > 0) {
-                let (needed, division) = (self.layers_down_to(other, 2.0 * width), &mut divisions[other.panel][other.parameter]);
+                let (needed, division) =
+                    (self.layers_down_to(other, 2.0 * width), &mut divisions[other.panel][other.parameter]);
                 if needed > division.layers[other.end] {
                     (division.layers[other.end], division.order) = (needed, division.order.max(FIRST_ORDER));
                     waiting.push(other);
@@ -226,7 +230,9 @@ impl Part {
 /// Some parts of the present `elements`, split until no strips of conductors are [staggered](stagger).
 fn unstaggered(setting: &Setting, elements: &[Arc<Element>], parts: Vec<Part>) -> Vec<Part> {
     let conducts = |part: &Part| !is_interface(setting, &part.element);
-    let splits = stagger::splits(&parts.iter().filter(|part| conducts(part)).map(|part| part.element.panel()).collect::<Vec<_>>());
+    let splits = stagger::splits(
+        &parts.iter().filter(|part| conducts(part)).map(|part| part.element.panel()).collect::<Vec<_>>(),
+    );
     if splits.iter().all(Option::is_none) {
         return parts;
     }
@@ -238,7 +244,8 @@ fn unstaggered(setting: &Setting, elements: &[Arc<Element>], parts: Vec<Part>) -
         };
         let along = part.element.panel().longer().0;
         let ([from, to], mut windows) = (part.window[along], [part.window; 2]);
-        (windows[0][along][1], windows[1][along][0]) = (from + fraction * (to - from), from + fraction * (to - from));
+        (windows[0][along][1], windows[1][along][0]) =
+            (from + fraction * (to - from), from + fraction * (to - from));
         finer.extend(windows.map(|window| Part::new(elements, part.panel, window, part.element.orders())));
     }
     unstaggered(setting, elements, finer)
@@ -278,7 +285,14 @@ pub(super) fn refined(
     // A mesh that asks for far more than it has does not know its lowest line yet, and what pollutes that may not matter.
     let (mut divisions, mut cap) = (planned(GREATEST_GAIN), GREATEST_GAIN);
     let modest = MODEST_MESH.max(MODEST_GROWTH * discretisation.unknowns());
-    while cap > GAIN_OF_LAYER[1] && elements.iter().zip(&divisions).map(|(element, own)| division::unknowns(element, own)).sum::<usize>() > modest {
+    while cap > GAIN_OF_LAYER[1]
+        && elements
+            .iter()
+            .zip(&divisions)
+            .map(|(element, own)| division::unknowns(element, own))
+            .sum::<usize>()
+            > modest
+    {
         cap /= GAIN_OF_LAYER[1];
         divisions = planned(cap);
     }
@@ -308,7 +322,8 @@ pub(super) fn refined(
         let parts = division::parts(&elements[panel], own).into_iter();
         parts.map(move |(window, orders)| Part::new(elements, panel, window, orders))
     };
-    let parts = unstaggered(setting, elements, divisions.par_iter().enumerate().flat_map_iter(parts_of).collect());
+    let parts =
+        unstaggered(setting, elements, divisions.par_iter().enumerate().flat_map_iter(parts_of).collect());
     let guess = |(layer, floating): (&incept_bem::Layer, &_)| {
         let density = parts.iter().flat_map(|Part { panel, window, element: part }| {
             let (whole, values) = layer.part(*panel);

@@ -16,7 +16,8 @@ fn ends(panel: &Panel) -> [Point; 2] {
 
 /// The fraction of a strip's length at which one of some `ends` lies within a `gap` beside it, and well inside.
 fn joint_along(strip: &Panel, ends: [Point; 2], gap: f64) -> Option<f64> {
-    let beside = ends.into_iter().filter(|&end| strip.least_distance(end) < gap).map(|end| strip.nearest(end));
+    let beside =
+        ends.into_iter().filter(|&end| strip.least_distance(end) < gap).map(|end| strip.nearest(end));
     let mut fractions = beside.filter(|found| found.1 < gap).map(|(at, _)| at[strip.longer().0]);
     fractions.find(|fraction| (STAGGER..1.0 - STAGGER).contains(fraction))
 }
@@ -50,8 +51,12 @@ mod tests {
 
     #[test]
     fn only_the_longer_of_two_staggered_strips_is_split() {
-        let [long, staggered, within, apart] =
-            [strip([0.0, 10.0], 0.0), strip([7.0, 13.0], 0.01), strip([0.0, 4.0], 0.01), strip([-3.0, 3.0], 2.0)];
+        let [long, staggered, within, apart] = [
+            strip([0.0, 10.0], 0.0),
+            strip([7.0, 13.0], 0.01),
+            strip([0.0, 4.0], 0.01),
+            strip([-3.0, 3.0], 2.0),
+        ];
         let found = splits(&[&long, &staggered, &within, &apart]);
         assert!((found[0].unwrap() - 0.7).abs() < 1e-6 && found[1..] == [None; 3], "{found:?}");
     }

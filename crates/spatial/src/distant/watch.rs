@@ -99,7 +99,8 @@ fn spread(
                     continue;
                 }
                 let line = tracer.ignite(place, plain.scan.cap(), steps)?;
-                let aim = Aim { contest: f64::INFINITY,
+                let aim = Aim {
+                    contest: f64::INFINITY,
                     spacing: first.spacing,
                     precision: 0.05 * tie,
                     precision_at_kink: 0.05 * tie,

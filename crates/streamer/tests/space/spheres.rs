@@ -128,7 +128,13 @@ impl Field<3> for &Spheres {
         self.place_near(point, self.nearest(behind)).map(|place| (place, place.1))
     }
 
-    fn track(&self, _: Place, _: f64, _: Option<&Self::Track>, _: &Probe<3, Point<3>>) -> (Self::Track, Ahead) {
+    fn track(
+        &self,
+        _: Place,
+        _: f64,
+        _: Option<&Self::Track>,
+        _: &Probe<3, Point<3>>,
+    ) -> (Self::Track, Ahead) {
         unreachable!("there is no insulator")
     }
 
