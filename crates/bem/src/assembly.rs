@@ -9,7 +9,7 @@ use pulp::Simd;
 
 use crate::basis::HIGHEST_ORDER;
 use crate::images::Image;
-use crate::readings::{Gauge, Gauges};
+use crate::readings::{Functional, Functionals};
 use crate::subdivision::{Entries, Subdivision};
 use crate::{Element, Space};
 
@@ -29,24 +29,24 @@ fn add_run<S: Simd>(column: &mut [f64], terms: Pack<S>) {
     }
 }
 
-/// The gauges of a matrix's rows, which read one element after another.
+/// The functionals of a matrix's rows, which read one element after another.
 struct Rows<'a, S> {
     simd: S,
-    gauges: &'a [Gauge],
+    functionals: &'a [Functional],
     /// The same, side by side.
-    packs: Vec<Gauges<S>>,
+    packs: Vec<Functionals<S>>,
     /// The indices of those that are near the present element.
     near: Vec<usize>,
 }
 
 impl<'a, S: Simd> Rows<'a, S> {
     #[inline(always)]
-    fn new(simd: S, gauges: &'a [Gauge], rule: Rule) -> Self {
-        let mut packs = Vec::with_capacity(gauges.len().div_ceil(LANES));
-        for some in gauges.chunks(LANES).filter(|_| rule != Rule::Cells) {
-            packs.push(Gauges::new(simd, from_fn(|lane| &some[lane.min(some.len() - 1)])));
+    fn new(simd: S, functionals: &'a [Functional], rule: Rule) -> Self {
+        let mut packs = Vec::with_capacity(functionals.len().div_ceil(LANES));
+        for some in functionals.chunks(LANES).filter(|_| rule != Rule::Cells) {
+            packs.push(Functionals::new(simd, from_fn(|lane| &some[lane.min(some.len() - 1)])));
         }
-        Self { simd, gauges, packs, near: Vec::new() }
+        Self { simd, functionals, packs, near: Vec::new() }
     }
 
     /// Adds an element's nodes as point charges to the rows that are far from it, and lists the others.
@@ -54,11 +54,11 @@ impl<'a, S: Simd> Rows<'a, S> {
     fn add_far(&mut self, element: &Element, columns: &mut Columns) {
         let (zero, near) = (Pack::splat(self.simd, 0.0), element.near_nodes);
         self.near.clear();
-        for (index, gauges) in self.packs.iter().enumerate() {
+        for (index, functionals) in self.packs.iter().enumerate() {
             let (first, mut square, mut are_near) = (index * LANES, zero, zero);
-            let count = LANES.min(self.gauges.len() - first);
+            let count = LANES.min(self.functionals.len() - first);
             for axis in 0..3 {
-                let offset = gauges.point[axis] - zero.with(near.centre[axis]);
+                let offset = functionals.point[axis] - zero.with(near.centre[axis]);
                 square = offset.mul_add(offset, square);
             }
             let before = self.near.len();
@@ -75,7 +75,7 @@ impl<'a, S: Simd> Rows<'a, S> {
             for (node, column) in element.nodes().iter().zip(&mut *columns) {
                 // The softening keeps a row that stands on the node from being infinite.
                 let source = [zero.with(node.point.x), zero.with(node.point.y), zero.with(node.point.z)];
-                let readings = gauges.read(source, are_near) * (are_far * zero.with(node.area));
+                let readings = functionals.read(source, are_near) * (are_far * zero.with(node.area));
                 add_run(&mut column[first..], readings);
             }
         }
@@ -86,8 +86,8 @@ impl<'a, S: Simd> Rows<'a, S> {
     fn add_quadrature(&self, element: &Element, columns: &mut Columns) {
         let (quadrature, orders) = (element.quadrature(), element.orders());
         let mut readings = [[Pack::splat(self.simd, 0.0); HIGHEST_ORDER]; HIGHEST_ORDER];
-        for (index, gauges) in self.packs.iter().enumerate() {
-            quadrature.read(gauges, &mut readings);
+        for (index, functionals) in self.packs.iter().enumerate() {
+            quadrature.read(functionals, &mut readings);
             for (columns, readings) in columns.chunks_exact_mut(orders[1]).zip(&readings) {
                 for (column, reading) in columns.iter_mut().zip(readings) {
                     add_run(&mut column[index * LANES..], *reading);
@@ -111,7 +111,7 @@ pub(crate) enum Rule {
 /// The work for one image, to be compiled for each set of vector instructions.
 struct Assembly<'a> {
     elements: &'a [Arc<Element>],
-    gauges: &'a [Gauge],
+    functionals: &'a [Functional],
     matrix: MatMut<'a, f64>,
     rule: Rule,
 }
@@ -121,10 +121,10 @@ impl pulp::WithSimd for Assembly<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let mut rows = Rows::new(simd, self.gauges, self.rule);
+        let mut rows = Rows::new(simd, self.functionals, self.rule);
         let mut columns: Vec<_> = self
             .matrix
-            .subrows_mut(0, self.gauges.len())
+            .subrows_mut(0, self.functionals.len())
             .col_iter_mut()
             .map(|column| column.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut())
             .collect();
@@ -134,11 +134,11 @@ impl pulp::WithSimd for Assembly<'_> {
             let columns = rest.split_off_mut(..element.nodes().len()).expect("each node has a column");
             match self.rule {
                 Rule::NodesOrCells => rows.add_far(element, columns),
-                Rule::Cells => rows.near = (0..self.gauges.len()).collect(),
+                Rule::Cells => rows.near = (0..self.functionals.len()).collect(),
                 Rule::Quadrature => rows.add_quadrature(element, columns),
             }
             near.clear();
-            near.extend(rows.near.iter().map(|&row| self.gauges[row]));
+            near.extend(rows.near.iter().map(|&row| self.functionals[row]));
             let mut entries = Entries::new(element, near.len(), &mut room);
             subdivision.integrate(simd, element, index, &near, &mut entries);
             entries.add_to(columns, &rows.near);
@@ -146,9 +146,9 @@ impl pulp::WithSimd for Assembly<'_> {
     }
 }
 
-/// Adds to each row of a matrix what its gauge reads of each basis function. Of the field on a panel, that is the mean of the two sides.
-pub(crate) fn assemble(space: &Space, gauges: &[Gauge], matrix: MatMut<f64>) {
-    assemble_by(Rule::NodesOrCells, space.elements(), &space.images, gauges, matrix);
+/// Adds to each row of a matrix what its functional reads of each basis function. Of the field on a panel, that is the mean of the two sides.
+pub(crate) fn assemble(space: &Space, functionals: &[Functional], matrix: MatMut<f64>) {
+    assemble_by(Rule::NodesOrCells, space.elements(), &space.images, functionals, matrix);
 }
 
 /// The same by any rule, for some elements and their images.
@@ -156,11 +156,12 @@ pub(crate) fn assemble_by(
     rule: Rule,
     elements: &[Arc<Element>],
     images: &[Image],
-    gauges: &[Gauge],
+    functionals: &[Functional],
     mut matrix: MatMut<f64>,
 ) {
     for (rank, image) in images.iter().enumerate() {
-        let gauges: &Vec<_> = &gauges.iter().map(|gauge| gauge.of_image(rank, image)).collect();
-        pulp::Arch::new().dispatch(Assembly { elements, gauges, matrix: matrix.as_mut(), rule });
+        let functionals: &Vec<_> =
+            &functionals.iter().map(|functional| functional.of_image(rank, image)).collect();
+        pulp::Arch::new().dispatch(Assembly { elements, functionals, matrix: matrix.as_mut(), rule });
     }
 }

@@ -6,7 +6,7 @@ use faer::Mat;
 use incept_surface::{Point, Vector};
 
 use crate::assembly::assemble;
-use crate::readings::Gauge;
+use crate::readings::Functional;
 use crate::{Outside, Space};
 
 /// They are read by so many elements at a time.
@@ -18,12 +18,13 @@ pub type Dipole = (Point, Vector);
 impl Space {
     /// The sum of some dipoles for each basis function.
     pub(crate) fn readings_of(&self, dipoles: &[Dipole]) -> Vec<f64> {
-        let gauge = |&(point, direction): &Dipole| Gauge { point, potential: 0.0, direction, on: None };
-        let (gauges, mut sums): (Vec<_>, _) = (dipoles.iter().map(gauge).collect(), Vec::new());
+        let functional =
+            |&(point, direction): &Dipole| Functional { point, potential: 0.0, direction, on: None };
+        let (functionals, mut sums): (Vec<_>, _) = (dipoles.iter().map(functional).collect(), Vec::new());
         for elements in self.elements().chunks(CHUNK) {
             let part = self.with(elements.iter().cloned());
-            let mut readings = Mat::zeros(gauges.len(), part.dimension());
-            assemble(&part, &gauges, readings.as_mut());
+            let mut readings = Mat::zeros(functionals.len(), part.dimension());
+            assemble(&part, &functionals, readings.as_mut());
             sums.extend(readings.col_iter().map(|column| column.sum()));
         }
         sums

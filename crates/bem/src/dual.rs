@@ -6,7 +6,7 @@
 
 use incept_numerics::Ball;
 
-use crate::equations::{Unknowns, gauge};
+use crate::equations::{Unknowns, functional};
 use crate::factors::{Factors, column};
 use crate::{BemError, Condition, Dipole, Layer, Load, Outside, System};
 
@@ -32,7 +32,7 @@ impl System {
         let mut charges = part.space.readings_of(dipoles);
         Factors::new(part.block(&part, conditions))?.solve_transposed(column(&mut charges));
         for (charge, (index, node)) in charges.iter_mut().zip(part.space.nodes()) {
-            *charge *= -gauge(&part.space.elements()[index], node, conditions).potential / node.area;
+            *charge *= -functional(&part.space.elements()[index], node, conditions).potential / node.area;
         }
 
         let layer = Layer::new(part.space, charges);

@@ -117,7 +117,7 @@ impl Element {
 
     /// For each parameter, the greatest amplitude of a polynomial's highest degree along it. That is the error of the
     /// next lower order, and tells which way to split the panel.
-    pub fn roughness(&self, values: &[f64]) -> [f64; 2] {
+    pub fn highest_mode_amplitude(&self, values: &[f64]) -> [f64; 2] {
         self.highest_modes(values).map(|[highest, before]| highest.max(LEAST_DECAY * before))
     }
 

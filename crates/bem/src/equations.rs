@@ -8,7 +8,7 @@ use faer::{Accum, Mat, Par};
 use incept_surface::Vector;
 
 use crate::assembly::assemble;
-use crate::readings::Gauge;
+use crate::readings::Functional;
 use crate::testing::Samples;
 use crate::{Element, Node, Space};
 
@@ -19,7 +19,7 @@ const BATCH: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Condition {
     /// A conductor at a given potential.
-    Held,
+    Dirichlet,
     /// A conductor at an unknown potential, through whose surface there is no net flux.
     Floating {
         /// Faces with the same number are one conductor.
@@ -61,9 +61,9 @@ impl Load {
         let mut nodes = Vec::with_capacity(space.dimension());
         for (index, element) in space.elements().iter().enumerate() {
             let mut side = |node: &Node| {
-                let (gauge, Outside { potential, field }) =
-                    (gauge(element, node, conditions), outside(index, node));
-                -gauge.potential * potential - gauge.direction.dot(&field)
+                let (functional, Outside { potential, field }) =
+                    (functional(element, node, conditions), outside(index, node));
+                -functional.potential * potential - functional.direction.dot(&field)
             };
             let Some(samples) = samples(element, conditions) else {
                 nodes.extend(element.nodes().iter().map(side));
@@ -103,18 +103,26 @@ pub(crate) fn samples<'a>(element: &'a Element, conditions: &[Condition]) -> Opt
 }
 
 /// What the equation at a node measures.
-pub(crate) fn gauge(
+pub(crate) fn functional(
     element: &Element,
     &Node { point, normal, .. }: &Node,
     conditions: &[Condition],
-) -> Gauge {
+) -> Functional {
     match conditions[element.panel().face] {
         // The normal field is its mean plus half the density in front, and less that behind.
-        Condition::Interface { permittivities: [front, back] } => {
-            Gauge { point, potential: 0.0, direction: normal * (front - back) / (front + back), on: None }
-        }
+        Condition::Interface { permittivities: [front, back] } => Functional {
+            point,
+            potential: 0.0,
+            direction: normal * (front - back) / (front + back),
+            on: None,
+        },
         // This makes the equation as large as an interface's, however small or narrow the panel is.
-        _ => Gauge { point, potential: 2.0 / element.panel().width(), direction: Vector::zeros(), on: None },
+        _ => Functional {
+            point,
+            potential: 2.0 / element.panel().width(),
+            direction: Vector::zeros(),
+            on: None,
+        },
     }
 }
 
@@ -161,22 +169,22 @@ impl Unknowns {
                 .get(index)
                 .is_some_and(|source| Arc::ptr_eq(source, &self.space.elements()[index]))
         };
-        let placed = |index: usize, node: &Node| Gauge {
+        let placed = |index: usize, node: &Node| Functional {
             on: is_own(index).then_some((index, node.at)),
-            ..gauge(&self.space.elements()[index], node, conditions)
+            ..functional(&self.space.elements()[index], node, conditions)
         };
-        let gauges: Vec<_> = self.space.nodes().map(|(index, node)| placed(index, node)).collect();
-        assemble(&sources.space, &gauges, matrix.as_mut());
+        let functionals: Vec<_> = self.space.nodes().map(|(index, node)| placed(index, node)).collect();
+        assemble(&sources.space, &functionals, matrix.as_mut());
         let elements = self.space.elements().iter().enumerate();
         let sampled: Vec<_> =
             elements.filter_map(|(index, element)| Some((index, samples(element, conditions)?))).collect();
         for batch in sampled.chunks(BATCH) {
-            let gauges: Vec<_> = batch
+            let functionals: Vec<_> = batch
                 .iter()
                 .flat_map(|(index, samples)| samples.nodes.iter().map(|node| placed(*index, node)))
                 .collect();
-            let (mut readings, mut first) = (Mat::zeros(gauges.len(), sources.count()), 0);
-            assemble(&sources.space, &gauges, readings.as_mut());
+            let (mut readings, mut first) = (Mat::zeros(functionals.len(), sources.count()), 0);
+            assemble(&sources.space, &functionals, readings.as_mut());
             for (index, samples) in batch {
                 let (rows, count) = (self.space.nodes_of(*index), samples.nodes.len());
                 let own = matrix.as_mut().subrows_mut(rows.start, rows.len());
@@ -203,7 +211,7 @@ impl Unknowns {
             if let Condition::Floating { conductor, .. } = conditions[element.panel().face]
                 && let Some(column) = sources.index_of(conductor)
             {
-                entries.push((row, column, -gauge(element, node, conditions).potential));
+                entries.push((row, column, -functional(element, node, conditions).potential));
             }
         }
         for (column, (index, node)) in sources.space.nodes().enumerate() {

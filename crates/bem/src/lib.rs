@@ -9,10 +9,8 @@
 // A closure that is not inlined loses the vector instructions of its caller, so the inner loops are plain ones.
 #![expect(clippy::needless_range_loop)]
 
-mod amended;
 mod assembly;
 mod basis;
-mod bordered;
 mod cells;
 mod compressed;
 mod dipoles;
@@ -23,11 +21,13 @@ mod factors;
 mod gmres;
 mod images;
 mod layer;
+mod modified;
 mod node;
 mod quadrature;
 mod readings;
 mod recovery;
 mod residual;
+mod schur;
 mod singular;
 mod space;
 mod subdivision;
@@ -35,7 +35,6 @@ mod sums;
 mod system;
 mod testing;
 
-pub use amended::Amended;
 pub use basis::HIGHEST_ORDER;
 pub use compressed::Integrals;
 pub use dipoles::Dipole;
@@ -44,6 +43,7 @@ pub use equations::{Condition, Load, Outside};
 pub use factors::BemError;
 pub use images::Mirror;
 pub use layer::Layer;
+pub use modified::ModifiedSystem;
 pub use node::Node;
 pub use residual::Residual;
 pub use space::Space;

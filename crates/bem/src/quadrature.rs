@@ -10,7 +10,7 @@ use pulp::Simd;
 
 use crate::HIGHEST_ORDER;
 use crate::basis::{Basis, Values};
-use crate::readings::{Gauges, Readings};
+use crate::readings::{Functionals, Readings};
 use crate::singular::{MOST, rule};
 
 /// The near zone reaches this share of the longer side beyond the panel. Less would take many more points.
@@ -77,10 +77,10 @@ impl Quadrature {
         }
     }
 
-    /// Sets what some gauges read of each basis function.
+    /// Sets what some functionals read of each basis function.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, gauges: &Gauges<S>, readings: &mut Readings<S>) {
-        let (zero, count) = (gauges.point[0].with(0.0), self.bases[1].len());
+    pub fn read<S: Simd>(&self, functionals: &Functionals<S>, readings: &mut Readings<S>) {
+        let (zero, count) = (functionals.point[0].with(0.0), self.bases[1].len());
         let orders = [self.orders[0].min(HIGHEST_ORDER), self.orders[1].min(HIGHEST_ORDER)];
         for row in &mut readings[..orders[0]] {
             for reading in &mut row[..orders[1]] {
@@ -92,7 +92,7 @@ impl Quadrature {
             self.bases[0].iter().zip(self.points.chunks_exact(count)).zip(self.areas.chunks_exact(count))
         {
             for ((term, point), &area) in terms.iter_mut().zip(points).zip(areas) {
-                *term = gauges.read([zero.with(point.x), zero.with(point.y), zero.with(point.z)], zero)
+                *term = functionals.read([zero.with(point.x), zero.with(point.y), zero.with(point.z)], zero)
                     * zero.with(area);
             }
             for j in 0..orders[1] {

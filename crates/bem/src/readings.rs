@@ -11,7 +11,7 @@ use crate::singular::{Side, rule};
 
 /// What an equation measures: `potential` times the potential, plus the field along `direction`.
 #[derive(Clone, Copy)]
-pub(crate) struct Gauge {
+pub(crate) struct Functional {
     pub point: Point,
     pub potential: f64,
     pub direction: Vector,
@@ -19,7 +19,7 @@ pub(crate) struct Gauge {
     pub on: Option<(usize, [f64; 2])>,
 }
 
-impl Gauge {
+impl Functional {
     /// What it reads of each of a batch of charges, each of which is 4 pi times too large.
     #[inline(always)]
     pub fn read<S: Simd>(&self, simd: S, [xs, ys, zs, _]: &Batch, reads_field: bool) -> Pack<S> {
@@ -55,9 +55,9 @@ impl Gauge {
     }
 }
 
-/// Gauges side by side.
+/// Functionals side by side.
 #[derive(Clone, Copy)]
-pub(crate) struct Gauges<S> {
+pub(crate) struct Functionals<S> {
     pub point: [Pack<S>; 3],
     potential: Pack<S>,
     direction: [Pack<S>; 3],
@@ -65,17 +65,17 @@ pub(crate) struct Gauges<S> {
     reads_field: bool,
 }
 
-impl<S: Simd> Gauges<S> {
+impl<S: Simd> Functionals<S> {
     #[inline(always)]
-    pub fn new(simd: S, gauges: [&Gauge; LANES]) -> Self {
+    pub fn new(simd: S, functionals: [&Functional; LANES]) -> Self {
         let zero = Pack::splat(simd, 0.0);
         let mut all = Self { point: [zero; 3], potential: zero, direction: [zero; 3], reads_field: false };
         for lane in 0..LANES {
-            all.potential.lanes[lane] = gauges[lane].potential;
+            all.potential.lanes[lane] = functionals[lane].potential;
             for axis in 0..3 {
-                all.point[axis].lanes[lane] = gauges[lane].point[axis];
-                all.direction[axis].lanes[lane] = gauges[lane].direction[axis];
-                all.reads_field |= gauges[lane].direction[axis] != 0.0;
+                all.point[axis].lanes[lane] = functionals[lane].point[axis];
+                all.direction[axis].lanes[lane] = functionals[lane].direction[axis];
+                all.reads_field |= functionals[lane].direction[axis] != 0.0;
             }
         }
         all
@@ -97,14 +97,14 @@ impl<S: Simd> Gauges<S> {
 /// For each basis function of a panel, by its row and its place in that, a reading in each lane.
 pub(crate) type Readings<S> = [[Pack<S>; HIGHEST_ORDER]; HIGHEST_ORDER];
 
-/// Adds what one gauge reads of the triangle between itself and a side. It is on the panel `at` some parameters, and each
+/// Adds what one functional reads of the triangle between itself and a side. It is on the panel `at` some parameters, and each
 /// lane takes another point of the side.
 #[inline(always)]
 pub(crate) fn add_triangle<S: Simd>(
     simd: S,
     (series, bases): (&Series, [&Basis; 2]),
     side: &Side,
-    (gauge, at): (&Gauges<S>, [f64; 2]),
+    (functional, at): (&Functionals<S>, [f64; 2]),
     readings: &mut Readings<S>,
 ) {
     let (own, other, zero) = (side.parameter, 1 - side.parameter, Pack::splat(simd, 0.0));
@@ -114,8 +114,10 @@ pub(crate) fn add_triangle<S: Simd>(
         for (offsets, weights) in side.packs() {
             let along = Pack::new(simd, *offsets).mul_add(zero.with(radius), zero.with(at[other]));
             let [x, y, z, area] = slice.at(&Abscissas::new(along));
-            let terms =
-                gauge.read([x, y, z], zero) * area * Pack::new(simd, *weights) * zero.with(weight * radius);
+            let terms = functional.read([x, y, z], zero)
+                * area
+                * Pack::new(simd, *weights)
+                * zero.with(weight * radius);
             for j in 0..bases[other].order().min(HIGHEST_ORDER) {
                 let term = terms * bases[other].one_at(j, along);
                 for i in 0..bases[own].order().min(HIGHEST_ORDER) {

@@ -7,7 +7,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
 use crate::assembly::assemble;
-use crate::readings::Gauge;
+use crate::readings::Functional;
 use crate::{Dipole, Space};
 
 /// So many elements are read at a time.
@@ -21,27 +21,29 @@ impl Space {
         densities: &[(&[f64], &[Dipole])],
         places: &[(usize, [f64; 2])],
     ) -> Vec<Vec<f64>> {
-        let gauge = |&(element, at): &(usize, [f64; 2])| {
+        let functional = |&(element, at): &(usize, [f64; 2])| {
             let frame = self.elements()[element].panel().frame(at);
-            Gauge {
+            Functional {
                 point: frame.point,
                 potential: 0.0,
                 direction: 2.0 * frame.normal,
                 on: Some((element, at)),
             }
         };
-        let gauges: Vec<_> = places.iter().map(gauge).collect();
-        let mut sums = Mat::from_fn(gauges.len(), densities.len(), |row, column| {
-            -gauges[row].direction.dot(&self.of_dipoles(densities[column].1, gauges[row].point).field)
+        let functionals: Vec<_> = places.iter().map(functional).collect();
+        let mut sums = Mat::from_fn(functionals.len(), densities.len(), |row, column| {
+            -functionals[row]
+                .direction
+                .dot(&self.of_dipoles(densities[column].1, functionals[row].point).field)
         });
         for (first, elements) in (0..).step_by(CHUNK).zip(self.elements().chunks(CHUNK)) {
             let (part, start) = (self.with(elements.iter().cloned()), self.nodes_of(first).start);
-            let within = |gauge: &Gauge| Gauge {
-                on: gauge.on.and_then(|(element, at)| Some((element.checked_sub(first)?, at))),
-                ..*gauge
+            let within = |functional: &Functional| Functional {
+                on: functional.on.and_then(|(element, at)| Some((element.checked_sub(first)?, at))),
+                ..*functional
             };
-            let mut readings = Mat::zeros(gauges.len(), part.dimension());
-            assemble(&part, &gauges.iter().map(within).collect::<Vec<_>>(), readings.as_mut());
+            let mut readings = Mat::zeros(functionals.len(), part.dimension());
+            assemble(&part, &functionals.iter().map(within).collect::<Vec<_>>(), readings.as_mut());
             for (column, (density, _)) in densities.iter().enumerate() {
                 let values = MatRef::from_column_major_slice(
                     &density[start..][..part.dimension()],

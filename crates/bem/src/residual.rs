@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::compressed::probed;
 use crate::equations::is_sampled;
-use crate::readings::Gauge;
+use crate::readings::Functional;
 use crate::{Condition, Element, Solution, System};
 
 /// A sample at an end is this share of the way to the first node from it. On the very edge, the field of an interface is infinite.
@@ -88,23 +88,23 @@ impl System {
         potential: &(dyn Fn(usize, usize) -> f64 + Sync),
     ) -> Vec<Residual> {
         let (space, elements) = (self.space(), self.space().elements());
-        let gauges_of = |element: &Element| {
+        let functionals_of = |element: &Element| {
             let is_interface = matches!(self.conditions[element.panel().face], Condition::Interface { .. });
-            let gauge = |Sample { at, .. }| {
+            let functional = |Sample { at, .. }| {
                 let frame = element.panel().frame(at);
                 let (potential, direction) =
                     if is_interface { (0.0, frame.normal) } else { (1.0, Vector::zeros()) };
-                Gauge { point: frame.point, potential, direction, on: Some((0, at)) }
+                Functional { point: frame.point, potential, direction, on: Some((0, at)) }
             };
-            samples(element, &self.conditions).into_iter().map(gauge).collect()
+            samples(element, &self.conditions).into_iter().map(functional).collect()
         };
-        let gauges: Vec<Vec<_>> = elements.par_iter().map(|element| gauges_of(element)).collect();
+        let functionals: Vec<Vec<_>> = elements.par_iter().map(|element| functionals_of(element)).collect();
         let values = match solutions {
             [steady] => {
-                let each = probed(space, &gauges, [&steady.density]).into_iter();
+                let each = probed(space, &functionals, [&steady.density]).into_iter();
                 each.map(|values| values.into_iter().map(|[value]| [value, 0.0]).collect()).collect()
             }
-            _ => probed(space, &gauges, [0, 1].map(|part| &solutions[part].density[..])),
+            _ => probed(space, &functionals, [0, 1].map(|part| &solutions[part].density[..])),
         };
         let of_element = |(index, values): (usize, Vec<[f64; 2]>)| {
             let (element, mut residual) = (&elements[index], Residual::default());
@@ -116,7 +116,7 @@ impl System {
                 for (part, solution) in solutions.iter().enumerate() {
                     let density = element.value_at(&solution.density[space.nodes_of(index)], at);
                     let (own, field) = match self.conditions[face] {
-                        Condition::Held => (values[part] - potential(face, part), density),
+                        Condition::Dirichlet => (values[part] - potential(face, part), density),
                         Condition::Floating { conductor, .. } => {
                             (values[part] - solution.floating[&conductor], density)
                         }

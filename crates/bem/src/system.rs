@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use faer::Mat;
 
 use crate::compressed::Compressed;
-use crate::equations::{Unknowns, gauge};
+use crate::equations::{Unknowns, functional};
 use crate::factors::{Factors, column};
 use crate::{BemError, Condition, Dipole, Integrals, Load, Outside, Space};
 
@@ -123,7 +123,7 @@ impl System {
     pub fn load(&self, potential: impl Fn(usize) -> f64) -> Load {
         Load::new(self.space(), &self.conditions, |element, _| {
             let face = self.space().elements()[element].panel().face;
-            let own = if self.conditions[face] == Condition::Held { potential(face) } else { 0.0 };
+            let own = if self.conditions[face] == Condition::Dirichlet { potential(face) } else { 0.0 };
             Outside { potential: -own, ..Outside::default() }
         })
     }
@@ -145,7 +145,7 @@ impl System {
         for weights in &mut all {
             weights.truncate(space.dimension());
             for (weight, (element, node)) in weights.iter_mut().zip(space.nodes()) {
-                let scale = gauge(&space.elements()[element], node, &self.conditions).potential;
+                let scale = functional(&space.elements()[element], node, &self.conditions).potential;
                 *weight *= if scale > 0.0 { scale } else { 1.0 } / node.area;
             }
         }

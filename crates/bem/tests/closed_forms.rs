@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use incept_bem::{Amended, Condition, Element, Layer, Load, Mirror, Outside, Space, System};
+use incept_bem::{Condition, Element, Layer, Load, Mirror, ModifiedSystem, Outside, Space, System};
 use incept_surface::solids::{block, sphere};
 use incept_surface::{Panel, Point, Vector};
 use nalgebra::Isometry3;
@@ -18,7 +18,7 @@ fn ball(face: usize, centre: Point, radius: f64) -> Vec<Panel> {
     sphere(face, radius).iter().map(|panel| panel.moved(&motion)).collect()
 }
 
-/// Solves with 1 V on face 0, and splits the panels until the density's roughness is below a share of its peak.
+/// Solves with 1 V on face 0, and splits the panels until the density's highest-mode amplitude is below a share of its peak.
 fn refined(mut panels: Vec<Panel>, order: usize, conditions: &[Condition], share: f64) -> (System, Vec<f64>) {
     loop {
         let system = System::dense(Space::new(panels.clone(), order, &[]), conditions).unwrap();
@@ -26,7 +26,8 @@ fn refined(mut panels: Vec<Panel>, order: usize, conditions: &[Condition], share
         let (peak, count) = (density.iter().fold(0.0, |peak, value| value.abs().max(peak)), panels.len());
         let split = |(index, panel): (usize, Panel)| {
             let rough = (0..2).filter(|&k| {
-                system.space().elements()[index].roughness(&density[system.space().nodes_of(index)])[k]
+                system.space().elements()[index]
+                    .highest_mode_amplitude(&density[system.space().nodes_of(index)])[k]
                     > share * peak
             });
             rough.fold(vec![panel], |parts, k| parts.iter().flat_map(|part| part.split(k, 0.5)).collect())
@@ -59,7 +60,7 @@ fn field_of_pair(balls: [(Point, f64); 2], at: Point) -> Vector {
 fn the_field_of_a_sphere_gap_is_right_down_to_its_surface() {
     let balls = [(Point::new(0.0, 0.0, 65.0), 5.0), (Point::origin(), 50.0)];
     let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
-    let (system, density) = refined(panels, 5, &[Condition::Held; 2], 1e-3);
+    let (system, density) = refined(panels, 5, &[Condition::Dirichlet; 2], 1e-3);
     println!("{} unknowns", system.space().dimension());
     let layer = Layer::new(system.space().clone(), density);
     for height in [1e-6, 1e-3, 0.1, 2.0, 9.0] {
@@ -76,7 +77,7 @@ fn the_error_falls_steeply_with_the_order() {
     let at = Point::new(0.2, 0.1, 1.6);
     let misses = [2, 4, 6].map(|order| {
         let panels = (0..2).flat_map(|face| ball(face, balls[face].0, balls[face].1)).collect();
-        let system = System::dense(Space::new(panels, order, &[]), &[Condition::Held; 2]).unwrap();
+        let system = System::dense(Space::new(panels, order, &[]), &[Condition::Dirichlet; 2]).unwrap();
         let density = system.solve(&system.load(|face| f64::from(face == 0)), 1e-8).unwrap();
         (Layer::new(system.space().clone(), density).at(at).1 - field_of_pair(balls, at)).norm()
     });
@@ -95,7 +96,7 @@ fn coatings_and_a_floating_shell_are_capacitors_in_series() {
         permittivities: [permittivities[face], permittivities[face - 1]],
     };
     let [inside, outside] = [3.0, 1.0].map(|permittivity| Condition::Floating { conductor: 7, permittivity });
-    let conditions = [Condition::Held, interface(1), interface(2), inside, outside];
+    let conditions = [Condition::Dirichlet, interface(1), interface(2), inside, outside];
     let system = System::dense(Space::new((0..5).flat_map(of_face).collect(), 5, &[]), &conditions).unwrap();
     let density = system.solve(&system.load(|_| 1.0), 1e-8).unwrap();
     let drop =
@@ -127,7 +128,7 @@ fn mirrors_stand_for_the_rest() {
     let quarter = quarter.filter(|panel| panel.point([0.5; 2]).xy().coords.min() > 0.0).collect();
     let mirrors = [(0, 0.0, false), (1, 0.0, false), (2, -1.0, true)]
         .map(|(axis, level, is_grounded)| Mirror { axis, level, is_grounded });
-    let system = System::dense(Space::new(quartered(quarter), 6, &mirrors), &[Condition::Held]).unwrap();
+    let system = System::dense(Space::new(quartered(quarter), 6, &mirrors), &[Condition::Dirichlet]).unwrap();
     let (density, at) = (system.solve(&system.load(|_| 1.0), 1e-8).unwrap(), Point::new(0.3, 0.01, -0.2));
     let [upper, lower] = [1.0, -3.0].map(|z| (Point::new(0.0, 0.0, z), 1.0));
     let expected = field_of_pair([upper, lower], at) - field_of_pair([lower, upper], at);
@@ -155,7 +156,7 @@ fn panels_that_are_graded_towards_its_edges_give_the_capacitance_of_a_cube() {
     };
     let mirrors = [0, 1, 2].map(|axis| Mirror { axis, level: 0.0, is_grounded: false });
     let system =
-        System::dense(Space::new(eighth.flat_map(graded).collect(), 4, &mirrors), &[Condition::Held])
+        System::dense(Space::new(eighth.flat_map(graded).collect(), 4, &mirrors), &[Condition::Dirichlet])
             .unwrap();
     let (density, space) = (system.solve(&system.load(|_| 1.0), 1e-8).unwrap(), system.space());
     let charge: f64 = space.parts(&density).map(|(element, values)| element.integral(values)).sum();
@@ -164,21 +165,24 @@ fn panels_that_are_graded_towards_its_edges_give_the_capacitance_of_a_cube() {
 
 /// An uncharged ball in a uniform field is a dipole. Its panels are replaced in part or whole, by sheared ones of mixed orders.
 #[test]
-fn an_amended_system_solves_what_it_is_amended_to() {
-    let conditions = [Condition::Floating { conductor: 3, permittivity: 1.0 }, Condition::Held];
+fn an_modified_system_solves_what_it_is_modified_to() {
+    let conditions = [Condition::Floating { conductor: 3, permittivity: 1.0 }, Condition::Dirichlet];
     let panels = [ball(0, Point::origin(), 1.0), ball(1, Point::new(90.0, 0.0, 0.0), 0.01)].concat();
     let base = System::dense(Space::new(panels.clone(), 5, &[]), &conditions).unwrap();
     for removed in [vec![1, 6], (0..8).collect()] {
         let parts = removed
             .iter()
             .flat_map(|&index| panels[index].clone().cut(&|at: Point| at.x + 0.3 * at.y - 0.2, 1e-9));
-        let amended =
-            Amended::new(&base, &removed, parts.map(|part| Element::new(part, [5, 6]).into()).collect())
-                .unwrap();
+        let modified = ModifiedSystem::new(
+            &base,
+            &removed,
+            parts.map(|part| Element::new(part, [5, 6]).into()).collect(),
+        )
+        .unwrap();
         let uniform = |_, node: &incept_bem::Node| Outside { potential: -node.point.z, field: Vector::z() };
-        let density = amended.solve(&Load::new(amended.space(), &conditions, uniform), 1e-8).unwrap();
+        let density = modified.solve(&Load::new(modified.space(), &conditions, uniform), 1e-8).unwrap();
         let at = Point::new(0.3, -0.5, 1.1);
-        let found = Layer::new(amended.space().clone(), density).at(at).0;
+        let found = Layer::new(modified.space().clone(), density).at(at).0;
         assert_near("dipole", found, at.z / at.coords.norm().powi(3), 1e-5);
     }
 }
@@ -189,7 +193,7 @@ fn the_dual_of_a_dipole_is_recovered_all_over_a_sphere() {
     let (source, moment) = (Point::new(0.0, 0.0, 1.03), Vector::new(0.3, 0.0, 1.0));
     let system = System::compressed(
         Space::new(quartered(ball(0, Point::origin(), 1.0)), 5, &[]),
-        &[Condition::Held],
+        &[Condition::Dirichlet],
         Default::default(),
     )
     .unwrap();

@@ -30,7 +30,7 @@ fn apparatus() -> (Space, [Condition; 3]) {
         Mirror { axis: 2, level: 0.0, is_grounded: true },
     ];
     let conditions = [
-        Condition::Held,
+        Condition::Dirichlet,
         Condition::Floating { conductor: 7, permittivity: 1.0 },
         Condition::Interface { permittivities: [1.0, 5.0] },
     ];
@@ -83,7 +83,7 @@ fn a_compressed_system_agrees_with_the_dense_one_on_any_number_of_threads() {
 fn a_finely_split_ball_has_coulombs_field() {
     let space = Space::new(split(sphere(0, 2.0), 0.3), 4, &[]);
     assert!(space.dimension() > 15_000);
-    let system = System::compressed(space.clone(), &[Condition::Held], Integrals::default()).unwrap();
+    let system = System::compressed(space.clone(), &[Condition::Dirichlet], Integrals::default()).unwrap();
     let density = system.solve(&system.load(|_| 1.0), 1e-9).unwrap();
     let layer = Layer::new(space, density);
     for distance in [2.001, 2.1, 3.0, 50.0] {

@@ -26,7 +26,7 @@ fn the_quadrature_gives_a_uniform_ball_its_potential_to_seven_digits() {
         let rings = |panel: &Panel| {
             cuts.array_windows().map(|&range| panel.part([[0.0, 1.0], range])).collect::<Vec<_>>()
         };
-        let system = system(sphere(0, 1.0).iter().flat_map(rings).collect(), order, &[Condition::Held]);
+        let system = system(sphere(0, 1.0).iter().flat_map(rings).collect(), order, &[Condition::Dirichlet]);
         let uniform = Solution { density: vec![1.0; system.space().dimension()], ..Solution::default() };
         let miss = greatest(&system.residuals(&[uniform], &|_, _| 1.0));
         println!("{cuts:?}, order {order}: {miss:.1e}");
@@ -50,7 +50,7 @@ fn the_residual_bounds_the_error_between_two_balls() {
     };
     let images: Vec<_> = std::iter::successors(Some((0, balls[0].0, 1.0)), image).take(80).collect();
     for order in [3, 5, 7] {
-        let system = system((0..2).flat_map(placed).collect(), order, &[Condition::Held; 2]);
+        let system = system((0..2).flat_map(placed).collect(), order, &[Condition::Dirichlet; 2]);
         let potential = |face: usize| f64::from(face == 0);
         let (solutions, _) = system.solve_all(&[system.load(potential)], &[], 1e-9).unwrap();
         let residual = greatest(&system.residuals(&solutions, &|face, _| potential(face)));

@@ -121,7 +121,7 @@ fn set_first_order(
     exact: bool,
 ) -> Result<Movement, SpatialError> {
     let (Search { pricer, scattered, .. }, lowest) = (search, &search.found[0]);
-    let (apparatus, spots) = (pricer.apparatus, &scattered.terrain.spots);
+    let (apparatus, spots) = (pricer.apparatus, &scattered.boundary.spots);
     let tied = apparatus.tied().map(|minimum| &minimum.line);
     let nearest = tied
         .min_by(|a, b| (a.point - lowest.line.point).norm().total_cmp(&(b.point - lowest.line.point).norm()));

@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use incept_bem::{Amended, Element, Integrals, System};
+use incept_bem::{Element, Integrals, ModifiedSystem, System};
 use incept_defeaturing::SearchError;
 use incept_defeaturing::conclusion::Shortfall;
 use incept_defeaturing::thresholds::{HIGHEST_SITE, SIMPLIFIED_SHARE};
@@ -21,13 +21,13 @@ use crate::doubts::Doubts;
 use crate::dual::Dual;
 use crate::field::Field;
 use crate::following::{correction_orders, orders_to_follow};
+use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan};
-use crate::setting::{amended_around, unknowns};
-use crate::terrain::{Place, Terrain};
+use crate::setting::{modified_around, unknowns};
 use crate::{Setting, SpatialError, stored};
 
-/// The error of a density under a spot, over its roughness.
+/// The error of a density under a spot, over its highest-mode amplitude.
 const ERROR_UNDER_SPOT: f64 = 0.2;
 /// The panels under a spot are made smaller by this factor at a time, and so often at most.
 const REFINING: (f64, usize) = (2.5, 5);
@@ -73,7 +73,7 @@ pub(crate) struct Local {
 pub struct Apparatus {
     /// The scene in its gas.
     pub setting: Setting,
-    pub(crate) terrain: Terrain,
+    pub(crate) boundary: GasBoundary,
     background: Arc<dyn Background>,
     /// The background again if it is that of boundary elements.
     pub(crate) solved: Option<Discretisation>,
@@ -151,7 +151,7 @@ impl Apparatus {
         Self {
             voltage: minima[0].1.line.voltage,
             background: discretisation.charges.clone(),
-            terrain: discretisation.terrain.clone(),
+            boundary: discretisation.boundary.clone(),
             orders: correction_orders(discretisation.elements()),
             solved: Some(discretisation),
             steps: steps_for(target),
@@ -174,11 +174,11 @@ impl Apparatus {
     /// The scene of a 2D layout, with what that layout's solver found to a relative error of `target`.
     pub fn of_drawing(setting: Setting, drawn: Drawn, target: f64) -> Result<Self, SpatialError> {
         let Drawn { background, voltage, error, sites: (points, body), is_singled_out } = drawn;
-        let (terrain, steps) =
-            (Terrain::new(&setting.scene, Arc::new(setting.scene.panels.clone())), steps_for(target));
-        let field = Field::new(&terrain, &*background, None);
+        let (boundary, steps) =
+            (GasBoundary::new(&setting.scene, Arc::new(setting.scene.panels.clone())), steps_for(target));
+        let field = Field::new(&boundary, &*background, None);
         let mut scan = Scan::new(&setting, field, StepSize::COARSEST)?;
-        let hints: Vec<_> = points.into_iter().filter_map(|point| terrain.place_near(point, body)).collect();
+        let hints: Vec<_> = points.into_iter().filter_map(|point| boundary.place_near(point, body)).collect();
         let minima =
             scan.minima(&setting, field, &hints, steps, error / voltage + StepSize::COARSEST.error(), |_| {
                 0.0
@@ -203,7 +203,7 @@ impl Apparatus {
             local: RefCell::default(),
             dual: RefCell::default(),
             setting,
-            terrain,
+            boundary,
             background,
             scan,
             minima,
@@ -231,9 +231,9 @@ impl Apparatus {
         })
     }
 
-    /// The simplified field, between the surfaces of a terrain that has the same plain panels.
-    pub(crate) fn field<'a>(&'a self, terrain: &'a Terrain) -> Field<'a> {
-        Field::new(terrain, &*self.background, self.solved.as_ref().map(|solved| &*solved.charges))
+    /// The simplified field, between the surfaces of a gas boundary that has the same plain panels.
+    pub(crate) fn field<'a>(&'a self, boundary: &'a GasBoundary) -> Field<'a> {
+        Field::new(boundary, &*self.background, self.solved.as_ref().map(|solved| &*solved.charges))
     }
 
     /// The simplified field.
@@ -261,8 +261,9 @@ impl Apparatus {
         let mut tied: Vec<_> = self.tied().collect();
         tied.sort_by(|a, b| distance(a.line.point).total_cmp(&distance(b.line.point)));
         // Of a ring or a level surface, the nearest place stands for all.
-        let is_isolated =
-            |minimum: &Minimum| minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() == 2);
+        let is_isolated = |minimum: &Minimum| {
+            minimum.quadratic.as_ref().is_some_and(|quadratic| quadratic.stiff(tie).count() == 2)
+        };
         let likely =
             tied.into_iter().enumerate().filter(|&(rank, minimum)| rank == 0 || is_isolated(minimum));
         likely.take(MOST_FOCI).map(|(_, minimum)| minimum.line.point).collect()
@@ -322,7 +323,7 @@ impl Apparatus {
 
     /// The memory that it takes to replace some panels by so many `new` unknowns at such a step, and whether that is by a border around
     /// its dense factors. A wide border is slower than a compressed matrix.
-    pub(crate) fn bytes_to_amend(&self, removed: &[usize], new: usize, step: usize) -> (f64, bool) {
+    pub(crate) fn bytes_to_modify(&self, removed: &[usize], new: usize, step: usize) -> (f64, bool) {
         let kept = self.unknowns_without(removed, step);
         let (bordered, afresh) =
             ((8 * new * (new + 2 * kept)) as f64, BYTES_PER_UNKNOWN * (kept + new) as f64);
@@ -331,25 +332,31 @@ impl Apparatus {
     }
 
     /// The system at such a step, with some panels replaced.
-    pub(crate) fn amended(
+    pub(crate) fn modified(
         &self,
         removed: &[usize],
         added: Vec<Arc<Element>>,
         step: usize,
-    ) -> Result<Amended<'_>, SpatialError> {
+    ) -> Result<ModifiedSystem<'_>, SpatialError> {
         let new = added.iter().map(|element| element.nodes().len()).sum();
-        if self.bytes_to_amend(removed, new, step).1 {
-            return Ok(Amended::new(self.system(step)?, removed, added)?);
+        if self.bytes_to_modify(removed, new, step).1 {
+            return Ok(ModifiedSystem::new(self.system(step)?, removed, added)?);
         }
-        let space = self.setting.space(&self.terrain.plain, &self.orders, step);
-        Ok(Amended::compressed(&space, &self.setting.conditions, Integrals::default(), removed, added)?)
+        let space = self.setting.space(&self.boundary.plain, &self.orders, step);
+        Ok(ModifiedSystem::compressed(
+            &space,
+            &self.setting.conditions,
+            Integrals::default(),
+            removed,
+            added,
+        )?)
     }
 
     /// The system at such a step.
     pub(crate) fn system(&self, step: usize) -> Result<&System, SpatialError> {
         let most_dense = if self.is_dense(step) { usize::MAX } else { 0 };
         let system = self.systems[step]
-            .get_or_init(|| self.setting.system(&self.terrain.plain, &self.orders, step, most_dense));
+            .get_or_init(|| self.setting.system(&self.boundary.plain, &self.orders, step, most_dense));
         system.as_ref().map_err(Clone::clone)
     }
 
@@ -376,7 +383,7 @@ impl Apparatus {
                 .field(centre + 1e-3 * size * at.normal, face.front)
                 .peak()
                 .max(charges.jump(&at).amplitude());
-            error = ERROR_UNDER_SPOT * charges.roughness(element).iter().sum::<f64>()
+            error = ERROR_UNDER_SPOT * charges.highest_mode_amplitude(element).iter().sum::<f64>()
                 / strength.max(f64::MIN_POSITIVE);
             if error <= target || round == REFINING.1 {
                 break;
@@ -397,7 +404,7 @@ impl Apparatus {
             Some((.., dual)) => dual,
             None => Arc::new(Dual::new(
                 &self.setting,
-                (&self.terrain, self.system(self.step_for(1))?),
+                (&self.boundary, self.system(self.step_for(1))?),
                 line,
                 key.1,
             )?),
@@ -407,7 +414,7 @@ impl Apparatus {
     }
 
     fn solved_around(&self, detail: Ball<3>) -> Result<Charges, SpatialError> {
-        self.setting.one_volt_on(&amended_around(self.system(self.step_for(1))?, &[detail])?, 1e-8)
+        self.setting.one_volt_on(&modified_around(self.system(self.step_for(1))?, &[detail])?, 1e-8)
     }
 
     /// Frees the systems that few cases need, to make room for the next.

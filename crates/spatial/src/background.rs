@@ -40,10 +40,10 @@ impl Charges {
     }
 
     /// For each parameter of an element, the amplitude of the density's highest degree.
-    pub fn roughness(&self, element: usize) -> [f64; 2] {
+    pub fn highest_mode_amplitude(&self, element: usize) -> [f64; 2] {
         let parts = self.0.map(|layer| {
             let (element, values) = layer.part(element);
-            element.roughness(values)
+            element.highest_mode_amplitude(values)
         });
         [0, 1].map(|k| parts.map(|both| both[k]).amplitude())
     }

@@ -4,7 +4,7 @@
 //! a small spot's own at some hundred of its sizes. No free charge is in an insulator, so whatever flux *leaks* out of it is that error.
 //! It is taken away again, where the spot is felt most.
 
-use incept_bem::{Amended, Element, Load, Node, Outside, Space};
+use incept_bem::{Element, Load, ModifiedSystem, Node, Outside, Space};
 use incept_numerics::Ball;
 use incept_scene::{Face, Medium, Scene};
 
@@ -41,7 +41,7 @@ impl UnitLeaks {
     /// For those that have panels within their own length of some `spots`, in a system whose last elements are the `skin` of those.
     pub fn new(
         setting: &Setting,
-        system: &Amended,
+        system: &ModifiedSystem,
         spots: &[Ball<3>],
         skin: usize,
     ) -> Result<Self, SpatialError> {

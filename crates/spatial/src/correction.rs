@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Amended, Condition, Layer, Load, Node, Outside, Space};
+use incept_bem::{Condition, Layer, Load, ModifiedSystem, Node, Outside, Space};
 
 use incept_numerics::{Phasor, gauss_legendre};
 use incept_scene::{Graft, Medium, Seated};
@@ -28,7 +28,7 @@ pub(crate) struct Exact<'a> {
     apparatus: &'a Apparatus,
     spot: &'a Seated,
     graft: Arc<Graft>,
-    amended: Amended<'a>,
+    modified: ModifiedSystem<'a>,
     /// The footprint.
     sheet: Space,
     /// Where the iteration ends.
@@ -71,15 +71,15 @@ impl<'a> Exact<'a> {
     /// Assembles what a plan for a spot has laid out.
     pub fn new(apparatus: &'a Apparatus, spot: &'a Seated, plan: &Plan) -> Result<Self, SpatialError> {
         let graft = plan.graft.clone();
-        let amended = apparatus.amended(&graft.removed, plan.elements.clone(), plan.step)?;
+        let modified = apparatus.modified(&graft.removed, plan.elements.clone(), plan.step)?;
         Ok(Self {
-            leaks: UnitLeaks::new(&apparatus.setting, &amended, &[spot.bounds], graft.skin.len())?,
-            sheet: amended.space().with(plan.sheet()),
+            leaks: UnitLeaks::new(&apparatus.setting, &modified, &[spot.bounds], graft.skin.len())?,
+            sheet: modified.space().with(plan.sheet()),
             residual: FIRST_RESIDUAL / 10f64.powi(plan.level as i32),
             apparatus,
             spot,
             graft,
-            amended,
+            modified,
         })
     }
 
@@ -117,7 +117,7 @@ impl<'a> Exact<'a> {
 
     /// For each node of a spot on a conductor, a field's potential there less that conductor's.
     pub fn defects(&self, source: &dyn Background) -> Vec<Phasor<f64>> {
-        let on_skin = self.amended.space().elements().iter().rev().zip(self.graft.skin.iter().rev()).rev();
+        let on_skin = self.modified.space().elements().iter().rev().zip(self.graft.skin.iter().rev()).rev();
         let nodes = on_skin.flat_map(|(element, skin)| {
             element.nodes().iter().map(|node| self.given(source, node, &skin.foot))
         });
@@ -126,7 +126,7 @@ impl<'a> Exact<'a> {
 
     /// What the spot changes in a field.
     pub fn correct(&self, source: &dyn Background) -> Result<Correction, SpatialError> {
-        let (space, Setting { scene, conditions, .. }) = (self.amended.space(), &self.apparatus.setting);
+        let (space, Setting { scene, conditions, .. }) = (self.modified.space(), &self.apparatus.setting);
         let first_skin = space.elements().len() - self.graft.skin.len();
         let mut given = Vec::new();
         let jumps: Vec<_> = self
@@ -151,7 +151,7 @@ impl<'a> Exact<'a> {
                     self.sheet.parts(sheet.density()).map(|(element, values)| element.integral(values)).sum();
                 load.fluxes.insert(conductor, permittivity * charge);
             }
-            let mut density = [&self.amended.solve(&load, self.residual)?, sheet.density()].concat();
+            let mut density = [&self.modified.solve(&load, self.residual)?, sheet.density()].concat();
             self.leaks.stop(scene, &whole, &mut density);
             Ok(Layer::new(whole.clone(), density))
         };
@@ -166,7 +166,7 @@ impl<'a> Exact<'a> {
 
     /// The number of its unknowns.
     pub fn unknowns(&self) -> usize {
-        self.amended.space().dimension()
+        self.modified.space().dimension()
     }
 }
 

@@ -13,11 +13,11 @@ use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::direct::tuning::SCREENING_ERROR;
 use crate::direct::{error_of, tolerance_for};
+use crate::gas_boundary::GasBoundary;
 use crate::lowest::Search;
 use crate::minimise::Line;
 use crate::price::Priced;
 use crate::scan::rough_goal;
-use crate::terrain::Terrain;
 
 /// A place counts as resolved within this factor of the solution's own tolerance, which refinement aims well below.
 const RESOLVED: f64 = 1.5;
@@ -71,7 +71,7 @@ pub(crate) fn inherit_errors(search: &mut Search) -> Result<(), SpatialError> {
         let goal = is_beside_spot.then(|| goal_of(apparatus, line));
         let error = goal
             .clone()
-            .map_or(Ok(of_panel), |goal| error_of_goal(apparatus, &search.scattered.terrain, goal))?;
+            .map_or(Ok(of_panel), |goal| error_of_goal(apparatus, &search.scattered.boundary, goal))?;
         let matters = error * line.voltage > WORTH_REFINING * search.pricer.tolerance * volts.abs();
         if matters && !is_resolved(apparatus, Some(line).filter(|_| !is_beside_spot), error) {
             match goal {
@@ -98,19 +98,23 @@ fn goal_of(apparatus: &Apparatus, line: &Line) -> Vec<Dipole> {
     // In a dent there is no simplified field.
     let in_gas = |dipole: &incept_streamer::Dipole<3>| {
         apparatus
-            .terrain
+            .boundary
             .foot(dipole.point, None, f64::INFINITY, |_, _| true)
             .is_some_and(|foot| foot.height > 0.0)
     };
     rough_goal(line, &apparatus.setting.criterion).dipoles.into_iter().filter(in_gas).map(term).collect()
 }
 
-/// The relative error that the simplified solution gives a `goal`. The panels under the spots of a `terrain` do not count, since the
+/// The relative error that the simplified solution gives a `goal`. The panels under the spots of a `boundary` do not count, since the
 /// field there is solved again for each.
-fn error_of_goal(apparatus: &Apparatus, terrain: &Terrain, goal: Vec<Dipole>) -> Result<f64, SpatialError> {
+fn error_of_goal(
+    apparatus: &Apparatus,
+    boundary: &GasBoundary,
+    goal: Vec<Dipole>,
+) -> Result<f64, SpatialError> {
     let Some(solved) = &apparatus.solved else { return Ok(0.0) };
     let is_under_spot = |panel: &Panel| {
-        let mut seats = terrain.spots.iter().map(|spot| spot.seat());
+        let mut seats = boundary.spots.iter().map(|spot| spot.seat());
         seats.any(|(point, _, face)| panel.face == face && panel.least_distance(point) < 0.0)
     };
     Ok(error_of(&apparatus.setting, solved, goal, |panel| !is_under_spot(panel))?)

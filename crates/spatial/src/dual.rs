@@ -11,10 +11,10 @@ use incept_streamer::{Surfaces, Wall};
 use incept_surface::{Point, Vector};
 
 use crate::background::{Background, Charges, OnSurface};
+use crate::gas_boundary::GasBoundary;
 use crate::minimise::Line;
 use crate::scan::rough_goal;
-use crate::setting::amended_around;
-use crate::terrain::Terrain;
+use crate::setting::modified_around;
 use crate::{Setting, SpatialError};
 
 /// The potential of some point charges among grounded electrodes.
@@ -36,23 +36,23 @@ fn of_poles(poles: &[(Point, f64)], point: Point) -> Outside {
 }
 
 impl Dual {
-    /// Its charges stand at `least` so far from their surface, which a `system` on the terrain's panels then resolves sooner.
+    /// Its charges stand at `least` so far from their surface, which a `system` on the gas boundary's panels then resolves sooner.
     pub fn new(
         setting: &Setting,
-        (terrain, system): (&Terrain, &System),
+        (boundary, system): (&GasBoundary, &System),
         line: &Line,
         least: f64,
     ) -> Result<Self, SpatialError> {
-        let (goal, normal) = (rough_goal(line, &setting.criterion), terrain.frame(line.place).normal);
+        let (goal, normal) = (rough_goal(line, &setting.criterion), boundary.frame(line.place).normal);
         let middle =
             Point::from(goal.dipoles.iter().map(|dipole| dipole.point.coords * dipole.share).sum::<Vector>());
         let length = CriticalLine::of(line, &setting.criterion.gas).length;
         let height = |pole: Point| {
-            terrain
+            boundary
                 .foot(setting.scene.folded(pole), None, f64::INFINITY, |_, _| true)
                 .map_or(0.0, |foot| foot.height)
         };
-        let mut poles = if matches!(terrain.wall_at(line.place), Wall::Conductor(_)) {
+        let mut poles = if matches!(boundary.wall_at(line.place), Wall::Conductor(_)) {
             // The other is on the conductor, where it does nothing.
             let way = middle - line.point;
             let poles = [(2.0 * way.norm()).max(least), 2.0 * way.norm(), way.norm()]
@@ -79,12 +79,12 @@ impl Dual {
                 poles.clone().into_iter().map(|(pole, charge)| (setting.scene.reflected(pole, axis), charge)),
             );
         }
-        let amended = amended_around(system, &details)?;
-        let density = amended.solve(
-            &Load::new(amended.space(), &setting.conditions, |_, node| of_poles(&poles, node.point)),
+        let modified = modified_around(system, &details)?;
+        let density = modified.solve(
+            &Load::new(modified.space(), &setting.conditions, |_, node| of_poles(&poles, node.point)),
             1e-5,
         )?;
-        Ok(Self { poles, induced: Charges(Phasor::steady(Layer::new(amended.space().clone(), density))) })
+        Ok(Self { poles, induced: Charges(Phasor::steady(Layer::new(modified.space().clone(), density))) })
     }
 }
 

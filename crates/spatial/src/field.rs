@@ -6,8 +6,8 @@ use incept_streamer::{Ahead, Probe, SurfaceProbe, Surfaces, Wall};
 use incept_surface::{Frame, Panel, Point, Vector};
 
 use crate::background::{Background, Charges};
+use crate::gas_boundary::{Foot, GasBoundary, Place, lift};
 use crate::start_miss::StartMiss;
-use crate::terrain::{Foot, Place, Terrain, lift};
 
 /// Across a dent, the field is taken this fraction of its half width off the plain surface. It has no jump there, but its terms have.
 const LIFT_IN_DENT: f64 = 1e-4;
@@ -17,9 +17,9 @@ const AT_EDGE: f64 = 1e-4;
 /// The field for one volt.
 #[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
-    pub terrain: &'a Terrain,
+    pub boundary: &'a GasBoundary,
     pub background: &'a dyn Background,
-    /// The background again, if it is the field of charges on the terrain's plain panels.
+    /// The background again, if it is the field of charges on the gas boundary's plain panels.
     pub charges: Option<&'a Charges>,
     pub corrections: &'a [&'a Charges],
     /// The factor on those.
@@ -62,9 +62,13 @@ pub(crate) struct Track {
 
 impl<'a> Field<'a> {
     /// That of a background alone.
-    pub fn new(terrain: &'a Terrain, background: &'a dyn Background, charges: Option<&'a Charges>) -> Self {
+    pub fn new(
+        boundary: &'a GasBoundary,
+        background: &'a dyn Background,
+        charges: Option<&'a Charges>,
+    ) -> Self {
         Self {
-            terrain,
+            boundary,
             background,
             charges,
             corrections: &[],
@@ -85,9 +89,9 @@ impl<'a> Field<'a> {
 
     /// The field at a point of the gas.
     pub fn value(&self, mut point: Point) -> Vector {
-        let (scene, mut medium) = (&self.terrain.scene, Medium::Gas);
+        let (scene, mut medium) = (&self.boundary.scene, Medium::Gas);
         for spot in self
-            .terrain
+            .boundary
             .spots
             .iter()
             .filter_map(Spot::seated)
@@ -111,29 +115,29 @@ impl<'a> Field<'a> {
 
     /// The field at a place over the cycle, cheaply and to a few percent.
     pub fn rough(&self, place: Place) -> Phasor<Vector> {
-        let (frame, panel) = (self.terrain.frame(place), self.terrain.panel(place.panel));
+        let (frame, panel) = (self.boundary.frame(place), self.boundary.panel(place.panel));
         let at = |instant: Instant| match self.density(place).filter(|_| self.weight == 0.0) {
             Some(density) => frame.normal * density.at(instant),
             None => Self { instant, ..*self }.value(frame.point + frame.normal * (0.01 * panel.width())),
         };
-        let quadrature = self.terrain.scene.is_alternating().then(|| at(Instant(0.0).quarter_later()));
+        let quadrature = self.boundary.scene.is_alternating().then(|| at(Instant(0.0).quarter_later()));
         Phasor { in_phase: at(Instant(0.0)), quadrature }
     }
 
     /// The background's density at a place, if that is the field there.
     fn density(&self, place: Place) -> Option<Phasor<f64>> {
-        let is_plain_conductor = place.panel < self.terrain.plain.len()
-            && matches!(self.terrain.wall_at(place), Wall::Conductor(_));
+        let is_plain_conductor = place.panel < self.boundary.plain.len()
+            && matches!(self.boundary.wall_at(place), Wall::Conductor(_));
         self.charges.filter(|_| is_plain_conductor).map(|charges| charges.density(place.panel, place.at))
     }
 
     fn on_surface(&self, place: Place) -> SurfaceProbe<3, Cursor> {
-        let Frame { point, normal, .. } = self.terrain.frame(place);
-        let above = point + normal * lift(self.terrain.panel(place.panel));
+        let Frame { point, normal, .. } = self.boundary.frame(place);
+        let above = point + normal * lift(self.boundary.panel(place.panel));
         // In a narrow gap, the field in the gas is more accurate than the density.
         let field = match self.density(place).filter(|_| self.cycle == Cycle::Frozen) {
             Some(density) => normal * (density.at(self.instant) + self.weighted(above).dot(&normal)),
-            None if matches!(self.terrain.wall_at(place), Wall::Conductor(_)) => {
+            None if matches!(self.boundary.wall_at(place), Wall::Conductor(_)) => {
                 normal * self.value(above).dot(&normal)
             }
             None => self.value(above),
@@ -150,25 +154,25 @@ impl<'a> Field<'a> {
 
     /// The place at a distance along a track by the midpoint rule, and the way there.
     fn slid(&self, track: &Track, distance: f64) -> (Place, Vector) {
-        let halfway = self.terrain.stepped(track.place, track.way * (distance / 2.0)).0;
+        let halfway = self.boundary.stepped(track.place, track.way * (distance / 2.0)).0;
         let pull = Self::pull(&self.on_surface(halfway), track.way);
         let way = if pull.dot(&track.way) > 0.5 { pull } else { track.way };
-        (self.terrain.stepped(track.place, way * distance).0, way)
+        (self.boundary.stepped(track.place, way * distance).0, way)
     }
 }
 
 impl incept_streamer::Field<3> for Field<'_> {
     type Place = Place;
-    type Surfaces = Terrain;
+    type Surfaces = GasBoundary;
     type Cursor = Cursor;
     type Track = Track;
 
-    fn surfaces(&self) -> &Terrain {
-        self.terrain
+    fn surfaces(&self) -> &GasBoundary {
+        self.boundary
     }
 
     fn at_instant(&self, instant: Instant) -> Option<Self> {
-        (self.terrain.scene.is_alternating() && self.cycle == Cycle::Whole)
+        (self.boundary.scene.is_alternating() && self.cycle == Cycle::Whole)
             .then_some(Self { instant, ..*self })
     }
 
@@ -176,14 +180,15 @@ impl incept_streamer::Field<3> for Field<'_> {
         let mut start = self.on_surface(place);
         let SurfaceProbe { point, normal, probe: Probe { field, cursor, .. } } = &mut start;
         let sign = field.dot(normal).signum();
-        cursor.miss =
-            self.charges.and_then(|charges| StartMiss::new(self.terrain, charges, place, self.instant, sign));
+        cursor.miss = self
+            .charges
+            .and_then(|charges| StartMiss::new(self.boundary, charges, place, self.instant, sign));
         *field = cursor.miss.map_or(*field, |miss| miss.mended(*field, *point));
         (start, self.element_size(&start.probe.cursor))
     }
 
     fn probe(&self, point: Point, last: &Cursor) -> Option<Probe<3, Cursor>> {
-        let (scene, moved) = (&self.terrain.scene, (point - last.visited).norm());
+        let (scene, moved) = (&self.boundary.scene, (point - last.visited).norm());
         let mirror = scene
             .heights_above_mirrors(point)
             .filter(|found| found.1 < 0.0)
@@ -194,15 +199,15 @@ impl incept_streamer::Field<3> for Field<'_> {
         let mut above = inside;
         if last.mirror.is_some() || moved > 0.6 * last.height {
             let Foot { place, frame, height } =
-                self.terrain.foot(inside, Some(last.place), f64::INFINITY, |_, _| true)?;
+                self.boundary.foot(inside, Some(last.place), f64::INFINITY, |_, _| true)?;
             cursor = Cursor { place, visited: inside, height, ..cursor };
-            let least = lift(self.terrain.panel(place.panel));
+            let least = lift(self.boundary.panel(place.panel));
             above = if height < least { frame.point + frame.normal * least } else { above };
             if height < 0.0 {
                 return Some(Probe {
                     field: self.value(above),
                     cursor,
-                    behind: Some(self.terrain.wall_at(place)),
+                    behind: Some(self.boundary.wall_at(place)),
                 });
             }
         }
@@ -220,10 +225,10 @@ impl incept_streamer::Field<3> for Field<'_> {
     }
 
     fn element_size(&self, cursor: &Cursor) -> f64 {
-        let (panel, point) = (self.terrain.panel(cursor.place.panel), cursor.visited);
+        let (panel, point) = (self.boundary.panel(cursor.place.panel), cursor.visited);
         let own = panel.width() / 4.0 + (point - panel.point(cursor.place.at)).norm();
         let of_spots =
-            self.terrain.spots.iter().map(|spot| spot.bounds().distance(point).max(0.0) + spot.half_width());
+            self.boundary.spots.iter().map(|spot| spot.bounds().distance(point).max(0.0) + spot.half_width());
         of_spots.fold(own, f64::min)
     }
 
@@ -232,21 +237,21 @@ impl incept_streamer::Field<3> for Field<'_> {
     }
 
     fn height_of(&self, point: Point, behind: &Cursor) -> (f64, Vector) {
-        let panel = self.terrain.panel(behind.place.panel);
+        let panel = self.boundary.panel(behind.place.panel);
         let frame = panel.frame(panel.nearest(point).0);
         (frame.normal.dot(&(point - frame.point)), frame.normal)
     }
 
     fn mirror_normal(&self, behind: &Cursor) -> Vector {
         let plane =
-            behind.mirror.and_then(|axis| Some(Vector::ith(axis, self.terrain.scene.mirrors[axis]?.1)));
-        plane.unwrap_or_else(|| self.terrain.frame(behind.place).normal)
+            behind.mirror.and_then(|axis| Some(Vector::ith(axis, self.boundary.scene.mirrors[axis]?.1)));
+        plane.unwrap_or_else(|| self.boundary.frame(behind.place).normal)
     }
 
     fn landing(&self, point: Point, behind: &Cursor) -> Option<(Place, Vector)> {
-        let face = self.terrain.panel(behind.place.panel).face;
+        let face = self.boundary.panel(behind.place.panel).face;
         let foot =
-            self.terrain.foot(point, Some(behind.place), f64::INFINITY, |_, panel| panel.face == face)?;
+            self.boundary.foot(point, Some(behind.place), f64::INFINITY, |_, panel| panel.face == face)?;
         Some((foot.place, foot.frame.normal))
     }
 
@@ -258,24 +263,24 @@ impl incept_streamer::Field<3> for Field<'_> {
         last: &Probe<3, Cursor>,
     ) -> (Track, Ahead) {
         let (Frame { point, normal, .. }, size) =
-            (self.terrain.frame(place), self.terrain.panel(place.panel).width());
+            (self.boundary.frame(place), self.boundary.panel(place.panel).width());
         let is_known = last.cursor.place == place && last.cursor.visited == point;
         let start =
             if is_known { SurfaceProbe { point, normal, probe: *last } } else { self.on_surface(place) };
         // A slide that the field has turned against goes on along its old way, and so finds no pull.
         let way = Self::pull(&start, before.map_or(start.probe.field * sign, |before| before.way));
-        let (end, is_stopped) = self.terrain.stepped(place, way * (size / 3.0));
+        let (end, is_stopped) = self.boundary.stepped(place, way * (size / 3.0));
         // What is missing of the step is at right angles to the edge. The rest of it may have gone on along that.
-        let Frame { point, normal, .. } = self.terrain.frame(end);
+        let Frame { point, normal, .. } = self.boundary.frame(end);
         let missing = normal.cross(&(start.point + way * (size / 3.0) - point)).cross(&normal);
         let room = size / 3.0 - missing.norm_squared() / missing.dot(&way).max(f64::MIN_POSITIVE);
         let conducts = |_, panel: &Panel| {
-            self.terrain.scene.conductor(self.terrain.scene.faces[panel.face].back).is_some()
+            self.boundary.scene.conductor(self.boundary.scene.faces[panel.face].back).is_some()
         };
         let ahead = match is_stopped {
             false => Ahead::Room(size / 3.0),
             true if room > AT_EDGE * size => Ahead::Room(1.001 * room),
-            true if self.terrain.foot(start.point, None, 10.0 * AT_EDGE * size, conducts).is_some() => {
+            true if self.boundary.foot(start.point, None, 10.0 * AT_EDGE * size, conducts).is_some() => {
                 Ahead::Conductor
             }
             true => Ahead::Rim,

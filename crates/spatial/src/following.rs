@@ -20,7 +20,9 @@ fn missed(scene: &Scene, field: &dyn Background, panel: &Panel, order: usize) ->
         field.jump(&OnSurface { point, normal, label: panel.face, face })
     };
     let jumps: Vec<_> = element.nodes().iter().map(jump).collect();
-    let part = |instant| element.roughness(&jumps.iter().map(|jump| jump.at(instant)).collect::<Vec<_>>());
+    let part = |instant| {
+        element.highest_mode_amplitude(&jumps.iter().map(|jump| jump.at(instant)).collect::<Vec<_>>())
+    };
     let [now, later] = [Instant(0.0), Instant(0.0).quarter_later()].map(part);
     [0, 1].map(|k| now[k].hypot(later[k]))
 }

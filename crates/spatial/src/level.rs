@@ -102,7 +102,7 @@ impl Level {
             ),
             Before::Later(before) => {
                 let has_edges = |spot: &Spot| matches!(spot, Spot::Detail(detail) if detail.has_edges());
-                let has_edges = search.scattered.terrain.spots.iter().any(has_edges);
+                let has_edges = search.scattered.boundary.spots.iter().any(has_edges);
                 let mut mesh = before.mesh.next((lowest.volts - before.lowest().volts).abs(), has_edges);
                 if !search.scattered.has_order {
                     mesh.error = mesh.error.max(mesh.difference).max(RATIOS[0] * before.mesh.error);
@@ -110,7 +110,7 @@ impl Level {
                 mesh
             }
         };
-        // The field at one point does not converge steadily, so two levels may agree by chance. Its panel's roughness does not.
+        // The field at one point does not converge steadily, so two levels may agree by chance. Its panel's highest-mode amplitude does not.
         let length =
             lowest.line.line.strengths.critical_length(&apparatus.setting.criterion.gas, lowest.line.voltage);
         let at_start = search.scattered.error_at_start(&lowest.line, length) * lowest.line.voltage;

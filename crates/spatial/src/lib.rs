@@ -20,6 +20,7 @@ mod dual;
 mod error;
 mod field;
 mod following;
+mod gas_boundary;
 mod islands;
 mod level;
 mod lowest;
@@ -35,7 +36,6 @@ mod start_miss;
 mod start_points;
 mod stored;
 mod surface_map;
-mod terrain;
 mod twins;
 mod valley;
 

@@ -11,12 +11,12 @@ use crate::background::Background;
 use crate::direct::tuning::SCREENING_ERROR;
 use crate::doubts::{Doubts, is_resolved};
 use crate::field::{Cycle, Field};
+use crate::gas_boundary::Place;
 use crate::minimise::Line;
 use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scan::Scan;
 use crate::scattered::{Host, Incident, Scattered};
 use crate::start_points::{Density, start_points};
-use crate::terrain::Place;
 
 /// A spot changes the field at a distance d by less than this many times (radius / d)^2 of its own or the local strength.
 const REACH: f64 = 10.0;
@@ -136,8 +136,8 @@ impl<'a> Search<'a> {
 
     /// What a correction does to a simplified line. One that a spot stands on is changed altogether.
     fn effect(&self, line: &Line) -> Effect {
-        let terrain = self.pricer.field.terrain;
-        match terrain.is_covered(line.place, &terrain.frame(line.place)) {
+        let boundary = self.pricer.field.boundary;
+        match boundary.is_covered(line.place, &boundary.frame(line.place)) {
             true => Effect { share: f64::INFINITY, volts: 0.0, scale: f64::INFINITY },
             false => self.pricer.effect(line),
         }
@@ -158,8 +158,9 @@ impl<'a> Search<'a> {
             if line.voltage <= apparatus.lowest() + tie {
                 self.highest_tied = self.highest_tied.max(effect.volts);
             }
-            let is_level = minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(tie).count() < 2);
-            if minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(tie).count() == 0) != flat {
+            let is_level =
+                minimum.quadratic.as_ref().is_none_or(|quadratic| quadratic.stiff(tie).count() < 2);
+            if minimum.quadratic.as_ref().is_none_or(|quadratic| quadratic.stiff(tie).count() == 0) != flat {
                 bound = if effect.share < AMPLIFIED { bound.min(expected + effect.scale) } else { bound };
                 continue;
             }
@@ -188,15 +189,15 @@ impl<'a> Search<'a> {
     /// Finds a minimum of another level again, unless it is far from being the lowest. It may move if it is sought `afresh`.
     /// It is false if that one is lost.
     fn follow(&mut self, known: &Priced, ceiling: f64, afresh: bool) -> bool {
-        let (pricer, terrain, Line { point, body, voltage, .. }) =
-            (self.pricer, self.pricer.field.terrain, &known.line);
+        let (pricer, boundary, Line { point, body, voltage, .. }) =
+            (self.pricer, self.pricer.field.boundary, &known.line);
         let is_found = |priced: &Priced| (priced.line.point - point).norm() < known.spacing / 4.0;
         let least = pricer.apparatus.lowest() + known.volts - GREATEST_DIP * known.scale - known.error();
         if least > self.best(ceiling) || self.found.iter().any(is_found) {
             return true;
         }
-        let distance = |spot: usize| terrain.spots[spot].bounds().distance(*point);
-        let nearest = (0..terrain.spots.len())
+        let distance = |spot: usize| boundary.spots[spot].bounds().distance(*point);
+        let nearest = (0..boundary.spots.len())
             .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
             .filter(|_| known.excess.is_none());
         let field = nearest.map_or(pricer.field, |spot| Field {
@@ -204,7 +205,7 @@ impl<'a> Search<'a> {
             charges: None,
             ..pricer.field
         });
-        let Some(place) = terrain.place_near(*point, *body) else { return false };
+        let Some(place) = boundary.place_near(*point, *body) else { return false };
         let again = match &known.way {
             Way::InPlace => return true,
             Way::OnLevel(minimum, doubt) if !afresh => {
@@ -222,8 +223,8 @@ impl<'a> Search<'a> {
     /// Searches one spot and its collar.
     fn around_spot(&mut self, index: usize, ceiling: f64) {
         let (Self { pricer, scattered, .. }, cap) = (&*self, (1.0 + GREATEST_DIP) * self.best(ceiling));
-        let (pricer, setting, terrain) = (*pricer, &pricer.apparatus.setting, &scattered.terrain);
-        let (spot, host, scene) = (&terrain.spots[index], &scattered.hosts[index], &setting.scene);
+        let (pricer, setting, boundary) = (*pricer, &pricer.apparatus.setting, &scattered.boundary);
+        let (spot, host, scene) = (&boundary.spots[index], &scattered.hosts[index], &setting.scene);
         let (charges, background, bounds) =
             (&*scattered.corrections[host.correction], &*host.background, spot.bounds());
         let body_of = |panel: &Panel| {
@@ -283,7 +284,7 @@ impl<'a> Search<'a> {
             let place = indices[panel]
                 .map(|panel| Place { panel, at })
                 .or_else(|| pricer.plain.place_near(point, body_of(panels[panel])?));
-            place.filter(|&place| !terrain.is_covered(place, &terrain.frame(place)))
+            place.filter(|&place| !boundary.is_covered(place, &boundary.frame(place)))
         };
         let places: Vec<_> = all.iter().map(|start| place_of(&start.place)).collect();
         let ranks: Vec<_> = places
@@ -298,7 +299,7 @@ impl<'a> Search<'a> {
         let scan = Scan::of(
             setting,
             Field { cycle: Cycle::Frozen, corrections: &felt, ..field },
-            setting.setup.zone.of(terrain).among(all.iter().zip(&places).filter_map(kept).collect()),
+            setting.setup.zone.of(boundary).among(all.iter().zip(&places).filter_map(kept).collect()),
             cap,
             1.0 + GREATEST_DIP,
             StepSize::ROUGH,
@@ -321,7 +322,7 @@ impl<'a> Search<'a> {
             if line.voltage - rise <= self.best(ceiling) && !self.found.iter().any(is_found) {
                 let priced = pricer.traced(field, line.place, scan.starts[start].spacing, 1.01 * scan.cap());
                 let far_end = priced.as_ref().and_then(|priced| {
-                    setting.setup.zone.of(terrain).far_end_of(&priced.line, &setting.criterion.gas)
+                    setting.setup.zone.of(boundary).far_end_of(&priced.line, &setting.criterion.gas)
                 });
                 self.found.extend(priced);
                 if let Some(place) = far_end {
@@ -333,7 +334,7 @@ impl<'a> Search<'a> {
 
     /// A bound on the share by which the spots change the field at a point of a given strength.
     fn reach_at(&self, point: Point, slack: f64, strength: f64) -> f64 {
-        let spots = self.scattered.terrain.spots.iter().zip(&self.scattered.hosts);
+        let spots = self.scattered.boundary.spots.iter().zip(&self.scattered.hosts);
         let of_spot = |(spot, host): (&Spot, &Host)| {
             let distance = ((point - spot.bounds().centre).norm() - slack).max(0.0);
             REACH * (spot.bounds().radius / distance).powi(2) * (host.strength / strength).max(1.0)
@@ -343,11 +344,11 @@ impl<'a> Search<'a> {
 
     /// The voltage of a start point of the simplified solution in the corrected field, as far as that could be below the `best`.
     fn corrected(&self, index: usize, best: f64, tracer: &mut Tracer<3, Field>) -> Corrected {
-        let (pricer, apparatus, terrain) = (self.pricer, self.pricer.apparatus, self.pricer.field.terrain);
+        let (pricer, apparatus, boundary) = (self.pricer, self.pricer.apparatus, self.pricer.field.boundary);
         let (scan, gas) = (&apparatus.scan, &apparatus.setting.criterion.gas);
         let (start, line, strength) =
             (&scan.starts[index], scan.lines[index].as_ref(), scan.strengths[index]);
-        let (frame, tie) = (terrain.frame(start.place), apparatus.tie(StepSize::COARSEST));
+        let (frame, tie) = (boundary.frame(start.place), apparatus.tie(StepSize::COARSEST));
         let before = scan.bound_beside(index) - tie;
         let nearest = line.unwrap_or(&apparatus.minima[0].1.line);
         let reach = self.reach_at(
@@ -355,7 +356,7 @@ impl<'a> Search<'a> {
             nearest.line.strengths.critical_length(gas, nearest.voltage),
             strength,
         );
-        if terrain.is_covered(start.place, &frame) {
+        if boundary.is_covered(start.place, &frame) {
             return Corrected::Above(f64::INFINITY);
         } else if before > best * (1.0 + reach) {
             return Corrected::Above(before / (1.0 + reach));
@@ -390,8 +391,8 @@ impl<'a> Search<'a> {
     fn plain_starts(&mut self, ceiling: f64) {
         let (pricer, apparatus, best) = (self.pricer, self.pricer.apparatus, self.best(ceiling));
         let Scan { starts, lines, errors, .. } = &apparatus.scan;
-        let (terrain, lowest, tie) =
-            (pricer.field.terrain, apparatus.lowest(), apparatus.tie(StepSize::COARSEST));
+        let (boundary, lowest, tie) =
+            (pricer.field.boundary, apparatus.lowest(), apparatus.tie(StepSize::COARSEST));
         let mut tracer = Tracer::new(pricer.field, &apparatus.setting.criterion);
         let values: Vec<_> =
             (0..starts.len()).map(|index| self.corrected(index, best, &mut tracer)).collect();
@@ -418,7 +419,7 @@ impl<'a> Search<'a> {
             let is_small = matches!(values[index], Corrected::Linear(_));
             let is_followed = apparatus.minima.iter().any(|(start, _)| *start == Some(index)) && is_small;
             let is_found = |priced: &Priced| {
-                (priced.line.point - terrain.point_at(starts[index].place)).norm() < starts[index].spacing
+                (priced.line.point - boundary.point_at(starts[index].place)).norm() < starts[index].spacing
             };
             // A line that the first-order change has moved was itself only screened, unless it was nearly the lowest.
             let is_screened = is_small
@@ -459,7 +460,7 @@ impl<'a> Search<'a> {
                     voltage - rises[index].unwrap_or(0.0)
                 }
             };
-            let centre = terrain.point_at(starts[index].place);
+            let centre = boundary.point_at(starts[index].place);
             if least / (1.0 + errors[index]) < best
                 && !is_resolved(apparatus, lines[index].as_ref(), errors[index])
                 && !self.is_beside_spot(centre)
@@ -471,6 +472,6 @@ impl<'a> Search<'a> {
 
     /// Whether a point is so near a spot that the simplified field there was solved again for it.
     pub fn is_beside_spot(&self, point: Point) -> bool {
-        self.scattered.terrain.spots.iter().any(|spot| spot.bounds().distance(point) < spot.bounds().radius)
+        self.scattered.boundary.spots.iter().any(|spot| spot.bounds().distance(point) < spot.bounds().radius)
     }
 }

@@ -27,8 +27,10 @@ pub fn as_it_stands(apparatus: &Apparatus, kind: fn(f64) -> Voltage, tolerance: 
     let mut answer = Answer::new(apparatus, &minimum.line, kind(apparatus.voltage), apparatus.error);
     answer.finding.elsewhere = apparatus.elsewhere;
     answer.finding.shortfall = apparatus.shortfall(apparatus.error, tolerance);
-    answer.is_singled_out =
-        minimum.bowl.as_ref().is_none_or(|bowl| bowl.stiff(apparatus.tie(apparatus.steps)).count() > 0);
+    answer.is_singled_out = minimum
+        .quadratic
+        .as_ref()
+        .is_none_or(|quadratic| quadratic.stiff(apparatus.tie(apparatus.steps)).count() > 0);
     answer
 }
 
@@ -36,15 +38,15 @@ pub fn as_it_stands(apparatus: &Apparatus, kind: fn(f64) -> Voltage, tolerance: 
 pub fn simplified(apparatus: &Apparatus, request: Request) -> Answer {
     let mut answer = as_it_stands(apparatus, Voltage::Simplified, request.tolerance);
     if request.wants_map {
-        answer.draw(&apparatus.setting, apparatus.field(&apparatus.terrain), &apparatus.minima[0].1.line);
+        answer.draw(&apparatus.setting, apparatus.field(&apparatus.boundary), &apparatus.minima[0].1.line);
     }
     answer
 }
 
 /// By how much the voltage at the place of a body nearest to a point lies above the lowest, beyond its error.
 pub fn excess_at(apparatus: &Apparatus, point: Point, body: usize) -> f64 {
-    let mut tracer = Tracer::new(apparatus.field(&apparatus.terrain), &apparatus.setting.criterion);
-    let place = apparatus.terrain.place_near(point, body);
+    let mut tracer = Tracer::new(apparatus.field(&apparatus.boundary), &apparatus.setting.criterion);
+    let place = apparatus.boundary.place_near(point, body);
     let line = place.and_then(|place| tracer.ignite(place, apparatus.scan.cap(), apparatus.steps));
     line.map_or(f64::INFINITY, |line| {
         (line.voltage - apparatus.lowest() - apparatus.tie(apparatus.steps)).max(0.0)

@@ -5,14 +5,14 @@ use incept_streamer::{Permitted, Site, Surfaces, Trial, descend};
 use incept_surface::Vector;
 use nalgebra::{Matrix2, Vector2};
 
-use crate::terrain::{Place, Terrain};
+use crate::gas_boundary::{GasBoundary, Place};
 use crate::valley::along_valley;
 
-/// The flanks of a minimum are where the voltage has risen by this share: far above the error of tracing, and still on the parabola.
+/// The stencil of a minimum is where the voltage has risen by this share: far above the error of tracing, and still on the parabola.
 const RISE: f64 = 3e-4;
 /// A direction is *soft* if its curvature is below this share of the other's. Along a ring it only seems to have any.
 const SOFT: f64 = 0.01;
-/// The flanks along one direction are at most this many times as far as those along the other.
+/// The stencil reaches at most this many times as far along one direction as along the other.
 const ELONGATION: f64 = 4.0;
 /// A minimum that is out of the contest is sought to this fraction of its excess.
 const OF_EXCESS: f64 = 0.02;
@@ -22,13 +22,13 @@ const MOST_STEPS: usize = 24;
 const MOST_LINES: usize = 160;
 
 pub(crate) type Line = Site<3, Place>;
-pub(crate) type Ground<'a> = Permitted<'a, 3, Terrain>;
+pub(crate) type Ground<'a> = Permitted<'a, 3, GasBoundary>;
 
 /// One of the two directions of a minimum, in which it is most and least curved.
 #[derive(Clone)]
 pub(crate) struct Axis {
     pub direction: Vector,
-    /// The distance to the flanks.
+    /// The distance to the stencil.
     pub reach: f64,
     /// The second derivative of the voltage.
     pub curvature: f64,
@@ -38,16 +38,16 @@ pub(crate) struct Axis {
 
 /// The voltage around a place, to second order.
 #[derive(Clone)]
-pub(crate) struct Bowl {
+pub(crate) struct QuadraticModel {
     pub axes: [Axis; 2],
     /// The lines to either side of the place, each with its offset.
-    pub flanks: Vec<(Vector, Line)>,
+    pub stencil: Vec<(Vector, Line)>,
 }
 
-impl Bowl {
+impl QuadraticModel {
     /// Samples it along two directions at right angles, each to a distance. It fails at an edge, or where nothing ignites.
     fn new(
-        (ground, terrain): (&Ground, &Terrain),
+        (ground, boundary): (&Ground, &GasBoundary),
         middle: &Line,
         ways: [(Vector, f64); 2],
         line_at: &mut impl FnMut(Place) -> Option<Line>,
@@ -55,13 +55,13 @@ impl Bowl {
         let [a, b] = ways.map(|(direction, reach)| direction * reach);
         let sample = |offset: Vector| {
             let place = ground.shifted(middle.place, offset.normalize(), offset.norm());
-            let miss = (ground.point_at(place) - terrain.scene.folded(middle.point + offset))
-                .cross(&terrain.frame(place).normal);
+            let miss = (ground.point_at(place) - boundary.scene.folded(middle.point + offset))
+                .cross(&boundary.frame(place).normal);
             (miss.norm() < 0.02 * offset.norm()).then(|| Some((offset, line_at(place)?))).flatten()
         };
-        let mut flanks: Vec<_> =
+        let mut stencil: Vec<_> =
             [a, -a, b, -b, (a + b) / 2.0].into_iter().map(sample).collect::<Option<_>>()?;
-        let rises: Vec<_> = flanks.iter().map(|(_, line)| line.voltage - middle.voltage).collect();
+        let rises: Vec<_> = stencil.iter().map(|(_, line)| line.voltage - middle.voltage).collect();
         let slopes = Vector2::from_fn(|k, _| (rises[2 * k] - rises[2 * k + 1]) / (2.0 * ways[k].1));
         let bends = [0, 1].map(|k| (rises[2 * k] + rises[2 * k + 1]) / ways[k].1.powi(2));
         let apart: f64 =
@@ -78,14 +78,14 @@ impl Bowl {
             }
         });
         axes.sort_by(|a, b| b.curvature.total_cmp(&a.curvature));
-        flanks.pop();
-        Some(Self { axes, flanks })
+        stencil.pop();
+        Some(Self { axes, stencil })
     }
 
     /// Takes the third derivative out of the slopes, by lines that are nearer to the middle.
     fn sharpen(&mut self, ground: &Ground, middle: &Line, line_at: &mut impl FnMut(Place) -> Option<Line>) {
         let mut slope = Vector::zeros();
-        for [(offset, ahead), (_, behind)] in self.flanks.as_chunks().0 {
+        for [(offset, ahead), (_, behind)] in self.stencil.as_chunks().0 {
             let mut voltage = |side: f64| {
                 Some(
                     line_at(ground.shifted(middle.place, offset.normalize(), side * offset.norm() / 3.0))?
@@ -100,7 +100,7 @@ impl Bowl {
         self.axes.iter_mut().for_each(|axis| axis.slope = slope.dot(&axis.direction));
     }
 
-    /// The directions in which the voltage rises by more than `tie` to its flanks, and clearly.
+    /// The directions in which the voltage rises by more than `tie` to its stencil, and clearly.
     pub fn stiff(&self, tie: f64) -> impl Iterator<Item = &Axis> {
         let is_stiff = move |axis: &&Axis| {
             axis.curvature > SOFT * self.axes[0].curvature && axis.curvature * axis.reach.powi(2) / 2.0 > tie
@@ -116,7 +116,7 @@ pub(crate) struct Minimum {
     /// How much lower the true one may be.
     pub doubt: f64,
     /// Unless it lies at an edge, a kink or a jump.
-    pub bowl: Option<Bowl>,
+    pub quadratic: Option<QuadraticModel>,
     /// The distance over which its surroundings change.
     pub spacing: f64,
 }
@@ -154,7 +154,7 @@ impl Aim {
 
 /// The minimum that is downhill from a line. The search along any valley and that around a place take turns.
 pub(crate) fn minimise(
-    surfaces: (&Ground, &Terrain),
+    surfaces: (&Ground, &GasBoundary),
     line: Line,
     aim: Aim,
     mut line_at: impl FnMut(Place) -> Option<Line>,
@@ -179,7 +179,7 @@ pub(crate) fn minimise(
 
 /// The minimum that is downhill from a line, by steps that suit its surroundings.
 fn minimise_around(
-    surfaces @ (ground, terrain): (&Ground, &Terrain),
+    surfaces @ (ground, boundary): (&Ground, &GasBoundary),
     mut best: Line,
     Aim { spacing, precision, precision_at_kink, tie, is_kept, contest }: Aim,
     mut line_at: impl FnMut(Place) -> Option<Line>,
@@ -188,14 +188,15 @@ fn minimise_around(
     let (mut ways, mut trust) = ([0, 1].map(|k| (bearings[k], spacing / 8.0)), spacing);
     let mut setbacks = 0;
     for _ in 0..MOST_STEPS {
-        let Some(mut bowl) = Bowl::new(surfaces, &best, ways, &mut line_at) else {
+        let Some(mut quadratic) = QuadraticModel::new(surfaces, &best, ways, &mut line_at) else {
             (ways, setbacks) = (ways.map(|(direction, reach)| (direction, reach / 6.0)), setbacks + 1);
             if setbacks > 2 { break } else { continue }
         };
         let is_out = best.voltage > contest;
         let precision = precision.max(OF_EXCESS * (best.voltage - contest));
         let (mut step, mut gain) = (Vector::zeros(), 0.0);
-        for axis in tie.map_or_else(|| bowl.axes.iter().collect::<Vec<_>>(), |tie| bowl.stiff(tie).collect())
+        for axis in tie
+            .map_or_else(|| quadratic.axes.iter().collect::<Vec<_>>(), |tie| quadratic.stiff(tie).collect())
         {
             let newton =
                 if axis.curvature > 0.0 { (axis.slope / axis.curvature).abs() } else { f64::INFINITY };
@@ -208,21 +209,21 @@ fn minimise_around(
         }
         let fitting =
             |axis: &Axis| (2.0 * RISE * best.voltage / axis.curvature.abs()).sqrt().min(spacing / 2.0);
-        let near = fitting(&bowl.axes[0]).min(fitting(&bowl.axes[1]));
-        let reaches = bowl.axes.each_ref().map(|axis| fitting(axis).min(ELONGATION * near));
-        let is_fine = bowl
+        let near = fitting(&quadratic.axes[0]).min(fitting(&quadratic.axes[1]));
+        let reaches = quadratic.axes.each_ref().map(|axis| fitting(axis).min(ELONGATION * near));
+        let is_fine = quadratic
             .axes
             .iter()
             .zip(reaches)
             .all(|(axis, reach)| axis.reach < 2.0 * reach && axis.reach > reach / 3.0);
         let is_lowest = tie.is_some()
-            || bowl.flanks.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
-        // Flanks are fitted to a rise that a rough descent does not see.
+            || quadratic.stencil.iter().all(|(_, line)| line.voltage > best.voltage - 2.0 * precision);
+        // The stencil is fitted to a rise that a rough descent does not see.
         if gain <= precision && (is_fine || precision > RISE * best.voltage) && is_lowest {
             if is_kept && !is_out {
-                bowl.sharpen(ground, &best, &mut line_at);
+                quadratic.sharpen(ground, &best, &mut line_at);
             }
-            return Minimum { line: best, doubt: gain, bowl: Some(bowl), spacing };
+            return Minimum { line: best, doubt: gain, quadratic: Some(quadratic), spacing };
         }
         let tried =
             step.try_normalize(0.0).and_then(|way| line_at(ground.shifted(best.place, way, step.norm())));
@@ -232,13 +233,14 @@ fn minimise_around(
         } else if step.norm() > 0.9 * trust {
             trust *= 2.0;
         }
-        let flanks = bowl.flanks.into_iter().map(|flank| flank.1).filter(|_| tie.is_none());
+        let stencil = quadratic.stencil.into_iter().map(|sample| sample.1).filter(|_| tie.is_none());
         best = tried
             .into_iter()
-            .chain(flanks)
+            .chain(stencil)
             .fold(best, |best, line| if line.voltage < best.voltage { line } else { best });
-        let normal = terrain.frame(best.place).normal;
-        let Some(across) = normal.cross(&bowl.axes[0].direction).try_normalize(0.1).filter(|_| setbacks < 5)
+        let normal = boundary.frame(best.place).normal;
+        let Some(across) =
+            normal.cross(&quadratic.axes[0].direction).try_normalize(0.1).filter(|_| setbacks < 5)
         else {
             break;
         };
@@ -258,5 +260,5 @@ fn minimise_around(
         doubt = precision + voltages[..MOST_LINES / 2].iter().copied().fold(f64::INFINITY, f64::min)
             - found.value;
     }
-    Minimum { line: found.detail, doubt, bowl: None, spacing }
+    Minimum { line: found.detail, doubt, quadratic: None, spacing }
 }

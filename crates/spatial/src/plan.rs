@@ -59,7 +59,7 @@ fn elements(
     level: usize,
 ) -> Vec<Arc<Element>> {
     let remains = graft.remains.iter().map(|&(index, ref part)| {
-        let whole = (&apparatus.terrain.plain[index], apparatus.orders[index]);
+        let whole = (&apparatus.boundary.plain[index], apparatus.orders[index]);
         let is_in_focus = foci.iter().any(|&focus| spot.is_in_focus(focus, part));
         let distance = part.nearest(spot.bounds.centre).1.max(spot.half_width());
         Element::new(
@@ -95,11 +95,11 @@ impl Plan {
         for layers in (least..=wanted).rev() {
             let graft = match another.filter(|another| spot.is_same_with(scene, [another.layers, layers])) {
                 Some(another) => another.graft.clone(),
-                None => Arc::new(spot.graft(scene, &apparatus.terrain.plain, &[], (layers, foci))?),
+                None => Arc::new(spot.graft(scene, &apparatus.boundary.plain, &[], (layers, foci))?),
             };
             let elements = elements(apparatus, spot, (&graft, foci), level);
             let new: usize = elements.iter().map(|element| element.nodes().len()).sum();
-            bytes = apparatus.bytes_to_amend(&graft.removed, new, step).0;
+            bytes = apparatus.bytes_to_modify(&graft.removed, new, step).0;
             if bytes <= apparatus.room(step) {
                 let is_whole = step == level && layers == wanted;
                 return Ok(Self { graft, elements, level, layers, step, bytes, is_whole });

@@ -11,10 +11,10 @@ use incept_surface::Vector;
 
 use crate::apparatus::Apparatus;
 use crate::field::{Cycle, Field};
-use crate::minimise::{Aim, Bowl, Line, Minimum, minimise};
+use crate::gas_boundary::{GasBoundary, Place};
+use crate::minimise::{Aim, Line, Minimum, QuadraticModel, minimise};
 use crate::scan::rough_goal;
 use crate::scattered::Scattered;
-use crate::terrain::{Place, Terrain};
 
 /// An amplified correction changes the field along a line by this share, at most.
 pub(crate) const AMPLIFIED: f64 = 3e-3;
@@ -22,7 +22,7 @@ pub(crate) const AMPLIFIED: f64 = 3e-3;
 const PULLING: f64 = 1e-2;
 /// The share of what a minimum gains by moving that is taken as the error of the parabola for it.
 pub(crate) const PARABOLA_ERROR: f64 = 0.2;
-/// The error of the place of a minimum, over the distance to its flanks.
+/// The error of the place of a minimum, over the distance to its stencil.
 pub(crate) const PLACE_ERROR: f64 = 5e-4;
 /// The error of a difference of two similar lines, over that of each.
 const LIKE_LINES: f64 = 0.2;
@@ -98,7 +98,7 @@ pub(crate) struct Pricer<'a> {
     /// The corrected field.
     pub field: Field<'a>,
     /// The same surfaces without the spots.
-    pub plain: &'a Terrain,
+    pub plain: &'a GasBoundary,
     pub steps: StepSize,
     /// Relative to a change.
     pub tolerance: f64,
@@ -117,8 +117,8 @@ impl Pricer<'_> {
         let corrections = &scattered.charges();
         work(&Pricer {
             apparatus,
-            field: Field { corrections, weight: 1.0, ..apparatus.field(&scattered.terrain) },
-            plain: &apparatus.terrain,
+            field: Field { corrections, weight: 1.0, ..apparatus.field(&scattered.boundary) },
+            plain: &apparatus.boundary,
             steps: apparatus.steps,
             tolerance,
             complete_up_to: &f64::INFINITY.into(),
@@ -131,7 +131,7 @@ impl Pricer<'_> {
         // Far from the spots, a correction is so even along the line that a few dipoles stand for all.
         let is_far = self
             .field
-            .terrain
+            .boundary
             .spots
             .iter()
             .all(|spot| spot.bounds().distance(line.point) > FAR_LINE * goal.length());
@@ -152,8 +152,8 @@ impl Pricer<'_> {
 
     /// The line of a place with a factor on the corrections. Only the true field has the spots in its way.
     fn line(&self, field: Field, weight: f64, place: Place, cap: f64) -> Option<Line> {
-        let terrain = if weight == 1.0 { field.terrain } else { self.plain };
-        let mut tracer = Tracer::new(Field { weight, terrain, ..field }, &self.apparatus.setting.criterion);
+        let boundary = if weight == 1.0 { field.boundary } else { self.plain };
+        let mut tracer = Tracer::new(Field { weight, boundary, ..field }, &self.apparatus.setting.criterion);
         let line = tracer.ignite(place, cap, self.steps);
         if weight == 1.0 {
             self.complete_up_to.set(self.complete_up_to.get().min(tracer.complete_up_to()));
@@ -162,11 +162,11 @@ impl Pricer<'_> {
     }
 
     fn descend(&self, field: Field, weight: f64, place: Place, aim: Aim, cap: f64) -> Option<Minimum> {
-        let terrain = if weight == 1.0 { field.terrain } else { self.plain };
+        let boundary = if weight == 1.0 { field.boundary } else { self.plain };
         let (ground, first) =
-            (self.apparatus.setting.setup.zone.of(terrain), self.line(field, weight, place, cap)?);
+            (self.apparatus.setting.setup.zone.of(boundary), self.line(field, weight, place, cap)?);
         let cap = HEADROOM * first.voltage;
-        Some(minimise((&ground, terrain), first, aim, |place| self.line(field, weight, place, cap)))
+        Some(minimise((&ground, boundary), first, aim, |place| self.line(field, weight, place, cap)))
     }
 
     /// The change of a simplified line's own voltage: to first order, in all, and the error of either.
@@ -198,13 +198,13 @@ impl Pricer<'_> {
         let (apparatus, line) = (self.apparatus, &minimum.line);
         let tie = apparatus.tie(apparatus.steps);
         // What it gains by moving, also to where it should have been to begin with, and the error of that.
-        let fall = |bowl: &Bowl| {
-            let slopes = bowl
-                .flanks
+        let fall = |quadratic: &QuadraticModel| {
+            let slopes = quadratic
+                .stencil
                 .iter()
-                .map(|(offset, flank)| offset * (self.effect(flank).volts / (2.0 * offset.norm_squared())));
+                .map(|(offset, line)| offset * (self.effect(line).volts / (2.0 * offset.norm_squared())));
             let slope: Vector = slopes.sum();
-            bowl.stiff(tie).fold([0.0; 2], |[fall, doubt], axis| {
+            quadratic.stiff(tie).fold([0.0; 2], |[fall, doubt], axis| {
                 let tilt = slope.dot(&axis.direction);
                 let of_place = tilt.abs()
                     * (PLACE_ERROR * axis.reach
@@ -213,13 +213,13 @@ impl Pricer<'_> {
                 [fall + tilt * (tilt / 2.0 + axis.slope) / axis.curvature, doubt + of_parabola + of_place]
             })
         };
-        let [fall, of_move] = minimum.bowl.as_ref().map_or([0.0; 2], fall);
+        let [fall, of_move] = minimum.quadratic.as_ref().map_or([0.0; 2], fall);
         let [first_order, own, error] = self.own_change(line, effect)?;
         let is_worth_tracing =
             of_move > (0.5 * self.tolerance * own.abs()).max(self.steps.error() * line.voltage);
         let excess = Some(line.voltage - apparatus.lowest()).filter(|&excess| excess > tie).unwrap_or(0.0);
         // Any change moves a kink, and the voltage there depends on both of its sides.
-        let at_kink = if minimum.bowl.is_none() { 0.02 * effect.scale } else { 0.0 };
+        let at_kink = if minimum.quadratic.is_none() { 0.02 * effect.scale } else { 0.0 };
         (!is_worth_tracing).then(|| Priced {
             volts: excess + own - fall,
             way: Way::InPlace,
@@ -233,7 +233,7 @@ impl Pricer<'_> {
             excess: Some(excess),
             first_order: Some(first_order),
             is_like_simplified: excess == 0.0,
-            is_tied: minimum.bowl.as_ref().is_some_and(|bowl| bowl.stiff(tie).count() < 2),
+            is_tied: minimum.quadratic.as_ref().is_some_and(|quadratic| quadratic.stiff(tie).count() < 2),
         })
     }
 
@@ -309,13 +309,13 @@ impl Pricer<'_> {
     fn around(&self, field: Field, line: &Line) -> Option<Line> {
         let line_at = |panel: usize, v: f64| {
             let place = Place { panel, at: [line.place.at[0], v] };
-            let is_permitted = self.apparatus.setting.permits(field.terrain.point_at(place));
-            let is_open = is_permitted && !field.terrain.is_covered(place, &field.terrain.frame(place));
+            let is_permitted = self.apparatus.setting.permits(field.boundary.point_at(place));
+            let is_open = is_permitted && !field.boundary.is_covered(place, &field.boundary.frame(place));
             is_open.then(|| self.line(field, 1.0, place, HEADROOM * line.voltage)).flatten()
         };
         let lower = |a: &Line, b: &Line| a.voltage.total_cmp(&b.voltage);
         let sectors =
-            field.terrain.ring_of(line.place).map(|panel| [0.1, 0.5, 0.9].map(|v| line_at(panel, v)));
+            field.boundary.ring_of(line.place).map(|panel| [0.1, 0.5, 0.9].map(|v| line_at(panel, v)));
         let lowest_of = |lines: &[Option<Line>; 3]| {
             lines.iter().flatten().map(|line| line.voltage).fold(f64::INFINITY, f64::min)
         };
@@ -343,7 +343,7 @@ impl Pricer<'_> {
         // The place, the way round a spot and the instant take turns.
         for _ in 0..MOST_ROUNDS {
             let frozen = Field { instant: line.instant(), cycle: Cycle::Frozen, ..field };
-            let Minimum { line: rough, doubt, bowl, .. } =
+            let Minimum { line: rough, doubt, quadratic, .. } =
                 descent.descend(frozen, 1.0, line.place, aim, HEADROOM * line.voltage)?;
             let may_count = rough.voltage < NEARLY_LOWEST * lowest;
             let elsewhere = may_count.then(|| descent.around(frozen, &rough)).flatten();
@@ -358,7 +358,7 @@ impl Pricer<'_> {
                     finer.timing.map_or(0.0, |_| (rough.voltage - finer.voltage).max(0.0))
                 });
             (line, found) =
-                (finer.unwrap_or(Line { timing: line.timing, ..rough }), (doubt + gain, bowl.is_some()));
+                (finer.unwrap_or(Line { timing: line.timing, ..rough }), (doubt + gain, quadratic.is_some()));
             if gain <= precision {
                 break;
             }
@@ -395,8 +395,8 @@ impl Pricer<'_> {
         let beside =
             apparatus.tied().find(|minimum| (minimum.line.point - line.point).norm() < minimum.spacing);
         let is_isolated = beside
-            .and_then(|minimum| minimum.bowl.as_ref())
-            .is_some_and(|bowl| bowl.stiff(apparatus.tie(apparatus.steps)).count() > 0);
+            .and_then(|minimum| minimum.quadratic.as_ref())
+            .is_some_and(|quadratic| quadratic.stiff(apparatus.tie(apparatus.steps)).count() > 0);
         let is_tied = excess.abs() <= apparatus.tie(self.steps) && !is_isolated;
         let reference = match beside {
             _ if is_tied => lowest + excess,

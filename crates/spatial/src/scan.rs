@@ -13,9 +13,9 @@ use rayon::prelude::*;
 use crate::Setting;
 use crate::direct::tuning::SCREENING_ERROR;
 use crate::field::Field;
+use crate::gas_boundary::Place;
 use crate::minimise::{Aim, Line, Minimum, minimise};
 use crate::start_points::Density;
-use crate::terrain::Place;
 
 /// The start points of a field whose own mesh is unknown: three along each side of a panel, and more where that turns.
 const OF_OTHER_SOLVER: Density = Density { count: 3, turn: 0.6 };
@@ -106,7 +106,7 @@ pub(crate) struct Scan {
 impl Scan {
     /// That of all permitted start points, in a field that comes from another solver.
     pub fn new(setting: &Setting, field: Field, steps: StepSize) -> Result<Self, SearchError> {
-        let starts = setting.start_points(field.terrain, |_| [OF_OTHER_SOLVER; 2], |_| true);
+        let starts = setting.start_points(field.boundary, |_| [OF_OTHER_SOLVER; 2], |_| true);
         Self::of(setting, field, starts, f64::INFINITY, KEPT_LINES, steps).found()
     }
 
@@ -153,7 +153,7 @@ impl Scan {
         caps: Vec<f64>,
     ) -> Self {
         let region = |start: &StartPoint<Place>| {
-            regions.at(field.terrain.point_at(start.place), field.terrain.body_at(start.place))
+            regions.at(field.boundary.point_at(start.place), field.boundary.body_at(start.place))
         };
         Self {
             strengths: fields.iter().map(|field| field.peak()).collect(),
@@ -194,7 +194,7 @@ impl Scan {
                 let mut batch = waiting.split_off(..size).expect("a batch is among those that wait").to_vec();
                 // Lines that start side by side share most of their quadrature.
                 let along =
-                    |start: &usize| field.terrain.point_at(self.starts[*start].place).coords.dot(&ASKEW);
+                    |start: &usize| field.boundary.point_at(self.starts[*start].place).coords.dot(&ASKEW);
                 batch.sort_by(|a, b| along(a).total_cmp(&along(b)));
                 let trace = |&start: &usize| {
                     let field = Field { instant: fields[start].strongest_instant(), ..field };
@@ -347,11 +347,11 @@ impl Scan {
             /// The voltage there and how far it may fall, if those are known.
             fall: Option<[f64; 2]>,
         }
-        let ground = setting.setup.zone.of(field.terrain);
+        let ground = setting.setup.zone.of(field.boundary);
         let mut tracer = Tracer::new(field, &setting.criterion);
         let spacing_at = |place: Place| {
             let on_panel = self.starts.iter().filter(|start| start.place.panel == place.panel);
-            on_panel.map(|start| start.spacing).fold(field.terrain.panel(place.panel).longer().1, f64::min)
+            on_panel.map(|start| start.spacing).fold(field.boundary.panel(place.panel).longer().1, f64::min)
         };
         let hint = |place: Place| Lead { start: None, place, fall: None };
         let of_basin = |(start, line, rise): (usize, &Line, f64)| Lead {
@@ -366,7 +366,7 @@ impl Scan {
         let mut patterns: Vec<(usize, [f64; 2], f64)> = Vec::new();
         let (mut minima, mut lowest) = (Vec::new(), vec![f64::INFINITY; self.caps.len()]);
         while let Some(Lead { start, place, fall }) = waiting.pop() {
-            let region = self.regions.at(field.terrain.point_at(place), field.terrain.body_at(place));
+            let region = self.regions.at(field.boundary.point_at(place), field.boundary.body_at(place));
             let (best, cap) = (lowest[region], self.caps[region]);
             let tie = tied * best.min(cap / KEPT_LINES);
             // On a level surface, one start point stands for all.
@@ -398,7 +398,7 @@ impl Scan {
             let first =
                 if rougher > steps { tracer.ignite(place, cap, rougher).unwrap_or(line) } else { line };
             let mut found =
-                minimise((&ground, field.terrain), first, aim, |place| tracer.ignite(place, cap, rougher));
+                minimise((&ground, field.boundary), first, aim, |place| tracer.ignite(place, cap, rougher));
             // At a jump of the voltage, other steps may fall on its other side.
             let highest = found.line.voltage + AT_KINK * aim.precision;
             if rougher > steps {
@@ -408,12 +408,14 @@ impl Scan {
                 }
             }
             // A line that bridges a gap has other neighbours at its far end.
-            if found.bowl.is_none() && start.is_some() && found.line.voltage < best {
+            if found.quadratic.is_none() && start.is_some() && found.line.voltage < best {
                 waiting.extend(ground.far_end_of(&found.line, &setting.criterion.gas).map(hint));
             }
             // Symmetry would repeat a descent all around a ring. Only a smooth minimum that is known accurately is worth that.
-            let is_worth_repeating =
-                found.bowl.is_some() && aim.is_kept && rougher == steps && found.line.voltage < aim.contest;
+            let is_worth_repeating = found.quadratic.is_some()
+                && aim.is_kept
+                && rougher == steps
+                && found.line.voltage < aim.contest;
             patterns.extend(
                 fall.filter(|_| !is_worth_repeating)
                     .map(|fall| (region, fall, tie.max(aim.precision_at_kink))),

@@ -10,10 +10,10 @@ use incept_surface::{Panel, Point, Vector};
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
 use crate::background::{Background, Charges};
+use crate::gas_boundary::{GasBoundary, Ring};
 use crate::minimise::Line;
-use crate::terrain::{Ring, Terrain};
 
-/// The error of a density on a surface, over its roughness.
+/// The error of a density on a surface, over its highest-mode amplitude.
 const ERROR_ON_SURFACE: f64 = 0.15;
 
 /// What one spot has of a correction.
@@ -23,7 +23,7 @@ pub(crate) struct Host {
     /// The indices of its elements around the spot, and on it.
     pub collar: Range<usize>,
     pub skin: Range<usize>,
-    /// For each of those in turn, its index among the terrain's panels if it is one.
+    /// For each of those in turn, its index among the gas boundary's panels if it is one.
     pub indices: Vec<Option<usize>>,
     /// The simplified field, as it is known there.
     pub background: Arc<dyn Background>,
@@ -32,7 +32,7 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    /// Its elements, each with its index among the terrain's panels if it is one.
+    /// Its elements, each with its index among the gas boundary's panels if it is one.
     pub fn elements(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
         self.collar.clone().chain(self.skin.clone()).zip(self.indices.iter().copied())
     }
@@ -42,7 +42,7 @@ impl Host {
 pub(crate) struct Scattered {
     pub corrections: Vec<Arc<Charges>>,
     /// The exact geometry's surfaces.
-    pub terrain: Terrain,
+    pub boundary: GasBoundary,
     /// For each spot.
     pub hosts: Vec<Host>,
     /// The relative error of the fields that the spots were solved in.
@@ -162,15 +162,15 @@ impl Scattered {
             .iter()
             .enumerate()
             .flat_map(|(spot, part)| (0..part.1.len()).map(move |number| Ring { spot, number }));
-        let terrain = Terrain {
+        let boundary = GasBoundary {
             spots: details.iter().cloned().map(Spot::Detail).collect(),
             masks: vec![None; parts.len()],
             grafted: parts.iter().flat_map(|part| part.1).cloned().collect(),
             rings: rings.collect(),
-            ..apparatus.terrain.without_spots()
+            ..apparatus.boundary.without_spots()
         };
         let (mut next_collar, mut next_skin, mut next_panel) =
-            (first, first + parts.iter().map(|part| part.0.len()).sum::<usize>(), terrain.plain.len());
+            (first, first + parts.iter().map(|part| part.0.len()).sum::<usize>(), boundary.plain.len());
         let host = |&(collar, skin, strength): &(&[Panel], &[Panel], f64)| Host {
             correction: 0,
             collar: taken(&mut next_collar, collar.len()),
@@ -189,23 +189,22 @@ impl Scattered {
             corrections: vec![correction],
             error: apparatus.error / apparatus.voltage,
             has_order: true,
-            terrain,
+            boundary,
         }
     }
 
     /// The relative error of a line's voltage that comes of the panel which it starts on, if that is a spot's. The line has a `length`.
     pub fn error_at_start(&self, line: &Line, length: f64) -> f64 {
-        let roughness = |host: &Host| {
+        let highest_mode_amplitude = |host: &Host| {
             let (element, _) = host.elements().find(|&(_, index)| index == Some(line.place.panel))?;
-            Some(self.corrections[host.correction].roughness(element))
+            Some(self.corrections[host.correction].highest_mode_amplitude(element))
         };
-        let shares = self
-            .hosts
-            .iter()
-            .find_map(roughness)
-            .map_or([0.0; 2], |roughness| roughness.map(|rough| rough / line.strength));
+        let shares =
+            self.hosts.iter().find_map(highest_mode_amplitude).map_or([0.0; 2], |highest_mode_amplitude| {
+                highest_mode_amplitude.map(|rough| rough / line.strength)
+            });
         // The error of a small panel fades before most of the line.
-        let lengths = self.terrain.panel(line.place.panel).lengths();
+        let lengths = self.boundary.panel(line.place.panel).lengths();
         (0..2).map(|k| ERROR_ON_SURFACE * shares[k] * (0.3 * lengths[k] / length).min(1.0)).sum()
     }
 

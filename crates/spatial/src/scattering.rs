@@ -8,10 +8,10 @@ use crate::apparatus::{Apparatus, Local};
 use crate::background::{Background, Sum};
 use crate::columns::{Protrusion, columns};
 use crate::correction::{Correction, Exact};
+use crate::gas_boundary::{GasBoundary, Ring};
 use crate::minimise::Line;
 use crate::plan::Plan;
 use crate::scattered::{Columns, Estimators, Host, Incident, Scattered, Scatterers, felt};
-use crate::terrain::{Ring, Terrain};
 
 const MOST_ROUNDS: usize = 12;
 /// The share of the tolerance that the fields left out at one spot may have, and its background's error too.
@@ -58,17 +58,17 @@ impl Estimators for Solved<'_> {
     }
 }
 
-/// Puts the panels of the next spot into a terrain. Gives their indices there, for the elements of its collar and its surface.
+/// Puts the panels of the next spot into a gas boundary. Gives their indices there, for the elements of its collar and its surface.
 fn add_panels(
-    (terrain, grafted): (&mut Terrain, &mut Vec<Panel>),
+    (boundary, grafted): (&mut GasBoundary, &mut Vec<Panel>),
     Graft { collar, close: (close, mask), skin, rings, .. }: &Graft,
 ) -> Vec<Option<usize>> {
-    terrain.masks.push(Some(*mask));
+    boundary.masks.push(Some(*mask));
     let of_collar = collar.iter().enumerate().map(|(index, panel)| (index < *close).then_some(panel));
     let add = |(panel, &ring): (Option<&Panel>, _)| {
         grafted.push(panel?.clone());
-        terrain.rings.push(Ring { spot: terrain.masks.len() - 1, number: ring });
-        Some(terrain.plain.len() + grafted.len() - 1)
+        boundary.rings.push(Ring { spot: boundary.masks.len() - 1, number: ring });
+        Some(boundary.plain.len() + grafted.len() - 1)
     };
     of_collar.chain(skin.iter().map(|skin| Some(&skin.panel))).zip(rings).map(add).collect()
 }
@@ -129,11 +129,11 @@ impl Scatterers for Spots<'_> {
 
     fn scattered(&self, plans: &Vec<Plan>) -> Result<(Scattered, Solved<'_>), SpatialError> {
         let apparatus = self.apparatus;
-        let mut terrain = Terrain { spots: self.spots(), ..apparatus.terrain.without_spots() };
+        let mut boundary = GasBoundary { spots: self.spots(), ..apparatus.boundary.without_spots() };
         let mut grafted = Vec::new();
         let indices: Vec<_> =
-            plans.iter().map(|plan| add_panels((&mut terrain, &mut grafted), &plan.graft)).collect();
-        terrain.grafted = Panels::new(grafted);
+            plans.iter().map(|plan| add_panels((&mut boundary, &mut grafted), &plan.graft)).collect();
+        boundary.grafted = Panels::new(grafted);
         // A system that there is no room to keep is assembled again in each round.
         let fits = |&count: &usize| {
             let bytes = plans.iter().map(|plan| plan.bytes);
@@ -153,9 +153,9 @@ impl Scatterers for Spots<'_> {
             for (index, &strength) in self.strengths.iter().enumerate() {
                 let negligible = SHARE * self.tolerance * strength / 2.0;
                 let incident = Incident::new(
-                    &terrain.scene,
+                    &boundary.scene,
                     corrections.iter().map(|other| &*other.charges),
-                    (&terrain.spots[index], index),
+                    (&boundary.spots[index], index),
                     negligible,
                 );
                 let moved = solved_in[index].map_or(f64::INFINITY, |[a, b]| {
@@ -194,7 +194,7 @@ impl Scatterers for Spots<'_> {
             corrections.iter().map(|own| own.charges.clone()).collect(),
         );
         Ok((
-            Scattered { corrections: charges, terrain, hosts, error, unknowns, has_order },
+            Scattered { corrections: charges, boundary, hosts, error, unknowns, has_order },
             Solved { spots: self, corrections, exact },
         ))
     }

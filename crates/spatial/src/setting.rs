@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use incept_bem::{
-    Amended, BemError, Condition, Element, HIGHEST_ORDER, Integrals, Layer, Load, Mirror, Node, Outside,
-    Space, System,
+    BemError, Condition, Element, HIGHEST_ORDER, Integrals, Layer, Load, Mirror, ModifiedSystem, Node,
+    Outside, Space, System,
 };
 use incept_defeaturing::{Setup, voltage_span};
 use incept_geometry::Role;
@@ -17,9 +17,9 @@ use incept_surface::{Panel, Point};
 
 use crate::SpatialError;
 use crate::background::Charges;
+use crate::gas_boundary::{GasBoundary, Place};
 use crate::islands::islands;
 use crate::start_points::Density;
-use crate::terrain::{Place, Terrain};
 
 /// A round of refinement that has been solved.
 #[derive(Clone, Debug)]
@@ -79,7 +79,7 @@ impl Setting {
             Some((body, conductor)) if body.role == Role::Floating => {
                 Condition::Floating { conductor, permittivity: scene.permittivity(front) }
             }
-            Some(_) => Condition::Held,
+            Some(_) => Condition::Dirichlet,
             None => Condition::Interface {
                 permittivities: [front, back].map(|medium| scene.permittivity(medium)),
             },
@@ -112,20 +112,20 @@ impl Setting {
         self.setup.zone.excluded.as_ref().is_none_or(|depth| depth(point) < 0.0)
     }
 
-    /// The permitted start points of a terrain on the bodies that are wanted, with some `densities` on the panel with each index.
+    /// The permitted start points of a gas boundary on the bodies that are wanted, with some `densities` on the panel with each index.
     pub(crate) fn start_points(
         &self,
-        terrain: &Terrain,
+        boundary: &GasBoundary,
         densities: impl Fn(usize) -> [Density; 2] + Sync,
         is_wanted: impl Fn(usize) -> bool,
     ) -> Vec<StartPoint<Place>> {
         let zone = &self.setup.zone;
         let is_wanted = |body: usize| zone.bodies[body] && is_wanted(body);
-        let mut starts = zone.of(terrain).among(terrain.start_points_on(densities, is_wanted));
+        let mut starts = zone.of(boundary).among(boundary.start_points_on(densities, is_wanted));
         let Some(depth) = &zone.excluded else { return starts };
         let mut known: HashMap<usize, Vec<_>> = HashMap::new();
         starts.iter().for_each(|start| known.entry(start.place.panel).or_default().push(start.place.at));
-        for (index, panel) in terrain.exposed() {
+        for (index, panel) in boundary.exposed() {
             if self.scene.faces[panel.face].back.body().is_some_and(is_wanted) {
                 let found = islands(panel, depth, known.remove(&index).unwrap_or_default());
                 starts.extend(found.into_iter().map(|StartPoint { place: at, spacing, neighbours }| {
@@ -196,8 +196,8 @@ impl Setting {
         self.one_volt_by(system.space(), |load, _| system.solve(load, share))
     }
 
-    /// The same on an amended system.
-    pub(crate) fn one_volt_on(&self, system: &Amended, share: f64) -> Result<Charges, SpatialError> {
+    /// The same on a modified system.
+    pub(crate) fn one_volt_on(&self, system: &ModifiedSystem, share: f64) -> Result<Charges, SpatialError> {
         self.one_volt_by(system.space(), |load, _| system.solve(load, share))
     }
 }
@@ -223,10 +223,10 @@ pub(crate) fn all_parts<T>(parts: Phasor<Result<T, SpatialError>>) -> Result<Pha
 }
 
 /// A system with its panels graded towards some details.
-pub(crate) fn amended_around<'a>(
+pub(crate) fn modified_around<'a>(
     system: &'a System,
     details: &[Ball<3>],
-) -> Result<Amended<'a>, SpatialError> {
+) -> Result<ModifiedSystem<'a>, SpatialError> {
     let (mut removed, mut added) = (Vec::new(), Vec::new());
     for (index, element) in system.space().elements().iter().enumerate() {
         let grade = |parts: Vec<_>, &detail: &Ball<3>| {
@@ -238,7 +238,7 @@ pub(crate) fn amended_around<'a>(
             added.extend(parts.into_iter().map(|part| Arc::new(Element::new(part, element.orders()))));
         }
     }
-    Ok(Amended::new(system, &removed, added)?)
+    Ok(ModifiedSystem::new(system, &removed, added)?)
 }
 
 /// Panels with their orders.

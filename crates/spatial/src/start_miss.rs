@@ -8,7 +8,7 @@ use incept_numerics::Instant;
 use incept_surface::{Point, Vector};
 
 use crate::background::Charges;
-use crate::terrain::{Place, Terrain, lift};
+use crate::gas_boundary::{GasBoundary, Place, lift};
 
 /// The least fraction of its field that a line keeps. One that would lose more starts where the field is all error.
 const LEAST_KEPT: f64 = 0.2;
@@ -24,15 +24,15 @@ pub(crate) struct StartMiss {
 }
 
 impl StartMiss {
-    /// That of a line from a place, if that is on a panel at an edge. The field of the `charges` leaves the surface for a `sign` of 1.
+    /// That of a line from a place, if that is on a [strip](GasBoundary::strips). The field of the `charges` leaves the surface for a `sign` of 1.
     pub fn new(
-        terrain: &Terrain,
+        boundary: &GasBoundary,
         charges: &Charges,
         place: Place,
         instant: Instant,
         sign: f64,
     ) -> Option<Self> {
-        let is_across = terrain.strips(place.panel);
+        let is_across = boundary.strips(place.panel);
         let (element, _) = is_across.contains(&true).then(|| charges.0.in_phase.part(place.panel))?;
         let (panel, orders) = (element.panel(), element.orders());
         // The potential is right at a node. It is measured there too, since the errors of so near a point cancel.

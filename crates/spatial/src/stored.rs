@@ -9,9 +9,9 @@ use incept_surface::{Panel, Panels, Series, TERMS, Vector};
 use crate::Setting;
 use crate::direct::Discretisation;
 use crate::distant::{Order, Underlay, Watch, Watched};
+use crate::gas_boundary::Place;
 use crate::minimise::Axis;
 use crate::setting::Mesh;
-use crate::terrain::Place;
 
 fn write_watched(numbers: &mut Vec<f64>, line: &Watched) {
     let Watched { place: Place { panel, at: [u, v] }, curvature, instant, excess, gap, .. } = *line;
@@ -38,7 +38,7 @@ fn write_mesh(numbers: &mut Vec<f64>, panels: &[Panel], orders: &[[usize; 2]]) {
 pub(crate) fn write(solved: &Discretisation, watch: Option<&Watch>) -> Vec<u8> {
     let mut numbers = Vec::new();
     let orders: Vec<_> = solved.elements().iter().map(|element| element.orders()).collect();
-    write_mesh(&mut numbers, &solved.terrain.plain, &orders);
+    write_mesh(&mut numbers, &solved.boundary.plain, &orders);
     for (layer, floating) in solved.charges.0.parts().zip(&solved.floating) {
         numbers.extend(layer.density());
         numbers.push(floating.len() as f64);

@@ -108,12 +108,12 @@ impl SurfaceMap {
         Self::of_panels(&scene, scene.panels.iter().map(|panel| (panel.clone(), None)).collect())
     }
 
-    /// The same for the terrain of a field, with that field at the voltage and the instant at which a line ignites.
+    /// The same for the gas boundary of a field, with that field at the voltage and the instant at which a line ignites.
     pub(crate) fn solved(setting: &Setting, field: Field, line: &Line, ignition: Ignition) -> Self {
         let (scene, spots): (_, &Vec<_>) =
-            (&setting.scene, &field.terrain.spots.iter().filter_map(Spot::seated).cloned().collect());
-        let bare = || field.terrain.plain.iter().map(|panel| (panel.clone(), None)).collect();
-        let panels = grafted(scene, &field.terrain.plain, spots, 1).unwrap_or_else(|_| bare());
+            (&setting.scene, &field.boundary.spots.iter().filter_map(Spot::seated).cloned().collect());
+        let bare = || field.boundary.plain.iter().map(|panel| (panel.clone(), None)).collect();
+        let panels = grafted(scene, &field.boundary.plain, spots, 1).unwrap_or_else(|_| bare());
         let value = |point: Point, medium: Medium| {
             let field = Field { instant: line.instant(), ..field };
             ignition.inception_v

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use incept_bem::{Amended, Condition, Element, Integrals, Layer, Load, Outside, Space};
+use incept_bem::{Condition, Element, Integrals, Layer, Load, ModifiedSystem, Outside, Space};
 use incept_model::capacity::Room;
 use incept_numerics::Phasor;
 use incept_scene::{Detail, Details, Spot, Twin};
@@ -76,7 +76,7 @@ pub(crate) fn layers_to_ignite(apparatus: &Apparatus, detail: &Detail, strength:
 
 impl<'a> Twins<'a> {
     pub fn new(apparatus: &'a Apparatus, all: &'a Details, details: &'a [Arc<Detail>], room: Room) -> Self {
-        let field = apparatus.field(&apparatus.terrain).background;
+        let field = apparatus.field(&apparatus.boundary).background;
         let strength = |detail: &Arc<Detail>| {
             // The field may vary along a long one.
             let on_footprint =
@@ -96,14 +96,20 @@ impl<'a> Twins<'a> {
     }
 
     /// The system of the mesh that has some elements of its `own`.
-    fn system(&self, plan: &TwinPlan, own: &[Arc<Element>]) -> Result<Amended<'a>, SpatialError> {
-        let (Apparatus { setting, terrain, orders, .. }, added) =
+    fn system(&self, plan: &TwinPlan, own: &[Arc<Element>]) -> Result<ModifiedSystem<'a>, SpatialError> {
+        let (Apparatus { setting, boundary, orders, .. }, added) =
             (self.apparatus, [&plan.shared, own].concat());
         if count(&plan.shared) + count(&plan.skins) <= MOST_BORDERED && self.apparatus.is_dense(plan.level) {
-            return Ok(Amended::new(self.apparatus.system(plan.level)?, &plan.twin.removed, added)?);
+            return Ok(ModifiedSystem::new(self.apparatus.system(plan.level)?, &plan.twin.removed, added)?);
         }
-        let space = setting.space(&terrain.plain, orders, plan.level);
-        Ok(Amended::compressed(&space, &setting.conditions, Integrals::default(), &plan.twin.removed, added)?)
+        let space = setting.space(&boundary.plain, orders, plan.level);
+        Ok(ModifiedSystem::compressed(
+            &space,
+            &setting.conditions,
+            Integrals::default(),
+            &plan.twin.removed,
+            added,
+        )?)
     }
 
     /// The charges for one volt without the details.
@@ -186,7 +192,7 @@ impl Scatterers for Twins<'_> {
         foci: &[Point],
         other: Option<&TwinPlan>,
     ) -> Result<TwinPlan, SpatialError> {
-        let Apparatus { setting, terrain, orders, .. } = self.apparatus;
+        let Apparatus { setting, boundary, orders, .. } = self.apparatus;
         let around = |&focus: &Point| {
             self.details.iter().map(|detail| detail.focus(focus)).min_by(|a, b| a.radius.total_cmp(&b.radius))
         };
@@ -198,7 +204,7 @@ impl Scatterers for Twins<'_> {
                 layers_to_ignite(self.apparatus, detail, strength) + LAYERS[level]
             };
             let layers: Vec<_> = self.details.iter().zip(&self.strengths).map(layers).collect();
-            Arc::new(self.all.twin(&setting.scene, &terrain.plain, (self.details, &layers), &foci))
+            Arc::new(self.all.twin(&setting.scene, &boundary.plain, (self.details, &layers), &foci))
         });
         let is_in_focus =
             |panel: &Panel| foci.iter().any(|focus| panel.least_distance(focus.centre) < focus.radius);
@@ -208,7 +214,7 @@ impl Scatterers for Twins<'_> {
             });
             let first = first_orders(
                 part,
-                (&terrain.plain[index], orders[index]),
+                (&boundary.plain[index], orders[index]),
                 distances.fold(f64::INFINITY, f64::min),
                 is_in_focus(part),
             );

@@ -6,8 +6,8 @@
 use incept_streamer::{Trial, descend_along};
 use incept_surface::{Panel, Vector};
 
+use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Ground, Line};
-use crate::terrain::{Place, Terrain};
 
 /// A panel is slender if its width is less than this fraction of its length.
 const SLENDER: f64 = 0.1;
@@ -19,9 +19,9 @@ const FIRST_STEP: f64 = 0.125;
 const MOST_CROSSED: usize = 8;
 
 /// The place at a `distance` from another along the panels' lines, setting out along a `way`. It stops where those end.
-fn followed(terrain: &Terrain, mut place: Place, mut way: Vector, mut distance: f64) -> Place {
+fn followed(boundary: &GasBoundary, mut place: Place, mut way: Vector, mut distance: f64) -> Place {
     for _ in 0..MOST_CROSSED {
-        let (panel, tangents) = (terrain.panel(place.panel), terrain.frame(place).tangents);
+        let (panel, tangents) = (boundary.panel(place.panel), boundary.frame(place).tangents);
         let slopes = tangents.map(|tangent| tangent.normalize().dot(&way));
         let k = usize::from(slopes[1].abs() > slopes[0].abs());
         let (from, speed) = (place.at[k], tangents[k].norm());
@@ -30,7 +30,7 @@ fn followed(terrain: &Terrain, mut place: Place, mut way: Vector, mut distance: 
         if place.at[k] == to || panel.is_sharp[k][place.at[k] as usize] {
             break;
         }
-        let end = terrain.frame(place);
+        let end = boundary.frame(place);
         (way, distance) =
             (end.tangents[k].normalize() * slopes[k].signum(), (to - place.at[k]).abs() * speed);
         let beyond = end.point + way * (panel.width() / 2.0);
@@ -39,7 +39,7 @@ fn followed(terrain: &Terrain, mut place: Place, mut way: Vector, mut distance: 
                 && other.face == panel.face
                 && other.frame(other.nearest(beyond).0).normal.dot(&end.normal) > 0.9
         };
-        let Some(next) = terrain.foot(beyond, None, panel.width() / 4.0, continues) else { break };
+        let Some(next) = boundary.foot(beyond, None, panel.width() / 4.0, continues) else { break };
         place = next.place;
     }
     place
@@ -48,21 +48,22 @@ fn followed(terrain: &Terrain, mut place: Place, mut way: Vector, mut distance: 
 /// The lowest line along the valley of another, to a `precision` in volts, and how much lower it may yet be. That is the same line unless
 /// it starts on a slender plain panel.
 pub(crate) fn along_valley(
-    (ground, terrain): (&Ground, &Terrain),
+    (ground, boundary): (&Ground, &GasBoundary),
     line: Line,
     precision: f64,
     mut line_at: impl FnMut(Place) -> Option<Line>,
 ) -> (Line, f64) {
-    let panel = terrain.panel(line.place.panel);
+    let panel = boundary.panel(line.place.panel);
     let (along, length) = panel.longer();
-    if line.place.panel >= terrain.plain.len() || panel.width() > SLENDER * length {
+    if line.place.panel >= boundary.plain.len() || panel.width() > SLENDER * length {
         return (line, 0.0);
     }
-    let way = terrain.frame(line.place).tangents[along].normalize();
-    let is_open = |&place: &Place| ground.permits(place) && !terrain.is_covered(place, &terrain.frame(place));
+    let way = boundary.frame(line.place).tangents[along].normalize();
+    let is_open =
+        |&place: &Place| ground.permits(place) && !boundary.is_covered(place, &boundary.frame(place));
     let shifted = |place: Place, by: f64| {
         let mut shorter = (0..8)
-            .map(|halvings| followed(terrain, place, way * by.signum(), by.abs() / 2f64.powi(halvings)));
+            .map(|halvings| followed(boundary, place, way * by.signum(), by.abs() / 2f64.powi(halvings)));
         shorter.find(is_open).unwrap_or(place)
     };
     let trial = |line: Line| Trial { place: line.place, value: line.voltage, detail: line };

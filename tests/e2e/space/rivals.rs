@@ -161,8 +161,46 @@ fn a_spacer_with_its_triple_junctions_converges() {
     assert_as_drawn(text, "hv");
 }
 
+/// In a dense gas the line is 19 micrometres long, so any potential that is missed at the edge shows.
 #[test]
-fn so_does_the_wedge_under_a_ring_that_rests_on_a_sheet() {
+fn so_does_a_sharp_disc_in_dense_gas() {
+    let plate =
+        "[body.plate]\nrole = 'grounded'\nrectangle_mm = { from = [-75, -20], to = [75, 0], radius = 8 }\n";
+    assert_as_drawn(
+        &format!(
+            "{SF6}{OPEN}{plate}[body.disc]\nrole = 'live'\nrectangle_mm = {{ from = [0, 40], to = [25, 50] }}"
+        ),
+        "disc",
+    );
+}
+
+/// The start points of a disc stay where they are as a ball goes round it.
+#[test]
+fn the_lowest_place_along_an_edge_is_found_between_the_start_points() {
+    for fillet in [0.0, 0.05] {
+        let [first, second] = [22.5_f64, 9.0].map(|angle| {
+            let (sin, cos) = angle.to_radians().sin_cos();
+            solve(&format!(
+                "{SF6}[geometry]\nkind = '3d'\n[inception]\nbodies = ['disc']\n\
+                 [body.disc]\nrole = 'live'\ncylinder_mm = {{ from = [0, 0, 0], to = [0, 0, 20], radius = 25, fillet = {fillet} }}\n\
+                 [body.ball]\nrole = 'grounded'\nsphere_mm = {{ centre = [{}, {}, -30], radius = 20 }}",
+                70.0 * cos,
+                70.0 * sin
+            ))
+        });
+        let [voltages, errors] = ["inception_v", "numerical_error_v"]
+            .map(|key| [&first, &second].map(|result| number(result, key)));
+        assert!(
+            (voltages[0] - voltages[1]).abs() <= errors[0] + errors[1] && errors[0] < 1e-3 * voltages[0],
+            "{first} {second}"
+        );
+        let [x, y] = [0, 1].map(|k| second["start_mm"][k].as_f64().unwrap());
+        assert!((y.atan2(x).to_degrees() - 9.0).abs() < 3.0, "{second}");
+    }
+}
+
+#[test]
+fn the_wedge_under_a_ring_that_rests_on_a_sheet_converges() {
     let text = format!(
         "{OPEN}[body.plate]\nrole = 'grounded'\nrectangle_mm = {{ from = [-56, -10], to = [56, 0], radius = 4 }}\n\
          [body.sheet]\nrole = 'insulator'\npermittivity = 6.7\nrectangle_mm = {{ from = [0, 0], to = [41, 4] }}\n\
@@ -270,6 +308,12 @@ fn assert_no_fault<C: Check>(seeds: impl IntoIterator<Item = u64>) {
 #[test]
 fn seeded_bodies_of_revolution_are_as_drawn() {
     assert_no_fault::<Revolved>(0..6);
+}
+
+/// The lowest line of this tank ignites as soon as the field at its very start is critical.
+#[test]
+fn so_is_a_body_that_ignites_by_a_jump() {
+    assert_no_fault::<Revolved>([73]);
 }
 
 /// These ignite right on the edge of a plate, where the residual has its spike.

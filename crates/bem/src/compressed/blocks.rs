@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::matrix::Matrix;
 use crate::assembly::{Rule, assemble_by};
-use crate::equations::gauge;
+use crate::equations::functional;
 use crate::factors::Factors;
 use crate::gmres::Vectors;
 use crate::{BemError, Condition};
@@ -32,14 +32,14 @@ impl Block {
         let mut indices = indices.to_vec();
         indices.sort_unstable();
         let own = space.with(indices.iter().map(|&index| space.elements()[index].clone()));
-        let gauges: Vec<_> =
-            own.nodes().map(|(index, node)| gauge(&own.elements()[index], node, conditions)).collect();
-        let mut entries = Mat::<f32>::zeros(gauges.len(), gauges.len());
+        let functionals: Vec<_> =
+            own.nodes().map(|(index, node)| functional(&own.elements()[index], node, conditions)).collect();
+        let mut entries = Mat::<f32>::zeros(functionals.len(), functionals.len());
         for (first, elements) in (0..).step_by(ELEMENTS_AT_ONCE).zip(own.elements().chunks(ELEMENTS_AT_ONCE))
         {
             let columns = own.nodes_of(first).start..own.nodes_of(first + elements.len() - 1).end;
-            let mut far = Mat::zeros(gauges.len(), columns.len());
-            assemble_by(Rule::Quadrature, elements, &space.images, &gauges, far.as_mut());
+            let mut far = Mat::zeros(functionals.len(), columns.len());
+            assemble_by(Rule::Quadrature, elements, &space.images, &functionals, far.as_mut());
             for (from, to) in columns.enumerate() {
                 let pairs = entries.col_as_slice_mut(to).iter_mut().zip(far.col_as_slice(from));
                 pairs.for_each(|(entry, &value)| *entry = value as f32);

@@ -12,17 +12,17 @@ use crate::images::Image;
 /// A node of a skeleton. It reads the potential, or else the field along its `direction`. As a source it is a charge, or else
 /// the dipole that has the same effect by reciprocity.
 #[derive(Clone, Copy)]
-pub(crate) struct Pole {
+pub(crate) struct SourcePoint {
     pub point: Point,
     pub direction: Option<Vector>,
 }
 
 /// Some poles as sources, each with a weight for each of `R` loads.
-pub(super) type Sources<'a, const R: usize> = (&'a [Pole], &'a [[f64; R]]);
+pub(super) type Sources<'a, const R: usize> = (&'a [SourcePoint], &'a [[f64; R]]);
 
 /// What some poles read of others. Only those on one side may have directions.
 pub(super) fn readings<const R: usize>(
-    targets: &[Pole],
+    targets: &[SourcePoint],
     sources: &[Sources<R>],
     images: &[Image],
 ) -> Vec<[f64; R]> {
@@ -35,7 +35,7 @@ pub(super) fn readings<const R: usize>(
 
 /// The work for one image, to be compiled for each set of vector instructions.
 struct Summation<'a, const R: usize> {
-    targets: &'a [Pole],
+    targets: &'a [SourcePoint],
     sources: &'a [Sources<'a, R>],
     image: &'a Image,
     sums: &'a mut [[f64; R]],

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::far::{Pole, readings};
+use super::far::{SourcePoint, readings};
 use super::near::Integrals;
 use super::pairs::Pairs;
 use super::tree::{Proxies, Proxy, Tree};
-use crate::equations::{Unknowns, gauge};
+use crate::equations::{Unknowns, functional};
 use crate::gmres::Vectors;
 use crate::quadrature::add_scaled;
 use crate::{Condition, Node, Space};
@@ -33,13 +33,15 @@ impl Matrix {
         let poles_of = |element: usize| {
             let is_interface =
                 matches!(conditions[elements[element].panel().face], Condition::Interface { .. });
-            let pole =
-                |node: &Node| Pole { point: node.point, direction: is_interface.then_some(node.normal) };
+            let pole = |node: &Node| SourcePoint {
+                point: node.point,
+                direction: is_interface.then_some(node.normal),
+            };
             elements[element].nodes().iter().map(pole).collect()
         };
         let factor = |(element, node): (usize, &Node)| {
-            let gauge = gauge(&elements[element], node, conditions);
-            gauge.potential + gauge.direction.dot(&node.normal)
+            let functional = functional(&elements[element], node, conditions);
+            functional.potential + functional.direction.dot(&node.normal)
         };
         let equations = Proxies::new(&space, &tree.clusters, poles_of);
         let mut pairs = Pairs::new(&space, &tree, &equations, conditions);

@@ -12,10 +12,10 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::assembly::{Rule, assemble_by};
-use crate::equations::{gauge, samples};
+use crate::equations::{functional, samples};
 use crate::gmres::Vectors;
 use crate::quadrature::add_scaled;
-use crate::readings::Gauge;
+use crate::readings::Functional;
 use crate::{Condition, Element, Space};
 
 /// A product is summed in so many parts, each by one thread. The number is fixed so that the order of the sums is.
@@ -62,13 +62,16 @@ pub struct Integrals {
 fn integrate(
     space: &Space,
     conditions: &[Condition],
-    gauges: &[Vec<Gauge>],
+    functionals: &[Vec<Functional>],
     source: usize,
     targets: &[usize],
 ) -> Mat<f64> {
     let elements = space.elements();
     let of_target = |&target: &usize| {
-        gauges[target].iter().map(move |gauge| Gauge { on: gauge.on.filter(|_| target == source), ..*gauge })
+        functionals[target].iter().map(move |functional| Functional {
+            on: functional.on.filter(|_| target == source),
+            ..*functional
+        })
     };
     let rows: Vec<_> = targets.iter().flat_map(of_target).collect();
     let columns = elements[source].nodes().len();
@@ -77,7 +80,7 @@ fn integrate(
     // An element has more samples than nodes, so the rows of its equations never overtake those that they are made from.
     let (mut from, mut to) = (0, 0);
     for &target in targets {
-        let (tested, count) = (gauges[target].len(), elements[target].nodes().len());
+        let (tested, count) = (functionals[target].len(), elements[target].nodes().len());
         if let Some(samples) = samples(&elements[target], conditions) {
             let mut projected = Mat::zeros(count, columns);
             matmul(
@@ -104,9 +107,12 @@ fn integrate(
 }
 
 /// Where the equations of an element are tested, as if it were the only one.
-fn gauges_of(element: &Element, conditions: &[Condition]) -> Vec<Gauge> {
+fn functionals_of(element: &Element, conditions: &[Condition]) -> Vec<Functional> {
     let nodes = samples(element, conditions).map_or(element.nodes(), |samples| &samples.nodes);
-    nodes.iter().map(|node| Gauge { on: Some((0, node.at)), ..gauge(element, node, conditions) }).collect()
+    nodes
+        .iter()
+        .map(|node| Functional { on: Some((0, node.at)), ..functional(element, node, conditions) })
+        .collect()
 }
 
 impl Integrals {
@@ -123,8 +129,8 @@ impl Integrals {
             space.elements().iter().map(|element| old_indices.get(&Arc::as_ptr(element)).copied()).collect();
         let old_blocks: Vec<_> = old_index.iter().map(|&old| Some(earlier.blocks[old?].clone())).collect();
         drop(earlier.blocks);
-        let gauges: Vec<_> =
-            space.elements().par_iter().map(|element| gauges_of(element, conditions)).collect();
+        let functionals: Vec<_> =
+            space.elements().par_iter().map(|element| functionals_of(element, conditions)).collect();
         let block = |(source, (targets, old)): (usize, (Vec<usize>, Option<Arc<NearBlock>>))| {
             let columns = space.nodes_of(source).len();
             let old_rows: Vec<_> = old.iter().flat_map(|old| old.rows(&old_space)).collect();
@@ -133,7 +139,7 @@ impl Integrals {
                 Some((old.as_deref()?, old_rows[place].1.clone()))
             };
             let missing: Vec<_> = targets.iter().copied().filter(|&target| known(target).is_none()).collect();
-            let fresh = integrate(space, conditions, &gauges, source, &missing);
+            let fresh = integrate(space, conditions, &functionals, source, &missing);
             let fresh: Vec<_> = (0..columns).map(|column| fresh.col_as_slice(column)).collect();
             let rows: usize = targets.iter().map(|&target| space.nodes_of(target).len()).sum();
             let entries = vec![[0.0; LANES]; rows.div_ceil(LANES) * columns];

@@ -9,7 +9,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use incept_numerics::Ball;
 use incept_surface::Vector;
 
-use super::far::Pole;
+use super::far::SourcePoint;
 use crate::factors::column;
 
 /// A skeleton serves charges that are so many of its cluster's radii from the middle.
@@ -20,7 +20,7 @@ const KERNEL: f64 = 1.9;
 const REMAINDER: f64 = 1e-13;
 
 /// What two poles read of the kernel. Their points are in the unit ball.
-fn kernel(a: &Pole, b: &Pole) -> f64 {
+fn kernel(a: &SourcePoint, b: &SourcePoint) -> f64 {
     let (x, y) = (a.point.coords, b.point.coords);
     let value = (1.0 - 2.0 * x.dot(&y) + x.norm_squared() * y.norm_squared()).sqrt().recip();
     let along_x = |n: Vector| n.dot(&y) - n.dot(&x) * y.norm_squared();
@@ -46,9 +46,10 @@ pub(super) struct Skeleton {
 
 impl Skeleton {
     /// That of some poles within a ball.
-    pub fn new(poles: &[Pole], ball: Ball<3>) -> Self {
+    pub fn new(poles: &[SourcePoint], ball: Ball<3>) -> Self {
         let (count, unit) = (poles.len(), KERNEL * ball.radius);
-        let scaled = |pole: &Pole| Pole { point: ((pole.point - ball.centre) / unit).into(), ..*pole };
+        let scaled =
+            |pole: &SourcePoint| SourcePoint { point: ((pole.point - ball.centre) / unit).into(), ..*pole };
         let mut scaled: Vec<_> = poles.iter().map(scaled).collect();
         let mut left: Vec<_> = scaled.iter().map(|pole| kernel(pole, pole)).collect();
         let (mut order, mut factor, mut rank): (Vec<_>, _, _) =

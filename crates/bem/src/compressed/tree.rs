@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::clusters::Clusters;
-use super::far::Pole;
+use super::far::SourcePoint;
 use super::skeleton::{SERVED, Skeleton};
 use crate::Space;
 use crate::gmres::Vectors;
@@ -19,7 +19,7 @@ const FEW_IN_SPACE: usize = 10_000;
 
 /// The points that stand for a cluster. They are chosen among those of its halves, or are all those of its one element.
 pub(crate) struct Proxy {
-    pub poles: Vec<Pole>,
+    pub poles: Vec<SourcePoint>,
     /// How they stand for the others, unless all are kept.
     skeleton: Option<Skeleton>,
     /// They serve beyond this distance from the cluster's centre.
@@ -37,7 +37,7 @@ impl Proxies {
     pub(super) fn new(
         space: &Space,
         clusters: &Clusters,
-        poles_of: impl Fn(usize) -> Vec<Pole> + Sync,
+        poles_of: impl Fn(usize) -> Vec<SourcePoint> + Sync,
     ) -> Self {
         let charges: usize = space.elements().iter().map(|element| element.quadrature().points.len()).sum();
         let all = clusters.upwards(|index, halves: Option<[&Proxy; 2]>| {
@@ -136,7 +136,7 @@ impl Tree {
         let clusters = Clusters::new(space);
         let charges_of = |element: usize| {
             let points = &space.elements()[element].quadrature().points;
-            points.iter().map(|&point| Pole { point, direction: None }).collect()
+            points.iter().map(|&point| SourcePoint { point, direction: None }).collect()
         };
         Self { charges: Proxies::new(space, &clusters, charges_of), clusters }
     }

@@ -7,6 +7,8 @@
 use incept_defeaturing::thresholds::KEPT_LINES;
 use incept_surface::Point;
 
+use super::aim::{Aim, steps_for};
+use super::discretisation::Discretisation;
 use super::limits::{AtEdge, error_at_junction, error_of_shape, growth, tolerance_for};
 use super::pollution::{Goal, Pollution};
 use super::refinement::Mark;
@@ -15,7 +17,6 @@ use super::tuning::{
     AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER,
     LAYER, MARGIN_OF_FIGURE, NEARLY, OF_HIGHEST_MODE, POWER_AT_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
 };
-use super::{Aim, Discretisation, steps_for};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan, rough_goal};
 use crate::{Setting, SpatialError};
@@ -64,7 +65,7 @@ impl<'a> Bounds<'a> {
             Goal {
                 sensitivity: Some(SAFETY / drop),
                 at_edge: discretisation
-                    .terrain
+                    .boundary
                     .strips(line.place.panel)
                     .contains(&true)
                     .then(|| AtEdge::new(setting, line)),
@@ -192,7 +193,7 @@ impl<'a> Bounds<'a> {
         let points = line.line.critical_points(&self.setting.criterion.gas, line.voltage);
         let ends = [*points.first()?, *points.last()?];
         let end = ends[usize::from((ends[1] - line.point).norm() > (ends[0] - line.point).norm())];
-        let foot = self.discretisation.terrain.foot(
+        let foot = self.discretisation.boundary.foot(
             self.setting.scene.folded(end),
             None,
             length / 2.0,
@@ -211,7 +212,7 @@ impl<'a> Bounds<'a> {
     /// For each parameter of a panel, the error of its field as a mean over the shortest avalanche.
     fn field_errors(&self, panel: usize) -> [f64; 2] {
         let residual = potential_residual(self.setting, self.discretisation, panel);
-        let modes = self.discretisation.charges.roughness(panel);
+        let modes = self.discretisation.charges.highest_mode_amplitude(panel);
         let element = &self.discretisation.elements()[panel];
         let narrowness = (wavenumber(self.setting, element, 0).max(wavenumber(self.setting, element, 1))
             * self.shortest_avalanche)

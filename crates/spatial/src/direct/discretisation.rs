@@ -8,21 +8,21 @@ use incept_defeaturing::SearchError;
 use incept_streamer::{StartPoint, StepSize, Tracer};
 use rayon::prelude::*;
 
+use super::aim::steps_for;
 use super::limits::tolerance_for;
-use super::steps_for;
 use super::tuning::{NARROW, PRECISION, PRECISION_OF_TABLE, SMOOTH, UNSEEN_PEAK};
 use crate::background::Charges;
 use crate::field::{Cycle, Field};
+use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan};
 use crate::start_points::Density;
-use crate::terrain::{Place, Terrain};
 use crate::{Setting, SpatialError};
 
 /// The solution for one volt on one mesh.
 #[derive(Clone)]
 pub(crate) struct Discretisation {
-    pub terrain: Terrain,
+    pub boundary: GasBoundary,
     pub system: Arc<System>,
     pub charges: Arc<Charges>,
     /// For each part of the cycle, the potentials of the floating conductors by their numbers.
@@ -51,9 +51,9 @@ impl Discretisation {
         let residuals = system.residuals(&solutions, &|face, part| setting.potential(face, part));
         let panels = space.elements().iter().map(|element| element.panel().clone()).collect();
         Ok(Self {
-            terrain: Terrain {
+            boundary: GasBoundary {
                 strip_width: setting.criterion.gas.shortest_avalanche(),
-                ..Terrain::new(&setting.scene, Arc::new(panels))
+                ..GasBoundary::new(&setting.scene, Arc::new(panels))
             },
             system: Arc::new(system),
             charges: Arc::new(Charges(layers)),
@@ -76,18 +76,19 @@ impl Discretisation {
     }
 
     pub fn field(&self) -> Field<'_> {
-        Field::new(&self.terrain, &*self.charges, Some(&self.charges))
+        Field::new(&self.boundary, &*self.charges, Some(&self.charges))
     }
 
     /// Traces roughly from every start point whose field could make it nearly the lowest of its region.
     pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
         let rough = self.charges.rough();
-        let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.terrain, &rough, Some(&rough)) };
+        let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.boundary, &rough, Some(&rough)) };
         let narrow = NARROW * setting.criterion.gas.shortest_avalanche();
         let is_narrow = |panel: usize, k: usize| self.elements()[panel].panel().lengths()[k] < narrow;
         // The residual vouches for the density between its nodes, and that has its extrema the closer together the higher its modes are.
         let densities = |panel: usize| {
-            let (orders, modes) = (self.elements()[panel].orders(), self.charges.roughness(panel));
+            let (orders, modes) =
+                (self.elements()[panel].orders(), self.charges.highest_mode_amplitude(panel));
             let most = |k: usize| match modes[k] > SMOOTH * self.charges.peak(panel) {
                 _ if is_narrow(panel, k) => 1,
                 true => 4,
@@ -95,7 +96,7 @@ impl Discretisation {
             };
             [0, 1].map(|k| Density { count: (orders[k] - 1).min(most(k)), turn: f64::INFINITY })
         };
-        let mut starts = setting.start_points(&self.terrain, densities, |body| regions.has(body));
+        let mut starts = setting.start_points(&self.boundary, densities, |body| regions.has(body));
         let mut fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
         let mut strongest: Vec<Option<usize>> = vec![None; self.residuals.len()];
         for (index, start) in starts.iter().enumerate() {
@@ -107,7 +108,7 @@ impl Discretisation {
             if let Some(beside) =
                 beside.filter(|&beside| residual.strength > UNSEEN_PEAK * fields[beside].peak())
                 && !(is_narrow(panel, 0) && is_narrow(panel, 1))
-                && setting.permits(self.terrain.frame(place).point)
+                && setting.permits(self.boundary.frame(place).point)
             {
                 let index = starts.len();
                 let mut neighbours = starts[beside].neighbours.clone();
@@ -130,7 +131,7 @@ impl Discretisation {
         let (steps, is_table) = (steps_for(tolerance), matches!(scan.regions, Regions::Bodies(_)));
         let rough = is_table.then(|| self.charges.rough());
         let field =
-            rough.as_ref().map_or(self.field(), |rough| Field::new(&self.terrain, rough, Some(rough)));
+            rough.as_ref().map_or(self.field(), |rough| Field::new(&self.boundary, rough, Some(rough)));
         scan.trace_basins_again(setting, field, steps.max(StepSize::COARSEST), !is_table);
         let tie = 0.2 * tolerance + StepSize::COARSEST.error();
         let precision = |line: &Line| {

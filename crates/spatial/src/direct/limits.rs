@@ -50,7 +50,7 @@ impl AtEdge {
     /// For each parameter of a panel, the fraction of its residual that the line feels. It is above 1 if the panel is too wide to gain
     /// anything, and infinite if that parameter leads to no edge.
     pub fn fractions(&self, discretisation: &Discretisation, panel: usize) -> [f64; 2] {
-        let (element, strips) = (&discretisation.elements()[panel], discretisation.terrain.strips(panel));
+        let (element, strips) = (&discretisation.elements()[panel], discretisation.boundary.strips(panel));
         [0, 1].map(|k| {
             let unresolved = element.panel().lengths()[k] * element.abscissas(k).next().unwrap_or_default();
             let fraction = UNMENDED * self.variation * (unresolved / self.length).powf(EDGE_EXPONENT);
@@ -71,7 +71,7 @@ pub(super) fn error_at_junction(setting: &Setting, discretisation: &Discretisati
         return 0.0;
     }
     let near = discretisation
-        .terrain
+        .boundary
         .plain
         .near(Ball { centre: line.point, radius })
         .into_iter()
@@ -95,19 +95,19 @@ pub(crate) fn tolerance_for(
     tolerance: f64,
 ) -> f64 {
     let radius = line.line.strengths.critical_length(&setting.criterion.gas, line.voltage);
-    let (terrain, around) = (&discretisation.terrain, Ball { centre: line.point, radius });
+    let (boundary, around) = (&discretisation.boundary, Ball { centre: line.point, radius });
     let has_edge_within = |index: usize| {
-        let panel = terrain.panel(index);
+        let panel = boundary.panel(index);
         let is_near = |k: usize, end: usize| {
             let mut at = panel.nearest(line.point).0;
             at[k] = end as f64;
             (panel.point(at) - line.point).norm() < radius
         };
         (0..2)
-            .any(|k| terrain.strips(index)[k] && (0..2).any(|end| panel.is_sharp[k][end] && is_near(k, end)))
+            .any(|k| boundary.strips(index)[k] && (0..2).any(|end| panel.is_sharp[k][end] && is_near(k, end)))
     };
     let at_edge = AT_EDGES * setting.tolerance;
-    if at_edge > tolerance && terrain.plain.near(around).into_iter().any(has_edge_within) {
+    if at_edge > tolerance && boundary.plain.near(around).into_iter().any(has_edge_within) {
         at_edge
     } else {
         tolerance

@@ -5,6 +5,7 @@
 //! the [`pollution`] from all others. Whatever could still be the lowest and is not yet accurate gets [`refinement`], and the rounds
 //! end when nothing is left. The same loop serves for the lowest voltage on each body. [`tuning`] has the numbers that steer it.
 
+mod aim;
 mod bounds;
 mod discretisation;
 mod division;
@@ -17,50 +18,24 @@ mod residual;
 mod stagger;
 pub(crate) mod tuning;
 
-use incept_bem::{Dipole, Integrals};
+use incept_bem::Integrals;
 use incept_defeaturing::SearchError;
 use incept_streamer::{StepSize, Tracer};
 use incept_surface::Panel;
 
+pub(crate) use self::aim::{Aim, steps_for};
 use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
 pub(crate) use self::limits::tolerance_for;
 pub(crate) use self::pollution::error_of;
 use self::tuning::{
     FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, PATIENCE, PATIENCE_FOR_BODIES,
-    PATIENCE_WITHIN_TOLERANCE, TRACING_FRACTION, WELL_WITHIN,
+    PATIENCE_WITHIN_TOLERANCE, WELL_WITHIN,
 };
 use crate::minimise::Minimum;
 use crate::scan::{Regions, Scan};
 use crate::setting::{Estimate, Round};
 use crate::{Setting, SpatialError};
-
-/// What a solution must resolve.
-#[derive(Clone)]
-pub(crate) struct Aim {
-    /// The lowest voltage of each of these is sought.
-    pub regions: Regions,
-    /// The relative error allowed in each.
-    pub tolerance: f64,
-    /// Further functionals of the field, each of which gives a relative change of some voltage. They get the same tolerance.
-    pub goals: Vec<Vec<Dipole>>,
-}
-
-impl Aim {
-    /// The lowest voltage of all.
-    pub fn lowest(tolerance: f64) -> Self {
-        Self { regions: Regions::WHOLE, tolerance, goals: Vec::new() }
-    }
-
-    fn is_lowest_alone(&self) -> bool {
-        self.goals.is_empty() && matches!(&self.regions, Regions::Whole { balls, .. } if balls.is_empty())
-    }
-}
-
-/// The steps that trace a line well within a relative error.
-pub(crate) fn steps_for(tolerance: f64) -> StepSize {
-    StepSize::for_rough_error(TRACING_FRACTION * tolerance)
-}
 
 /// An apparatus solved as it stands.
 pub(crate) struct DirectSolution {

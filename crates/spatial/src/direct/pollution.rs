@@ -14,7 +14,7 @@ use incept_bem::{BemError, Dipole, Element, Residual};
 use incept_numerics::Ball;
 use incept_surface::Panel;
 
-use super::Discretisation;
+use super::discretisation::Discretisation;
 use super::limits::AtEdge;
 use super::refinement::Mark;
 use super::residual::{is_interface, wavenumber};
@@ -155,8 +155,9 @@ impl Pollution {
             let of_panel = |(panel, (element, adjoint))| {
                 let weights: f64 = members(problem).map(|goal| goal.weight_on(element)).sum();
                 let (charges, residual) = (&discretisation.charges, &discretisation.residuals[panel]);
-                let fractions =
-                    charges.roughness(panel).map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
+                let fractions = charges
+                    .highest_mode_amplitude(panel)
+                    .map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
                 let terms = terms(element, residual, fractions, adjoint, is_interface(setting, element));
                 // The adjoint has a point charge at the start of each line, which that line's own mending takes away.
                 let starting =

@@ -270,7 +270,7 @@ pub(super) fn refined(
     marks: &[Mark],
     may_coarsen: bool,
 ) -> Refined {
-    let adjacency = Adjacency::new(&setting.scene, &discretisation.terrain.plain);
+    let adjacency = Adjacency::new(&setting.scene, &discretisation.boundary.plain);
     let (planner, elements) = (Planner { setting, discretisation, adjacency }, discretisation.elements());
     let marks = planner.spread(marks);
     let planned = |cap: f64| {
@@ -306,7 +306,8 @@ pub(super) fn refined(
     for panel in worst_first {
         let (whole, own) = (elements[panel].orders().map(Division::whole), &mut divisions[panel]);
         let is_changed = *own != whole;
-        let (modes, peak) = (discretisation.charges.roughness(panel), discretisation.charges.peak(panel));
+        let (modes, peak) =
+            (discretisation.charges.highest_mode_amplitude(panel), discretisation.charges.peak(panel));
         for k in (0..2).filter(|&k| may_coarsen && modes[k] < UNIFORM * peak) {
             own[k].order = if own[k] == whole[k] { 2 } else { own[k].order };
         }

@@ -95,7 +95,8 @@ pub const ADJOINT_ERROR: f64 = 3e-4;
 /// A line above the lowest may be wrong by this fraction of its excess, so that its error would have to be twice the estimate to matter.
 pub const EXCESS_FRACTION: f64 = 0.5;
 
-/// A line from a sharp edge need only meet this fraction of the study's own tolerance, since each further digit takes two more layers.
+/// A line from a sharp edge need only meet this fraction of the study's own tolerance. Each further digit takes another layer, and at a
+/// corner that doubles the unknowns.
 pub const AT_EDGES: f64 = 0.5;
 
 /// The fraction of the tolerance that tracing may use.
@@ -151,7 +152,7 @@ pub const MODEST_GROWTH: usize = 3;
 pub const MODEST_MESH: usize = 6000;
 
 /// The memory of each unknown, apart from the near entries of its matrix.
-pub const BYTES_BESIDE_NEAR: f64 = 8000.0;
+pub const BYTES_BESIDE_NEAR: f64 = 9000.0;
 
 /// The gain of one more order is taken to be within this range. Below it, a singularity is so near that splitting is better.
 pub const GAIN_OF_ORDER: [f64; 2] = [2.2, 6.0];

@@ -156,7 +156,7 @@ impl Disturbance {
             strength: sampled.primal.map(|primal| sampled.at(primal, (seat.panel, seat.at))),
             curvature: bending.greatest,
             radius: detail.bounds.radius,
-            clearing: clearing(&apparatus.terrain.plain, detail),
+            clearing: clearing(&apparatus.boundary.plain, detail),
             bounds: patch.bounds,
             unknowns: solved.unknowns,
             size,

@@ -101,7 +101,7 @@ pub(crate) fn estimate(
     if !is_sure || !screen::leaves_others_higher(apparatus, watch, &disturbances, greatest) {
         return Ok(None);
     }
-    let mut tracer = Tracer::new(apparatus.field(&apparatus.terrain), &setting.criterion);
+    let mut tracer = Tracer::new(apparatus.field(&apparatus.boundary), &setting.criterion);
     let Some(line) = tracer.ignite(watch.lines[lowest].place, apparatus.scan.cap(), apparatus.steps) else {
         return Ok(None);
     };

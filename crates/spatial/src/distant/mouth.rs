@@ -8,7 +8,7 @@ use crate::background::Charges;
 
 /// The nodes along each side of a part.
 const ORDER: usize = 5;
-/// A part is halved while its roughness times its area is more than this share of the whole integral,
+/// A part is halved while its highest-mode amplitude times its area is more than this share of the whole integral,
 const ROUGHEST: f64 = 1e-3;
 /// but only so often.
 const MOST_HALVINGS: usize = 8;
@@ -37,9 +37,10 @@ pub(super) fn moments(mouth: impl Iterator<Item = Panel>, charges: &Charges) -> 
     let whole: f64 = waiting.iter().map(|(part, _)| part.element.integral(&part.amplitudes())).sum();
     let mut moments = Vec::new();
     while let Some((part, halvings)) = waiting.pop() {
-        let (panel, roughness) = (part.element.panel(), part.element.roughness(&part.amplitudes()));
-        let along = usize::from(roughness[1] > roughness[0]);
-        if halvings < MOST_HALVINGS && roughness[along] * panel.area() > ROUGHEST * whole {
+        let (panel, highest_mode_amplitude) =
+            (part.element.panel(), part.element.highest_mode_amplitude(&part.amplitudes()));
+        let along = usize::from(highest_mode_amplitude[1] > highest_mode_amplitude[0]);
+        if halvings < MOST_HALVINGS && highest_mode_amplitude[along] * panel.area() > ROUGHEST * whole {
             waiting.extend(panel.split(along, 0.5).map(|half| (Part::new(half, charges), halvings + 1)));
         } else {
             let nodes = part.element.nodes().iter().zip(part.potentials);

@@ -76,7 +76,7 @@ impl Solved {
         let (space, under) = (empty.with([&collar[..], &skin].concat()), empty.with(footprint));
         // A floating conductor's potential changes by too little to matter here, and a dual knows what that does from afar.
         let held = |&condition: &Condition| {
-            if let Condition::Floating { .. } = condition { Condition::Held } else { condition }
+            if let Condition::Floating { .. } = condition { Condition::Dirichlet } else { condition }
         };
         let conditions: Vec<_> = setting.conditions.iter().map(held).collect();
         let system = system_on(space.clone(), &conditions, MOST_DENSE)?;

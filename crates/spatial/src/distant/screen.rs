@@ -104,7 +104,7 @@ pub(super) fn leaves_others_higher(
     }
     let is_higher = |(start, &(voltage, may_be_stood_for)): (usize, &(f64, bool))| {
         let (point, strength): (Point, _) =
-            (apparatus.terrain.point_at(scan.starts[start].place), scan.strengths[start]);
+            (apparatus.boundary.point_at(scan.starts[start].place), scan.strengths[start]);
         let (mut share, mut nearest) = (0.0, f64::INFINITY);
         for cause in disturbances.iter().filter(|cause| cause.bounds.distance(point) > 0.0) {
             let distance = ((point - cause.bounds.centre).norm() - length).max(cause.bounds.radius / 2.0);

@@ -25,9 +25,9 @@ impl LineShift<3> for ShiftInSpace<'_> {
         _: &Criterion,
         voltage: f64,
     ) {
-        let (terrain, mut onward) = (self.0.terrain, Vector::zeros());
+        let (boundary, mut onward) = (self.0.boundary, Vector::zeros());
         for (dipole, node) in dipoles.iter_mut().zip(nodes).rev() {
-            let foot = terrain.foot(terrain.scene.folded(dipole.point), None, f64::INFINITY, |_, _| true);
+            let foot = boundary.foot(boundary.scene.folded(dipole.point), None, f64::INFINITY, |_, _| true);
             let Some(step) = foot.map(|foot| STEP * foot.height).filter(|&step| step > 0.0) else { continue };
             let gradient = Matrix3::from_columns(&[0, 1, 2].map(|axis| {
                 let offset = Vector::ith(axis, step);
@@ -57,8 +57,8 @@ mod tests {
     use incept_surface::Point;
 
     use super::*;
+    use crate::gas_boundary::GasBoundary;
     use crate::scan::rough_goal;
-    use crate::terrain::Terrain;
     use crate::{Background, OnSurface, Setting};
 
     /// The unit ball at one volt, in a uniform field that bends its lines.
@@ -86,13 +86,13 @@ mod tests {
         let scene = Arc::new(
             lay_out(&Solids { boundary: Boundary::Open, bodies, mirrors: [false; 3], cad: None }).unwrap(),
         );
-        let (terrain, inception) =
-            (Terrain::new(&scene, Arc::new(scene.panels.clone())), Inception::default());
+        let (boundary, inception) =
+            (GasBoundary::new(&scene, Arc::new(scene.panels.clone())), Inception::default());
         let criterion = Criterion::new(&Gas::default(), &inception).unwrap();
         let zone = Setting::zone_of(Arc::new(Starts::new(&scene, &inception).unwrap()));
-        let place = zone.of(&terrain).place_near(Point::new(0.8, 0.36, 0.48), 0).unwrap();
+        let place = zone.of(&boundary).place_near(Point::new(0.8, 0.36, 0.48), 0).unwrap();
         let line = |uniform: Vector| {
-            Tracer::new(Field::new(&terrain, &BallIn(uniform), None), &criterion)
+            Tracer::new(Field::new(&boundary, &BallIn(uniform), None), &criterion)
                 .ignite(place, 1.2e4, StepSize::for_error(1e-9))
                 .unwrap()
         };
@@ -112,7 +112,7 @@ mod tests {
         let with_shift = miss(Goal::new(
             &line(uniform),
             &criterion,
-            &ShiftInSpace(Field::new(&terrain, &BallIn(uniform), None)),
+            &ShiftInSpace(Field::new(&boundary, &BallIn(uniform), None)),
         ));
         let without = miss(rough_goal(&line(uniform), &criterion));
         assert!(without > 0.02 && with_shift < 0.03 * without, "{with_shift} beside {without}");

@@ -75,7 +75,7 @@ fn refined((panels, orders): &Mesh, charges: &Charges, marked: &[(usize, usize)]
     for &(index, along) in marked {
         let (old, mut orders) = (&parts[index], parts[index].1[0]);
         let is_smooth = panels[index].is_sharp[along] == [false; 2]
-            && charges.roughness(index)[along] < TOO_ROUGH * charges.peak(index);
+            && charges.highest_mode_amplitude(index)[along] < TOO_ROUGH * charges.peak(index);
         let new: Vec<_> = if is_smooth && orders[along] + 1 < HIGHEST_ORDER {
             orders[along] += 1;
             old.0.clone()
@@ -103,7 +103,7 @@ impl Underlay {
         allowed: &dyn Fn(f64) -> f64,
     ) -> Result<Self, SpatialError> {
         let solved = &plain.discretisation;
-        let mut mesh = (solved.terrain.plain.to_vec(), correction_orders(solved.elements()));
+        let mut mesh = (solved.boundary.plain.to_vec(), correction_orders(solved.elements()));
         for round in 1.. {
             let [lower, higher] = [0, 1].map(|step| setting.system(&mesh.0, &mesh.1, step, MOST_DENSE));
             let systems = &[lower?, higher?];
@@ -177,13 +177,15 @@ impl Underlay {
                     .enumerate()
                     .filter(|(_, panel)| panel.least_distance(detail.seat.0.point) < panel.longer().1)
                 {
-                    let (distance, roughness) = (
+                    let (distance, highest_mode_amplitude) = (
                         panel.nearest(detail.seat.0.point).1,
-                        charges.each_ref().map(|charges| charges.roughness(index)),
+                        charges.each_ref().map(|charges| charges.highest_mode_amplitude(index)),
                     );
                     let is_rough = |&k: &usize| {
                         panel.lengths()[k] > (2.0 * distance).max(detail.reach())
-                            && roughness[0][k] * sizes[1] + roughness[1][k] * sizes[0] > allowed
+                            && highest_mode_amplitude[0][k] * sizes[1]
+                                + highest_mode_amplitude[1][k] * sizes[0]
+                                > allowed
                     };
                     marked.extend((0..2).filter(is_rough).map(|k| (index, k)));
                 }

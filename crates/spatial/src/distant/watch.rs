@@ -16,9 +16,9 @@ use super::shift::ShiftInSpace;
 use super::underlay::Underlay;
 use crate::direct::{DirectSolution, steps_for};
 use crate::field::Field;
+use crate::gas_boundary::Place;
 use crate::minimise::{Aim, Axis, Minimum, minimise};
 use crate::price::PARABOLA_ERROR;
-use crate::terrain::Place;
 use crate::{Setting, SpatialError};
 
 /// So many lines are watched on a ring, and across a level surface.
@@ -63,8 +63,8 @@ fn spread(
     (steps, tie): (StepSize, f64),
     most: usize,
 ) -> Option<Vec<(Minimum, f64)>> {
-    let (terrain, lowest) = (&plain.discretisation.terrain, plain.minima[0].1.line.voltage);
-    let (ground, mut tracer) = (setting.setup.zone.of(terrain), Tracer::new(field, &setting.criterion));
+    let (boundary, lowest) = (&plain.discretisation.boundary, plain.minima[0].1.line.voltage);
+    let (ground, mut tracer) = (setting.setup.zone.of(boundary), Tracer::new(field, &setting.criterion));
     let mut found: Vec<(Minimum, f64)> = Vec::new();
     for (_, first) in plain.minima.iter().filter(|(_, minimum)| minimum.line.voltage <= lowest + tie) {
         let is_known = |found: &[(Minimum, f64)], point: Point| {
@@ -83,19 +83,19 @@ fn spread(
             .filter(|line| line.body == first.line.body && line.voltage < EXTENT * lowest);
         let extent = close.map(|line| (line.point - first.line.point).norm()).fold(first.spacing, f64::max);
         let step =
-            [extent / ACROSS_LEVEL, extent * PI / ON_RING, 0.0][first.bowl.as_ref()?.stiff(tie).count()];
+            [extent / ACROSS_LEVEL, extent * PI / ON_RING, 0.0][first.quadratic.as_ref()?.stiff(tie).count()];
         let mut next = found.len();
         found.push((first.clone(), APART * step));
         while let Some((from, _)) = found.get(next).cloned() {
             next += 1;
-            let bowl = from.bowl.as_ref()?;
-            let soft = bowl.axes.iter().skip(bowl.stiff(tie).count());
+            let quadratic = from.quadratic.as_ref()?;
+            let soft = quadratic.axes.iter().skip(quadratic.stiff(tie).count());
             for (axis, side) in soft
                 .flat_map(|axis| [(axis, 1.0), (axis, -1.0)])
                 .filter(|_| step > 0.0 && from.line.voltage <= lowest + 2.0 * tie)
             {
                 let place = ground.shifted(from.line.place, axis.direction, side * step);
-                if is_known(&found, terrain.point_at(place)) {
+                if is_known(&found, boundary.point_at(place)) {
                     continue;
                 }
                 let line = tracer.ignite(place, plain.scan.cap(), steps)?;
@@ -107,7 +107,7 @@ fn spread(
                     tie: Some(tie),
                     is_kept: false,
                 };
-                let settled = minimise((&ground, terrain), line, aim, |place| {
+                let settled = minimise((&ground, boundary), line, aim, |place| {
                     tracer.ignite(place, plain.scan.cap(), steps)
                 });
                 found.push((settled, APART * step));
@@ -129,12 +129,12 @@ impl Watch {
         details: &[Arc<Detail>],
         tolerance: f64,
     ) -> Result<Option<Self>, SpatialError> {
-        let (terrain, steps) = (&plain.discretisation.terrain, steps_for(SIMPLIFIED_SHARE * tolerance));
+        let (boundary, steps) = (&plain.discretisation.boundary, steps_for(SIMPLIFIED_SHARE * tolerance));
         let (field, lowest) = (plain.discretisation.field(), plain.minima[0].1.line.voltage);
         let tie = plain.error() + 2.0 * steps.error() * lowest;
         let is_free = |(Minimum { line, .. }, _): &(Minimum, f64)| {
             let (gas, strengths) = (&setting.criterion.gas, &line.line.strengths);
-            matches!(terrain.wall_at(line.place), Wall::Conductor(_))
+            matches!(boundary.wall_at(line.place), Wall::Conductor(_))
                 && !strengths.slides(gas, line.voltage)
                 && line.line.far_end(gas, line.voltage).is_none()
         };
@@ -146,12 +146,13 @@ impl Watch {
         };
         let mut lines = Vec::new();
         let mut tracer = Tracer::new(field, &setting.criterion);
-        for (Minimum { line, bowl, .. }, gap) in minima {
+        for (Minimum { line, quadratic, .. }, gap) in minima {
             // A descent ends once the voltage is right. A change is not stationary there, and needs the very place.
-            let mut stiff: Vec<_> = bowl.iter().flat_map(|bowl| bowl.stiff(tie)).cloned().collect();
+            let mut stiff: Vec<_> =
+                quadratic.iter().flat_map(|quadratic| quadratic.stiff(tie)).cloned().collect();
             let step: Vector = stiff.iter().map(|axis| axis.direction * (-axis.slope / axis.curvature)).sum();
             let place = step.try_normalize(0.0).map_or(line.place, |way| {
-                setting.setup.zone.of(terrain).shifted(line.place, way, step.norm())
+                setting.setup.zone.of(boundary).shifted(line.place, way, step.norm())
             });
             let Some(line) = tracer.ignite(place, plain.scan.cap(), steps) else { return Ok(None) };
             stiff.iter_mut().for_each(|axis| axis.slope *= PARABOLA_ERROR);
@@ -167,7 +168,7 @@ impl Watch {
             lines.push(Watched {
                 place: line.place,
                 point: line.point,
-                curvature: curvature(terrain.panel(line.place.panel), line.place.at).greatest,
+                curvature: curvature(boundary.panel(line.place.panel), line.place.at).greatest,
                 instant: line.instant(),
                 excess: Some(line.voltage - lowest).filter(|&excess| excess > 2.0 * tie).unwrap_or(0.0),
                 stiff,

@@ -138,7 +138,7 @@ impl Field<3> for &Spheres {
         unreachable!("there is no insulator")
     }
 
-    fn on_track(&self, &track: &Self::Track, _: f64, _: &Point<3>) -> (SurfaceProbe<3, Point<3>>, Vector<3>) {
+    fn on_track(&self, &track: &Self::Track, _: f64) -> (SurfaceProbe<3, Point<3>>, Vector<3>) {
         match track {}
     }
 

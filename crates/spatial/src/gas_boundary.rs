@@ -47,7 +47,7 @@ pub(crate) struct Ring {
 }
 
 #[derive(Clone)]
-pub(crate) struct Terrain {
+pub(crate) struct GasBoundary {
     pub scene: Arc<Scene>,
     /// All of the scene's, whether or not they face the gas.
     pub plain: Arc<Panels>,
@@ -58,11 +58,11 @@ pub(crate) struct Terrain {
     pub spots: Vec<Spot>,
     /// For each spot, the ring within which they do, if that is not its own rim.
     pub masks: Vec<Option<f64>>,
-    /// The shortest avalanche, if the plain panels are those of a solution. See [`Terrain::strips`].
+    /// The shortest avalanche, if the plain panels are those of a solution. See [`Self::strips`].
     pub strip_width: f64,
 }
 
-impl Terrain {
+impl GasBoundary {
     pub fn new(scene: &Arc<Scene>, plain: Arc<Panels>) -> Self {
         Self {
             scene: scene.clone(),
@@ -218,7 +218,7 @@ impl Terrain {
     }
 }
 
-impl Surfaces<3> for Terrain {
+impl Surfaces<3> for GasBoundary {
     type Place = Place;
     type Bearing = Vector;
 

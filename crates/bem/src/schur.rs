@@ -15,7 +15,7 @@ use crate::system::Dense;
 use crate::{BemError, Element, Load, Space, System, gmres};
 
 /// A system with some of its elements replaced.
-pub(crate) struct Bordered<'a> {
+pub(crate) struct SchurComplement<'a> {
     base: &'a Dense,
     /// The kept elements, and then the new ones.
     space: Space,
@@ -38,7 +38,7 @@ fn subtract(sum: &mut [f64], matrix: &Mat<f64>, values: &[f64]) {
     matmul(column(sum), Accum::Add, matrix, values, -1.0, Par::Seq);
 }
 
-impl<'a> Bordered<'a> {
+impl<'a> SchurComplement<'a> {
     /// Takes out the elements of the base with some indices, and puts in others.
     pub fn new(
         (base, dense): (&System, &'a Dense),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::bordered::Bordered;
+use crate::schur::SchurComplement;
 use crate::system::Matrix;
 use crate::{BemError, Condition, Element, Integrals, Load, Space, System};
 
@@ -11,20 +11,22 @@ use crate::{BemError, Condition, Element, Integrals, Load, Space, System};
 const FURTHER: f64 = 1e-2;
 
 enum Kind<'a> {
-    Bordered(Box<Bordered<'a>>),
+    SchurComplement(Box<SchurComplement<'a>>),
     Afresh(Box<System>),
 }
 
 /// A system with some of its elements replaced. Its space has the kept elements in their order, and then the new ones.
-pub struct Amended<'a>(Kind<'a>);
+pub struct ModifiedSystem<'a>(Kind<'a>);
 
-impl<'a> Amended<'a> {
+impl<'a> ModifiedSystem<'a> {
     /// Takes out the elements of a system with some indices, and puts in others. The factors of a dense one are used again.
     pub fn new(base: &'a System, removed: &[usize], added: Vec<Arc<Element>>) -> Result<Self, BemError> {
         match &base.matrix {
-            Matrix::Dense(dense) => {
-                Ok(Self(Kind::Bordered(Box::new(Bordered::new((base, dense), removed, added)?))))
-            }
+            Matrix::Dense(dense) => Ok(Self(Kind::SchurComplement(Box::new(SchurComplement::new(
+                (base, dense),
+                removed,
+                added,
+            )?)))),
             Matrix::Compressed(_) => {
                 Self::compressed(base.space(), &base.conditions, base.integrals(), removed, added)
             }
@@ -49,7 +51,7 @@ impl<'a> Amended<'a> {
     /// Its space.
     pub fn space(&self) -> &Space {
         match &self.0 {
-            Kind::Bordered(bordered) => bordered.space(),
+            Kind::SchurComplement(schur) => schur.space(),
             Kind::Afresh(system) => system.space(),
         }
     }
@@ -57,7 +59,7 @@ impl<'a> Amended<'a> {
     /// The density for a load on that space, to a `share` of what it is beside the new elements. Far from them, it may be much smaller.
     pub fn solve(&self, load: &Load, share: f64) -> Result<Vec<f64>, BemError> {
         match &self.0 {
-            Kind::Bordered(bordered) => bordered.solve(load, share),
+            Kind::SchurComplement(schur) => schur.solve(load, share),
             Kind::Afresh(system) => system.solve(load, FURTHER * share),
         }
     }
