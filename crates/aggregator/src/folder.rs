@@ -73,11 +73,15 @@ impl<'a> Folder<'a> {
             Digest::Ranking(standings) => standings.finish(&mut drafts, solver).map_err(fault(&path))?,
         };
         if let Some(contradiction) = &report.contradiction {
+            // Results that an earlier release stored with a known fault have their own warning, and still open without an error.
+            let is_news = study.doubts().is_empty() && options.solver_warning.is_none();
+            let heading = is_news.then_some(CONTRADICTED).into_iter();
+            let sentences: Vec<_> = heading.chain([contradiction.as_str()]).collect();
             summary = Summary {
-                text: format!("{CONTRADICTED}\n{contradiction}\n\n{}", summary.text),
-                is_all_ok: false,
+                text: format!("{}\n\n{}", sentences.join("\n"), summary.text),
+                is_all_ok: summary.is_all_ok && !is_news,
             };
-            report.answer.insert(0, format!("{CONTRADICTED} {contradiction}"));
+            report.answer.insert(0, sentences.join(" "));
         }
         let doubt =
             |doubt| format!("These results may be wrong, since an earlier release let this pass in {doubt}.");

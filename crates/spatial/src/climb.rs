@@ -83,14 +83,14 @@ fn climb(
             }
             let search = &*search;
             let level = match &before {
-                Some(before) => Level::new(search, Before::Later(before)),
+                Some(before) => Level::new(search, rank, Before::Later(before)),
                 None if !settled && !is_in_focus(spots, (&plans, foci), &search.found[0]) => {
                     return Ok(Some(Climbed::Elsewhere(search.found[0].line.point)));
                 }
                 None => {
                     let volts =
                         searched(problem, &first, (&search.found, false), |first| Ok(first.found[0].volts))?;
-                    Level::new(search, Before::First(volts))
+                    Level::new(search, rank, Before::First(volts))
                 }
             };
             let ([mesh, whole], volts) = (level.tolerances(voltage, tolerance), level.lowest().volts);

@@ -4,6 +4,7 @@ use incept_defeaturing::thresholds::{NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE};
 use incept_scene::Spot;
 
 use crate::lowest::Search;
+use crate::plan::LEVELS;
 use crate::price::{Priced, Way};
 
 /// The error of the second level over its difference from the first. Nothing is known yet of how fast they converge.
@@ -90,7 +91,8 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    pub fn new(search: &Search, before: Before) -> Self {
+    /// The one with a `rank`, from 0.
+    pub fn new(search: &Search, rank: usize, before: Before) -> Self {
         let (lowest, apparatus) = (&search.found[0], search.pricer.apparatus);
         let rivals =
             search.found.iter().map(|other| lowest.volts - other.volts + other.error() - lowest.error());
@@ -107,6 +109,8 @@ impl Level {
                 if !search.scattered.has_order {
                     mesh.error = mesh.error.max(mesh.difference).max(RATIOS[0] * before.mesh.error);
                 }
+                // By then most panels have had the highest order for a while, so that the differences fall too fast.
+                mesh.error = mesh.error.max(if rank + 1 == LEVELS { mesh.difference } else { 0.0 });
                 mesh
             }
         };

@@ -30,5 +30,5 @@ impl Aim {
 
 /// The steps that trace a line well within a relative error.
 pub(crate) fn steps_for(tolerance: f64) -> StepSize {
-    StepSize::for_rough_error(TRACING_FRACTION * tolerance)
+    StepSize::for_error(TRACING_FRACTION * tolerance)
 }

@@ -132,7 +132,12 @@ impl Discretisation {
         let rough = is_table.then(|| self.charges.rough());
         let field =
             rough.as_ref().map_or(self.field(), |rough| Field::new(&self.boundary, rough, Some(rough)));
-        scan.trace_basins_again(setting, field, steps.max(StepSize::COARSEST), !is_table);
+        scan.trace_basins_again(
+            setting,
+            field,
+            if is_table { StepSize::ROUGH } else { StepSize::COARSEST },
+            !is_table,
+        );
         let tie = 0.2 * tolerance + StepSize::COARSEST.error();
         let precision = |line: &Line| {
             tolerance_for(setting, self, line, tolerance)

@@ -13,6 +13,9 @@ use super::study::{Gas, study};
 use crate::seeded::{Random, case_of};
 use crate::{read_table, repository, shipped};
 
+/// The tolerance at which each body is tried first.
+const ROUGH_TOLERANCE: f64 = 0.03;
+
 /// An apparatus in two poses.
 pub struct Askew {
     description: String,
@@ -39,7 +42,14 @@ impl Askew {
     fn judge_bodies(&self, case: &Case, voltage: Volts, judgement: &mut Judgement) {
         let mut alone = Vec::new();
         for name in &self.body_names {
-            let outcome = Solver::default().solve(&case.on_body(name));
+            // A body that is plainly higher needs no more digits.
+            let mut rough = case.on_body(name);
+            rough.solver.tolerance = ROUGH_TOLERANCE;
+            let mut outcome = Solver::default().solve(&rough);
+            if !Volts::inception(&outcome).is_ok_and(|found| found.value - 2.0 * found.error > voltage.value)
+            {
+                outcome = Solver::default().solve(&case.on_body(name));
+            }
             let found = judgement.answer(&format!("{name} alone"), Volts::inception(&outcome));
             alone.extend(found.map(|found| (name, found)));
         }
