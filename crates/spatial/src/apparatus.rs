@@ -25,7 +25,7 @@ use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan};
 use crate::setting::{modified_around, unknowns};
-use crate::{Setting, SpatialError, stored};
+use crate::{Setting, SpatialError, descents, stored};
 
 /// The error of a density under a spot, over its highest-mode amplitude.
 const ERROR_UNDER_SPOT: f64 = 0.2;
@@ -179,10 +179,15 @@ impl Apparatus {
         let field = Field::new(&boundary, &*background, None);
         let mut scan = Scan::new(&setting, field, StepSize::COARSEST)?;
         let hints: Vec<_> = points.into_iter().filter_map(|point| boundary.place_near(point, body)).collect();
-        let minima =
-            scan.minima(&setting, field, &hints, steps, error / voltage + StepSize::COARSEST.error(), |_| {
-                0.0
-            });
+        let minima = descents::minima(
+            &mut scan,
+            &setting,
+            field,
+            &hints,
+            steps,
+            error / voltage + StepSize::COARSEST.error(),
+            |_| 0.0,
+        );
         let lowest = minima.first().ok_or(SearchError::NoInception)?.1.line.voltage;
         Ok(Self {
             // The same lines are traced here between other surfaces, and should give the same voltage.

@@ -13,6 +13,7 @@ mod climb;
 mod columns;
 mod conservation;
 mod correction;
+mod descents;
 mod direct;
 mod distant;
 mod doubts;

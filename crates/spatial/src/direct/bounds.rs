@@ -1,21 +1,18 @@
 //! For each start point, a voltage below which it does not ignite; and the panels that keep those bounds from being good enough.
-//!
-//! A residual r of the potential with the wavenumber k changes a line that falls through the potential U over its length L by the
-//! fraction (r / U) min(1, k L)^g. Here g is the power with which the potential grows along the line: 1 in a uniform field, and less
-//! beside an edge. A line that crosses a gap feels all of r. Where no line ignites, the same residual bounds the error of the field.
 
 use incept_defeaturing::thresholds::KEPT_LINES;
 use incept_surface::Point;
 
 use super::aim::{Aim, steps_for};
 use super::discretisation::Discretisation;
-use super::limits::{AtEdge, error_at_junction, error_of_shape, growth, tolerance_for};
+use super::limits::{error_at_junction, error_of_shape, tolerance_for};
+use super::local::LocalErrors;
+use super::mark::Mark;
 use super::pollution::{Goal, Pollution};
-use super::refinement::Mark;
-use super::residual::{potential_residual, wavenumber};
+use super::strip::FromStrip;
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, DIP, EDGE_EXPONENT, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, GAIN_OF_LAYER,
-    LAYER, MARGIN_OF_FIGURE, NEARLY, OF_HIGHEST_MODE, POWER_AT_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
+    AIM, ALGEBRAIC_FRACTION, DIP, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, MARGIN_OF_FIGURE, NEARLY, ROUNDING,
+    SAFETY, SCREENING_ERROR,
 };
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan, rough_goal};
@@ -26,7 +23,7 @@ pub(super) struct Bounds<'a> {
     discretisation: &'a Discretisation,
     regions: &'a Regions,
     tolerance: f64,
-    shortest_avalanche: f64,
+    local: LocalErrors<'a>,
     /// For each region, the lowest voltage so far, or else the ceiling.
     thresholds: Vec<f64>,
     /// The line from each basin, and then those of the aim.
@@ -64,11 +61,7 @@ impl<'a> Bounds<'a> {
             // That is for its far end. Its own panel accounts for its start.
             Goal {
                 sensitivity: Some(SAFETY / drop),
-                at_edge: discretisation
-                    .boundary
-                    .strips(line.place.panel)
-                    .contains(&true)
-                    .then(|| AtEdge::new(setting, line)),
+                from_strip: FromStrip::new(setting, discretisation, line),
                 ..Goal::new(dipoles, Some(line.body), allowed(start, line))
             }
         };
@@ -79,7 +72,7 @@ impl<'a> Bounds<'a> {
             marks: vec![Mark::default(); discretisation.residuals.len()],
             regions: &aim.regions,
             tolerance: aim.tolerance,
-            shortest_avalanche: setting.criterion.gas.shortest_avalanche(),
+            local: LocalErrors::new(setting, discretisation),
             thresholds: thresholds.clone(),
             lower: Vec::new(),
             errors: Vec::new(),
@@ -133,110 +126,22 @@ impl<'a> Bounds<'a> {
 
     /// The relative error of a line. If that is more than `allowed`, its panel is marked.
     fn check_line(&mut self, line: &Line, allowed: f64) -> f64 {
-        let (criterion, strengths, panel) = (&self.setting.criterion, &line.line.strengths, line.place.panel);
-        let (gas, element) = (&criterion.gas, &self.discretisation.elements()[panel]);
-        let (length, drop) =
-            (strengths.critical_length(gas, line.voltage), strengths.potential_drop(gas, line.voltage));
-        let growth = growth(self.setting, line);
-        let crosses = strengths.reaches_solid(gas, line.voltage);
-        let residual = potential_residual(self.setting, self.discretisation, panel);
-        // No true line falls through more than the applied voltage.
-        let surplus = drop / self.setting.setup.voltage_span - 1.0 - SCREENING_ERROR;
-        let felt = [0, 1].map(|k| {
-            let power = if element.panel().is_sharp[k].contains(&true) { EDGE_EXPONENT } else { growth };
-            if crosses { 1.0 } else { (wavenumber(self.setting, element, k) * length).min(1.0).powf(power) }
-        });
-        // On a panel that is wide beside its edge, no line is like the short ones that may start right there.
-        let at_start = self.field_errors(panel).map(|error| error * line.voltage / gas.critical_field());
-        let unseen = [0, 1].map(|k| if self.is_coarse_at_edge(panel, k) { at_start[k] } else { 0.0 });
-        // A line whose field rises from its start ignites as soon as that is critical, and so feels the field at that one point.
-        let margin = line.strength * line.voltage / gas.critical_field() - 1.0;
-        let at_start = at_start.map(|error| (error - margin).max(0.0));
-        let unmended = [0, 1].map(|k| SAFETY * felt[k] * residual[k] / drop);
-        let fractions = AtEdge::new(self.setting, line).fractions(self.discretisation, panel);
-        let seen = [0, 1].map(|k| (unmended[k] * fractions[k].min(1.0)).max(surplus / 2.0));
-        let local = [0, 1].map(|k| seen[k].max(unseen[k]).max(at_start[k]));
-        let far_end = crosses.then(|| self.panel_at_far_end(line, length)).flatten();
-        let opposite = far_end.map_or([0.0; 2], |panel| {
-            potential_residual(self.setting, self.discretisation, panel).map(|residual| residual / drop)
-        });
+        let local = self.local.of_line(line);
         let pollution = self.goal_near(line.point, line.body).map_or(0.0, |goal| self.pollution.errors[goal]);
-        let error = local[0] + local[1] + pollution.max(opposite[0] + opposite[1]);
-        // The error of the quadrature is no reason to refine. It goes with the potential that the charge around would have alone.
-        let uncancelled = self.discretisation.charges.peak(panel) * element.panel().area().sqrt();
-        let allowed = allowed.max(ROUNDING * uncancelled.max(1.0) * felt[0].max(felt[1]) / drop);
+        let (error, allowed) = (local.with(pollution), allowed.max(local.rounding));
         if error > NEARLY * allowed {
-            // For what is unseen, no more layers are needed than reach down to the shortest avalanche.
-            let enough = |k: usize| {
-                GAIN_OF_LAYER[0]
-                    .powf((wavenumber(self.setting, element, k) * self.shortest_avalanche).log(LAYER))
-                    .max(1.01)
-            };
-            self.marks[panel].ask_locally([0, 1].map(|k| (unseen[k] / (AIM * allowed)).min(enough(k))));
-            let gain = |k: usize| {
-                let gain = unmended[k] / (AIM * allowed);
-                gain.min((gain * fractions[k]).powf(1.0 / POWER_AT_EDGE))
-                    .max(at_start[k].max(surplus / 2.0) / (AIM * allowed))
-            };
-            self.marks[panel].ask_locally([0, 1].map(gain));
-            if let Some(far_end) = far_end {
-                self.marks[far_end].ask_locally(opposite.map(|error| error / (AIM * allowed)));
-            }
+            local.mark(AIM * allowed, &mut self.marks);
         }
         self.excess = self.excess.max(error / allowed);
-        self.least_potential = self.least_potential.min(allowed * drop);
+        self.least_potential = self.least_potential.min(allowed * local.drop);
         error
-    }
-
-    /// The panel on which a line that crosses a gap of some `length` ends.
-    fn panel_at_far_end(&self, line: &Line, length: f64) -> Option<usize> {
-        let points = line.line.critical_points(&self.setting.criterion.gas, line.voltage);
-        let ends = [*points.first()?, *points.last()?];
-        let end = ends[usize::from((ends[1] - line.point).norm() > (ends[0] - line.point).norm())];
-        let foot = self.discretisation.boundary.foot(
-            self.setting.scene.folded(end),
-            None,
-            length / 2.0,
-            |_, _| true,
-        )?;
-        Some(foot.place.panel)
-    }
-
-    /// Whether a panel has a sharp side, beside which it resolves nothing as short as the shortest avalanche.
-    fn is_coarse_at_edge(&self, panel: usize, parameter: usize) -> bool {
-        let element = &self.discretisation.elements()[panel];
-        element.panel().is_sharp[parameter].contains(&true)
-            && wavenumber(self.setting, element, parameter) * self.shortest_avalanche < 1.0
-    }
-
-    /// For each parameter of a panel, the error of its field as a mean over the shortest avalanche.
-    fn field_errors(&self, panel: usize) -> [f64; 2] {
-        let residual = potential_residual(self.setting, self.discretisation, panel);
-        let modes = self.discretisation.charges.highest_mode_amplitude(panel);
-        let element = &self.discretisation.elements()[panel];
-        let narrowness = (wavenumber(self.setting, element, 0).max(wavenumber(self.setting, element, 1))
-            * self.shortest_avalanche)
-            .max(1.0);
-        [0, 1].map(|k| {
-            let wavenumber = wavenumber(self.setting, element, k);
-            // With two nodes the highest mode is only the slope, and beside an edge it is that of the singularity.
-            let tells_error = element.orders()[k] > 2 && !element.panel().is_sharp[k].contains(&true);
-            // The charge of a narrow panel is felt only as far as that is wide.
-            let of_modes = OF_HIGHEST_MODE * modes[k] * f64::from(tells_error) / narrowness;
-            // Beside a sharp edge, the field may go on rising down to that length.
-            let ratio = wavenumber * self.shortest_avalanche;
-            match self.is_coarse_at_edge(panel, k) {
-                true => (SAFETY * residual[k] * wavenumber) / ratio.powf(1.0 - EDGE_EXPONENT),
-                false => (SAFETY * residual[k] * wavenumber / ratio.max(1.0)).max(of_modes),
-            }
-        })
     }
 
     /// A voltage below which a start point without a line does not ignite, and the relative error of its field. If the first is too low, its panel is marked.
     fn check_unlit(&mut self, scan: &Scan, start: usize) -> (f64, f64) {
         let (gas, panel) = (&self.setting.criterion.gas, scan.starts[start].place.panel);
         let region = scan.region_of[start];
-        let errors = self.field_errors(panel);
+        let errors = self.local.field_errors(panel);
         // Either the field is this weak, or a line has shown that it is as harmless as one that is.
         let strongest = self.discretisation.residuals[panel].strength.max(scan.strength_beside(start));
         let strength = strongest.min(DIP * gas.critical_field() / scan.caps[region]);

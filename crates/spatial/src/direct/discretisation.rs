@@ -17,7 +17,7 @@ use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan};
 use crate::start_points::Density;
-use crate::{Setting, SpatialError};
+use crate::{Setting, SpatialError, descents};
 
 /// The solution for one volt on one mesh.
 #[derive(Clone)]
@@ -143,7 +143,7 @@ impl Discretisation {
             tolerance_for(setting, self, line, tolerance)
                 * if is_table { PRECISION_OF_TABLE } else { PRECISION }
         };
-        let mut minima = scan.minima(setting, field, &[], steps, tie, precision);
+        let mut minima = descents::minima(scan, setting, field, &[], steps, tie, precision);
         // A descent seeks out the places where the error of tracing lowers the voltage. Finer steps measure that.
         let measure = |(_, minimum): &mut (_, Minimum)| {
             let finer = Tracer::new(field, &setting.criterion).ignite_finer(&minimum.line, steps);

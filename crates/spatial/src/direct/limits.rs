@@ -1,12 +1,10 @@
 //! What limits the accuracy of a line however far its own panel is refined: a sharp edge beside it, and the fit of a CAD model.
 
-use incept_bem::Element;
 use incept_numerics::Ball;
-use incept_surface::Point;
 
 use super::discretisation::Discretisation;
 use super::residual::is_interface;
-use super::tuning::{AT_EDGES, EDGE_EXPONENT, LEAST_VARIATION, OF_INNERMOST, RIPPLE, UNMENDED};
+use super::tuning::{AT_EDGES, EDGE_EXPONENT, OF_INNERMOST, RIPPLE};
 use crate::Setting;
 use crate::minimise::Line;
 
@@ -15,48 +13,6 @@ pub(super) fn growth(setting: &Setting, line: &Line) -> f64 {
     let (gas, strengths) = (&setting.criterion.gas, &line.line.strengths);
     let mean = strengths.potential_drop(gas, line.voltage) / strengths.critical_length(gas, line.voltage);
     (gas.critical_field() / line.voltage / mean).clamp(EDGE_EXPONENT, 1.0)
-}
-
-/// What a line that starts beside a sharp edge of a conductor feels of the residual there, once that has been put back at its
-/// [start](crate::start_miss). All that is left is that the two die away differently. It counts as far as the slope of alpha varies along
-/// the line, and as far as the unresolved part of the panel is large beside the line.
-#[derive(Clone, Copy)]
-pub(super) struct AtEdge {
-    start: Point,
-    /// That of the line.
-    length: f64,
-    /// The range of the slope of alpha along it, over its mean.
-    variation: f64,
-}
-
-impl AtEdge {
-    pub fn new(setting: &Setting, line: &Line) -> Self {
-        let (gas, strengths) = (&setting.criterion.gas, &line.line.strengths);
-        Self {
-            start: line.point,
-            length: strengths.critical_length(gas, line.voltage),
-            variation: strengths.variation_of_slope(gas, line.voltage).max(LEAST_VARIATION),
-        }
-    }
-
-    /// Whether the line starts on an element, or within its width.
-    pub fn is_on(&self, element: &Element) -> bool {
-        let panel = element.panel();
-        panel.width() < self.length
-            && panel.least_distance(self.start) < panel.width()
-            && panel.nearest(self.start).1 < panel.width()
-    }
-
-    /// For each parameter of a panel, the fraction of its residual that the line feels. It is above 1 if the panel is too wide to gain
-    /// anything, and infinite if that parameter leads to no edge.
-    pub fn fractions(&self, discretisation: &Discretisation, panel: usize) -> [f64; 2] {
-        let (element, strips) = (&discretisation.elements()[panel], discretisation.boundary.strips(panel));
-        [0, 1].map(|k| {
-            let unresolved = element.panel().lengths()[k] * element.abscissas(k).next().unwrap_or_default();
-            let fraction = UNMENDED * self.variation * (unresolved / self.length).powf(EDGE_EXPONENT);
-            if strips[k] { fraction } else { f64::INFINITY }
-        })
-    }
 }
 
 /// The error in volts of a line that slides along an insulator into a sharp edge. It crosses the innermost panel there, which holds a

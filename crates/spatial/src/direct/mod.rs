@@ -1,7 +1,7 @@
 //! An apparatus solved as it stands: a search by bounds for its lowest voltage, on a mesh that is refined until that is certain.
 //!
 //! Geometry gives the first [`mesh`]. Each round makes a [`discretisation`] with its residuals, and scans its start points. From those
-//! come the [`bounds`]: for each start point, a voltage below which it does not ignite, allowing for the error of its own panel and for
+//! come the [`bounds`]: for each start point, a voltage below which it does not ignite, allowing for the [`local`] error of its panel and for
 //! the [`pollution`] from all others. Whatever could still be the lowest and is not yet accurate gets [`refinement`], and the rounds
 //! end when nothing is left. The same loop serves for the lowest voltage on each body. [`tuning`] has the numbers that steer it.
 
@@ -11,11 +11,15 @@ mod discretisation;
 mod division;
 mod elsewhere;
 mod limits;
+mod local;
+mod mark;
 mod mesh;
+mod planner;
 mod pollution;
 mod refinement;
 mod residual;
 mod stagger;
+mod strip;
 pub(crate) mod tuning;
 
 use incept_bem::Integrals;

@@ -15,12 +15,12 @@ use incept_numerics::Ball;
 use incept_surface::Panel;
 
 use super::discretisation::Discretisation;
-use super::limits::AtEdge;
-use super::refinement::Mark;
+use super::mark::Mark;
 use super::residual::{is_interface, wavenumber};
+use super::strip::FromStrip;
 use super::tuning::{
-    ADJOINT_ERROR, ADJOINTS, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE,
-    SAFETY, SPIKE, UNRESOLVED_ADJOINT,
+    ADJOINT_ERROR, ADJOINTS, DECAY_OF_MEAN, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL,
+    MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, UNRESOLVED_ADJOINT,
 };
 use crate::Setting;
 
@@ -35,15 +35,15 @@ pub(super) struct Goal {
     pub allowed: f64,
     /// The most that it changes with any error of at most one volt in the potential, if that is known.
     pub sensitivity: Option<f64>,
-    /// What its line feels of the residual at an edge that it starts on.
-    pub at_edge: Option<AtEdge>,
+    /// Its line, if that starts on a strip.
+    pub from_strip: Option<FromStrip>,
 }
 
 impl Goal {
     pub fn new(dipoles: Vec<Dipole>, body: Option<usize>, allowed: f64) -> Self {
         let balls = dipoles.iter().map(|&(centre, _)| Ball { centre, radius: 0.0 });
         let bounds = balls.reduce(Ball::union).unwrap_or(Ball { centre: Default::default(), radius: 0.0 });
-        Self { dipoles, bounds, body, allowed, sensitivity: None, at_edge: None }
+        Self { dipoles, bounds, body, allowed, sensitivity: None, from_strip: None }
     }
 
     /// About the size of its adjoint on a panel, as a weight among other goals.
@@ -68,10 +68,11 @@ fn terms(
     let (area, modes) = (element.panel().area(), element.highest_modes(adjoint));
     [0, 1].map(|k| {
         let order = element.orders()[k] as f64;
-        // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
         // An adjoint that is symmetric has every other degree missing, so the one before tells how slowly they fall.
         let [highest, before] = modes[k].map(|amplitude| amplitude * area);
-        let decay = if order > 2.0 { (before / whole).min(1.0).powf(2.0 / (order - 2.0)) } else { 0.1 };
+        let decay =
+            if order > 2.0 { (before / whole).min(1.0).powf(2.0 / (order - 2.0)) } else { DECAY_OF_MEAN };
+        // The mean square of the Legendre polynomial of degree p is 1 / (2 p + 1).
         let of_modes = (highest.max(decay * before) / (2.0 * order + 1.0)).min(UNRESOLVED_ADJOINT * whole);
         if is_interface && element.panel().is_sharp[k].contains(&true) {
             // Galerkin's method leaves it no mean.
@@ -96,6 +97,15 @@ fn terms(
         let of_mean = whole * fractions[k].min(1.0 / order);
         SAFETY * (residual.along(k) * (of_modes + of_mean) + beside(0) + beside(1))
     })
+}
+
+/// The fraction of a panel's terms that is left if the lines of some `goals` start on it. Their adjoint has a point charge there, which
+/// the mending of their starts takes away.
+fn unmended<'a>(discretisation: &Discretisation, panel: usize, goals: impl Iterator<Item = &'a Goal>) -> f64 {
+    let lines =
+        goals.filter_map(|goal| goal.from_strip).filter(|line| line.is_on(&discretisation.elements()[panel]));
+    let fractions = lines.map(|line| line.fractions(discretisation, panel)).map(|[a, b]| a.min(b).min(1.0));
+    fractions.reduce(f64::max).unwrap_or(1.0)
 }
 
 /// The fraction of a term that is not cancelled by those of the panels beside it. Along a slender panel of a conductor, the residual is
@@ -159,12 +169,7 @@ impl Pollution {
                     .highest_mode_amplitude(panel)
                     .map(|mode| mode / charges.peak(panel).max(f64::MIN_POSITIVE));
                 let terms = terms(element, residual, fractions, adjoint, is_interface(setting, element));
-                // The adjoint has a point charge at the start of each line, which that line's own mending takes away.
-                let starting =
-                    members(problem).filter_map(|goal| goal.at_edge.filter(|edge| edge.is_on(element)));
-                let fractions = starting.map(|edge| edge.fractions(discretisation, panel));
-                let felt = fractions.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]).unwrap_or([1.0; 2]);
-                let felt = felt[0].min(felt[1]).min(1.0);
+                let felt = unmended(discretisation, panel, members(problem));
                 [0, 1].map(|k| {
                     terms[k] * felt.min(uncancelled(setting, element, k, members(problem))) / weights
                 })

@@ -55,6 +55,9 @@ pub const POWER_AT_EDGE: f64 = 1.75;
 /// gap, that shows more than the residual does.
 pub const OF_HIGHEST_MODE: f64 = 0.5;
 
+/// With two nodes, the first degree that an adjoint lacks is taken to be at least this fraction of its mean.
+pub const DECAY_OF_MEAN: f64 = 0.1;
+
 /// An adjoint that its panel cannot follow meets at most this fraction of the greatest residual there.
 pub const UNRESOLVED_ADJOINT: f64 = 0.5;
 
