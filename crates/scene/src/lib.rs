@@ -27,5 +27,5 @@ pub use gaps::graded_towards_gaps;
 pub use grading::{graded_towards, towards_edge};
 pub use scene::{Body, Face, Flaw, FlawKind, Medium, Scene};
 pub use spot::Spot;
-pub use starts::Starts;
+pub use starts::{Starts, permitted_cells};
 pub use sweep::Sweep;

@@ -1,12 +1,37 @@
 //! Where in a scene a discharge may start.
 
+use std::collections::VecDeque;
+
 use incept_geometry::GeometryError;
 use incept_model::Inception;
 use incept_model::solids::Motion;
-use incept_surface::{Panel, Point};
+use incept_surface::{Panel, Point, Window};
 
 use crate::solid::Solid;
 use crate::{Medium, Scene, SceneError};
+
+/// So many cells of a panel are looked at. Along the rim of an exclusion, that goes down to about a 200th of its length.
+const MOST_CELLS: usize = 1500;
+
+/// The middles and widths of cells of a panel at which a `depth` is negative, largest first. That changes no faster than a point moves,
+/// which settles whole cells by their middles. Others are halved.
+pub fn permitted_cells(panel: &Panel, depth: impl Fn(Point) -> f64) -> impl Iterator<Item = ([f64; 2], f64)> {
+    let mut waiting: VecDeque<Window> = [[[0.0, 1.0]; 2]].into();
+    let next = move || {
+        let window = waiting.pop_front()?;
+        let middle = window.map(|[from, to]| from.midpoint(to));
+        let sizes = [0, 1].map(|k| (window[k][1] - window[k][0]) * panel.lengths()[k]);
+        let own = depth(panel.point(middle));
+        // Its parameters may run a little unevenly.
+        if own.abs() < 0.6 * sizes[0].hypot(sizes[1]) {
+            let (longer, mut halves) = (usize::from(sizes[1] > sizes[0]), [window; 2]);
+            (halves[0][longer][1], halves[1][longer][0]) = (middle[longer], middle[longer]);
+            waiting.extend(halves);
+        }
+        Some((own < 0.0).then_some((middle, sizes[0].min(sizes[1]))))
+    };
+    std::iter::from_fn(next).take(MOST_CELLS).flatten()
+}
 
 /// The `[inception]` section's limits, on one scene.
 pub struct Starts {
@@ -39,7 +64,7 @@ impl Starts {
         let surfaces = || scene.panels.iter().filter(is_named);
         if surfaces().next().is_none() {
             return Err(GeometryError::NoStart("`inception.bodies`").into());
-        } else if surfaces().flat_map(Panel::samples).all(|&point| starts.depth(point) >= 0.0) {
+        } else if surfaces().all(|panel| permitted_cells(panel, |point| starts.depth(point)).next().is_none()) {
             return Err(GeometryError::NoStart("`inception.exclude`").into());
         }
         Ok(starts)

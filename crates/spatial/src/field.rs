@@ -14,6 +14,9 @@ const LIFT_IN_DENT: f64 = 1e-4;
 /// A slide that is this share of its panel's width from an edge has reached it.
 const AT_EDGE: f64 = 1e-4;
 
+/// A way grazes a surface if the sine of the angle between them is below this.
+const GRAZING: f64 = 0.3;
+
 /// The field for one volt.
 #[derive(Clone, Copy)]
 pub(crate) struct Field<'a> {
@@ -146,6 +149,23 @@ impl<'a> Field<'a> {
         SurfaceProbe { point, normal, probe: Probe { field, cursor, behind: None } }
     }
 
+    /// The cursor `next` as one behind the first surface on the way from the `last`, if that is not its nearest, which has a `normal`.
+    ///
+    /// A step may be far longer than a sheet is thick. The balls that no surface enters around its ends leave little of it to search.
+    fn behind_sheet(&self, last: &Cursor, next: &Cursor, normal: Vector) -> Option<Cursor> {
+        let way = next.visited - last.visited;
+        let (direction, open) = (way.try_normalize(0.0)?, [last.height.max(0.0), way.norm() - next.height.abs()]);
+        let is_past_middle = next.height < 0.0 && normal.dot(&direction) > 0.0;
+        if open[1] <= open[0] && !is_past_middle {
+            return None;
+        }
+        let (place, frame, _) = self.boundary.entry(last.visited, direction, [open[0].min(open[1]), open[1]])?;
+        // A line that hugs a curved surface has chords that dip into it.
+        let is_nearest = frame.normal.dot(&normal) > 0.5
+            && (frame.normal.dot(&direction) > -GRAZING || next.height < 0.0 && place.panel == next.place.panel);
+        (!is_nearest).then(|| Cursor { place, height: frame.normal.dot(&(next.visited - frame.point)), ..*next })
+    }
+
     /// The unit vector along which the field pulls over a surface, on the side of `onwards` if that is given.
     fn pull(at: &SurfaceProbe<3, Cursor>, onwards: Vector) -> Vector {
         let along = at.normal.cross(&at.probe.field).cross(&at.normal).try_normalize(0.0).unwrap_or_default();
@@ -203,11 +223,12 @@ impl incept_streamer::Field<3> for Field<'_> {
             cursor = Cursor { place, visited: inside, height, ..cursor };
             let least = lift(self.boundary.panel(place.panel));
             above = if height < least { frame.point + frame.normal * least } else { above };
-            if height < 0.0 {
+            cursor = self.behind_sheet(last, &cursor, frame.normal).unwrap_or(cursor);
+            if cursor.height < 0.0 {
                 return Some(Probe {
                     field: self.value(above),
                     cursor,
-                    behind: Some(self.boundary.wall_at(place)),
+                    behind: Some(self.boundary.wall_at(cursor.place)),
                 });
             }
         }

@@ -16,6 +16,9 @@ const LIFT: f64 = 1e-5;
 /// That is at most this height, unless the panel follows its surface less well than that, to this share of its length.
 const MOST_LIFT: (f64, f64) = (5e-4, 5e-8);
 
+/// A way does not enter a panel whose normal beside it has this component along it.
+const FACING_AWAY: f64 = 0.5;
+
 /// The height above a panel at which its field is taken.
 pub(crate) fn lift(panel: &Panel) -> f64 {
     let length = panel.longer().1;
@@ -164,6 +167,38 @@ impl GasBoundary {
             });
         }
         best
+    }
+
+    /// Where the straight way from a point along a unit `direction` first enters a solid, between two `distances`, and how far that is.
+    pub fn entry(&self, from: Point, direction: Vector, [near, far]: [f64; 2]) -> Option<(Place, Frame, f64)> {
+        let (middle, reach) = (from + direction * near.midpoint(far), (far - near) / 2.0);
+        let mut first: Option<(Place, Frame, f64)> = None;
+        let mut consider = |index: usize, panel: &Panel| {
+            if self.scene.faces[panel.face].front != Medium::Gas || panel.least_distance(middle) > reach {
+                return;
+            }
+            let start = panel.nearest(middle).0.map(|t| t.clamp(0.01, 0.99));
+            if panel.frame(start).normal.dot(&direction) > FACING_AWAY {
+                return;
+            }
+            let (at, miss) = panel.nearest_across(middle, direction, Some(start));
+            let (place, frame) = (Place { panel: index, at }, panel.frame(at));
+            let distance = direction.dot(&(frame.point - from));
+            if miss < lift(panel)
+                && frame.normal.dot(&direction) < 0.0
+                && (near - lift(panel)..=first.map_or(far, |first| first.2)).contains(&distance)
+                && !self.is_covered(place, &frame)
+            {
+                first = Some((place, frame, distance));
+            }
+        };
+        for (offset, panels) in [(0, &*self.plain), (self.plain.len(), &self.grafted)] {
+            panels.visit(middle, reach, |index, panel| {
+                consider(offset + index, panel);
+                reach
+            });
+        }
+        first
     }
 
     /// The place that one gets to from another by a short step along the surface, and whether an edge was in the way.

@@ -21,6 +21,10 @@ use crate::gas_boundary::{GasBoundary, Place};
 use crate::islands::islands;
 use crate::start_points::Density;
 
+/// The most that a panel turns between start points, in radians, if a part of it is excluded. Its strongest place may be so too, and
+/// then none stands for the peak of the rest.
+const TURN_AT_EDGE: f64 = 0.4;
+
 /// A round of refinement that has been solved.
 #[derive(Clone, Debug)]
 pub struct Round {
@@ -121,6 +125,11 @@ impl Setting {
     ) -> Vec<StartPoint<Place>> {
         let zone = &self.setup.zone;
         let is_wanted = |body: usize| zone.bodies[body] && is_wanted(body);
+        let densities = |panel: usize| {
+            let bounds = boundary.panel(panel).bounds();
+            let is_cut = zone.excluded.as_ref().is_some_and(|depth| depth(bounds.centre).abs() < bounds.radius);
+            densities(panel).map(|own| if is_cut { Density { turn: own.turn.min(TURN_AT_EDGE), ..own } } else { own })
+        };
         let mut starts = zone.of(boundary).among(boundary.start_points_on(densities, is_wanted));
         let Some(depth) = &zone.excluded else { return starts };
         let mut known: HashMap<usize, Vec<_>> = HashMap::new();

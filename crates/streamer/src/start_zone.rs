@@ -1,8 +1,9 @@
 //! Where a discharge may start. The edge of an excluded region is a rim of the surfaces, like any other.
 
+use std::iter::successors;
 use std::sync::Arc;
 
-use incept_numerics::{Point, Stride};
+use incept_numerics::{Point, Stride, Vector};
 
 use crate::{Gas, Site, StartPoint, Surfaces, Wall};
 
@@ -27,6 +28,24 @@ impl<const D: usize> StartZone<D> {
     /// The parts of some surfaces that are in it.
     pub fn of<'a, S: Surfaces<D>>(&'a self, surfaces: &'a S) -> Permitted<'a, D, S> {
         Permitted { zone: self, all: surfaces }
+    }
+}
+
+/// A place at which the way from a start point to a neighbour crosses an edge.
+#[derive(Clone)]
+struct Crossing<const D: usize> {
+    /// Its index among the permitted start points.
+    index: usize,
+    /// How many come before it on that way.
+    rank: usize,
+    /// The way's direction.
+    way: Vector<D>,
+}
+
+impl<const D: usize> Crossing<D> {
+    /// Whether another, from the same start point or a neighbour, is further along the same edge.
+    fn is_beside(&self, other: &Self) -> bool {
+        self.index != other.index && self.rank == other.rank && self.way.dot(&other.way) > 0.5
     }
 }
 
@@ -80,17 +99,35 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
             depth.is_some_and(|depth| depth < 0.0).then(|| keep(&mut kept, start.place, start.spacing))
         };
         let indices: Vec<_> = all.iter().zip(&depths).map(index).collect();
+        let mut seen: Vec<Vec<Crossing<D>>> = vec![Vec::new(); all.len()];
         for (from, start) in all.iter().enumerate() {
             for &to in start.neighbours.iter().filter(|&&to| to > from) {
                 let (Some(here), Some(there)) = (depths[from], depths[to]) else { continue };
                 let edges = self.edges_between([start.place, all[to].place], [here, there]);
                 let edges: Vec<_> =
                     edges.into_iter().map(|place| keep(&mut kept, place, start.spacing)).collect();
+                let way = (self.point_at(all[to].place) - self.point_at(start.place)).normalize();
+                for (rank, &index) in edges.iter().enumerate() {
+                    seen[from].push(Crossing { index, rank, way });
+                    seen[to].push(Crossing { index, rank: edges.len() - 1 - rank, way: -way });
+                }
                 // In turn, these begin and end a permitted stretch.
                 let chain: Vec<_> = indices[from].into_iter().chain(edges).chain(indices[to]).collect();
                 for &[a, b] in chain.as_chunks().0 {
                     kept[a].neighbours.push(b);
                     kept[b].neighbours.push(a);
+                }
+            }
+        }
+        // On a surface an edge is a curve, along which the voltage rises and falls as it does anywhere.
+        for (from, start) in all.iter().enumerate().filter(|_| D > 2) {
+            let beside = start.neighbours.iter().copied().chain([from]);
+            let others = beside.filter(|&to| indices[to].is_some() == indices[from].is_some());
+            for other in others.flat_map(|to| &seen[to]) {
+                for own in seen[from].iter().filter(|own| own.is_beside(other)) {
+                    if !kept[own.index].neighbours.contains(&other.index) {
+                        kept[own.index].neighbours.push(other.index);
+                    }
                 }
             }
         }
@@ -104,6 +141,19 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
             *if self.depth_at(way(middle)) < 0.0 { &mut permitted } else { &mut excluded } = middle;
         }
         permitted
+    }
+
+    /// The place on an edge that lies to the side of the excluded `end` of a move from a place, if one is about as near as that is long.
+    ///
+    /// A descent along an edge that is aslant of its bearings would otherwise end where it first meets that.
+    fn deflected(&self, from: S::Place, end: S::Place, length: f64) -> Option<S::Place> {
+        let &across = self.all.bearings(end, Some(from)).get(1)?;
+        let first = (1.1 * self.depth_at(end)).max(1e-3 * length);
+        let offsets = successors(Some(first), |offset| Some(1.5 * offset));
+        let mut offsets = offsets.take_while(|&offset| offset < 2.0 * length).flat_map(|offset| [offset, -offset]);
+        let offset = offsets.find(|&offset| self.permits(self.all.shifted(end, across, offset)))?;
+        let way = |share: f64| self.all.shifted(end, across, share * offset);
+        Some(way(self.edge(way, [1.0, 0.0])))
     }
 
     /// The places between two neighbours at which what is excluded begins or ends, in order.
@@ -158,6 +208,8 @@ impl<const D: usize, S: Surfaces<D>> Surfaces<D> for Permitted<'_, D, S> {
         let end = way(1.0);
         if self.depth_at(end) < 0.0 {
             return end;
+        } else if let Some(beside) = self.deflected(place, end, by.abs()) {
+            return beside;
         }
         // A place that was itself found as the edge stays where it is.
         let share = self.edge(way, [0.0, 1.0]);
