@@ -64,7 +64,8 @@ impl Starts {
         let surfaces = || scene.panels.iter().filter(is_named);
         if surfaces().next().is_none() {
             return Err(GeometryError::NoStart("`inception.bodies`").into());
-        } else if surfaces().all(|panel| permitted_cells(panel, |point| starts.depth(point)).next().is_none()) {
+        } else if surfaces().all(|panel| permitted_cells(panel, |point| starts.depth(point)).next().is_none())
+        {
             return Err(GeometryError::NoStart("`inception.exclude`").into());
         }
         Ok(starts)

@@ -155,18 +155,6 @@ fn set_first_order(
     Ok(movement)
 }
 
-/// A voltage below which no other place ignites than the lowest of a search and its twins. That has an `error`.
-fn elsewhere(search: &Search, error: f64) -> f64 {
-    let (lowest, base) = (&search.found[0], search.pricer.apparatus.lowest());
-    let others = search
-        .found
-        .iter()
-        .filter(|other| other.volts > lowest.volts + 2.0 * error && !(other.is_tied && lowest.is_tied));
-    // The spots themselves are searched up to this voltage.
-    let searched = (1.0 + GREATEST_DIP / 2.0) * (base + lowest.volts);
-    others.map(|other| base + other.volts - other.error()).fold(search.unpriced.min(searched), f64::min)
-}
-
 /// The answer of the last level, with the `estimate` of an earlier one or the same.
 pub(crate) fn concluded(
     (search, solved): (&Search, &impl Estimators),
@@ -190,7 +178,7 @@ pub(crate) fn concluded(
         Answer::new(apparatus, &lowest.line, Voltage::Changed(change), level.error() + level.of_tie);
     answer.is_singled_out = !lowest.is_tied && !change.moves_inception();
     answer.finding = Finding {
-        elsewhere: Some(elsewhere(search, level.error())),
+        elsewhere: Some(level.elsewhere.max(apparatus.lowest() + lowest.volts - level.error())),
         complete_up_to: answer.finding.complete_up_to.min(level.complete_up_to),
         unknowns: search.scattered.unknowns.max(apparatus.unknowns()),
         shortfall,

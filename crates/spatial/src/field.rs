@@ -154,16 +154,23 @@ impl<'a> Field<'a> {
     /// A step may be far longer than a sheet is thick. The balls that no surface enters around its ends leave little of it to search.
     fn behind_sheet(&self, last: &Cursor, next: &Cursor, normal: Vector) -> Option<Cursor> {
         let way = next.visited - last.visited;
-        let (direction, open) = (way.try_normalize(0.0)?, [last.height.max(0.0), way.norm() - next.height.abs()]);
+        let (direction, open) =
+            (way.try_normalize(0.0)?, [last.height.max(0.0), way.norm() - next.height.abs()]);
         let is_past_middle = next.height < 0.0 && normal.dot(&direction) > 0.0;
         if open[1] <= open[0] && !is_past_middle {
             return None;
         }
-        let (place, frame, _) = self.boundary.entry(last.visited, direction, [open[0].min(open[1]), open[1]])?;
+        let (place, frame, _) =
+            self.boundary.entry(last.visited, direction, [open[0].min(open[1]), open[1]])?;
         // A line that hugs a curved surface has chords that dip into it.
         let is_nearest = frame.normal.dot(&normal) > 0.5
-            && (frame.normal.dot(&direction) > -GRAZING || next.height < 0.0 && place.panel == next.place.panel);
-        (!is_nearest).then(|| Cursor { place, height: frame.normal.dot(&(next.visited - frame.point)), ..*next })
+            && (frame.normal.dot(&direction) > -GRAZING
+                || next.height < 0.0 && place.panel == next.place.panel);
+        (!is_nearest).then(|| Cursor {
+            place,
+            height: frame.normal.dot(&(next.visited - frame.point)),
+            ..*next
+        })
     }
 
     /// The unit vector along which the field pulls over a surface, on the side of `onwards` if that is given.

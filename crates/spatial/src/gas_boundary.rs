@@ -170,7 +170,12 @@ impl GasBoundary {
     }
 
     /// Where the straight way from a point along a unit `direction` first enters a solid, between two `distances`, and how far that is.
-    pub fn entry(&self, from: Point, direction: Vector, [near, far]: [f64; 2]) -> Option<(Place, Frame, f64)> {
+    pub fn entry(
+        &self,
+        from: Point,
+        direction: Vector,
+        [near, far]: [f64; 2],
+    ) -> Option<(Place, Frame, f64)> {
         let (middle, reach) = (from + direction * near.midpoint(far), (far - near) / 2.0);
         let mut first: Option<(Place, Frame, f64)> = None;
         let mut consider = |index: usize, panel: &Panel| {

@@ -88,6 +88,8 @@ pub(crate) struct Level {
     relative_of_fields: f64,
     is_doubtful_tie: bool,
     pub complete_up_to: f64,
+    /// No other place ignites below this, by any level so far. A later one does not search again what an earlier has ruled out.
+    pub elsewhere: f64,
 }
 
 impl Level {
@@ -124,7 +126,7 @@ impl Level {
             None => lowest.scale.max(lowest.line.voltage.min(10.0 * lowest.scale)),
             Some(_) => lowest.scale,
         };
-        Self {
+        let mut level = Self {
             of_rivals: rivals.fold(0.0, f64::max),
             of_tie: if is_doubtful_tie {
                 (search.highest_tied - lowest.volts).clamp(0.0, apparatus.error)
@@ -137,7 +139,11 @@ impl Level {
             found: search.found.clone(),
             is_doubtful_tie,
             mesh,
-        }
+            elsewhere: if let Before::Later(before) = before { before.elsewhere } else { f64::INFINITY },
+        };
+        level.elsewhere =
+            search.unpriced.elsewhere(&search.found, apparatus.lowest(), level.error()).min(level.elsewhere);
+        level
     }
 
     pub fn lowest(&self) -> &Priced {

@@ -38,6 +38,7 @@ mod start_points;
 mod stored;
 mod surface_map;
 mod twins;
+mod unpriced;
 mod valley;
 
 pub use apparatus::{Apparatus, Drawn};

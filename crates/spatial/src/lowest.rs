@@ -17,6 +17,7 @@ use crate::price::{AMPLIFIED, Effect, Priced, Pricer, Way};
 use crate::scan::Scan;
 use crate::scattered::{Host, Incident, Scattered};
 use crate::start_points::{Density, start_points};
+use crate::unpriced::Unpriced;
 
 /// A spot changes the field at a distance d by less than this many times (radius / d)^2 of its own or the local strength.
 const REACH: f64 = 10.0;
@@ -56,8 +57,7 @@ pub(crate) struct Search<'a> {
     has_levels: bool,
     /// The places that could be the lowest, but where the simplified solution is too coarse to tell.
     pub doubts: Doubts,
-    /// A voltage below which none of the start points that were not priced ignites.
-    pub unpriced: f64,
+    pub unpriced: Unpriced,
 }
 
 impl<'a> Search<'a> {
@@ -69,7 +69,7 @@ impl<'a> Search<'a> {
             highest_tied: f64::NEG_INFINITY,
             has_levels: false,
             doubts: Doubts::default(),
-            unpriced: f64::INFINITY,
+            unpriced: Unpriced::NONE,
         }
     }
 
@@ -169,10 +169,13 @@ impl<'a> Search<'a> {
             let is_found = |priced: &Priced| {
                 effect.share >= AMPLIFIED && (priced.line.point - line.point).norm() < minimum.spacing
             };
-            if expected - effect.scale > self.best(ceiling)
+            if self.found.iter().any(is_found) {
+                continue;
+            } else if expected - effect.scale > self.best(ceiling)
                 || (is_level && (levels > 2 || self.has_levels))
-                || self.found.iter().any(is_found)
             {
+                let least = expected - effect.scale - minimum.doubt - apparatus.error;
+                self.unpriced.add(least, line.voltage <= apparatus.lowest() + tie);
                 continue;
             }
             let small = match effect.share < AMPLIFIED {
@@ -319,7 +322,11 @@ impl<'a> Search<'a> {
         for (start, line, rise) in basins {
             let is_found =
                 |priced: &Priced| (priced.line.point - line.point).norm() < 1.5 * scan.starts[start].spacing;
-            if line.voltage - rise <= self.best(ceiling) && !self.found.iter().any(is_found) {
+            if self.found.iter().any(is_found) {
+                continue;
+            } else if line.voltage - rise > self.best(ceiling) {
+                self.unpriced.add((line.voltage - rise) * (1.0 - SCREENING_ERROR), false);
+            } else {
                 let priced = pricer.traced(field, line.place, scan.starts[start].spacing, 1.01 * scan.cap());
                 let far_end = priced.as_ref().and_then(|priced| {
                     setting.setup.zone.of(boundary).far_end_of(&priced.line, &setting.criterion.gas)
@@ -428,11 +435,7 @@ impl<'a> Search<'a> {
             if is_followed || self.found.iter().any(is_found) {
                 continue;
             } else if least > self.best(ceiling) {
-                self.unpriced = self.unpriced.min(if is_tied(index) {
-                    f64::INFINITY
-                } else {
-                    least / (1.0 + errors[index])
-                });
+                self.unpriced.add(least / (1.0 + errors[index]), is_tied(index));
                 continue;
             }
             match lines[index].as_ref().filter(|_| is_small && is_tied(index)) {
@@ -451,8 +454,9 @@ impl<'a> Search<'a> {
             let least = match *value {
                 Corrected::Above(bound) => {
                     // On the slope of a basin, a start point is no other place than its bottom.
-                    let is_slope = lines[index].is_some() && rises[index].is_none();
-                    self.unpriced = self.unpriced.min(if is_slope { f64::INFINITY } else { bound });
+                    if lines[index].is_none() || rises[index].is_some() {
+                        self.unpriced.add(bound, false);
+                    }
                     continue;
                 }
                 Corrected::Unlit(bound) => bound,

@@ -127,8 +127,10 @@ impl Setting {
         let is_wanted = |body: usize| zone.bodies[body] && is_wanted(body);
         let densities = |panel: usize| {
             let bounds = boundary.panel(panel).bounds();
-            let is_cut = zone.excluded.as_ref().is_some_and(|depth| depth(bounds.centre).abs() < bounds.radius);
-            densities(panel).map(|own| if is_cut { Density { turn: own.turn.min(TURN_AT_EDGE), ..own } } else { own })
+            let is_cut =
+                zone.excluded.as_ref().is_some_and(|depth| depth(bounds.centre).abs() < bounds.radius);
+            densities(panel)
+                .map(|own| if is_cut { Density { turn: own.turn.min(TURN_AT_EDGE), ..own } } else { own })
         };
         let mut starts = zone.of(boundary).among(boundary.start_points_on(densities, is_wanted));
         let Some(depth) = &zone.excluded else { return starts };

@@ -150,7 +150,8 @@ impl<const D: usize, S: Surfaces<D>> Permitted<'_, D, S> {
         let &across = self.all.bearings(end, Some(from)).get(1)?;
         let first = (1.1 * self.depth_at(end)).max(1e-3 * length);
         let offsets = successors(Some(first), |offset| Some(1.5 * offset));
-        let mut offsets = offsets.take_while(|&offset| offset < 2.0 * length).flat_map(|offset| [offset, -offset]);
+        let mut offsets =
+            offsets.take_while(|&offset| offset < 2.0 * length).flat_map(|offset| [offset, -offset]);
         let offset = offsets.find(|&offset| self.permits(self.all.shifted(end, across, offset)))?;
         let way = |share: f64| self.all.shifted(end, across, share * offset);
         Some(way(self.edge(way, [1.0, 0.0])))

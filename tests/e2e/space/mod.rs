@@ -1,5 +1,6 @@
 //! Solids and spots: against references, closed forms, the 2D solver and symmetry.
 
+mod hidden;
 mod ranking;
 mod revolved;
 mod rivals;

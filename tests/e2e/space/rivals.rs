@@ -52,6 +52,18 @@ fn assert_changes_as_drawn(text: &str, level: f64, tolerance: f64) {
     assert!(solid.flags.contains(&Flag::InceptionMoves), "{solid:?}");
 }
 
+/// A step of a line is many times as long as these are thick. One through them would be a tenth lower.
+#[test]
+fn a_line_ends_at_a_sheet_however_thin() {
+    let balls = ball("upper", "live", 23.0, 20.0) + &ball("lower", "grounded", -23.0, 20.0);
+    for sheet in ["'insulator'\npermittivity = 4", "'floating'", "'live'\npotential = 0.5"] {
+        let shape = "rectangle_mm = { from = [-6, -0.02], to = [6, 0.02] }";
+        let text =
+            format!("{OPEN}{balls}[body.sheet]\nrole = {sheet}\n{shape}\n[inception]\nbodies = ['upper']\n");
+        assert_as_drawn(&text, "upper");
+    }
+}
+
 fn three_spheres() -> String {
     let bodies = [
         ("ball", "live", -201.5, 1.0),
