@@ -288,7 +288,7 @@ impl Surfaces<3> for GasBoundary {
             return Place { at: [0, 1].map(|k| from.at[k] + share * (to.at[k] - from.at[k])), ..from };
         }
         let point = self.point_at(from) + (self.point_at(to) - self.point_at(from)) * share;
-        self.foot(point, None, f64::INFINITY, |index, _| index == from.panel || index == to.panel)
+        self.foot(point, Some(from), f64::INFINITY, |index, _| index == from.panel || index == to.panel)
             .map_or(from, |foot| foot.place)
     }
 
