@@ -2,7 +2,7 @@
 
 use incept_defeaturing::conclusion::{Change, Finding, Movement, Shortfall, Start, Voltage, complete_up_to};
 use incept_defeaturing::outcome::{Columns, set_energy_errors, set_estimators};
-use incept_defeaturing::thresholds::{CLEAR_OF_PROTRUSION, GREATEST_DIP};
+use incept_defeaturing::thresholds::CLEAR_OF_PROTRUSION;
 use incept_defeaturing::{CriticalLine, Feature, FeatureKind};
 use incept_model::{Ignition, Quantity};
 use incept_scene::{Scene, Seated, Spot};
