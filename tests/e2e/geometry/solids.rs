@@ -231,7 +231,7 @@ fn a_ranking_marks_its_candidates_on_the_solids() {
         "c.csv",
         "name,body,shape,x_mm,y_mm,z_mm,width_mm,height_mm\n<i>,dome,cosine,0,0,10,3,1.5\nspeck,dome,cosine,0,-10,0,0.2,0.1",
     );
-    sandbox.run("rank s.toml --candidates c.csv --budget 1V --jobs 1").exits(0);
+    sandbox.run("rank s.toml --candidates c.csv --budget 10V --jobs 1").exits(0);
     for name in ["candidates", "candidates-front"] {
         assert_shows(
             &sandbox.read(&format!("results/s/plots/{name}.svg")),

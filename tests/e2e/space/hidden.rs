@@ -53,7 +53,8 @@ fn and_for_a_burr_and_the_place_that_it_nearly_beats() {
             "[feature]\nbody = 'ring'\nwidth_mm = 0.3\nheight_mm = {height}\nx_mm = -84\ny_mm = 0\nz_mm = 98\n"
         )
     };
-    let (beaten, alone) = (ring(0.02, &burr(0.03)), ring(0.02, &(excluding(&[EAST]) + &burr(0.03))));
+    let (beaten, alone) =
+        (ring(0.02, &burr(0.03)), ring(0.02, &(excluding(&[[[-60, -100], [100, 100]]]) + &burr(0.03))));
     assert!(voltage(&alone) > voltage(&beaten) && elsewhere(&beaten) <= voltage(&alone), "{beaten:?}");
     let beating = ring(0.02, &burr(0.06));
     assert!(voltage(&beating) < voltage(&beaten) && elsewhere(&beating) <= voltage(&beaten), "{beating:?}");
