@@ -27,6 +27,7 @@ mod level;
 mod lowest;
 pub mod methods;
 mod minimise;
+mod openings;
 mod plan;
 mod price;
 mod scan;

@@ -255,7 +255,7 @@ impl Scan {
     }
 
     /// The voltage of a start point's line, or else the least that it could have.
-    fn voltage(&self, start: usize) -> f64 {
+    pub fn voltage(&self, start: usize) -> f64 {
         self.lines[start].as_ref().map_or(self.caps[self.region_of[start]], |line| line.voltage)
     }
 

@@ -1,17 +1,22 @@
 //! The inception voltage of a start point: its line is traced, and the criterion applied to it.
 
 use incept_model::Sliding;
-use incept_numerics::{Instant, Phasor, Vector};
+use incept_numerics::{Instant, Phasor, Point, Vector};
 
 use crate::cycle::lowest_over_cycle;
 use crate::electron::{Electron, State};
 use crate::line::StepPath;
-use crate::{Criterion, Field, FieldLine, Site, StepSize, Strengths, SurfaceProbe, Surfaces, Trial, Wall};
+use crate::strengths::End;
+use crate::{
+    Criterion, Field, FieldLine, Probe, Site, StepSize, Strengths, SurfaceProbe, Surfaces, Trial, Wall,
+};
 
 /// With no cap on the voltage, a line is followed until its field is this share of that at its start.
 const WEAKEST: f64 = 1e-7;
 /// A line that needs more steps than this, over its step size, is circling a point where the field vanishes.
 const MOST_CHANGE: f64 = 600.0;
+/// A line passes a surface if the sine of the angle between them is below this. That includes one beside the middle of a fillet.
+const PASSING: f64 = 0.85;
 
 /// Traces lines in one field.
 pub struct Tracer<'a, const D: usize, F: Field<D>> {
@@ -108,6 +113,39 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
         let jump = 100.0 * steps.error() * site.voltage;
         let finer = self.ignite(site.place, site.voltage + jump, StepSize(steps.0 / 2.0))?;
         (finer.voltage > site.voltage - jump).then_some(finer)
+    }
+
+    /// The points at which the line that passes a place at a `height` ends on solids, if it is supercritical at `cap` all the way there.
+    /// A line that runs more towards the place than past it has none.
+    pub fn ends_of_passing(
+        &mut self,
+        place: F::Place,
+        height: f64,
+        cap: f64,
+        steps: StepSize,
+    ) -> Vec<Point<D>> {
+        let (SurfaceProbe { point, normal, probe }, _) = self.probe(place);
+        let (point, floor) = (point + normal * height, self.criterion.gas.critical_field() / cap);
+        let passes =
+            |probe: &Probe<D, _>| probe.behind.is_none() && probe.direction(1.0).dot(&normal).abs() < PASSING;
+        let Some(probe) = self.field.probe(point, &probe.cursor).filter(passes) else { return Vec::new() };
+        let start = (SurfaceProbe { point, normal, probe }, self.field.element_size(&probe.cursor));
+        let end = |sign: f64| {
+            let mut electron = Electron::new(&self.field, Sliding::None, steps, &start, sign);
+            for _ in 0..(MOST_CHANGE / steps.0) as usize {
+                if electron.strength <= floor {
+                    break;
+                } else if let State::Ended(end) = electron.fly() {
+                    return electron
+                        .paths
+                        .last()
+                        .filter(|_| end != End::Unfinished)
+                        .map(|last| last.points[2]);
+                }
+            }
+            None
+        };
+        [1.0, -1.0].into_iter().filter_map(end).collect()
     }
 
     /// The voltage above which one of the lines so far was still supercritical where it was lost. A lowest

@@ -15,6 +15,7 @@ use crate::background::Charges;
 use crate::field::{Cycle, Field};
 use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Line, Minimum};
+use crate::openings::unseen_starts;
 use crate::scan::{Regions, Scan};
 use crate::start_points::Density;
 use crate::{Setting, SpatialError, descents};
@@ -110,15 +111,24 @@ impl Discretisation {
                 && !(is_narrow(panel, 0) && is_narrow(panel, 1))
                 && setting.permits(self.boundary.frame(place).point)
             {
-                let index = starts.len();
-                let mut neighbours = starts[beside].neighbours.clone();
-                neighbours.push(beside);
-                neighbours.iter().for_each(|&other| starts[other].neighbours.push(index));
-                starts.push(StartPoint { place, spacing: starts[beside].spacing, neighbours });
+                add_beside(&mut starts, place, beside);
                 fields.push(field.rough(place));
             }
         }
-        Scan::of_regions(setting, field, starts, &fields, regions.clone(), StepSize::SCREENING).found()
+        let scan_of = |starts, fields: &[_]| {
+            Scan::of_regions(setting, field, starts, fields, regions.clone(), StepSize::SCREENING).found()
+        };
+        let scan = scan_of(starts, &fields)?;
+        let unseen = unseen_starts(setting, field, &scan);
+        if unseen.is_empty() {
+            return Ok(scan);
+        }
+        let mut starts = scan.starts;
+        for (place, beside) in unseen {
+            add_beside(&mut starts, place, beside);
+            fields.push(field.rough(place));
+        }
+        scan_of(starts, &fields)
     }
 
     /// The minima of a scan that could be the lowest of their regions, to well within a relative `tolerance`.
@@ -152,4 +162,12 @@ impl Discretisation {
         minima.par_iter_mut().for_each(measure);
         minima
     }
+}
+
+/// Adds a start point at a place, with the same neighbours as the one that it is `beside`.
+fn add_beside(starts: &mut Vec<StartPoint<Place>>, place: Place, beside: usize) {
+    let (index, mut neighbours) = (starts.len(), starts[beside].neighbours.clone());
+    neighbours.push(beside);
+    neighbours.iter().for_each(|&other| starts[other].neighbours.push(index));
+    starts.push(StartPoint { place, spacing: starts[beside].spacing, neighbours });
 }
