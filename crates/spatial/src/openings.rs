@@ -3,12 +3,14 @@
 //! Those around them are stopped by that solid, and may need a far higher voltage. So their bundle can be narrower than start points are
 //! apart, and leave no trace in a scan. It is found from the opening, by tracing back to where it begins.
 
+use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_scene::Medium;
 use incept_streamer::{StepSize, Surfaces, Tracer};
 use incept_surface::Panel;
 use rayon::prelude::*;
 
 use crate::Setting;
+use crate::direct::steps_for;
 use crate::field::Field;
 use crate::gas_boundary::Place;
 use crate::scan::Scan;
@@ -37,6 +39,8 @@ pub(crate) fn unseen_starts(setting: &Setting, field: Field, scan: &Scan) -> Vec
         };
         foot.map(|foot| ends(foot.place)).unwrap_or_default()
     };
+    // The field dips in a hole, and longer steps would not feel that.
+    let steps = steps_for(SIMPLIFIED_SHARE * setting.tolerance);
     let unseen = |point| {
         let place = boundary.foot(point, None, f64::INFINITY, |_, _| true)?.place;
         let distance = |start: usize| (boundary.point_at(scan.starts[start].place) - point).norm();
@@ -46,7 +50,7 @@ pub(crate) fn unseen_starts(setting: &Setting, field: Field, scan: &Scan) -> Vec
             .filter(|_| setting.permits(point))?;
         let around = scan.starts[nearest].neighbours.iter().chain([&nearest]);
         let known = around.map(|&start| scan.voltage(start)).fold(f64::INFINITY, f64::min);
-        let line = tracer_at(place).ignite(place, known, StepSize::SCREENING)?;
+        let line = tracer_at(place).ignite(place, known, steps)?;
         Some((line.voltage, place, nearest))
     };
     let exposed =

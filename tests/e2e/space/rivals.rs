@@ -64,6 +64,23 @@ fn a_line_ends_at_a_sheet_however_thin() {
     }
 }
 
+/// No start point's line passes these holes, with a sharp rim and a round one. The others are some 8% higher.
+#[test]
+fn a_line_through_a_pinhole_is_found() {
+    for (radius, gap, film) in [
+        (10.0, 10.0, "from = [0.1, 8.975], to = [30, 9]"),
+        (10.0, 10.0, "from = [0.1, 9.375], to = [30, 9.4], radius = 0.0125"),
+    ] {
+        let film =
+            format!("[body.film]\nrole = 'insulator'\npermittivity = 2.2\nrectangle_mm = {{ {film} }}\n");
+        let ball = ball("ball", "live", radius + gap, radius);
+        assert_as_drawn(
+            &format!("{OPEN}ground_mm = 0\n{ball}{film}[inception]\nbodies = ['ball']\n"),
+            "ball",
+        );
+    }
+}
+
 fn three_spheres() -> String {
     let bodies = [
         ("ball", "live", -201.5, 1.0),

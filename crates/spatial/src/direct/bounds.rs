@@ -205,7 +205,8 @@ impl<'a> Bounds<'a> {
         let tracing = 2.0 * steps_for(self.tolerance).error();
         let mut lowest: Vec<Option<(f64, f64)>> = vec![None; self.thresholds.len()];
         for ((_, Minimum { line, doubt, .. }), of_mesh) in minima.iter().zip(self.admit_all(minima)) {
-            let least = line.voltage * (1.0 - MARGIN_OF_FIGURE * of_mesh - tracing)
+            let [margin, spare] = MARGIN_OF_FIGURE.map(|margin| margin * of_mesh);
+            let least = line.voltage * (1.0 - margin.max(spare.min(self.tolerance)) - tracing)
                 - doubt
                 - error_of_shape(self.setting, line)
                 - error_at_junction(self.setting, self.discretisation, line);

@@ -37,7 +37,8 @@ pub const SAFETY: f64 = 1.5;
 
 /// The further factor on that in the error figure. A minimum takes its pollution from the goal of a start point beside it, and that shares
 /// its adjoint with others.
-pub const MARGIN_OF_FIGURE: f64 = 1.4;
+/// The second factor holds as far as the tolerance leaves room: beside an insulator, small estimates have been half of the true error.
+pub const MARGIN_OF_FIGURE: [f64; 2] = [1.4, 2.5];
 
 /// At a distance r from a sharp edge, the potential grows as r to at least this power. It is that of a knife's edge.
 pub const EDGE_EXPONENT: f64 = 0.5;
