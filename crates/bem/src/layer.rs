@@ -1,15 +1,13 @@
 //! The potential and the field of a density, anywhere off its panels.
 
-use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI};
-use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use incept_numerics::LANES;
 use incept_surface::{Point, Series, Vector};
 
-use crate::cells::{Accuracy, Batch, Cells, Integrand, Reached};
-use crate::compressed::Tree;
+use crate::cells::{Accuracy, Cells, Integrand, Reached};
+use crate::compressed::{Precision, Tree};
+use crate::point_charges::PointCharges;
 use crate::singular::Foot;
 use crate::sums::Sums;
 use crate::{Element, Space};
@@ -35,23 +33,22 @@ type Near = Vec<Option<(Series, Cells)>>;
 pub struct Layer {
     space: Space,
     density: Vec<f64>,
-    /// The point charges of all elements: at their nodes, and at the points of their quadrature.
-    charges: Vec<Batch>,
     /// For each element.
-    parts: Vec<Part>,
+    parts: Arc<[Part]>,
     /// If it is large, its tree, and for each cluster the charges that stand for it from afar.
-    far: Option<(Arc<Tree>, Vec<Vec<Batch>>)>,
+    far: Option<(Arc<Tree>, Arc<[PointCharges]>)>,
     /// For each thread, with the memory of its cells. No two threads of a pool share one.
     near: Box<[Mutex<(Near, usize)>]>,
     accuracy: Accuracy,
+    /// That of its field alone.
+    precision: Precision,
 }
 
 /// The point charges of one element.
-#[derive(Clone)]
 struct Part {
     centre: Point,
-    /// For its nodes and then for its quadrature: the square of the distance beyond which those stand for it, and their batches.
-    rules: [(f64, Range<usize>); 2],
+    /// For its nodes and then for its quadrature: the square of the distance beyond which those stand for it, and their charges.
+    rules: [(f64, PointCharges); 2],
 }
 
 /// The distance from an element's centre beyond which its nodes stand for it.
@@ -68,19 +65,10 @@ fn caches() -> Box<[Mutex<(Near, usize)>]> {
     (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect()
 }
 
-/// Some points with their charges, side by side. Lanes past the last repeat its place, with no charge.
-fn batches(charges: &[(Point, f64)]) -> Vec<Batch> {
-    let batch = |some: &[(Point, f64)]| {
-        let lane = |lane: usize| some.get(lane).copied().unwrap_or((some[some.len() - 1].0, 0.0));
-        from_fn(|part| from_fn(|index| if part < 3 { lane(index).0[part] } else { lane(index).1 }))
-    };
-    charges.chunks(LANES).map(batch).collect()
-}
-
 impl Layer {
     /// Prepares to evaluate.
     pub fn new(space: Space, density: Vec<f64>) -> Self {
-        let (mut charges, mut parts, mut all) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut parts, mut all) = (Vec::new(), Vec::new());
         for (element, values) in space.parts(&density) {
             let (quadrature, first) = (element.quadrature(), all.len());
             quadrature.push_charges(values.as_chunks::<1>().0, &mut all);
@@ -88,14 +76,9 @@ impl Layer {
                 element.nodes().iter().zip(values).map(|(node, value)| (node.point, value * node.area));
             let of_points =
                 quadrature.points.iter().zip(&all[first..]).map(|(&point, &[charge])| (point, charge));
-            let mut rule = |reach: f64, own: Vec<_>| {
-                let first = charges.len();
-                charges.extend(batches(&own));
-                (reach * reach, first..charges.len())
-            };
             let rules = [
-                rule(reach_of_nodes(element), of_nodes.collect()),
-                rule(element.near.radius, of_points.collect()),
+                (reach_of_nodes(element).powi(2), PointCharges::new(of_nodes)),
+                (element.near.radius.powi(2), PointCharges::new(of_points)),
             ];
             parts.push(Part { centre: element.near.centre, rules });
         }
@@ -103,33 +86,31 @@ impl Layer {
         let far = tree.filter(|tree| tree.charges.compress()).map(|tree| {
             let gathered = tree.charges.gathered(&tree.clusters, &all);
             let of_cluster = tree.charges.all.iter().zip(gathered).map(|(proxy, charges)| {
-                batches(
-                    &proxy
-                        .poles
-                        .iter()
-                        .map(|pole| pole.point)
-                        .zip(charges.into_flattened())
-                        .collect::<Vec<_>>(),
-                )
+                PointCharges::new(proxy.poles.iter().map(|pole| pole.point).zip(charges.into_flattened()))
             });
             let charges = of_cluster.collect();
             (tree, charges)
         });
-        Self { space, density, charges, parts, far, near: caches(), accuracy: Accuracy::Field }
+        let (accuracy, precision) = (Accuracy::Field, Precision::Double);
+        Self { space, density, parts: parts.into(), far, near: caches(), accuracy, precision }
     }
 
-    /// The same density, whose field is quicker to find near its panels, and good to about 1e-4 there.
-    pub fn rough(&self) -> Self {
-        let Self { space, density, charges, parts, far, .. } = self;
+    /// The same density, whose field is about twice as quick to find, and has a noise of 1e-6.
+    pub fn quick(&self) -> Self {
         Self {
-            space: space.clone(),
-            density: density.clone(),
-            charges: charges.clone(),
-            parts: parts.clone(),
-            far: far.clone(),
+            space: self.space.clone(),
+            density: self.density.clone(),
+            parts: self.parts.clone(),
+            far: self.far.clone(),
             near: caches(),
-            accuracy: Accuracy::Rough,
+            accuracy: self.accuracy,
+            precision: Precision::Single,
         }
+    }
+
+    /// The same, whose field is quicker still near its panels, and good to about 1e-4 there.
+    pub fn rough(&self) -> Self {
+        Self { accuracy: Accuracy::Rough, ..self.quick() }
     }
 
     /// The space.
@@ -156,6 +137,15 @@ impl Layer {
 
     /// The potential and the field at a point. The work grows with the logarithm of its nearness to a panel.
     pub fn at(&self, point: Point) -> (f64, Vector) {
+        self.summed(point, Precision::Double)
+    }
+
+    /// The field alone.
+    pub fn field_at(&self, point: Point) -> Vector {
+        self.summed(point, self.precision).1
+    }
+
+    fn summed(&self, point: Point, precision: Precision) -> (f64, Vector) {
         let (mut potential, mut field) = (0.0, Vector::zeros());
         let thread = rayon::current_thread_index().unwrap_or(0) % self.near.len();
         let (near, count) = &mut *self.near[thread].lock().unwrap_or_else(PoisonError::into_inner);
@@ -168,6 +158,7 @@ impl Layer {
             let sums = pulp::Arch::new().dispatch(Summation {
                 layer: self,
                 point: image.reflected(point),
+                precision,
                 near,
                 count,
             });
@@ -182,6 +173,7 @@ impl Layer {
 struct Summation<'a> {
     layer: &'a Layer,
     point: Point,
+    precision: Precision,
     near: &'a mut Near,
     count: &'a mut usize,
 }
@@ -202,7 +194,7 @@ impl pulp::WithSimd for Summation<'_> {
         while let Some(index) = waiting.pop() {
             let cluster = &tree.clusters.all[index];
             if (self.point - cluster.ball.centre).norm_squared() > tree.reach(index).powi(2) {
-                sums.add_batches(&charges[index]);
+                sums.add_far(&charges[index], self.precision);
             } else if let Some(halves) = cluster.halves {
                 waiting.extend(halves);
             } else {
@@ -221,9 +213,9 @@ impl Summation<'_> {
         let (layer, point, near, count) = (self.layer, self.point, &mut *self.near, &mut *self.count);
         let Part { centre, rules } = &layer.parts[index];
         let square = (point - centre).norm_squared();
-        for (reach, batches) in rules {
+        for (reach, charges) in rules {
             if square >= *reach {
-                return sums.add_batches(&layer.charges[batches.clone()]);
+                return sums.add_far(charges, self.precision);
             }
         }
         let (element, values) = layer.part(index);

@@ -23,6 +23,7 @@ mod images;
 mod layer;
 mod modified;
 mod node;
+mod point_charges;
 mod quadrature;
 mod readings;
 mod recovery;

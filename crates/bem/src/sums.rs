@@ -1,10 +1,12 @@
 //! The potential and the field at one point, summed over charges.
 
-use incept_numerics::Pack;
+use incept_numerics::{Lanes, Pack, SinglePack};
 use incept_surface::{Abscissas, Point, Series, Window};
 use pulp::Simd;
 
 use crate::cells::Batch;
+use crate::compressed::Precision;
+use crate::point_charges::PointCharges;
 use crate::singular::{Foot, Side, Spread};
 
 /// The potential and the field at one point, as sums of charge / r and of charge / r^2.
@@ -13,33 +15,70 @@ pub(crate) struct Sums<S> {
     point: [Pack<S>; 3],
     /// The field along each axis, and the potential.
     lanes: [Pack<S>; 4],
+    /// What has been summed of those in single precision.
+    singles: [SinglePack<S>; 4],
+}
+
+/// Adds some `charges` at their `offsets` to the `sums` of the field and the potential.
+#[inline(always)]
+fn add_charges<S, P: Lanes<S>>(sums: &mut [P; 4], offsets @ [x, y, z]: [P; 3], charges: P) {
+    let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
+    let potential = charges * inverse;
+    let strength = potential * (inverse * inverse);
+    for axis in 0..3 {
+        sums[axis] = strength.mul_add(offsets[axis], sums[axis]);
+    }
+    sums[3] = sums[3] + potential;
 }
 
 impl<S: Simd> Sums<S> {
     #[inline(always)]
     pub fn new(simd: S, point: Point) -> Self {
         let zero = Pack::splat(simd, 0.0);
-        Self { simd, point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)], lanes: [zero; 4] }
+        Self {
+            simd,
+            point: [zero.with(point.x), zero.with(point.y), zero.with(point.z)],
+            lanes: [zero; 4],
+            singles: [SinglePack::splat(simd, 0.0); 4],
+        }
     }
 
     /// The field along each axis, and the potential.
     #[inline(always)]
     pub fn totals(self) -> [f64; 4] {
         // Seeing the lanes taken apart here, the compiler would keep them apart in every loop before.
-        let lanes = std::hint::black_box(self.lanes);
-        [lanes[0].sum(), lanes[1].sum(), lanes[2].sum(), lanes[3].sum()]
+        let (lanes, singles) = std::hint::black_box((self.lanes, self.singles));
+        let mut totals = [lanes[0].sum(), lanes[1].sum(), lanes[2].sum(), lanes[3].sum()];
+        for (total, singles) in totals.iter_mut().zip(&singles) {
+            for lane in 0..SinglePack::<S>::COUNT {
+                *total += singles.get(lane);
+            }
+        }
+        totals
     }
 
     #[inline(always)]
     fn add(&mut self, [xs, ys, zs, charges]: [Pack<S>; 4]) {
-        let offsets @ [x, y, z] = [self.point[0] - xs, self.point[1] - ys, self.point[2] - zs];
-        let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
-        let potential = charges * inverse;
-        let strength = potential * (inverse * inverse);
-        for axis in 0..3 {
-            self.lanes[axis] = strength.mul_add(offsets[axis], self.lanes[axis]);
+        add_charges(&mut self.lanes, [self.point[0] - xs, self.point[1] - ys, self.point[2] - zs], charges);
+    }
+
+    /// Adds some charges that are far from the point for their extent.
+    #[inline(always)]
+    pub fn add_far(&mut self, charges: &PointCharges, precision: Precision) {
+        if precision == Precision::Double {
+            return self.add_batches(&charges.batches);
         }
-        self.lanes[3] = self.lanes[3] + potential;
+        let (simd, mut sums) = (self.simd, self.singles);
+        let mut point = [sums[0]; 3];
+        for axis in 0..3 {
+            point[axis] = SinglePack::splat(simd, self.point[axis].lanes[0] - charges.origin[axis]);
+        }
+        for [xs, ys, zs, charges] in charges.singles() {
+            let places = [SinglePack::new(simd, *xs), SinglePack::new(simd, *ys), SinglePack::new(simd, *zs)];
+            let offsets = [point[0] - places[0], point[1] - places[1], point[2] - places[2]];
+            add_charges(&mut sums, offsets, SinglePack::new(simd, *charges));
+        }
+        self.singles = sums;
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 
 use std::f64::consts::PI;
 
-use incept_numerics::{LANES, Pack};
+use incept_numerics::{Lanes, Pack, SINGLE_LANES, SinglePack};
 use incept_surface::{Point, Vector};
 use pulp::Simd;
 
@@ -20,15 +20,24 @@ pub(crate) struct SourcePoint {
 /// Some poles as sources, each with a weight for each of `R` loads.
 pub(super) type Sources<'a, const R: usize> = (&'a [SourcePoint], &'a [[f64; R]]);
 
+/// That of a sum.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Precision {
+    /// About 1e-6, in a third of the time.
+    Single,
+    Double,
+}
+
 /// What some poles read of others. Only those on one side may have directions.
 pub(super) fn readings<const R: usize>(
     targets: &[SourcePoint],
     sources: &[Sources<R>],
     images: &[Image],
+    precision: Precision,
 ) -> Vec<[f64; R]> {
     let mut sums = vec![[0.0; R]; targets.len()];
     for image in images.iter().filter(|_| !sources.is_empty()) {
-        pulp::Arch::new().dispatch(Summation { targets, sources, image, sums: &mut sums });
+        pulp::Arch::new().dispatch(Summation { targets, sources, image, precision, sums: &mut sums });
     }
     sums
 }
@@ -38,6 +47,7 @@ struct Summation<'a, const R: usize> {
     targets: &'a [SourcePoint],
     sources: &'a [Sources<'a, R>],
     image: &'a Image,
+    precision: Precision,
     sums: &'a mut [[f64; R]],
 }
 
@@ -46,31 +56,44 @@ impl<const R: usize> pulp::WithSimd for Summation<'_, R> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (Self { targets, sources, image, sums }, zero) = (self, Pack::splat(simd, 0.0));
-        for (targets, sums) in targets.chunks(LANES).zip(sums.chunks_mut(LANES)) {
+        match self.precision {
+            Precision::Single => self.add::<S, SinglePack<S>>(simd),
+            Precision::Double => self.add::<S, Pack<S>>(simd),
+        }
+    }
+}
+
+impl<const R: usize> Summation<'_, R> {
+    #[inline(always)]
+    fn add<S: Simd, P: Lanes<S>>(self, simd: S) {
+        let (Self { targets, sources, image, sums, .. }, zero) = (self, P::splat(simd, 0.0));
+        for (targets, sums) in targets.chunks(P::COUNT).zip(sums.chunks_mut(P::COUNT)) {
             let (mut points, mut directions) = ([zero; 3], [zero; 3]);
             let (mut reads_potential, mut reads_field) = (zero, false);
-            for lane in 0..LANES {
+            // Offsets from a point among the targets keep their digits in single precision.
+            let origin =
+                if P::COUNT == SINGLE_LANES { image.reflected(targets[0].point) } else { Point::origin() };
+            for lane in 0..P::COUNT {
                 let target = &targets[lane.min(targets.len() - 1)];
-                let point = image.reflected(target.point);
+                let point = image.reflected(target.point) - origin;
                 let direction = target.direction.unwrap_or_default().component_mul(&image.flips);
                 for axis in 0..3 {
-                    points[axis].lanes[lane] = point[axis];
-                    directions[axis].lanes[lane] = direction[axis];
+                    points[axis].set(lane, point[axis]);
+                    directions[axis].set(lane, direction[axis]);
                 }
-                reads_potential.lanes[lane] = f64::from(target.direction.is_none());
+                reads_potential.set(lane, f64::from(target.direction.is_none()));
                 reads_field |= target.direction.is_some();
             }
             let mut totals = [zero; R];
             for &(poles, weights) in sources {
                 for (pole, weights) in poles.iter().zip(weights) {
-                    let x = points[0] - zero.with(pole.point.x);
-                    let y = points[1] - zero.with(pole.point.y);
-                    let z = points[2] - zero.with(pole.point.z);
+                    let x = points[0] - P::splat(simd, pole.point.x - origin.x);
+                    let y = points[1] - P::splat(simd, pole.point.y - origin.y);
+                    let z = points[2] - P::splat(simd, pole.point.z - origin.z);
                     let inverse = x.mul_add(x, y.mul_add(y, z * z)).inverse_root();
                     let kernel = if let Some(way) = pole.direction {
-                        let along =
-                            x.mul_add(zero.with(way.x), y.mul_add(zero.with(way.y), z * zero.with(way.z)));
+                        let way = [P::splat(simd, way.x), P::splat(simd, way.y), P::splat(simd, way.z)];
+                        let along = x.mul_add(way[0], y.mul_add(way[1], z * way[2]));
                         (zero - along) * inverse * (inverse * inverse)
                     } else if reads_field {
                         let along = x.mul_add(directions[0], y.mul_add(directions[1], z * directions[2]));
@@ -79,13 +102,13 @@ impl<const R: usize> pulp::WithSimd for Summation<'_, R> {
                         inverse
                     };
                     for load in 0..R {
-                        totals[load] = kernel.mul_add(zero.with(weights[load]), totals[load]);
+                        totals[load] = kernel.mul_add(P::splat(simd, weights[load]), totals[load]);
                     }
                 }
             }
             for (lane, sums) in sums.iter_mut().enumerate() {
                 for load in 0..R {
-                    sums[load] += image.sign * totals[load].lanes[lane] / (4.0 * PI);
+                    sums[load] += image.sign * totals[load].get(lane) / (4.0 * PI);
                 }
             }
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::far::{SourcePoint, readings};
+use super::far::{Precision, SourcePoint, readings};
 use super::near::Integrals;
 use super::pairs::Pairs;
 use super::tree::{Proxies, Proxy, Tree};
@@ -63,12 +63,13 @@ impl Matrix {
         sources: &Proxies,
         lists: &[Vec<usize>],
         weights: &[[f64; R]],
+        precision: Precision,
     ) -> Vectors<R> {
         let weights = sources.gathered(&self.tree.clusters, weights);
         let read = |(target, others): (&Proxy, &Vec<usize>)| {
             let others: Vec<_> =
                 others.iter().map(|&other| (&sources.all[other].poles[..], &weights[other][..])).collect();
-            readings(&target.poles, &others, &self.space.images)
+            readings(&target.poles, &others, &self.space.images, precision)
         };
         targets.spread(
             &self.tree.clusters,
@@ -80,11 +81,21 @@ impl Matrix {
         self.factors.iter().zip(values).map(|(factor, values)| values.map(|value| factor * value)).collect()
     }
 
-    pub fn times<const R: usize>(&self, values: &[[f64; R]], is_transposed: bool) -> Vectors<R> {
+    pub fn times<const R: usize>(
+        &self,
+        values: &[[f64; R]],
+        is_transposed: bool,
+        precision: Precision,
+    ) -> Vectors<R> {
         let (elements, charges) = (self.space.elements().iter().enumerate(), &self.tree.charges);
         let mut sums = if is_transposed {
-            let at_charges =
-                self.far_sums(charges, &self.equations, &self.pairs.targets, &self.with_factors(values));
+            let at_charges = self.far_sums(
+                charges,
+                &self.equations,
+                &self.pairs.targets,
+                &self.with_factors(values),
+                precision,
+            );
             let mut sums = vec![[0.0; R]; self.space.dimension()];
             for (index, element) in elements {
                 let own = &mut sums[self.space.nodes_of(index)];
@@ -96,7 +107,13 @@ impl Matrix {
             for (index, element) in elements {
                 element.quadrature().push_charges(&values[self.space.nodes_of(index)], &mut weights);
             }
-            self.with_factors(&self.far_sums(&self.equations, charges, &self.pairs.sources, &weights))
+            self.with_factors(&self.far_sums(
+                &self.equations,
+                charges,
+                &self.pairs.sources,
+                &weights,
+                precision,
+            ))
         };
         self.near.add_product(&self.space, values, is_transposed, &mut sums);
         sums.resize(values.len(), [0.0; R]);

@@ -16,6 +16,7 @@ mod skeleton;
 mod solver;
 mod tree;
 
+pub(crate) use far::Precision;
 pub use near::Integrals;
 pub(crate) use probes::probed;
 pub(crate) use solver::Compressed;

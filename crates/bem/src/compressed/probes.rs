@@ -3,7 +3,7 @@
 use pulp::Simd;
 use rayon::prelude::*;
 
-use super::far::{SourcePoint, readings};
+use super::far::{Precision, SourcePoint, readings};
 use crate::Space;
 use crate::quadrature::add_scaled;
 use crate::readings::Functional;
@@ -48,7 +48,15 @@ pub(crate) fn probed<const R: usize>(
             point: functional.point,
             direction: (functional.potential == 0.0).then_some(functional.direction),
         };
-        (readings(&functionals.iter().map(pole).collect::<Vec<_>>(), &far, &space.images), near)
+        (
+            readings(
+                &functionals.iter().map(pole).collect::<Vec<_>>(),
+                &far,
+                &space.images,
+                Precision::Double,
+            ),
+            near,
+        )
     };
     let (mut sums, near): (Vec<_>, Vec<_>) = functionals.par_iter().enumerate().map(from_afar).unzip();
     let mut targets = vec![Vec::new(); elements.len()];

@@ -4,6 +4,7 @@
 //! themselves are scaled as densities, and those of the narrowest panels would drown all others.
 
 use super::blocks::Blocks;
+use super::far::Precision;
 use super::matrix::Matrix;
 use super::near::Integrals;
 use crate::equations::Unknowns;
@@ -12,6 +13,9 @@ use crate::{BemError, Condition};
 
 /// So many loads share a pass over the matrix. The kernel still costs more than their sums.
 const AT_ONCE: usize = 4;
+
+/// Products in single precision serve an iteration that need not lower its residual below this fraction.
+const GAIN_IN_SINGLE: f64 = 1e-5;
 
 /// A compressed matrix that can be solved with.
 pub(crate) struct Compressed {
@@ -95,8 +99,9 @@ impl Compressed {
             let row = |row: usize| std::array::from_fn(|load| lists.get(load).map_or(0.0, |list| list[row]));
             (0..scales.len()).map(row).collect()
         };
-        let times =
-            |values: &[[f64; R]]| scaled(&self.matrix.times(values, is_transposed), scales.iter().copied());
+        let times = |values: &[[f64; R]], precision| {
+            scaled(&self.matrix.times(values, is_transposed, precision), scales.iter().copied())
+        };
         let nodes = self.matrix.space.dimension();
         let precondition = |values: &[[f64; R]]| {
             let of_floating =
@@ -108,15 +113,20 @@ impl Compressed {
         let (mut right, start) = (scaled(&interleaved(rights), scales.iter().copied()), interleaved(guesses));
         let tolerances = dots(&right, &right).map(|square| tolerance * square.sqrt());
         if !guesses.is_empty() {
-            let known = times(&start);
+            let known = times(&start, Precision::Double);
             right
                 .as_flattened_mut()
                 .iter_mut()
                 .zip(known.as_flattened())
                 .for_each(|(right, known)| *right -= known);
         }
+        let (left, all) =
+            (dots(&right, &right), tolerances.map(|tolerance| (tolerance / GAIN_IN_SINGLE).powi(2)));
+        let precision =
+            if (0..R).all(|load| left[load] <= all[load]) { Precision::Single } else { Precision::Double };
         let (change, iterations) =
-            gmres::solve(right, tolerances, precondition, times).ok_or(BemError::Stalled)?;
+            gmres::solve(right, tolerances, precondition, |values| times(values, precision))
+                .ok_or(BemError::Stalled)?;
         let solution = |load: usize| {
             start.iter().zip(&change).map(|(start, change)| start[load] + change[load]).collect()
         };
