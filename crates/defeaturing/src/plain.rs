@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use incept_numerics::{Point, Spot};
-use incept_streamer::{Gas, StartPoint, StepSize, Surfaces, local_minima};
+use incept_streamer::{Gas, Site, StartPoint, StepSize, Surfaces, Wall, local_minima};
 
 use crate::known_line::{KnownLine, spots_to_resolve};
 use crate::minimum::{Descent, Minimum};
@@ -158,20 +158,34 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
             }
         }
         let surfaces = potential.zone.of(potential.problem.surfaces());
-        let from_far_end = |minimum: &Minimum<D, P>| {
-            let place = surfaces.far_end_of(&minimum.line.site, &potential.criterion.gas)?;
+        let mut lower_from = |place: P::Place, spacing: Option<f64>, known: f64| {
             let site = descent.tracer.ignite(place, cap, steps)?;
-            let (start, spacing) =
-                (self.nearest_start(site.body, site.point)?, self.places[minimum.start].spacing);
-            let from = (start, &StartPoint { place, spacing, neighbours: Vec::new() });
+            let start = self.nearest_start(site.body, site.point)?;
+            let from = (
+                start,
+                &StartPoint {
+                    place,
+                    spacing: spacing.unwrap_or(self.places[start].spacing),
+                    neighbours: Vec::new(),
+                },
+            );
             let found = descent
                 .run(from, Arc::new(KnownLine::new(site, steps)), GREATEST_DIP * lowest)
                 .swap_remove(0);
-            (found.line.site.voltage < minimum.line.site.voltage * (1.0 - steps.error())).then_some(found)
+            (found.line.site.voltage < known * (1.0 - steps.error())).then_some(found)
+        };
+        let from_far_end = |minimum: &Minimum<D, P>| {
+            let place = surfaces.far_end_of(&minimum.line.site, &potential.criterion.gas)?;
+            lower_from(place, Some(self.places[minimum.start].spacing), minimum.line.site.voltage)
         };
         let opposite: Vec<_> =
             minima.iter().filter(|minimum| minimum.is_at_kink).filter_map(from_far_end).collect();
         minima.extend(opposite);
+        let known =
+            minima.iter().map(|minimum| &minimum.line.site).min_by(|a, b| a.voltage.total_cmp(&b.voltage));
+        let grazing =
+            known.and_then(|known| lower_from(self.lowest_grazing(known)?.place, None, known.voltage));
+        minima.extend(grazing);
         self.complete_up_to = self.complete_up_to.min(descent.tracer.complete_up_to());
         minima.sort_by(|a, b| a.line.site.voltage.total_cmp(&b.line.site.voltage));
         let Minimum { line, doubt, .. } = minima.first().ok_or(SearchError::NoInception)?;
@@ -185,6 +199,22 @@ impl<const D: usize, P: Problem<D>> PlainSolution<D, P> {
         self.error = self.error_of(line) + doubt + measured;
         self.minima = minima;
         Ok(())
+    }
+
+    /// The lowest of the lines that graze a sharp edge of an insulator, if that is below a `known` one. No start point need be near it.
+    fn lowest_grazing(&self, known: &Site<D, P::Place>) -> Option<Site<D, P::Place>> {
+        let (surfaces, mut tracer) = (self.problem().surfaces(), self.potential.tracer());
+        let (length, steps) =
+            (known.line.strengths.critical_length(self.gas(), known.voltage), self.fine_steps);
+        let is_edge = |&place: &P::Place| {
+            matches!(surfaces.wall_at(place), Wall::Insulator(_)) && self.problem().is_at_corner(place)
+        };
+        let edges = surfaces.start_points(1).into_iter().map(|start| start.place).filter(is_edge);
+        let ends: Vec<_> =
+            edges.flat_map(|edge| tracer.ends_of_grazing(edge, length, known.voltage, steps)).collect();
+        let permitted = ends.into_iter().filter(|&place| self.potential.zone.of(surfaces).permits(place));
+        let sites = permitted.filter_map(|place| tracer.ignite(place, known.voltage, steps));
+        sites.min_by(|a, b| a.voltage.total_cmp(&b.voltage))
     }
 
     /// The line with the lowest voltage.

@@ -182,7 +182,7 @@ impl Apparatus {
         let minima = descents::minima(
             &mut scan,
             &setting,
-            field,
+            [field; 2],
             &hints,
             steps,
             error / voltage + StepSize::COARSEST.error(),

@@ -67,7 +67,12 @@ impl Charges {
         found.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(index, (at, _))| (index, at))
     }
 
-    /// The same, whose field is quicker to find and good to about 1e-4.
+    /// The same, whose field is quicker to find and has a noise of 1e-6.
+    pub fn quick(&self) -> Self {
+        Self(self.0.map(Layer::quick))
+    }
+
+    /// The same, whose field is quicker still and good to about 1e-4.
     pub fn rough(&self) -> Self {
         Self(self.0.map(Layer::rough))
     }
@@ -80,7 +85,7 @@ impl Charges {
 
 impl Background for Charges {
     fn field(&self, point: Point, _: Medium) -> Phasor<Vector> {
-        self.0.map(|layer| layer.at(point).1)
+        self.0.map(|layer| layer.field_at(point))
     }
 
     fn jump(&self, at: &OnSurface) -> Phasor<f64> {

@@ -17,10 +17,11 @@ const CONTEST: f64 = 1.02;
 
 /// The minima of a `scan` that could be the lowest of their regions, or `tied` with that to within this fraction, lowest first. Each comes with
 /// the start point that led to it. Lines from some `hints` are followed too. A descent from a line ends at a relative `precision`.
+/// One that needs few digits runs in a `quick` copy of the field.
 pub(crate) fn minima(
     scan: &mut Scan,
     setting: &Setting,
-    field: Field,
+    [field, quick]: [Field; 2],
     hints: &[Place],
     steps: StepSize,
     tied: f64,
@@ -81,9 +82,12 @@ pub(crate) fn minima(
             contest: CONTEST * best,
         };
         let rougher = StepSize::for_rough_error(precision / 2.0).max(steps);
-        let first = if rougher > steps { tracer.ignite(place, cap, rougher).unwrap_or(line) } else { line };
+        let mut descending = Tracer::new(if rougher > steps { quick } else { field }, &setting.criterion);
+        let first =
+            if rougher > steps { descending.ignite(place, cap, rougher).unwrap_or(line) } else { line };
         let mut found =
-            minimise((&ground, field.boundary), first, aim, |place| tracer.ignite(place, cap, rougher));
+            minimise((&ground, field.boundary), first, aim, |place| descending.ignite(place, cap, rougher));
+        scan.complete_up_to = scan.complete_up_to.min(descending.complete_up_to());
         // At a jump of the voltage, other steps may fall on its other side.
         let highest = found.line.voltage + AT_KINK * aim.precision;
         if rougher > steps {

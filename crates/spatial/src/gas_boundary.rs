@@ -263,7 +263,10 @@ impl Surfaces<3> for GasBoundary {
     type Bearing = Vector;
 
     fn start_points(&self, per_element: usize) -> Vec<StartPoint<Place>> {
-        self.start_points_on(|_| [Density { count: per_element, turn: f64::INFINITY }; 2], |_| true)
+        self.start_points_on(
+            |_| [Density { count: per_element, turn: f64::INFINITY, has_rims: true }; 2],
+            |_| true,
+        )
     }
 
     fn point_at(&self, place: Place) -> Point {

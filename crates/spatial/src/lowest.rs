@@ -280,7 +280,10 @@ impl<'a> Search<'a> {
         let around =
             if spot.seated().is_some_and(Seated::is_round) && panels.len() > MANY_PANELS { 1 } else { 2 };
         let all = start_points(&panels, |_| {
-            [Density { count: 2, turn: TURN_OUTWARDS }, Density { count: around, turn: f64::INFINITY }]
+            [
+                Density { count: 2, turn: TURN_OUTWARDS, has_rims: true },
+                Density { count: around, turn: f64::INFINITY, has_rims: true },
+            ]
         });
         let place_of = |&(panel, at): &(usize, [f64; 2])| {
             let point = panels[panel].point(at);

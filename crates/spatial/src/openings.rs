@@ -5,44 +5,57 @@
 
 use incept_defeaturing::thresholds::SIMPLIFIED_SHARE;
 use incept_scene::Medium;
-use incept_streamer::{StepSize, Surfaces, Tracer};
+use incept_streamer::{StepSize, Surfaces, Tracer, Wall};
 use incept_surface::Panel;
 use rayon::prelude::*;
 
 use crate::Setting;
 use crate::direct::steps_for;
-use crate::field::Field;
+use crate::field::{Cycle, Field};
 use crate::gas_boundary::Place;
+use crate::minimise::Line;
 use crate::scan::Scan;
 
 /// The heights above a panel at which lines are sought, over its length. The first is about the middle of a round hole, and the others
 /// are for slots.
 const HEIGHTS: [f64; 4] = [0.5, 0.125, 0.03, 0.008];
 
-/// The places from which such lines are lower than all start points of a `scan` around them. Each comes with the nearest of
-/// those, and is the lowest that does.
-pub(crate) fn unseen_starts(setting: &Setting, field: Field, scan: &Scan) -> Vec<(Place, usize)> {
-    let boundary = field.boundary;
+/// The parameters just inside the middle of each side of a panel.
+const SIDES: [[f64; 2]; 4] = [[1e-3, 0.5], [0.999, 0.5], [0.5, 1e-3], [0.5, 0.999]];
+
+/// Those of such lines that are lower than all start points of a `scan` around them. Each comes with the nearest of those, and is the
+/// lowest that does.
+pub(crate) fn unseen_lines(setting: &Setting, field: Field, scan: &Scan) -> Vec<(Line, usize)> {
+    let (boundary, gas) = (field.boundary, &setting.criterion.gas);
     let highest = scan.caps.iter().copied().filter(|cap| cap.is_finite()).fold(0.0, f64::max);
-    let tracer_at = |place: Place| {
-        Tracer::new(Field { instant: field.rough(place).strongest_instant(), ..field }, &setting.criterion)
-    };
-    let ends_past = |panel: &Panel| {
-        let foot = boundary.foot(panel.point([0.5; 2]), None, panel.width(), |_, own| own.face == panel.face);
-        let ends = |place: Place| {
-            let mut tracer = tracer_at(place);
-            HEIGHTS
-                .map(|height| {
-                    tracer.ends_of_passing(place, height * panel.longer().1, highest, StepSize::COARSEST)
-                })
-                .concat()
-        };
-        foot.map(|foot| ends(foot.place)).unwrap_or_default()
-    };
+    let lowest = scan.lines.iter().flatten().min_by(|a, b| a.voltage.total_cmp(&b.voltage));
+    let length = lowest.map(|line| line.line.strengths.critical_length(gas, line.voltage));
     // The field dips in a hole, and longer steps would not feel that.
     let steps = steps_for(SIMPLIFIED_SHARE * setting.tolerance);
-    let unseen = |point| {
-        let place = boundary.foot(point, None, f64::INFINITY, |_, _| true)?.place;
+    let tracer_at = |place: Place| {
+        let instant = field.rough(place).strongest_instant();
+        Tracer::new(Field { instant, cycle: Cycle::Frozen, ..field }, &setting.criterion)
+    };
+    let ends_past = |panel: &Panel| {
+        let place_at = |at: [f64; 2]| {
+            let foot = boundary.foot(panel.point(at), None, panel.width(), |_, own| own.face == panel.face);
+            foot.map(|foot| foot.place)
+        };
+        let Some(middle) = place_at([0.5; 2]) else { return Vec::new() };
+        let mut tracer = tracer_at(middle);
+        let passing = |height: f64| {
+            tracer.ends_of_passing(middle, height * panel.longer().1, highest, StepSize::COARSEST)
+        };
+        let mut ends = HEIGHTS.map(passing).concat();
+        if let (Wall::Insulator(_), Some(length)) = (boundary.wall_at(middle), length) {
+            let sharp = SIDES.iter().zip(panel.is_sharp.as_flattened()).filter(|side| *side.1);
+            let edges = sharp.filter_map(|side| place_at(*side.0));
+            ends.extend(edges.flat_map(|edge| tracer.ends_of_grazing(edge, length, highest, steps)));
+        }
+        ends
+    };
+    let unseen = |place: Place| {
+        let point = boundary.point_at(place);
         let distance = |start: usize| (boundary.point_at(scan.starts[start].place) - point).norm();
         let on_panel = (0..scan.starts.len()).filter(|&start| scan.starts[start].place.panel == place.panel);
         let nearest = on_panel
@@ -50,13 +63,12 @@ pub(crate) fn unseen_starts(setting: &Setting, field: Field, scan: &Scan) -> Vec
             .filter(|_| setting.permits(point))?;
         let around = scan.starts[nearest].neighbours.iter().chain([&nearest]);
         let known = around.map(|&start| scan.voltage(start)).fold(f64::INFINITY, f64::min);
-        let line = tracer_at(place).ignite(place, known, steps)?;
-        Some((line.voltage, place, nearest))
+        Some((tracer_at(place).ignite(place, known, steps)?, nearest))
     };
     let exposed =
         setting.scene.panels.par_iter().filter(|panel| setting.scene.faces[panel.face].front == Medium::Gas);
     let mut found: Vec<_> = exposed.flat_map_iter(ends_past).filter_map(unseen).collect();
-    found.sort_by(|a, b| a.2.cmp(&b.2).then(a.0.total_cmp(&b.0)));
-    found.dedup_by_key(|found| found.2);
-    found.into_iter().map(|(_, place, nearest)| (place, nearest)).collect()
+    found.sort_by(|a, b| a.1.cmp(&b.1).then(a.0.voltage.total_cmp(&b.0.voltage)));
+    found.dedup_by_key(|found| found.1);
+    found
 }

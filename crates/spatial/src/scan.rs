@@ -18,7 +18,7 @@ use crate::minimise::Line;
 use crate::start_points::Density;
 
 /// The start points of a field whose own mesh is unknown: three along each side of a panel, and more where that turns.
-const OF_OTHER_SOLVER: Density = Density { count: 3, turn: 0.6 };
+const OF_OTHER_SOLVER: Density = Density { count: 3, turn: 0.6, has_rims: true };
 
 /// So many lines are traced side by side, at most.
 const MOST_AT_ONCE: usize = 64;
@@ -28,6 +28,9 @@ const ASKEW: Vector = Vector::new(1.0, 0.613, 0.287);
 
 /// A rough strength is at most this factor below the true one.
 const ROUGH_STRENGTH: f64 = 1.15;
+
+/// A start point that is clear up to a voltage is not traced again for one that is only this factor higher.
+const KNOWN_CAP: f64 = 1.02;
 
 /// A roughly traced line is within this fraction of its voltage: in a steady field, and if it was taken at its strongest instant.
 const ROUGH_VOLTAGE: [f64; 2] = [SCREENING_ERROR, 4e-2];
@@ -42,6 +45,14 @@ impl LineShift<3> for NoShift {
 /// A line's goal without its sideways shift. That is enough to steer by.
 pub(crate) fn rough_goal(line: &Line, criterion: &Criterion) -> Goal<3> {
     Goal::new(line, criterion, &NoShift)
+}
+
+/// Adds a start point at a place, with the same neighbours as the one that it is `beside`.
+pub(crate) fn add_beside(starts: &mut Vec<StartPoint<Place>>, place: Place, beside: usize) {
+    let (index, mut neighbours) = (starts.len(), starts[beside].neighbours.clone());
+    neighbours.push(beside);
+    neighbours.iter().for_each(|&other| starts[other].neighbours.push(index));
+    starts.push(StartPoint { place, spacing: starts[beside].spacing, neighbours });
 }
 
 /// A partition of the surfaces into regions, each of which has a lowest voltage of its own.
@@ -77,6 +88,14 @@ impl Regions {
     }
 }
 
+/// What tracing has shown of a start point.
+#[derive(Clone, Default)]
+pub(crate) struct Traced {
+    pub line: Option<Line>,
+    /// See [`Scan::clear_up_to`].
+    pub clear_up_to: f64,
+}
+
 #[derive(Clone)]
 pub(crate) struct Scan {
     pub starts: Vec<StartPoint<Place>>,
@@ -84,6 +103,8 @@ pub(crate) struct Scan {
     pub strengths: Vec<f64>,
     /// For each, its line if that ignites at its region's cap or below.
     pub lines: Vec<Option<Line>>,
+    /// For each, the voltage up to which tracing has shown that it does not ignite, or zero if it was not traced.
+    pub clear_up_to: Vec<f64>,
     /// For each, a voltage below which it does not ignite.
     pub bounds: Vec<f64>,
     /// For each, the relative error of its line that comes of the mesh, or else that of its field.
@@ -119,12 +140,13 @@ impl Scan {
         scan
     }
 
-    /// That of some `starts` with their rough `fields`, in each of some regions.
+    /// That of some `starts` with their rough `fields`, in each of some regions. What is `known` of one is not traced again.
     pub fn of_regions(
         setting: &Setting,
         field: Field,
         starts: Vec<StartPoint<Place>>,
         fields: &[Phasor<Vector>],
+        known: Vec<Traced>,
         regions: Regions,
         steps: StepSize,
     ) -> Self {
@@ -135,6 +157,11 @@ impl Scan {
             Regions::Bodies(ref ceilings) => ceilings.iter().map(|ceiling| KEPT_LINES * ceiling).collect(),
         };
         let mut scan = Self::untraced(field, starts, fields, regions, caps);
+        for (start, Traced { line, clear_up_to }) in known.into_iter().enumerate() {
+            let cap = &mut scan.caps[scan.region_of[start]];
+            *cap = line.as_ref().map_or(*cap, |line| cap.min(KEPT_LINES * line.voltage));
+            (scan.lines[start], scan.clear_up_to[start]) = (line, clear_up_to);
+        }
         scan.trace(setting, field, fields, KEPT_LINES, steps);
         scan
     }
@@ -152,6 +179,7 @@ impl Scan {
         Self {
             strengths: fields.iter().map(|field| field.peak()).collect(),
             lines: vec![None; starts.len()],
+            clear_up_to: vec![0.0; starts.len()],
             bounds: Vec::new(),
             errors: vec![0.0; starts.len()],
             region_of: starts.iter().map(region).collect(),
@@ -173,33 +201,28 @@ impl Scan {
     ) {
         let critical = setting.criterion.gas.critical_field();
         // The strongest fields of each region first, since they soon lower the voltage to which the others are traced.
-        let mut order: Vec<_> = (0..self.starts.len()).collect();
+        let is_open = |&start: &usize| {
+            self.lines[start].is_none()
+                && KNOWN_CAP * self.clear_up_to[start] < self.caps[self.region_of[start]]
+        };
+        let mut order: Vec<_> = (0..self.starts.len()).filter(is_open).collect();
         order.sort_by(|&a, &b| {
             self.region_of[a].cmp(&self.region_of[b]).then(self.strengths[b].total_cmp(&self.strengths[a]))
         });
-        for own in order.chunk_by(|&a, &b| self.region_of[a] == self.region_of[b]) {
-            let (cap, mut waiting) = (&mut self.caps[self.region_of[own[0]]], own);
+        let regions: Vec<_> = order.chunk_by(|&a, &b| self.region_of[a] == self.region_of[b]).collect();
+        for own in regions {
+            let (region, mut waiting) = (self.region_of[own[0]], own);
             while waiting
                 .first()
-                .is_some_and(|&start| ROUGH_STRENGTH * self.strengths[start] * *cap > critical)
+                .is_some_and(|&start| ROUGH_STRENGTH * self.strengths[start] * self.caps[region] > critical)
             {
                 // Those of a batch share a cap, so that threads change nothing. It falls most at first.
                 let size = ((own.len() - waiting.len()) / 8).clamp(1, MOST_AT_ONCE).min(waiting.len());
-                let mut batch = waiting.split_off(..size).expect("a batch is among those that wait").to_vec();
-                // Lines that start side by side share most of their quadrature.
-                let along =
-                    |start: &usize| field.boundary.point_at(self.starts[*start].place).coords.dot(&ASKEW);
-                batch.sort_by(|a, b| along(a).total_cmp(&along(b)));
-                let trace = |&start: &usize| {
-                    let field = Field { instant: fields[start].strongest_instant(), ..field };
-                    let mut tracer = Tracer::new(field, &setting.criterion);
-                    (tracer.ignite(self.starts[start].place, *cap, steps), tracer.complete_up_to())
-                };
-                let traced: Vec<_> = batch.par_iter().map(trace).collect();
-                for (&start, (line, complete_up_to)) in batch.iter().zip(traced) {
-                    *cap = line.as_ref().map_or(*cap, |line| cap.min(factor * line.voltage));
-                    (self.lines[start], self.complete_up_to) =
-                        (line, complete_up_to.min(self.complete_up_to));
+                let batch = waiting.split_off(..size).expect("a batch is among those that wait");
+                let capped = batch.iter().map(|&start| (start, self.caps[region])).collect();
+                for (start, line) in self.trace_each(setting, field, fields, capped, steps) {
+                    self.caps[region] = self.caps[region].min(factor * line.voltage);
+                    self.lines[start] = Some(line);
                 }
             }
         }
@@ -208,6 +231,66 @@ impl Scan {
             line.take_if(|line| line.voltage > cap);
             let unlit = cap.max(critical / (ROUGH_STRENGTH * self.strengths[start]));
             self.bounds.push(line.as_ref().map_or(unlit, |line| line.voltage));
+        }
+    }
+
+    /// Traces from some start points, each up to a voltage, and gives the lines that ignite.
+    fn trace_each(
+        &mut self,
+        setting: &Setting,
+        field: Field,
+        fields: &[Phasor<Vector>],
+        mut capped: Vec<(usize, f64)>,
+        steps: StepSize,
+    ) -> Vec<(usize, Line)> {
+        // Lines that start side by side share most of their quadrature.
+        let along = |start: usize| field.boundary.point_at(self.starts[start].place).coords.dot(&ASKEW);
+        capped.sort_by(|a, b| along(a.0).total_cmp(&along(b.0)));
+        let trace = |&(start, cap): &(usize, f64)| {
+            let field = Field { instant: fields[start].strongest_instant(), ..field };
+            let mut tracer = Tracer::new(field, &setting.criterion);
+            (tracer.ignite(self.starts[start].place, cap, steps), tracer.complete_up_to())
+        };
+        let (traced, mut lines): (Vec<_>, _) = (capped.par_iter().map(trace).collect(), Vec::new());
+        for ((start, cap), (line, complete_up_to)) in capped.into_iter().zip(traced) {
+            self.clear_up_to[start] = line.as_ref().map_or(cap, |line| line.voltage).min(complete_up_to);
+            self.complete_up_to = self.complete_up_to.min(complete_up_to);
+            lines.extend(line.map(|line| (start, line)));
+        }
+        lines
+    }
+
+    /// Shows of the start points without a line that they are clear up to a voltage that is `wanted` for each, as far as they are.
+    pub fn clear_further(
+        &mut self,
+        setting: &Setting,
+        field: Field,
+        fields: &[Phasor<Vector>],
+        wanted: impl Fn(&Self, usize) -> Option<f64>,
+    ) {
+        let unlit = (0..self.starts.len()).filter(|&start| self.lines[start].is_none());
+        let is_open = |&(start, cap): &(usize, f64)| {
+            cap > KNOWN_CAP * self.clear_up_to[start].max(self.caps[self.region_of[start]])
+        };
+        let capped = unlit.filter_map(|start| Some((start, wanted(self, start)?))).filter(is_open).collect();
+        self.trace_each(setting, field, fields, capped, StepSize::SCREENING);
+    }
+
+    /// Takes in some more `lines`, each from beside a start point.
+    pub fn add(&mut self, lines: Vec<(Line, usize)>) {
+        for (line, beside) in lines {
+            let region = self.regions.of(&line);
+            add_beside(&mut self.starts, line.place, beside);
+            self.caps[region] = self.caps[region].min(KEPT_LINES * line.voltage);
+            self.region_of.push(region);
+            self.strengths.push(line.strength);
+            self.clear_up_to.push(line.voltage);
+            self.bounds.push(line.voltage);
+            self.errors.push(0.0);
+            self.lines.push(Some(line));
+        }
+        for (line, &region) in self.lines.iter_mut().zip(&self.region_of) {
+            line.take_if(|line| line.voltage > self.caps[region]);
         }
     }
 
@@ -315,7 +398,7 @@ impl Scan {
             let basin = |(start, rise): (usize, f64)| {
                 self.lines[start]
                     .as_ref()
-                    .map(|line| (start, line, rise.min(2.0 * GREATEST_DIP * line.voltage)))
+                    .map(|line| (start, line, rise.min(1.5 * GREATEST_DIP * line.voltage)))
             };
             basins.extend(local_minima(&self.starts, &voltages).into_iter().filter_map(basin));
         }

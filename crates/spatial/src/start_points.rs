@@ -18,12 +18,14 @@ pub(crate) struct Density {
     pub count: usize,
     /// The most that the surface turns from one to the next, in radians. The field peaks where it turns quickly.
     pub turn: f64,
+    /// Whether a sharp side has a row of its own.
+    pub has_rims: bool,
 }
 
 /// The values of one of a panel's parameters at which its start points lie.
-fn shares(panel: &Panel, k: usize, Density { count, turn }: Density) -> Vec<f64> {
+fn shares(panel: &Panel, k: usize, Density { count, turn, has_rims }: Density) -> Vec<f64> {
     const STEPS: usize = 8;
-    let ([first, last], lengths) = (panel.is_sharp[k], panel.lengths());
+    let ([first, last], lengths) = (panel.is_sharp[k].map(|is_sharp| is_sharp && has_rims), panel.lengths());
     let count = if lengths[k] < NARROW * lengths[1 - k] { (count - 1).max(1) } else { count };
     let normal = |step: usize| {
         let mut at = [0.5; 2];
@@ -62,7 +64,10 @@ pub(crate) fn start_points(
     for (index, [us, vs]) in grids.iter().enumerate() {
         firsts.push(points.len());
         let inner = |k: usize| {
-            grids[index][k].len() - panels[index].is_sharp[k].iter().filter(|&&is_sharp| is_sharp).count()
+            grids[index][k]
+                .iter()
+                .filter(|&&share| share != BESIDE_EDGE && share != 1.0 - BESIDE_EDGE)
+                .count()
         };
         let count = inner(0).max(inner(1));
         for at in us.iter().flat_map(|&u| vs.iter().map(move |&v| [u, v])) {

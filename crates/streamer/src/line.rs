@@ -116,6 +116,16 @@ pub struct Site<const D: usize, Place> {
 }
 
 impl<const D: usize, Place> Site<D, Place> {
+    /// The same in a field that is stronger by a `factor`.
+    #[must_use]
+    pub fn times(mut self, factor: f64) -> Self {
+        let steps = self.line.strengths.branches.iter_mut().flat_map(|branch| &mut branch.steps);
+        steps.flat_map(|step| &mut step.strengths).for_each(|strength| *strength *= factor);
+        let paths = self.line.paths.iter_mut().flatten();
+        paths.flat_map(|path| &mut path.fields).for_each(|field| *field *= factor);
+        Self { strength: self.strength * factor, voltage: self.voltage / factor, ..self }
+    }
+
     /// The instant of its field.
     pub fn instant(&self) -> Instant {
         self.timing.map(|timing| timing.instant).unwrap_or_default()

@@ -1,7 +1,7 @@
 //! The inception voltage of a start point: its line is traced, and the criterion applied to it.
 
 use incept_model::Sliding;
-use incept_numerics::{Instant, Phasor, Point, Vector};
+use incept_numerics::{Instant, Phasor, Vector};
 
 use crate::cycle::lowest_over_cycle;
 use crate::electron::{Electron, State};
@@ -17,6 +17,8 @@ const WEAKEST: f64 = 1e-7;
 const MOST_CHANGE: f64 = 600.0;
 /// A line passes a surface if the sine of the angle between them is below this. That includes one beside the middle of a fillet.
 const PASSING: f64 = 0.85;
+/// The heights at which lines are taken to graze an edge, over their length. Below the last, the error of tracing decides whether they pass.
+const GRAZING: [f64; 3] = [2.5e-3, 5e-4, 1e-4];
 
 /// Traces lines in one field.
 pub struct Tracer<'a, const D: usize, F: Field<D>> {
@@ -115,15 +117,27 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
         (finer.voltage > site.voltage - jump).then_some(finer)
     }
 
-    /// The points at which the line that passes a place at a `height` ends on solids, if it is supercritical at `cap` all the way there.
-    /// A line that runs more towards the place than past it has none.
+    /// The ends of some lines that graze a place on a sharp edge of an insulator, and are about as long as a `length`. The field there
+    /// is strong, so the voltage falls steeply up to the last line that passes.
+    pub fn ends_of_grazing(
+        &mut self,
+        place: F::Place,
+        length: f64,
+        cap: f64,
+        steps: StepSize,
+    ) -> Vec<F::Place> {
+        GRAZING.map(|height| self.ends_of_passing(place, height * length, cap, steps)).concat()
+    }
+
+    /// The places at which the line that passes a place at a `height` ends on solids, if it is supercritical at `cap` all the way
+    /// there. A line that runs more towards the place than past it has none.
     pub fn ends_of_passing(
         &mut self,
         place: F::Place,
         height: f64,
         cap: f64,
         steps: StepSize,
-    ) -> Vec<Point<D>> {
+    ) -> Vec<F::Place> {
         let (SurfaceProbe { point, normal, probe }, _) = self.probe(place);
         let (point, floor) = (point + normal * height, self.criterion.gas.critical_field() / cap);
         let passes =
@@ -136,11 +150,8 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
                 if electron.strength <= floor {
                     break;
                 } else if let State::Ended(end) = electron.fly() {
-                    return electron
-                        .paths
-                        .last()
-                        .filter(|_| end != End::Unfinished)
-                        .map(|last| last.points[2]);
+                    let last = electron.paths.last().filter(|_| end != End::Unfinished)?;
+                    return Some(self.field.landing(last.points[2], &electron.probe.cursor)?.0);
                 }
             }
             None

@@ -11,9 +11,10 @@ use super::mark::Mark;
 use super::pollution::{Goal, Pollution};
 use super::strip::FromStrip;
 use super::tuning::{
-    AIM, ALGEBRAIC_FRACTION, DIP, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, MARGIN_OF_FIGURE, NEARLY, ROUNDING,
-    SAFETY, SCREENING_ERROR,
+    AIM, ALGEBRAIC_FRACTION, EXCESS_FRACTION, FIRST_ALGEBRAIC_ERROR, MARGIN_OF_FIGURE, NEARLY, OF_FLANK,
+    ROUNDING, SAFETY, SCREENING_ERROR,
 };
+use super::unlit::UnlitStart;
 use crate::minimise::{Line, Minimum};
 use crate::scan::{Regions, Scan, rough_goal};
 use crate::{Setting, SpatialError};
@@ -88,7 +89,9 @@ impl<'a> Bounds<'a> {
             let (lower, error) = match line {
                 Some(line) => {
                     let (allowed, goal) = (allowed(start, line), bounds.goal_near(line.point, line.body));
-                    let error = bounds.check_line(line, allowed);
+                    let above =
+                        (1.0 - SCREENING_ERROR) * line.voltage / thresholds[aim.regions.of(line)] - 1.0;
+                    let error = bounds.check_line(line, allowed, aim.tolerance + OF_FLANK * above.max(0.0));
                     if let Some(goal) = goal.filter(|_| error > NEARLY * allowed) {
                         wanted[goal] = wanted[goal].min(allowed);
                     }
@@ -124,34 +127,26 @@ impl<'a> Bounds<'a> {
         distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
     }
 
-    /// The relative error of a line. If that is more than `allowed`, its panel is marked.
-    fn check_line(&mut self, line: &Line, allowed: f64) -> f64 {
+    /// The relative error of a line. If that is more than `allowed`, its panel is marked. Up to what is `tolerable`, it calls for no
+    /// round of its own.
+    fn check_line(&mut self, line: &Line, allowed: f64, tolerable: f64) -> f64 {
         let local = self.local.of_line(line);
         let pollution = self.goal_near(line.point, line.body).map_or(0.0, |goal| self.pollution.errors[goal]);
         let (error, allowed) = (local.with(pollution), allowed.max(local.rounding));
         if error > NEARLY * allowed {
             local.mark(AIM * allowed, &mut self.marks);
         }
-        self.excess = self.excess.max(error / allowed);
+        self.excess = self.excess.max(error / allowed.max(tolerable));
         self.least_potential = self.least_potential.min(allowed * local.drop);
         error
     }
 
     /// A voltage below which a start point without a line does not ignite, and the relative error of its field. If the first is too low, its panel is marked.
     fn check_unlit(&mut self, scan: &Scan, start: usize) -> (f64, f64) {
-        let (gas, panel) = (&self.setting.criterion.gas, scan.starts[start].place.panel);
-        let region = scan.region_of[start];
-        let errors = self.local.field_errors(panel);
-        // Either the field is this weak, or a line has shown that it is as harmless as one that is.
-        let strongest = self.discretisation.residuals[panel].strength.max(scan.strength_beside(start));
-        let strength = strongest.min(DIP * gas.critical_field() / scan.caps[region]);
-        let allowed = gas.critical_field() / self.thresholds[region] - strength;
-        let error = errors[0] + errors[1];
-        if error > NEARLY * allowed {
-            self.marks[panel].ask_locally(errors.map(|error| error / (2.0 * AIM * allowed)));
-        }
-        self.excess = self.excess.max(error / allowed);
-        (gas.critical_field() / (strength + error), error / strength.max(f64::MIN_POSITIVE))
+        let unlit = UnlitStart::new(&self.local, scan, start);
+        unlit.mark(&self.local, &mut self.marks);
+        self.excess = self.excess.max(unlit.excess());
+        (unlit.lower_bound(), unlit.relative_error())
     }
 
     /// Holds some `minima`, which are sorted, to the tolerance if they are about the lowest of their regions. Gives their relative errors.
@@ -167,7 +162,7 @@ impl<'a> Bounds<'a> {
         let above = line.voltage / self.thresholds[self.regions.of(line)] - 1.0;
         let allowed = tolerance_for(self.setting, self.discretisation, line, self.tolerance)
             .max(EXCESS_FRACTION * above);
-        let error = self.check_line(line, allowed);
+        let error = self.check_line(line, allowed, 0.0);
         if let Some(goal) = self.goal_near(line.point, line.body).filter(|_| error > allowed) {
             self.pollution.mark(self.discretisation, &self.goals, goal, 2.0 * AIM * allowed, &mut self.marks);
         }

@@ -5,18 +5,22 @@ use std::sync::Arc;
 
 use incept_bem::{Element, Integrals, Layer, Residual, Solution, Space, System};
 use incept_defeaturing::SearchError;
+use incept_numerics::Phasor;
 use incept_streamer::{StartPoint, StepSize, Tracer};
+use incept_surface::Vector;
 use rayon::prelude::*;
 
 use super::aim::steps_for;
+use super::last_scan::LastScan;
 use super::limits::tolerance_for;
+use super::local::LocalErrors;
 use super::tuning::{NARROW, PRECISION, PRECISION_OF_TABLE, SMOOTH, UNSEEN_PEAK};
+use super::unlit::UnlitStart;
 use crate::background::Charges;
 use crate::field::{Cycle, Field};
 use crate::gas_boundary::{GasBoundary, Place};
 use crate::minimise::{Line, Minimum};
-use crate::openings::unseen_starts;
-use crate::scan::{Regions, Scan};
+use crate::scan::{Regions, Scan, add_beside};
 use crate::start_points::Density;
 use crate::{Setting, SpatialError, descents};
 
@@ -81,7 +85,12 @@ impl Discretisation {
     }
 
     /// Traces roughly from every start point whose field could make it nearly the lowest of its region.
-    pub fn scan(&self, setting: &Setting, regions: &Regions) -> Result<Scan, SearchError> {
+    pub(super) fn scan(
+        &self,
+        setting: &Setting,
+        regions: &Regions,
+        last: &LastScan,
+    ) -> Result<Scan, SearchError> {
         let rough = self.charges.rough();
         let field = Field { cycle: Cycle::Frozen, ..Field::new(&self.boundary, &rough, Some(&rough)) };
         let narrow = NARROW * setting.criterion.gas.shortest_avalanche();
@@ -95,7 +104,11 @@ impl Discretisation {
                 true => 4,
                 false => 2,
             };
-            [0, 1].map(|k| Density { count: (orders[k] - 1).min(most(k)), turn: f64::INFINITY })
+            [0, 1].map(|k| Density {
+                count: (orders[k] - 1).min(most(k)),
+                turn: f64::INFINITY,
+                has_rims: !is_narrow(panel, k),
+            })
         };
         let mut starts = setting.start_points(&self.boundary, densities, |body| regions.has(body));
         let mut fields: Vec<_> = starts.par_iter().map(|start| field.rough(start.place)).collect();
@@ -115,20 +128,19 @@ impl Discretisation {
                 fields.push(field.rough(place));
             }
         }
-        let scan_of = |starts, fields: &[_]| {
-            Scan::of_regions(setting, field, starts, fields, regions.clone(), StepSize::SCREENING).found()
+        let known = |(start, field): (&StartPoint<Place>, &Phasor<Vector>)| {
+            last.traced(&rough, start.place, field.peak()).unwrap_or_default()
         };
-        let scan = scan_of(starts, &fields)?;
-        let unseen = unseen_starts(setting, field, &scan);
-        if unseen.is_empty() {
-            return Ok(scan);
-        }
-        let mut starts = scan.starts;
-        for (place, beside) in unseen {
-            add_beside(&mut starts, place, beside);
-            fields.push(field.rough(place));
-        }
-        scan_of(starts, &fields)
+        let known = starts.par_iter().zip(&fields).map(known).collect();
+        let mut scan =
+            Scan::of_regions(setting, field, starts, &fields, known, regions.clone(), StepSize::SCREENING)
+                .found()?;
+        // The further a start point is from igniting, the less accurate its field need be. Tracing is cheaper than refining.
+        let local = LocalErrors::new(setting, self);
+        scan.clear_further(setting, field, &fields, |scan, start| {
+            UnlitStart::new(&local, scan, start).clearance_wanted()
+        });
+        Ok(scan)
     }
 
     /// The minima of a scan that could be the lowest of their regions, to well within a relative `tolerance`.
@@ -153,7 +165,9 @@ impl Discretisation {
             tolerance_for(setting, self, line, tolerance)
                 * if is_table { PRECISION_OF_TABLE } else { PRECISION }
         };
-        let mut minima = descents::minima(scan, setting, field, &[], steps, tie, precision);
+        let quick = self.charges.quick();
+        let quick = if is_table { field } else { Field::new(&self.boundary, &quick, Some(&quick)) };
+        let mut minima = descents::minima(scan, setting, [field, quick], &[], steps, tie, precision);
         // A descent seeks out the places where the error of tracing lowers the voltage. Finer steps measure that.
         let measure = |(_, minimum): &mut (_, Minimum)| {
             let finer = Tracer::new(field, &setting.criterion).ignite_finer(&minimum.line, steps);
@@ -162,12 +176,4 @@ impl Discretisation {
         minima.par_iter_mut().for_each(measure);
         minima
     }
-}
-
-/// Adds a start point at a place, with the same neighbours as the one that it is `beside`.
-fn add_beside(starts: &mut Vec<StartPoint<Place>>, place: Place, beside: usize) {
-    let (index, mut neighbours) = (starts.len(), starts[beside].neighbours.clone());
-    neighbours.push(beside);
-    neighbours.iter().for_each(|&other| starts[other].neighbours.push(index));
-    starts.push(StartPoint { place, spacing: starts[beside].spacing, neighbours });
 }

@@ -11,6 +11,7 @@ use super::residual::{potential_residual, wavenumber};
 use super::strip::FromStrip;
 use super::tuning::{
     EDGE_EXPONENT, GAIN_OF_LAYER, LAYER, OF_HIGHEST_MODE, POWER_AT_EDGE, ROUNDING, SAFETY, SCREENING_ERROR,
+    SLOW_AT_EDGE,
 };
 use crate::Setting;
 use crate::minimise::Line;
@@ -63,8 +64,8 @@ impl LineError {
 
 /// Those errors on one mesh.
 pub(super) struct LocalErrors<'a> {
-    setting: &'a Setting,
-    discretisation: &'a Discretisation,
+    pub setting: &'a Setting,
+    pub discretisation: &'a Discretisation,
     shortest_avalanche: f64,
 }
 
@@ -103,9 +104,7 @@ impl<'a> LocalErrors<'a> {
                 .map_or([f64::INFINITY; 2], |strip| strip.fractions(discretisation, panel)),
             at_start: of_field.map(|error| (error - margin).max(surplus / 2.0).max(0.0)),
             unseen: [0, 1].map(|k| if self.is_coarse_at_edge(panel, k) { of_field[k] } else { 0.0 }),
-            down_to_avalanche: wavenumbers.map(|wavenumber| {
-                GAIN_OF_LAYER[0].powf((wavenumber * self.shortest_avalanche).log(LAYER)).max(1.01)
-            }),
+            down_to_avalanche: [0, 1].map(|k| self.down_to_avalanche(panel, k)),
             far_end: crosses.then(|| self.panel_at_far_end(line, length)).flatten().map(of_far_end),
             rounding: ROUNDING * uncancelled.max(1.0) * felt[0].max(felt[1]) / drop,
             panel,
@@ -132,6 +131,21 @@ impl<'a> LocalErrors<'a> {
         let element = &self.discretisation.elements()[panel];
         element.panel().is_sharp[parameter].contains(&true)
             && wavenumber(self.setting, element, parameter) * self.shortest_avalanche < 1.0
+    }
+
+    /// The gain that would take layers of a panel down to the shortest avalanche.
+    fn down_to_avalanche(&self, panel: usize, parameter: usize) -> f64 {
+        let wavenumber = wavenumber(self.setting, &self.discretisation.elements()[panel], parameter);
+        GAIN_OF_LAYER[0].powf((wavenumber * self.shortest_avalanche).log(LAYER)).max(1.01)
+    }
+
+    /// What a panel's residual must gain for the error of its field to have a `gain`. Beside a sharp edge that error is slow to fall, until
+    /// the layers reach the shortest avalanche.
+    pub fn gain_for_field(&self, panel: usize, parameter: usize, gain: f64) -> f64 {
+        match gain > 1.0 && self.is_coarse_at_edge(panel, parameter) {
+            true => gain.powf(SLOW_AT_EDGE).min(self.down_to_avalanche(panel, parameter)).max(gain),
+            false => gain,
+        }
     }
 
     /// For each parameter of a panel, the error of its field as a mean over the shortest avalanche.

@@ -10,6 +10,7 @@ mod bounds;
 mod discretisation;
 mod division;
 mod elsewhere;
+mod last_scan;
 mod limits;
 mod local;
 mod mark;
@@ -21,6 +22,9 @@ mod residual;
 mod stagger;
 mod strip;
 pub(crate) mod tuning;
+mod unlit;
+
+use std::ops::RangeInclusive;
 
 use incept_bem::Integrals;
 use incept_defeaturing::SearchError;
@@ -30,13 +34,16 @@ use incept_surface::Panel;
 pub(crate) use self::aim::{Aim, steps_for};
 use self::bounds::Bounds;
 pub(crate) use self::discretisation::Discretisation;
+use self::last_scan::LastScan;
 pub(crate) use self::limits::tolerance_for;
 pub(crate) use self::pollution::error_of;
 use self::tuning::{
     FIRST_ALGEBRAIC_ERROR, FIRST_ORDER, MOST_ROUNDS, PATIENCE, PATIENCE_FOR_BODIES,
     PATIENCE_WITHIN_TOLERANCE, WELL_WITHIN,
 };
+use crate::field::Field;
 use crate::minimise::Minimum;
+use crate::openings::unseen_lines;
 use crate::scan::{Regions, Scan};
 use crate::setting::{Estimate, Round};
 use crate::{Setting, SpatialError};
@@ -53,6 +60,8 @@ pub(crate) struct DirectSolution {
     pub elsewhere: f64,
     /// Whether the memory budget ended the refinement.
     pub is_out_of_memory: bool,
+    /// The number of its last round.
+    round: usize,
 }
 
 impl DirectSolution {
@@ -66,15 +75,49 @@ impl DirectSolution {
     /// Goes on from a discretisation until an aim is met, it stops gaining, or so many rounds or the memory budget are used up.
     pub fn refined(
         setting: &Setting,
-        mut discretisation: Discretisation,
+        discretisation: Discretisation,
         aim: &Aim,
         most_rounds: usize,
     ) -> Result<Self, SpatialError> {
+        // Few apparatus have lines through openings, so those are sought in every round only once the last has shown one.
+        let mut solution = Self::searched(setting, discretisation, aim, 1..=most_rounds, false)?;
+        if solution.misses_opening(setting, aim.tolerance) {
+            let rounds = solution.round + 1..=solution.round + most_rounds;
+            solution = Self::searched(setting, solution.discretisation, aim, rounds, true)?;
+        }
+        solution.discretisation.charges.forget();
+        Ok(solution)
+    }
+
+    /// Whether a line through an opening is lower than its scan allowed for, or than its minima by a part of a relative `tolerance`.
+    fn misses_opening(&self, setting: &Setting, tolerance: f64) -> bool {
+        let (scan, rough) = (&self.scan, self.discretisation.charges.rough());
+        let field = Field::new(&self.discretisation.boundary, &rough, Some(&rough));
+        unseen_lines(setting, field, scan).into_iter().any(|(line, beside)| {
+            let own =
+                self.minima.iter().find(|(_, found)| scan.regions.of(&found.line) == scan.regions.of(&line));
+            line.voltage < scan.voltage(beside) - 2.0 * scan.dip_beside(beside)
+                || own.is_none_or(|(_, lowest)| line.voltage < lowest.line.voltage * (1.0 - tolerance / 2.0))
+        })
+    }
+
+    /// The search of [`Self::refined`] in some `rounds`, with the lines through any openings if it `has_openings`.
+    fn searched(
+        setting: &Setting,
+        mut discretisation: Discretisation,
+        aim: &Aim,
+        rounds: RangeInclusive<usize>,
+        has_openings: bool,
+    ) -> Result<Self, SpatialError> {
         let (mut least_excess, mut last_gain) = (f64::INFINITY, 0);
+        let mut last_scan = LastScan::default();
         let is_first_mesh =
             discretisation.elements().iter().all(|element| element.orders() == [FIRST_ORDER; 2]);
-        for round in 1.. {
-            let mut scan = discretisation.scan(setting, &aim.regions)?;
+        for round in rounds.clone() {
+            let mut scan = discretisation.scan(setting, &aim.regions, &std::mem::take(&mut last_scan))?;
+            if has_openings {
+                scan.add(unseen_lines(setting, discretisation.field(), &scan));
+            }
             let mut bounds = Bounds::new(setting, &discretisation, &scan, aim)?;
             let lowest =
                 scan.basins().first().map(|&(start, line, _)| (start, bounds.error_below(&scan, line)));
@@ -91,7 +134,7 @@ impl DirectSolution {
                 _ if will_do => PATIENCE_WITHIN_TOLERANCE,
                 _ => PATIENCE,
             };
-            let is_last = round == most_rounds || round >= last_gain + patience;
+            let is_last = round == *rounds.end() || round >= last_gain + patience;
             let mut minima = None;
             if bounds.excess() <= 1.0 {
                 // A descent may end on a panel that no start point has asked much of.
@@ -105,6 +148,7 @@ impl DirectSolution {
             if let Some(next) = next.filter(|next| next.is_finer) {
                 let (algebraic_error, integrals) = (bounds.algebraic_error(), discretisation.integrals());
                 drop(bounds);
+                last_scan = LastScan::new(setting, &discretisation.boundary, &discretisation.charges, scan);
                 drop(discretisation);
                 discretisation =
                     Discretisation::solve(setting, next.space, &next.guesses, integrals, algebraic_error)?;
@@ -119,8 +163,7 @@ impl DirectSolution {
             let elsewhere = minima.first().map_or(f64::INFINITY, |(_, lowest)| {
                 elsewhere::bound(&scan, &minima, errors[aim.regions.of(&lowest.line)])
             });
-            discretisation.charges.forget();
-            return Ok(Self { discretisation, scan, minima, errors, elsewhere, is_out_of_memory });
+            return Ok(Self { discretisation, scan, minima, errors, elsewhere, is_out_of_memory, round });
         }
         unreachable!("the last round returns")
     }

@@ -27,6 +27,15 @@ pub const NARROW: f64 = 0.1;
 /// The strongest sample of a panel becomes a start point if it exceeds all that the panel has by this factor.
 pub const UNSEEN_PEAK: f64 = 1.05;
 
+/// A line of the last round is kept if the field at its start has changed by less than this fraction,
+pub const SAME_STRENGTH: f64 = 0.03;
+
+/// and that along it by the same factor, to within this one. That is small beside the error of screening.
+pub const SAME_SHAPE: f64 = 1.5e-3;
+
+/// A start point whose field is inaccurate is traced up to this many times the lowest voltage. Further would allow it little more.
+pub const FURTHEST_CLEARANCE: f64 = 4.0;
+
 // Errors.
 
 /// The wavenumber of a residual, over its panel's order for each unit of length. Gauss nodes are pi / p apart in the middle.
@@ -98,6 +107,11 @@ pub const ADJOINT_ERROR: f64 = 3e-4;
 
 /// A line above the lowest may be wrong by this fraction of its excess, so that its error would have to be twice the estimate to matter.
 pub const EXCESS_FRACTION: f64 = 0.5;
+
+/// Beside a start point the voltage may dip as far as the lowest, so its panel is refined as if it did. But that calls for no round of its
+/// own once its error exceeds the tolerance by less than this fraction of its excess. The descents then find any such dip, and that is
+/// held to the tolerance.
+pub const OF_FLANK: f64 = 0.25;
 
 /// A line from a sharp edge need only meet this fraction of the study's own tolerance. Each further digit takes another layer, and at a
 /// corner that doubles the unknowns.
@@ -176,6 +190,10 @@ pub const WIDEST_LAYER: f64 = 0.4;
 /// What one such layer gains: in the error of a line from that edge, which goes as the width to the power 2/3 at a right angle, and
 /// in that of a distant line, which goes as the square of that.
 pub const GAIN_OF_LAYER: [f64; 2] = [2.9, 8.5];
+
+/// The error of the field beside a sharp edge takes so many times those layers. It goes as the width to the power 1/6 at a right angle,
+/// but faster at a blunter one.
+pub const SLOW_AT_EDGE: f64 = 2.5;
 
 /// A residual is concentrated at an end if it is this many times that inside. For a smooth density the ratio is below it.
 pub const CONCENTRATED: f64 = 2.5;
