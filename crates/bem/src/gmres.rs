@@ -24,7 +24,8 @@ pub(crate) fn dots<const R: usize>(a: &[[f64; R]], b: &[[f64; R]]) -> [f64; R] {
     std::array::from_fn(|load| sums[load..].iter().step_by(R).sum())
 }
 
-fn add<const R: usize>(sums: &mut [[f64; R]], factors: [f64; R], terms: &[[f64; R]]) {
+/// Adds a multiple of a vector to another, for each right-hand side.
+pub(crate) fn add<const R: usize>(sums: &mut [[f64; R]], factors: [f64; R], terms: &[[f64; R]]) {
     for (sum, term) in sums.iter_mut().zip(terms) {
         (0..R).for_each(|load| sum[load] += factors[load] * term[load]);
     }

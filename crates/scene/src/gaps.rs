@@ -38,7 +38,7 @@ fn nearest(panels: &[&Panel], point: Point, mut reach: f64) -> Option<(f64, Poin
         if least >= reach {
             break;
         }
-        let (at, distance) = panel.nearest(point);
+        let (at, distance) = panel.roughly_nearest(point);
         if distance < reach {
             (reach, found) = (distance, Some((distance, panel.point(at))));
         }
@@ -66,14 +66,21 @@ fn may_enclose_gap(scene: &Scene, a: &Panel, b: &Panel) -> bool {
     };
     let meets_at_edge = |one: &Panel, other: &Panel| {
         let slack = 10.0 * scene.tolerance + 1e-5 * other.longer().1;
-        samples().filter(|&at| other.least_distance(one.point(at)) < slack).any(|at| {
-            let frame = one.frame(at);
-            let (there, distance) = other.nearest(frame.point);
+        let is_near = |point: Point| {
+            other.bounds().distance(point) < slack + 0.1 * other.bounds().radius
+                && other.least_distance(point) < slack
+        };
+        // Every other sample of a panel is one of these.
+        let points = one.samples().chunks(5).step_by(2).flat_map(|row| row.iter().step_by(2));
+        samples().zip(points).filter(|(_, point)| is_near(**point)).any(|(at, &point)| {
+            let (there, distance) = other.roughly_nearest(point);
+            if distance >= slack {
+                return false;
+            }
             // Two that face opposite ways may also lie side by side, as a wall does with the end of a conductor in it.
-            let beyond = other.frame(there);
-            distance < slack
-                && (frame.normal.dot(&beyond.normal) > WEDGE
-                    || inwards(&frame, at).dot(&inwards(&beyond, there)) < WEDGE)
+            let (frame, beyond) = (one.frame(at), other.frame(there));
+            frame.normal.dot(&beyond.normal) > WEDGE
+                || inwards(&frame, at).dot(&inwards(&beyond, there)) < WEDGE
         })
     };
     has_field && !meets_at_edge(a, b) && !meets_at_edge(b, a)
@@ -98,8 +105,9 @@ fn split_for(panel: &Panel, others: &[&Panel], narrowest: f64) -> Option<(usize,
         if gap <= narrowest || panel.least_distance(other.bounds().centre) - other.bounds().radius > gap {
             continue;
         }
-        let there = other.point(other.nearest(panel.point(panel.nearest(other.bounds().centre).0)).0);
-        let (at, distance) = panel.nearest(there);
+        let there =
+            other.point(other.roughly_nearest(panel.point(panel.roughly_nearest(other.bounds().centre).0)).0);
+        let (at, distance) = panel.roughly_nearest(there);
         let frame = panel.frame(at);
         if distance < 2.0 * gap
             && let Some(found) = nearest(others, frame.point, gap).filter(|&found| is_across(frame, found))

@@ -3,6 +3,7 @@
 use incept_defeaturing::{SearchError, methods, outcome};
 use incept_geometry::Placed;
 use incept_model::{Blob, Case, Geometry, Method, Outcome, Settings};
+use incept_scene::Scene;
 use incept_spatial::{Round, SurfaceMap};
 
 use crate::error::guarded;
@@ -31,6 +32,14 @@ impl Solver {
     /// Gives it the solution of the [foundation](Case::foundation) of the next cases, which it would otherwise solve for itself.
     pub fn set_foundation(&mut self, solution: Option<Blob>) {
         self.in_space.foundation = solution;
+    }
+
+    /// Gives it the layout of a case's solids, which it would otherwise make for itself. That lacks any details, so a case with those still does.
+    pub fn set_scene(&mut self, case: &Case, scene: Scene) {
+        let Geometry::Solids(solids) = &case.geometry else { return };
+        if solids.cad.as_ref().is_none_or(|cad| cad.detailed.is_none()) {
+            self.in_space.scene = Some((case.geometry.clone(), scene.into(), None));
+        }
     }
 
     /// Solves one case. The outcome does not depend on what was solved before.

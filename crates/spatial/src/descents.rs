@@ -40,11 +40,13 @@ pub(crate) fn minima(
         let on_panel = scan.starts.iter().filter(|start| start.place.panel == place.panel);
         on_panel.map(|start| start.spacing).fold(field.boundary.panel(place.panel).longer().1, f64::min)
     };
+    // A parabola dips by half of its rise at most. The answer allows for twice that.
+    let is_table = matches!(scan.regions, Regions::Bodies(_));
     let hint = |place: Place| Lead { start: None, place, fall: None };
     let of_basin = |(start, line, rise): (usize, &Line, f64)| Lead {
         start: Some(start),
         place: line.place,
-        fall: Some([line.voltage, rise]),
+        fall: Some([line.voltage, if is_table { rise / 2.0 } else { rise }]),
     };
     let mut waiting: Vec<_> =
         hints.iter().copied().map(hint).chain(scan.basins().into_iter().map(of_basin)).collect();
@@ -78,7 +80,7 @@ pub(crate) fn minima(
             precision: precision * line.voltage,
             precision_at_kink: (AT_KINK * precision * line.voltage).max(tie / 2.0),
             tie: None,
-            is_kept: matches!(scan.regions, Regions::Whole { .. }),
+            is_kept: !is_table,
             contest: CONTEST * best,
         };
         let rougher = StepSize::for_rough_error(precision / 2.0).max(steps);

@@ -33,7 +33,11 @@ pub(crate) fn unseen_lines(setting: &Setting, field: Field, scan: &Scan) -> Vec<
     // The field dips in a hole, and longer steps would not feel that.
     let steps = steps_for(SIMPLIFIED_SHARE * setting.tolerance);
     let tracer_at = |place: Place| {
-        let instant = field.rough(place).strongest_instant();
+        let instant = if setting.scene.is_alternating() {
+            field.rough(place).strongest_instant()
+        } else {
+            field.instant
+        };
         Tracer::new(Field { instant, cycle: Cycle::Frozen, ..field }, &setting.criterion)
     };
     let ends_past = |panel: &Panel| {
@@ -43,10 +47,8 @@ pub(crate) fn unseen_lines(setting: &Setting, field: Field, scan: &Scan) -> Vec<
         };
         let Some(middle) = place_at([0.5; 2]) else { return Vec::new() };
         let mut tracer = tracer_at(middle);
-        let passing = |height: f64| {
-            tracer.ends_of_passing(middle, height * panel.longer().1, highest, StepSize::COARSEST)
-        };
-        let mut ends = HEIGHTS.map(passing).concat();
+        let heights = HEIGHTS.map(|height| height * panel.longer().1);
+        let mut ends = tracer.ends_of_passing(middle, &heights, highest, StepSize::COARSEST);
         if let (Wall::Insulator(_), Some(length)) = (boundary.wall_at(middle), length) {
             let sharp = SIDES.iter().zip(panel.is_sharp.as_flattened()).filter(|side| *side.1);
             let edges = sharp.filter_map(|side| place_at(*side.0));

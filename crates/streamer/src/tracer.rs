@@ -126,19 +126,29 @@ impl<'a, const D: usize, F: Field<D>> Tracer<'a, D, F> {
         cap: f64,
         steps: StepSize,
     ) -> Vec<F::Place> {
-        GRAZING.map(|height| self.ends_of_passing(place, height * length, cap, steps)).concat()
+        self.ends_of_passing(place, &GRAZING.map(|height| height * length), cap, steps)
     }
 
-    /// The places at which the line that passes a place at a `height` ends on solids, if it is supercritical at `cap` all the way
+    /// The places at which the lines that pass a place at some `heights` end on solids, if they are supercritical at `cap` all the way
     /// there. A line that runs more towards the place than past it has none.
     pub fn ends_of_passing(
         &mut self,
         place: F::Place,
+        heights: &[f64],
+        cap: f64,
+        steps: StepSize,
+    ) -> Vec<F::Place> {
+        let foot = self.probe(place).0;
+        heights.iter().flat_map(|&height| self.ends_above(&foot, height, cap, steps)).collect()
+    }
+
+    fn ends_above(
+        &self,
+        &SurfaceProbe { point, normal, probe }: &SurfaceProbe<D, F::Cursor>,
         height: f64,
         cap: f64,
         steps: StepSize,
     ) -> Vec<F::Place> {
-        let (SurfaceProbe { point, normal, probe }, _) = self.probe(place);
         let (point, floor) = (point + normal * height, self.criterion.gas.critical_field() / cap);
         let passes =
             |probe: &Probe<D, _>| probe.behind.is_none() && probe.direction(1.0).dot(&normal).abs() < PASSING;

@@ -5,6 +5,8 @@ use crate::{Panel, Point, Vector};
 
 /// A search ends with a step below this share of the panel's size, which leaves far less.
 const PRECISION: f64 = 1e-9;
+/// Or below this share of the distance: for an accurate search, and for a rough one.
+const OF_DISTANCE: [f64; 2] = [1e-7, 0.03];
 const MOST_STEPS: usize = 40;
 /// A panel that is narrower than this fraction of its length lies nearer to its spine than to its samples.
 const SLENDER: f64 = 0.25;
@@ -13,6 +15,11 @@ impl Panel {
     /// The parameters of its nearest point to another, and the distance.
     pub fn nearest(&self, point: Point) -> ([f64; 2], f64) {
         self.nearest_across(point, Vector::zeros(), None)
+    }
+
+    /// The same to a few digits of the distance, which takes far fewer steps beside a ring. The parameters may be further off.
+    pub fn roughly_nearest(&self, point: Point) -> ([f64; 2], f64) {
+        self.search(point, Vector::zeros(), None, OF_DISTANCE[1])
     }
 
     /// No point of it is nearer to another than this. That is far quicker to find than the distance.
@@ -34,6 +41,17 @@ impl Panel {
     /// The same as [`Panel::nearest`], where no distance counts along an `axis`, which is a unit vector or zero. The
     /// search begins at `start`, or else at the nearest of some samples.
     pub fn nearest_across(&self, point: Point, axis: Vector, start: Option<[f64; 2]>) -> ([f64; 2], f64) {
+        self.search(point, axis, start, OF_DISTANCE[0])
+    }
+
+    /// That search, which ends with a step below a fraction `of_distance`.
+    fn search(
+        &self,
+        point: Point,
+        axis: Vector,
+        start: Option<[f64; 2]>,
+        of_distance: f64,
+    ) -> ([f64; 2], f64) {
         let across = |vector: Vector| vector - axis * axis.dot(&vector);
         let mut at = start.unwrap_or_else(|| {
             let squares = self.samples().iter().map(|sample| across(sample - point).norm_squared());
@@ -57,7 +75,7 @@ impl Panel {
             let next = step_within(at, tangents, slopes.map(|slope| damping * slope));
             let moved = tangents[0] * (next[0] - at[0]) + tangents[1] * (next[1] - at[1]);
             (last, at, distance) = (Some((at, slopes)), next, (miss + moved).norm());
-            if moved.norm() < PRECISION * self.bounds().radius + 1e-7 * distance {
+            if moved.norm() < PRECISION * self.bounds().radius + of_distance * distance {
                 break;
             }
         }

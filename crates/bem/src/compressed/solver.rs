@@ -14,8 +14,11 @@ use crate::{BemError, Condition};
 /// So many loads share a pass over the matrix. The kernel still costs more than their sums.
 const AT_ONCE: usize = 4;
 
-/// Products in single precision serve an iteration that need not lower its residual below this fraction.
+/// Products in single precision lower a residual to this fraction.
 const GAIN_IN_SINGLE: f64 = 1e-5;
+
+/// Three such passes reach the rounding of double precision.
+const MOST_PASSES: usize = 6;
 
 /// A compressed matrix that can be solved with.
 pub(crate) struct Compressed {
@@ -110,26 +113,27 @@ impl Compressed {
                 scaled(values, scales[..nodes].iter().map(|scale| scale.recip()).chain(of_floating));
             self.blocks.solve(unscaled, is_transposed)
         };
-        let (mut right, start) = (scaled(&interleaved(rights), scales.iter().copied()), interleaved(guesses));
-        let tolerances = dots(&right, &right).map(|square| tolerance * square.sqrt());
-        if !guesses.is_empty() {
-            let known = times(&start, Precision::Double);
-            right
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(known.as_flattened())
-                .for_each(|(right, known)| *right -= known);
+        let (right, mut found) = (scaled(&interleaved(rights), scales.iter().copied()), interleaved(guesses));
+        let (tolerances, mut iterations) = (dots(&right, &right).map(|square| tolerance * square.sqrt()), 0);
+        // Iterative refinement: the residual is formed in double precision, and lowered in single.
+        for pass in 1.. {
+            let mut left = right.clone();
+            if pass > 1 || !guesses.is_empty() {
+                gmres::add(&mut left, [-1.0; R], &times(&found, Precision::Double));
+            }
+            let reachable = dots(&left, &left).map(|square| GAIN_IN_SINGLE * square.sqrt());
+            let aims = std::array::from_fn(|load| tolerances[load].max(reachable[load]));
+            let (change, count) =
+                gmres::solve(left, aims, precondition, |values| times(values, Precision::Single))
+                    .filter(|_| pass <= MOST_PASSES)
+                    .ok_or(BemError::Stalled)?;
+            gmres::add(&mut found, [1.0; R], &change);
+            iterations += count;
+            if aims == tolerances {
+                break;
+            }
         }
-        let (left, all) =
-            (dots(&right, &right), tolerances.map(|tolerance| (tolerance / GAIN_IN_SINGLE).powi(2)));
-        let precision =
-            if (0..R).all(|load| left[load] <= all[load]) { Precision::Single } else { Precision::Double };
-        let (change, iterations) =
-            gmres::solve(right, tolerances, precondition, |values| times(values, precision))
-                .ok_or(BemError::Stalled)?;
-        let solution = |load: usize| {
-            start.iter().zip(&change).map(|(start, change)| start[load] + change[load]).collect()
-        };
+        let solution = |load: usize| found.iter().map(|values| values[load]).collect();
         Ok(((0..rights.len()).map(solution).collect(), iterations))
     }
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use incept_model::Geometry;
+use incept_scene::Scene;
 use incept_study::{InputError, Study, study_files};
 
 use super::exit::Failure;
@@ -41,13 +42,23 @@ impl Studies {
 
 /// Refuses bodies that make no apparatus, and shows what may not be meant.
 pub fn reviewed(study: Study) -> Result<Study, Failure> {
-    warn(&study, study.warnings());
+    review(&study)?;
+    Ok(study)
+}
+
+/// The same, which gives the layout of its first point if that is made of solids.
+pub fn review(study: &Study) -> Result<Option<Scene>, Failure> {
+    warn(study, study.warnings());
     match study.case(0).geometry {
         Geometry::PinPlate(_) => {}
-        Geometry::Assembly(_) => warn(&study, &Review::of_plane(&study)?.warnings),
-        Geometry::Solids(_) => warn(&study, &Review::of_solids(&study)?.warnings),
+        Geometry::Assembly(_) => warn(study, &Review::of_plane(study)?.warnings),
+        Geometry::Solids(_) => {
+            let Review { point, geometry, warnings } = Review::of_solids(study)?;
+            warn(study, &warnings);
+            return Ok((point == 0).then_some(geometry.scene));
+        }
     }
-    Ok(study)
+    Ok(None)
 }
 
 pub fn warn(study: &Study, warnings: &[String]) {

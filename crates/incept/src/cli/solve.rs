@@ -31,7 +31,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
-    let study = options::reviewed(Study::load(&arguments.study)?)?;
+    let study = Study::load(&arguments.study)?;
+    let scene = options::review(&study)?;
     if study.points() > 1 {
         let problem = format!("this study has {} points, and `solve` takes one", study.points());
         let remedy = "give each key a single value, or sweep it with `incept run`";
@@ -39,6 +40,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Failure> {
     }
     let (case, mut solver) = (study.case(0), Solver::default());
     solver.set_threads(arguments.jobs.map_or_else(incept_worker::cores, usize::from));
+    scene.into_iter().for_each(|scene| solver.set_scene(&case, scene));
     let mut rounds = Rounds::start(!case.features.is_empty(), arguments.json)?;
     let mut outcome = solver.solve_with_progress(&case, &mut |round| rounds.show(round));
     rounds.settle(&outcome);

@@ -55,7 +55,7 @@ impl Key {
 #[derive(Default)]
 pub(crate) struct InSpace {
     /// With the scene of the last solids and their details, which is known before they are solved.
-    pub(super) scene: Option<(Geometry, Arc<Scene>, Option<Arc<Details>>)>,
+    pub(crate) scene: Option<(Geometry, Arc<Scene>, Option<Arc<Details>>)>,
     last: Option<(Key, Result<Apparatus, SolveError>)>,
     /// The solution of the foundation of the present case, if it came with that.
     pub(crate) foundation: Option<Blob>,

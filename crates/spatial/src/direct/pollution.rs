@@ -19,8 +19,8 @@ use super::mark::Mark;
 use super::residual::{is_interface, wavenumber};
 use super::strip::FromStrip;
 use super::tuning::{
-    ADJOINT_ERROR, ADJOINTS, DECAY_OF_MEAN, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, MEAN_RESIDUAL,
-    MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, UNRESOLVED_ADJOINT,
+    ADJOINT_ERROR, ADJOINTS, DECAY_OF_MEAN, EDGE_EXPONENT, FLOORS, GALERKIN_MEAN, LOCAL_MARGIN,
+    MEAN_RESIDUAL, MEAN_RESIDUAL_AT_EDGE, SAFETY, SPIKE, UNRESOLVED_ADJOINT,
 };
 use crate::Setting;
 
@@ -236,8 +236,14 @@ impl Pollution {
             left -= term;
             (term > level).then_some(level)
         });
-        for (mark, terms) in marks.iter_mut().zip(terms).filter(|_| level.is_some()) {
-            mark.ask_remotely(terms.map(|term| term / level.unwrap_or(f64::INFINITY)));
+        let (Some(level), around) = (level, goals[index].bounds) else { return };
+        for ((mark, terms), element) in marks.iter_mut().zip(terms).zip(discretisation.elements()) {
+            let (gains, panel) = (terms.map(|term| term / level), element.panel());
+            mark.ask_remotely(gains);
+            // Beside a line that is shorter than its panels, the adjoint gains nothing.
+            if around.radius < panel.width() && panel.least_distance(around.centre) < panel.width() / 2.0 {
+                mark.ask_locally(gains.map(|gain| gain / LOCAL_MARGIN));
+            }
         }
     }
 }
