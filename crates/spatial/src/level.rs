@@ -23,7 +23,7 @@ const LEAST_ERROR: f64 = 0.04;
 /// more order takes only a third off that.
 const LEAST_ERROR_AT_EDGES: f64 = 0.17;
 
-/// An error below this share of that which a change inherits from the simplified solution is not worth another level.
+/// An error below this share of that which a change inherits from the simplified solution, or from a tie in that, is not worth another level.
 const HIDDEN: f64 = 0.1;
 
 /// How far the levels have come.
@@ -168,7 +168,7 @@ impl Level {
             [NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE].map(|share| lowest.volts.abs().max(share * voltage));
         // The place of a tie is known no better than the difference of two voltages.
         let size = if self.is_traced() || self.is_doubtful_tie { subtracted } else { relative };
-        let size = size.max(HIDDEN * lowest.inherited / tolerance);
+        let size = size.max(HIDDEN * (lowest.inherited + self.of_tie) / tolerance);
         let others = self.of_fields.min(self.relative_of_fields * relative) + lowest.error;
         [self.mesh.error / size, (self.mesh.error + others) / size + lowest.noise / subtracted]
     }

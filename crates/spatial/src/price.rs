@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use incept_defeaturing::thresholds::SEARCH_SHARE;
+use incept_defeaturing::thresholds::{NEGLIGIBLE_DIFFERENCE, SEARCH_SHARE};
 use incept_streamer::{StepSize, Surfaces, Tracer};
 use incept_surface::Vector;
 
@@ -20,6 +20,8 @@ use crate::scattered::Scattered;
 pub(crate) const AMPLIFIED: f64 = 3e-3;
 /// The same where it only has to pull a minimum along a level surface.
 const PULLING: f64 = 1e-2;
+/// That pull ends at this share of a tie, if the change is too small for that to matter.
+const OF_TIE: f64 = 0.2;
 /// The share of what a minimum gains by moving that is taken as the error of the parabola for it.
 pub(crate) const PARABOLA_ERROR: f64 = 0.2;
 /// The error of the place of a minimum, over the distance to its stencil.
@@ -268,7 +270,14 @@ impl Pricer<'_> {
                 break;
             }
             let factor = (PULLING / effect.share).min(ceiling).min(1e12);
-            let pulled = self.descend(self.field, factor, from.place, aim, cap)?;
+            // A surface that may only seem level has ripples as high as its tie, and a descent would lose its way among them.
+            let harmless = SEARCH_SHARE * self.tolerance * NEGLIGIBLE_DIFFERENCE * line.voltage * factor;
+            let precision =
+                if apparatus.ties_are_exact { precision } else { precision.max(harmless.min(OF_TIE * tie)) };
+            let pulling =
+                Self { steps: StepSize::for_error(precision / line.voltage).max(self.steps), ..*self };
+            let pulled =
+                pulling.descend(self.field, factor, from.place, Aim::new(spacing, precision), cap)?;
             // That pulled it up the sides of its valley too, far further than the true correction does.
             let settled = self.descend(
                 self.field,
