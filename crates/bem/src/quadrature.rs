@@ -14,7 +14,7 @@ use crate::readings::{Functionals, Readings};
 use crate::singular::{MOST, rule};
 
 /// The near zone reaches this share of the longer side beyond the panel. Less would take many more points.
-const NEAR: f64 = 0.5;
+const NEAR: f64 = 0.3;
 
 /// The relative error of the rule at the edge of that zone, which is that of the quadrature inside it.
 const ERROR: f64 = 3e-7;

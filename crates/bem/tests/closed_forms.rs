@@ -115,7 +115,14 @@ fn coatings_and_a_floating_shell_are_capacitors_in_series() {
     let rough = layer.rough();
     for radius in [1.0001, 1.01, 1.2] {
         let exact = charge / (80.0 * radius * radius);
-        assert_near("rough field", rough.at((way * radius).into()).1.dot(&way), exact, 1e-3);
+        assert_near("rough field", rough.field_at((way * radius).into()).dot(&way), exact, 1e-3);
+        let point = (way * radius).into();
+        assert_near(
+            "quick field",
+            layer.quick().field_at(point).dot(&way),
+            layer.at(point).1.dot(&way),
+            1e-4,
+        );
     }
     assert_near("shell", layer.at((way * 3.2).into()).0, charge / 3.5, 1e-5);
 }

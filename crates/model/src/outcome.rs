@@ -23,7 +23,7 @@ pub fn warning_for_solver(version: u32, is_in_space: impl FnOnce() -> bool) -> O
 }
 
 /// The last version of the solver that [`warning_for_solver`] has anything to say of.
-pub const LAST_FAULTY_SOLVER: u32 = 6;
+pub const LAST_FAULTY_SOLVER: u32 = 7;
 
 /// The result of one case. It holds no times or host names, so it depends on the case alone.
 #[derive(Clone, Debug, PartialEq)]
@@ -230,6 +230,6 @@ mod tests {
     fn only_results_in_space_from_earlier_solvers_may_be_too_high() {
         assert!(warning_for_solver(6, || true).is_some_and(|warning| warning.contains("may be too high")));
         assert_eq!(warning_for_solver(6, || false), None);
-        assert_eq!(warning_for_solver(7, || true), None);
+        assert_eq!(warning_for_solver(8, || true), None);
     }
 }

@@ -18,4 +18,4 @@ pub use solver::Solver;
 pub use space::shapes;
 
 /// Part of every result's key. Raise it with any change that alters a result.
-pub const SOLVER_VERSION: u32 = 7;
+pub const SOLVER_VERSION: u32 = 8;

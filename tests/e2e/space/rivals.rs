@@ -81,6 +81,28 @@ fn a_line_through_a_pinhole_is_found() {
     }
 }
 
+/// The line through the middle of this hole is a minimum too, but 0.024% higher.
+#[test]
+fn so_is_one_that_grazes_the_rim_of_a_hole() {
+    let film = "[body.film]\nrole = 'insulator'\npermittivity = 2.2\n\
+                rectangle_mm = { from = [0.25, 9.375], to = [40, 9.4] }\n";
+    let text = format!(
+        "{OPEN}ground_mm = 0\n{}{film}[inception]\nbodies = ['ball']\n",
+        ball("ball", "live", 30.0, 20.0)
+    );
+    let drawn = |more: &str| voltage(&solved_text(&format!("{text}{more}[solver]\ntolerance = 1e-5\n")));
+    // The edge of what is excluded is a start point, so this finds the lines beside the rim in another way.
+    let beside_rim = drawn("exclude = [{ rectangle_mm = { from = [-1, 9.9], to = [0.229, 11] } }]\n");
+    assert_near("rim", drawn(""), beside_rim, 1e-5);
+    assert_as_drawn(&text, "ball");
+}
+
+#[test]
+fn a_slender_cone_converges_without_resolving_its_very_tip() {
+    let cone = "[body.cone]\nrole = 'live'\npath_mm = [[0, 10], [5, 40], [0, 40], [0, 10]]\n";
+    assert_as_drawn(&format!("{OPEN}ground_mm = 0\n{cone}"), "cone");
+}
+
 fn three_spheres() -> String {
     let bodies = [
         ("ball", "live", -201.5, 1.0),

@@ -15,7 +15,7 @@ use crate::{BemError, Condition};
 const MOST_IN_ONE: usize = 3300;
 
 /// The blocks of a larger system have at most so many unknowns, each of which takes four bytes for each other.
-const MOST_IN_BLOCK: usize = 1200;
+const MOST_IN_BLOCK: usize = 700;
 
 /// So many columns are integrated at a time, about, so that they stay in the processor's cache.
 const ELEMENTS_AT_ONCE: usize = 4;
