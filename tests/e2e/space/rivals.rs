@@ -1,5 +1,6 @@
 //! Apparatus with several places that could ignite, of which the one that a coarse mesh favours is not the lowest.
 
+use incept_model::solids::Motion;
 use incept_model::{Case, Flag, Outcome, Quantity, Status};
 use incept_solver::Solver;
 use incept_tests::seeded::case_of;
@@ -8,6 +9,7 @@ use incept_tests::{Sandbox, Signal, number, solve};
 
 use super::{TILT, assert_near, change, figure, revolved, solved, solved_text, voltage};
 
+const SPIN: Motion = Motion { rotate_deg: [0.0, 0.0, 10.0], shift_mm: [3.0, -7.0, 0.0] };
 const SF6: &str = "[gas]\nmodel = 'sf6'\npressure_bar = 6\n";
 const OPEN: &str = "[geometry]\nkind = 'axisymmetric'\n[boundary]\nkind = 'open'\n";
 
@@ -24,7 +26,9 @@ fn decoy(potential: f64) -> String {
 /// The outcomes of a drawing and of its tilted solids, whose features are at a `level` on the axis.
 fn both_ways(text: &str, level: f64) -> [Outcome; 2] {
     let drawn = case_of(text, "");
-    let solids = revolved(&drawn, TILT, [0.0, level]);
+    // A ground plane stays where it is.
+    let motion = if text.contains("ground_mm") { SPIN } else { TILT };
+    let solids = revolved(&drawn, motion, [0.0, level]);
     let mut finer = drawn;
     finer.solver.tolerance = 1e-4;
     let outcomes = [finer, solids].map(|case| solved(&mut Solver::default(), &case));
