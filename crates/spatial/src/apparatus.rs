@@ -271,7 +271,13 @@ impl Apparatus {
         };
         let likely =
             tied.into_iter().enumerate().filter(|&(rank, minimum)| rank == 0 || is_isolated(minimum));
-        likely.take(MOST_FOCI).map(|(_, minimum)| minimum.line.point).collect()
+        likely.take(MOST_FOCI).flat_map(|(_, minimum)| self.ends_of(&minimum.line)).collect()
+    }
+
+    /// Where a line feels a panel at a single point: at its start, and at its far end if it crosses a gap.
+    pub(crate) fn ends_of(&self, line: &Line) -> Vec<Point> {
+        let far_end = line.line.far_end(&self.setting.criterion.gas, line.voltage);
+        [line.point].into_iter().chain(far_end.map(|end| self.setting.scene.folded(end))).collect()
     }
 
     /// Lines that differ by less than this many volts, as traced with some steps, are tied.

@@ -39,20 +39,21 @@ fn searched<T>(
 /// How a climb through the levels ends.
 enum Climbed {
     Answered(Box<Answer>),
-    /// The discharge starts here, which is none of the foci.
-    Elsewhere(Point),
+    /// The discharge has these ends, which are not among the foci.
+    Elsewhere(Vec<Point>),
     /// The simplified solution is too coarse.
     Doubtful(Doubts),
 }
 
 /// Whether the panels that are graded towards some foci serve a lowest price too.
 fn is_in_focus<S: Scatterers>(spots: &S, (plans, foci): (&S::Plans, &[Point]), lowest: &Priced) -> bool {
-    let start = lowest.line.point;
-    let is_near = |spot: &Spot| foci.iter().any(|&focus| spot.focus(focus).distance(start) < 0.0);
+    let ends = spots.apparatus().ends_of(&lowest.line);
+    let is_near =
+        |spot: &Spot| ends.iter().all(|&end| foci.iter().any(|&focus| spot.focus(focus).distance(end) < 0.0));
     let needs_more = |finer: S::Plans| S::bytes(&finer) > S::bytes(plans);
     lowest.scale < UNSEEN * spots.apparatus().voltage
         || spots.spots().iter().all(is_near)
-        || !spots.plans(1, &[foci, &[start]].concat(), None).is_ok_and(needs_more)
+        || !spots.plans(1, &[foci, &ends].concat(), None).is_ok_and(needs_more)
 }
 
 /// Raises the level until the tolerance is met. Unless the `foci` are `settled`, it gives up if they turn out wrong.
@@ -85,7 +86,7 @@ fn climb(
             let level = match &before {
                 Some(before) => Level::new(search, rank, Before::Later(before)),
                 None if !settled && !is_in_focus(spots, (&plans, foci), &search.found[0]) => {
-                    return Ok(Some(Climbed::Elsewhere(search.found[0].line.point)));
+                    return Ok(Some(Climbed::Elsewhere(spots.apparatus().ends_of(&search.found[0].line))));
                 }
                 None => {
                     let volts =
@@ -147,8 +148,8 @@ pub(crate) fn change(
             Climbed::Answered(answer) => return Ok(Ok(*answer)),
             Climbed::Doubtful(doubts) => return Ok(Err(doubts)),
             // The first foci were guesses.
-            Climbed::Elsewhere(start) if moves == 0 => foci = vec![start],
-            Climbed::Elsewhere(start) => foci.push(start),
+            Climbed::Elsewhere(ends) if moves == 0 => foci = ends,
+            Climbed::Elsewhere(ends) => foci.extend(ends),
         }
     }
     unreachable!("settled foci give an answer")

@@ -3,6 +3,7 @@
 use incept_defeaturing::thresholds::{NEGLIGIBLE, NEGLIGIBLE_DIFFERENCE};
 use incept_scene::Spot;
 
+use crate::field::Field;
 use crate::lowest::Search;
 use crate::plan::LEVELS;
 use crate::price::{Priced, Way};
@@ -120,7 +121,13 @@ impl Level {
         let length =
             lowest.line.line.strengths.critical_length(&apparatus.setting.criterion.gas, lowest.line.voltage);
         let at_start = search.scattered.error_at_start(&lowest.line, length) * lowest.line.voltage;
-        mesh.error = mesh.error.max(at_start);
+        let strength =
+            |point| Field { instant: lowest.line.instant(), ..search.pricer.field }.value(point).norm();
+        let at_ends = apparatus
+            .ends_of(&lowest.line)
+            .into_iter()
+            .map(|end| search.scattered.error_at_end(end, length, strength));
+        mesh.error = mesh.error.max(at_start + at_ends.sum::<f64>() * lowest.line.voltage);
         // A line on a spot feels that field's error whole.
         let felt = match lowest.excess {
             None => lowest.scale.max(lowest.line.voltage.min(10.0 * lowest.scale)),

@@ -3,18 +3,25 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use incept_bem::HIGHEST_ORDER;
 use incept_numerics::Phasor;
 use incept_scene::{Detail, Scene, Spot};
 use incept_surface::{Panel, Point, Vector};
 
 use crate::SpatialError;
 use crate::apparatus::Apparatus;
-use crate::background::{Background, Charges};
-use crate::gas_boundary::{GasBoundary, Ring};
+use crate::background::{Background, Charges, OnSurface};
+use crate::gas_boundary::{Foot, GasBoundary, Ring};
 use crate::minimise::Line;
 
 /// The error of a density on a surface, over its highest-mode amplitude.
 const ERROR_ON_SURFACE: f64 = 0.15;
+
+/// The error that a line of some `length` has for each unit of a panel's highest mode along a `parameter`. That of a small panel fades
+/// before most of the line.
+fn felt_by_line(panel: &Panel, parameter: usize, length: f64) -> f64 {
+    ERROR_ON_SURFACE * (0.3 * panel.lengths()[parameter] / length).min(1.0)
+}
 
 /// What one spot has of a correction.
 pub(crate) struct Host {
@@ -203,9 +210,30 @@ impl Scattered {
             self.hosts.iter().find_map(highest_mode_amplitude).map_or([0.0; 2], |highest_mode_amplitude| {
                 highest_mode_amplitude.map(|rough| rough / line.strength)
             });
-        // The error of a small panel fades before most of the line.
-        let lengths = self.boundary.panel(line.place.panel).lengths();
-        (0..2).map(|k| ERROR_ON_SURFACE * shares[k] * (0.3 * lengths[k] / length).min(1.0)).sum()
+        (0..2).map(|k| shares[k] * felt_by_line(self.boundary.panel(line.place.panel), k, length)).sum()
+    }
+
+    /// The same for the plain panel at an `end` of that line, along each parameter whose order can rise no further. Two levels do not
+    /// differ by what that misses.
+    pub fn error_at_end(&self, end: Point, length: f64, strength: impl Fn(Point) -> f64) -> f64 {
+        let Some(Foot { place, frame, .. }) = self.boundary.foot(end, None, length, |_, _| true) else {
+            return 0.0;
+        };
+        let label = self.boundary.panel(place.panel).face;
+        let at = OnSurface {
+            point: frame.point,
+            normal: frame.normal,
+            label,
+            face: self.boundary.scene.faces[label],
+        };
+        let of_correction = |charges: &Arc<Charges>| {
+            let (index, _) = charges.locate(&at).filter(|_| place.panel < self.boundary.plain.len())?;
+            let (element, modes) = (charges.0.in_phase.part(index).0, charges.highest_mode_amplitude(index));
+            let at_highest = (0..2).filter(|&k| element.orders()[k] == HIGHEST_ORDER);
+            Some(at_highest.map(|k| modes[k] * felt_by_line(element.panel(), k, length)).sum::<f64>())
+        };
+        self.corrections.iter().filter_map(of_correction).sum::<f64>()
+            / strength(frame.point + frame.normal * (0.01 * length))
     }
 
     /// The charges of each correction.

@@ -382,6 +382,13 @@ fn seeded_spots_on_their_axes_are_as_drawn() {
     assert_no_fault::<AxisSpot>([1, 3]);
 }
 
+/// This one's line runs from the rim of a dent to the large panels across the gap.
+#[test]
+#[ignore = "slow"]
+fn so_is_a_dent_whose_rim_faces_another_electrode() {
+    assert_no_fault::<AxisSpot>([8010]);
+}
+
 #[test]
 #[ignore = "slow"]
 fn seeded_apparatus_askew_are_as_in_ngsolve_however_they_are_turned() {

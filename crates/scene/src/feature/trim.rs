@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use incept_mesh::Curve;
 use incept_numerics::Ball;
 use incept_surface::{Panel, Point};
 
@@ -37,15 +36,17 @@ impl Seated {
         })
     }
 
-    /// Balls along its highest or deepest part, each about as large as its shape is there.
+    /// Balls along its highest or deepest part, and along the rim of a dent, each about as large as its shape is there.
     fn peaks(&self) -> Vec<Ball<3>> {
         let ([low, high], radius) = (self.heights(), self.half_width() / 5.0);
-        let is_high = |piece: &&Curve| piece.point(0.0).y.abs() > 0.8 * high.max(-low);
-        let around = |piece: &Curve| {
-            self.foot.iter().map(|(_, sector)| self.lifted(sector, piece.point(0.0), 0.0)).collect::<Vec<_>>()
+        let starts = self.flank.iter().map(|piece| piece.point(0.0));
+        let rim = self.flank.last().map(|piece| piece.point(1.0)).filter(|_| -low > high);
+        let around = |at| {
+            let sectors = self.foot.iter().map(|(_, sector)| sector);
+            sectors.flat_map(move |sector| [0.0, 0.5].map(|share| self.lifted(sector, at, share)))
         };
         let mut peaks: Vec<Ball<3>> = Vec::new();
-        for centre in self.flank.iter().filter(is_high).flat_map(around) {
+        for centre in starts.filter(|at| at.y.abs() > 0.8 * high.max(-low)).chain(rim).flat_map(around) {
             if peaks.iter().all(|peak| peak.distance(centre) > radius) {
                 peaks.push(Ball { centre, radius });
             }
