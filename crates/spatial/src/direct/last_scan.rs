@@ -44,6 +44,10 @@ pub(super) struct LastScan {
 impl LastScan {
     /// From a `scan` in the field of some `charges` on a `boundary`.
     pub fn new(setting: &Setting, boundary: &GasBoundary, charges: &Charges, scan: Scan) -> Self {
+        // A line that was lost must be traced again, or nothing would tell of it.
+        if scan.caps.iter().any(|&cap| scan.complete_up_to < cap) {
+            return Self::default();
+        }
         let (rough, elements) = (charges.rough(), charges.0.in_phase.space().elements());
         // A line may slide, and on a surface the field has two values.
         let lifted = |point: Point| {
