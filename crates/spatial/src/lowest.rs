@@ -8,7 +8,7 @@ use incept_streamer::{StartPoint, StepSize, Surfaces, Tracer, local_minima};
 use incept_surface::{Panel, Point};
 
 use crate::background::Background;
-use crate::direct::tuning::SCREENING_ERROR;
+use crate::direct::tuning::{NARROW, SCREENING_ERROR};
 use crate::doubts::{Doubts, is_resolved};
 use crate::field::{Cycle, Field};
 use crate::gas_boundary::Place;
@@ -279,10 +279,12 @@ impl<'a> Search<'a> {
         // Around a round spot the field hardly changes, so one start point does for each of many sectors.
         let around =
             if spot.seated().is_some_and(Seated::is_round) && panels.len() > MANY_PANELS { 1 } else { 2 };
-        let all = start_points(&panels, |_| {
+        let narrow = NARROW * setting.criterion.gas.shortest_avalanche();
+        let all = start_points(&panels, |panel| {
+            let has_rims = panels[panel].lengths().map(|length| length >= narrow);
             [
-                Density { count: 2, turn: TURN_OUTWARDS, has_rims: true },
-                Density { count: around, turn: f64::INFINITY, has_rims: true },
+                Density { count: 2, turn: TURN_OUTWARDS, has_rims: has_rims[0] },
+                Density { count: around, turn: f64::INFINITY, has_rims: has_rims[1] },
             ]
         });
         let place_of = |&(panel, at): &(usize, [f64; 2])| {

@@ -389,6 +389,13 @@ fn so_is_a_dent_whose_rim_faces_another_electrode() {
     assert_no_fault::<AxisSpot>([8010]);
 }
 
+/// A third of this one's fall of potential is across the panels that meet in its tip.
+#[test]
+#[ignore = "slow"]
+fn and_a_slender_cone_that_ignites_in_dense_sf6() {
+    assert_no_fault::<AxisSpot>([8025]);
+}
+
 #[test]
 #[ignore = "slow"]
 fn seeded_apparatus_askew_are_as_in_ngsolve_however_they_are_turned() {

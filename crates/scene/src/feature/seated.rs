@@ -6,6 +6,9 @@ use incept_surface::{Frame, Panel, Point, Vector};
 
 use super::chart::Chart;
 
+/// Within this fraction of the way from its middle to its rim, its foot is taken to be straight.
+const AROUND_POLE: f64 = 1e-3;
+
 /// A spot in its place. If it is centred on a plane of symmetry, only its part in front of that is.
 #[derive(Clone, Debug)]
 pub struct Seated {
@@ -66,12 +69,11 @@ impl Seated {
 
     /// The point of its surface above a sector of its foot, for a point of its flank and a share of the way around.
     pub(super) fn lifted(&self, sector: &Panel, flank: Flat, around: f64) -> Point {
-        // All sectors must meet in one tip.
-        if flank.x <= 0.0 {
-            return self.chart.centre + self.normal() * flank.y;
-        }
-        let frame = sector.frame([flank.x / self.chart.halves[1], around]);
-        frame.point + frame.normal * flank.y
+        // All sectors must meet in one tip. Their normals at the pole are too inexact for the narrowest panels around that.
+        let (share, tip) = (flank.x / self.chart.halves[1], self.chart.centre + self.normal() * flank.y);
+        let frame = sector.frame([share.max(AROUND_POLE), around]);
+        let point = frame.point + frame.normal * flank.y;
+        if share < AROUND_POLE { tip.lerp(&point, share.max(0.0) / AROUND_POLE) } else { point }
     }
 
     /// If a point is straight above or below its foot: the distance across the flank there, the normal, and the height.
