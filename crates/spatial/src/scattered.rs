@@ -16,6 +16,8 @@ use crate::minimise::Line;
 
 /// The error of a density on a surface, over its highest-mode amplitude.
 const ERROR_ON_SURFACE: f64 = 0.15;
+/// At the highest order it is this fraction of that. True errors there have been half as large.
+const AT_HIGHEST_ORDER: f64 = 0.2;
 
 /// The error that a line of some `length` has for each unit of a panel's highest mode along a `parameter`. That of a small panel fades
 /// before most of the line.
@@ -230,7 +232,10 @@ impl Scattered {
             let (index, _) = charges.locate(&at).filter(|_| place.panel < self.boundary.plain.len())?;
             let (element, modes) = (charges.0.in_phase.part(index).0, charges.highest_mode_amplitude(index));
             let at_highest = (0..2).filter(|&k| element.orders()[k] == HIGHEST_ORDER);
-            Some(at_highest.map(|k| modes[k] * felt_by_line(element.panel(), k, length)).sum::<f64>())
+            Some(
+                AT_HIGHEST_ORDER
+                    * at_highest.map(|k| modes[k] * felt_by_line(element.panel(), k, length)).sum::<f64>(),
+            )
         };
         self.corrections.iter().filter_map(of_correction).sum::<f64>()
             / strength(frame.point + frame.normal * (0.01 * length))
