@@ -207,12 +207,9 @@ impl incept_streamer::Field<3> for Field<'_> {
         let mut start = self.on_surface(place);
         let SurfaceProbe { point, normal, probe: Probe { field, cursor, .. } } = &mut start;
         let sign = field.dot(normal).signum();
-        // A spot's charges are its corrections, and the simplified field is smooth on it.
-        let is_plain = place.panel < self.boundary.plain.len();
-        let charges = if is_plain { self.charges.as_slice() } else { self.corrections };
-        let smooth =
-            |point| if is_plain { Vector::zeros() } else { Self { weight: 0.0, ..*self }.value(point) };
-        cursor.miss = StartMiss::new(self.boundary, (charges, smooth), place, self.instant, sign);
+        cursor.miss = self
+            .charges
+            .and_then(|charges| StartMiss::new(self.boundary, charges, place, self.instant, sign));
         *field = cursor.miss.map_or(*field, |miss| miss.mended(*field, *point));
         (start, self.element_size(&start.probe.cursor))
     }

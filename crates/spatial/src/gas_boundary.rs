@@ -78,11 +78,12 @@ impl GasBoundary {
         }
     }
 
-    /// For each parameter of a panel, whether that runs across a *strip*: a part of a conductor that ends at a sharp edge, or is
+    /// For each parameter of a plain panel, whether that runs across a *strip*: a part of a conductor that ends at a sharp edge, or is
     /// narrower than any avalanche is long.
     pub fn strips(&self, index: usize) -> [bool; 2] {
         let panel = self.panel(index);
-        let conducts = self.scene.conductor(self.scene.faces[panel.face].back).is_some();
+        let conducts =
+            index < self.plain.len() && self.scene.conductor(self.scene.faces[panel.face].back).is_some();
         [0, 1]
             .map(|k| conducts && (panel.is_sharp[k].contains(&true) || panel.lengths()[k] < self.strip_width))
     }

@@ -13,9 +13,6 @@ use crate::gas_boundary::{GasBoundary, Place, lift};
 /// The least fraction of its field that a line keeps. One that would lose more starts where the field is all error.
 const LEAST_KEPT: f64 = 0.2;
 
-/// The two points of Gauss's rule are this far from the middle.
-const GAUSS: f64 = 0.288_675_134_594_812_9;
-
 /// What a line lacks of its fall of potential.
 #[derive(Clone, Copy)]
 pub(crate) struct StartMiss {
@@ -27,37 +24,30 @@ pub(crate) struct StartMiss {
 }
 
 impl StartMiss {
-    /// That of a line from a place, if that is on a [strip](GasBoundary::strips) that has some of the `charges`. To theirs comes a
-    /// `smooth` field, and the sum leaves the surface for a `sign` of 1.
+    /// That of a line from a place, if that is on a [strip](GasBoundary::strips). The field of the `charges` leaves the surface for a `sign` of 1.
     pub fn new(
         boundary: &GasBoundary,
-        (charges, smooth): (&[&Charges], impl Fn(Point) -> Vector),
+        charges: &Charges,
         place: Place,
         instant: Instant,
         sign: f64,
     ) -> Option<Self> {
-        let (is_across, panel) = (boundary.strips(place.panel), boundary.panel(place.panel));
-        let mut elements = charges.iter().flat_map(|charges| charges.0.in_phase.space().elements());
-        let element = is_across
-            .contains(&true)
-            .then(|| elements.find(|own| own.panel().samples() == panel.samples()))??;
-        let orders = element.orders();
+        let is_across = boundary.strips(place.panel);
+        let (element, _) = is_across.contains(&true).then(|| charges.0.in_phase.part(place.panel))?;
+        let (panel, orders) = (element.panel(), element.orders());
         // The potential is right at a node. It is measured there too, since the errors of so near a point cancel.
         let node = [0, 1]
             .map(|k| element.abscissas(k).nth(orders[k] / 2).filter(|_| is_across[k]).unwrap_or(place.at[k]));
         let potential = |at: [f64; 2]| {
             let frame = panel.frame(at);
             let up = frame.normal * lift(panel);
-            let parts = charges.iter().map(|charges| charges.0.map(|layer| layer.at(frame.point + up)));
-            parts.map(|parts| parts.map(|(potential, own)| potential + own.dot(&up)).at(instant)).sum::<f64>()
+            let parts = charges.0.map(|layer| layer.at(frame.point + up));
+            parts.map(|(potential, field)| potential + field.dot(&up)).at(instant)
         };
-        let (start, way) = (panel.point(place.at), panel.point(node) - panel.point(place.at));
-        let along = |t: f64| smooth(start + way * t).dot(&way) / 2.0;
-        let fall = along(0.5 - GAUSS) + along(0.5 + GAUSS);
         let spacings = (0..2).filter(|&k| is_across[k]).map(|k| panel.lengths()[k] / orders[k] as f64);
         Some(Self {
-            start,
-            potential: sign * (potential(node) - potential(place.at) - fall),
+            start: panel.point(place.at),
+            potential: sign * (potential(node) - potential(place.at)),
             reach: spacings.fold(f64::INFINITY, f64::min),
         })
     }
